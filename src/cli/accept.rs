@@ -1,0 +1,136 @@
+//! `zvic accept`
+
+use anyhow::{Context as _, Result, bail};
+
+use super::{Context, Status, check};
+use crate::model::change::Change;
+use crate::model::{counted, join};
+use crate::policy::accepted::{Accepted, Editor, Entry};
+use crate::policy::gate::{self, Depth, Judgement, Proposal};
+use crate::policy::settings::Settings;
+use crate::report::{json, visible};
+use crate::source::git::Repository;
+use crate::source::{ACCEPTED_FILE, layout};
+
+/// Record the breaks that `zvic check` now refuses as intended
+///
+/// Writes .zvic-accepted.toml for you to stage. An accepted break passes `check`, and still counts for
+/// `diff` and `release`. Entries that a release has made stale are dropped.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  zvic accept --reason \"currency must be explicit\"
+  zvic accept --reason \"never worked\" shop.Cart.merge
+  zvic accept --base origin/main --reason \"planned for 2.0\"")]
+pub struct Args {
+    /// Why the break is intended
+    #[arg(long, value_name = "TEXT")]
+    reason: String,
+    /// Accept only the breaks of these symbols, and of what is inside them
+    #[arg(value_name = "SYMBOL")]
+    symbols: Vec<String>,
+    #[command(flatten)]
+    gate: check::Args,
+}
+
+pub fn run(args: &Args, context: &Context) -> Result<Status> {
+    if args.reason.trim().is_empty() {
+        bail!("`--reason` must say why the break is intended");
+    }
+    let wants_json = context.options.wants_json("accept")?;
+    let repository = Repository::open()?;
+    let root = repository.workdir().context("this is a bare repository, with no working tree to write to")?;
+    let mut file = Editor::open(root)?;
+    let proposal = args.gate.proposal(&repository)?;
+    let (mut refused, mut dropped) = (Vec::new(), 0);
+    for settings in context.options.settings_for_each_project(&proposal.new)? {
+        let judgement = gate::judge(&repository, context.store, &proposal, &settings, Depth::Everything)?;
+        context.console.complain(&judgement.outcome);
+        if !judgement.outcome.problems.is_empty() {
+            bail!("nothing was accepted, because not everything could be checked");
+        }
+        dropped += drop_stale(&mut file, &repository, &proposal, &judgement, &settings)?;
+        let after = judgement.baseline.map(|release| release.tag);
+        refused.extend(judgement.refused.into_iter().map(|change| (change, after.clone())));
+    }
+    if let Some(unknown) = args.symbols.iter().find(|symbol| !refused.iter().any(|(change, _)| change.is_under(symbol)))
+    {
+        let known = if refused.is_empty() {
+            "it refuses nothing".to_owned()
+        } else {
+            format!("it refuses {}", join(refused.iter().take(10).map(|(change, _)| &change.symbol), ", "))
+        };
+        bail!("`zvic check` refuses no change to `{unknown}`; {known}");
+    }
+    refused.retain(|(change, _)| args.symbols.is_empty() || args.symbols.iter().any(|symbol| change.is_under(symbol)));
+    for (change, after) in &refused {
+        // An entry that is written but not yet staged gives way to the new reason.
+        let entry = Entry::new(change, &args.reason, after.as_deref());
+        if !file.entries.contains(&entry) {
+            file.drop_where(|known| known.covers(change));
+            file.add(entry);
+        }
+    }
+    if !refused.is_empty() || dropped > 0 {
+        file.save(root)?;
+    }
+    let changes: Vec<&Change> = refused.iter().map(|(change, _)| change).collect();
+    let text = if wants_json {
+        json::to_text(&serde_json::json!({"format": json::FORMAT, "accepted": changes, "dropped": dropped}))
+    } else {
+        summary(&changes, dropped)
+    };
+    context.console.print(&text).map(|()| Status::Passed)
+}
+
+/// An entry is stale once its break lies behind the latest release.
+fn drop_stale(
+    file: &mut Editor,
+    repository: &Repository,
+    proposal: &Proposal,
+    judgement: &Judgement,
+    settings: &Settings,
+) -> Result<usize> {
+    let Some((release, changes)) = judgement.baseline.as_ref().zip(judgement.since_baseline.as_ref()) else {
+        return Ok(0);
+    };
+    let snapshot = repository.revision(&format!("refs/tags/{}", release.tag))?;
+    let released = Accepted::read(&snapshot).unwrap_or_default();
+    let modules =
+        [&snapshot, &proposal.new].map(|snapshot| layout::find(snapshot, &settings.selection).modules).concat();
+    let is_checked = |entry: &Entry| {
+        modules.iter().any(|module| {
+            module.is_checked()
+                && module.files().next().is_some()
+                && crate::model::is_within(&entry.symbol, &module.name)
+        })
+    };
+    let follows_older = |entry: &Entry| {
+        entry
+            .after
+            .as_ref()
+            .and_then(|tag| settings.tag_pattern.version_of(tag))
+            .is_some_and(|version| version < release.version)
+    };
+    Ok(file.drop_where(|entry| {
+        is_checked(entry)
+            && (released.0.contains(entry)
+                || (follows_older(entry) && !changes.iter().any(|change| entry.covers(change))))
+    }))
+}
+
+fn summary(changes: &[&Change], dropped: usize) -> String {
+    let mut text: String = changes
+        .iter()
+        .map(|change| {
+            format!("Accepted {} {}: {}\n", change.case.id(), visible(&change.symbol), visible(&change.message))
+        })
+        .collect();
+    if dropped > 0 {
+        text += &format!("Dropped {} that a release has made stale.\n", counted(dropped, "accepted break"));
+    }
+    text + &if changes.is_empty() && dropped == 0 {
+        "Nothing to accept: `zvic check` refuses nothing. It sees only what is staged.\n".to_owned()
+    } else {
+        format!("Now run `git add {ACCEPTED_FILE}`.\n")
+    }
+}

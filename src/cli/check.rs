@@ -1,0 +1,88 @@
+//! `zvic check`
+
+use anyhow::{Context as _, Result};
+
+use super::{Context, Status};
+use crate::model::change;
+use crate::policy::gate::{self, Depth, Judgement, Proposal};
+use crate::report::{Format, Report};
+use crate::source::ACCEPTED_FILE;
+use crate::source::git::Repository;
+
+/// Refuse a commit that breaks the released interface
+///
+/// Compares the latest reachable release tag, or else HEAD, with what is staged. A break fails the
+/// check unless HEAD has it already, it is accepted, or project.version has been raised enough.
+/// Prints nothing when it passes.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  zvic check                                     What the pre-commit hook runs
+  zvic check --base origin/main --format github  The same gate for a pull request")]
+pub struct Args {
+    /// Judge the commits from the merge base with REF to HEAD, instead of what is staged
+    #[arg(long, value_name = "REF")]
+    pub base: Option<String>,
+}
+
+impl Args {
+    pub fn proposal(&self, repository: &Repository) -> Result<Proposal> {
+        self.base.as_ref().map_or_else(|| Proposal::staged(repository), |base| Proposal::pull_request(repository, base))
+    }
+}
+
+pub fn run(args: &Args, context: &Context) -> Result<Status> {
+    let repository = Repository::open()?;
+    let proposal = args.proposal(&repository)?;
+    let format = context.options.format;
+    let depth = if format == Format::Text { Depth::Verdict } else { Depth::Report };
+    let projects = context.options.settings_for_each_project(&proposal.new)?;
+    let judgements = projects
+        .iter()
+        .map(|settings| gate::judge(&repository, context.store, &proposal, settings, depth))
+        .collect::<Result<Vec<_>>>()?;
+    let judgement = judgements.into_iter().reduce(combine).context("no project to check")?;
+    let status = Status::of(!judgement.refused.is_empty(), judgement.outcome.problems.is_empty());
+    if status == Status::Passed && format == Format::Text {
+        context.console.complain(&judgement.outcome);
+        return Ok(status);
+    }
+    let report = Report {
+        outcome: &judgement.outcome,
+        passed: status == Status::Passed,
+        needs: None,
+        closing: ways_on(&judgement, args),
+        details: Default::default(),
+    };
+    context.console.report(&report, format)?;
+    Ok(status)
+}
+
+/// Several projects give one report, headed by the baseline of one that is refused.
+fn combine(one: Judgement, other: Judgement) -> Judgement {
+    let (mut first, second) = if one.refused.is_empty() { (other, one) } else { (one, other) };
+    first.sufficient_version = first.sufficient_version.filter(|_| second.refused.is_empty());
+    first.refused.extend(second.refused);
+    first.outcome.changes.extend(second.outcome.changes);
+    first.outcome.problems.extend(second.outcome.problems);
+    first.outcome.warnings.extend(second.outcome.warnings);
+    first.outcome.modules += second.outcome.modules;
+    change::sort(&mut first.outcome.changes);
+    first
+}
+
+fn ways_on(judgement: &Judgement, args: &Args) -> Vec<String> {
+    let Some(first) = judgement.refused.first() else { return Vec::new() };
+    let (base, store) =
+        args.base.as_ref().map_or((String::new(), "stage"), |base| (format!(" --base {base}"), "commit"));
+    let mut lines = vec![
+        "To go on, do one of these:".to_owned(),
+        format!("  - Keep the old form working; `zvic explain {}` shows how.", first.case.id()),
+        format!("  - Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."),
+    ];
+    lines.extend(
+        judgement.sufficient_version.as_ref().map(|version| {
+            format!("  - Raise the version: {store} `project.version = \"{version}\"` in pyproject.toml.")
+        }),
+    );
+    lines
+}

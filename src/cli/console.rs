@@ -1,0 +1,83 @@
+//! Standard output and standard error.
+
+use std::io::{ErrorKind, Write};
+
+use anstream::AutoStream;
+use anyhow::{Context, Result};
+use owo_colors::OwoColorize;
+
+use super::progress::Progress;
+use crate::report::{Format, Report, visible};
+use crate::resolve::revision::Store;
+
+/// Past this, a location at the right margin is too far from its symbol.
+const MAX_WIDTH: usize = 120;
+const PIPE_WIDTH: usize = 100;
+
+pub struct Console {
+    color: anstream::ColorChoice,
+    progress: Progress,
+}
+
+impl Console {
+    pub fn new(color: clap::ColorChoice, store: &'static Store) -> Self {
+        let color = match color {
+            clap::ColorChoice::Auto => anstream::ColorChoice::Auto,
+            clap::ColorChoice::Always => anstream::ColorChoice::Always,
+            clap::ColorChoice::Never => anstream::ColorChoice::Never,
+        };
+        Self { color, progress: Progress::start(store) }
+    }
+
+    pub fn width(&self) -> usize {
+        let given = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+        given
+            .or_else(|| terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0.into()))
+            .unwrap_or(PIPE_WIDTH)
+            .clamp(40, MAX_WIDTH)
+    }
+
+    /// A reader that has gone away is no error.
+    pub fn print(&self, text: &str) -> Result<()> {
+        self.progress.stop();
+        let mut out = std::io::stdout().lock();
+        // Stripping here makes one write of the whole text, where the stream would make one for each color.
+        let written = match AutoStream::new(std::io::stdout(), self.color).current_choice() {
+            anstream::ColorChoice::Never => out.write_all(anstream::adapter::strip_str(text).to_string().as_bytes()),
+            choice => AutoStream::new(std::io::stdout(), choice).write_all(text.as_bytes()),
+        };
+        match written.and_then(|()| out.flush()) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            other => other.context("cannot write to standard output"),
+        }
+    }
+
+    /// There is nowhere left to report a failure of standard error.
+    pub fn remark(&self, text: &str) {
+        self.progress.stop();
+        AutoStream::new(std::io::stderr(), self.color).write_all(text.as_bytes()).ok();
+    }
+
+    pub fn warn(&self, message: &str) {
+        self.remark(&format!("{} {}\n", "warning:".yellow().bold(), visible(message)));
+    }
+
+    pub fn error(&self, message: &str) {
+        self.remark(&format!("{} {}\n", "error:".red().bold(), visible(message)));
+    }
+
+    /// Warnings and problems, which go to standard error whatever the format.
+    pub fn complain(&self, outcome: &crate::policy::outcome::Outcome) {
+        outcome.warnings.iter().for_each(|warning| self.warn(warning));
+        outcome.problems.iter().for_each(|problem| self.error(&problem.to_string()));
+    }
+
+    pub fn report(&self, report: &Report, format: Format) -> Result<()> {
+        self.complain(report.outcome);
+        self.print(&report.render(format, self.width()))
+    }
+
+    pub fn finish(&self) {
+        self.progress.stop();
+    }
+}

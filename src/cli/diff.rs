@@ -1,0 +1,177 @@
+//! `zvic diff`
+
+use std::ffi::OsString;
+use std::mem::ManuallyDrop;
+use std::path::Path;
+
+use anyhow::{Context as _, Result, bail};
+
+use super::{Context, Status};
+use crate::model::is_identifier;
+use crate::policy::accepted::Accepted;
+use crate::policy::outcome::{self, Outcome};
+use crate::policy::settings::Settings;
+use crate::policy::versions::{self, Version};
+use crate::report::Report;
+use crate::resolve::Api;
+use crate::resolve::revision::Revision;
+use crate::source::git::Repository;
+use crate::source::{Snapshot, archive, folder};
+
+/// Show how the public interface differs between two revisions
+///
+/// Revisions are named as in `git diff`. With none, HEAD is compared with the working tree; with one,
+/// that revision is. The working tree includes untracked files that are not ignored.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  zvic diff HEAD~1                  The commit before this one, against the working tree
+  zvic diff v1.4.2 v2.0.0           Two releases
+  zvic diff main...HEAD             What this branch did since it left main
+  zvic diff --staged                What is about to be committed
+  zvic diff --no-index a.whl b.whl  Two wheels, sdists, folders or files")]
+pub struct Args {
+    /// A revision, or a range A..B or A...B
+    old: Option<OsString>,
+    /// A revision [default: the working tree]
+    new: Option<OsString>,
+    /// Compare with what is staged instead of the working tree
+    #[arg(long, visible_alias = "cached", conflicts_with_all = ["new", "no_index"])]
+    staged: bool,
+    /// OLD and NEW are folders, files, wheels or sdists; no repository is needed
+    #[arg(long, requires_all = ["old", "new"])]
+    no_index: bool,
+}
+
+pub fn run(args: &Args, context: &Context) -> Result<Status> {
+    let paths = args
+        .old
+        .as_ref()
+        .zip(args.new.as_ref())
+        .filter(|_| args.no_index)
+        .map(|(old, new)| [Path::new(old), Path::new(new)]);
+    let ([old, new], folder) = match paths {
+        Some(paths) => (from_disk(paths)?, String::new()),
+        None => {
+            let repository = Repository::open()?;
+            (from_git(&repository, args)?, repository.prefix())
+        }
+    };
+    let settings = context.options.settings(&new, &folder)?;
+    let accepted = Accepted::read(&new)?;
+    // The process is about to end, and taking all this apart would only delay that.
+    let [old, new] =
+        [old, new].map(|snapshot| ManuallyDrop::new(context.store.revision(snapshot, &settings.selection)));
+    outcome::require_package(&[&old, &new])?;
+    let mut outcome =
+        outcome::compare(&ManuallyDrop::new(Api::new(&old)), &ManuallyDrop::new(Api::new(&new)), &settings);
+    accepted.mark(&mut outcome.changes);
+    if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
+        name_real_files(&mut outcome, paths);
+    }
+    let status = Status::of(settings.fail_on.fails(outcome.verdict()), outcome.problems.is_empty());
+    let report = Report {
+        outcome: &outcome,
+        passed: status == Status::Passed,
+        needs: needed_bump(&old, &outcome, &settings),
+        closing: Vec::new(),
+        details: Default::default(),
+    };
+    context.console.report(&report, context.options.format)?;
+    Ok(status)
+}
+
+fn needed_bump(old: &Revision, outcome: &Outcome, settings: &Settings) -> Option<&'static str> {
+    let known = settings.tag_pattern.version_of(old.label()).or_else(|| versions::project_version(old).ok().flatten());
+    let version = known.unwrap_or_else(|| Version::new([1]));
+    (!settings.numbers_promise_nothing)
+        .then(|| versions::bump_name(&version, &versions::least_after(&version, outcome.verdict())))
+}
+
+fn from_git(repository: &Repository, args: &Args) -> Result<[Snapshot; 2]> {
+    let [old, new] =
+        [&args.old, &args.new].map(|revision| revision.as_ref().map(|revision| revision.to_string_lossy()));
+    let or_head = |revision: &'_ str| if revision.is_empty() { "HEAD".to_owned() } else { revision.to_owned() };
+    let range = old.as_deref().and_then(|old| old.split_once(".."));
+    match (range, old.as_deref(), new.as_deref()) {
+        (Some(_), _, new) if new.is_some() || args.staged => {
+            bail!("a range names both sides, so it cannot be combined with another revision or `--staged`")
+        }
+        (Some((from, to)), ..) => match to.strip_prefix('.').map(or_head) {
+            Some(to) => Ok([
+                repository.snapshot(
+                    repository.merge_base(&or_head(from), &to)?,
+                    &format!("merge base with {}", or_head(from)),
+                )?,
+                repository.revision(&to)?,
+            ]),
+            None => Ok([repository.revision(&or_head(from))?, repository.revision(&or_head(to))?]),
+        },
+        (None, Some(old), Some(new)) => Ok([repository.revision(old)?, repository.revision(new)?]),
+        (None, old, _) => {
+            let new = if args.staged { repository.staged()? } else { repository.working_tree()? };
+            Ok([old.map_or_else(|| repository.head_snapshot(), |old| repository.revision(old))?, new])
+        }
+    }
+}
+
+fn is_single_file(path: &Path) -> bool {
+    !path.is_dir() && !archive::is_archive(path)
+}
+
+fn from_disk(paths: [&Path; 2]) -> Result<[Snapshot; 2]> {
+    for path in paths {
+        path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
+    }
+    let module_name = |path: &Path, fallback: &str| {
+        let stem = path.canonicalize().ok().and_then(|path| Some(path.file_stem()?.to_str()?.to_owned()));
+        stem.filter(|stem| {
+            is_identifier(stem) && !stem.starts_with('_') && crate::source::layout::is_plausible_name(stem)
+        })
+        .unwrap_or_else(|| fallback.to_owned())
+    };
+    if paths.iter().any(|path| is_single_file(path)) {
+        if !paths.iter().all(|path| is_single_file(path)) {
+            bail!(
+                "cannot compare a single file with a folder or an archive: {} and {}",
+                paths[0].display(),
+                paths[1].display()
+            );
+        }
+        let name = module_name(paths[1], "module");
+        return Ok(paths.map(|path| {
+            folder::single_file(
+                path,
+                &format!(
+                    "{name}.{}",
+                    if path.extension().is_some_and(|ending| ending == "pyi") { "pyi" } else { "py" }
+                ),
+            )
+        }));
+    }
+    // Two folders that are themselves packages are taken as the same package, whatever they are called.
+    let is_package = |path: &Path| ["__init__.py", "__init__.pyi"].iter().any(|name| path.join(name).is_file());
+    let package = paths.iter().rfind(|path| is_package(path)).map(|path| module_name(path, "package"));
+    let read = |path: &Path| {
+        if path.is_dir() {
+            folder::snapshot(
+                path,
+                package
+                    .as_deref()
+                    .filter(|name| is_package(path) || !(path.join(name).is_dir() || path.join("src").is_dir())),
+            )
+        } else {
+            archive::snapshot(path)
+        }
+    };
+    Ok([read(paths[0])?, read(paths[1])?])
+}
+
+/// Two files were compared under one module name.
+fn name_real_files(outcome: &mut Outcome, paths: [&Path; 2]) {
+    let [old, new] = paths.map(|path| path.display().to_string());
+    for change in &mut outcome.changes {
+        change.old.iter_mut().for_each(|side| side.path = old.clone());
+        change.new.iter_mut().for_each(|side| side.path = new.clone());
+    }
+    outcome.problems.iter_mut().for_each(|problem| problem.path = new.clone());
+}

@@ -1,0 +1,123 @@
+//! The command line: one file for each command.
+
+mod accept;
+mod check;
+mod console;
+mod diff;
+mod explain;
+mod hook;
+mod options;
+mod progress;
+mod release;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context as _, Result};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::resolve::revision::Store;
+use console::Console;
+
+/// Each thread reserves this much, and touches only what it needs.
+const STACK_BYTES: usize = 64 << 20;
+
+/// Tells what a change does to the users of a Python library: breaking, additive or none
+///
+/// zvic reads revisions straight from git, and never imports or runs the code.
+/// Exit codes: 0 passed, 1 the gate failed, 2 could not check.
+#[derive(Parser)]
+#[command(
+    version,
+    max_term_width = 100,
+    after_help = "Examples:
+  zvic diff HEAD~1     What changed since the commit before this one
+  zvic hook install    Guard commits and release tags
+  zvic release         The least version that the next release may have"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Run as if started in this folder
+    #[arg(short = 'C', value_name = "DIR", global = true, display_order = 100)]
+    directory: Vec<PathBuf>,
+    /// When to color the output; `auto` honors NO_COLOR
+    #[arg(long, value_name = "WHEN", global = true, default_value = "auto", display_order = 100)]
+    color: clap::ColorChoice,
+    #[command(flatten)]
+    options: options::Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Diff(diff::Args),
+    Check(check::Args),
+    Accept(accept::Args),
+    Release(release::Args),
+    Hook(hook::Args),
+    Explain(explain::Args),
+    /// Print the completion script for a shell
+    #[command(after_help = "Examples:
+  zvic completions bash > ~/.local/share/bash-completion/completions/zvic
+  zvic completions fish > ~/.config/fish/completions/zvic.fish")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How a command ends, in the order of the exit codes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Passed,
+    Failed,
+    CouldNotCheck,
+}
+
+impl Status {
+    fn of(fails: bool, is_complete: bool) -> Self {
+        match (is_complete, fails) {
+            (false, _) => Self::CouldNotCheck,
+            (true, true) => Self::Failed,
+            (true, false) => Self::Passed,
+        }
+    }
+}
+
+/// What every command works with.
+struct Context {
+    options: options::Options,
+    console: Console,
+    store: &'static Store,
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    // It lives as long as the process: freeing every summary would only delay the exit.
+    let store: &'static Store = Box::leak(Box::default());
+    let context = Context { options: cli.options, console: Console::new(cli.color, store), store };
+    let status = stacker::grow(STACK_BYTES, || run(cli.command, &cli.directory, &context)).unwrap_or_else(|error| {
+        context.console.error(&format!("{error:#}"));
+        Status::CouldNotCheck
+    });
+    context.console.finish();
+    ExitCode::from(status as u8)
+}
+
+fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<Status> {
+    for directory in directories {
+        std::env::set_current_dir(directory).with_context(|| format!("cannot change to {}", directory.display()))?;
+    }
+    match command {
+        Command::Diff(args) => diff::run(&args, context),
+        Command::Check(args) => check::run(&args, context),
+        Command::Accept(args) => accept::run(&args, context),
+        Command::Release(args) => release::run(&args, context),
+        Command::Hook(args) => hook::run(&args, context),
+        Command::Explain(args) => explain::run(&args, context),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "zvic", &mut script);
+            context.console.print(&String::from_utf8_lossy(&script)).map(|()| Status::Passed)
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The flags that commands share, and how they override the settings.
+
+use anyhow::{Context, Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::model::change::Level;
+use crate::policy::settings::{self, FailOn, LevelKey, Settings};
+use crate::report::Format;
+use crate::source::{Snapshot, layout};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Check only this package; may be repeated
+    #[arg(long = "package", value_name = "NAME", global = true, display_order = 100)]
+    packages: Vec<String>,
+    /// How to write the report
+    #[arg(long, global = true, display_order = 100, default_value = "text", value_parser = format_parser())]
+    pub format: Format,
+    /// Regrade a case, a scope or `unproven`, as in T0=none; may be repeated
+    #[arg(long = "level", value_name = "KEY=LEVEL", global = true, display_order = 100, value_parser = parse_level)]
+    levels: Vec<(LevelKey, Level)>,
+    /// The least change that gives exit code 1 [default: breaking]
+    #[arg(long, value_name = "LEVEL", global = true, display_order = 100, value_parser = PossibleValuesParser::new(["breaking", "additive", "never"]).try_map(|text| FailOn::parse(&text)))]
+    fail_on: Option<FailOn>,
+}
+
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["text", "json", "markdown", "github"]).map(|text| match text.as_str() {
+        "json" => Format::Json,
+        "markdown" => Format::Markdown,
+        "github" => Format::Github,
+        _ => Format::Text,
+    })
+}
+
+fn parse_level(text: &str) -> Result<(LevelKey, Level)> {
+    let (key, level) = text.split_once('=').context("expected KEY=LEVEL, such as T0=none")?;
+    settings::parse_level(key.trim(), level.trim())
+}
+
+impl Options {
+    pub fn applied_to(&self, mut settings: Settings) -> Settings {
+        if !self.packages.is_empty() {
+            settings.selection.packages = self.packages.clone();
+        }
+        settings.fail_on = self.fail_on.unwrap_or(settings.fail_on);
+        settings.levels.extend(&self.levels);
+        settings
+    }
+
+    /// The settings of the project that holds `--package`, or else those nearest above `folder`.
+    pub fn settings(&self, new: &Snapshot, folder: &str) -> Result<Settings> {
+        let nearest = self.applied_to(Settings::nearest(new, folder)?);
+        if self.packages.is_empty() {
+            return Ok(nearest);
+        }
+        let anywhere = layout::Selection { folder: String::new(), ..nearest.selection.clone() };
+        Ok(match &layout::find(new, &anywhere).projects[..] {
+            [project] if !project.is_empty() => self.applied_to(Settings::nearest(new, project)?),
+            _ => nearest,
+        })
+    }
+
+    /// For the gates: every project that has settings of its own is judged by them.
+    pub fn settings_for_each_project(&self, new: &Snapshot) -> Result<Vec<Settings>> {
+        if !self.packages.is_empty() {
+            return Ok(vec![self.settings(new, "")?]);
+        }
+        Ok(Settings::for_each_project(new)?.into_iter().map(|settings| self.applied_to(settings)).collect())
+    }
+
+    /// For the commands that have only text and JSON.
+    pub fn wants_json(&self, command: &str) -> Result<bool> {
+        match self.format {
+            Format::Text | Format::Json => Ok(self.format == Format::Json),
+            _ => bail!("`zvic {command}` writes `--format text` or `--format json`"),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Decides whether a new parameter list serves every call that the old one does.
+//!
+//! A call is a number of positional arguments and a set of keywords. For each number it is enough to
+//! try the least call and that call with one more keyword: a missing argument shows in the first, and
+//! a keyword is refused, or not, whatever other keywords come with it.
+
+use rustc_hash::FxHashMap;
+
+use crate::model::Name;
+use crate::model::signature::{Arguments, Kind, Shape};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Verdict {
+    Same,
+    /// It accepts more, or names a new optional parameter.
+    Wider,
+    /// This call worked and is refused.
+    Refused(Arguments),
+    /// Every call binds, but what was given to this parameter goes to another.
+    Misrouted(Name),
+}
+
+impl Verdict {
+    pub fn is_breaking(&self) -> bool {
+        matches!(self, Self::Refused(_) | Self::Misrouted(_))
+    }
+}
+
+pub fn judge(old: &Shape, new: &Shape) -> Verdict {
+    if old == new {
+        return Verdict::Same;
+    }
+    if let Some(call) = refused_call(old, new) {
+        return Verdict::Refused(call);
+    }
+    if let Some(name) = misrouted(old, new) {
+        return Verdict::Misrouted(name);
+    }
+    let names_more = new.positional().len() > old.positional().len()
+        || new.0.iter().any(|slot| {
+            slot.kind.is_keyword() && !old.find(&slot.name).is_some_and(|(_, known)| known.kind.is_keyword())
+        });
+    if names_more || refused_call(new, old).is_some() { Verdict::Wider } else { Verdict::Same }
+}
+
+/// The most natural call that `old` accepts and `new` does not.
+pub fn refused_call(old: &Shape, new: &Shape) -> Option<Arguments> {
+    let positional = old.positional();
+    let fewest = positional
+        .iter()
+        .rposition(|slot| slot.required && slot.kind == Kind::PositionalOnly)
+        .map_or(0, |last| last + 1);
+    let usual = old.plain_call().positional.max(fewest);
+    let most = if old.has(Kind::Args) { positional.len().max(new.positional().len()) + 1 } else { positional.len() };
+    let keywords: FxHashMap<&str, (usize, Kind)> = new
+        .named()
+        .filter(|(_, slot)| slot.kind.is_keyword())
+        .map(|(index, slot)| (slot.name.as_str(), (index, slot.kind)))
+        .collect();
+    let takes_any = new.has(Kind::Kwargs);
+    let refuses = |name: &str, count: usize| {
+        keywords.get(name).map_or(!takes_any, |&(index, kind)| kind == Kind::Either && index < count)
+    };
+    // A keyword that old takes only through `**kwargs` is assumed not to collide with a name in new.
+    let fresh = old.has(Kind::Kwargs).then(|| unused_keyword(old, new));
+    (usual..=most).chain((fewest..usual).rev()).find_map(|count| {
+        let mut call = old.least_call(count);
+        let given: rustc_hash::FxHashSet<&str> = call.keywords.iter().map(Name::as_str).collect();
+        let is_short = new.unfilled(count).any(|slot| !(slot.kind.is_keyword() && given.contains(slot.name.as_str())));
+        if is_short
+            || new.receiver_at(count.saturating_sub(1)).is_none() && count > 0
+            || given.iter().any(|name| refuses(name, count))
+        {
+            return Some(call);
+        }
+        let optional = old
+            .named()
+            .filter(|(index, slot)| slot.kind == Kind::KeywordOnly || (slot.kind == Kind::Either && *index >= count))
+            .map(|(_, slot)| &slot.name);
+        call.keywords.push(optional.chain(&fresh).find(|name| refuses(name, count))?.clone());
+        Some(call)
+    })
+}
+
+fn unused_keyword(old: &Shape, new: &Shape) -> Name {
+    let mut name = Name::from("anything");
+    while old.find(&name).or(new.find(&name)).is_some() {
+        name.push('_');
+    }
+    name
+}
+
+/// A nameable parameter whose argument no longer reaches the parameter of that name.
+fn misrouted(old: &Shape, new: &Shape) -> Option<Name> {
+    let mut nameable = old.named().filter(|(_, slot)| slot.kind.is_keyword());
+    let (_, slot) = nameable.find(|(position, slot)| {
+        new.find(&slot.name).is_some_and(|(index, namesake)| {
+            !namesake.kind.is_keyword() || (slot.kind == Kind::Either && new.receiver_at(*position) != Some(index))
+        })
+    })?;
+    Some(slot.name.clone())
+}
+
+/// For each parameter of `old`, the parameters of `new` that its argument can reach.
+pub fn routes(old: &Shape, new: &Shape) -> Vec<(usize, usize)> {
+    if old == new {
+        return (0..old.0.len()).map(|index| (index, index)).collect();
+    }
+    let mut found = Vec::new();
+    for (index, slot) in old.0.iter().enumerate() {
+        let namesake = new.find(&slot.name).map(|(other, _)| other);
+        // A parameter that is new by name takes the place only of one that is gone.
+        let by_position = || {
+            new.receiver_at(index).filter(|&other| {
+                slot.kind == Kind::PositionalOnly
+                    || new.0[other].kind == Kind::Args
+                    || old.find(&new.0[other].name).is_none()
+            })
+        };
+        let target = match slot.kind {
+            Kind::PositionalOnly => by_position(),
+            Kind::Either => namesake.or_else(by_position),
+            Kind::KeywordOnly => namesake.or(new.index_of(Kind::Kwargs)),
+            variadic => new.index_of(variadic),
+        };
+        found.extend(target.map(|target| (index, target)));
+    }
+    found
+}

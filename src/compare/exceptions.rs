@@ -1,0 +1,115 @@
+//! Whether a function starts raising, stops raising, or raises something else.
+
+use super::Comparison;
+use super::calls::quoted;
+use super::findings::{Cause, Subject};
+use crate::model::cases::Case;
+use crate::model::change::Level;
+use crate::model::types::{ClassRef, Def};
+use crate::model::{Name, join};
+use crate::resolve::Api;
+use crate::resolve::exceptions::{Escape, Reach};
+use crate::resolve::item::Callable;
+
+/// The parameters of `own` that `other` lacks, and that no call valid for both can give.
+fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
+    let Some((own, other)) =
+        own.signature.as_ref().zip(other.signature.as_ref()).filter(|(own, other)| own.shape != other.shape)
+    else {
+        return Vec::new();
+    };
+    let reached: Vec<usize> = super::binding::routes(&other.shape, &own.shape).into_iter().map(|(_, to)| to).collect();
+    own.shape
+        .0
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| !reached.contains(index))
+        .map(|(_, slot)| slot.name.clone())
+        .collect()
+}
+
+fn has_behavior(api: &Api, function: &Callable) -> Option<Def> {
+    function.def.filter(|&def| {
+        !function.is_abstract
+            && !api.revision.file(def.file).is_stub
+            && api.binding(def).function().is_some_and(|function| !function.body.placeholder)
+    })
+}
+
+impl<'a> Comparison<'_, 'a> {
+    /// Whether `except handled` catches `raised`. A class that is computed may be any.
+    fn is_caught_as(&self, raised: &Escape, handled: &Escape) -> bool {
+        let Some((raised, handled)) = raised.class.as_ref().zip(handled.class.as_ref()) else { return true };
+        let successor = self.matching.translate(raised);
+        self.matching.same_class(raised, handled)
+            || self.matching.api_of(&successor).class_info(&successor).ancestors().any(|ancestor| {
+                *ancestor != ClassRef::OBJECT && self.matching.translate(ancestor) == self.matching.translate(handled)
+            })
+    }
+
+    pub fn exceptions(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) {
+        let Some((from, to)) = has_behavior(self.old, old).zip(has_behavior(self.new, new)) else { return };
+        let (dropped, added) = (unshared(old, new), unshared(new, old));
+        let (before, after) = (self.old.escapes(from, Reach::OWN, &dropped), self.new.escapes(to, Reach::OWN, &added));
+        let mut gained: Vec<&Escape> = after
+            .iter()
+            .filter(|now| now.class.is_some() && !before.iter().any(|then| self.is_caught_as(now, then)))
+            .collect();
+        let mut lost: Vec<&Escape> = before
+            .iter()
+            .filter(|then| then.class.is_some() && !after.iter().any(|now| self.is_caught_as(now, then)))
+            .collect();
+        if (gained.is_empty() && lost.is_empty()) || self.old.calls_unreadable(from) || self.new.calls_unreadable(to) {
+            return;
+        }
+        // What moved into or out of something that is called was there all along.
+        let (all_before, all_after) =
+            (self.old.escapes(from, Reach::WIDE, &dropped), self.new.escapes(to, Reach::WIDE, &added));
+        let is_near = |escape: &&Escape| escape.class.is_some() || escape.distance <= 1;
+        gained.retain(|now| !all_before.iter().filter(is_near).any(|then| self.is_caught_as(now, then)));
+        lost.retain(|then| !all_after.iter().filter(is_near).any(|now| self.is_caught_as(now, then)));
+        let names = |escapes: &mut dyn Iterator<Item = &Escape>| {
+            let mut names: Vec<Name> = escapes
+                .filter_map(|escape| escape.class.as_ref())
+                .map(|class| self.matching.api_of(class).class_name(class))
+                .collect();
+            names.sort();
+            names
+        };
+        let (gained_names, lost_names) =
+            (quoted(names(&mut gained.iter().copied())), quoted(names(&mut lost.iter().copied())));
+        let (message, level) = match (lost.is_empty(), gained.is_empty()) {
+            (true, true) => return,
+            (false, false) => (format!("raises {gained_names} instead of {lost_names}"), Level::Breaking),
+            (false, true) => (format!("no longer raises {lost_names}"), Level::Breaking),
+            (true, false) if before.is_empty() => (format!("now raises {gained_names}"), Level::Breaking),
+            (true, false) => (format!("now also raises {gained_names}"), Level::None),
+        };
+        let Some(nearest) = gained.iter().chain(&lost).min_by_key(|escape| escape.distance) else { return };
+        let origin = self.matching.api(nearest.origin);
+        let through = if nearest.distance == 0 {
+            String::new()
+        } else {
+            format!(" (in `{}`)", origin.local_name(nearest.origin))
+        };
+        let (known, fresh) = (self.old.unfollowed_calls(from), self.new.unfollowed_calls(to));
+        let doubt = (gained.is_empty()
+            && fresh
+                .iter()
+                .any(|call| !known.contains(call) && !matches!(call, crate::model::summary::Callee::Method(_))))
+        .then(|| "it makes a new call that zvic cannot follow".to_owned());
+        let raises = |escapes: &[Escape]| {
+            Some(join(names(&mut escapes.iter()), ", "))
+                .filter(|names| !names.is_empty())
+                .map(|names| format!("raises {names}"))
+                .unwrap_or_default()
+        };
+        let notes = (raises(&before), raises(&after));
+        let cause = Cause([Some(nearest.origin), None], format!("{gained_names} {lost_names}"));
+        self.report(subject, Case::T19, message + &through)
+            .level(level)
+            .annotate(&notes.0, &notes.1)
+            .cause(cause, usize::from(nearest.distance))
+            .doubt(doubt);
+    }
+}

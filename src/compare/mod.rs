@@ -1,0 +1,75 @@
+//! Two interfaces to the changes between them.
+
+mod access;
+mod annotations;
+pub mod binding;
+mod calls;
+mod classes;
+mod exceptions;
+mod exposure;
+mod findings;
+mod implication;
+mod items;
+pub mod matching;
+mod members;
+mod naming;
+mod records;
+pub mod relation;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::Name;
+use crate::model::change::Change;
+use crate::model::types::{ClassRef, Def};
+use crate::resolve::Api;
+use findings::{Finding, Place};
+use matching::Matching;
+
+pub fn compare<'a>(old: &Api<'a>, new: &Api<'a>) -> Vec<Change> {
+    let matching = Matching::new(old, new);
+    let mut comparison = Comparison {
+        old,
+        new,
+        matching: &matching,
+        findings: Vec::new(),
+        classes: VecDeque::new(),
+        queued: FxHashSet::default(),
+        flows: FxHashMap::default(),
+        renamed_members: FxHashMap::default(),
+        protocols: std::cell::OnceCell::new(),
+    };
+    matching.pairs.iter().for_each(|pair| comparison.pair(pair));
+    matching.unlisted.iter().for_each(|pair| comparison.unlisted(pair));
+    comparison.queued_classes();
+    findings::finish(comparison.findings, &new.revision.selection)
+}
+
+struct Comparison<'c, 'a> {
+    old: &'c Api<'a>,
+    new: &'c Api<'a>,
+    matching: &'c Matching<'c, 'a>,
+    findings: Vec<Finding>,
+    classes: VecDeque<ClassPair>,
+    queued: FxHashSet<(ClassRef, ClassRef)>,
+    /// Whether each old `TypedDict` is taken as an argument, and whether it is handed out.
+    flows: FxHashMap<Def, [bool; 2]>,
+    /// For each old class, the names that only one side binds in its body.
+    renamed_members: FxHashMap<Def, Rc<[Name]>>,
+    /// The public protocols that have private members.
+    protocols: std::cell::OnceCell<Vec<(ClassRef, ClassRef)>>,
+}
+
+/// Two classes to compare member by member.
+struct ClassPair {
+    old: ClassRef,
+    new: ClassRef,
+    place: Place,
+    /// Users get its instances, but cannot name it to call or subclass it.
+    is_exposed: bool,
+}
+
+#[cfg(test)]
+mod tests;

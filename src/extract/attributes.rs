@@ -1,0 +1,60 @@
+//! Instance attributes, from the assignments in a class's methods.
+
+use rustc_hash::FxHashMap;
+
+use crate::model::Name;
+use crate::model::summary::{Callee, InstanceAttribute, Scope, SetBy};
+
+const CONSTRUCTORS: [&str; 5] = ["__init__", "__new__", "__post_init__", "__attrs_post_init__", "model_post_init"];
+
+pub struct Assignment {
+    pub method: Name,
+    pub conditional: bool,
+    pub attribute: InstanceAttribute,
+}
+
+/// One attribute for each name, described by its most telling assignment.
+pub fn merge(assignments: Vec<Assignment>, class: &Scope) -> Vec<InstanceAttribute> {
+    if assignments.is_empty() {
+        return Vec::new();
+    }
+    let constructors = reached_from_constructors(class);
+    let mut merged: Vec<InstanceAttribute> = Vec::new();
+    let mut positions = FxHashMap::default();
+    for Assignment { method, conditional, mut attribute } in assignments {
+        attribute.set_by = match constructors.contains(&method.as_str()) {
+            true if conditional => SetBy::ConstructorAtTimes,
+            true => SetBy::Constructor,
+            false if method.starts_with('_') => SetBy::PrivateMethod,
+            false => SetBy::PublicMethod,
+        };
+        let position = *positions.entry(attribute.name.clone()).or_insert(merged.len());
+        let Some(known) = merged.get_mut(position) else {
+            merged.push(attribute);
+            continue;
+        };
+        if attribute.set_by > known.set_by {
+            std::mem::swap(known, &mut attribute);
+        }
+        known.annotation = known.annotation.take().or(attribute.annotation);
+    }
+    merged.sort_by(|a, b| a.name.cmp(&b.name));
+    merged
+}
+
+fn reached_from_constructors(class: &Scope) -> Vec<&str> {
+    let methods: FxHashMap<&str, _> =
+        class.bindings.iter().filter_map(|binding| Some((binding.name.as_str(), binding.function()?))).collect();
+    let mut reached = CONSTRUCTORS.to_vec();
+    let mut next = 0;
+    while let Some(name) = reached.get(next) {
+        for (callee, _) in methods.get(name).map_or(&[][..], |method| &method.body.flow.calls) {
+            match callee {
+                Callee::Own(name) if !reached.contains(&name.as_str()) => reached.push(name),
+                _ => {}
+            }
+        }
+        next += 1;
+    }
+    reached
+}

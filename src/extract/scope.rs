@@ -1,0 +1,460 @@
+//! Walks the statements of a module and of its classes, and records what each one binds.
+
+use ruff_python_ast::{self as ast, Stmt};
+use ruff_text_size::Ranged;
+use rustc_hash::FxHashMap;
+
+use super::attributes::{self, Assignment};
+use super::conditions::{self, When};
+use super::lower::{self, Source, flatten_target, name_of, string_of, tail_of};
+use super::{body, factories};
+use crate::model::expr::{Expr, Operator};
+use crate::model::summary::*;
+use crate::model::{Name, last_segment};
+
+pub fn summarize(source: &Source, statements: &[Stmt]) -> Summary {
+    let mut walker = Walker { source, summary: Summary::default(), open: Vec::new(), globals: Vec::new() };
+    let module = walker.open_scope(None);
+    walker.block(statements, module);
+    walker.summary.deprecated = body::warns_at_once(statements);
+    for (name, line) in std::mem::take(&mut walker.globals) {
+        let place = Place { start: u32::MAX, incidental: true, ..module };
+        match walker.open[0].live.get(&name).and_then(|live| live.last()) {
+            Some(&index) => walker.mark_mutated(0, index),
+            None => walker.bind(place, name, line, variable(None, Some(Expr::Other("...".into())))),
+        }
+    }
+    walker.finish()
+}
+
+/// Where a statement stands.
+#[derive(Clone, Copy)]
+struct Place {
+    scope: usize,
+    /// The first binding of the innermost branch. A new binding replaces only those from here on.
+    start: u32,
+    typing_only: bool,
+    older_python: bool,
+    incidental: bool,
+}
+
+#[derive(Default)]
+struct OpenScope {
+    /// For each name, the bindings that can be in force.
+    live: FxHashMap<Name, Vec<u32>>,
+    last: FxHashMap<Name, u32>,
+    older_python: Vec<bool>,
+    assignments: Vec<Assignment>,
+}
+
+struct Walker<'a> {
+    source: &'a Source<'a>,
+    summary: Summary,
+    open: Vec<OpenScope>,
+    /// Names that functions declare `global`.
+    globals: Vec<(Name, Line)>,
+}
+
+fn variable(annotation: Option<Expr>, value: Option<Expr>) -> BindingKind {
+    BindingKind::Variable(Box::new(Variable { annotation, value, ..Variable::default() }))
+}
+
+fn is_declaration(binding: &Binding) -> bool {
+    binding.typing_only || binding.variable().is_some_and(|variable| variable.value.is_none())
+}
+
+impl Walker<'_> {
+    fn open_scope(&mut self, owner: Option<(u32, u32)>) -> Place {
+        self.summary.scopes.push(Scope { owner, ..Scope::default() });
+        self.open.push(OpenScope::default());
+        Place { scope: self.open.len() - 1, start: 0, typing_only: false, older_python: false, incidental: false }
+    }
+
+    fn count(&self, place: Place) -> u32 {
+        self.summary.scopes[place.scope].bindings.len() as u32
+    }
+
+    fn bind(&mut self, place: Place, name: Name, line: Line, kind: BindingKind) {
+        let index = self.count(place);
+        let (open, bindings) = (&mut self.open[place.scope], &mut self.summary.scopes[place.scope].bindings);
+        let previous = open.last.insert(name.clone(), index);
+        let live = open.live.entry(name.clone()).or_default();
+        let mut binding = Binding {
+            name,
+            line,
+            kind,
+            previous,
+            typing_only: place.typing_only,
+            incidental: place.incidental || place.older_python,
+        };
+        // Assigning again to a name that is on offer does not withdraw it.
+        binding.incidental &= live.last().is_none_or(|&earlier| bindings[earlier as usize].incidental);
+        let replaced = live.split_off(live.partition_point(|&earlier| earlier < place.start));
+        live.extend(
+            replaced
+                .into_iter()
+                .filter(|&earlier| is_declaration(&bindings[earlier as usize]) != is_declaration(&binding)),
+        );
+        live.push(index);
+        open.older_python.push(place.older_python);
+        bindings.push(binding);
+    }
+
+    fn last_binding(&self, scope: usize, name: &str) -> Option<(u32, &Binding)> {
+        let index = *self.open[scope].last.get(name)?;
+        Some((index, &self.summary.scopes[scope].bindings[index as usize]))
+    }
+
+    fn mark_mutated(&mut self, scope: usize, index: u32) {
+        if let BindingKind::Variable(variable) = &mut self.summary.scopes[scope].bindings[index as usize].kind {
+            variable.mutated = true;
+        }
+    }
+
+    fn block(&mut self, statements: &[Stmt], place: Place) {
+        statements.iter().for_each(|statement| self.statement(statement, place));
+    }
+
+    fn branch(&mut self, statements: &[Stmt], place: Place, when: When) {
+        let inner = Place { start: self.count(place), ..place };
+        match when {
+            When::Never => {}
+            When::Always => self.block(statements, place),
+            When::Sometimes | When::NewerPython => self.block(statements, inner),
+            When::TypeCheckingOnly => self.block(statements, Place { typing_only: true, ..inner }),
+            When::OlderPython => self.block(statements, Place { older_python: true, ..inner }),
+        }
+    }
+
+    fn statement(&mut self, statement: &Stmt, place: Place) {
+        let line = self.source.line(statement.start());
+        match statement {
+            Stmt::FunctionDef(function) => self.function(function, place),
+            Stmt::ClassDef(class) => self.class(class, place),
+            Stmt::Assign(assign) => {
+                assign.targets.iter().for_each(|target| self.assign(target, None, Some(&assign.value), place))
+            }
+            Stmt::AnnAssign(assign) => {
+                self.assign(&assign.target, Some(&assign.annotation), assign.value.as_deref(), place)
+            }
+            Stmt::AugAssign(assign) => {
+                if let Some(name) = name_of(&assign.target) {
+                    self.update(name, lower::operator(assign.op), self.source.lower(&assign.value), line, place);
+                }
+            }
+            Stmt::TypeAlias(alias) => {
+                let alias_parameters = Some(self.source.type_parameters(alias.type_params.as_deref()));
+                let variable =
+                    Variable { value: Some(self.source.lower(&alias.value)), alias_parameters, ..Variable::default() };
+                self.bind(
+                    place,
+                    name_of(&alias.name).unwrap_or_default().into(),
+                    line,
+                    BindingKind::Variable(Box::new(variable)),
+                );
+            }
+            Stmt::Import(_) | Stmt::ImportFrom(_) => self.import(statement, place),
+            Stmt::Delete(delete) => delete.targets.iter().for_each(|target| self.delete(target, place)),
+            Stmt::If(statement) => self.conditional(statement, place),
+            Stmt::Try(statement) => self.attempt(statement, place),
+            Stmt::For(statement) => {
+                let inner = Place { incidental: true, start: self.count(place), ..place };
+                self.assign_unknown(&statement.target, inner);
+                self.block(&statement.body, inner);
+                self.branch(&statement.orelse, place, When::Sometimes);
+            }
+            Stmt::While(statement) => {
+                self.branch(&statement.body, Place { incidental: true, ..place }, When::Sometimes)
+            }
+            Stmt::With(statement) => {
+                let targets = statement.items.iter().filter_map(|item| item.optional_vars.as_deref());
+                targets.for_each(|target| self.assign_unknown(target, Place { incidental: true, ..place }));
+                self.block(&statement.body, place);
+            }
+            Stmt::Match(statement) => {
+                statement.cases.iter().for_each(|case| self.branch(&case.body, place, When::Sometimes))
+            }
+            Stmt::Expr(statement) => {
+                if let ast::Expr::Call(call) = &*statement.value {
+                    self.call(call, line, place);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn conditional(&mut self, statement: &ast::StmtIf, mut place: Place) {
+        let first = (Some(&*statement.test), &statement.body[..]);
+        let rest = statement.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body[..]));
+        for (test, body) in std::iter::once(first).chain(rest) {
+            let (then, otherwise) = test.map_or((When::Always, When::Never), conditions::branches);
+            self.branch(body, place, then);
+            match otherwise {
+                When::Never => return,
+                When::Always => {}
+                _ => place.start = self.count(place),
+            }
+            place.typing_only |= otherwise == When::TypeCheckingOnly;
+            place.older_python |= otherwise == When::OlderPython;
+        }
+    }
+
+    fn attempt(&mut self, statement: &ast::StmtTry, place: Place) {
+        let inner = Place { start: self.count(place), ..place };
+        self.block(&statement.body, inner);
+        self.block(&statement.orelse, inner);
+        for ast::ExceptHandler::ExceptHandler(handler) in &statement.handlers {
+            self.branch(&handler.body, place, When::Sometimes);
+        }
+        self.block(&statement.finalbody, place);
+    }
+
+    fn import(&mut self, statement: &Stmt, place: Place) {
+        let aliases = statement
+            .as_import_from_stmt()
+            .map(|import| &import.names[..])
+            .or(statement.as_import_stmt().map(|import| &import.names[..]));
+        for ((name, import), alias) in lower::imports(statement).into_iter().zip(aliases.unwrap_or_default()) {
+            if name == "*" {
+                self.summary.stars.push(StarImport {
+                    import,
+                    position: self.count(place),
+                    typing_only: place.typing_only,
+                });
+            } else {
+                self.bind(place, name, self.source.line(alias.start()), BindingKind::Import(Box::new(import)));
+            }
+        }
+    }
+
+    fn delete(&mut self, target: &ast::Expr, place: Place) {
+        flatten_target(target, &mut |target| {
+            let Some(name) = name_of(target) else { return };
+            let live = self.open[place.scope].live.entry(name.into()).or_default();
+            live.retain(|&index| index < place.start);
+            // A name that is deleted at times was never meant to stay.
+            live.iter().for_each(|&index| self.summary.scopes[place.scope].bindings[index as usize].incidental = true);
+        });
+    }
+
+    fn function(&mut self, node: &ast::StmtFunctionDef, place: Place) {
+        let read = body::read(self.source, node, place.scope != 0);
+        let line = self.source.line(node.name.start());
+        self.open[place.scope].assignments.extend(read.assignments);
+        self.globals.extend(read.globals.into_iter().map(|name| (name, line)));
+        self.summary.computed_all |= read.extends_all;
+        self.summary.dynamic |= read.writes_globals && node.name.as_str() != "__getattr__";
+        self.bind(place, node.name.as_str().into(), line, BindingKind::Function(Box::new(read.function)));
+    }
+
+    fn class(&mut self, node: &ast::StmtClassDef, place: Place) {
+        let line = self.source.line(node.name.start());
+        let bases = node.bases().iter().map(|base| self.base(base, line, place)).collect();
+        let inner = self.open_scope(Some((place.scope as u32, self.count(place))));
+        self.block(&node.body, inner);
+        let assignments = std::mem::take(&mut self.open[inner.scope].assignments);
+        let class = Class {
+            scope: inner.scope as u32,
+            bases,
+            keywords: self.source.keywords(node.keywords()),
+            decorators: self.source.decorators(&node.decorator_list),
+            type_parameters: self.source.type_parameters(node.type_params.as_deref()),
+            attributes: attributes::merge(assignments, &self.summary.scopes[inner.scope]),
+        };
+        self.summary.scopes[inner.scope].owner = Some((place.scope as u32, self.count(place)));
+        self.bind(place, node.name.as_str().into(), line, BindingKind::Class(Box::new(class)));
+    }
+
+    /// A base that a factory call makes gets a binding under a name that no code can spell.
+    fn base(&mut self, base: &ast::Expr, line: Line, place: Place) -> Expr {
+        let base = self.source.lower(base);
+        let Some(made) = self.made_class(&base, line, place) else { return base };
+        let name = Name::from(format!("_<base {}>", self.count(place)));
+        self.bind(place, name.clone(), line, made);
+        Expr::Name(name)
+    }
+
+    fn made_class(&mut self, value: &Expr, line: Line, place: Place) -> Option<BindingKind> {
+        let call = value.as_call()?;
+        let spelled = call.callee.tail()?;
+        let factory = match self.last_binding(0, spelled).map(|(_, binding)| &binding.kind) {
+            Some(BindingKind::Import(import)) => import.name.as_deref()?,
+            Some(_) if matches!(call.callee, Expr::Name(_)) => return None,
+            _ => spelled,
+        };
+        let mut made = factories::class_from_call(factory, call)?;
+        let inner = self.open_scope(Some((place.scope as u32, self.count(place))));
+        for (name, field) in made.fields {
+            self.bind(inner, name, line, BindingKind::Variable(Box::new(field)));
+        }
+        made.class.scope = inner.scope as u32;
+        Some(BindingKind::Class(Box::new(made.class)))
+    }
+
+    fn assign(&mut self, target: &ast::Expr, annotation: Option<&ast::Expr>, value: Option<&ast::Expr>, place: Place) {
+        match (target, value) {
+            (ast::Expr::Tuple(targets), Some(ast::Expr::Tuple(values)))
+                if targets.len() == values.len() && !values.iter().chain(targets).any(ast::Expr::is_starred_expr) =>
+            {
+                targets.iter().zip(values).for_each(|(target, value)| self.assign(target, None, Some(value), place));
+            }
+            (ast::Expr::Tuple(_) | ast::Expr::List(_), _) => {
+                // `__getattr__, __dir__, __all__ = lazy.attach(...)` needs the call to be kept.
+                let call = value.filter(|value| tail_of(value).is_some_and(|name| name.starts_with("attach")));
+                flatten_target(target, &mut |target| match call {
+                    Some(_) => self.assign(target, None, call, place),
+                    None => self.assign_unknown(target, place),
+                });
+            }
+            _ => self.store(
+                target,
+                annotation.map(|annotation| self.source.lower(annotation)),
+                value.map(|value| self.source.lower(value)),
+                place,
+            ),
+        }
+    }
+
+    fn assign_unknown(&mut self, target: &ast::Expr, place: Place) {
+        flatten_target(target, &mut |target| self.store(target, None, Some(Expr::Other("...".into())), place));
+    }
+
+    fn store(&mut self, target: &ast::Expr, annotation: Option<Expr>, value: Option<Expr>, place: Place) {
+        let line = self.source.line(target.start());
+        match target {
+            ast::Expr::Name(name) => {
+                let made = value.as_ref().and_then(|value| self.made_class(value, line, place));
+                self.bind(place, name.id.as_str().into(), line, made.unwrap_or_else(|| variable(annotation, value)));
+            }
+            ast::Expr::Attribute(access) => self.patch_class(&access.value, access.attr.as_str(), value, line, place),
+            ast::Expr::Subscript(subscript) => match (tail_of(&subscript.value), string_of(&subscript.slice)) {
+                (Some("globals" | "locals" | "vars"), Some(name)) => {
+                    self.bind(place, name.into(), line, variable(None, value))
+                }
+                (Some("modules"), _) => {
+                    let key = self.source.text_of(&*subscript.slice).trim_end_matches(['"', '\'']);
+                    self.summary.dynamic |= key == "__name__";
+                    self.summary.registered_modules.push(last_segment(key).into());
+                }
+                _ => self.mutate(&subscript.value, place),
+            },
+            _ => {}
+        }
+    }
+
+    /// `Box.size = 1` after the class statement.
+    fn patch_class(&mut self, owner: &ast::Expr, name: &str, value: Option<Expr>, line: Line, place: Place) {
+        self.summary.dynamic |= name == "__class__" && owner.is_subscript_expr();
+        let class = name_of(owner).and_then(|owner| self.last_binding(place.scope, owner)?.1.class());
+        if let Some(class) = class.filter(|_| value.is_some()) {
+            let scope = class.scope as usize;
+            self.bind(Place { scope, start: u32::MAX, ..place }, name.into(), line, variable(None, value));
+        }
+    }
+
+    fn mutate(&mut self, target: &ast::Expr, place: Place) {
+        let is_namespace = |name| matches!(name, "globals" | "locals" | "vars" | "__dict__");
+        let known = name_of(target).and_then(|name| self.last_binding(place.scope, name));
+        let held = known.and_then(|(_, binding)| binding.value()?.tail());
+        let is_namespace = tail_of(target).is_some_and(is_namespace) || held.is_some_and(is_namespace);
+        if let Some((index, _)) = known {
+            self.mark_mutated(place.scope, index);
+        }
+        self.summary.dynamic |= is_namespace;
+    }
+
+    /// `name += operand`, as a new binding that refers to the one before.
+    fn update(&mut self, name: &str, operator: Option<Operator>, operand: Expr, line: Line, place: Place) {
+        let annotation =
+            self.last_binding(place.scope, name).and_then(|(_, binding)| binding.variable()?.annotation.clone());
+        let value = operator.map_or(Expr::Other("...".into()), |operator| {
+            Expr::Binary(operator, Box::new(Expr::Name(name.into())), Box::new(operand))
+        });
+        self.bind(place, name.into(), line, variable(annotation, Some(value)));
+    }
+
+    fn call(&mut self, call: &ast::ExprCall, line: Line, place: Place) {
+        let arguments = &call.arguments.args;
+        match (&*call.func, tail_of(&call.func).unwrap_or_default(), &arguments[..]) {
+            (ast::Expr::Attribute(access), method @ ("append" | "extend" | "remove"), [argument])
+                if name_of(&access.value) == Some("__all__") =>
+            {
+                let argument = self.source.lower(argument);
+                let operand = if method == "extend" { argument } else { Expr::List(vec![argument]) };
+                self.update(
+                    "__all__",
+                    Some(if method == "remove" { Operator::Subtract } else { Operator::Add }),
+                    operand,
+                    line,
+                    place,
+                );
+            }
+            (_, "setattr", [owner, name, value]) if string_of(name).is_some() => self.patch_class(
+                owner,
+                string_of(name).unwrap_or_default(),
+                Some(self.source.lower(value)),
+                line,
+                place,
+            ),
+            (_, "setattr", [owner, ..]) => match name_of(owner)
+                .and_then(|owner| self.last_binding(place.scope, owner)?.1.class())
+                .map(|class| class.scope)
+            {
+                Some(scope) => self.bind(
+                    Place { scope: scope as usize, ..place },
+                    ANY_MEMBER.into(),
+                    line,
+                    variable(None, Some(Expr::Ellipsis)),
+                ),
+                None => self.summary.dynamic = true,
+            },
+            (ast::Expr::Name(_), "exec", _) => self.summary.dynamic = true,
+            (ast::Expr::Attribute(access), method, _)
+                if method != "sort" || name_of(&access.value) != Some("__all__") =>
+            {
+                self.mutate(&access.value, place)
+            }
+            _ => {}
+        }
+        self.summary.dynamic |= arguments
+            .iter()
+            .any(|argument| argument.is_call_expr() && matches!(tail_of(argument), Some("globals" | "locals")));
+    }
+
+    fn finish(mut self) -> Summary {
+        for (scope, open) in self.summary.scopes.iter_mut().zip(self.open) {
+            let slot = |(name, last): (Name, u32)| {
+                let slot =
+                    choose(&scope.bindings, open.live.get(&name).map_or(&[], Vec::as_slice), &open.older_python, last);
+                (name, slot)
+            };
+            scope.names = open.last.into_iter().map(slot).collect();
+            scope.bindings.shrink_to_fit();
+        }
+        body::drop_builtin_calls(&mut self.summary);
+        self.summary
+    }
+}
+
+/// Of several bindings that can be in force, takes the one that says most about the name.
+fn choose(bindings: &[Binding], live: &[u32], older_python: &[bool], last: u32) -> Slot {
+    let rank = |&index: &u32| {
+        let binding = &bindings[index as usize];
+        let kind = match &binding.kind {
+            BindingKind::Function(_) | BindingKind::Class(_) => 4,
+            BindingKind::Import(import) if import.level > 0 => 3,
+            BindingKind::Import(_) => 2,
+            BindingKind::Variable(variable) => u8::from(variable.value != Some(Expr::None)),
+        };
+        (!older_python[index as usize], kind, std::cmp::Reverse(index))
+    };
+    let of_kind = |declared: bool| {
+        live.iter().copied().filter(move |&index| is_declaration(&bindings[index as usize]) == declared)
+    };
+    Slot {
+        last,
+        runtime: of_kind(false).max_by_key(rank),
+        declared: of_kind(true).max_by_key(rank),
+        conditional: of_kind(false).nth(1).is_some(),
+    }
+}

@@ -1,0 +1,21 @@
+//! zvic tells the maintainer of a Python library what a change does to the people who use it.
+//!
+//! Data flows one way: `source`, `extract`, `resolve`, `compare`, `policy`, `report`. `cli` wires
+//! them together, and `model` holds what they hand to each other.
+
+mod cli;
+mod compare;
+mod extract;
+mod model;
+mod policy;
+mod report;
+mod resolve;
+mod source;
+
+// Parsing is mostly small allocations, which the system allocators are slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,110 @@
+//! One difference between two interfaces.
+
+use serde::Serialize;
+
+use super::cases::Case;
+use super::is_within;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    None,
+    Additive,
+    Breaking,
+}
+
+/// Who is hurt, in the order of the report.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Scope {
+    Use,
+    Extend,
+    Behavior,
+    Types,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Location {
+    pub path: String,
+    pub line: u32,
+    pub text: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Change {
+    pub case: Case,
+    pub level: Level,
+    pub scope: Scope,
+    pub proven: bool,
+    pub accepted: bool,
+    /// Why it was accepted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    pub symbol: String,
+    pub also: Vec<String>,
+    pub message: String,
+    pub old: Option<Location>,
+    pub new: Option<Location>,
+    pub witness: Option<String>,
+    /// A name is removed that the old side does not mark as deprecated.
+    #[serde(skip)]
+    pub unannounced_removal: bool,
+}
+
+/// A file that could not be read.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Problem {
+    pub path: String,
+    pub message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<u32>,
+}
+
+impl Level {
+    pub const ALL: [Self; 3] = [Self::Breaking, Self::Additive, Self::None];
+
+    pub fn name(self) -> &'static str {
+        ["none", "additive", "breaking"][self as usize]
+    }
+}
+
+impl Scope {
+    pub const ALL: [Self; 4] = [Self::Use, Self::Extend, Self::Behavior, Self::Types];
+
+    pub fn name(self) -> &'static str {
+        ["use", "extend", "behavior", "types"][self as usize]
+    }
+}
+
+impl Change {
+    pub fn paths(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&self.symbol).chain(&self.also).map(String::as_str)
+    }
+
+    /// Whether the change is to `symbol` or to something inside it.
+    pub fn is_under(&self, symbol: &str) -> bool {
+        self.paths().any(|path| is_within(path, symbol))
+    }
+
+    pub fn location(&self) -> Option<&Location> {
+        self.new.as_ref().or(self.old.as_ref())
+    }
+}
+
+pub fn verdict(changes: &[Change]) -> Level {
+    changes.iter().map(|change| change.level).max().unwrap_or(Level::None)
+}
+
+pub fn sort(changes: &mut [Change]) {
+    fn key(change: &Change) -> impl Ord {
+        let scope = (change.level == Level::Breaking).then_some(change.scope);
+        (std::cmp::Reverse(change.level), scope, &change.symbol, change.case, &change.message)
+    }
+    changes.sort_by(|a, b| key(a).cmp(&key(b)));
+}
+
+impl std::fmt::Display for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}: {}", self.path, self.message)
+    }
+}

@@ -1,0 +1,47 @@
+//! Plain data that the stages hand to each other.
+
+pub mod cases;
+pub mod change;
+pub mod expr;
+pub mod predicate;
+pub mod signature;
+pub mod summary;
+pub mod types;
+
+/// A Python identifier or other short text, stored inline.
+pub type Name = compact_str::CompactString;
+
+/// Runs `work` with enough stack for one more level of a recursion that the input controls.
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(2 << 20, 32 << 20, work)
+}
+
+pub fn is_special(name: &str) -> bool {
+    name.len() > 4 && name.starts_with("__") && name.ends_with("__")
+}
+
+pub fn is_identifier(name: &str) -> bool {
+    let mut chars = name.chars();
+    let continues = |c: char| {
+        c == '_' || c.is_alphanumeric() || (!c.is_ascii() && !c.is_control() && !c.is_whitespace() && c != '\u{fffd}')
+    };
+    chars.next().is_some_and(|c| continues(c) && !c.is_numeric()) && chars.all(continues)
+}
+
+pub fn last_segment(dotted: &str) -> &str {
+    dotted.rsplit('.').next().unwrap_or(dotted)
+}
+
+/// Whether `path` is `parent` or a dotted path below it.
+pub fn is_within(path: &str, parent: &str) -> bool {
+    path.strip_prefix(parent).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+pub fn join<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+/// "1 module", "2 modules".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,314 @@
+//! What one file says, before any name is resolved.
+//!
+//! Two summaries are equal when they differ only in positions, and nothing later reads more of a
+//! file than its summary. The shortcut for unchanged interfaces rests on both.
+
+use rustc_hash::FxHashMap;
+
+use super::Name;
+use super::expr::Expr;
+use super::signature::Kind;
+
+/// A line number that takes no part in equality.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Line(pub u32);
+
+impl PartialEq for Line {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Summary {
+    /// The module's scope, then one for each class.
+    pub scopes: Vec<Scope>,
+    pub stars: Vec<StarImport>,
+    /// The module writes names that cannot be read off its text, as in `globals().update(...)`.
+    pub dynamic: bool,
+    /// A function or a loop adds to `__all__`.
+    pub computed_all: bool,
+    /// Strings assigned as keys of `sys.modules`, or their last segments.
+    pub registered_modules: Vec<Name>,
+    pub deprecated: bool,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Scope {
+    /// The scope and the binding of the class that this is the body of.
+    pub owner: Option<(u32, u32)>,
+    /// In source order, rebound and deleted ones included.
+    pub bindings: Vec<Binding>,
+    pub names: FxHashMap<Name, Slot>,
+}
+
+/// Which bindings of a name matter once its scope has run.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Slot {
+    pub last: u32,
+    /// The most informative of the bindings that can be in force at run time.
+    pub runtime: Option<u32>,
+    /// A binding that only type checkers see, or a bare annotation.
+    pub declared: Option<u32>,
+    /// Which binding is in force depends on a condition.
+    pub conditional: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Binding {
+    pub name: Name,
+    pub line: Line,
+    pub kind: BindingKind,
+    /// The binding of the same name before this one.
+    pub previous: Option<u32>,
+    pub typing_only: bool,
+    /// Bound in passing, as a loop variable is: it exists, but is not offered.
+    pub incidental: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum BindingKind {
+    Function(Box<Function>),
+    Class(Box<Class>),
+    Variable(Box<Variable>),
+    Import(Box<Import>),
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Variable {
+    pub annotation: Option<Expr>,
+    pub value: Option<Expr>,
+    /// The parameters of a `type` statement.
+    pub alias_parameters: Option<Vec<TypeParameter>>,
+    /// Changed in place later, so that `value` is not its final value.
+    pub mutated: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Import {
+    /// The number of leading dots.
+    pub level: u32,
+    pub module: Name,
+    pub name: Option<Name>,
+    /// Written `import x as x`.
+    pub explicit: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct StarImport {
+    pub import: Import,
+    /// How many bindings come before it.
+    pub position: u32,
+    pub typing_only: bool,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Class {
+    pub scope: u32,
+    pub bases: Vec<Expr>,
+    pub keywords: Vec<(Name, Expr)>,
+    pub decorators: Vec<Expr>,
+    pub type_parameters: Vec<TypeParameter>,
+    pub attributes: Vec<InstanceAttribute>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct InstanceAttribute {
+    pub name: Name,
+    pub line: Line,
+    pub annotation: Option<Expr>,
+    /// The class that is called to make its value.
+    pub made_by: Option<Expr>,
+    pub set_by: SetBy,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SetBy {
+    PrivateMethod,
+    PublicMethod,
+    /// The constructor or a method that it calls, under some condition.
+    ConstructorAtTimes,
+    Constructor,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct TypeParameter {
+    pub name: Name,
+    pub bound: Option<Expr>,
+    pub optional: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Parameter {
+    pub name: Name,
+    pub kind: Kind,
+    pub annotation: Option<Box<Expr>>,
+    pub default: Option<Box<Expr>>,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Function {
+    pub parameters: Vec<Parameter>,
+    pub returns: Option<Expr>,
+    pub decorators: Vec<Expr>,
+    pub type_parameters: Vec<TypeParameter>,
+    pub is_async: bool,
+    pub body: Body,
+}
+
+/// The few facts about a function's body that belong to its interface.
+#[derive(Debug, Default, PartialEq)]
+pub struct Body {
+    pub yields: bool,
+    /// It only raises `NotImplementedError`.
+    pub placeholder: bool,
+    /// It warns of deprecation on every call.
+    pub deprecated: bool,
+    /// It sets attributes whose names are computed.
+    pub sets_any_attribute: bool,
+    pub returned: Returned,
+    pub flow: Flow,
+    pub forward: Option<Box<Forward>>,
+    pub as_decorator: Decorates,
+    /// For `__getattr__`.
+    pub serves: Option<Box<Serves>>,
+}
+
+/// What the `return` statements give, as far as that tells a generator or coroutine from a value.
+#[derive(Debug, Default, PartialEq)]
+pub enum Returned {
+    #[default]
+    Nothing,
+    Iterator,
+    CallOf(Callee),
+    Value,
+}
+
+/// Where exceptions can come from.
+#[derive(Debug, Default, PartialEq)]
+pub struct Flow {
+    /// The class raised, if it is spelled out.
+    pub raises: Vec<(Option<Expr>, Context)>,
+    pub calls: Vec<(Callee, Context)>,
+    /// Each frame names the one around it.
+    pub frames: Vec<(Frame, Context)>,
+}
+
+/// The innermost frame around a statement.
+pub type Context = Option<u32>;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Frame {
+    /// Reached only when a test of optional parameters has this outcome.
+    When(Expr, bool),
+    /// A call that is given these parameters and no others.
+    Given(Vec<Name>),
+    Catches(Vec<Expr>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Callee {
+    Path(Expr),
+    /// `self.name` or `cls.name`.
+    Own(Name),
+    Super(Name),
+    /// A method of a value whose class is not evident.
+    Method(Name),
+}
+
+/// A call that passes `*args` or `**kwargs` on.
+#[derive(Debug, PartialEq)]
+pub struct Forward {
+    pub callee: Callee,
+    pub leading: usize,
+    pub keywords: Vec<Name>,
+    pub passes_args: bool,
+    pub passes_kwargs: bool,
+    /// Keys that are read from `**kwargs` on the way.
+    pub taken: Vec<Name>,
+    /// Nothing else is done with the variadic parameters.
+    pub untouched: bool,
+}
+
+/// What a function does to another that it decorates.
+#[derive(Debug, Default, PartialEq)]
+pub enum Decorates {
+    #[default]
+    Unknown,
+    Unchanged,
+    Wraps(Box<Wrapper>),
+    /// It returns `callee(function)`.
+    Applies(Box<Expr>),
+    /// It is called with options first, and returns the decorator.
+    Factory(Box<Decorates>),
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Wrapper {
+    pub parameters: Vec<Parameter>,
+    pub is_async: bool,
+    pub yields: bool,
+    /// It returns the wrapped function's result as it is.
+    pub relays: bool,
+    pub deprecated: bool,
+    /// How it passes its variadic parameters to the wrapped function.
+    pub forward: Option<Box<Forward>>,
+}
+
+/// The names that a `__getattr__` answers to.
+#[derive(Debug, Default, PartialEq)]
+pub struct Serves {
+    pub names: Vec<Served>,
+    /// Collections that the name is looked up in, and whether that comes with a warning.
+    pub tables: Vec<(Expr, bool)>,
+    /// It can return for names that are not listed.
+    pub open: bool,
+    /// Other names and strings that it mentions, which may lead to more names.
+    pub mentions: Vec<Expr>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Served {
+    pub name: Name,
+    pub line: Line,
+    pub target: Option<Expr>,
+    pub deprecated: bool,
+}
+
+impl Binding {
+    pub fn function(&self) -> Option<&Function> {
+        match &self.kind {
+            BindingKind::Function(function) => Some(function),
+            _ => None,
+        }
+    }
+
+    pub fn class(&self) -> Option<&Class> {
+        match &self.kind {
+            BindingKind::Class(class) => Some(class),
+            _ => None,
+        }
+    }
+
+    pub fn variable(&self) -> Option<&Variable> {
+        match &self.kind {
+            BindingKind::Variable(variable) => Some(variable),
+            _ => None,
+        }
+    }
+
+    pub fn value(&self) -> Option<&Expr> {
+        self.variable()?.value.as_ref()
+    }
+}
+
+impl Flow {
+    /// The frames around a statement, innermost first.
+    pub fn frames_of(&self, context: Context) -> impl Iterator<Item = &Frame> {
+        let at = |index: u32| &self.frames[index as usize];
+        std::iter::successors(context.map(at), move |(_, outer)| outer.map(at)).map(|(frame, _)| frame)
+    }
+}
+
+/// Bound in a class that is given members under computed names.
+pub const ANY_MEMBER: &str = "_<any>";

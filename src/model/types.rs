@@ -1,0 +1,178 @@
+//! Types with every name resolved.
+
+use std::rc::Rc;
+
+use super::Name;
+use super::expr::Expr;
+use super::predicate::Predicate;
+
+/// One binding in one file of one revision.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Def {
+    pub revision: u32,
+    pub file: u32,
+    pub scope: u32,
+    pub index: u32,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum ClassRef {
+    Project(Def),
+    /// By its canonical name in the standard-library table.
+    Standard(&'static str),
+    /// Another project's class, or a base that is computed.
+    Foreign(Name),
+    /// It comes through a file that could not be read.
+    Unreadable,
+}
+
+impl ClassRef {
+    pub const OBJECT: Self = Self::Standard("builtins.object");
+
+    pub fn def(&self) -> Option<Def> {
+        match self {
+            Self::Project(def) => Some(*def),
+            _ => None,
+        }
+    }
+
+    pub fn is_unseen(&self) -> bool {
+        matches!(self, Self::Foreign(_) | Self::Unreadable)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Type {
+    Any,
+    Never,
+    None,
+    SelfType,
+    Instance(ClassRef, Rc<[Type]>),
+    /// A tuple of fixed length. `tuple[int, ...]` is an instance.
+    Tuple(Rc<[Type]>),
+    Union(Rc<[Type]>),
+    Literal(Rc<Expr>),
+    EnumMember(ClassRef, Name),
+    /// Parameters, unless they are `...`, and result.
+    Callable(Option<Rc<[Type]>>, Rc<Type>),
+    Variable(Rc<TypeVariable>),
+    /// Left unexpanded, because aliases may be recursive.
+    Alias(Def, Rc<[Type]>),
+    Constrained(Rc<Type>, Rc<Predicate>),
+    NewType(Name, Rc<Type>),
+    /// `*Ts` or `Unpack[Options]`.
+    Unpacked(Rc<Type>),
+    /// Not understood, and equal only to itself.
+    Opaque(Name),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct TypeVariable {
+    pub name: Name,
+    pub bound: Type,
+    /// Where it has one, it stands for the same type as any variable with this slot.
+    pub slot: Option<usize>,
+    pub optional: bool,
+    pub contravariant: bool,
+}
+
+impl Type {
+    pub fn of(class: ClassRef) -> Self {
+        Self::Instance(class, Rc::new([]))
+    }
+
+    pub fn standard(name: &'static str, arguments: impl Into<Rc<[Self]>>) -> Self {
+        Self::Instance(ClassRef::Standard(name), arguments.into())
+    }
+
+    pub fn union(members: impl IntoIterator<Item = Self>) -> Self {
+        let mut flat = Vec::new();
+        for member in members {
+            match member {
+                Self::Union(inner) => flat.extend(inner.iter().cloned()),
+                Self::Never => {}
+                other => flat.push(other),
+            }
+        }
+        match flat.len() {
+            0 => Self::Never,
+            1 => flat.swap_remove(0),
+            _ => Self::Union(flat.into()),
+        }
+    }
+
+    pub fn members(&self) -> &[Self] {
+        match self {
+            Self::Union(members) => members,
+            single => std::slice::from_ref(single),
+        }
+    }
+
+    pub fn class(&self) -> Option<&ClassRef> {
+        match self {
+            Self::Instance(class, _) => Some(class),
+            _ => None,
+        }
+    }
+
+    /// Rebuilds the type, with `replace` tried first on every part.
+    pub fn map(&self, replace: &impl Fn(&Self) -> Option<Self>) -> Self {
+        if let Some(replaced) = replace(self) {
+            return replaced;
+        }
+        let all = |items: &[Self]| items.iter().map(|item| item.map(replace)).collect::<Rc<[Self]>>();
+        match self {
+            Self::Instance(class, arguments) if !arguments.is_empty() => Self::Instance(class.clone(), all(arguments)),
+            Self::Alias(def, arguments) => Self::Alias(*def, all(arguments)),
+            Self::Tuple(items) => Self::Tuple(all(items)),
+            Self::Union(members) => Self::union(members.iter().map(|member| member.map(replace))),
+            Self::Callable(parameters, result) => {
+                Self::Callable(parameters.as_deref().map(all), Rc::new(result.map(replace)))
+            }
+            Self::Constrained(base, predicate) => Self::Constrained(Rc::new(base.map(replace)), predicate.clone()),
+            Self::Unpacked(inner) => Self::Unpacked(Rc::new(inner.map(replace))),
+            other => other.clone(),
+        }
+    }
+
+    /// Replaces `parameters` by `arguments`, and by `Any` where those run out.
+    pub fn substitute(&self, parameters: &[Rc<TypeVariable>], arguments: &[Self]) -> Self {
+        if parameters.is_empty() {
+            return self.clone();
+        }
+        let replaced = self.map(&|part| {
+            let Self::Variable(variable) = part else { return None };
+            let position = parameters.iter().position(|parameter| parameter.name == variable.name)?;
+            Some(arguments.get(position).cloned().unwrap_or(Self::Any))
+        });
+        // Repeated substitution can double a type each time.
+        let mut budget = 100_000;
+        if replaced.fits(&mut budget) { replaced } else { Self::Opaque("<too large>".into()) }
+    }
+
+    fn fits(&self, budget: &mut usize) -> bool {
+        *budget = budget.saturating_sub(1);
+        *budget > 0 && super::with_stack(|| self.parts().all(|part| part.fits(budget)))
+    }
+
+    /// The types directly inside this one.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        let (many, one): (&[Self], Option<&Self>) = match self {
+            Self::Instance(_, items) | Self::Alias(_, items) | Self::Tuple(items) | Self::Union(items) => (items, None),
+            Self::Callable(parameters, result) => (parameters.as_deref().unwrap_or_default(), Some(result)),
+            Self::Constrained(inner, _) | Self::Unpacked(inner) => (&[], Some(inner)),
+            _ => (&[], None),
+        };
+        many.iter().chain(one)
+    }
+
+    /// Appends the type variables that are not yet in `found`, in order of appearance.
+    pub fn collect_variables(&self, found: &mut Vec<Rc<TypeVariable>>) {
+        match self {
+            Self::Variable(variable) if found.iter().all(|known| known.name != variable.name) => {
+                found.push(variable.clone())
+            }
+            other => other.parts().for_each(|part| part.collect_variables(found)),
+        }
+    }
+}

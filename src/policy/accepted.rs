@@ -1,0 +1,221 @@
+//! The file of breaks that are intended.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, value};
+
+use super::document::Document;
+use crate::extract::decode;
+use crate::model::change::{Change, Location};
+use crate::source::{ACCEPTED_FILE, Snapshot};
+
+const FORMAT: i64 = 1;
+const LIST: &str = "accepted";
+const KEYS: [&str; 6] = ["case", "symbol", "old", "new", "reason", "after"];
+const HEADER: &str = "# Breaking changes that are intended. `zvic accept` adds to this file.\n";
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Entry {
+    pub case: String,
+    pub symbol: String,
+    pub old: Option<String>,
+    pub new: Option<String>,
+    pub reason: String,
+    /// The release that the break follows, which tells it from the same break made again later.
+    pub after: Option<String>,
+}
+
+#[derive(Debug, Default)]
+pub struct Accepted(pub Vec<Entry>);
+
+impl Entry {
+    pub fn new(change: &Change, reason: &str, after: Option<&str>) -> Self {
+        let text = |side: &Option<Location>| side.as_ref().map(|side| side.text.clone());
+        Self {
+            case: change.case.id().to_owned(),
+            symbol: change.symbol.clone(),
+            old: text(&change.old),
+            new: text(&change.new),
+            reason: reason.to_owned(),
+            after: after.map(str::to_owned),
+        }
+    }
+
+    pub fn covers(&self, change: &Change) -> bool {
+        let is_same = |recorded: &Option<String>, side: &Option<Location>| {
+            recorded.as_deref().unwrap_or_default() == side.as_ref().map_or("", |side| &side.text)
+        };
+        self.case == change.case.id()
+            && change.paths().any(|path| path == self.symbol)
+            && is_same(&self.old, &change.old)
+            && is_same(&self.new, &change.new)
+    }
+
+    fn read(document: &Document, table: &dyn TableLike, span: Option<std::ops::Range<usize>>) -> Result<Self> {
+        if let Some((key, _)) = table.iter().find(|(key, _)| !KEYS.contains(key)) {
+            return Err(document.unknown_key(table, key, &KEYS));
+        }
+        let optional = |key| {
+            table
+                .get(key)
+                .map(|item| {
+                    item.as_str()
+                        .map(str::to_owned)
+                        .ok_or_else(|| document.error_at_key(table, key, format_args!("`{key}` must be a string")))
+                })
+                .transpose()
+        };
+        let required =
+            |key| optional(key)?.ok_or_else(|| document.error(span.clone(), format_args!("this entry has no `{key}`")));
+        Ok(Self {
+            case: required("case")?,
+            symbol: required("symbol")?,
+            old: optional("old")?,
+            new: optional("new")?,
+            reason: required("reason")?,
+            after: optional("after")?,
+        })
+    }
+
+    fn table(&self) -> Table {
+        let values = [
+            Some(&self.case),
+            Some(&self.symbol),
+            self.old.as_ref(),
+            self.new.as_ref(),
+            Some(&self.reason),
+            self.after.as_ref(),
+        ];
+        KEYS.into_iter().zip(values).filter_map(|(key, text)| Some((key, value(text?.as_str())))).collect()
+    }
+}
+
+impl Accepted {
+    pub fn read(snapshot: &Snapshot) -> Result<Self> {
+        snapshot.text(ACCEPTED_FILE)?.map_or_else(|| Ok(Self::default()), |text| Self::parse(&text))
+    }
+
+    /// The entries of `new` that the release `baseline` did not ship with already.
+    pub fn since(baseline: &Snapshot, new: &Snapshot) -> Result<Self> {
+        // A file that was broken at the release cannot be mended any more, and retires nothing.
+        let released = Self::read(baseline).unwrap_or_default();
+        Ok(Self(Self::read(new)?.0.into_iter().filter(|entry| !released.0.contains(entry)).collect()))
+    }
+
+    fn parse(text: &str) -> Result<Self> {
+        let document = Document::parse(ACCEPTED_FILE, text)?;
+        let root = document.root().as_table_like().context("a TOML document is a table")?;
+        match root.get("format").map(Item::as_integer) {
+            Some(Some(FORMAT)) => {}
+            Some(Some(newer)) if newer > FORMAT => {
+                return Err(document.error_at_key(
+                    root,
+                    "format",
+                    format_args!("format {newer} is newer than this zvic reads (format {FORMAT}); upgrade zvic"),
+                ));
+            }
+            None if root.is_empty() => {}
+            _ => return Err(document.error_at_key(root, "format", format_args!("expected `format = {FORMAT}`"))),
+        }
+        if let Some((key, _)) = root.iter().find(|(key, _)| !["format", LIST].contains(key)) {
+            return Err(document.unknown_key(root, key, &["format", LIST]));
+        }
+        let Some(list) = root.get(LIST) else { return Ok(Self::default()) };
+        let tables = list.as_array_of_tables().ok_or_else(|| {
+            document.error_at_key(root, LIST, format_args!("entries must be written as `[[{LIST}]]` tables"))
+        })?;
+        Ok(Self(tables.iter().map(|table| Entry::read(&document, table, table.span())).collect::<Result<_>>()?))
+    }
+
+    pub fn mark(&self, changes: &mut [Change]) {
+        for change in changes {
+            change.reason = self.0.iter().rfind(|entry| entry.covers(change)).map(|entry| entry.reason.clone());
+            change.accepted = change.reason.is_some();
+        }
+    }
+}
+
+/// The file in the working tree, open for editing.
+pub struct Editor {
+    document: DocumentMut,
+    pub entries: Vec<Entry>,
+    uses_crlf: bool,
+    /// Comments that stood above entries that were dropped.
+    orphaned: String,
+}
+
+impl Editor {
+    pub fn open(root: &Path) -> Result<Self> {
+        let bytes = match std::fs::read(root.join(ACCEPTED_FILE)) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => HEADER.into(),
+            other => other.with_context(|| format!("cannot read {ACCEPTED_FILE}"))?,
+        };
+        let text = decode::plain_text(&bytes).map_err(|error| anyhow!("{ACCEPTED_FILE}: {}", error.message))?;
+        let entries = Accepted::parse(&text)?.0;
+        let mut unix = text.replace("\r\n", "\n");
+        if unix.parse::<DocumentMut>()?.is_empty() {
+            unix = format!(
+                "{}{}format = {FORMAT}\n",
+                unix,
+                if unix.is_empty() || unix.ends_with('\n') { "" } else { "\n" }
+            );
+        }
+        Ok(Self { document: unix.parse()?, entries, uses_crlf: text.contains("\r\n"), orphaned: String::new() })
+    }
+
+    fn tables(&mut self) -> &mut ArrayOfTables {
+        self.document
+            .entry(LIST)
+            .or_insert(Item::ArrayOfTables(ArrayOfTables::new()))
+            .as_array_of_tables_mut()
+            .expect("checked when the file was opened")
+    }
+
+    /// Drops entries, and returns how many.
+    pub fn drop_where(&mut self, is_stale: impl Fn(&Entry) -> bool) -> usize {
+        let stale: Vec<usize> =
+            (0..self.entries.len()).rev().filter(|&position| is_stale(&self.entries[position])).collect();
+        for &position in &stale {
+            let above = self
+                .tables()
+                .get(position)
+                .and_then(|table| table.decor().prefix()?.as_str())
+                .filter(|above| above.contains('#'))
+                .unwrap_or_default()
+                .to_owned();
+            self.orphaned.insert_str(0, &above);
+            self.tables().remove(position);
+            self.entries.remove(position);
+        }
+        stale.len()
+    }
+
+    pub fn add(&mut self, entry: Entry) {
+        self.tables().push(entry.table());
+        self.entries.push(entry);
+    }
+
+    /// Replaces the file in one step, so that a crash leaves the old one whole.
+    pub fn save(self, root: &Path) -> Result<()> {
+        let path = root.join(ACCEPTED_FILE);
+        let path = path
+            .canonicalize()
+            .ok()
+            .filter(|real| root.canonicalize().is_ok_and(|root| real.starts_with(root)))
+            .unwrap_or(path);
+        let text = self.document.to_string() + &self.orphaned;
+        let write = || -> Result<()> {
+            let mut file = tempfile::Builder::new()
+                .prefix(".zvic-")
+                .make_in(path.parent().unwrap_or(root), |path| std::fs::File::create_new(path))?;
+            file.write_all(if self.uses_crlf { text.replace('\n', "\r\n") } else { text }.as_bytes())?;
+            path.metadata().map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
+            file.as_file().sync_all()?;
+            file.persist(&path)?;
+            Ok(())
+        };
+        write().with_context(|| format!("cannot write {ACCEPTED_FILE}"))
+    }
+}

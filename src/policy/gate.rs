@@ -1,0 +1,220 @@
+//! The commit gate: which breaks of a released interface a commit or a pull request brings in.
+
+use anyhow::Result;
+
+use super::accepted::Accepted;
+use super::outcome::{self, Outcome};
+use super::settings::Settings;
+use super::versions::{self, Release, Version};
+use crate::model::change::{Change, Level};
+use crate::model::is_within;
+use crate::resolve::Api;
+use crate::resolve::revision::{Revision, Store};
+use crate::source::git::Repository;
+use crate::source::{ObjectId, Snapshot};
+
+/// What is proposed, and what it is built on.
+pub struct Proposal {
+    pub new: Snapshot,
+    /// `HEAD` and what is being merged into it, or the merge base. Empty before the first commit.
+    pub parents: Vec<(ObjectId, String)>,
+}
+
+pub struct Judgement {
+    /// Only the changes that the proposal brings in.
+    pub outcome: Outcome,
+    pub refused: Vec<Change>,
+    pub baseline: Option<Release>,
+    /// The `project.version` that would let the refused changes pass.
+    pub sufficient_version: Option<Version>,
+    /// Every change since the baseline, if a comparison was made.
+    pub since_baseline: Option<Vec<Change>>,
+}
+
+/// How much a caller needs to know.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    /// Only what is refused.
+    Verdict,
+    /// Every change that is brought in.
+    Report,
+    /// Every change since the baseline too, even if nothing is brought in.
+    Everything,
+}
+
+impl Proposal {
+    pub fn staged(repository: &Repository) -> Result<Self> {
+        let new = repository.staged()?;
+        let head = repository.head()?.map(|head| (head, "HEAD".to_owned()));
+        Ok(Self {
+            new,
+            parents: head
+                .into_iter()
+                .chain(repository.merge_heads()?.into_iter().map(|merged| (merged, "MERGE_HEAD".to_owned())))
+                .collect(),
+        })
+    }
+
+    pub fn pull_request(repository: &Repository, base: &str) -> Result<Self> {
+        Ok(Self {
+            parents: vec![(repository.merge_base(base, "HEAD")?, format!("merge base with {base}"))],
+            new: repository.revision("HEAD")?,
+        })
+    }
+}
+
+pub fn judge(
+    repository: &Repository,
+    store: &Store,
+    proposal: &Proposal,
+    settings: &Settings,
+    depth: Depth,
+) -> Result<Judgement> {
+    let revision = |snapshot| store.revision(snapshot, &settings.selection);
+    let new = revision(proposal.new.clone());
+    let mut parents = proposal
+        .parents
+        .iter()
+        .map(|(commit, label)| Ok(revision(repository.snapshot(*commit, label)?)))
+        .collect::<Result<Vec<_>>>()?;
+    parents.extend(parents.is_empty().then(|| revision(Snapshot::empty("no commit"))));
+    // A fault in this file is reported when it is made, not when the file is next needed.
+    Accepted::read(&new.snapshot)?;
+    require_package(&parents[0], &new, proposal)?;
+    if depth != Depth::Everything && parents.iter().any(|parent| outcome::have_same_summaries(parent, &new)) {
+        return Ok(Judgement {
+            outcome: Outcome::unchanged(&parents[0], &new),
+            refused: Vec::new(),
+            baseline: None,
+            sufficient_version: None,
+            since_baseline: None,
+        });
+    }
+    let commits: Vec<ObjectId> = proposal.parents.iter().map(|(commit, _)| *commit).collect();
+    let baseline = settings.tag_pattern.latest_reachable(repository, &commits)?;
+    let released = baseline
+        .as_ref()
+        .map(|release| repository.snapshot(repository.tagged_commit(&release.tag)?, &release.tag))
+        .transpose()?
+        .map(revision);
+    let old = released.as_ref().unwrap_or(&parents[0]);
+    let (old_api, new_api) = (Api::new(old), Api::new(&new));
+    let mut outcome = outcome::compare(&old_api, &new_api, settings);
+    let since_baseline = outcome.changes.clone();
+    keep_fresh_problems(&mut outcome, &parents, &new);
+    let accepted = if released.is_some() {
+        Accepted::since(&old.snapshot, &new.snapshot)?
+    } else {
+        Accepted::read(&new.snapshot)?
+    };
+    accepted.mark(&mut outcome.changes);
+
+    let promised = baseline
+        .as_ref()
+        .map(|release| release.version.clone())
+        .or_else(|| versions::project_version(old).ok().flatten())
+        .filter(|_| !settings.numbers_promise_nothing);
+    let declared = if outcome.changes.iter().any(|change| settings.fail_on.fails(change.level)) {
+        versions::project_version(&new)?
+    } else {
+        None
+    };
+    let is_allowed = |level| {
+        promised
+            .as_ref()
+            .zip(declared.as_ref())
+            .is_some_and(|(promised, declared)| versions::allows(promised, declared, level))
+    };
+    let is_refused =
+        |change: &Change| settings.fail_on.fails(change.level) && !change.accepted && !is_allowed(change.level);
+    if depth == Depth::Verdict {
+        outcome.changes.retain(is_refused);
+    }
+    for parent in &parents {
+        if !outcome.changes.is_empty() && !outcome::have_same_summaries(old, parent) {
+            drop_known(&mut outcome.changes, &old_api, &Api::new(parent), &new_api, settings);
+        }
+    }
+    let refused: Vec<Change> = outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
+    let sufficient_version =
+        promised.as_ref().map(|promised| versions::least_after(promised, crate::model::change::verdict(&refused)));
+    Ok(Judgement { outcome, refused, baseline, sufficient_version, since_baseline: Some(since_baseline) })
+}
+
+/// A repository may begin without a package. Python that changes and is never looked at may not pass.
+fn require_package(parent: &Revision, new: &Revision, proposal: &Proposal) -> Result<()> {
+    let python = |revision: &'_ Revision<'_>| {
+        revision
+            .snapshot
+            .files()
+            .iter()
+            .filter(|file| file.path.ends_with(".py"))
+            .map(|file| file.content.clone())
+            .collect::<Vec<_>>()
+    };
+    let is_owed = || {
+        !new.selection.packages.is_empty()
+            || (new.selection.other_folders.is_empty()
+                && !proposal.parents.is_empty()
+                && !new.has_package()
+                && python(parent) != python(new))
+    };
+    if is_owed() { outcome::require_package(&[parent, new]) } else { Ok(()) }
+}
+
+/// A file that a parent already has in this broken state is not this commit's fault.
+fn keep_fresh_problems(outcome: &mut Outcome, parents: &[Revision], new: &Revision) {
+    if outcome.problems.is_empty() {
+        return;
+    }
+    for parent in parents {
+        let (fresh, warnings) = outcome::failures(parent, new);
+        let is_in_new = |path: &str| new.failures().any(|(file, _)| file.file.path == path);
+        outcome.problems.retain(|problem| fresh.contains(problem) || !is_in_new(&problem.path));
+        outcome.warnings.extend(warnings);
+    }
+    outcome.warnings.sort();
+    outcome.warnings.dedup();
+}
+
+/// Drops the changes that `parent` has already.
+fn drop_known<'a>(changes: &mut Vec<Change>, baseline: &Api<'a>, parent: &Api<'a>, new: &Api<'a>, settings: &Settings) {
+    let known = outcome::compare(baseline, parent, settings).changes;
+    let touches =
+        |one: &Change, other: &Change| one.paths().any(|path| other.paths().any(|outer| is_within(path, outer)));
+    let is_same = |one: &Change, other: &Change| {
+        one.case == other.case
+            && one.message == other.message
+            && one.paths().all(|path| other.paths().any(|known| known == path))
+    };
+    changes.retain(|change| {
+        !known.iter().any(|other| {
+            is_same(change, other)
+                && change.new.as_ref().map(|new| &new.text) == other.new.as_ref().map(|new| &new.text)
+        })
+    });
+    // A symbol that was broken already may be edited, even partly mended, unless that breaks it anew.
+    let was_broken = |change: &Change| {
+        change.level == Level::Breaking
+            && known.iter().any(|other| other.level == Level::Breaking && touches(change, other))
+    };
+    if changes.iter().any(was_broken) {
+        let step = outcome::compare(parent, new, settings).changes;
+        let breaks_anew = |change: &Change| {
+            step.iter().any(|other| {
+                other.level == Level::Breaking
+                    && (touches(change, other) || touches(other, change) && other.new.is_none())
+                    && (other.scope == change.scope || !known.iter().any(|old| is_same(change, old)))
+            })
+        };
+        changes.retain(|change| {
+            !was_broken(change)
+                || (breaks_anew(change)
+                    && !known.iter().any(|other| {
+                        is_same(change, other)
+                            && change.case != crate::model::cases::Case::M10
+                            && change.case != crate::model::cases::Case::S9
+                    }))
+        });
+    }
+}

@@ -1,0 +1,9 @@
+//! What is allowed: settings, accepted breaks, the commit gate and the rules for versions.
+
+pub mod accepted;
+pub mod document;
+pub mod gate;
+pub mod outcome;
+pub mod release;
+pub mod settings;
+pub mod versions;

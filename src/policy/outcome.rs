@@ -1,0 +1,159 @@
+//! Compares two revisions, grades the changes, and sorts out the files that could not be read.
+
+use anyhow::{Result, bail};
+
+use super::settings::Settings;
+use crate::compare;
+use crate::model::change::{self, Change, Level, Problem};
+use crate::resolve::Api;
+use crate::resolve::revision::{Revision, SourceFile};
+use crate::source::ObjectId;
+
+#[derive(Debug, Clone, serde::Serialize)]
+pub struct Label {
+    pub label: String,
+    pub commit: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    pub old: Label,
+    pub new: Label,
+    pub changes: Vec<Change>,
+    /// Files that are new or changed and could not be read. With any, nothing passes.
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<String>,
+    pub modules: usize,
+}
+
+impl Label {
+    pub fn of(revision: &Revision) -> Self {
+        Self { label: revision.label().to_owned(), commit: revision.snapshot.commit.as_ref().map(ObjectId::to_string) }
+    }
+}
+
+impl Outcome {
+    pub fn unchanged(old: &Revision, new: &Revision) -> Self {
+        let modules = |revision: &Revision| {
+            revision
+                .layout
+                .modules
+                .iter()
+                .filter(|module| module.is_public() && (module.files().next().is_some() || module.compiled.is_some()))
+                .count()
+        };
+        Self {
+            old: Label::of(old),
+            new: Label::of(new),
+            changes: Vec::new(),
+            problems: Vec::new(),
+            warnings: Vec::new(),
+            modules: if new.has_package() { modules(new) } else { modules(old) },
+        }
+    }
+
+    pub fn verdict(&self) -> Level {
+        change::verdict(&self.changes)
+    }
+}
+
+/// An error unless each package that was asked for, or any at all, is in one of the revisions.
+pub fn require_package(revisions: &[&Revision]) -> Result<()> {
+    let Some(last) = revisions.last() else { return Ok(()) };
+    let place = if revisions.len() == 2 {
+        format!("{} or {}", revisions[0].label(), last.label())
+    } else {
+        last.label().to_owned()
+    };
+    if let Some(missing) = last
+        .selection
+        .packages
+        .iter()
+        .find(|package| revisions.iter().all(|revision| revision.module_named(package).is_none()))
+    {
+        let found: Vec<&str> =
+            last.layout.modules.iter().map(|module| module.name.as_str()).filter(|name| !name.contains('.')).collect();
+        bail!(
+            "no package `{missing}` in {place}{}",
+            if found.is_empty() { String::new() } else { format!("; found: {}", found.join(", ")) }
+        );
+    }
+    if !revisions.iter().any(|revision| revision.has_package()) {
+        bail!("no Python package found in {place}; name it with `--package`, or set `roots` under [tool.zvic]");
+    }
+    Ok(())
+}
+
+pub fn compare<'a>(old: &Api<'a>, new: &Api<'a>, settings: &Settings) -> Outcome {
+    old.revision.store().prefetch_all(&[old.revision, new.revision]);
+    let mut outcome = Outcome { changes: compare::compare(old, new), ..Outcome::unchanged(old.revision, new.revision) };
+    outcome.changes.iter_mut().for_each(|change| settings.grade(change));
+    change::sort(&mut outcome.changes);
+    (outcome.problems, outcome.warnings) = failures(old.revision, new.revision);
+    outcome
+}
+
+/// The problems and the warnings about files that could not be read.
+pub fn failures(old: &Revision, new: &Revision) -> (Vec<Problem>, Vec<String>) {
+    let (mut problems, mut warnings) = (Vec::new(), Vec::new());
+    let failure_of = |revision: &Revision, file: &SourceFile| revision.outcome(file).is_err();
+    for (file, failure) in new.failures() {
+        let is_old_news = old
+            .counterpart(new, file)
+            .is_some_and(|before| old.outcome(before).as_ref().is_err_and(|earlier| earlier.is_same_as(failure)));
+        match is_old_news && !failure.cause.is_unavailable {
+            true => warnings.push(format!("{}; it is the same on both sides, and is skipped", failure.problem(file))),
+            false => problems.push(failure.problem(file)),
+        }
+    }
+    for (file, failure) in
+        old.failures().filter(|(file, _)| !new.counterpart(old, file).is_some_and(|after| failure_of(new, after)))
+    {
+        // Broken source is the old side's own fault. A lost object leaves a good file unchecked.
+        match failure.cause.is_unavailable {
+            true => problems.push(Problem {
+                message: format!("in {}: {}", old.label(), failure.cause.message),
+                ..failure.problem(file)
+            }),
+            false => {
+                warnings.push(format!("in {}, {}; what it held is not compared", old.label(), failure.problem(file)))
+            }
+        }
+    }
+    for revision in [old, new] {
+        warnings.extend(
+            revision
+                .layout
+                .warnings
+                .iter()
+                .map(|warning| format!("in {}, {warning}; packages are found without it", revision.label())),
+        );
+    }
+    problems.sort();
+    (problems, warnings)
+}
+
+/// Whether two revisions have the same interface for certain, going only by the files that differ.
+///
+/// Nothing after extraction reads more than the modules' names and summaries, so equal ones give
+/// equal results.
+pub fn have_same_summaries(old: &Revision, new: &Revision) -> bool {
+    let (before, after) = (&old.layout.modules, &new.layout.modules);
+    let outline = |module: &'_ crate::source::layout::Module| {
+        (
+            module.name.clone(),
+            module.is_package,
+            module.is_checked(),
+            module.source.is_some(),
+            module.stub.is_some(),
+            module.compiled.is_some(),
+        )
+    };
+    if !before.iter().map(outline).eq(after.iter().map(outline)) {
+        return false;
+    }
+    let changed: Vec<_> =
+        old.files().iter().zip(new.files()).filter(|(from, to)| from.file.content != to.file.content).collect();
+    old.store().prefetch(changed.iter().flat_map(|&(from, to)| [(old, from), (new, to)]));
+    changed.iter().all(|(from, to)| matches!((old.outcome(from), new.outcome(to)), (Ok(from), Ok(to)) if from == to))
+}

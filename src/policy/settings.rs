@@ -1,0 +1,187 @@
+//! `[tool.zvic]` in pyproject.toml, or zvic.toml.
+
+use anyhow::{Result, bail};
+use globset::{Glob, GlobSetBuilder};
+use toml_edit::{Item, TableLike};
+
+use super::document::{Document, nearest};
+use super::versions::TagPattern;
+use crate::model::cases::Case;
+use crate::model::change::{Change, Level, Scope};
+use crate::source::Snapshot;
+use crate::source::layout::{self, Selection};
+
+const KEYS: [&str; 8] =
+    ["roots", "packages", "exclude", "fail-on", "tag-pattern", "versioning", "require-deprecation", "levels"];
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum FailOn {
+    #[default]
+    Breaking,
+    Additive,
+    Never,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LevelKey {
+    Case(Case),
+    Scope(Scope),
+    Unproven,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Settings {
+    pub selection: Selection,
+    pub fail_on: FailOn,
+    pub tag_pattern: TagPattern,
+    /// `versioning = "none"`
+    pub numbers_promise_nothing: bool,
+    pub require_deprecation: bool,
+    /// Of two entries for one key, the later counts.
+    pub levels: Vec<(LevelKey, Level)>,
+}
+
+impl FailOn {
+    pub fn parse(text: &str) -> Result<Self> {
+        Ok(match text {
+            "breaking" => Self::Breaking,
+            "additive" => Self::Additive,
+            "never" => Self::Never,
+            _ => bail!("`{text}` is not `breaking`, `additive` or `never`"),
+        })
+    }
+
+    pub fn fails(self, level: Level) -> bool {
+        match self {
+            Self::Breaking => level == Level::Breaking,
+            Self::Additive => level >= Level::Additive,
+            Self::Never => false,
+        }
+    }
+}
+
+pub fn parse_level(key: &str, level: &str) -> Result<(LevelKey, Level)> {
+    let scope = Scope::ALL.into_iter().find(|scope| scope.name() == key).map(LevelKey::Scope);
+    let Some(parsed) =
+        Case::parse(key).map(LevelKey::Case).or(scope).or((key == "unproven").then_some(LevelKey::Unproven))
+    else {
+        let known =
+            Scope::ALL.map(Scope::name).into_iter().chain(["unproven"]).chain(Case::ALL.iter().map(|case| case.id()));
+        bail!("`{key}` is not a case, a scope or `unproven`; did you mean `{}`?", nearest(key, known));
+    };
+    match Level::ALL.into_iter().find(|known| known.name() == level) {
+        Some(level) => Ok((parsed, level)),
+        None => bail!("`{level}` is not `breaking`, `additive` or `none`"),
+    }
+}
+
+impl Settings {
+    /// The settings nearest above `folder`, which is empty or ends in `/`.
+    pub fn nearest(snapshot: &Snapshot, folder: &str) -> Result<Self> {
+        let projects = layout::project_folders(snapshot);
+        for project in projects.iter().rev().filter(|project| folder.starts_with(*project)) {
+            if let Some(settings) = Self::in_folder(snapshot, project)? {
+                return Ok(settings);
+            }
+        }
+        Ok(Self::default())
+    }
+
+    /// One for each project below the top that has its own, then one for all the rest.
+    pub fn for_each_project(snapshot: &Snapshot) -> Result<Vec<Self>> {
+        let mut all = Vec::new();
+        for folder in layout::project_folders(snapshot).iter().skip(1) {
+            // A template's pyproject.toml need not be TOML, and then does not mention zvic.
+            let mentions_zvic = |name| {
+                snapshot.find(&format!("{folder}{name}")).is_some_and(|file| {
+                    name == "zvic.toml"
+                        || snapshot.read(file).is_ok_and(|bytes| memchr::memmem::find(&bytes, b"zvic").is_some())
+                })
+            };
+            if mentions_zvic("zvic.toml") || mentions_zvic("pyproject.toml") {
+                all.extend(Self::in_folder(snapshot, folder)?);
+            }
+        }
+        let mut top = Self::nearest(snapshot, "")?;
+        top.selection.other_folders = all.iter().map(|settings: &Self| settings.selection.folder.clone()).collect();
+        all.push(top);
+        Ok(all)
+    }
+
+    fn in_folder(snapshot: &Snapshot, folder: &str) -> Result<Option<Self>> {
+        for name in ["zvic.toml", "pyproject.toml"] {
+            let path = format!("{folder}{name}");
+            let Some(text) = snapshot.text(&path)? else { continue };
+            let document = Document::parse(&path, &text)?;
+            let nested = document.root().get("tool").and_then(|tool| tool.get("zvic"));
+            if let Some(item) = nested.or((name == "zvic.toml").then(|| document.root())) {
+                let table =
+                    item.as_table_like().ok_or_else(|| document.error(item.span(), "`tool.zvic` must be a table"))?;
+                let mut settings = Self::default();
+                settings.selection.folder = folder.to_owned();
+                table.iter().try_for_each(|(key, value)| settings.set(&document, table, key, value))?;
+                return Ok(Some(settings));
+            }
+        }
+        Ok(None)
+    }
+
+    fn set(&mut self, document: &Document, table: &dyn TableLike, key: &str, value: &Item) -> Result<()> {
+        let wrong = |expected: &str| document.error_at_key(table, key, format_args!("`{key}` must be {expected}"));
+        let invalid = |error: anyhow::Error| document.error_at_key(table, key, format_args!("`{key}`: {error}"));
+        let text = || value.as_str().ok_or_else(|| wrong("a string"));
+        let list = || {
+            value
+                .as_array()
+                .and_then(|items| items.iter().map(|item| item.as_str().map(str::to_owned)).collect::<Option<Vec<_>>>())
+                .ok_or_else(|| wrong("a list of strings"))
+        };
+        match key {
+            "roots"
+                if list()?
+                    .iter()
+                    .any(|root| root.starts_with('/') || root.split(['/', '\\']).any(|part| part == "..")) =>
+            {
+                return Err(wrong("folders inside the project"));
+            }
+            "roots" => self.selection.roots = list()?,
+            "packages" => self.selection.packages = list()?,
+            "exclude" => self.selection.exclude = globs(&list()?).map_err(invalid)?,
+            "fail-on" => self.fail_on = FailOn::parse(text()?).map_err(invalid)?,
+            "tag-pattern" => self.tag_pattern = TagPattern::parse(text()?).map_err(invalid)?,
+            "versioning" if matches!(text()?, "semver" | "none") => self.numbers_promise_nothing = text()? == "none",
+            "versioning" => return Err(wrong("`semver` or `none`")),
+            "require-deprecation" => {
+                self.require_deprecation = value.as_bool().ok_or_else(|| wrong("`true` or `false`"))?
+            }
+            "levels" => {
+                let levels = value.as_table_like().ok_or_else(|| wrong("a table"))?;
+                for (key, level) in levels.iter() {
+                    let level = level.as_str().map_or_else(|| level.to_string().trim().to_owned(), str::to_owned);
+                    self.levels
+                        .push(parse_level(key, &level).map_err(|error| document.error_at_key(levels, key, error))?);
+                }
+            }
+            _ => return Err(document.unknown_key(table, key, &KEYS)),
+        }
+        Ok(())
+    }
+
+    /// A case comes before a scope, and a scope before `unproven`. The last two regrade breaks,
+    /// and never raise a harmless change.
+    pub fn grade(&self, change: &mut Change) {
+        let set = |key| self.levels.iter().rfind(|(known, _)| *known == key).map(|(_, level)| *level);
+        let broad = set(LevelKey::Scope(change.scope)).or(set(LevelKey::Unproven).filter(|_| !change.proven));
+        change.level =
+            set(LevelKey::Case(change.case)).or(broad.map(|level| level.min(change.level))).unwrap_or(change.level);
+    }
+}
+
+/// `shop.experimental.*` covers the package itself too.
+fn globs(patterns: &[String]) -> Result<globset::GlobSet> {
+    let mut set = GlobSetBuilder::new();
+    for pattern in patterns.iter().flat_map(|pattern| [Some(pattern.as_str()), pattern.strip_suffix(".*")]).flatten() {
+        set.add(Glob::new(pattern)?);
+    }
+    Ok(set.build()?)
+}

@@ -1,0 +1,122 @@
+//! `--format markdown`, for a pull request comment or release notes.
+
+use super::{Report, audience, failing_code, heading, visible};
+use crate::model::cases::Case;
+use crate::model::change::{Change, Level, Scope};
+
+/// A longer list is folded.
+const MAX_UNFOLDED: usize = 10;
+
+pub fn render(report: &Report) -> String {
+    let outcome = report.outcome;
+    let mut out = format!(
+        "## Interface changes: {} → {}\n\n**{}**: {}\n",
+        code(&outcome.old.label),
+        code(&outcome.new.label),
+        outcome.verdict().name(),
+        report.summary()
+    );
+    let sections = [(Level::Breaking, false), (Level::Breaking, true), (Level::Additive, false), (Level::None, false)];
+    for (level, accepted) in sections {
+        let changes: Vec<&Change> = outcome
+            .changes
+            .iter()
+            .filter(|change| if accepted { change.accepted } else { change.level == level && !change.accepted })
+            .collect();
+        section(
+            &mut out,
+            if accepted { "Accepted breaks" } else { heading(level) },
+            changes.into_iter().map(entry).collect(),
+        );
+    }
+    section(
+        &mut out,
+        "Could not be read",
+        outcome
+            .problems
+            .iter()
+            .map(|problem| format!("- {}: {}\n", code(&problem.path), prose(&problem.message)))
+            .collect(),
+    );
+    if !report.closing.is_empty() {
+        out += &format!("\n{}", fenced("text", &report.closing, ""));
+    }
+    out
+}
+
+fn section(out: &mut String, title: &str, entries: Vec<String>) {
+    match entries.len() {
+        0 => {}
+        ..=MAX_UNFOLDED => *out += &format!("\n### {title}\n\n{}", entries.concat()),
+        count => {
+            *out += &format!(
+                "\n### {title}\n\n<details>\n<summary>{count} entries</summary>\n\n{}\n</details>\n",
+                entries.concat()
+            )
+        }
+    }
+}
+
+fn entry(change: &Change) -> String {
+    let place =
+        change.location().map(|at| format!(", {}", code(&format!("{}:{}", at.path, at.line)))).unwrap_or_default();
+    let who = if change.level == Level::Breaking && change.scope != Scope::Use {
+        format!(", breaks {}", audience(change.scope))
+    } else {
+        String::new()
+    };
+    let mut out =
+        format!("- {}: {} ({}{who}{place})\n", code(&change.symbol), prose(&change.message), change.case.id());
+    if let Some(reason) = &change.reason {
+        out += &format!("\n  Reason: {}\n\n", prose(reason));
+    }
+    if let Some((old, new)) = change
+        .old
+        .as_ref()
+        .zip(change.new.as_ref())
+        .filter(|(old, new)| old.text != new.text && change.level == Level::Breaking && change.case != Case::M7)
+    {
+        out += &fenced("diff", &[format!("- {}", old.text), format!("+ {}", new.text)], "  ");
+    }
+    if let Some(witness) = &change.witness {
+        out += &format!("  Now fails: {}\n", code(&failing_code(witness)));
+    }
+    out
+}
+
+/// More backticks than any run of them in the text.
+fn fence_for(text: &str, least: usize) -> String {
+    "`".repeat(text.split(|character| character != '`').map(|run| run.len() + 1).max().unwrap_or(0).max(least))
+}
+
+fn fenced(language: &str, lines: &[String], indent: &str) -> String {
+    let fence = fence_for(&lines.join("\n"), 3);
+    let body: String = lines.iter().map(|line| format!("{indent}{}\n", visible(line))).collect();
+    format!("{indent}{fence}{language}\n{body}{indent}{fence}\n")
+}
+
+pub fn code(text: &str) -> String {
+    let (fence, padding) = (fence_for(text, 1), if text.contains('`') { " " } else { "" });
+    format!("{fence}{padding}{}{padding}{fence}", visible(text))
+}
+
+/// Keeps the code spans of a message, and escapes everything else.
+fn prose(text: &str) -> String {
+    let escape = |character: char| match character {
+        '<' => "&lt;".to_owned(),
+        '>' => "&gt;".to_owned(),
+        '&' => "&amp;".to_owned(),
+        // An entity alone would still notify the person named.
+        '@' => "@&#8203;".to_owned(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '!' | '$' => format!("\\{character}"),
+        other => other.to_string(),
+    };
+    let plain = |part: &str| visible(part).chars().map(escape).collect::<String>();
+    if text.matches('`').count() % 2 == 1 || text.contains("``") {
+        return plain(text);
+    }
+    text.split('`')
+        .enumerate()
+        .map(|(position, part)| if position % 2 == 1 { code(part) } else { plain(part) })
+        .collect()
+}

@@ -1,0 +1,126 @@
+//! An outcome as text, JSON, Markdown or GitHub annotations.
+
+pub mod cases;
+mod github;
+pub mod json;
+mod markdown;
+mod signature;
+pub mod text;
+
+use std::borrow::Cow;
+
+use crate::model::change::{Level, Scope};
+use crate::model::counted;
+use crate::policy::outcome::Outcome;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Markdown,
+    Github,
+}
+
+pub struct Report<'a> {
+    pub outcome: &'a Outcome,
+    /// Whether the command lets these changes through.
+    pub passed: bool,
+    /// The kind of release that the changes need, if version numbers promise anything.
+    pub needs: Option<&'static str>,
+    /// What to do next, as lines of plain text.
+    pub closing: Vec<String>,
+    /// More members for the JSON object.
+    pub details: serde_json::Map<String, serde_json::Value>,
+}
+
+impl Report<'_> {
+    pub fn render(&self, format: Format, width: usize) -> String {
+        match format {
+            Format::Text => text::render(self, width),
+            Format::Json => json::render(self),
+            Format::Markdown => markdown::render(self),
+            Format::Github => github::render(self),
+        }
+    }
+
+    /// What follows the verdict in the last line, which must be enough on its own.
+    fn summary(&self) -> String {
+        let Outcome { changes, problems, modules, .. } = self.outcome;
+        let count = |level| changes.iter().filter(|change| change.level == level).count();
+        let counts = [
+            (count(Level::Breaking), "breaking"),
+            (count(Level::Additive), "additive"),
+            (count(Level::None), "worth a glance"),
+        ];
+        let counts: Vec<String> =
+            counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        let mut text = format!(
+            "{} in {}.",
+            if counts.is_empty() { "no changes".to_owned() } else { counts.join(", ") },
+            counted(*modules, "module")
+        );
+        let breaks = || changes.iter().filter(|change| change.level == Level::Breaking);
+        let [callers, subclasses, behavior, types] =
+            Scope::ALL.map(|scope| breaks().any(|change| change.scope == scope));
+        text += match (callers, subclasses, behavior, types) {
+            (true, true, ..) => " Callers and subclasses break.",
+            (true, ..) => " Callers break.",
+            (_, true, false, false) => " Only subclasses and implementers break.",
+            (_, true, true, _) => " Subclasses break, and behavior changes.",
+            (_, true, ..) => " Subclasses and type checks break.",
+            (.., true, true) => " Behavior changes, and type checks break.",
+            (.., true, _) => " Behavior changes.",
+            (.., true) => " Only type checks break.",
+            _ => "",
+        };
+        if breaks().next().is_some() && breaks().all(|change| !change.proven) {
+            text += " Unproven.";
+        }
+        match self.needs.filter(|_| self.outcome.verdict() != Level::None) {
+            _ if !problems.is_empty() => {
+                text + &format!(" Incomplete: {} could not be read.", counted(problems.len(), "file"))
+            }
+            Some(needs) => text + &format!(" Needs a {needs} release."),
+            None => text,
+        }
+    }
+}
+
+fn heading(level: Level) -> &'static str {
+    match level {
+        Level::Breaking => "Breaking",
+        Level::Additive => "Additive",
+        Level::None => "Worth a glance",
+    }
+}
+
+fn audience(scope: Scope) -> &'static str {
+    match scope {
+        Scope::Use => "callers",
+        Scope::Extend => "subclasses and implementers",
+        Scope::Behavior => "behavior",
+        Scope::Types => "type checks",
+    }
+}
+
+/// The statements of a witness that show the break, on one line.
+fn failing_code(witness: &str) -> String {
+    let shown: Vec<&str> = witness.lines().filter(|line| !line.starts_with("import ")).collect();
+    if shown.is_empty() { witness.to_owned() } else { shown.join("; ") }
+}
+
+pub fn is_unsafe(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Users' text with control and direction characters written out, so that it stays text.
+pub fn visible(text: &str) -> Cow<'_, str> {
+    let escaped = |character: char| match character as u32 {
+        _ if !is_unsafe(character) => character.to_string(),
+        code @ ..0x100 => format!("\\x{code:02x}"),
+        code => format!("\\u{code:04x}"),
+    };
+    if text.contains(is_unsafe) { text.chars().map(escaped).collect() } else { text.into() }
+}

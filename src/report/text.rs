@@ -1,0 +1,151 @@
+//! The report for people. Colors are always written, and stripped by the stream where unwanted.
+
+use owo_colors::{OwoColorize, Style};
+use unicode_width::UnicodeWidthStr;
+
+use super::signature::{self, Run};
+use super::{Report, audience, failing_code, heading, visible};
+use crate::model::cases::Case;
+use crate::model::change::{Change, Level, Scope};
+
+const INDENT: &str = "       ";
+
+pub fn style_of(level: Level) -> Style {
+    match level {
+        Level::Breaking => Style::new().red().bold(),
+        Level::Additive => Style::new().green().bold(),
+        Level::None => Style::new().cyan().bold(),
+    }
+}
+
+pub fn render(report: &Report, width: usize) -> String {
+    let outcome = report.outcome;
+    let mut out = format!("{}\n", format!("{} → {}", visible(&outcome.old.label), visible(&outcome.new.label)).bold());
+    let is_section = |a: &Change, b: &Change| a.level == b.level && (a.level != Level::Breaking || a.scope == b.scope);
+    for section in outcome.changes.chunk_by(is_section) {
+        let (level, scope) = (section[0].level, section[0].scope);
+        let title = if level == Level::Breaking && scope != Scope::Use {
+            format!("Breaking {}", audience(scope))
+        } else {
+            heading(level).to_owned()
+        };
+        let count = if section.len() > 9 { format!(" ({})", section.len()) } else { String::new() };
+        out += &format!("\n{}{count}\n", title.style(style_of(level)));
+        // In a long list, what is harmless is kept to its message.
+        let is_brief = level != Level::Breaking && outcome.changes.len() > 30;
+        for (position, change) in section.iter().enumerate() {
+            out += if position > 0 && level == Level::Breaking { "\n" } else { "" };
+            entry(&mut out, change, is_brief, width);
+        }
+    }
+    if !outcome.problems.is_empty() {
+        out += &format!("\n{}\n", "Could not be read".yellow().bold());
+        outcome.problems.iter().for_each(|problem| out += &paragraph(&problem.to_string(), "  ", "    ", width));
+    }
+    if !report.closing.is_empty() {
+        out += "\n";
+        report.closing.iter().for_each(|line| out += &paragraph(line, "", "    ", width));
+    }
+    let verdict = outcome.verdict();
+    out + &format!("\n{}: {}\n", verdict.name().style(style_of(verdict)), report.summary())
+}
+
+pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
+    let symbol = visible(&change.symbol);
+    let place = change.location().map(|at| format!("{}:{}", visible(&at.path), at.line)).unwrap_or_default();
+    let gap = match width.checked_sub(INDENT.len() + symbol.width() + place.width()) {
+        Some(gap @ 2..) => " ".repeat(gap),
+        _ => format!("\n{}", " ".repeat(width.saturating_sub(place.width()))),
+    };
+    *out += &format!(
+        "  {} {}{gap}{}\n",
+        format!("{:4}", change.case.id()).style(style_of(change.level)),
+        symbol.bold(),
+        place.dimmed()
+    );
+    if matches!(change.case, Case::M1 | Case::M8) && change.level != Level::Breaking {
+        return;
+    }
+    *out += &paragraph(&change.message, INDENT, INDENT, width);
+    if is_brief {
+        return;
+    }
+    definitions(out, change, width);
+    if let Some(witness) = &change.witness {
+        *out += &styled_lines(
+            &[("now fails: ".to_owned(), false), (visible(&failing_code(witness)).into_owned(), true)],
+            "",
+            width,
+            [Style::new().dimmed(), Style::new().yellow()],
+        );
+    }
+    if !change.also.is_empty() {
+        let more = if change.also.len() > 2 { format!(" and {} more", change.also.len() - 2) } else { String::new() };
+        let names = change.also[..change.also.len().min(2)].join(", ");
+        *out += &styled_lines(
+            &[(format!("also: {}{more}", visible(&names)), false)],
+            "",
+            width,
+            [Style::new().dimmed(); 2],
+        );
+    }
+    if let Some(reason) = &change.reason {
+        *out += &paragraph(&format!("accepted: {reason}"), INDENT, INDENT, width);
+    }
+}
+
+fn definitions(out: &mut String, change: &Change, width: usize) {
+    let room = width.saturating_sub(INDENT.len() + 2).max(20);
+    let (removed, added) = (
+        [Style::new().red(), Style::new().red().bold().underline()],
+        [Style::new().green(), Style::new().green().bold().underline()],
+    );
+    let [old, new] = [&change.old, &change.new].map(|side| side.as_ref().map(|side| visible(&side.text)));
+    let alone = |text: &str| signature::compare(text, text, room)[0].clone();
+    // A bare name says no more than the line above it.
+    let says_more = |text: &str| text.contains(['(', ':', '=']);
+    match (old, new) {
+        (Some(old), Some(new)) if old != new => {
+            let [old, new] = signature::compare(&old, &new, room);
+            *out += &(styled_lines(&old, "- ", width, removed) + &styled_lines(&new, "+ ", width, added));
+        }
+        (Some(old), None) if says_more(&old) => *out += &styled_lines(&alone(&old), "- ", width, removed),
+        (None, Some(new)) if says_more(&new) => *out += &styled_lines(&alone(&new), "+ ", width, added),
+        _ => {}
+    }
+}
+
+/// Wraps runs of text at spaces, each run in the first style or, if marked, the second.
+fn styled_lines(runs: &[Run], sign: &str, width: usize, styles: [Style; 2]) -> String {
+    let mut out = format!("{INDENT}{}", sign.style(styles[0]));
+    let mut column = INDENT.len() + sign.len();
+    for (text, marked) in runs {
+        let mut pending = String::new();
+        for word in text.split_inclusive(' ') {
+            if column + word.trim_end().width() > width && column > INDENT.len() + 4 {
+                out += &format!(
+                    "{}\n{INDENT}    ",
+                    std::mem::take(&mut pending).trim_end().style(styles[usize::from(*marked)])
+                );
+                column = INDENT.len() + 4;
+            }
+            pending += word;
+            column += word.width();
+        }
+        out += &pending.style(styles[usize::from(*marked)]).to_string();
+    }
+    out + "\n"
+}
+
+pub fn paragraph(text: &str, first: &str, rest: &str, width: usize) -> String {
+    let (mut out, mut column) = (first.to_owned(), first.len());
+    for word in visible(text).split_inclusive(' ') {
+        if column + word.trim_end().width() > width && column > rest.len() {
+            out.truncate(out.trim_end().len());
+            (out, column) = (out + "\n" + rest, rest.len());
+        }
+        out += word;
+        column += word.width();
+    }
+    out + "\n"
+}

@@ -1,0 +1,315 @@
+//! Bases, method resolution order and generic arguments.
+
+use std::rc::Rc;
+
+use super::functions::marks_deprecated;
+use super::names::{Entity, Time};
+use super::{Api, stdlib};
+use crate::model::expr::{Expr, keyword};
+use crate::model::summary::{Class, Decorates};
+use crate::model::types::{ClassRef, Def, Type, TypeVariable};
+use crate::model::{Name, last_segment};
+
+/// The kinds of class whose bodies mean something of their own.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Family {
+    #[default]
+    Plain,
+    Protocol,
+    /// A pydantic model.
+    Model,
+    NamedTuple,
+    TypedDict,
+    Enum,
+}
+
+/// A method resolution order. A class with one base shares that base's list.
+struct Lineage {
+    class: ClassRef,
+    rest: Option<Rc<Lineage>>,
+}
+
+#[derive(Default)]
+pub struct ClassInfo {
+    pub bases: Vec<(ClassRef, Rc<[Type]>)>,
+    ancestors: Option<Rc<Lineage>>,
+    pub parameters: Vec<Rc<TypeVariable>>,
+    pub family: Family,
+    /// An ancestor that zvic cannot look into.
+    pub unseen_base: Option<ClassRef>,
+    /// A decorator or metaclass that may add members.
+    pub unseen_maker: Option<Name>,
+    pub metaclass: Option<ClassRef>,
+    /// The ancestor or metaclass that is marked `@dataclass_transform`.
+    pub transform: Option<Def>,
+    /// Its metaclass refuses to make instances while methods are abstract.
+    pub enforces_abstract: bool,
+    pub is_final: bool,
+    pub deprecated: bool,
+}
+
+impl ClassInfo {
+    /// In method resolution order, without the class itself.
+    pub fn ancestors(&self) -> impl Iterator<Item = &ClassRef> {
+        std::iter::successors(self.ancestors.as_deref(), |link| link.rest.as_deref()).map(|link| &link.class)
+    }
+
+    pub fn derives_from(&self, ancestor: &ClassRef) -> bool {
+        self.ancestors().any(|class| class == ancestor)
+    }
+}
+
+fn lineage(classes: Vec<ClassRef>) -> Option<Rc<Lineage>> {
+    classes.into_iter().rev().fold(None, |rest, class| Some(Rc::new(Lineage { class, rest })))
+}
+
+fn is_model_base(dotted: &str) -> bool {
+    matches!(dotted.split('.').next(), Some("pydantic" | "pydantic_settings" | "sqlmodel"))
+        && matches!(last_segment(dotted), "BaseModel" | "BaseSettings" | "GenericModel" | "SQLModel")
+}
+
+impl Api<'_> {
+    pub fn class_info(&self, class: &ClassRef) -> Rc<ClassInfo> {
+        let describe = || {
+            Rc::new(match class {
+                ClassRef::Project(def) => {
+                    self.binding(*def).class().map(|node| self.project_class(node, *def)).unwrap_or_default()
+                }
+                ClassRef::Standard(name) => standard_class(name),
+                ClassRef::Foreign(name) if is_model_base(name) => ClassInfo {
+                    family: Family::Model,
+                    enforces_abstract: true,
+                    ancestors: lineage(vec![ClassRef::OBJECT]),
+                    ..ClassInfo::default()
+                },
+                _ => ClassInfo {
+                    unseen_base: Some(class.clone()),
+                    ancestors: lineage(vec![ClassRef::OBJECT]),
+                    ..ClassInfo::default()
+                },
+            })
+        };
+        self.classes.get(class, describe).unwrap_or_default()
+    }
+
+    fn project_class(&self, node: &Class, def: Def) -> ClassInfo {
+        let mut info = ClassInfo {
+            parameters: node.type_parameters.iter().map(|parameter| self.declared_variable(parameter, def)).collect(),
+            ..ClassInfo::default()
+        };
+        let mut mentioned = Vec::new();
+        for base in &node.bases {
+            self.add_base(&mut info, base, def, &mut mentioned);
+        }
+        if info.parameters.is_empty() {
+            info.parameters = mentioned;
+        }
+        if info.bases.is_empty() {
+            info.bases.push((ClassRef::OBJECT, Rc::new([])));
+        }
+        let bases: Vec<_> = info.bases.iter().map(|(base, _)| (base.clone(), self.class_info(base))).collect();
+        for (class, base) in &bases {
+            info.transform =
+                info.transform.or(base.transform).or(class.def().filter(|&def| self.transform_options(def).is_some()));
+            info.family = info.family.max(if base.family == Family::Protocol { Family::Plain } else { base.family });
+            info.unseen_base = info.unseen_base.take().or_else(|| base.unseen_base.clone());
+            info.unseen_maker = info.unseen_maker.take().or_else(|| base.unseen_maker.clone());
+            info.metaclass = info.metaclass.take().or_else(|| base.metaclass.clone());
+            info.enforces_abstract |= base.enforces_abstract;
+        }
+        info.ancestors = match &bases[..] {
+            [(base, single)] => Some(Rc::new(Lineage { class: base.clone(), rest: single.ancestors.clone() })),
+            several => lineage(linearize(several)),
+        };
+        self.read_makers(&mut info, node, def);
+        info
+    }
+
+    fn add_base(&self, info: &mut ClassInfo, base: &Expr, def: Def, mentioned: &mut Vec<Rc<TypeVariable>>) {
+        let (head, arguments): (&Expr, Rc<[Type]>) = match base {
+            Expr::Subscript(head, index) => {
+                (head, index.as_arguments().iter().map(|argument| self.lower_type(argument, def)).collect())
+            }
+            // `six.with_metaclass(Meta, Base)`
+            Expr::Call(call) if call.callee.tail() == Some("with_metaclass") => {
+                return call.arguments.iter().skip(1).for_each(|base| self.add_base(info, base, def, mentioned));
+            }
+            plain => (plain, Rc::new([])),
+        };
+        let entity = self.entity(head, def, Time::Now);
+        let special = if let Entity::External(dotted) = &entity { dotted.strip_prefix("typing.") } else { None };
+        let is_declaration = matches!(special, Some("Generic" | "Protocol"));
+        arguments.iter().for_each(|argument| {
+            argument.collect_variables(if is_declaration { &mut info.parameters } else { mentioned })
+        });
+        match special {
+            Some("Generic") => {}
+            Some("Protocol") => (info.family, info.enforces_abstract) = (Family::Protocol, true),
+            Some("TypedDict") => {
+                info.family = Family::TypedDict;
+                info.bases.push((ClassRef::Standard("builtins.dict"), Rc::new([])));
+            }
+            Some("NamedTuple") => {
+                info.family = Family::NamedTuple;
+                info.bases.push((ClassRef::Standard("builtins.tuple"), Rc::new([])));
+            }
+            _ => {
+                let aliased = || match self.expanded(&self.lower_type(base, def)) {
+                    Type::Instance(class, arguments) if !class.is_unseen() => Some((class, arguments)),
+                    _ => None,
+                };
+                let found = self.class_of(&entity).map(|class| (class, arguments)).or_else(aliased);
+                // A class that is still being described is its own ancestor.
+                let found = found.filter(|(class, _)| {
+                    *class != ClassRef::Project(def)
+                        && (*class == ClassRef::OBJECT || self.class_info(class).ancestors.is_some())
+                });
+                let (class, arguments) = found.unwrap_or_else(|| {
+                    (ClassRef::Foreign(format!("({})", base.tail().unwrap_or("?")).into()), Rc::new([]))
+                });
+                if class != ClassRef::OBJECT {
+                    info.bases.push((class, arguments));
+                }
+            }
+        }
+    }
+
+    fn read_makers(&self, info: &mut ClassInfo, node: &Class, def: Def) {
+        if is_model_base(&self.qualified_name(def)) {
+            info.family = Family::Model;
+        }
+        if let Some(metaclass) = keyword(&node.keywords, "metaclass") {
+            let class = self
+                .class_of(&self.entity(metaclass, def, Time::Now))
+                .unwrap_or(ClassRef::Foreign(metaclass.to_string().into()));
+            let abc = ClassRef::Standard("abc.ABCMeta");
+            info.enforces_abstract |= class == abc || self.class_info(&class).derives_from(&abc);
+            let adds_members = class.def().is_some_and(|class| self.class_binding(class, "__getattr__").is_some());
+            if class.is_unseen() || adds_members {
+                info.unseen_maker = metaclass.tail().map(Name::from);
+            }
+            info.transform = class.def().filter(|&def| self.transform_options(def).is_some()).or(info.transform);
+            info.metaclass = Some(class);
+        }
+        let twin = self.stub_twin(def).and_then(|twin| Some((self.binding(twin).class()?, twin)));
+        for (decorator, site) in [Some((node, def)), twin]
+            .into_iter()
+            .flatten()
+            .flat_map(|(node, site)| node.decorators.iter().map(move |decorator| (decorator, site)))
+        {
+            let entity = self.entity(decorator.callee(), site, Time::Now);
+            let (package, name) = self.origin_of(&entity);
+            info.is_final |= name == "final";
+            info.deprecated |= marks_deprecated(&name) || decorator.tail().is_some_and(marks_deprecated);
+            let is_seen = match entity.def().and_then(|def| self.binding(def).function()) {
+                Some(function) => !function.body.sets_any_attribute && function.body.as_decorator != Decorates::Unknown,
+                None => stdlib::contains(&package),
+            };
+            if !is_seen && !marks_deprecated(&name) && self.record_style(decorator, site).is_none() {
+                info.unseen_maker = decorator.tail().map(Name::from);
+            }
+        }
+    }
+
+    pub fn is_subclass(&self, class: &ClassRef, ancestor: &ClassRef) -> bool {
+        class == ancestor || self.class_info(class).derives_from(ancestor)
+    }
+
+    /// The generic arguments that `class[arguments]` gives to one of its ancestors.
+    pub fn arguments_for(&self, class: &ClassRef, arguments: &[Type], ancestor: &ClassRef) -> Rc<[Type]> {
+        let (mut class, mut arguments): (ClassRef, Rc<[Type]>) = (class.clone(), arguments.into());
+        while class != *ancestor {
+            if let (ClassRef::Standard(from), ClassRef::Standard(to)) = (&class, ancestor) {
+                return standard_arguments(from, &arguments, to);
+            }
+            let info = self.class_info(&class);
+            let leads_there = |base: &ClassRef| self.is_subclass(base, ancestor) || self.is_registered(base, ancestor);
+            let Some((base, given)) = info.bases.iter().find(|(base, _)| info.bases.len() == 1 || leads_there(base))
+            else {
+                return Rc::new([]);
+            };
+            arguments = given.iter().map(|argument| argument.substitute(&info.parameters, &arguments)).collect();
+            class = base.clone();
+        }
+        arguments
+    }
+
+    /// Whether a standard ancestor of `class` counts as a subclass of the abstract base.
+    pub fn is_registered(&self, class: &ClassRef, abstract_base: &ClassRef) -> bool {
+        let ClassRef::Standard(base) = abstract_base else { return false };
+        let info = self.class_info(class);
+        std::iter::once(class).chain(info.ancestors()).any(|class| matches!(class, ClassRef::Standard(name) if *class != ClassRef::OBJECT && stdlib::satisfies(name, base)))
+    }
+
+    /// A class's own name, as a message gives it.
+    pub fn class_name(&self, class: &ClassRef) -> Name {
+        match class {
+            ClassRef::Project(def) => self.binding(*def).name.clone(),
+            ClassRef::Standard(name) => last_segment(name).into(),
+            ClassRef::Foreign(name) => last_segment(name).trim_matches(['(', ')']).into(),
+            ClassRef::Unreadable => "?".into(),
+        }
+    }
+}
+
+fn standard_class(name: &'static str) -> ClassInfo {
+    let ancestors: Vec<_> =
+        stdlib::ancestors(name).filter(|name| *name != "typing.Generic").map(ClassRef::Standard).collect();
+    let is_enum = name == "enum.Enum" || ancestors.contains(&ClassRef::Standard("enum.Enum"));
+    ClassInfo {
+        family: if is_enum { Family::Enum } else { Family::Plain },
+        enforces_abstract: name == "abc.ABC"
+            || ["collections.abc.", "numbers.", "contextlib.Abstract", "os.PathLike"]
+                .iter()
+                .any(|prefix| name.starts_with(prefix)),
+        ancestors: lineage(ancestors),
+        ..ClassInfo::default()
+    }
+}
+
+/// C3 linearization. Where Python would refuse the bases, the first candidate is taken.
+fn linearize(bases: &[(ClassRef, Rc<ClassInfo>)]) -> Vec<ClassRef> {
+    let mut lists: Vec<Vec<&ClassRef>> =
+        bases.iter().map(|(base, info)| std::iter::once(base).chain(info.ancestors()).collect()).collect();
+    lists.push(bases.iter().map(|(base, _)| base).collect());
+    let mut in_tails = rustc_hash::FxHashMap::<&ClassRef, usize>::default();
+    for list in &mut lists {
+        list.iter().skip(1).for_each(|class| *in_tails.entry(class).or_default() += 1);
+        list.reverse();
+    }
+    let mut order = Vec::new();
+    let mut placed = rustc_hash::FxHashSet::default();
+    loop {
+        let mut heads = lists.iter().filter_map(|list| list.last().copied());
+        let Some(next) =
+            heads.clone().find(|head| in_tails.get(head).is_none_or(|count| *count == 0)).or_else(|| heads.next())
+        else {
+            return order;
+        };
+        order.extend(placed.insert(next).then(|| next.clone()));
+        for list in lists.iter_mut().filter(|list| list.last() == Some(&next)) {
+            list.pop();
+            list.last().into_iter().for_each(|head| *in_tails.entry(head).or_insert(1) -= 1);
+        }
+    }
+}
+
+/// CPython does not record how the arguments of one generic class map to another's.
+fn standard_arguments(class: &str, arguments: &[Type], ancestor: &str) -> Rc<[Type]> {
+    let is_mapping = |name: &str| {
+        name.ends_with("Mapping")
+            || stdlib::satisfies(name, "collections.abc.Mapping")
+            || stdlib::ancestors(name).any(|base| base.ends_with("Mapping"))
+    };
+    let named = |name| Type::standard(name, []);
+    match (last_segment(class), arguments) {
+        ("str", _) => Rc::new([named("builtins.str")]),
+        ("bytes" | "bytearray" | "range" | "memoryview", _) => Rc::new([named("builtins.int")]),
+        ("Counter", [key]) if is_mapping(ancestor) => Rc::new([key.clone(), named("builtins.int")]),
+        ("ItemsView", [_, _]) => Rc::new([Type::Tuple(arguments.into())]),
+        ("Coroutine", [.., result]) => Rc::new([result.clone()]),
+        ("Generator" | "AsyncGenerator", [item, ..]) => Rc::new([item.clone()]),
+        (_, [key, _]) if is_mapping(class) && !is_mapping(ancestor) => Rc::new([key.clone()]),
+        _ => arguments.into(),
+    }
+}

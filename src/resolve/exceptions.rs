@@ -1,0 +1,301 @@
+//! What escapes from a function's explicit `raise` statements, and from those of what it calls.
+
+use std::rc::Rc;
+
+use super::Api;
+use super::item::Item;
+use super::names::{Entity, Time};
+use crate::model::Name;
+use crate::model::expr::{Comparison, Expr};
+use crate::model::summary::{Callee, Context, Flow, Frame, Function};
+use crate::model::types::{ClassRef, Def};
+
+/// How far calls are followed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Reach {
+    /// Through this many private helpers, and one step into anything else.
+    Helpers(u8),
+    /// Through this many calls of any kind, a method of an unknown value being any of that name.
+    Anything(u8),
+}
+
+impl Reach {
+    /// What counts as the function's own behavior.
+    pub const OWN: Self = Self::Helpers(5);
+    /// What is searched before saying that something is not raised.
+    pub const WIDE: Self = Self::Anything(8);
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Escape {
+    /// `None` if the class is computed.
+    pub class: Option<ClassRef>,
+    /// The function with the `raise` statement.
+    pub origin: Def,
+    pub distance: u8,
+}
+
+/// A call whose target is known.
+pub struct Edge {
+    target: Def,
+    context: Context,
+    is_helper: bool,
+}
+
+/// A method name that more classes than this define says nothing about which one is meant.
+const MAX_NAMESAKES: usize = 12;
+
+impl<'a> Api<'a> {
+    /// What a call can raise when the parameters `absent` are left at their defaults.
+    pub fn escapes(&self, def: Def, reach: Reach, absent: &[Name]) -> Rc<[Escape]> {
+        let Some(function) = self
+            .binding(def)
+            .function()
+            .filter(|function| !(function.body.flow.raises.is_empty() && function.body.flow.calls.is_empty()))
+        else {
+            return Rc::default();
+        };
+        let collect = || self.collect_escapes(function, def, reach, absent);
+        if absent.is_empty() { self.escapes.get(&(def, reach), collect).unwrap_or_default() } else { collect() }
+    }
+
+    fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Rc<[Escape]> {
+        let flow = &function.body.flow;
+        let mut found: Vec<Escape> = Vec::new();
+        let mut add = |escape: Escape, context| match found.iter().position(|known| known.class == escape.class) {
+            Some(known) if found[known].distance <= escape.distance => {}
+            _ if self.is_stopped(function, def, context, escape.class.as_ref(), absent) => {}
+            Some(known) => found[known] = escape,
+            None => found.push(escape),
+        };
+        for (raised, context) in &flow.raises {
+            let class = raised.as_ref().and_then(|raised| self.raised_class(raised, def));
+            if !class.as_ref().is_some_and(|class| {
+                ["builtins.NotImplementedError", "builtins.AssertionError"]
+                    .into_iter()
+                    .any(|ignored| self.is_subclass(class, &ClassRef::Standard(ignored)))
+            }) {
+                add(Escape { class, origin: def, distance: 0 }, *context);
+            }
+        }
+        let mut follow = |target, reach, context| {
+            self.escapes(target, reach, &[])
+                .iter()
+                .for_each(|escape| add(Escape { distance: escape.distance + 1, ..escape.clone() }, context))
+        };
+        match reach {
+            Reach::Helpers(0) | Reach::Anything(0) => {}
+            Reach::Helpers(steps) => self.edges(def, flow).iter().for_each(|edge| {
+                follow(edge.target, Reach::Helpers(if edge.is_helper { steps - 1 } else { 0 }), edge.context)
+            }),
+            Reach::Anything(steps) => {
+                self.edges(def, flow)
+                    .iter()
+                    .for_each(|edge| follow(edge.target, Reach::Anything(steps - 1), edge.context));
+                // Guesses are made only near the start: further on they would reach everything.
+                if reach == Reach::WIDE {
+                    self.namesakes(flow, def).for_each(|target| follow(target, Reach::Helpers(2), None));
+                }
+            }
+        }
+        found.into()
+    }
+
+    fn edges(&self, def: Def, flow: &Flow) -> Rc<[Edge]> {
+        let edge = |(callee, context): &(Callee, Context)| {
+            let target = self.callee(callee, def)?.def.filter(|&target| target != def)?;
+            let name = &self.binding(target).name;
+            let is_private = |name: &str| name.starts_with('_') && !crate::model::is_special(name);
+            let is_unlisted = target.scope == 0
+                && target.file == def.file
+                && self.all_in(target.file).is_some_and(|all| all.exact && !all.contains(name));
+            Some(Edge {
+                target,
+                context: *context,
+                is_helper: is_private(name) || is_unlisted || matches!(callee, Callee::Super(_)),
+            })
+        };
+        self.callees.get(&def, || flow.calls.iter().filter_map(edge).collect()).unwrap_or_default()
+    }
+
+    fn namesakes(&self, flow: &'a Flow, caller: Def) -> impl Iterator<Item = Def> {
+        let names = flow.calls.iter().filter(move |(callee, _)| self.callee(callee, caller).is_none()).filter_map(
+            |(callee, _)| match callee {
+                Callee::Method(name)
+                | Callee::Own(name)
+                | Callee::Super(name)
+                | Callee::Path(Expr::Attribute(_, name)) => Some(name),
+                Callee::Path(_) => None,
+            },
+        );
+        names
+            .filter_map(|name| self.methods_by_name.get_or_init(|| self.index_methods()).get(name.as_str()))
+            .filter(|methods| methods.len() <= MAX_NAMESAKES)
+            .flatten()
+            .copied()
+    }
+
+    fn index_methods(&self) -> rustc_hash::FxHashMap<&'a str, Vec<Def>> {
+        self.revision.store().prefetch_all(&[self.revision]);
+        let mut index = rustc_hash::FxHashMap::<_, Vec<_>>::default();
+        for (_, file) in self.revision.files().iter().zip(0..).filter(|(file, _)| self.module(file.module).is_checked())
+        {
+            for (scope, number) in
+                self.revision.summary(file).into_iter().flat_map(|summary| summary.scopes.iter().zip(0..).skip(1))
+            {
+                let methods = scope.bindings.iter().zip(0..).filter(|(binding, _)| binding.function().is_some());
+                methods.for_each(|(binding, position)| {
+                    index.entry(binding.name.as_str()).or_default().push(self.def(file, number, position))
+                });
+            }
+        }
+        index
+    }
+
+    /// The calls in a function that lead nowhere in the project.
+    pub fn unfollowed_calls(&self, def: Def) -> Vec<&'a Callee> {
+        let calls = self.binding(def).function().map_or(&[][..], |function| &function.body.flow.calls);
+        calls.iter().map(|(callee, _)| callee).filter(|callee| self.callee(callee, def).is_none()).collect()
+    }
+
+    /// Whether a call in the function leads into a file that could not be read.
+    pub fn calls_unreadable(&self, def: Def) -> bool {
+        self.unfollowed_calls(def).iter().any(
+            |callee| matches!(callee, Callee::Path(path) if self.entity(path, def, Time::Call) == Entity::Unreadable),
+        )
+    }
+
+    fn raised_class(&self, raised: &Expr, site: Def) -> Option<ClassRef> {
+        let entity = self.entity(raised, site, Time::Call);
+        let is_class = |class: &ClassRef| !class.is_unseen() || self.class_name(class).starts_with(char::is_uppercase);
+        self.class_of(&entity).filter(is_class).or_else(|| match self.item(&entity) {
+            Item::Value(value) => self.class_of_value(&value),
+            _ => None,
+        })
+    }
+
+    fn is_stopped(
+        &self,
+        function: &Function,
+        def: Def,
+        context: Context,
+        raised: Option<&ClassRef>,
+        absent: &[Name],
+    ) -> bool {
+        function.body.flow.frames_of(context).any(|frame| match frame {
+            Frame::Catches(classes) => {
+                classes.is_empty() || classes.iter().any(|caught| self.catches(caught, raised, def))
+            }
+            Frame::Given(names) => names.iter().all(|name| absent.contains(name)),
+            Frame::When(test, holds) => {
+                !absent.is_empty() && outcome_by_default(test, function, absent) == Some(!holds)
+            }
+        })
+    }
+
+    fn catches(&self, caught: &Expr, raised: Option<&ClassRef>, site: Def) -> bool {
+        if let Some(classes) = caught.elements() {
+            return classes.iter().any(|caught| self.catches(caught, raised, site));
+        }
+        let entity = self.entity(caught, site, Time::Call);
+        match (self.class_of(&entity), raised) {
+            (
+                Some(ClassRef::Standard("builtins.Exception" | "builtins.BaseException")),
+                None | Some(ClassRef::Foreign(_)),
+            ) => true,
+            (Some(caught), Some(raised)) => {
+                self.is_subclass(raised, &caught)
+                    || (caught == ClassRef::Standard("builtins.Exception")
+                        && self.class_info(raised).unseen_base.is_some())
+            }
+            (Some(_), None) => false,
+            // A named tuple of classes. Anything else that is computed is taken to catch.
+            (None, _) => entity.def().and_then(|def| Some((def, self.binding(def).value()?.elements()?))).is_none_or(
+                |(def, classes)| {
+                    classes.iter().any(|class| {
+                        self.class_of(&self.entity(class, def, Time::Now))
+                            .zip(raised)
+                            .is_none_or(|(caught, raised)| self.is_subclass(raised, &caught))
+                    })
+                },
+            ),
+        }
+    }
+}
+
+/// The outcome of a test while the parameters `absent` have their defaults, if that decides it.
+fn outcome_by_default(test: &Expr, function: &Function, absent: &[Name]) -> Option<bool> {
+    const EMPTY: &Expr = &Expr::Tuple(Vec::new());
+    let default = |expr: &Expr| {
+        let parameter = function.parameters.iter().find(|parameter| {
+            matches!(expr, Expr::Name(name) if *name == parameter.name) && absent.contains(&parameter.name)
+        })?;
+        parameter.default.as_deref().or(parameter.kind.is_variadic().then_some(EMPTY))
+    };
+    let outcomes =
+        |parts: &[Expr]| parts.iter().map(|part| outcome_by_default(part, function, absent)).collect::<Vec<_>>();
+    match test {
+        Expr::Not(inner) => outcome_by_default(inner, function, absent).map(|holds| !holds),
+        Expr::And(parts) | Expr::Or(parts) => {
+            let (decisive, outcomes) = (matches!(test, Expr::Or(_)), outcomes(parts));
+            if outcomes.contains(&Some(decisive)) {
+                Some(decisive)
+            } else {
+                outcomes.iter().all(Option::is_some).then_some(!decisive)
+            }
+        }
+        Expr::Compare(first, rest) => {
+            let lefts = std::iter::once(&**first).chain(rest.iter().map(|(_, operand)| operand));
+            let links: Vec<_> = lefts
+                .zip(rest)
+                .map(|(left, (comparison, right))| {
+                    default(left).or(default(right)).and_then(|_| {
+                        compare(default(left).unwrap_or(left), *comparison, default(right).unwrap_or(right))
+                    })
+                })
+                .collect();
+            if links.contains(&Some(false)) { Some(false) } else { links.iter().all(Option::is_some).then_some(true) }
+        }
+        Expr::Call(call) if call.callee.tail() == Some("isinstance") => {
+            let class = match default(call.arguments.first()?)? {
+                Expr::None => "NoneType",
+                Expr::Bool(_) => "bool",
+                Expr::Int(_) => "int",
+                Expr::Float(_) => "float",
+                Expr::Str(_) => "str",
+                _ => return None,
+            };
+            Some(call.arguments.get(1)?.any(|listed| listed.tail() == Some(class)))
+        }
+        Expr::Call(call) if let Expr::Attribute(owner, _) = &call.callee => {
+            default(owner).filter(|default| **default == Expr::None || *default == EMPTY).map(|_| false)
+        }
+        Expr::Tuple(items) | Expr::List(items) if items.is_empty() => Some(false),
+        _ => match default(test)? {
+            Expr::None | Expr::Bool(false) | Expr::Int(0) => Some(false),
+            Expr::Str(text) => Some(!text.is_empty()),
+            other => other.elements().map(|items| !items.is_empty()).or(other.is_scalar().then_some(true)),
+        },
+    }
+}
+
+fn compare(left: &Expr, comparison: Comparison, right: &Expr) -> Option<bool> {
+    let number = |expr: &Expr| match expr {
+        Expr::Int(value) => Some(*value as f64),
+        Expr::Float(value) => Some(*value),
+        _ => None,
+    };
+    let equal = match comparison {
+        Comparison::In | Comparison::NotIn => right.elements().map(|items| items.contains(left))?,
+        _ if let Some((left, right)) = number(left).zip(number(right)) => {
+            return Some(comparison.holds(left.partial_cmp(&right)));
+        }
+        Comparison::Equal | Comparison::NotEqual | Comparison::Is | Comparison::IsNot
+            if left == right || (left.is_scalar() && right.is_scalar()) =>
+        {
+            left == right
+        }
+        _ => return None,
+    };
+    Some(comparison.holds(equal.then_some(std::cmp::Ordering::Equal)))
+}

@@ -1,0 +1,252 @@
+//! Which names of a module are public.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::names::{Entity, Time};
+use super::stars::StarSource;
+use super::{Api, ModuleId};
+use crate::model::Name;
+use crate::model::expr::Expr;
+use crate::model::summary::{BindingKind, Import};
+use crate::model::types::Def;
+
+/// A module's `__all__`.
+pub struct All {
+    pub names: FxHashSet<Name>,
+    /// False if part of it is computed, so that the usual rules apply as well.
+    pub exact: bool,
+    /// Part of it comes through a file that could not be read.
+    pub unreadable: bool,
+    pub def: Def,
+}
+
+pub struct Export {
+    pub name: Name,
+    pub entity: Entity,
+}
+
+impl All {
+    pub fn contains(&self, name: &str) -> bool {
+        self.names.contains(name)
+    }
+}
+
+impl Api<'_> {
+    pub fn all_of(&self, module: ModuleId) -> Option<Rc<All>> {
+        self.all_in(self.revision.main_file(module)?)
+    }
+
+    pub(super) fn all_in(&self, file: u32) -> Option<Rc<All>> {
+        let summary = self.revision.summary(file)?;
+        let slot = summary.scopes[0].names.get("__all__")?;
+        slot.runtime?;
+        let read = || {
+            let last = self.def(file, 0, slot.last);
+            let mut all =
+                All { names: FxHashSet::default(), exact: !summary.computed_all, unreadable: false, def: last };
+            // Each branch of a condition may assign its own list; `+=` takes in what came before.
+            let mut next = Some(last);
+            while let Some(def) = next {
+                self.extend_all(&mut all, def);
+                let continues = |def: Def| {
+                    self.binding(def)
+                        .value()
+                        .is_some_and(|value| value.any(|part| *part == Expr::Name("__all__".into())))
+                };
+                let mut chain = std::iter::successors(Some(def), |&def| {
+                    self.binding(def).previous.map(|index| Def { index, ..def })
+                });
+                next = chain.by_ref().find(|&def| !continues(def)).and(chain.next()).filter(|_| slot.conditional);
+            }
+            Some(Rc::new(all))
+        };
+        self.dunder_all.get(&file, read)?
+    }
+
+    fn extend_all(&self, all: &mut All, def: Def) {
+        let binding = self.binding(def);
+        if let Some(variable) = binding.variable() {
+            let listed = variable.value.as_ref().map(|value| self.strings(value, def, Time::Now));
+            all.exact &= !variable.mutated && listed.as_ref().is_none_or(|listed| listed.exact);
+            all.unreadable |= listed.as_ref().is_some_and(|listed| listed.unreadable);
+            return all.names.extend(listed.into_iter().flat_map(|listed| listed.entries).map(|(name, _)| name));
+        }
+        let source = self.follow(def);
+        let imported = source.as_ref().and_then(Entity::def).and_then(|source| self.all_in(source.file));
+        all.exact &= imported.as_ref().is_some_and(|imported| imported.exact);
+        all.unreadable |= source == Some(Entity::Unreadable);
+        all.names.extend(imported.iter().flat_map(|imported| &imported.names).cloned());
+    }
+
+    /// The public names of a module, sorted. Its public submodules are modules in their own right.
+    pub fn exports(&self, module: ModuleId) -> Rc<[Export]> {
+        let list = || {
+            let export = |name: Name| {
+                let entity = self.module_attribute(module, &name)?;
+                let is_submodule = matches!(entity, Entity::Module(inner) if !name.starts_with('_') && self.submodule(module, &name) == Some(inner));
+                (!is_submodule).then_some(Export { name, entity })
+            };
+            self.offered_names(module).into_iter().filter_map(export).collect()
+        };
+        self.exports.get(&module, list).unwrap_or_default()
+    }
+
+    fn offered_names(&self, module: ModuleId) -> Vec<Name> {
+        let Some((file, summary)) =
+            self.revision.main_file(module).and_then(|file| Some((file, self.revision.summary(file)?)))
+        else {
+            return Vec::new();
+        };
+        let all = self.all_of(module);
+        let mut names: Vec<Name> = all.iter().flat_map(|all| &all.names).cloned().collect();
+        if all.is_none_or(|all| !all.exact && !all.unreadable) {
+            let stub = self.revision.side_stub(module);
+            let declared = stub.and_then(|stub| self.revision.summary(stub)).map(|stub| &stub.scopes[0].names);
+            names.extend(summary.scopes[0].names.keys().filter(|name| self.offers(file, name)).cloned());
+            names.extend(
+                declared
+                    .into_iter()
+                    .flatten()
+                    .map(|(name, _)| name)
+                    .filter(|name| stub.is_some_and(|stub| self.offers(stub, name)))
+                    .cloned(),
+            );
+            names.extend(
+                self.star_names(file)
+                    .names
+                    .iter()
+                    .filter(|(name, starred)| self.star_offers(module, &starred.source, name))
+                    .map(|(name, _)| name.clone()),
+            );
+            names.extend(
+                self.served_names(module)
+                    .names
+                    .iter()
+                    .filter(|(name, served)| served.certain && !name.starts_with('_'))
+                    .map(|(name, _)| name.clone()),
+            );
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    fn star_offers(&self, into: ModuleId, source: &StarSource, name: &str) -> bool {
+        let StarSource::Project(source) = *source else { return false };
+        let is_own =
+            self.revision.main_file(into).and_then(|file| self.revision.summary(file)).is_some_and(|summary| {
+                summary.scopes[0].names.contains_key(name)
+                    && !matches!(self.module_attribute(into, name), Some(Entity::Def(_)))
+            });
+        !is_own
+            && (self.all_of(source).is_some_and(|all| all.contains(name))
+                || self.revision.main_file(source).is_some_and(|file| self.offers(file, name)))
+    }
+
+    /// Whether a file without `__all__` publishes a name that it binds.
+    fn offers(&self, file: u32, name: &str) -> bool {
+        let slot = self
+            .revision
+            .summary(file)
+            .and_then(|summary| summary.scopes[0].names.get(name))
+            .filter(|_| !name.starts_with('_'));
+        let Some(def) = slot.and_then(|slot| slot.runtime.or(slot.declared)).map(|index| self.def(file, 0, index))
+        else {
+            return false;
+        };
+        let binding = self.binding(def);
+        !binding.incidental
+            && match &binding.kind {
+                BindingKind::Import(import) => import.explicit || self.is_package_reexport(import, def),
+                BindingKind::Variable(variable) => {
+                    !variable.value.as_ref().is_some_and(|value| self.is_plumbing(name, value, def))
+                }
+                _ => true,
+            }
+    }
+
+    fn is_package_reexport(&self, import: &Import, def: Def) -> bool {
+        let module = self.module(self.module_of(def));
+        let target = self.imported_module(import, def.file);
+        let is_own = import.level > 0 || self.module_named(target.split('.').next().unwrap_or_default()).is_some();
+        // `import pkg.sub` binds `pkg`, which is no re-export.
+        let binds_top = import.name.is_none() && !target.contains('.');
+        let is_plumbing = || match self.follow(def) {
+            Some(Entity::Def(source)) => self
+                .binding(source)
+                .value()
+                .is_some_and(|value| self.is_plumbing(&self.binding(source).name, value, source)),
+            _ => false,
+        };
+        module.is_package && is_own && !binds_top && !self.revision.file(def.file).is_stub && !is_plumbing()
+    }
+
+    fn is_plumbing(&self, name: &str, value: &Expr, site: Def) -> bool {
+        let Expr::Call(call) = value else { return name == "TYPE_CHECKING" || name == "MYPY" };
+        let makes_plumbing = |name: &str| {
+            matches!(name, "TypeVar" | "ParamSpec" | "TypeVarTuple" | "getLogger" | "get_logger" | "getChild")
+        };
+        call.callee.tail().is_some_and(makes_plumbing) || makes_plumbing(&self.origin(value, site).1)
+    }
+
+    /// Whether `from module import *` binds a name that the module has.
+    pub fn star_exports(&self, module: ModuleId, name: &str) -> bool {
+        match self.all_of(module) {
+            Some(all) if all.contains(name) => true,
+            Some(all) if all.exact => false,
+            _ => {
+                !name.starts_with('_')
+                    && self.revision.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_some())
+            }
+        }
+    }
+
+    /// The file and line at which a module itself binds or serves `name`.
+    pub fn place_of(&self, module: ModuleId, name: &str) -> Option<(u32, u32)> {
+        let file = self.revision.main_file(module)?;
+        let scope = &self.revision.summary(file)?.scopes[0];
+        let bound = scope
+            .names
+            .get(name)
+            .and_then(|slot| self.deciding(file, slot, false))
+            .map(|def| (file, self.binding(def).line.0));
+        bound.or_else(|| self.served_names(module).names.get(name).map(|served| (served.site.file, served.line)))
+    }
+
+    /// Whether the module serves `name` only with a warning.
+    pub fn serves_deprecated(&self, module: ModuleId, name: &str) -> bool {
+        let served = self.served_names(module).names.get(name).is_some_and(|served| served.deprecated);
+        served && self.revision.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_none())
+    }
+
+    pub fn is_readable(&self, module: ModuleId) -> bool {
+        self.revision.main_file(module).is_none_or(|file| self.revision.summary(file).is_some())
+    }
+
+    /// False for a module of which nothing is known, because it could not be read.
+    pub fn offers_anything(&self, module: ModuleId) -> bool {
+        self.is_readable(module) || self.module(module).is_package
+    }
+
+    /// Whether a parent package puts the module into `sys.modules` itself.
+    pub fn registers_module(&self, dotted: &str) -> bool {
+        let mut parents = dotted
+            .match_indices('.')
+            .filter_map(|(at, _)| self.revision.summary(self.revision.main_file(self.module_named(&dotted[..at])?)?));
+        parents.any(|summary| summary.registered_modules.iter().any(|name| name == crate::model::last_segment(dotted)))
+    }
+
+    pub fn is_module_deprecated(&self, module: ModuleId) -> bool {
+        self.revision
+            .main_file(module)
+            .and_then(|file| self.revision.summary(file))
+            .is_some_and(|summary| summary.deprecated)
+    }
+
+    /// Whether which definition a module-level name has depends on a condition.
+    pub fn is_conditional(&self, def: Def) -> bool {
+        self.scope_of(def).names[&self.binding(def).name].conditional
+    }
+}

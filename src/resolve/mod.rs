@@ -1,0 +1,193 @@
+//! Summaries to an interface, by Python's name rules.
+//!
+//! Everything is worked out on demand and remembered, so a question about one symbol reads only the
+//! files that it leads to.
+
+pub mod classes;
+mod constraints;
+pub mod exceptions;
+pub mod exports;
+pub mod fields;
+mod functions;
+pub mod item;
+mod lazy;
+pub mod members;
+pub mod names;
+pub mod revision;
+pub mod spelling;
+mod stars;
+pub mod stdlib;
+mod types;
+mod values;
+
+use std::cell::RefCell;
+use std::hash::Hash;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::model::summary::{Binding, Scope, Summary};
+use crate::model::types::{ClassRef, Def, Type};
+use crate::model::{Name, with_stack};
+use crate::source::layout::Module;
+use item::Item;
+use names::Entity;
+use revision::Revision;
+
+pub type ModuleId = u32;
+
+/// The interface of one revision.
+pub struct Api<'a> {
+    pub revision: &'a Revision<'a>,
+    followed: Memo<Def, Option<Entity>>,
+    star_names: Memo<u32, Rc<stars::StarNames>>,
+    dunder_all: Memo<u32, Option<Rc<exports::All>>>,
+    served: Memo<ModuleId, Rc<lazy::ServedNames<'a>>>,
+    exports: Memo<ModuleId, Rc<[exports::Export]>>,
+    items: Memo<Def, Item<'a>>,
+    constants: Memo<Def, Option<Rc<crate::model::expr::Expr>>>,
+    named_types: Memo<Def, Type>,
+    aliases: Memo<Def, Option<Rc<types::Alias>>>,
+    classes: Memo<ClassRef, Rc<classes::ClassInfo>>,
+    records: Memo<Def, Option<Rc<fields::Record<'a>>>>,
+    own_members: Memo<ClassRef, Rc<members::Members<'a>>>,
+    inherited: Memo<(ClassRef, Name), Option<Rc<members::Member<'a>>>>,
+    abstract_names: Memo<ClassRef, Rc<[Name]>>,
+    callees: Memo<Def, Rc<[exceptions::Edge]>>,
+    escapes: Memo<(Def, exceptions::Reach), Rc<[exceptions::Escape]>>,
+    methods_by_name: std::cell::OnceCell<FxHashMap<&'a str, Vec<Def>>>,
+    open_questions: RefCell<rustc_hash::FxHashSet<(Question, ModuleId, Name)>>,
+}
+
+/// Questions about a name that are not cached, but can lead back to themselves.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Question {
+    Starred,
+    Served,
+    Bound,
+}
+
+/// A cache for a recursive question, which notices when the question leads back to itself.
+struct Memo<K, V>(RefCell<FxHashMap<K, Option<V>>>);
+
+impl<K, V> Default for Memo<K, V> {
+    fn default() -> Self {
+        Self(RefCell::default())
+    }
+}
+
+impl<K: Eq + Hash + Clone, V: Clone> Memo<K, V> {
+    /// `None` if `key` is being worked out further up the stack.
+    fn get(&self, key: &K, compute: impl FnOnce() -> V) -> Option<V> {
+        if let Some(known) = self.0.borrow().get(key) {
+            return known.clone();
+        }
+        self.0.borrow_mut().insert(key.clone(), None);
+        let value = with_stack(compute);
+        self.0.borrow_mut().insert(key.clone(), Some(value.clone()));
+        Some(value)
+    }
+}
+
+impl<'a> Api<'a> {
+    pub fn new(revision: &'a Revision<'a>) -> Self {
+        Self {
+            revision,
+            followed: Memo::default(),
+            star_names: Memo::default(),
+            dunder_all: Memo::default(),
+            served: Memo::default(),
+            exports: Memo::default(),
+            items: Memo::default(),
+            constants: Memo::default(),
+            named_types: Memo::default(),
+            aliases: Memo::default(),
+            classes: Memo::default(),
+            records: Memo::default(),
+            own_members: Memo::default(),
+            inherited: Memo::default(),
+            abstract_names: Memo::default(),
+            callees: Memo::default(),
+            escapes: Memo::default(),
+            methods_by_name: std::cell::OnceCell::new(),
+            open_questions: RefCell::default(),
+        }
+    }
+
+    /// `None` if the same question is open further up the stack.
+    fn once<T>(
+        &self,
+        question: Question,
+        module: ModuleId,
+        name: &str,
+        answer: impl FnOnce() -> Option<T>,
+    ) -> Option<T> {
+        let key = (question, module, Name::from(name));
+        self.open_questions.borrow_mut().insert(key.clone()).then_some(())?;
+        let found = with_stack(answer);
+        self.open_questions.borrow_mut().remove(&key);
+        found
+    }
+
+    pub fn module(&self, id: ModuleId) -> &'a Module {
+        &self.revision.layout.modules[id as usize]
+    }
+
+    pub fn module_named(&self, name: &str) -> Option<ModuleId> {
+        self.revision.module_named(name)
+    }
+
+    pub fn public_modules(&self) -> impl Iterator<Item = ModuleId> + use<'a> {
+        self.revision.layout.modules.iter().zip(0..).filter(|(module, _)| module.is_public()).map(|(_, id)| id)
+    }
+
+    /// The file of a module, or the first file in a namespace package.
+    pub fn module_path(&self, id: ModuleId) -> Option<String> {
+        let modules = &self.revision.layout.modules[id as usize..];
+        let mut inside = modules.iter().take_while(|module| crate::model::is_within(&module.name, &modules[0].name));
+        inside.find_map(|module| module.files().next().map(|file| file.path.clone()).or(module.compiled.clone()))
+    }
+
+    pub fn module_of(&self, def: Def) -> ModuleId {
+        self.revision.file(def.file).module
+    }
+
+    pub fn owns(&self, def: Def) -> bool {
+        def.revision == self.revision.id
+    }
+
+    /// The summary of a file that a `Def` points into, which therefore could be read.
+    fn summary_of(&self, def: Def) -> &'a Summary {
+        self.revision.summary(def.file).expect("definitions come from readable files")
+    }
+
+    fn scope_of(&self, def: Def) -> &'a Scope {
+        &self.summary_of(def).scopes[def.scope as usize]
+    }
+
+    pub fn binding(&self, def: Def) -> &'a Binding {
+        &self.scope_of(def).bindings[def.index as usize]
+    }
+
+    fn def(&self, file: u32, scope: u32, index: u32) -> Def {
+        Def { revision: self.revision.id, file, scope, index }
+    }
+
+    /// The class in whose body `def` stands.
+    pub fn owner(&self, def: Def) -> Option<Def> {
+        self.scope_of(def).owner.map(|(scope, index)| Def { scope, index, ..def })
+    }
+
+    /// `Outer.Inner.name`, without the module.
+    pub fn local_name(&self, def: Def) -> String {
+        let mut names: Vec<&str> = std::iter::successors(Some(def), |&def| self.owner(def))
+            .map(|def| self.binding(def).name.as_str())
+            .collect();
+        names.reverse();
+        names.join(".")
+    }
+
+    pub fn qualified_name(&self, def: Def) -> String {
+        format!("{}.{}", self.module(self.module_of(def)).name, self.local_name(def))
+    }
+}

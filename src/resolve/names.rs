@@ -1,0 +1,357 @@
+//! What a name refers to.
+
+use super::{Api, ModuleId, stdlib};
+use crate::model::expr::Expr;
+use crate::model::summary::{Binding, BindingKind, Import, Slot};
+use crate::model::types::{ClassRef, Def};
+use crate::model::{Name, last_segment};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Entity {
+    Module(ModuleId),
+    /// A function, a class or a variable, with imports and aliases followed.
+    Def(Def),
+    /// Something outside the project, by its dotted name.
+    External(Name),
+    /// It exists, and nothing more is known.
+    Unknown,
+    /// It would come through a file that could not be read.
+    Unreadable,
+}
+
+/// When an expression is evaluated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Time {
+    /// As its statement runs: bases, decorators, values.
+    Now,
+    /// As a type checker reads it.
+    Annotation,
+    /// In a function's body, after the module has run.
+    Call,
+}
+
+impl Entity {
+    pub fn def(&self) -> Option<Def> {
+        match self {
+            Self::Def(def) => Some(*def),
+            _ => None,
+        }
+    }
+}
+
+/// Backports go by the name of what they stand in for.
+fn external(dotted: &str) -> Entity {
+    let backports =
+        [("typing_extensions", "typing"), ("mypy_extensions", "typing"), ("_collections_abc", "collections.abc")];
+    let renamed = backports.iter().find_map(|(from, to)| {
+        dotted
+            .strip_prefix(from)
+            .filter(|rest| rest.is_empty() || rest.starts_with('.'))
+            .map(|rest| format!("{to}{rest}"))
+    });
+    Entity::External(renamed.map_or_else(|| dotted.into(), Name::from))
+}
+
+impl<'a> Api<'a> {
+    /// What an expression that stands in the statement `site` refers to.
+    pub fn entity(&self, expr: &Expr, site: Def, time: Time) -> Entity {
+        let found = match expr {
+            Expr::Name(name) => self.name(name, site, time),
+            Expr::Imported(import) => self.import(import, site.file),
+            Expr::Attribute(base, name) => self.attribute(&self.entity(base, site, time), name, time),
+            _ => None,
+        };
+        found.unwrap_or(Entity::Unknown)
+    }
+
+    pub fn attribute(&self, base: &Entity, name: &str, time: Time) -> Option<Entity> {
+        match base {
+            Entity::Module(module) => self
+                .module_attribute(*module, name)
+                .or_else(|| self.declared_in(*module, name).filter(|_| time == Time::Annotation)),
+            Entity::External(dotted) => Some(Entity::External(format!("{dotted}.{name}").into())),
+            Entity::Unreadable => Some(Entity::Unreadable),
+            Entity::Def(def) if self.binding(*def).class().is_some() => self.follow(self.class_binding(*def, name)?),
+            _ => None,
+        }
+    }
+
+    /// The statement in a class's body, or in an ancestor's, that binds `name`.
+    pub(super) fn class_binding(&self, class: Def, name: &str) -> Option<Def> {
+        let own = |class: Def| {
+            let scope = self.binding(class).class()?.scope;
+            let slot = self.summary_of(class).scopes[scope as usize].names.get(name)?;
+            Some(Def { scope, index: slot.runtime.or(slot.declared)?, ..class })
+        };
+        own(class).or_else(|| {
+            self.class_info(&ClassRef::Project(class)).ancestors().find_map(|ancestor| own(ancestor.def()?))
+        })
+    }
+
+    fn name(&self, name: &str, site: Def, time: Time) -> Option<Entity> {
+        let in_class = match time {
+            _ if site.scope == 0 => None,
+            Time::Now => self.bound_before(name, site),
+            Time::Annotation => self
+                .scope_of(site)
+                .names
+                .get(name)
+                .and_then(|slot| slot.runtime.or(slot.declared))
+                .map(|index| Def { index, ..site })
+                .filter(|&def| def != site && can_name_a_type(self.binding(def))),
+            Time::Call => None,
+        };
+        if let Some(def) = in_class {
+            return self.follow(def);
+        }
+        let top = std::iter::successors(Some(site), |&def| self.owner(def)).last()?;
+        let is_stub = self.revision.file(site.file).is_stub;
+        // A name that is bound again further down still has its earlier meaning here.
+        let rebound = time == Time::Now
+            && !is_stub
+            && self.scope_of(top).names.get(name).is_some_and(|slot| slot.last >= top.index || slot.runtime.is_none());
+        let global = match self.bound_before(name, top).filter(|_| rebound) {
+            Some(def) => self.follow(def),
+            None if rebound => self.through_stars(site.file, name, 0, true),
+            None => {
+                self.in_file(site.file, name, time != Time::Call).or_else(|| self.follow(self.bound_before(name, top)?))
+            }
+        };
+        let global = global.map(|entity| if is_stub { self.implementation(entity) } else { entity });
+        global.or_else(|| stdlib::is_builtin(name).then(|| Entity::External(format!("builtins.{name}").into())))
+    }
+
+    /// The binding of `name` that is in force just before the statement `site`.
+    pub(super) fn bound_before(&self, name: &str, site: Def) -> Option<Def> {
+        let scope = self.scope_of(site);
+        let slot = scope.names.get(name)?;
+        let binding = |index: u32| &scope.bindings[index as usize];
+        let index = slot.runtime.filter(|_| slot.last < site.index).or_else(|| {
+            let start = scope
+                .bindings
+                .get(site.index as usize)
+                .filter(|own| own.name == name)
+                .map_or(Some(slot.last), |own| own.previous);
+            let mut earlier = std::iter::successors(start, |&index| binding(index).previous);
+            earlier.find(|&index| {
+                index < site.index && binding(index).variable().is_none_or(|variable| variable.value.is_some())
+            })
+        })?;
+        Some(Def { index, ..site })
+    }
+
+    /// A class in a stub stands for the class of that name in the source beside it.
+    fn implementation(&self, entity: Entity) -> Entity {
+        let class = entity.def().filter(|&def| {
+            def.scope == 0
+                && self.binding(def).class().is_some()
+                && self.revision.side_stub(self.module_of(def)) == Some(def.file)
+        });
+        let real = class.and_then(|def| self.module_attribute(self.module_of(def), &self.binding(def).name));
+        real.filter(|real| real.def().is_some_and(|def| self.binding(def).class().is_some())).unwrap_or(entity)
+    }
+
+    /// The binding that decides a module-level name. With `typing`, type checkers' bindings count.
+    pub(super) fn deciding(&self, file: u32, slot: &Slot, typing: bool) -> Option<Def> {
+        let [runtime, declared] =
+            [slot.runtime, slot.declared].map(|index| index.map(|index| self.def(file, 0, index)));
+        let is_stub = self.revision.file(file).is_stub;
+        match (runtime, declared) {
+            // What is shown to type checkers says more than a value that is computed at run time.
+            (Some(runtime), Some(declared))
+                if self.binding(declared).variable().is_none_or(|variable| typing && variable.value.is_some())
+                    && (self.binding(runtime).variable().is_some()
+                        || (typing && self.binding(declared).variable().is_some())) =>
+            {
+                Some(declared)
+            }
+            (None, declared) => declared.filter(|_| typing || is_stub),
+            (runtime, _) => runtime,
+        }
+    }
+
+    /// A name at the top of one file: bound there, or brought in by a star import.
+    pub(super) fn in_file(&self, file: u32, name: &str, typing: bool) -> Option<Entity> {
+        let Some(summary) = self.revision.summary(file) else { return Some(Entity::Unreadable) };
+        let slot = summary.scopes[0].names.get(name);
+        let own = slot.and_then(|slot| self.deciding(file, slot, typing));
+        if slot.is_some_and(|slot| slot.runtime.is_none() && slot.declared.is_none()) {
+            return None;
+        }
+        let starred = self.through_stars(file, name, own.map_or(0, |def| def.index + 1), typing);
+        starred.or_else(|| self.follow(own?))
+    }
+
+    /// What `module.name` gives at run time.
+    pub fn module_attribute(&self, module: ModuleId, name: &str) -> Option<Entity> {
+        let file = self.revision.main_file(module);
+        let bound = file.and_then(|file| self.in_file(file, name, false));
+        let submodule = || self.submodule(module, name).map(Entity::Module);
+        match bound {
+            Some(Entity::Unreadable) => submodule().or(bound),
+            Some(_) => bound,
+            None => {
+                submodule().or_else(|| self.served_entity(module, name)).or_else(|| self.hidden_binding(module, name))
+            }
+        }
+    }
+
+    /// In a module that binds names in ways that cannot be read, a declaration is taken at its word.
+    fn hidden_binding(&self, module: ModuleId, name: &str) -> Option<Entity> {
+        let Some(file) = self.revision.main_file(module) else {
+            return self.module(module).compiled.as_ref().map(|_| Entity::Unknown);
+        };
+        if self.star_names(file).unreadable {
+            return Some(Entity::Unreadable);
+        }
+        self.why_open(module)?;
+        self.declared_in(module, name).or_else(|| self.all_of(module)?.contains(name).then_some(Entity::Unknown))
+    }
+
+    /// What type checkers take `module.name` to be.
+    pub(super) fn declared_in(&self, module: ModuleId, name: &str) -> Option<Entity> {
+        [self.revision.main_file(module), self.revision.side_stub(module)]
+            .into_iter()
+            .flatten()
+            .find_map(|file| self.in_file(file, name, true))
+    }
+
+    /// Why a module may hold names that zvic does not see, if it may.
+    pub fn why_open(&self, module: ModuleId) -> Option<String> {
+        let file = self.revision.main_file(module)?;
+        if self.revision.summary(file)?.dynamic {
+            return Some("the module binds names at run time".to_owned());
+        }
+        let unseen =
+            self.star_names(file).unseen.as_ref().map(|source| format!("`from {source} import *` may supply it"));
+        unseen.or_else(|| self.served_names(module).open.then(|| "the module's `__getattr__` may serve it".to_owned()))
+    }
+
+    pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {
+        let package = self.module(package);
+        package.is_package.then(|| self.module_named(&format!("{}.{name}", package.name)))?
+    }
+
+    /// The absolute name of the module that an import in `file` names.
+    pub(super) fn imported_module(&self, import: &Import, file: u32) -> Name {
+        let module = self.module(self.revision.file(file).module);
+        let mut base = if import.level == 0 { "" } else { module.name.as_str() };
+        for _ in u32::from(module.is_package)..import.level {
+            base = base.rsplit_once('.').map_or("", |(parent, _)| parent);
+        }
+        if base.is_empty() || import.module.is_empty() {
+            format!("{base}{}", import.module).into()
+        } else {
+            format!("{base}.{}", import.module).into()
+        }
+    }
+
+    pub(super) fn import(&self, import: &Import, file: u32) -> Option<Entity> {
+        let target = self.imported_module(import, file);
+        match (self.module_named(&target), &import.name) {
+            (Some(module), None) => Some(Entity::Module(module)),
+            (Some(module), Some(name)) => {
+                let own_submodule = self.submodule(module, name).filter(|_| module == self.revision.file(file).module);
+                // A generated or compiled submodule, such as `_version`, is often not in the tree.
+                let unlisted = || {
+                    (self.why_open(module).is_some() || (self.module(module).is_package && name.starts_with('_')))
+                        .then_some(Entity::Unknown)
+                };
+                own_submodule
+                    .map(Entity::Module)
+                    .or_else(|| self.module_attribute(module, name))
+                    .or_else(|| self.declared_in(module, name))
+                    .or_else(unlisted)
+            }
+            (None, None) => Some(external(&target)),
+            (None, Some(name)) => Some(external(&format!("{target}.{name}"))),
+        }
+    }
+
+    /// Follows imports and plain aliases. `None` for an import of a name that is not there.
+    pub fn follow(&self, def: Def) -> Option<Entity> {
+        let binding = self.binding(def);
+        let resolve = || match &binding.kind {
+            BindingKind::Import(import) => self.import(import, def.file),
+            _ => Some(match binding.value().map(|value| self.entity(value, def, Time::Now)) {
+                Some(Entity::Def(target))
+                    if self.binding(target).variable().is_some() && (target.scope != 0 || def.scope != 0) =>
+                {
+                    Entity::Def(def)
+                }
+                None | Some(Entity::Unknown) => Entity::Def(def),
+                Some(target) => target,
+            }),
+        };
+        match &binding.kind {
+            BindingKind::Import(_) => self.followed.get(&def, resolve)?,
+            BindingKind::Variable(variable)
+                if matches!(variable.value, Some(Expr::Name(_) | Expr::Attribute(..)))
+                    && variable.annotation.as_ref().is_none_or(|annotation| annotation.tail() == Some("TypeAlias")) =>
+            {
+                self.followed.get(&def, resolve).unwrap_or(Some(Entity::Unknown))
+            }
+            _ => Some(Entity::Def(def)),
+        }
+    }
+
+    /// The top-level package and the last name of what `expr` refers to, such as
+    /// `("functools", "wraps")`. This also recognizes attrs or pydantic inside themselves.
+    pub(super) fn origin(&self, expr: &Expr, site: Def) -> (Name, Name) {
+        self.origin_of(&self.entity(expr.callee(), site, Time::Now))
+    }
+
+    pub(super) fn origin_of(&self, entity: &Entity) -> (Name, Name) {
+        let top = |dotted: &str| Name::from(dotted.split('.').next().unwrap_or_default());
+        match entity {
+            Entity::External(dotted) => (top(dotted), last_segment(dotted).into()),
+            Entity::Def(def) => (top(&self.module(self.module_of(*def)).name), self.binding(*def).name.clone()),
+            _ => Default::default(),
+        }
+    }
+
+    pub fn class_of(&self, entity: &Entity) -> Option<ClassRef> {
+        match entity {
+            Entity::Def(def) => self.binding(*def).class().map(|_| ClassRef::Project(*def)),
+            Entity::External(dotted) => {
+                Some(stdlib::class(dotted).map_or_else(|| ClassRef::Foreign(dotted.clone()), ClassRef::Standard))
+            }
+            Entity::Unreadable => Some(ClassRef::Unreadable),
+            _ => None,
+        }
+    }
+
+    /// The declaration of `def` in a stub: its module's, or that of a package that re-exports it.
+    pub(super) fn stub_twin(&self, def: Def) -> Option<Def> {
+        if !self.revision.has_stubs() || self.revision.file(def.file).is_stub {
+            return None;
+        }
+        let name = &self.binding(def).name;
+        if let Some(owner) = self.owner(def) {
+            return self
+                .class_binding(self.stub_twin(owner)?, name)
+                .filter(|twin| self.revision.file(twin.file).is_stub);
+        }
+        let own = self.module(self.module_of(def)).name.as_str();
+        let packages = std::iter::successors(Some(own), |name| name.rsplit_once('.').map(|(parent, _)| parent));
+        packages.filter_map(|package| self.module_named(package)).find_map(|module| {
+            let stub = self.revision.side_stub(module)?;
+            let twin = self.deciding(stub, self.revision.summary(stub)?.scopes[0].names.get(name)?, true)?;
+            let is_declaration = !matches!(self.binding(twin).kind, BindingKind::Import(_));
+            (is_declaration && self.module_attribute(module, name) == Some(Entity::Def(def))).then_some(twin)
+        })
+    }
+}
+
+/// A method or a field called `list` does not hide the type of that name from annotations.
+fn can_name_a_type(binding: &Binding) -> bool {
+    match &binding.kind {
+        BindingKind::Function(_) => false,
+        BindingKind::Variable(variable) => {
+            variable.annotation.as_ref().is_none_or(|annotation| annotation.tail() == Some("TypeAlias"))
+                && variable.value.as_ref().is_some_and(|value| !value.is_scalar())
+                && binding.name.trim_start_matches('_').starts_with(char::is_uppercase)
+        }
+        _ => true,
+    }
+}

@@ -1,0 +1,129 @@
+//! The names that star imports bring into a file.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::names::Entity;
+use super::{Api, ModuleId, Question, stdlib};
+use crate::model::Name;
+use crate::model::summary::StarImport;
+
+#[derive(Default)]
+pub struct StarNames {
+    pub names: FxHashMap<Name, Starred>,
+    /// A source whose names are not known.
+    pub unseen: Option<Name>,
+    pub unreadable: bool,
+}
+
+#[derive(Clone)]
+pub struct Starred {
+    /// Which of the file's star imports brings it.
+    pub star: u32,
+    pub source: StarSource,
+}
+
+#[derive(Clone)]
+pub enum StarSource {
+    /// The module that binds or lists the name, however many star imports away.
+    Project(ModuleId),
+    Standard(Rc<str>),
+}
+
+impl Api<'_> {
+    /// What the star imports from the binding `position` on make of `name`.
+    pub(super) fn through_stars(&self, file: u32, name: &str, position: u32, typing: bool) -> Option<Entity> {
+        let stars = &self.revision.summary(file)?.stars;
+        if stars.last()?.position < position {
+            return None;
+        }
+        let starred = self.star_names(file).names.get(name)?.clone();
+        let star = &stars[starred.star as usize];
+        if star.position < position || (star.typing_only && !typing) {
+            return None;
+        }
+        match starred.source {
+            StarSource::Standard(module) => Some(Entity::External(format!("{module}.{name}").into())),
+            StarSource::Project(module) => {
+                self.once(Question::Starred, module, name, || self.module_attribute(module, name))
+            }
+        }
+    }
+
+    pub(super) fn star_names(&self, file: u32) -> Rc<StarNames> {
+        let collect = || {
+            let mut found = StarNames::default();
+            let stars = self.revision.summary(file).map_or(&[][..], |summary| &summary.stars);
+            let mut visited = FxHashSet::from_iter([self.revision.file(file).module]);
+            // The last import wins, so it goes first; one for type checkers only hides nothing.
+            for typing_only in [false, true] {
+                for (position, star) in
+                    stars.iter().enumerate().rev().filter(|(_, star)| star.typing_only == typing_only)
+                {
+                    self.collect_star(star, file, position as u32, &mut visited, &mut found);
+                }
+            }
+            Rc::new(found)
+        };
+        self.star_names.get(&file, collect).unwrap_or_default()
+    }
+
+    /// Walks the chain without a table for each link, which would make long chains quadratic.
+    fn collect_star(
+        &self,
+        first: &StarImport,
+        file: u32,
+        star: u32,
+        visited: &mut FxHashSet<ModuleId>,
+        found: &mut StarNames,
+    ) {
+        let mut pending = vec![self.imported_module(&first.import, file)];
+        while let Some(target) = pending.pop() {
+            let mut add = |name: &str, source: &StarSource| {
+                _ = found.names.entry(name.into()).or_insert_with(|| Starred { star, source: source.clone() })
+            };
+            let Some(module) = self.module_named(&target) else {
+                let source = StarSource::Standard(target.as_str().into());
+                match stdlib::exported(&target) {
+                    Some(names) => names.for_each(|name| add(name, &source)),
+                    None => found.unseen = Some(target),
+                }
+                continue;
+            };
+            if !visited.insert(module) {
+                continue;
+            }
+            let source = StarSource::Project(module);
+            let all = self.all_of(module);
+            all.iter().flat_map(|all| &all.names).for_each(|name| add(name, &source));
+            let Some(file) = self.revision.main_file(module) else {
+                found.unseen = self.module(module).compiled.as_ref().map(|_| target).or(found.unseen.take());
+                continue;
+            };
+            let Some(summary) = self.revision.summary(file).filter(|_| !all.as_ref().is_some_and(|all| all.unreadable))
+            else {
+                found.unreadable = true;
+                continue;
+            };
+            if all.is_some_and(|all| all.exact) {
+                continue;
+            }
+            let bound = summary.scopes[0]
+                .names
+                .iter()
+                .filter(|(name, slot)| !name.starts_with('_') && self.deciding(file, slot, false).is_some());
+            bound.for_each(|(name, _)| add(name, &source));
+            pending.extend(
+                summary
+                    .stars
+                    .iter()
+                    .filter(|inner| !inner.typing_only)
+                    .map(|inner| self.imported_module(&inner.import, file)),
+            );
+            if summary.dynamic {
+                found.unseen = Some(target);
+            }
+        }
+    }
+}

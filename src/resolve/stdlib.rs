@@ -1,0 +1,132 @@
+//! Facts about the standard library, searched in the table that scripts/stdlib_table.py writes.
+
+use crate::model::signature::{Kind, Shape, Slot};
+
+const TABLE: &str = include_str!("stdlib.tsv");
+
+#[derive(Clone, Copy)]
+struct Row {
+    name: &'static str,
+    kind: &'static str,
+    rest: &'static str,
+}
+
+pub struct StandardMember {
+    pub name: &'static str,
+    /// See the script for the letters.
+    pub kind: char,
+    pub is_abstract: bool,
+    pub parameters: Option<&'static str>,
+}
+
+fn row(name: &str) -> Option<Row> {
+    let bytes = TABLE.as_bytes();
+    let (mut low, mut high) = (0, bytes.len());
+    while low < high {
+        let middle = low.midpoint(high);
+        let start = memchr::memrchr(b'\n', &bytes[low..middle]).map_or(low, |at| low + at + 1);
+        let end = memchr::memchr(b'\n', &bytes[middle..]).map_or(bytes.len(), |at| middle + at);
+        let (key, rest) = TABLE[start..end].trim_end_matches('\r').split_once('\t')?;
+        match key.cmp(name) {
+            std::cmp::Ordering::Less => low = end + 1,
+            std::cmp::Ordering::Greater => high = start,
+            std::cmp::Ordering::Equal => {
+                return rest.split_once('\t').map(|(kind, rest)| Row { name: key, kind, rest });
+            }
+        }
+    }
+    None
+}
+
+fn column(name: &str, kind: &str, position: usize) -> impl Iterator<Item = &'static str> + use<> {
+    let text = row(name).filter(|row| row.kind == kind).and_then(|row| row.rest.split('\t').nth(position));
+    text.unwrap_or_default().split(' ').filter(|word| !word.is_empty())
+}
+
+/// Whether `dotted` lies in the standard library.
+pub fn contains(dotted: &str) -> bool {
+    row(dotted.split('.').next().unwrap_or_default()).is_some()
+}
+
+pub fn is_builtin(name: &str) -> bool {
+    row("builtins").is_some_and(|row| {
+        memchr::memmem::find_iter(row.rest.as_bytes(), name).any(|at| {
+            (at == 0 || row.rest.as_bytes()[at - 1] == b' ')
+                && row.rest.as_bytes().get(at + name.len()).is_none_or(|&next| next == b' ')
+        })
+    })
+}
+
+/// What `from module import *` binds, if the module is known.
+pub fn exported(module: &str) -> Option<impl Iterator<Item = &'static str> + use<>> {
+    row(module).filter(|row| row.kind == "module").map(|_| column(module, "module", 0))
+}
+
+/// The canonical name of a class.
+pub fn class(dotted: &str) -> Option<&'static str> {
+    row(dotted).and_then(|row| match row.kind {
+        "class" => Some(row.name),
+        "alias" => Some(row.rest),
+        _ => None,
+    })
+}
+
+pub fn function(dotted: &str) -> Option<Shape> {
+    row(dotted).filter(|row| row.kind == "function").map(|row| shape(row.rest))
+}
+
+/// In method resolution order, without the class itself.
+pub fn ancestors(class: &str) -> impl Iterator<Item = &'static str> + use<> {
+    column(class, "class", 0)
+}
+
+/// Whether `issubclass` holds through registration or a subclass hook.
+pub fn satisfies(class: &str, abstract_base: &str) -> bool {
+    column(class, "class", 1).any(|base| base == abstract_base)
+}
+
+pub fn members(class: &str) -> impl Iterator<Item = StandardMember> + use<> {
+    column(class, "class", 2).filter_map(|entry| {
+        let mut parts = entry.splitn(3, ':');
+        let (name, kind) = (parts.next()?, parts.next()?.chars().next()?);
+        Some(StandardMember {
+            name,
+            kind: kind.to_ascii_lowercase(),
+            is_abstract: kind.is_uppercase(),
+            parameters: parts.next(),
+        })
+    })
+}
+
+/// Reads a parameter list such as `a,b=,/,*args,c=,**kwargs`.
+pub fn shape(parameters: &str) -> Shape {
+    let mut slots: Vec<Slot> = Vec::new();
+    let mut kind = Kind::Either;
+    for part in parameters.split(',').filter(|part| !part.is_empty()) {
+        let name = part.trim_matches(['*', '=']).into();
+        match part {
+            "/" => slots.iter_mut().for_each(|slot| slot.kind = Kind::PositionalOnly),
+            "*" => kind = Kind::KeywordOnly,
+            _ if part.starts_with("**") => slots.push(Slot { name, kind: Kind::Kwargs, required: false }),
+            _ if part.starts_with('*') => {
+                slots.push(Slot { name, kind: Kind::Args, required: false });
+                kind = Kind::KeywordOnly;
+            }
+            _ => slots.push(Slot { name, kind, required: !part.ends_with('=') }),
+        }
+    }
+    Shape(slots)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_row_is_found_by_its_name() {
+        for line in super::TABLE.lines() {
+            let name = line.split('\t').next().unwrap();
+            assert_eq!(super::row(name).map(|row| row.name), Some(name));
+        }
+        assert!(super::row("builtins.nothing").is_none());
+        assert_eq!(super::class("builtins.IOError"), Some("builtins.OSError"));
+    }
+}

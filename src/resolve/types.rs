@@ -1,0 +1,274 @@
+//! Annotations to types.
+
+use std::rc::Rc;
+
+use super::classes::Family;
+use super::item::Located;
+use super::names::{Entity, Time};
+use super::{Api, Question};
+use crate::extract::parse_annotation;
+use crate::model::expr::{Call, Expr};
+use crate::model::summary::TypeParameter;
+use crate::model::types::{ClassRef, Def, Type, TypeVariable};
+use crate::model::with_stack;
+
+/// An alias of an alias is followed this far, which also ends cycles.
+const MAX_ALIAS_HOPS: usize = 10_000;
+
+pub struct Alias {
+    pub parameters: Vec<Rc<TypeVariable>>,
+    pub value: Type,
+}
+
+impl<'a> Api<'a> {
+    pub fn type_of(&self, annotation: Located) -> Type {
+        let declared = self.lower_type(annotation.expr, annotation.site);
+        // `size: int = Field(gt=0)` bounds the annotation beside it.
+        let field = self
+            .binding(annotation.site)
+            .variable()
+            .filter(|variable| variable.annotation.as_ref().is_some_and(|own| std::ptr::eq(own, annotation.expr)));
+        match field.and_then(|variable| variable.value.as_ref()) {
+            Some(value) => self.with_metadata(declared, std::slice::from_ref(value), annotation.site),
+            None => declared,
+        }
+    }
+
+    pub(super) fn lower_type(&self, expr: &Expr, site: Def) -> Type {
+        with_stack(|| match expr {
+            Expr::None => Type::None,
+            Expr::Ellipsis => Type::Any,
+            Expr::Str(text) => {
+                parse_annotation(text).map_or_else(|| Type::Opaque(text.clone()), |inner| self.lower_type(&inner, site))
+            }
+            Expr::Union(members) => Type::union(members.iter().map(|member| self.lower_type(member, site))),
+            Expr::Starred(inner) => Type::Unpacked(Rc::new(self.lower_type(inner, site))),
+            Expr::List(items) => Type::Tuple(self.lower_all(items, site)),
+            Expr::Subscript(head, index) => self.applied_type(head, Some(index.as_arguments()), site),
+            Expr::Call(call) => {
+                self.constrained_type(call, site).unwrap_or_else(|| Type::Opaque(expr.to_string().into()))
+            }
+            Expr::Name(_) | Expr::Attribute(..) | Expr::Imported(_) => self.applied_type(expr, None, site),
+            other => Type::Opaque(other.to_string().into()),
+        })
+    }
+
+    fn lower_all(&self, items: &[Expr], site: Def) -> Rc<[Type]> {
+        items.iter().map(|item| self.lower_type(item, site)).collect()
+    }
+
+    fn applied_type(&self, head: &Expr, arguments: Option<&[Expr]>, site: Def) -> Type {
+        if let Some(parameter) = self.type_parameter(head, site) {
+            return parameter;
+        }
+        let lowered = || self.lower_all(arguments.unwrap_or_default(), site);
+        match self.entity(head, site, Time::Annotation) {
+            Entity::External(dotted) => self
+                .special_form(&dotted, arguments, site)
+                .or_else(|| self.bounded_name(&dotted))
+                .unwrap_or_else(|| self.instance(&Entity::External(dotted), arguments, site)),
+            Entity::Def(def) if self.binding(def).variable().is_some() => match self.variable_type(def) {
+                Type::Alias(def, _) => Type::Alias(def, lowered()),
+                other => other,
+            },
+            // `P.args`, `P.kwargs`
+            Entity::Unknown if matches!(head, Expr::Attribute(_, name) if name == "args" || name == "kwargs") => {
+                Type::Any
+            }
+            Entity::Unknown => {
+                Type::Instance(ClassRef::Foreign(format!("({})", head.tail().unwrap_or("?")).into()), lowered())
+            }
+            entity => self.instance(&entity, arguments, site),
+        }
+    }
+
+    fn instance(&self, entity: &Entity, arguments: Option<&[Expr]>, site: Def) -> Type {
+        let Some(class) = self.class_of(entity) else { return Type::Opaque(self.origin_of(entity).1) };
+        match (&class, arguments) {
+            (ClassRef::Standard("types.NoneType"), _) => Type::None,
+            (ClassRef::Standard("builtins.tuple"), Some([item, Expr::Ellipsis])) => {
+                Type::Instance(class, Rc::new([self.lower_type(item, site)]))
+            }
+            (ClassRef::Standard("builtins.tuple"), Some(items)) => Type::Tuple(self.lower_all(items, site)),
+            (ClassRef::Standard("collections.abc.Callable"), Some([parameters, result])) => {
+                let parameters =
+                    if let Expr::List(items) = parameters { Some(self.lower_all(items, site)) } else { None };
+                Type::Callable(parameters, Rc::new(self.lower_type(result, site)))
+            }
+            (ClassRef::Standard("collections.abc.Callable"), _) => Type::Callable(None, Rc::new(Type::Any)),
+            _ => Type::Instance(class, self.lower_all(arguments.unwrap_or_default(), site)),
+        }
+    }
+
+    fn special_form(&self, dotted: &str, arguments: Option<&[Expr]>, site: Def) -> Option<Type> {
+        let name = dotted.strip_prefix("typing.").or(dotted.strip_prefix("dataclasses."))?;
+        let all = arguments.unwrap_or_default();
+        let first = || all.first().map_or(Type::Any, |first| self.lower_type(first, site));
+        let text = || Type::standard("builtins.str", []);
+        Some(match name {
+            "Any" | "TypeAlias" => Type::Any,
+            "Never" | "NoReturn" => Type::Never,
+            "Self" => Type::SelfType,
+            "LiteralString" => text(),
+            "AnyStr" => Type::Variable(Rc::new(TypeVariable {
+                name: name.into(),
+                bound: Type::union([text(), Type::standard("builtins.bytes", [])]),
+                slot: None,
+                optional: false,
+                contravariant: false,
+            })),
+            "Optional" => Type::union([first(), Type::None]),
+            "Union" => Type::union(self.lower_all(all, site).iter().cloned()),
+            "Literal" => Type::union(all.iter().map(|value| self.literal(value, site))),
+            "Annotated" => self.with_metadata(first(), all.get(1..).unwrap_or_default(), site),
+            "ClassVar" | "Final" | "Required" | "NotRequired" | "ReadOnly" | "InitVar" => first(),
+            "TypeGuard" | "TypeIs" => Type::standard("builtins.bool", []),
+            "Unpack" => Type::Unpacked(Rc::new(first())),
+            "TextIO" => Type::standard("typing.TextIO", [text()]),
+            "BinaryIO" => Type::standard("typing.BinaryIO", [Type::standard("builtins.bytes", [])]),
+            _ => return None,
+        })
+    }
+
+    fn literal(&self, value: &Expr, site: Def) -> Type {
+        match value {
+            Expr::None => Type::None,
+            _ if value.is_scalar() => Type::Literal(Rc::new(value.clone())),
+            Expr::Attribute(owner, name)
+                if let Some(class) = self
+                    .class_of(&self.entity(owner, site, Time::Annotation))
+                    .filter(|class| class.is_unseen() || self.class_info(class).family == Family::Enum) =>
+            {
+                Type::EnumMember(class, name.clone())
+            }
+            nested => self.lower_type(nested, site),
+        }
+    }
+
+    /// A parameter in the brackets of a surrounding `def`, `class` or `type` statement.
+    fn type_parameter(&self, head: &Expr, site: Def) -> Option<Type> {
+        let Expr::Name(name) = head else { return None };
+        std::iter::successors(Some(site), |&def| self.owner(def)).find_map(|def| {
+            let binding = self.binding(def);
+            let declared = binding
+                .function()
+                .map(|function| &function.type_parameters)
+                .or(binding.class().map(|class| &class.type_parameters))
+                .or(binding.variable().and_then(|variable| variable.alias_parameters.as_ref()))?;
+            declared
+                .iter()
+                .find(|parameter| parameter.name == name)
+                .map(|parameter| Type::Variable(self.declared_variable(parameter, def)))
+        })
+    }
+
+    pub(super) fn declared_variable(&self, parameter: &TypeParameter, site: Def) -> Rc<TypeVariable> {
+        let lower = |bound: &Expr| Some(Type::union(self.lower_all(bound.as_arguments(), site).iter().cloned()));
+        let bound = parameter
+            .bound
+            .as_ref()
+            .and_then(|bound| self.once(Question::Bound, self.module_of(site), &parameter.name, || lower(bound)))
+            .unwrap_or(Type::Any);
+        Rc::new(TypeVariable {
+            name: parameter.name.clone(),
+            bound,
+            slot: None,
+            optional: parameter.optional,
+            contravariant: false,
+        })
+    }
+
+    /// What a variable means in an annotation: a type variable, or an alias.
+    fn variable_type(&self, def: Def) -> Type {
+        let describe = || {
+            let call = self.binding(def).value().and_then(Expr::as_call);
+            match call.map(|call| (call, self.origin(&call.callee, def).1)) {
+                Some((call, maker)) if matches!(maker.as_str(), "TypeVar" | "ParamSpec" | "TypeVarTuple") => {
+                    self.type_variable(call, def, &maker)
+                }
+                Some((call, maker)) if maker == "NewType" && call.arguments.len() == 2 => {
+                    Type::NewType(self.binding(def).name.clone(), Rc::new(self.lower_type(&call.arguments[1], def)))
+                }
+                _ => Type::Alias(def, Rc::new([])),
+            }
+        };
+        self.named_types.get(&def, describe).unwrap_or(Type::Any)
+    }
+
+    fn type_variable(&self, call: &Call, def: Def, maker: &str) -> Type {
+        let bound = match (call.keyword("bound"), call.arguments.get(1..).unwrap_or_default()) {
+            (Some(bound), _) => self.lower_type(bound, def),
+            (None, []) => Type::Any,
+            (None, choices) => Type::union(self.lower_all(choices, def).iter().cloned()),
+        };
+        Type::Variable(Rc::new(TypeVariable {
+            name: self.binding(def).name.clone(),
+            bound,
+            slot: None,
+            optional: call.keyword("default").is_some() || maker == "TypeVarTuple",
+            contravariant: call.keyword("contravariant") == Some(&Expr::Bool(true)),
+        }))
+    }
+
+    pub fn alias(&self, def: Def) -> Option<Rc<Alias>> {
+        let describe = || {
+            let variable = self.binding(def).variable()?;
+            let mut value = variable.value.as_ref()?;
+            if let Some(call) = value.as_call().filter(|call| call.callee.tail() == Some("TypeAliasType")) {
+                value = call.argument(1, "value")?;
+            }
+            let value = self.lower_type(value, def);
+            let mut parameters: Vec<_> = variable
+                .alias_parameters
+                .iter()
+                .flatten()
+                .map(|parameter| self.declared_variable(parameter, def))
+                .collect();
+            value.collect_variables(&mut parameters);
+            Some(Rc::new(Alias { parameters, value }))
+        };
+        self.aliases.get(&def, describe)?
+    }
+
+    /// Whether a module-level variable is written as a type alias.
+    pub fn is_type_alias(&self, def: Def) -> bool {
+        let Some(variable) = self.binding(def).variable() else { return false };
+        let names_a_type = |expr: &Expr| match self.entity(expr.callee(), def, Time::Annotation) {
+            Entity::External(dotted) => dotted.starts_with("typing.") || super::stdlib::class(&dotted).is_some(),
+            Entity::Def(other) => self.binding(other).class().is_some(),
+            _ => false,
+        };
+        let is_typing = |expr: &Expr| match expr {
+            Expr::Subscript(head, _) => {
+                names_a_type(head)
+                    && !self
+                        .class_of(&self.entity(head, def, Time::Annotation))
+                        .is_some_and(|class| self.class_info(&class).family == Family::Enum)
+            }
+            Expr::Call(_) => false,
+            other => names_a_type(other),
+        };
+        match (&variable.annotation, &variable.value) {
+            _ if variable.alias_parameters.is_some() => true,
+            (Some(annotation), _) => annotation.tail() == Some("TypeAlias"),
+            (None, Some(Expr::Union(members))) => {
+                members.iter().any(|member| *member == Expr::None || is_typing(member))
+            }
+            (None, Some(value @ Expr::Subscript(..))) => is_typing(value),
+            _ => false,
+        }
+    }
+
+    /// The type behind any aliases at the top.
+    pub fn expanded(&self, of: &Type) -> Type {
+        let mut current = of.clone();
+        for _ in 0..MAX_ALIAS_HOPS {
+            let Type::Alias(def, arguments) = &current else { return current };
+            current = self.alias(*def).map_or_else(
+                || Type::Opaque(self.binding(*def).name.clone()),
+                |alias| alias.value.substitute(&alias.parameters, arguments),
+            );
+        }
+        Type::Any
+    }
+}

@@ -1,0 +1,217 @@
+//! A git repository: opening it, naming commits, and saying what is wrong with it.
+
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail};
+use gix::ObjectId;
+
+use super::{Snapshot, index, tree, worktree};
+use crate::extract::{Unreadable, limits};
+
+pub const UNSHALLOW: &str = "git fetch --unshallow --tags";
+
+pub struct Repository {
+    pub(super) git: gix::Repository,
+    index: OnceCell<gix::index::File>,
+}
+
+impl Repository {
+    /// Opens the repository around the current folder, honoring `GIT_DIR` and `GIT_INDEX_FILE`.
+    pub fn open() -> Result<Self> {
+        let here = std::env::current_dir().context("cannot read the current folder")?;
+        let git = gix::discover_with_environment_overrides(&here).map_err(|error| {
+            let cause = format!("{:#}", anyhow::Error::from(error));
+            match cause.contains("Could not find a git repository") {
+                true => anyhow!(
+                    "{} is not in a git repository; to compare two folders, use `zvic diff --no-index OLD NEW`",
+                    here.display()
+                ),
+                false if cause.to_lowercase().contains("refstorage") => reftable_error(),
+                false => anyhow!("cannot open the git repository at {}: {cause}", here.display()),
+            }
+        })?;
+        if git
+            .config_snapshot()
+            .string("extensions.refStorage")
+            .is_some_and(|format| format.eq_ignore_ascii_case(b"reftable"))
+        {
+            return Err(reftable_error());
+        }
+        Ok(Self { git, index: OnceCell::new() })
+    }
+
+    pub fn workdir(&self) -> Option<&Path> {
+        self.git.workdir()
+    }
+
+    /// The folder that all linked worktrees share.
+    pub fn common_dir(&self) -> &Path {
+        self.git.common_dir()
+    }
+
+    /// The current folder within the working tree: empty, or ending in `/`.
+    pub fn prefix(&self) -> String {
+        let prefix = self.git.prefix().ok().flatten().unwrap_or(Path::new(""));
+        prefix.iter().map(|part| format!("{}/", part.to_string_lossy())).collect()
+    }
+
+    pub fn is_shallow(&self) -> bool {
+        self.git.is_shallow().unwrap_or(true)
+    }
+
+    /// Where git looks for hooks.
+    pub fn hooks_folder(&self) -> Result<PathBuf> {
+        let configured =
+            self.git.config_snapshot().trusted_path("core.hooksPath").context("cannot read core.hooksPath")?;
+        Ok(match configured {
+            Some(path) => self.workdir().unwrap_or(self.git.git_dir()).join(path),
+            None => self.git.common_dir().join("hooks"),
+        })
+    }
+
+    /// The commit of `HEAD`, unless nothing is committed yet.
+    pub fn head(&self) -> Result<Option<ObjectId>> {
+        if self.git.head().context("cannot read HEAD")?.is_unborn() { Ok(None) } else { self.commit("HEAD").map(Some) }
+    }
+
+    /// The commits being merged into `HEAD`.
+    pub fn merge_heads(&self) -> Result<Vec<ObjectId>> {
+        match std::fs::read_to_string(self.git.git_dir().join("MERGE_HEAD")) {
+            Ok(text) => text.lines().map(|line| self.commit(line.trim())).collect(),
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(Vec::new()),
+            Err(error) => Err(error).context("cannot read MERGE_HEAD"),
+        }
+    }
+
+    fn object(&self, revision: &str) -> Result<gix::Object<'_>> {
+        let id = self.git.rev_parse_single(revision).map_err(|error| {
+            let cause = format!("{:#}", anyhow::Error::from(error));
+            let lower = cause.to_lowercase();
+            match () {
+                () if self.git.head().is_ok_and(|head| head.is_unborn()) => anyhow!("unknown revision `{revision}`: the current branch has no commits yet"),
+                () if self.is_shallow() => anyhow!("unknown revision `{revision}`; this is a shallow clone, so run `{UNSHALLOW}` if the revision exists upstream"),
+                () if ["inflate", "decompress", "corrupt", "decode", "loose"].iter().any(|word| lower.contains(word)) => anyhow!("cannot resolve `{revision}`: {cause}; {}", mend(&self.git)),
+                () if lower.contains("ambiguous") => anyhow!("revision `{revision}` is ambiguous: {cause}"),
+                () => anyhow!("unknown revision `{revision}`"),
+            }
+        })?;
+        let peeled = id.object().and_then(|object| object.peel_tags_to_end());
+        peeled.map_err(|error| anyhow!("cannot read `{revision}`: {}", damage(&self.git, id.detach(), error)))
+    }
+
+    pub fn commit(&self, revision: &str) -> Result<ObjectId> {
+        self.commit_if_any(revision)?.with_context(|| format!("`{revision}` is not a commit"))
+    }
+
+    /// `None` for a tree or a blob, which can be tagged too.
+    pub fn commit_if_any(&self, revision: &str) -> Result<Option<ObjectId>> {
+        let object = self.object(revision)?;
+        Ok((object.kind == gix::object::Kind::Commit).then_some(object.id))
+    }
+
+    pub fn merge_base(&self, one: &str, other: &str) -> Result<ObjectId> {
+        let base = self.git.merge_base(self.commit(one)?, self.commit(other)?);
+        match base {
+            Ok(Some(base)) => Ok(base.detach()),
+            _ if self.is_shallow() => {
+                bail!("no merge base of `{one}` and `{other}` in this shallow clone; run `{UNSHALLOW}`")
+            }
+            Ok(None) => bail!("`{one}` and `{other}` have no common ancestor"),
+            Err(error) => bail!("cannot find the merge base of `{one}` and `{other}`: {error}; {}", mend(&self.git)),
+        }
+    }
+
+    /// A commit, or a tree such as `HEAD:src`.
+    pub fn revision(&self, revision: &str) -> Result<Snapshot> {
+        self.snapshot(self.object(revision)?.id, revision)
+    }
+
+    pub fn snapshot(&self, id: ObjectId, label: &str) -> Result<Snapshot> {
+        let object = self
+            .git
+            .find_object(id)
+            .map_err(|error| anyhow!("cannot read {label}: {}", damage(&self.git, id, error)))?;
+        let (commit, root) = match object.kind {
+            gix::object::Kind::Commit => (
+                Some(id),
+                object
+                    .into_commit()
+                    .tree_id()
+                    .with_context(|| format!("cannot read {label}; {}", mend(&self.git)))?
+                    .detach(),
+            ),
+            gix::object::Kind::Tree => (None, id),
+            kind => bail!("`{label}` is a {kind}, not a commit"),
+        };
+        let files =
+            tree::list(&self.git, root, b"", self.index.get()).with_context(|| format!("cannot read {label}"))?;
+        Ok(Snapshot { commit, ..self.with_files(label, files) })
+    }
+
+    /// `HEAD`, or nothing before the first commit.
+    pub fn head_snapshot(&self) -> Result<Snapshot> {
+        self.head()?.map_or_else(|| Ok(Snapshot::empty("no commit")), |head| self.snapshot(head, "HEAD"))
+    }
+
+    pub fn staged(&self) -> Result<Snapshot> {
+        Ok(self.with_files("staged", index::list(&self.git, self.index()?)?))
+    }
+
+    pub fn working_tree(&self) -> Result<Snapshot> {
+        Ok(self.with_files("working tree", worktree::list(&self.git, self.index()?)?))
+    }
+
+    fn with_files(&self, label: &str, files: Vec<super::File>) -> Snapshot {
+        Snapshot::new(label, files, Some(self.git.clone().into_sync()))
+    }
+
+    fn index(&self) -> Result<&gix::index::File> {
+        if self.workdir().is_none() {
+            bail!("this is a bare repository, with no index or working tree; name two revisions");
+        }
+        if let Some(index) = self.index.get() {
+            return Ok(index);
+        }
+        let index = index::open(&self.git)?;
+        Ok(self.index.get_or_init(|| index))
+    }
+}
+
+fn reftable_error() -> anyhow::Error {
+    anyhow!(
+        "this repository keeps its refs in the reftable format, which zvic cannot read; convert it with `git refs migrate --ref-format=files`"
+    )
+}
+
+pub(super) fn read_blob(git: &gix::Repository, id: ObjectId) -> Result<Vec<u8>, Unreadable> {
+    let failed = |error| Unreadable::unavailable(damage(git, id, error));
+    limits::check_size(git.find_header(id).map_err(failed)?.size())?;
+    Ok(git.find_object(id).map_err(failed)?.detach().data)
+}
+
+/// Says why an object cannot be read, and how to mend that.
+pub(super) fn damage(git: &gix::Repository, id: ObjectId, error: gix::Error) -> String {
+    match git.has_object(id) {
+        true => format!("git object {id} is corrupt ({error}); {}", mend(git)),
+        false if is_partial(git) => format!(
+            "git object {id} is not in this partial clone; fetch everything with `git fetch --refetch --no-filter`"
+        ),
+        false => format!("git object {id} is missing; {}", mend(git)),
+    }
+}
+
+fn mend(git: &gix::Repository) -> String {
+    match git.is_shallow() {
+        Ok(true) => format!("this is a shallow clone, so run `{UNSHALLOW}`"),
+        _ => "run `git fsck --full` to find the damage, and `git fetch --refetch` to restore it".to_owned(),
+    }
+}
+
+fn is_partial(git: &gix::Repository) -> bool {
+    let config = git.config_snapshot();
+    let promises =
+        |remote: &gix::bstr::BStr| config.boolean(format!("remote.{remote}.promisor").as_str()) == Some(true);
+    config.string("extensions.partialClone").is_some()
+        || git.remote_names().iter().any(|remote| promises(remote.as_ref()))
+}

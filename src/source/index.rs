@@ -1,0 +1,43 @@
+//! Lists what the next commit would hold.
+
+use anyhow::{Result, anyhow, bail};
+use gix::index::entry::{Flags, Mode};
+use gix::index::{Entry, File as Index};
+
+use super::{Content, File, is_relevant, tree};
+
+pub fn open(git: &gix::Repository) -> Result<Index> {
+    let path = git.index_path();
+    // git, too, checks the index's checksum only in `git fsck`.
+    Index::at_or_default(&path, git.object_hash(), true, Default::default()).map_err(|error| {
+        anyhow!("cannot read the index {}: {error}; rebuild it by removing it and running `git reset`", path.display())
+    })
+}
+
+pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
+    let mut files = Vec::new();
+    for entry in index.entries() {
+        if entry.stage_raw() != 0 {
+            bail!(
+                "{} has an unresolved conflict; resolve it and run `git add` on it, or `git merge --abort`",
+                entry.path(index)
+            );
+        }
+        files.extend(sparse_folder(git, index, entry)?);
+        files.extend(file(index, entry));
+    }
+    Ok(files)
+}
+
+/// The files under an entry that stands for a whole folder in a sparse index.
+pub fn sparse_folder(git: &gix::Repository, index: &Index, entry: &Entry) -> Result<Vec<File>> {
+    if entry.mode.is_sparse() { tree::list(git, entry.id, entry.path(index), None) } else { Ok(Vec::new()) }
+}
+
+/// `git add --intent-to-add` stages nothing, and submodules are not entered.
+pub fn file(index: &Index, entry: &Entry) -> Option<File> {
+    let (path, is_link) = (entry.path(index), entry.mode == Mode::SYMLINK);
+    let listed =
+        (is_link || is_relevant(path)) && !entry.mode.is_submodule() && !entry.flags.contains(Flags::INTENT_TO_ADD);
+    listed.then(|| File::new(path, Content::Blob(entry.id), is_link))
+}
