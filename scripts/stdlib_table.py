@@ -118,7 +118,8 @@ def rows() -> dict[str, list[str]]:
     table: dict[str, list[str]] = {}
     paths: dict[type, list[str]] = {}
     for module_name, module in list(modules()):
-        public = [name for name in dir(module) if not name.startswith("_")]
+        names = {*dir(module), *getattr(module, "__all__", [])}
+        public = sorted(name for name in names if not name.startswith("_"))
         exported = getattr(module, "__all__", public)
         table[module_name] = ["module", " ".join(sorted(exported))]
         for name in public:
@@ -136,8 +137,8 @@ def rows() -> dict[str, list[str]]:
         return own if own in paths.get(cls, [own]) else paths[cls][0]
 
     bases = abstract_bases()
-    for cls, names in paths.items():
-        for path in names:
+    for cls, spellings in paths.items():
+        for path in spellings:
             table[path] = ["alias", canonical(cls)]
     for cls in sorted({a for cls in paths for a in cls.__mro__}, key=canonical):
         satisfied = {canonical(b) for b in bases if b not in cls.__mro__ and issubclass(cls, b)}

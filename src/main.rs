@@ -1,11 +1,12 @@
 //! zvic tells the maintainer of a Python library what a change does to the people who use it.
 //!
-//! Data flows one way: `source`, `extract`, `resolve`, `compare`, `policy`, `report`. `cli` wires
+//! Data flows one way: `source`, `extract`, `resolve`, `compare`, `policy`, `history`, `report`. `cli` wires
 //! them together, and `model` holds what they hand to each other.
 
 mod cli;
 mod compare;
 mod extract;
+mod history;
 mod model;
 mod policy;
 mod report;

@@ -2,7 +2,7 @@
 
 use anyhow::{Context as _, Result, bail};
 
-use super::{Context, Status, check};
+use super::{Context, Status};
 use crate::model::change::Change;
 use crate::model::{counted, join};
 use crate::policy::accepted::{Accepted, Editor, Entry};
@@ -28,8 +28,9 @@ pub struct Args {
     /// Accept only the breaks of these symbols, and of what is inside them
     #[arg(value_name = "SYMBOL")]
     symbols: Vec<String>,
-    #[command(flatten)]
-    gate: check::Args,
+    /// Accept what `zvic check --base REF` refuses
+    #[arg(long, value_name = "REF")]
+    base: Option<String>,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
@@ -40,7 +41,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
     let root = repository.workdir().context("this is a bare repository, with no working tree to write to")?;
     let mut file = Editor::open(root)?;
-    let proposal = args.gate.proposal(&repository)?;
+    let proposal = Proposal::new(&repository, args.base.as_deref())?;
     let (mut refused, mut dropped) = (Vec::new(), 0);
     for settings in context.options.settings_for_each_project(&proposal.new)? {
         let judgement = gate::judge(&repository, context.store, &proposal, &settings, Depth::Everything)?;

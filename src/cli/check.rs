@@ -21,18 +21,12 @@ use crate::source::git::Repository;
 pub struct Args {
     /// Judge the commits from the merge base with REF to HEAD, instead of what is staged
     #[arg(long, value_name = "REF")]
-    pub base: Option<String>,
-}
-
-impl Args {
-    pub fn proposal(&self, repository: &Repository) -> Result<Proposal> {
-        self.base.as_ref().map_or_else(|| Proposal::staged(repository), |base| Proposal::pull_request(repository, base))
-    }
+    base: Option<String>,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
-    let proposal = args.proposal(&repository)?;
+    let proposal = Proposal::new(&repository, args.base.as_deref())?;
     let format = context.options.format;
     let depth = if format == Format::Text { Depth::Verdict } else { Depth::Report };
     let projects = context.options.settings_for_each_project(&proposal.new)?;

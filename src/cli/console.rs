@@ -69,7 +69,11 @@ impl Console {
     /// Warnings and problems, which go to standard error whatever the format.
     pub fn complain(&self, outcome: &crate::policy::outcome::Outcome) {
         outcome.warnings.iter().for_each(|warning| self.warn(warning));
-        outcome.problems.iter().for_each(|problem| self.error(&problem.to_string()));
+        self.problems(&outcome.problems);
+    }
+
+    pub fn problems(&self, problems: &[crate::model::change::Problem]) {
+        problems.iter().for_each(|problem| self.error(&problem.to_string()));
     }
 
     pub fn report(&self, report: &Report, format: Format) -> Result<()> {

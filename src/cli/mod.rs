@@ -1,14 +1,17 @@
 //! The command line: one file for each command.
 
 mod accept;
+mod api;
 mod check;
 mod console;
 mod diff;
 mod explain;
 mod hook;
+mod log;
 mod options;
 mod progress;
 mod release;
+mod uses;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -56,6 +59,9 @@ enum Command {
     Release(release::Args),
     Hook(hook::Args),
     Explain(explain::Args),
+    Api(api::Args),
+    Log(log::Args),
+    Uses(uses::Args),
     /// Print the completion script for a shell
     #[command(after_help = "Examples:
   zvic completions bash > ~/.local/share/bash-completion/completions/zvic
@@ -114,6 +120,9 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
         Command::Release(args) => release::run(&args, context),
         Command::Hook(args) => hook::run(&args, context),
         Command::Explain(args) => explain::run(&args, context),
+        Command::Api(args) => api::run(&args, context),
+        Command::Log(args) => log::run(&args, context),
+        Command::Uses(args) => uses::run(&args, context),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "zvic", &mut script);

@@ -45,13 +45,17 @@ impl<'a> Comparison<'_, 'a> {
         self.result(subject, annotation(old), annotation(new), &[], "type");
         self.findings[before..].iter_mut().for_each(|finding| _ = finding.about(subject.name()));
         match (old, new) {
-            (Item::Value(old), Item::Value(new)) if old.made_by.is_some() => {
+            (Item::Value(old), Item::Value(new)) if old.made_by.is_some() && new.made_by.is_some() => {
                 if let Some((old, new)) = self.old.class_of_value(old).zip(self.new.class_of_value(new)) {
                     self.expose(subject, &old, &new, Direction::Out, true);
                 }
             }
             (Item::Property(old), Item::Property(new)) => {
-                if let Some((old, new)) = old.getter.as_ref().zip(new.getter.as_ref()) {
+                for (old, new) in
+                    [old.getter.as_ref().zip(new.getter.as_ref()), old.setter.as_ref().zip(new.setter.as_ref())]
+                        .into_iter()
+                        .flatten()
+                {
                     self.exceptions(subject, old, new);
                 }
                 let value = |property: &crate::resolve::item::Property<'a>| {
@@ -68,7 +72,17 @@ impl<'a> Comparison<'_, 'a> {
     fn permissions(&mut self, subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) {
         let is_property = |item: &Item| matches!(item, Item::Property(_));
         let is_opaque = |item: &Item| matches!(item, Item::Property(property) if property.opaque);
-        if is_opaque(old) || is_opaque(new) || !(is_property(old) || is_property(new)) {
+        let is_final = |item: &Item| matches!(item, Item::Value(value) if value.annotation.is_some_and(|annotation| annotation.expr.tail() == Some("Final")));
+        if subject.member.is_some()
+            && is_final(new)
+            && !is_final(old)
+            && !is_property(old)
+            && subject.name().chars().any(char::is_lowercase)
+        {
+            self.report(subject, Case::T15, "is now `Final`, and may no longer be written")
+                .scope(crate::model::change::Scope::Types);
+        }
+        if is_opaque(old) || !(is_property(old) || is_property(new)) {
             return;
         }
         let of = |api, item, side| {
@@ -91,13 +105,13 @@ impl<'a> Comparison<'_, 'a> {
             let (case, start) =
                 if is_property(old) { (Case::T18, "can") } else { (Case::T15, "is now a property that can") };
             self.report(subject, case, format!("{start} no longer be {}", worded(lost))).witness(witness);
-        } else if gained.contains(&true) {
+        } else if gained.contains(&true) && !is_opaque(new) {
             self.report(
                 subject,
                 if is_property(new) { Case::T17 } else { Case::T16 },
                 format!("can now be {}", worded(gained)),
             );
-        } else if is_property(old) != is_property(new) {
+        } else if is_property(old) != is_property(new) && !is_opaque(new) {
             self.report(
                 subject,
                 Case::T14,

@@ -4,9 +4,8 @@ use std::rc::Rc;
 
 use super::Comparison;
 use super::findings::{Cause, Subject};
-use super::relation::{Answer, Options, Relation};
+use super::relation::{Answer, FUNCTION_SLOTS, Options, Relation};
 use crate::model::cases::Case;
-use crate::model::change::Level;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::{Name, join};
 use crate::resolve::classes::Family;
@@ -37,7 +36,7 @@ pub const OLD_INTO_NEW: Options = Options {
     trusts_aliases: true,
 };
 pub const NEW_INTO_OLD: Options = Options {
-    any_fits: [true, false],
+    any_fits: [true, true],
     solves: false,
     promotes_numbers: true,
     ignores_constraints: false,
@@ -102,19 +101,26 @@ impl<'c, 'a> Comparison<'c, 'a> {
         use std::hash::BuildHasher;
         of.map(&|part| match part {
             Type::Variable(variable) if variable.slot.is_none() => {
-                Some(with_slot(variable, rustc_hash::FxBuildHasher.hash_one(&variable.name) as usize))
+                Some(with_slot(variable, rustc_hash::FxBuildHasher.hash_one(&variable.name) as usize | FUNCTION_SLOTS))
             }
             _ => None,
         })
     }
 
-    fn spelled_alike(&self, old: &Type, new: &Type) -> bool {
-        let has_alias = |of: &Type| {
-            of.members().iter().any(|member| {
-                matches!(member, Type::Alias(..) | Type::Constrained(..)) || member.parts().next().is_some()
-            })
-        };
-        !has_alias(old) && self.spell(old) == self.spell(new)
+    /// Types that are too large to relate are still the same if they read the same.
+    fn read_alike(&self, old: &Type, new: &Type) -> bool {
+        self.spell(&self.old.expanded(old)) == self.spell(&self.new.expanded(new))
+    }
+
+    /// With every alias left as its name.
+    fn spell_aliases(&self, of: &Type) -> String {
+        self.spell(&of.map(&|part| {
+            if let Type::Alias(def, _) = part {
+                Some(Type::Opaque(self.matching.api(*def).binding(*def).name.clone()))
+            } else {
+                None
+            }
+        }))
     }
 
     pub fn spell(&self, of: &Type) -> String {
@@ -133,11 +139,32 @@ impl<'c, 'a> Comparison<'c, 'a> {
         };
         let (before, after) =
             if before == after { (behind(old, self.old), behind(new, self.new)) } else { (before, after) };
+        if before == after
+            && let Some((from, to)) = self.namesake_classes(old, new)
+        {
+            return format!(" from `{from}` to `{to}`");
+        }
         if before == after || before.len() + after.len() > 160 {
             self.member_difference(&before, &after)
         } else {
             format!(" from `{before}` to `{after}`")
         }
+    }
+
+    /// The full names of two different classes that are called the same.
+    fn namesake_classes(&self, old: &Type, new: &Type) -> Option<(String, String)> {
+        let full = |class: &ClassRef| match class {
+            ClassRef::Project(def) => self.matching.api(*def).qualified_name(*def),
+            ClassRef::Standard(name) => (*name).to_owned(),
+            ClassRef::Foreign(name) => name.to_string(),
+            ClassRef::Unreadable => "?".to_owned(),
+        };
+        let own = old
+            .class()
+            .zip(new.class())
+            .filter(|(old, new)| !self.matching.same_class(old, new))
+            .map(|(old, new)| (full(old), full(new)));
+        own.or_else(|| old.parts().zip(new.parts()).find_map(|(old, new)| self.namesake_classes(old, new)))
     }
 
     /// For long unions: only what differs.
@@ -182,7 +209,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         };
         if answer == Answer::Yes {
             let fits_back = |options| self.relation(subject, options).fits(new, old) == Answer::Yes;
-            if !fits_back(STRICT) && !self.spelled_alike(old, new) {
+            if !fits_back(STRICT) {
                 let case = match is_constraint() && fits_back(Options { ignores_constraints: true, ..STRICT }) {
                     true if has_constraint(&self.new.expanded(new)) => Case::C3,
                     true => Case::C2,
@@ -197,12 +224,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
                 )
                 .about(name);
             }
-        } else if !(answer == Answer::Unknown
-            && self.spell(&self.old.expanded(old)) == self.spell(&self.new.expanded(new))
-            && self.spell(old) == self.spell(new)
-            && !has_constraint(new)
-            && relation.doubt.as_ref().is_some_and(|doubt| doubt.contains("too large")))
-        {
+        } else if !(relation.gave_up && self.read_alike(old, new)) {
             let (case, verb) = match () {
                 () if is_constraint() => {
                     (if has_constraint(&self.old.expanded(old)) { Case::C4 } else { Case::C1 }, "narrowed")
@@ -221,31 +243,33 @@ impl<'c, 'a> Comparison<'c, 'a> {
             let doubt = relation.doubt.clone().filter(|_| answer == Answer::Unknown);
             let shared = self.shared_cause(subject, old, new);
             let finding = self.report(subject, case, message).about(name).doubt(doubt);
-            shared.into_iter().for_each(|cause| _ = finding.cause(cause, 0));
+            shared.into_iter().for_each(|cause| _ = finding.cause(cause, 1));
         }
         relation.solved
     }
 
     /// When the annotation stays and an alias or a base's argument behind it changes, that is the cause.
-    fn shared_cause(&self, subject: &Subject, old: &Type, new: &Type) -> Option<Cause> {
+    pub fn shared_cause(&self, subject: &Subject, old: &Type, new: &Type) -> Option<Cause> {
         fn first_alias(of: &Type) -> Option<Def> {
             if let Type::Alias(def, _) = of { Some(*def) } else { of.parts().find_map(first_alias) }
         }
         let name = |def: Def| &self.matching.api(def).binding(def).name;
-        let is_bare = |of: &Type| {
-            of.members().iter().all(|member| matches!(member, Type::Alias(..) | Type::None))
-                && of.members().iter().filter(|member| **member != Type::None).count() == 1
-        };
-        let aliases = first_alias(old).zip(first_alias(new)).filter(|(from, to)| {
-            name(*from) == name(*to) && is_bare(old) && is_bare(new) && old.members().len() <= new.members().len()
-        });
+        let aliases = first_alias(old)
+            .zip(first_alias(new))
+            .filter(|(from, to)| name(*from) == name(*to) && self.spell_aliases(old) == self.spell_aliases(new));
         let inherited = subject.member.filter(|member| {
             member.owners[0] != Some(member.classes[0])
                 && member.owners[1] != Some(member.classes[1])
                 && self.base_arguments_differ(member.classes[0], member.classes[1])
         });
+        // An alias that is now just another name for a class has no definition of its own left.
+        let collapsed = first_alias(old).filter(|&alias| {
+            self.matching.is_public(alias)
+                && self.matching.successor(alias).and_then(|entity| self.new.class_of(&entity)).is_some()
+        });
         aliases
             .map(|(from, to)| Cause([Some(from), Some(to)], String::new()))
+            .or(collapsed.map(|alias| Cause([Some(alias), None], String::new())))
             .or(inherited.map(|member| Cause(member.classes.map(ClassRef::def), "base arguments".to_owned())))
     }
 
@@ -338,17 +362,14 @@ impl<'c, 'a> Comparison<'c, 'a> {
         let mut relation = self.relation(subject, NEW_INTO_OLD);
         let answer = relation.fits(&instantiate(new, solved), &Self::rigid(old));
         if answer == Answer::Yes {
-            let options = Options { any_fits: [true; 2], trusts_aliases: true, ..NEW_INTO_OLD };
+            let options = Options { trusts_aliases: true, ..NEW_INTO_OLD };
             if self.relation(subject, options).fits(old, &instantiate(new, solved)) == Answer::No {
                 let is_contract = subject.is_contract();
                 let message = format!("{noun} narrowed{}", self.changed_from(old, written))
                     + if is_contract { ", which implementers must match" } else { "" };
                 self.report(subject, if is_contract { Case::E2 } else { Case::R2 }, message);
             }
-        } else if !(answer == Answer::Unknown
-            && relation.doubt.as_ref().is_some_and(|doubt| doubt.contains("too large"))
-            && self.spell(old) == self.spell(new))
-        {
+        } else if !(relation.gave_up && self.read_alike(old, new)) {
             let is_wider =
                 self.relation(subject, Options { trusts_aliases: false, ..OLD_INTO_NEW }).fits(old, new) == Answer::Yes;
             let value = relation.refused.map(|value| format!(": {value} can now come out")).unwrap_or_default();
@@ -367,17 +388,20 @@ impl<'c, 'a> Comparison<'c, 'a> {
     /// Users put an alias on their own parameters, so it may widen.
     pub fn aliases(&mut self, subject: &Subject<'_, 'a>, old: Def, new: Def) {
         let Some((before, after)) = self.old.alias(old).zip(self.new.alias(new)) else { return };
-        let (before, after) = (&before.value, &after.value);
+        self.alias_types(subject, &before.value, &after.value, Cause([Some(old), Some(new)], String::new()));
+    }
+
+    pub fn alias_types(&mut self, subject: &Subject<'_, 'a>, before: &Type, after: &Type, cause: Cause) {
         let mut relation = self.relation(subject, OLD_INTO_NEW);
         let answer = relation.fits(before, after);
-        if answer != Answer::Yes && !(answer == Answer::Unknown && self.spell(before) == self.spell(after)) {
+        if answer != Answer::Yes && !(relation.gave_up && self.read_alike(before, after)) {
             let message = format!("alias changed{}", self.changed_from(before, after));
             self.report(subject, Case::R3, message)
                 .doubt(relation.doubt.filter(|_| answer == Answer::Unknown))
-                .cause(Cause([Some(old), Some(new)], String::new()), 0);
+                .cause(cause, 0);
         } else if self.relation(subject, STRICT).fits(after, before) == Answer::No {
             let message = format!("alias widened{}", self.changed_from(before, after));
-            self.report(subject, Case::R4, message).level(Level::Additive);
+            self.report(subject, Case::R4, message);
         }
     }
 }

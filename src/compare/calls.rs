@@ -2,14 +2,14 @@
 
 use super::Comparison;
 use super::annotations::{NEW_INTO_OLD, OLD_INTO_NEW, Solved, instantiate};
-use super::binding::{self, Verdict};
 use super::findings::Subject;
 use super::naming;
 use super::relation::{Answer, Options};
+use crate::model::binding::{self, Verdict};
 use crate::model::cases::Case;
 use crate::model::change::Scope;
 use crate::model::signature::{Arguments, Kind, Slot};
-use crate::model::summary::Returned;
+use crate::model::summary::{Callee, Returned};
 use crate::model::types::{ClassRef, Type};
 use crate::model::{join, last_segment};
 use crate::resolve::Api;
@@ -312,9 +312,12 @@ impl<'a> Comparison<'_, 'a> {
                 } else {
                     format!("{} of {} overloads no longer matched", count, before.len())
                 };
-                self.report(subject, if untyped { Case::T0 } else { Case::S9 }, message)
+                let shared = self.shared_cause(subject, &Type::Any, &Type::Any);
+                let finding = self
+                    .report(subject, if untyped { Case::T0 } else { Case::S9 }, message)
                     .texts(Some(lost), kept)
                     .doubt((*answer == Answer::Unknown).then(|| "a type is defined outside the project".to_owned()));
+                shared.into_iter().for_each(|cause| _ = finding.cause(cause, 2));
             }
             None if after.len() > before.len() => {
                 let added = after
@@ -338,6 +341,10 @@ impl<'a> Comparison<'_, 'a> {
         }
         let splits = form.details.iter().enumerate().filter_map(|(index, detail)| {
             let whole = self.old.expanded(&self.viewed(subject, detail.annotation?));
+            let whole = Type::union(whole.members().iter().map(|member| match member {
+                Type::Variable(variable) if matches!(variable.bound, Type::Union(_)) => variable.bound.clone(),
+                other => other.clone(),
+            }));
             let is_bool = whole.class() == Some(&ClassRef::Standard("builtins.bool"));
             Some((
                 index,
@@ -398,12 +405,13 @@ impl<'a> Comparison<'_, 'a> {
         else {
             return answer;
         };
-        answer
-            .min(self.relation(subject, NEW_INTO_OLD).fits(&instantiate(&after, &inputs.solved), &Self::rigid(&before)))
+        // For one part of a union, the old result's variables stand for whatever that part makes them.
+        let before = if part.is_some() { super::relation::erased(&before) } else { Self::rigid(&before) };
+        answer.min(self.relation(subject, NEW_INTO_OLD).fits(&instantiate(&after, &inputs.solved), &before))
     }
 
     /// The style in which a plain function delivers, going by its annotation and what it returns.
-    fn effective_style(api: &Api<'a>, function: &Callable<'a>, depth: u32) -> Style {
+    fn effective_style(api: &Api<'a>, function: &Callable<'a>, class: Option<&ClassRef>, depth: u32) -> Style {
         let Some(def) = function.def.filter(|_| function.style == Style::Plain) else { return function.style };
         let annotated = function
             .signature
@@ -430,10 +438,19 @@ impl<'a> Comparison<'_, 'a> {
                     Some(class) if api.member(&class, "__aenter__").is_some() => Style::AsyncContextManager,
                     Some(class) if api.member(&class, "__next__").is_some() => Style::Generator,
                     Some(_) => Style::Plain,
-                    None => api
-                        .callee(callee, def)
-                        .filter(|_| depth < 4)
-                        .map_or(Style::Unknown, |target| Self::effective_style(api, &target, depth + 1)),
+                    None => {
+                        // `self.method()` runs the override in the class that is being looked at.
+                        let (target, class) = match (callee, class) {
+                            (Callee::Own(name), Some(class)) => (
+                                api.member(class, name).and_then(|member| member.item.function().cloned()),
+                                Some(class),
+                            ),
+                            _ => (api.callee(callee, def), class.filter(|_| matches!(callee, Callee::Super(_)))),
+                        };
+                        target
+                            .filter(|_| depth < 4)
+                            .map_or(Style::Unknown, |target| Self::effective_style(api, &target, class, depth + 1))
+                    }
                 },
                 _ => Style::Plain,
             }
@@ -447,7 +464,9 @@ impl<'a> Comparison<'_, 'a> {
         if old.style == new.style || old.style == Style::Unknown || new.style == Style::Unknown || is_iteration {
             return false;
         }
-        let (before, after) = (Self::effective_style(self.old, old, 0), Self::effective_style(self.new, new, 0));
+        let class = |side: usize| subject.member.map(|member| member.classes[side]);
+        let (before, after) =
+            (Self::effective_style(self.old, old, class(0), 0), Self::effective_style(self.new, new, class(1), 0));
         let styles = [old.style, new.style];
         if before == after {
             return !styles.iter().any(|style| matches!(style, Style::Generator | Style::AsyncGenerator));

@@ -9,7 +9,7 @@ use super::relation::{Answer, Options, Relation};
 use super::{ClassPair, Comparison};
 use crate::model::Name;
 use crate::model::cases::Case;
-use crate::model::change::{Level, Scope};
+use crate::model::change::Scope;
 use crate::model::types::{ClassRef, Type};
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
@@ -131,6 +131,8 @@ impl<'a> Comparison<'_, 'a> {
             };
             *successor == pair.new
                 || new.derives_from(successor)
+                || self.new.is_registered(&pair.new, successor)
+                || self.new.has_own_subclass_check(successor)
                 || new.ancestors().any(|other| other.is_unseen() && self.matching.same_class(ancestor, other))
                 || by_methods()
         };
@@ -182,7 +184,11 @@ impl<'a> Comparison<'_, 'a> {
         } else if !gained.is_empty() && !pair.is_exposed {
             self.report(subject, Case::H2, format!("now a subclass of {}", quoted(gained)));
         }
-        lost
+        let goes_too = |ancestor: &&ClassRef| {
+            !new.derives_from(&self.matching.translate(ancestor))
+                && lost.iter().any(|base| self.old.is_subclass(base, ancestor))
+        };
+        old.ancestors().filter(goes_too).cloned().collect()
     }
 
     /// An import statement, and the path that it makes available for an old class.
@@ -221,6 +227,7 @@ impl<'a> Comparison<'_, 'a> {
             })
         };
         let owners = [owner(self.old, &pair.old, Some(&old)), owner(self.new, &pair.new, new.as_ref())];
+        let records = [(self.old, &owners[0]), (self.new, &owners[1])].map(|(api, owner)| api.record(owner.as_ref()?));
         let is_inherited = |side: usize, class| owners[side].as_ref().is_some_and(|owner| owner != class);
         if is_inherited(0, &pair.old)
             && is_inherited(1, &pair.new)
@@ -246,16 +253,23 @@ impl<'a> Comparison<'_, 'a> {
         };
         let Some(new) = new else { return self.constructor_hidden(pair, &subject, &old) };
         // A field that is removed is reported as an attribute, and not again as a parameter.
+        let inherited_fields = records[0]
+            .iter()
+            .flat_map(|record| &record.fields)
+            .filter(|field| self.old.owner(field.def) != pair.old.def());
+        let inherited_losses = inherited_fields
+            .filter(|field| {
+                field.stored && !field.name.starts_with('_') && self.new.member(&pair.new, &field.name).is_none()
+            })
+            .map(|field| field.name.clone());
         let removed: Vec<Name> = self.findings[start..]
             .iter()
-            .filter(|finding| finding.change.case == Case::M5 && finding.change.level == Level::Breaking)
+            .filter(|finding| finding.change.case == Case::M5)
             .filter_map(|finding| finding.about.clone())
+            .chain(inherited_losses)
             .collect();
-        let is_record = |api: &Api, class| api.record(class).is_some();
-        if let Some(signature) = Rc::make_mut(&mut old)
-            .signature
-            .as_mut()
-            .filter(|_| is_record(self.old, &pair.old) && is_record(self.new, &pair.new))
+        if let Some(signature) =
+            Rc::make_mut(&mut old).signature.as_mut().filter(|_| records.iter().all(Option::is_some))
         {
             let is_renamed = |position: usize| {
                 new.signature
@@ -284,6 +298,9 @@ impl<'a> Comparison<'_, 'a> {
         if old.def.is_some() || old.signature.as_ref().is_some_and(|signature| !signature.shape.is_open()) {
             let before = self.findings.len();
             self.callables(&subject, &old, &new);
+            if let [Some(from), Some(to)] = &records {
+                self.blame_field_owner(pair, from, to, before);
+            }
             if self.old.class_info(&pair.old).enforces_abstract && !self.old.abstract_names(&pair.old).is_empty() {
                 self.findings[before..]
                     .iter_mut()
@@ -298,19 +315,7 @@ impl<'a> Comparison<'_, 'a> {
         let Some((def, signature)) = old.def.zip(old.signature.as_ref()) else { return };
         let info = self.new.class_info(&pair.new);
         let named = signature.shape.named().map(|(_, slot)| slot).find(|slot| slot.kind.is_keyword());
-        if let Some(named) = named
-            .filter(|_| info.unseen_base.is_none() && info.derives_from(&ClassRef::Standard("builtins.BaseException")))
-        {
-            let position = signature
-                .shape
-                .find(&named.name)
-                .map_or(0, |(position, _)| position.min(signature.shape.positional().len()));
-            let mut call = signature.shape.least_call(position);
-            call.keywords.extend((!named.required).then(|| named.name.clone()));
-            let witness = self.calling(subject, old, &call);
-            self.report(subject, Case::S3, "has only the constructor of its base, which takes no keywords")
-                .witness(witness);
-        } else if let Some(base) = info.unseen_base.as_ref().filter(|_| named.is_some() && !self.calls_super(def)) {
+        if let Some(base) = info.unseen_base.as_ref().filter(|_| named.is_some() && !self.calls_super(def)) {
             let name = self.new.class_name(base);
             self.report(subject, Case::H10, "no longer has its own constructor")
                 .doubt(Some(format!("the base `{name}` may take the same calls")));
@@ -323,12 +328,29 @@ impl<'a> Comparison<'_, 'a> {
         let binding = self.old.binding(method);
         binding.function().is_some_and(|function| {
             let is_base_call = |callee: &Callee| matches!(callee, Callee::Super(name) | Callee::Path(crate::model::expr::Expr::Attribute(_, name)) if *name == binding.name);
-            function.body.flow.calls.iter().any(|(callee, _)| is_base_call(callee)) || function.decorators.iter().any(|decorator| decorator.tail() == Some("override"))
+            function.body.flow.calls.iter().any(|call| is_base_call(&call.callee)) || function.decorators.iter().any(|decorator| decorator.tail() == Some("override"))
         })
     }
 
     fn type_parameters(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
         let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
+        for ((base, before), (successor, after)) in
+            old.bases.iter().zip(&new.bases).filter(|((base, _), _)| base.def().is_none())
+        {
+            let is_plain = |arguments: &[Type]| {
+                !arguments.is_empty() && arguments.iter().all(|argument| *argument == super::relation::erased(argument))
+            };
+            let (from, to) =
+                (Type::Instance(base.clone(), before.clone()), Type::Instance(successor.clone(), after.clone()));
+            if base == successor
+                && is_plain(before)
+                && is_plain(after)
+                && Relation::new(self.matching, None, super::annotations::NEW_INTO_OLD).fits(&to, &from) == Answer::No
+            {
+                let message = format!("base changed from `{}` to `{}`", self.spell(&from), self.spell(&to));
+                self.report(subject, Case::R5, message);
+            }
+        }
         if old.parameters.is_empty() || pair.new.def().is_none() || new.unseen_base.is_some() {
             return;
         }

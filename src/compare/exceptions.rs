@@ -18,7 +18,8 @@ fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
     else {
         return Vec::new();
     };
-    let reached: Vec<usize> = super::binding::routes(&other.shape, &own.shape).into_iter().map(|(_, to)| to).collect();
+    let reached: Vec<usize> =
+        crate::model::binding::routes(&other.shape, &own.shape).into_iter().map(|(_, to)| to).collect();
     own.shape
         .0
         .iter()
@@ -64,7 +65,7 @@ impl<'a> Comparison<'_, 'a> {
         }
         // What moved into or out of something that is called was there all along.
         let (all_before, all_after) =
-            (self.old.escapes(from, Reach::WIDE, &dropped), self.new.escapes(to, Reach::WIDE, &added));
+            (self.old.escapes(from, Reach::Guesses, &dropped), self.new.escapes(to, Reach::Guesses, &added));
         let is_near = |escape: &&Escape| escape.class.is_some() || escape.distance <= 1;
         gained.retain(|now| !all_before.iter().filter(is_near).any(|then| self.is_caught_as(now, then)));
         lost.retain(|then| !all_after.iter().filter(is_near).any(|now| self.is_caught_as(now, then)));
@@ -82,7 +83,9 @@ impl<'a> Comparison<'_, 'a> {
             (true, true) => return,
             (false, false) => (format!("raises {gained_names} instead of {lost_names}"), Level::Breaking),
             (false, true) => (format!("no longer raises {lost_names}"), Level::Breaking),
-            (true, false) if before.is_empty() => (format!("now raises {gained_names}"), Level::Breaking),
+            (true, false) if self.old.escapes(from, Reach::FAR, &dropped).is_empty() => {
+                (format!("now raises {gained_names}"), Level::Breaking)
+            }
             (true, false) => (format!("now also raises {gained_names}"), Level::None),
         };
         let Some(nearest) = gained.iter().chain(&lost).min_by_key(|escape| escape.distance) else { return };

@@ -127,6 +127,7 @@ impl<'a> Comparison<'_, 'a> {
             let place = Place {
                 paths,
                 import: instance.as_ref().map(|_| subject.place.import.clone()).unwrap_or_default(),
+                is_shadowed: subject.place.is_shadowed,
                 instance: Some(instance.unwrap_or_default()),
             };
             self.queue(ClassPair { old: old.clone(), new: new.clone(), place, is_exposed: true });

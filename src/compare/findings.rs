@@ -19,6 +19,8 @@ pub struct Place {
     pub paths: Vec<String>,
     /// The module that a witness imports; empty if there can be no witness.
     pub import: Name,
+    /// Its package binds something else under the module's name, so a dotted path does not reach it.
+    pub is_shadowed: bool,
     /// For an exposed class, an expression that gives an instance.
     pub instance: Option<String>,
 }
@@ -58,6 +60,7 @@ pub struct Finding {
     cause: Option<Cause>,
     distance: usize,
     import: Name,
+    is_shadowed: bool,
     /// The parameter or field that it is about.
     pub about: Option<Name>,
 }
@@ -67,6 +70,7 @@ impl Place {
         Self {
             paths: self.paths.iter().map(|path| format!("{path}.{name}")).collect(),
             import: if self.instance.is_some() { Name::default() } else { self.import.clone() },
+            is_shadowed: self.is_shadowed,
             instance: None,
         }
     }
@@ -133,9 +137,15 @@ impl Finding {
     }
 
     pub fn witness(&mut self, code: Option<String>) -> &mut Self {
-        self.change.witness = code.filter(|_| !self.import.is_empty() && self.change.proven).map(|code| {
-            if code.is_empty() { format!("import {}", self.import) } else { format!("import {}\n{code}", self.import) }
-        });
+        self.change.witness =
+            code.filter(|_| !self.import.is_empty() && self.change.proven).map(|code| match &self.import {
+                module if code.is_empty() => format!("import {module}"),
+                module if self.is_shadowed => format!(
+                    "import importlib\n{}",
+                    code.replace(&format!("{module}."), &format!("importlib.import_module(\"{module}\")."))
+                ),
+                module => format!("import {module}\n{code}"),
+            });
         self
     }
 
@@ -191,7 +201,14 @@ impl<'a> Comparison<'_, 'a> {
             })
             .filter(|cause| cause.0 != [None, None]);
         let distance = subject.member.map_or(0, |member| self.distance(member));
-        self.findings.push(Finding { change, cause, distance, import: subject.place.import.clone(), about: None });
+        self.findings.push(Finding {
+            change,
+            cause,
+            distance,
+            import: subject.place.import.clone(),
+            is_shadowed: subject.place.is_shadowed,
+            about: None,
+        });
         self.findings.last_mut().expect("just pushed")
     }
 

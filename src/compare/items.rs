@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::findings::{Place, Side, Subject};
+use super::findings::{Cause, Place, Side, Subject};
 use super::matching::{Pair, Path};
 use super::{ClassPair, Comparison};
 use crate::model::cases::Case;
 use crate::model::change::Scope;
-use crate::model::types::ClassRef;
-use crate::model::{is_special, last_segment};
+use crate::model::names_a_version;
+use crate::model::types::{ClassRef, Type};
 use crate::resolve::Api;
 use crate::resolve::item::{Callable, Item, Value};
 use crate::resolve::names::Entity;
@@ -40,10 +40,12 @@ fn side<'a>(api: &Api<'a>, entity: Option<&Entity>, path: &Path, index: usize, a
     Some(Side { at: if at_name { named().or(defined.at) } else { defined.at.or_else(named) }, ..defined })
 }
 
-fn place(pair: &Pair) -> Place {
+fn place(pair: &Pair, old: &Api) -> Place {
+    let import = &pair.paths[0].import;
     Place {
         paths: pair.paths.iter().map(|path| path.dotted.clone()).collect(),
-        import: pair.paths[0].import.clone(),
+        import: import.clone(),
+        is_shadowed: old.is_shadowed(import),
         instance: None,
     }
 }
@@ -60,7 +62,7 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     pub fn pair(&mut self, pair: &Pair) {
-        let place = place(pair);
+        let place = place(pair, self.old);
         // Where only a re-export goes, the line of the import is the one to look at.
         let is_unexported = pair.new.is_none()
             && pair.old.as_ref().and_then(Entity::def).is_some_and(|def| self.matching.successor(def).is_some());
@@ -131,7 +133,7 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     pub fn unlisted(&mut self, pair: &Pair) {
-        let place = place(pair);
+        let place = place(pair, self.old);
         let mut subject = self.subject(pair, &place, true);
         let path = &pair.paths[0];
         if let Some((side, all)) = subject.new.as_mut().zip(path.modules[1].and_then(|module| self.new.all_of(module)))
@@ -140,7 +142,7 @@ impl<'a> Comparison<'_, 'a> {
         }
         let witness = format!("from {} import *\n{}", path.import, path.name());
         let is_testable = path.dotted.len() == path.import.len() + 1 + path.name().len()
-            && !crate::resolve::stdlib::is_builtin(path.name());
+            && !crate::resolve::stdlib::exports("builtins", path.name());
         self.report(&subject, Case::M7, "no longer in `__all__`, so `import *` does not bring it")
             .annotate("exported", "not in __all__")
             .change
@@ -160,6 +162,14 @@ impl<'a> Comparison<'_, 'a> {
                 let place =
                     subject.member.map_or_else(|| subject.place.clone(), |member| subject.place.inside(member.name));
                 self.queue(ClassPair { old: old.clone(), new: new.clone(), place, is_exposed: false });
+            }
+            (Item::Value(alias), Item::Class(class)) | (Item::Class(class), Item::Value(alias))
+                if let Some(def) = alias.def.filter(|&def| self.matching.api(def).is_type_alias(def)) =>
+            {
+                let mut types = [Type::Alias(def, Rc::new([])), Type::of(class.clone())]
+                    .map(|of| self.matching.api(def).expanded(&of));
+                types.rotate_left(usize::from(self.new.owns(def)));
+                self.alias_types(subject, &types[0], &types[1], Cause([Some(def), None], String::new()));
             }
             (Item::Value(old), Item::Value(new)) => self.values(subject, old, new),
             (Item::Value(_) | Item::Property(_), Item::Value(_) | Item::Property(_)) => {
@@ -200,11 +210,9 @@ impl<'a> Comparison<'_, 'a> {
         let before = self.findings.len();
         self.accessors(subject, &Item::Value(Rc::new(old.clone())), &Item::Value(Rc::new(new.clone())));
         let constants = defs
-            .filter(|_| !is_special(subject.name()) && self.findings.len() == before)
+            .filter(|_| !names_a_version(subject.name()) && self.findings.len() == before)
             .and_then(|(old, new)| self.old.named_constant(old).zip(self.new.named_constant(new)));
-        if constants.is_some_and(|(old, new)| old != new)
-            && !matches!(subject.name().to_ascii_lowercase().as_str(), "version" | "version_info" | "version_tuple")
-        {
+        if constants.is_some_and(|(old, new)| old != new) {
             self.report(subject, Case::V2, "value changed");
         }
     }
@@ -216,10 +224,10 @@ impl<'a> Comparison<'_, 'a> {
             Item::Class(class) => Ok(api.constructor(class)),
             Item::Value(value) => {
                 match api.class_of_value(value).filter(|class| api.class_info(class).unseen_base.is_none()) {
-                    Some(class) => api
-                        .member(&class, "__call__")
-                        .map(|call| call.item.function().cloned())
-                        .ok_or(api.why_class_open(&class, "__call__").is_none() && value.made_by.is_some()),
+                    Some(class) => api.member(&class, "__call__").map(|call| call.item.function().cloned()).ok_or(
+                        api.why_class_open(&class, "__call__").is_none()
+                            && (value.made_by.is_some() || (class.def().is_none() && class != ClassRef::OBJECT)),
+                    ),
                     None => Err(value.def.and_then(|def| api.named_constant(def)).is_some()),
                 }
             }
@@ -229,8 +237,8 @@ impl<'a> Comparison<'_, 'a> {
                     .as_ref()
                     .and_then(|getter| getter.signature.as_ref()?.returns)
                     .map(|returns| api.expanded(&api.type_of(returns)));
-                let may_be_callable = |result: crate::model::types::Type| {
-                    matches!(result, crate::model::types::Type::Callable(..))
+                let may_be_callable = |result: Type| {
+                    matches!(result, Type::Callable(..))
                         || result.class().is_some_and(|class| api.member(class, "__call__").is_some())
                 };
                 if result.is_some_and(may_be_callable) { Ok(None) } else { Err(!property.opaque) }
@@ -281,7 +289,15 @@ impl<'a> Comparison<'_, 'a> {
                     .signature
                     .as_ref()
                     .and_then(|signature| self.calling(subject, function, &signature.shape.plain_call()));
-                self.report(subject, Case::H9, message + ", which cannot be called").witness(witness);
+                // Nothing that needs arguments becomes a plain value; more likely the property gives a function.
+                let may_give_function = matches!(new, Item::Property(_))
+                    && function
+                        .signature
+                        .as_ref()
+                        .is_some_and(|signature| !signature.shape.plain_call().eq(&Default::default()));
+                self.report(subject, Case::H9, message + ", which cannot be called")
+                    .witness(witness)
+                    .doubt(may_give_function.then(|| "the property may give a function".to_owned()));
             }
             (Item::Class(_), Item::Function(_), ..) => {
                 let witness = self
@@ -308,18 +324,11 @@ impl<'a> Comparison<'_, 'a> {
                     self.report(subject, Case::H9, message);
                 }
             }
-            (Item::Class(class), Item::Value(value), ..)
-                if value.def.is_some_and(|def| {
-                    self.new.is_type_alias(def)
-                        && last_segment(
-                            &self
-                                .new
-                                .spell_type(&self.new.expanded(&crate::model::types::Type::Alias(def, Rc::new([])))),
-                        )
-                        .contains('|')
-                }) && class.def().is_some() =>
+            (Item::Value(value), Item::Function(_), Err(false), _)
+                if value.def.is_none() && value.annotation.is_none() && subject.member.is_some() =>
             {
-                _ = self.report(subject, Case::H9, "was a class, is now a union")
+                self.report(subject, Case::H9, message)
+                    .doubt(Some("the attribute may have held a function".to_owned()));
             }
             _ => {}
         }

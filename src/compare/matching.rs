@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
-use crate::resolve::names::Entity;
+use crate::resolve::names::{Entity, Time};
 use crate::resolve::{Api, ModuleId};
 
 /// A public name in a module, and where it is on each side.
@@ -145,13 +145,13 @@ impl<'c, 'a> Matching<'c, 'a> {
             Some(owner) => to.attribute(
                 &if self.old.owns(owner) { self.successor(owner)? } else { self.namesake(owner, from, to)? },
                 name,
-                crate::resolve::names::Time::Annotation,
+                Time::Annotation,
             ),
-            None => to.attribute(
-                &Entity::Module(to.module_named(&from.module(from.module_of(def)).name)?),
-                name,
-                crate::resolve::names::Time::Annotation,
-            ),
+            None => {
+                let module = to.module_named(&from.module(from.module_of(def)).name)?;
+                let in_stub = from.revision.file(def.file).is_stub.then(|| to.in_stub(module, name)).flatten();
+                in_stub.or_else(|| to.declared_in(module, name)).or_else(|| to.module_attribute(module, name))
+            }
         }
     }
 

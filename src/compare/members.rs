@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::findings::{Membership, Side, Subject};
+use super::findings::{Cause, Membership, Side, Subject};
 use super::items::kind_of;
 use super::{ClassPair, Comparison};
 use crate::model::cases::Case;
@@ -13,7 +13,7 @@ use crate::model::types::ClassRef;
 use crate::model::{Name, is_special};
 use crate::resolve::classes::Family;
 use crate::resolve::item::Item;
-use crate::resolve::members::{Member, Presence};
+use crate::resolve::members::{Member, ORDERINGS, Presence};
 
 impl<'a> Comparison<'_, 'a> {
     pub fn members(&mut self, pair: &ClassPair, lost_bases: &[ClassRef], only_own: bool) {
@@ -168,36 +168,76 @@ impl<'a> Comparison<'_, 'a> {
             self.report(subject, Case::H3, "instances are no longer hashable").witness(witness).doubt(doubt);
             return;
         }
+        let has_own_metaclass = self
+            .old
+            .class_info(&pair.old)
+            .metaclass
+            .as_ref()
+            .is_some_and(|metaclass| !matches!(metaclass, ClassRef::Standard(_)));
+        let is_on_every_class = self.new.member(&ClassRef::Standard("builtins.type"), name).is_some();
         let witness = match old.presence {
+            // A declarative metaclass takes such fields off the class.
+            _ if has_own_metaclass
+                && matches!(&old.item, Item::Value(value) if value.made_by.is_some() && value.def.is_some()) =>
+            {
+                None
+            }
             // Every class can be called, compared and joined by `|`, through its metaclass.
             Presence::Class
-                if disabled.is_none()
-                    && self.new.member(&ClassRef::Standard("builtins.type"), name).is_none()
-                    && !matches!(&old.item, Item::Property(property) if property.opaque) =>
+                if is_special(name) && (disabled.is_some() || ORDERINGS.contains(&name) || is_on_every_class) =>
+            {
+                self.special_use(subject, old)
+            }
+            Presence::Class
+                if !is_on_every_class && !matches!(&old.item, Item::Property(property) if property.opaque) =>
             {
                 self.class_reading(subject).or_else(|| self.reading(subject))
-            }
-            Presence::Class if is_special(name) && (disabled.is_some() || name.len() == 6) => {
-                self.special_use(subject, old)
             }
             Presence::Class | Presence::Field | Presence::Instance(SetBy::Constructor) => self.reading(subject),
             _ => None,
         };
-        let doubt = self.new.why_class_open(&pair.new, name).filter(|_| disabled.is_none());
+        let is_factory = || matches!(old.presence, Presence::Instance(_)) && self.new.delegates_new(&pair.new);
+        let doubt = self
+            .new
+            .why_class_open(&pair.new, name)
+            .filter(|_| disabled.is_none())
+            .or_else(|| is_factory().then(|| "`__new__` may give a subclass that has it".to_owned()));
         let is_announced = self.old.is_deprecated(&old.item) || self.old.is_deprecated(&Item::Class(pair.old.clone()));
         let is_declared = old.presence == Presence::Declared;
+        // An override that goes together with what it overrides has the same cause.
+        let info = self.old.class_info(&pair.old);
+        let is_removed_there = |ancestor: &&ClassRef| {
+            self.old.own_members(ancestor).contains_key(name) && self.is_removed_from(ancestor, name)
+        };
+        let root = info
+            .ancestors()
+            .filter(|ancestor| ancestor.def().is_some())
+            .filter(is_removed_there)
+            .last()
+            .unwrap_or(&old.owner);
+        let cause = Cause(
+            [root.def().or(pair.old.def()), None],
+            if old.generated || old.def.is_none() { "unwritten" } else { name }.to_owned(),
+        );
+        let depth = info.ancestors().count();
         let finding = self.report(
             subject,
             if matches!(old.item, Item::Function(_)) { Case::M2 } else { Case::M5 },
             format!("{}{} removed", if is_declared { "declared " } else { "" }, kind_of(&old.item)),
         );
         finding
+            .cause(cause, depth)
             .about(name)
             .scope(if is_declared { Scope::Types } else { Scope::Use })
             .witness(witness)
             .doubt(doubt)
             .change
             .unannounced_removal = !is_announced;
+    }
+
+    fn is_removed_from(&self, old: &ClassRef, name: &str) -> bool {
+        let successor = self.matching.translate(old);
+        successor != *old && self.new.member(&successor, name).is_none()
     }
 
     fn special_use(&self, subject: &Subject, old: &Member) -> Option<String> {
@@ -293,7 +333,7 @@ impl<'a> Comparison<'_, 'a> {
         let Some((mut before, after)) = shape(old).zip(shape(new)) else { return };
         before.0.retain(|slot| !slot.kind.is_variadic());
         before.0.iter_mut().for_each(|slot| slot.kind = crate::model::signature::Kind::KeywordOnly);
-        let verdict = super::binding::judge(&before, &after);
+        let verdict = crate::model::binding::judge(&before, &after);
         if let Some((case, message)) = super::naming::name(&before, &after, &verdict).filter(|_| verdict.is_breaking())
         {
             self.report(subject, case, message).scope(Scope::Extend);

@@ -2,7 +2,6 @@
 
 mod access;
 mod annotations;
-pub mod binding;
 mod calls;
 mod classes;
 mod exceptions;

@@ -1,6 +1,6 @@
 //! Picks the nearest row for a changed parameter list, and words it. The verdict is already made.
 
-use super::binding::Verdict;
+use crate::model::binding::Verdict;
 use crate::model::cases::Case::{self, *};
 use crate::model::join;
 use crate::model::signature::{Kind, Shape, Slot};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::calls::quoted;
-use super::findings::{Membership, Side, Subject};
+use super::findings::{Cause, Membership, Side, Subject};
 use super::{ClassPair, Comparison};
 use crate::model::cases::Case;
 use crate::model::change::Level;
@@ -13,7 +13,7 @@ use crate::model::types::{ClassRef, Def, Type};
 use crate::model::{Name, join};
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
-use crate::resolve::fields::{EnumMember, Field, RecordStyle};
+use crate::resolve::fields::{EnumMember, Field, Record, RecordStyle};
 use crate::resolve::item::{Item, Value};
 
 fn field_subject<'s, 'a>(
@@ -58,6 +58,7 @@ impl<'a> Comparison<'_, 'a> {
                 .map(|(position, member)| (&member.name, (position, member)))
                 .collect::<FxHashMap<_, _>>()
         });
+        let start = self.findings.len();
         let text = |member: &EnumMember| {
             Some(
                 member
@@ -95,7 +96,15 @@ impl<'a> Comparison<'_, 'a> {
             .iter()
             .filter(|(old, _, new)| !old.is_alias && !new.is_alias)
             .is_sorted_by_key(|(_, position, _)| *position);
-        if is_reordered || !revalued.is_empty() {
+        let is_automatic = |member: &EnumMember| {
+            self.new.binding(member.def).value().is_some_and(|value| value.tail() == Some("auto"))
+        };
+        let removal = self.findings[start..].iter_mut().find(|finding| finding.change.case == Case::M9);
+        if let Some(removal) = removal
+            .filter(|_| !is_reordered && !revalued.is_empty() && revalued.iter().all(|(_, _, new)| is_automatic(new)))
+        {
+            removal.change.message += ", which shifts the automatic values after it";
+        } else if is_reordered || !revalued.is_empty() {
             let message = match &revalued[..] {
                 [] => "members reordered".to_owned(),
                 [(only, ..)] => format!("value of `{}` changed", only.name),
@@ -147,12 +156,30 @@ impl<'a> Comparison<'_, 'a> {
             };
             if let Some(field) = new.fields.iter().find(was_writable) {
                 let witness = instance().map(|instance| format!("{instance}.{} = ...", field.name));
-                let cause = super::findings::Cause([None, Some(field.def)], "frozen".to_owned());
+                let cause = Cause([None, Some(field.def)], "frozen".to_owned());
                 let depth = self.new.class_info(&pair.new).ancestors().count();
                 self.report(subject, Case::H6, "now frozen: fields can no longer be written")
                     .annotate("", "frozen")
                     .witness(witness)
                     .cause(cause, depth);
+            }
+        }
+    }
+
+    /// A field that a base gains or changes alters the constructor of every subclass, for one cause.
+    pub fn blame_field_owner(&mut self, pair: &ClassPair, old: &Record<'a>, new: &Record<'a>, start: usize) {
+        let depth = self.new.class_info(&pair.new).ancestors().count();
+        for finding in &mut self.findings[start..] {
+            let is_meant = |field: &&Field| {
+                finding.about.as_ref().map_or_else(
+                    || !old.fields.iter().any(|known| (&known.name, known.required) == (&field.name, field.required)),
+                    |name| *name == field.name,
+                )
+            };
+            if let Some(field) = new.fields.iter().find(is_meant) {
+                let cause =
+                    Cause([None, Some(field.def)], format!("{} {}", finding.change.case.id(), finding.change.message));
+                finding.cause(cause, depth);
             }
         }
     }

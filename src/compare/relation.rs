@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::binding;
 use super::implication::{self, Domain, Implication};
 use super::matching::Matching;
+use crate::model::binding;
 use crate::model::expr::{Comparison, Expr};
 use crate::model::predicate::{Predicate, Term};
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
@@ -17,6 +17,8 @@ use crate::resolve::names::Entity;
 
 const MAX_STEPS: usize = 2_000_000;
 const MAX_DEPTH: usize = 2_000;
+/// The type variables of a class have slots below this, and those of a function from here on.
+pub const FUNCTION_SLOTS: usize = 1 << 16;
 
 /// The abstract classes that CPython or the type checkers match by their methods.
 const STRUCTURAL: [&str; 15] = [
@@ -77,6 +79,8 @@ pub struct Relation<'r, 'c, 'a> {
     pub refused: Option<String>,
     /// What could not be seen.
     pub doubt: Option<String>,
+    /// The limits on size were reached.
+    pub gave_up: bool,
 }
 
 impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
@@ -91,12 +95,14 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             solved: Vec::new(),
             refused: None,
             doubt: None,
+            gave_up: false,
         }
     }
 
     pub fn fits(&mut self, narrow: &Type, wide: &Type) -> Answer {
         self.steps += 1;
         if self.steps > MAX_STEPS || self.depth > MAX_DEPTH {
+            self.gave_up = true;
             return self.unknown("the types are too large to compare".to_owned());
         }
         self.depth += 1;
@@ -274,10 +280,12 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
 
     fn into_variable(&mut self, narrow: &Type, variable: &Rc<TypeVariable>) -> Answer {
         match (narrow, variable.slot) {
-            (Type::Variable(other), Some(slot)) => other.slot.is_none_or(|own| own == slot).into(),
+            (Type::Variable(other), Some(slot)) => {
+                other.slot.is_none_or(|own| own == slot || (own < FUNCTION_SLOTS) != (slot < FUNCTION_SLOTS)).into()
+            }
             (Type::Variable(_), None) if !self.options.solves => Answer::Yes,
             (Type::SelfType, _) => Answer::Yes,
-            (Type::Any, _) if self.options.any_fits[0] => Answer::Yes,
+            (Type::Any, _) if self.options.any_fits[0] || variable.name == "AnyStr" => Answer::Yes,
             _ if self.options.solves => {
                 self.solved.push((variable.name.clone(), narrow.clone()));
                 self.fits(narrow, &variable.bound)
@@ -514,8 +522,9 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                 self.matching.translate(ancestor) == target
                     || (ancestor.is_unseen() && self.matching.same_class(ancestor, base))
             });
-            if let Some(ancestor) =
-                ancestor.or((api.is_registered(class, base) || is_stream(class, base)).then_some(base))
+            if let Some(ancestor) = ancestor
+                .or((api.is_registered(class, base) || api.is_registered(class, &target) || is_stream(class, base))
+                    .then_some(base))
             {
                 return if info.family == Family::TypedDict {
                     Answer::Yes
@@ -657,7 +666,7 @@ fn bound_of(variable: &TypeVariable) -> Type {
     if variable.bound == Type::Any { Type::of(ClassRef::OBJECT) } else { variable.bound.clone() }
 }
 
-fn erased(generic: &Type) -> Type {
+pub fn erased(generic: &Type) -> Type {
     generic.map(&|part| matches!(part, Type::Variable(_) | Type::SelfType).then_some(Type::Any))
 }
 

@@ -48,8 +48,8 @@ fn reached_from_constructors(class: &Scope) -> Vec<&str> {
     let mut reached = CONSTRUCTORS.to_vec();
     let mut next = 0;
     while let Some(name) = reached.get(next) {
-        for (callee, _) in methods.get(name).map_or(&[][..], |method| &method.body.flow.calls) {
-            match callee {
+        for call in methods.get(name).map_or(&[][..], |method| &method.body.flow.calls) {
+            match &call.callee {
                 Callee::Own(name) if !reached.contains(&name.as_str()) => reached.push(name),
                 _ => {}
             }

@@ -21,6 +21,7 @@ pub struct Read {
     pub globals: Vec<Name>,
     pub extends_all: bool,
     pub writes_globals: bool,
+    pub repeats_a_parameter: bool,
 }
 
 pub fn read(source: &Source, node: &ast::StmtFunctionDef, is_method: bool) -> Read {
@@ -33,6 +34,7 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, is_method: bool) -> Re
         body: Body {
             placeholder: is_placeholder(&node.body),
             deprecated: warns_at_once(&node.body),
+            warning: warning_category(&node.body).map(|category| Box::new(source.lower(category))),
             ..Body::default()
         },
     };
@@ -49,6 +51,7 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, is_method: bool) -> Re
             globals: Vec::new(),
             extends_all: false,
             writes_globals: false,
+            repeats_a_parameter: false,
         },
         receivers: receiver.iter().map(|receiver| receiver.name().as_str()).collect(),
         optional: optional.map(|parameter| parameter.name().as_str()).collect(),
@@ -61,6 +64,7 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, is_method: bool) -> Re
         inlined: 0,
         returns_callable: false,
     };
+    reader.read.repeats_a_parameter = reader.locals.len() < node.parameters.len();
     reader.visit_body(&node.body);
     let forward = forward::find(node, &|callee| reader.callee(callee));
     let as_decorator = if reader.returns_callable {
@@ -278,8 +282,7 @@ impl<'a> Reader<'a> {
             raised = self.locals.get(name).copied().flatten().unwrap_or(raised);
         }
         let class = raised.as_call_expr().map_or(raised, |call| &call.func);
-        let is_global = root_of(class).is_some_and(|root| !self.locals.contains_key(root));
-        let raise = (is_global.then(|| self.source.lower_in(class, &self.imports)), self.context());
+        let raise = (self.callee(class).filter(|class| !matches!(class, Callee::Method(_))), self.context());
         let raises = &mut self.read.function.body.flow.raises;
         if !raises.iter().rev().take(RECENT_CALLS).any(|known| *known == raise) {
             raises.push(raise);
@@ -322,13 +325,17 @@ impl<'a> Reader<'a> {
         }
         let Some(callee) = self.callee(&call.func) else { return };
         let entry = match callee {
-            Callee::Method(_) => (callee, None),
+            Callee::Method(_) => CallSite { callee, context: None, passes_parameter: false },
             _ => {
                 let outer = self.frames.len();
                 self.frames.extend(self.given_parameters(call).map(|names| (Pending::Given(names), None)));
                 let context = self.context();
                 self.frames.truncate(outer);
-                (callee, context)
+                let is_parameter = |argument: &ast::Expr| {
+                    name_of(argument.as_starred_expr().map_or(argument, |starred| &starred.value))
+                        .is_some_and(|name| self.node.parameters.includes(name) && !self.receivers.contains(&name))
+                };
+                CallSite { callee, context, passes_parameter: arguments_of(call).any(is_parameter) }
             }
         };
         let calls = &mut self.read.function.body.flow.calls;
@@ -342,8 +349,7 @@ impl<'a> Reader<'a> {
         if self.optional.is_empty() {
             return None;
         }
-        let arguments = call.arguments.args.iter().chain(call.arguments.keywords.iter().map(|keyword| &keyword.value));
-        let names = arguments
+        let names = arguments_of(call)
             .filter(|argument| !argument.is_literal_expr())
             .map(|argument| name_of(argument).filter(|name| self.optional.contains(name)).map(Name::from));
         names.collect::<Option<Vec<_>>>().filter(|names| !names.is_empty())
@@ -411,7 +417,9 @@ impl<'a> Reader<'a> {
             name: name.into(),
             line: self.source.line(target.start()),
             annotation: annotation.map(|annotation| self.source.lower(annotation)),
-            made_by: made_by.map(|callee| self.source.lower_in(callee, &self.imports)),
+            made_by: made_by
+                .map(|callee| self.source.lower_in(callee, &self.imports))
+                .or_else(|| class_of_literal(value?)),
             set_by: SetBy::PrivateMethod,
         };
         self.read.assignments.push(Assignment {
@@ -436,6 +444,11 @@ impl<'a> Reader<'a> {
             {
                 Returned::Iterator
             }
+            ast::Expr::Call(call)
+                if matches!(name_of(&call.func), Some("sorted" | "len" | "sum" | "min" | "max" | "repr")) =>
+            {
+                Returned::Value
+            }
             ast::Expr::Call(call) => self.callee(&call.func).map_or(Returned::Value, Returned::CallOf),
             _ => Returned::Value,
         };
@@ -444,6 +457,24 @@ impl<'a> Reader<'a> {
             *known = returned;
         }
     }
+}
+
+fn class_of_literal(value: &ast::Expr) -> Option<Expr> {
+    let class = match value {
+        ast::Expr::NumberLiteral(literal) if literal.value.is_int() => "int",
+        ast::Expr::NumberLiteral(_) => "float",
+        ast::Expr::BooleanLiteral(_) => "bool",
+        ast::Expr::StringLiteral(_) | ast::Expr::FString(_) => "str",
+        ast::Expr::List(_) | ast::Expr::ListComp(_) => "list",
+        ast::Expr::Dict(_) | ast::Expr::DictComp(_) => "dict",
+        ast::Expr::Tuple(_) => "tuple",
+        _ => return None,
+    };
+    Some(super::factories::imported("builtins", class))
+}
+
+fn arguments_of(call: &ast::ExprCall) -> impl Iterator<Item = &ast::Expr> {
+    call.arguments.args.iter().chain(call.arguments.keywords.iter().map(|keyword| &keyword.value))
 }
 
 fn reraises(handler: &ast::ExceptHandlerExceptHandler) -> bool {
@@ -458,16 +489,25 @@ fn is_placeholder(body: &[Stmt]) -> bool {
         && !body.iter().any(Stmt::is_if_stmt)
 }
 
-/// Whether the statements warn of deprecation before anything can return.
+/// The first wanted call, if it is made before anything can return.
+fn unconditional_call(statements: &[Stmt], is_wanted: impl Fn(&ast::ExprCall) -> bool) -> Option<&ast::ExprCall> {
+    let mut calls = statements
+        .iter()
+        .enumerate()
+        .filter_map(|(position, statement)| Some((position, statement.as_expr_stmt()?.value.as_call_expr()?)));
+    let (position, call) = calls.find(|(_, call)| is_wanted(call))?;
+    lower::returns(&statements[..position]).is_empty().then_some(call)
+}
+
+/// Whether the statements always warn of deprecation.
 pub fn warns_at_once(statements: &[Stmt]) -> bool {
-    for (position, statement) in statements.iter().enumerate() {
-        if let Some(call) = statement.as_expr_stmt().and_then(|statement| statement.value.as_call_expr())
-            && is_deprecation(call)
-        {
-            return lower::returned_values(&statements[..position]).is_empty();
-        }
-    }
-    false
+    unconditional_call(statements, is_deprecation).is_some()
+}
+
+fn warning_category(statements: &[Stmt]) -> Option<&ast::Expr> {
+    unconditional_call(statements, |call| tail_of(&call.func) == Some("warn"))?
+        .arguments
+        .find_argument_value("category", 1)
 }
 
 fn is_deprecation(call: &ast::ExprCall) -> bool {
@@ -499,7 +539,7 @@ pub fn drop_builtin_calls(summary: &mut Summary) {
                 .body
                 .flow
                 .calls
-                .retain(|(callee, _)| !matches!(callee, Callee::Path(Expr::Name(name)) if !globals.contains_key(name)));
+                .retain(|call| !matches!(&call.callee, Callee::Path(Expr::Name(name)) if !globals.contains_key(name)));
         }
     }
     summary.scopes[0].names = globals;

@@ -46,12 +46,14 @@ pub fn branches(test: &ast::Expr) -> (When, When) {
         }
         ast::Expr::BooleanLiteral(literal) => [When::Never, When::Always][usize::from(literal.value)],
         ast::Expr::Compare(compare) => comparison(compare),
-        ast::Expr::Name(_) | ast::Expr::Attribute(_) => match tail_of(test).map(|name| name.trim_start_matches('_')) {
-            Some("TYPE_CHECKING" | "MYPY") => When::TypeCheckingOnly,
-            Some("PY2") => When::OlderPython,
-            Some("PY3") => When::NewerPython,
-            _ => When::Sometimes,
-        },
+        ast::Expr::Name(_) | ast::Expr::Attribute(_) => {
+            match tail_of(test).map(|name| name.trim_start_matches('_').to_ascii_uppercase()).as_deref() {
+                Some("TYPE_CHECKING" | "MYPY") => When::TypeCheckingOnly,
+                Some("PY2" | "IS_PY2") => When::OlderPython,
+                Some("PY3" | "IS_PY3") => When::NewerPython,
+                _ => When::Sometimes,
+            }
+        }
         _ => When::Sometimes,
     };
     (when, when.otherwise())

@@ -80,11 +80,7 @@ fn inner_result(source: &Source, inner: &ast::StmtFunctionDef, subject: Option<&
     let variadic = inner.parameters.vararg.is_some() || inner.parameters.kwarg.is_some();
     match classify(source, inner, 0) {
         Decorates::Unknown if !calls_subject && !variadic => return Decorates::Unknown,
-        decorates
-            if decorates != Decorates::Unknown
-                && !variadic
-                && !(calls_subject && decorates == Decorates::Unchanged) =>
-        {
+        decorates if decorates != Decorates::Unknown && !variadic && !calls_subject => {
             return Decorates::Factory(Box::new(decorates));
         }
         _ => {}

@@ -37,11 +37,12 @@ pub fn class_from_call(factory: &str, call: &Call) -> Option<Made> {
         )
     };
     let valued = |name, value| (name, Variable { value: Some(value), ..Variable::default() });
-    let options =
-        Expr::Call(Box::new(Call { callee: Expr::None, arguments: Vec::new(), keywords: call.keywords.clone() }));
-    let decorator = |module, name| match options.clone() {
-        Expr::Call(call) => Expr::Call(Box::new(Call { callee: imported(module, name), ..*call })),
-        other => other,
+    let decorator = |module, name| {
+        Expr::Call(Box::new(Call {
+            callee: imported(module, name),
+            arguments: Vec::new(),
+            keywords: call.keywords.clone(),
+        }))
     };
     let fields = match factory {
         "namedtuple" | "NamedTuple" => {
@@ -109,7 +110,7 @@ fn entries(spec: &Expr) -> Option<Vec<(Name, Option<Expr>)>> {
     }
 }
 
-fn imported(module: &str, name: &str) -> Expr {
+pub fn imported(module: &str, name: &str) -> Expr {
     Expr::Imported(Box::new(Import { level: 0, module: module.into(), name: Some(name.into()), explicit: false }))
 }
 

@@ -317,9 +317,13 @@ pub fn each_expr<'a>(statements: &'a [ast::Stmt], visit: &mut dyn FnMut(&'a ast:
     ast::visitor::Visitor::visit_body(&mut Each(visit), statements);
 }
 
-/// The `return` values of a function, without those of the functions inside it.
+/// The `return` statements of a function, without those of the functions inside it.
+pub fn returns(body: &[ast::Stmt]) -> Vec<&ast::StmtReturn> {
+    let mut found = ast::helpers::ReturnStatementVisitor::default();
+    ast::visitor::Visitor::visit_body(&mut found, body);
+    found.returns
+}
+
 pub fn returned_values(body: &[ast::Stmt]) -> Vec<&ast::Expr> {
-    let mut returns = ast::helpers::ReturnStatementVisitor::default();
-    ast::visitor::Visitor::visit_body(&mut returns, body);
-    returns.returns.into_iter().filter_map(|statement| statement.value.as_deref()).collect()
+    returns(body).into_iter().filter_map(|statement| statement.value.as_deref()).collect()
 }

@@ -44,7 +44,7 @@ impl Unreadable {
 }
 
 pub fn summarize(bytes: &[u8]) -> Result<Summary, Unreadable> {
-    with_syntax(bytes, scope::summarize)
+    with_syntax(bytes, scope::summarize)?
 }
 
 /// Parses a file and drops the tree as soon as `read` is done with it.

@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::attributes::{self, Assignment};
 use super::conditions::{self, When};
 use super::lower::{self, Source, flatten_target, name_of, string_of, tail_of};
-use super::{body, factories};
+use super::{Unreadable, body, factories};
 use crate::model::expr::{Expr, Operator};
 use crate::model::summary::*;
 use crate::model::{Name, last_segment};
 
-pub fn summarize(source: &Source, statements: &[Stmt]) -> Summary {
-    let mut walker = Walker { source, summary: Summary::default(), open: Vec::new(), globals: Vec::new() };
+pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unreadable> {
+    let mut walker = Walker { source, summary: Summary::default(), open: Vec::new(), globals: Vec::new(), fault: None };
     let module = walker.open_scope(None);
     walker.block(statements, module);
     walker.summary.deprecated = body::warns_at_once(statements);
@@ -24,7 +24,7 @@ pub fn summarize(source: &Source, statements: &[Stmt]) -> Summary {
             None => walker.bind(place, name, line, variable(None, Some(Expr::Other("...".into())))),
         }
     }
-    walker.finish()
+    walker.fault.take().map_or_else(|| Ok(walker.finish()), Err)
 }
 
 /// Where a statement stands.
@@ -53,6 +53,8 @@ struct Walker<'a> {
     open: Vec<OpenScope>,
     /// Names that functions declare `global`.
     globals: Vec<(Name, Line)>,
+    /// The first thing that the parser lets through and the compiler does not.
+    fault: Option<Unreadable>,
 }
 
 fn variable(annotation: Option<Expr>, value: Option<Expr>) -> BindingKind {
@@ -68,6 +70,10 @@ impl Walker<'_> {
         self.summary.scopes.push(Scope { owner, ..Scope::default() });
         self.open.push(OpenScope::default());
         Place { scope: self.open.len() - 1, start: 0, typing_only: false, older_python: false, incidental: false }
+    }
+
+    fn refuse(&mut self, line: Line, cause: &str) {
+        self.fault.get_or_insert_with(|| Unreadable::at(line.0, format_args!("syntax error: {cause}")));
     }
 
     fn count(&self, place: Place) -> u32 {
@@ -153,6 +159,7 @@ impl Walker<'_> {
                     BindingKind::Variable(Box::new(variable)),
                 );
             }
+            Stmt::Return(_) => self.refuse(line, "`return` outside a function"),
             Stmt::Import(_) | Stmt::ImportFrom(_) => self.import(statement, place),
             Stmt::Delete(delete) => delete.targets.iter().for_each(|target| self.delete(target, place)),
             Stmt::If(statement) => self.conditional(statement, place),
@@ -240,6 +247,9 @@ impl Walker<'_> {
     fn function(&mut self, node: &ast::StmtFunctionDef, place: Place) {
         let read = body::read(self.source, node, place.scope != 0);
         let line = self.source.line(node.name.start());
+        if read.repeats_a_parameter {
+            self.refuse(line, "a parameter is named twice");
+        }
         self.open[place.scope].assignments.extend(read.assignments);
         self.globals.extend(read.globals.into_iter().map(|name| (name, line)));
         self.summary.computed_all |= read.extends_all;
@@ -260,6 +270,14 @@ impl Walker<'_> {
             decorators: self.source.decorators(&node.decorator_list),
             type_parameters: self.source.type_parameters(node.type_params.as_deref()),
             attributes: attributes::merge(assignments, &self.summary.scopes[inner.scope]),
+            registered: node
+                .decorator_list
+                .iter()
+                .filter_map(|decorator| {
+                    decorator.expression.as_attribute_expr().filter(|access| access.attr.as_str() == "register")
+                })
+                .map(|access| self.source.lower(&access.value))
+                .collect(),
         };
         self.summary.scopes[inner.scope].owner = Some((place.scope as u32, self.count(place)));
         self.bind(place, node.name.as_str().into(), line, BindingKind::Class(Box::new(class)));
@@ -408,6 +426,13 @@ impl Walker<'_> {
                 ),
                 None => self.summary.dynamic = true,
             },
+            (ast::Expr::Attribute(access), "register", [class])
+                if let Some((index, _)) = name_of(class).and_then(|name| self.last_binding(place.scope, name)) =>
+            {
+                if let BindingKind::Class(class) = &mut self.summary.scopes[place.scope].bindings[index as usize].kind {
+                    class.registered.push(self.source.lower(&access.value));
+                }
+            }
             (ast::Expr::Name(_), "exec", _) => self.summary.dynamic = true,
             (ast::Expr::Attribute(access), method, _)
                 if method != "sort" || name_of(&access.value) != Some("__all__") =>

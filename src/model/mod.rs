@@ -1,5 +1,6 @@
 //! Plain data that the stages hand to each other.
 
+pub mod binding;
 pub mod cases;
 pub mod change;
 pub mod expr;
@@ -7,6 +8,7 @@ pub mod predicate;
 pub mod signature;
 pub mod summary;
 pub mod types;
+pub mod usage;
 
 /// A Python identifier or other short text, stored inline.
 pub type Name = compact_str::CompactString;
@@ -18,6 +20,11 @@ pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
 
 pub fn is_special(name: &str) -> bool {
     name.len() > 4 && name.starts_with("__") && name.ends_with("__")
+}
+
+/// Whether a constant of this name is expected to change with every release.
+pub fn names_a_version(name: &str) -> bool {
+    is_special(name) || matches!(name.to_ascii_lowercase().as_str(), "version" | "version_info" | "version_tuple")
 }
 
 pub fn is_identifier(name: &str) -> bool {
@@ -44,4 +51,15 @@ pub fn join<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, separator:
 /// "1 module", "2 modules".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Property tests run the same cases every time.
+#[cfg(test)]
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
 }

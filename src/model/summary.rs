@@ -110,6 +110,8 @@ pub struct Class {
     pub decorators: Vec<Expr>,
     pub type_parameters: Vec<TypeParameter>,
     pub attributes: Vec<InstanceAttribute>,
+    /// Abstract bases that it is registered with after its statement.
+    pub registered: Vec<Expr>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -164,6 +166,8 @@ pub struct Body {
     pub placeholder: bool,
     /// It warns of deprecation on every call.
     pub deprecated: bool,
+    /// The category of a warning that it gives on every call.
+    pub warning: Option<Box<Expr>>,
     /// It sets attributes whose names are computed.
     pub sets_any_attribute: bool,
     pub returned: Returned,
@@ -187,11 +191,19 @@ pub enum Returned {
 /// Where exceptions can come from.
 #[derive(Debug, Default, PartialEq)]
 pub struct Flow {
-    /// The class raised, if it is spelled out.
-    pub raises: Vec<(Option<Expr>, Context)>,
-    pub calls: Vec<(Callee, Context)>,
+    /// The class that is raised or the function that makes the exception, if it is spelled out.
+    pub raises: Vec<(Option<Callee>, Context)>,
+    pub calls: Vec<CallSite>,
     /// Each frame names the one around it.
     pub frames: Vec<(Frame, Context)>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct CallSite {
+    pub callee: Callee,
+    pub context: Context,
+    /// An argument is one of the caller's own parameters.
+    pub passes_parameter: bool,
 }
 
 /// The innermost frame around a statement.
@@ -299,6 +311,15 @@ impl Binding {
 
     pub fn value(&self) -> Option<&Expr> {
         self.variable()?.value.as_ref()
+    }
+}
+
+impl Callee {
+    pub fn name(&self) -> Option<&str> {
+        match self {
+            Self::Path(path) => path.tail(),
+            Self::Own(name) | Self::Super(name) | Self::Method(name) => Some(name),
+        }
     }
 }
 

@@ -43,7 +43,12 @@ pub enum Depth {
 }
 
 impl Proposal {
-    pub fn staged(repository: &Repository) -> Result<Self> {
+    /// What is staged or, with `base`, the commits since the merge base with it.
+    pub fn new(repository: &Repository, base: Option<&str>) -> Result<Self> {
+        base.map_or_else(|| Self::staged(repository), |base| Self::pull_request(repository, base))
+    }
+
+    fn staged(repository: &Repository) -> Result<Self> {
         let new = repository.staged()?;
         let head = repository.head()?.map(|head| (head, "HEAD".to_owned()));
         Ok(Self {
@@ -55,7 +60,7 @@ impl Proposal {
         })
     }
 
-    pub fn pull_request(repository: &Repository, base: &str) -> Result<Self> {
+    fn pull_request(repository: &Repository, base: &str) -> Result<Self> {
         Ok(Self {
             parents: vec![(repository.merge_base(base, "HEAD")?, format!("merge base with {base}"))],
             new: repository.revision("HEAD")?,

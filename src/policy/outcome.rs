@@ -39,7 +39,7 @@ impl Outcome {
                 .layout
                 .modules
                 .iter()
-                .filter(|module| module.is_public() && (module.files().next().is_some() || module.compiled.is_some()))
+                .filter(|module| module.is_checked() && (module.files().next().is_some() || module.compiled.is_some()))
                 .count()
         };
         Self {

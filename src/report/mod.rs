@@ -2,6 +2,7 @@
 
 pub mod cases;
 mod github;
+pub mod history;
 pub mod json;
 mod markdown;
 mod signature;

@@ -23,13 +23,14 @@ fn words(text: &str) -> Vec<&str> {
     words
 }
 
-/// Whole parameters are matched first, so that stray commas and brackets do not pair up.
-pub fn compare(old: &str, new: &str, width: usize) -> [Vec<Run>; 2] {
-    let mut runs = [Vec::new(), Vec::new()];
-    let pieces = [old, new].map(pieces);
-    diff(&pieces[0], &pieces[1], &mut runs, true);
+/// If the texts are longer than `width`, only the parameters that `message` is about are kept.
+pub fn compare(old: &str, new: &str, message: &str, width: usize) -> [Vec<Run>; 2] {
     let is_long = old.width().max(new.width()) > width;
-    runs.map(|runs| if is_long { shorten(runs, width) } else { runs })
+    let texts = if is_long { shorten(old, new, message) } else { [old, new].map(str::to_owned) };
+    let mut runs = [Vec::new(), Vec::new()];
+    // Whole parameters are matched first, so that stray commas and brackets do not pair up.
+    diff(&pieces(&texts[0]), &pieces(&texts[1]), &mut runs, true);
+    runs.map(|runs| truncate(runs, width * MAX_LINES - width / 2))
 }
 
 /// Splits at the commas and brackets of the outermost list.
@@ -75,42 +76,92 @@ fn diff(old: &[&str], new: &[&str], runs: &mut [Vec<Run>; 2], refine: bool) {
         }
     }
     runs.iter_mut().for_each(|side| push(side, old[old.len() - tail..].concat(), false));
-    if refine {
-        // A parameter that only one side has leaves a gap in the other, which must stay in view.
-        let gap = old[..head].concat().len();
-        runs.iter_mut().filter(|side| side.len() == 1 && side[0].0.len() > gap).for_each(|side| {
-            let rest = side[0].0.split_off(gap);
-            side.extend([(String::new(), true), (rest, false)]);
-        });
+}
+
+/// A definition as what precedes its list, the items of the list, and what follows.
+struct Parts<'t> {
+    head: &'t str,
+    items: Vec<&'t str>,
+    tail: &'t str,
+}
+
+impl<'t> Parts<'t> {
+    fn of(text: &'t str) -> Self {
+        let is_definition = text.contains("def ") || text.contains("class ");
+        let start = text.find('(').filter(|_| is_definition).map_or(0, |at| at + 1);
+        let (mut items, mut from, mut depth, mut end, mut in_string) = (Vec::new(), start, 0, text.len(), false);
+        for (at, character) in text.char_indices().skip_while(|(at, _)| *at < start) {
+            match character {
+                '"' if !text[..at].ends_with('\\') => in_string = !in_string,
+                _ if in_string => {}
+                '(' | '[' | '{' => depth += 1,
+                ')' if depth == 0 => {
+                    end = at;
+                    break;
+                }
+                ')' | ']' | '}' => depth -= 1,
+                ',' if depth == 0 => items.push(text[std::mem::replace(&mut from, at + 1)..at].trim()),
+                _ => {}
+            }
+        }
+        items.push(text[from..end].trim());
+        Self { head: &text[..start], items, tail: &text[end..] }
+    }
+
+    fn names(&self) -> Vec<&'t str> {
+        self.items.iter().map(|item| name_of(item)).collect()
+    }
+
+    fn write(&self, keep: &dyn Fn(&str) -> bool, keep_result: bool) -> String {
+        let mut items: Vec<&str> =
+            self.items.iter().map(|item| if keep(item) || item.is_empty() { item } else { "…" }).collect();
+        items.dedup();
+        let note = self.tail.find("  # ").map_or("", |at| &self.tail[at..]);
+        let tail = if keep_result || self.tail.is_empty() { self.tail.to_owned() } else { format!("){note}") };
+        format!("{}{}{tail}", self.head, items.join(", "))
     }
 }
 
-/// Replaces the unchanged parameters by `…`, and keeps the name and the parameters that changed.
-fn shorten(runs: Vec<Run>, width: usize) -> Vec<Run> {
-    let last = runs.len().saturating_sub(1);
-    let cut = |(position, (text, differs)): (usize, Run)| {
-        let after_head =
-            if position == 0 { text.find(['(', '[']).map(|at| at + 1) } else { text.find(", ").map(|at| at + 2) };
-        let before_tail = if position == last {
-            text.rfind(") ->").or(text.rfind("  #")).or(text.rfind([')', ']']))
-        } else {
-            text.trim_end_matches(", ").rfind(", ").filter(|_| !text.ends_with(", ")).or(text.rfind(", "))
-        };
-        match after_head.zip(before_tail).filter(|(head, tail)| !differs && head + 12 < *tail) {
-            Some((head, tail)) if position == last && text.len() - tail > width / 3 => {
-                (format!("{}…) -> …", &text[..head]), false)
-            }
-            Some((head, tail)) => (format!("{}…{}", &text[..head], &text[tail..]), false),
-            None => (text, differs),
-        }
+fn name_of(item: &str) -> &str {
+    item.split([':', '=']).next().unwrap_or_default().trim()
+}
+
+fn shorten(old: &str, new: &str, message: &str) -> [String; 2] {
+    let sides = [Parts::of(old), Parts::of(new)];
+    if sides.iter().any(|side| side.items.len() > MAX_WORDS || (side.head.is_empty() && side.items.len() == 1)) {
+        return [old, new].map(str::to_owned);
+    }
+    let [before, after] = [sides[0].names(), sides[1].names()];
+    let is_named = |name: &str| message.contains(&format!("`{name}`"));
+    let is_about_result = message.starts_with("result");
+    let is_about_body = [old, new].iter().any(|text| text.contains("  # "));
+    let has_moved =
+        |name: &str| before.iter().position(|known| *known == name) != after.iter().position(|known| *known == name);
+    let keep = |item: &str| match name_of(item) {
+        _ if is_about_result || is_about_body => false,
+        "*" | "/" => has_moved(item) && message.contains("-only") && !message.contains("-only parameter"),
+        name if message.contains("reordered") && before.contains(&name) && after.contains(&name) => has_moved(name),
+        name if before.iter().chain(&after).any(|name| is_named(name)) => is_named(name),
+        _ => !sides.iter().all(|side| side.items.contains(&item)),
     };
-    let mut room = width * MAX_LINES - width / 2;
+    let keep_result = is_about_result || (message.contains("overload") && sides[0].tail != sides[1].tail);
+    [sides[0].write(&keep, keep_result), sides[1].write(&keep, keep_result)]
+}
+
+fn truncate(runs: Vec<Run>, mut room: usize) -> Vec<Run> {
     let mut kept = Vec::new();
-    for (text, differs) in runs.into_iter().enumerate().map(cut) {
+    for (position, (text, differs)) in runs.iter().enumerate() {
+        // A long stretch that is the same on both sides gives way to what differs after it.
+        let length = text.chars().count();
+        let text = if !differs && length > 80 && position + 1 < runs.len() {
+            text.chars().take(40).chain(['…']).chain(text.chars().skip(length - 20)).collect()
+        } else {
+            text.clone()
+        };
         let taken: String = text.chars().take(room).collect();
         room -= taken.chars().count();
         let is_cut = taken.len() < text.len();
-        kept.push((if is_cut { taken + "…" } else { taken }, differs));
+        kept.push((if is_cut { taken + "…" } else { taken }, *differs));
         if is_cut {
             break;
         }

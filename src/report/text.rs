@@ -9,6 +9,7 @@ use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 
 const INDENT: &str = "       ";
+const CONTINUATION: &str = "           ";
 
 pub fn style_of(level: Level) -> Style {
     match level {
@@ -101,12 +102,12 @@ fn definitions(out: &mut String, change: &Change, width: usize) {
         [Style::new().green(), Style::new().green().bold().underline()],
     );
     let [old, new] = [&change.old, &change.new].map(|side| side.as_ref().map(|side| visible(&side.text)));
-    let alone = |text: &str| signature::compare(text, text, room)[0].clone();
+    let alone = |text: &str| signature::compare(text, text, "", room)[0].clone();
     // A bare name says no more than the line above it.
     let says_more = |text: &str| text.contains(['(', ':', '=']);
     match (old, new) {
         (Some(old), Some(new)) if old != new => {
-            let [old, new] = signature::compare(&old, &new, room);
+            let [old, new] = signature::compare(&old, &new, &change.message, room);
             *out += &(styled_lines(&old, "- ", width, removed) + &styled_lines(&new, "+ ", width, added));
         }
         (Some(old), None) if says_more(&old) => *out += &styled_lines(&alone(&old), "- ", width, removed),
@@ -117,31 +118,33 @@ fn definitions(out: &mut String, change: &Change, width: usize) {
 
 /// Wraps runs of text at spaces, each run in the first style or, if marked, the second.
 fn styled_lines(runs: &[Run], sign: &str, width: usize, styles: [Style; 2]) -> String {
-    let mut out = format!("{INDENT}{}", sign.style(styles[0]));
-    let mut column = INDENT.len() + sign.len();
-    for (text, marked) in runs {
-        let mut pending = String::new();
-        for word in text.split_inclusive(' ') {
-            if column + word.trim_end().width() > width && column > INDENT.len() + 4 {
-                out += &format!(
-                    "{}\n{INDENT}    ",
-                    std::mem::take(&mut pending).trim_end().style(styles[usize::from(*marked)])
-                );
-                column = INDENT.len() + 4;
-            }
-            pending += word;
-            column += word.width();
+    let plain: String = runs.iter().map(|(text, _)| text.as_str()).collect();
+    let wrapped = paragraph(&plain, &" ".repeat(INDENT.len() + sign.len()), CONTINUATION, width);
+    let mut marks =
+        runs.iter().flat_map(|(text, marked)| text.chars().map(|character| (character, *marked))).peekable();
+    let mut out = String::new();
+    for (number, line) in wrapped.lines().enumerate() {
+        out += &if number == 0 { format!("{INDENT}{}", sign.style(styles[0])) } else { CONTINUATION.to_owned() };
+        while marks.next_if(|(character, _)| *character == ' ').is_some() {}
+        let characters: Vec<(char, bool)> = marks.by_ref().take(line.trim_start_matches(' ').chars().count()).collect();
+        for run in characters.chunk_by(|a, b| a.1 == b.1) {
+            out += &run
+                .iter()
+                .map(|(character, _)| character)
+                .collect::<String>()
+                .style(styles[usize::from(run[0].1)])
+                .to_string();
         }
-        out += &pending.style(styles[usize::from(*marked)]).to_string();
+        out += "\n";
     }
-    out + "\n"
+    out
 }
 
 pub fn paragraph(text: &str, first: &str, rest: &str, width: usize) -> String {
     let (mut out, mut column) = (first.to_owned(), first.len());
     for word in visible(text).split_inclusive(' ') {
         if column + word.trim_end().width() > width && column > rest.len() {
-            out.truncate(out.trim_end().len());
+            out.truncate(out.trim_end_matches(' ').len());
             (out, column) = (out + "\n" + rest, rest.len());
         }
         out += word;

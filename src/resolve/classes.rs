@@ -234,11 +234,31 @@ impl Api<'_> {
         arguments
     }
 
-    /// Whether a standard ancestor of `class` counts as a subclass of the abstract base.
+    /// Whether `issubclass` holds through `register`, for the class or one of its ancestors.
     pub fn is_registered(&self, class: &ClassRef, abstract_base: &ClassRef) -> bool {
-        let ClassRef::Standard(base) = abstract_base else { return false };
         let info = self.class_info(class);
-        std::iter::once(class).chain(info.ancestors()).any(|class| matches!(class, ClassRef::Standard(name) if *class != ClassRef::OBJECT && stdlib::satisfies(name, base)))
+        std::iter::once(class).chain(info.ancestors()).any(|class| match (class, abstract_base) {
+            (ClassRef::Standard(name), ClassRef::Standard(base)) => {
+                *class != ClassRef::OBJECT && stdlib::satisfies(name, base)
+            }
+            (ClassRef::Project(def), _) => self
+                .binding(*def)
+                .class()
+                .into_iter()
+                .flat_map(|node| &node.registered)
+                .filter_map(|base| self.class_of(&self.entity(base, *def, Time::Call)))
+                .any(|base| self.is_subclass(&base, abstract_base)),
+            _ => false,
+        })
+    }
+
+    /// Whether a class's metaclass decides for itself what counts as its subclass.
+    pub fn has_own_subclass_check(&self, class: &ClassRef) -> bool {
+        self.class_info(class)
+            .metaclass
+            .as_ref()
+            .and_then(ClassRef::def)
+            .is_some_and(|metaclass| self.class_binding(metaclass, "__subclasscheck__").is_some())
     }
 
     /// A class's own name, as a message gives it.
@@ -303,6 +323,7 @@ fn standard_arguments(class: &str, arguments: &[Type], ancestor: &str) -> Rc<[Ty
     };
     let named = |name| Type::standard(name, []);
     match (last_segment(class), arguments) {
+        _ if class.starts_with("pathlib.") => Rc::new([named("builtins.str")]),
         ("str", _) => Rc::new([named("builtins.str")]),
         ("bytes" | "bytearray" | "range" | "memoryview", _) => Rc::new([named("builtins.int")]),
         ("Counter", [key]) if is_mapping(ancestor) => Rc::new([key.clone(), named("builtins.int")]),

@@ -7,23 +7,25 @@ use super::item::Item;
 use super::names::{Entity, Time};
 use crate::model::Name;
 use crate::model::expr::{Comparison, Expr};
-use crate::model::summary::{Callee, Context, Flow, Frame, Function};
+use crate::model::summary::{CallSite, Callee, Context, Flow, Frame, Function, Returned};
 use crate::model::types::{ClassRef, Def};
 
 /// How far calls are followed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Reach {
-    /// Through this many private helpers, and one step into anything else.
+    /// Through this many private helpers, and one step into a neighbor that is handed an argument.
     Helpers(u8),
-    /// Through this many calls of any kind, a method of an unknown value being any of that name.
+    /// Through this many calls of any kind.
     Anything(u8),
+    /// As `FAR`, and a method that cannot be told is taken to be any of that name.
+    Guesses,
 }
 
 impl Reach {
     /// What counts as the function's own behavior.
     pub const OWN: Self = Self::Helpers(5);
-    /// What is searched before saying that something is not raised.
-    pub const WIDE: Self = Self::Anything(8);
+    /// What is searched before saying that a function raised nothing.
+    pub const FAR: Self = Self::Anything(7);
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -40,6 +42,8 @@ pub struct Edge {
     target: Def,
     context: Context,
     is_helper: bool,
+    /// It checks an argument for the caller, from the same module or a private one.
+    is_delegate: bool,
 }
 
 /// A method name that more classes than this define says nothing about which one is meant.
@@ -85,33 +89,37 @@ impl<'a> Api<'a> {
         };
         match reach {
             Reach::Helpers(0) | Reach::Anything(0) => {}
-            Reach::Helpers(steps) => self.edges(def, flow).iter().for_each(|edge| {
-                follow(edge.target, Reach::Helpers(if edge.is_helper { steps - 1 } else { 0 }), edge.context)
-            }),
-            Reach::Anything(steps) => {
-                self.edges(def, flow)
-                    .iter()
-                    .for_each(|edge| follow(edge.target, Reach::Anything(steps - 1), edge.context));
-                // Guesses are made only near the start: further on they would reach everything.
-                if reach == Reach::WIDE {
-                    self.namesakes(flow, def).for_each(|target| follow(target, Reach::Helpers(2), None));
-                }
+            Reach::Helpers(steps) => {
+                self.edges(def, flow).iter().filter(|edge| edge.is_helper || edge.is_delegate).for_each(|edge| {
+                    follow(edge.target, Reach::Helpers(if edge.is_helper { steps - 1 } else { 0 }), edge.context)
+                })
+            }
+            Reach::Anything(steps) => self
+                .edges(def, flow)
+                .iter()
+                .for_each(|edge| follow(edge.target, Reach::Anything(steps - 1), edge.context)),
+            // Guesses are made only at the start: further on they would reach everything.
+            Reach::Guesses => {
+                self.edges(def, flow).iter().for_each(|edge| follow(edge.target, Reach::FAR, edge.context));
+                self.namesakes(flow, def).for_each(|target| follow(target, Reach::Anything(3), None));
             }
         }
         found.into()
     }
 
     fn edges(&self, def: Def, flow: &Flow) -> Rc<[Edge]> {
-        let edge = |(callee, context): &(Callee, Context)| {
+        let edge = |CallSite { callee, context, passes_parameter }: &CallSite| {
             let target = self.callee(callee, def)?.def.filter(|&target| target != def)?;
             let name = &self.binding(target).name;
             let is_private = |name: &str| name.starts_with('_') && !crate::model::is_special(name);
             let is_unlisted = target.scope == 0
                 && target.file == def.file
                 && self.all_in(target.file).is_some_and(|all| all.exact && !all.contains(name));
+            let is_neighbor = target.file == def.file || !self.module(self.module_of(target)).is_public();
             Some(Edge {
                 target,
                 context: *context,
+                is_delegate: *passes_parameter && is_neighbor && !matches!(name.as_str(), "__init__" | "__new__"),
                 is_helper: is_private(name) || is_unlisted || matches!(callee, Callee::Super(_)),
             })
         };
@@ -119,15 +127,16 @@ impl<'a> Api<'a> {
     }
 
     fn namesakes(&self, flow: &'a Flow, caller: Def) -> impl Iterator<Item = Def> {
-        let names = flow.calls.iter().filter(move |(callee, _)| self.callee(callee, caller).is_none()).filter_map(
-            |(callee, _)| match callee {
-                Callee::Method(name)
-                | Callee::Own(name)
-                | Callee::Super(name)
-                | Callee::Path(Expr::Attribute(_, name)) => Some(name),
-                Callee::Path(_) => None,
-            },
-        );
+        // A subclass may override what is called on `self`.
+        let is_open = move |call: &&CallSite| {
+            matches!(call.callee, Callee::Own(_)) || self.callee(&call.callee, caller).is_none()
+        };
+        let names = flow.calls.iter().filter(is_open).filter_map(|call| match &call.callee {
+            Callee::Method(name) | Callee::Own(name) | Callee::Super(name) | Callee::Path(Expr::Attribute(_, name)) => {
+                Some(name)
+            }
+            Callee::Path(_) => None,
+        });
         names
             .filter_map(|name| self.methods_by_name.get_or_init(|| self.index_methods()).get(name.as_str()))
             .filter(|methods| methods.len() <= MAX_NAMESAKES)
@@ -155,7 +164,7 @@ impl<'a> Api<'a> {
     /// The calls in a function that lead nowhere in the project.
     pub fn unfollowed_calls(&self, def: Def) -> Vec<&'a Callee> {
         let calls = self.binding(def).function().map_or(&[][..], |function| &function.body.flow.calls);
-        calls.iter().map(|(callee, _)| callee).filter(|callee| self.callee(callee, def).is_none()).collect()
+        calls.iter().map(|call| &call.callee).filter(|callee| self.callee(callee, def).is_none()).collect()
     }
 
     /// Whether a call in the function leads into a file that could not be read.
@@ -165,13 +174,25 @@ impl<'a> Api<'a> {
         )
     }
 
-    fn raised_class(&self, raised: &Expr, site: Def) -> Option<ClassRef> {
-        let entity = self.entity(raised, site, Time::Call);
-        let is_class = |class: &ClassRef| !class.is_unseen() || self.class_name(class).starts_with(char::is_uppercase);
-        self.class_of(&entity).filter(is_class).or_else(|| match self.item(&entity) {
+    fn raised_class(&self, raised: &Callee, site: Def) -> Option<ClassRef> {
+        let item = match raised {
+            Callee::Path(path) => self.item(&self.entity(path, site, Time::Call)),
+            Callee::Own(name) => self.member(&ClassRef::Project(self.owner(site)?), name)?.item.clone(),
+            _ => return None,
+        };
+        match item {
+            Item::Class(class) => Some(class),
+            Item::External(dotted) => {
+                crate::model::last_segment(&dotted).starts_with(char::is_uppercase).then_some(ClassRef::Foreign(dotted))
+            }
+            Item::Unreadable => Some(ClassRef::Unreadable),
             Item::Value(value) => self.class_of_value(&value),
+            Item::Function(maker) => match &self.binding(maker.def?).function()?.body.returned {
+                Returned::CallOf(callee) => self.returned_class(callee, maker.def?),
+                _ => None,
+            },
             _ => None,
-        })
+        }
     }
 
     fn is_stopped(

@@ -221,6 +221,15 @@ impl Api<'_> {
         served && self.revision.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_none())
     }
 
+    /// Whether a package on the way to a module binds something else under its submodule's name.
+    pub fn is_shadowed(&self, dotted: &str) -> bool {
+        let hides = |(parent, name): (&str, &str)| {
+            self.module_named(parent)
+                .is_some_and(|parent| matches!(self.module_attribute(parent, name), Some(Entity::Def(_))))
+        };
+        std::iter::successors(dotted.rsplit_once('.'), |(parent, _)| parent.rsplit_once('.')).any(hides)
+    }
+
     pub fn is_readable(&self, module: ModuleId) -> bool {
         self.revision.main_file(module).is_none_or(|file| self.revision.summary(file).is_some())
     }

@@ -69,7 +69,8 @@ impl<'a> Api<'a> {
             signature: Some(Signature::of(&function.parameters, function.returns.as_ref(), def)),
             overloads: self.overloads(def),
             style: style_of(function.is_async, function.body.yields),
-            deprecated: function.body.deprecated,
+            deprecated: function.body.deprecated
+                || function.body.warning.as_ref().is_some_and(|category| self.is_deprecation_category(category, def)),
             ..Callable::default()
         };
         if is_overload(function) {
@@ -88,6 +89,13 @@ impl<'a> Api<'a> {
             .iter()
             .rev()
             .fold(Item::Function(Rc::new(callable)), |item, decorator| self.decorate(item, decorator, def, 0))
+    }
+
+    fn is_deprecation_category(&self, category: &Expr, site: Def) -> bool {
+        let bases = ["builtins.DeprecationWarning", "builtins.PendingDeprecationWarning", "builtins.FutureWarning"]
+            .map(ClassRef::Standard);
+        self.class_of(&self.entity(category, site, Time::Call))
+            .is_some_and(|class| bases.iter().any(|base| self.is_subclass(&class, base)))
     }
 
     /// The `@overload` definitions that end with, or just before, `def`.
@@ -223,6 +231,22 @@ impl<'a> Api<'a> {
         Some(Item::Property(Rc::new(Property { opaque: true, ..self.descriptor_access(class)? })))
     }
 
+    /// Whether a descriptor binds the function that it wraps, rather than calling it.
+    fn gives_methods(&self, descriptor: Def) -> bool {
+        let Some(get) = self.class_binding(descriptor, "__get__").and_then(|get| self.binding(get).function()) else {
+            return false;
+        };
+        let binds = get
+            .body
+            .flow
+            .calls
+            .iter()
+            .any(|call| matches!(call.callee.name(), Some("__get__" | "MethodType" | "partial" | "wraps")));
+        binds
+            || get.body.as_decorator != Decorates::Unknown && !matches!(get.body.as_decorator, Decorates::Applies(_))
+            || self.class_binding(descriptor, "__call__").is_some()
+    }
+
     fn descriptor_access(&self, class: Def) -> Option<Property<'a>> {
         let has = |name| self.class_binding(class, name).is_some();
         let info = self.class_info(&ClassRef::Project(class));
@@ -284,7 +308,10 @@ impl<'a> Api<'a> {
                     return self.apply(callable, &own.body.as_decorator, decorator, def, depth);
                 }
                 Some((def, BindingKind::Class(_))) if let Some(access) = self.descriptor_access(def) => {
-                    return property(callable, Property { opaque: !is_named_like_a_property(&name), ..access });
+                    return property(
+                        callable,
+                        Property { opaque: !is_named_like_a_property(&name) && self.gives_methods(def), ..access },
+                    );
                 }
                 _ if is_named_like_a_property(&name) => {
                     return property(callable, Property { writable: true, deletable: true, ..Property::default() });

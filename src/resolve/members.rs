@@ -10,13 +10,13 @@ use super::item::*;
 use super::names::Time;
 use super::{Api, stdlib};
 use crate::model::expr::Expr;
-use crate::model::summary::{ANY_MEMBER, Class, SetBy};
+use crate::model::summary::{ANY_MEMBER, Class, Returned, SetBy};
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, is_special};
+use crate::model::{Name, binding, is_special};
 
 pub type Members<'a> = FxHashMap<Name, Rc<Member<'a>>>;
 
-const ORDERINGS: [&str; 4] = ["__lt__", "__le__", "__gt__", "__ge__"];
+pub const ORDERINGS: [&str; 4] = ["__lt__", "__le__", "__gt__", "__ge__"];
 
 /// Where a member's value lives, from the weakest promise to the strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -138,8 +138,11 @@ impl<'a> Api<'a> {
                 Item::Value(_)
                     if let Some(class) =
                         self.follow(inner).and_then(|entity| self.class_of(&entity)).filter(|class| {
-                            *class == ClassRef::Project(inner)
-                                || class.def().is_some_and(|aliased| self.owner(aliased) == Some(def))
+                            class.def().is_some_and(|aliased| {
+                                self.owner(aliased) == Some(def)
+                                    || name.starts_with(char::is_uppercase)
+                                        && !name.chars().all(|letter| letter.is_uppercase() || letter == '_')
+                            })
                         }) =>
                 {
                     Item::Class(class)
@@ -368,8 +371,24 @@ impl<'a> Api<'a> {
         };
         let candidates = || found.iter().flatten();
         let written = || candidates().filter(|member| member.def.is_some());
+        if let [Some(init), Some(new)] = &found
+            && init.def.is_some()
+            && new.def.is_some()
+            && is_telling(&init)
+            && is_telling(&new)
+        {
+            return Some(both_constructors(init.item.function()?, new.item.function()?));
+        }
+        let is_plain_exception = || {
+            candidates().all(|member| matches!(member.owner, ClassRef::Standard(name) if name.starts_with("builtins.")))
+                && info.unseen_base.is_none()
+                && info.derives_from(&ClassRef::Standard("builtins.BaseException"))
+        };
         match written().find(is_telling).or(candidates().find(is_telling)).or(written().next()) {
             Some(member) => member.item.function().cloned(),
+            None if is_plain_exception() => {
+                method_with(Some(Signature::bare(stdlib::shape("*args")))).function().cloned()
+            }
             None if candidates().next().is_some()
                 || info.unseen_base.is_some()
                 || info.unseen_maker.is_some()
@@ -487,6 +506,14 @@ impl<'a> Api<'a> {
             .then(|| "`__getattr__` may serve it".to_owned())
     }
 
+    /// Whether `__new__` leaves making the instance to something else.
+    pub fn delegates_new(&self, class: &ClassRef) -> bool {
+        let new = self.member(class, "__new__").and_then(|member| self.binding(member.def?).function());
+        new.is_some_and(
+            |new| matches!(&new.body.returned, Returned::CallOf(callee) if callee.name() != Some("__new__")),
+        )
+    }
+
     /// Whether `__getattr__` is seen to serve `name`, or a pydantic model has it anyway.
     pub fn class_serves(&self, class: &ClassRef, name: &str) -> bool {
         let getattr = self.member(class, "__getattr__").and_then(|member| member.item.function()?.def);
@@ -529,6 +556,22 @@ impl<'a> Api<'a> {
                     .class_info(class)
                     .ancestors()
                     .any(|ancestor| ancestor.is_unseen() && self.class_info(ancestor).family == Family::Model))
+    }
+}
+
+/// A call must bind to `__new__` and to `__init__`.
+fn both_constructors<'a>(init: &Rc<Callable<'a>>, new: &Rc<Callable<'a>>) -> Rc<Callable<'a>> {
+    let Some((first, second)) = init.signature.as_ref().zip(new.signature.as_ref()) else { return init.clone() };
+    match binding::meet(&[&second.shape, &first.shape]) {
+        Some(shape) if shape == second.shape && shape != first.shape => new.clone(),
+        Some(shape) if shape != first.shape => {
+            let mut signature = Signature::bare(shape);
+            binding::routes(&signature.shape, &first.shape)
+                .into_iter()
+                .for_each(|(own, original)| signature.details[own] = first.details[original]);
+            Rc::new(Callable { signature: Some(signature), ..(**init).clone() })
+        }
+        _ => init.clone(),
     }
 }
 

@@ -118,7 +118,10 @@ impl<'a> Api<'a> {
             }
         };
         let global = global.map(|entity| if is_stub { self.implementation(entity) } else { entity });
-        global.or_else(|| stdlib::is_builtin(name).then(|| Entity::External(format!("builtins.{name}").into())))
+        // An annotation that is never evaluated may use a name from `typing` without importing it.
+        let implied =
+            |module| stdlib::exports(module, name).then(|| Entity::External(format!("{module}.{name}").into()));
+        global.or_else(|| implied("builtins")).or_else(|| implied("typing").filter(|_| time == Time::Annotation))
     }
 
     /// The binding of `name` that is in force just before the statement `site`.
@@ -138,6 +141,11 @@ impl<'a> Api<'a> {
             })
         })?;
         Some(Def { index, ..site })
+    }
+
+    /// What `name` means at the top of a module's stub.
+    pub fn in_stub(&self, module: ModuleId, name: &str) -> Option<Entity> {
+        Some(self.implementation(self.in_file(self.revision.side_stub(module)?, name, true)?))
     }
 
     /// A class in a stub stands for the class of that name in the source beside it.
@@ -179,7 +187,21 @@ impl<'a> Api<'a> {
             return None;
         }
         let starred = self.through_stars(file, name, own.map_or(0, |def| def.index + 1), typing);
-        starred.or_else(|| self.follow(own?))
+        let found = starred.or_else(|| self.follow(own?))?;
+        Some(
+            slot.filter(|slot| slot.conditional)
+                .and_then(|slot| self.standard_alternative(&found, self.def(file, 0, slot.last)))
+                .unwrap_or(found),
+        )
+    }
+
+    /// Of several imports that a name may have, the standard library's is the one that can be seen.
+    fn standard_alternative(&self, found: &Entity, last: Def) -> Option<Entity> {
+        let is_standard = |entity: &Entity| matches!(entity, Entity::External(dotted) if stdlib::knows(dotted));
+        let alternatives =
+            std::iter::successors(Some(last), |&def| self.binding(def).previous.map(|index| Def { index, ..def }));
+        (matches!(found, Entity::External(_)) && !is_standard(found))
+            .then(|| alternatives.filter_map(|def| self.follow(def)).find(is_standard))?
     }
 
     /// What `module.name` gives at run time.
@@ -209,7 +231,7 @@ impl<'a> Api<'a> {
     }
 
     /// What type checkers take `module.name` to be.
-    pub(super) fn declared_in(&self, module: ModuleId, name: &str) -> Option<Entity> {
+    pub fn declared_in(&self, module: ModuleId, name: &str) -> Option<Entity> {
         [self.revision.main_file(module), self.revision.side_stub(module)]
             .into_iter()
             .flatten()
@@ -284,6 +306,7 @@ impl<'a> Api<'a> {
             }),
         };
         match &binding.kind {
+            BindingKind::Variable(_) if let Some(class) = self.redecorated_class(def) => Some(Entity::Def(class)),
             BindingKind::Import(_) => self.followed.get(&def, resolve)?,
             BindingKind::Variable(variable)
                 if matches!(variable.value, Some(Expr::Name(_) | Expr::Attribute(..)))
@@ -293,6 +316,16 @@ impl<'a> Api<'a> {
             }
             _ => Some(Entity::Def(def)),
         }
+    }
+
+    /// `Box = decorate(Box)` after a class statement.
+    fn redecorated_class(&self, def: Def) -> Option<Def> {
+        let binding = self.binding(def);
+        let class = Def { index: binding.previous?, ..def };
+        let innermost =
+            std::iter::successors(binding.value(), |value| value.as_call()?.arguments.first()).skip(1).last()?;
+        (self.binding(class).class().is_some() && matches!(innermost, Expr::Name(name) if *name == binding.name))
+            .then_some(class)
     }
 
     /// The top-level package and the last name of what `expr` refers to, such as

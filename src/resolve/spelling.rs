@@ -20,22 +20,38 @@ pub enum Spelling {
     Canonical,
 }
 
+/// Everything before a function's parameters.
+pub fn function_head(name: &str, function: &Callable) -> String {
+    let is_method = function.def.is_some_and(|def| def.scope != 0);
+    let marks = [
+        ("@abstractmethod ", function.is_abstract),
+        ("@final ", function.is_final),
+        ("@staticmethod ", is_method && function.receiver == Receiver::Static && function.bound_to.is_none()),
+        ("@classmethod ", function.receiver == Receiver::Class && !crate::model::is_special(name)),
+        ("async ", matches!(function.style, Style::Coroutine | Style::AsyncGenerator)),
+    ];
+    format!("{}def {name}", join(marks.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark), ""))
+}
+
+pub fn property_text(name: &str, annotation: Option<String>, writable: bool, deletable: bool) -> String {
+    let access =
+        [("read", true), ("write", writable), ("delete", deletable)].into_iter().filter(|(_, allowed)| *allowed);
+    format!("property {} ({})", parameter_text(name, annotation, None), join(access.map(|(word, _)| word), ", "))
+}
+
 impl<'a> Api<'a> {
     pub fn spell(&self, name: &str, item: &Item<'a>, spelling: Spelling) -> String {
         match item {
             Item::Module(_) => format!("module {name}"),
-            Item::Class(class) => self.spell_class(name, class),
+            Item::Class(class) => self.spell_class(name, class, &self.class_info(class).bases),
             Item::Function(function) => self.spell_function(name, function, function.signature.as_ref(), spelling),
             Item::Property(property) => {
                 let returns = property.getter.as_ref().and_then(|getter| getter.signature.as_ref()?.returns);
-                let access = [("read", true), ("write", property.writable), ("delete", property.deletable)]
-                    .into_iter()
-                    .filter(|(_, allowed)| *allowed)
-                    .map(|(word, _)| word);
-                format!(
-                    "property {} ({})",
-                    parameter_text(name, returns.map(|returns| self.spell_annotation(returns, spelling)), None),
-                    join(access, ", ")
+                property_text(
+                    name,
+                    returns.map(|returns| self.spell_annotation(returns, spelling)),
+                    property.writable,
+                    property.deletable,
                 )
             }
             Item::Value(value) => {
@@ -58,12 +74,12 @@ impl<'a> Api<'a> {
             _ => self.constant(value, def).map(|known| known.to_string()).filter(|text| {
                 text.len() <= MAX_VALUE_CHARS
                     && !self.is_conditional(def)
-                    && !crate::model::is_special(&self.binding(def).name)
+                    && !crate::model::names_a_version(&self.binding(def).name)
             }),
         }
     }
 
-    fn spell_class(&self, name: &str, class: &ClassRef) -> String {
+    pub fn spell_class(&self, name: &str, class: &ClassRef, bases: &[(ClassRef, std::rc::Rc<[Type]>)]) -> String {
         let info = self.class_info(class);
         let parameters = if info.parameters.is_empty() {
             String::new()
@@ -76,7 +92,7 @@ impl<'a> Api<'a> {
             Family::NamedTuple => Some("NamedTuple"),
             _ => None,
         };
-        let shown = info.bases.iter().filter(|(base, _)| {
+        let shown = bases.iter().filter(|(base, _)| {
             *base != ClassRef::OBJECT
                 && (special.is_none() || base.def().is_some())
                 && !self.class_name(base).starts_with("_<")
@@ -104,20 +120,12 @@ impl<'a> Api<'a> {
         signature: Option<&Signature<'a>>,
         spelling: Spelling,
     ) -> String {
-        let is_method = function.def.is_some_and(|def| def.scope != 0);
-        let marks = [
-            ("@abstractmethod ", function.is_abstract),
-            ("@final ", function.is_final),
-            ("@staticmethod ", is_method && function.receiver == Receiver::Static && function.bound_to.is_none()),
-            ("@classmethod ", function.receiver == Receiver::Class && !crate::model::is_special(name)),
-            ("async ", matches!(function.style, Style::Coroutine | Style::AsyncGenerator)),
-        ];
         let receiver = function.bound_to.as_ref().filter(|receiver| {
             !receiver.is_empty() && spelling == Spelling::AsWritten && function.receiver != Receiver::Static
         });
         let rest = signature
             .map_or_else(|| "(...)".to_owned(), |signature| self.spell_signature(receiver, signature, spelling));
-        format!("{}def {name}{rest}", join(marks.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark), ""))
+        function_head(name, function) + &rest
     }
 
     pub fn spell_signature(&self, receiver: Option<&Name>, signature: &Signature<'a>, spelling: Spelling) -> String {
@@ -172,6 +180,7 @@ impl<'a> Api<'a> {
     fn spell_type_within(&self, other: &Self, of: &Type, depth: u32) -> String {
         let api = |def: Def| if self.owns(def) { self } else { other };
         let class_name = |class: &ClassRef| class.def().map_or(self, api).class_name(class);
+        let is_written_out = |def: Def| depth < MAX_ALIAS_DEPTH && api(def).binding(def).name.starts_with('_');
         let one = |inner: &Type| crate::model::with_stack(|| self.spell_type_within(other, inner, depth));
         let list = |items: &[Type]| join(items.iter().map(one), ", ");
         let applied = |name: &str, arguments: &[Type]| {
@@ -189,8 +198,20 @@ impl<'a> Api<'a> {
             Type::Tuple(items) if items.is_empty() => "tuple[()]".to_owned(),
             Type::Tuple(items) => applied("tuple", items),
             Type::Union(members) => {
+                let opened = |member: &Type| match member {
+                    Type::Alias(def, _) if is_written_out(*def) => api(*def).expanded(member),
+                    other => other.clone(),
+                };
+                let flat = Type::union(members.iter().map(opened));
+                let one = |inner: &Type| {
+                    self.spell_type_within(
+                        other,
+                        inner,
+                        depth + u32::from(members.iter().any(|member| matches!(member, Type::Alias(..)))),
+                    )
+                };
                 let (literals, others): (Vec<&Type>, Vec<&Type>) =
-                    members.iter().partition(|member| matches!(member, Type::Literal(_)));
+                    flat.members().iter().partition(|member| matches!(member, Type::Literal(_)));
                 let mut literals: Vec<String> = literals
                     .into_iter()
                     .filter_map(|member| if let Type::Literal(value) = member { Some(value.to_string()) } else { None })
@@ -213,7 +234,7 @@ impl<'a> Api<'a> {
                 one(result)
             ),
             Type::Variable(variable) => variable.name.to_string(),
-            Type::Alias(def, _) if depth < MAX_ALIAS_DEPTH && api(*def).binding(*def).name.starts_with('_') => {
+            Type::Alias(def, _) if is_written_out(*def) => {
                 self.spell_type_within(other, &api(*def).expanded(of), depth + 1)
             }
             Type::Alias(def, arguments) => applied(&api(*def).binding(*def).name, arguments),

@@ -48,13 +48,17 @@ pub fn contains(dotted: &str) -> bool {
     row(dotted.split('.').next().unwrap_or_default()).is_some()
 }
 
-pub fn is_builtin(name: &str) -> bool {
-    row("builtins").is_some_and(|row| {
-        memchr::memmem::find_iter(row.rest.as_bytes(), name).any(|at| {
-            (at == 0 || row.rest.as_bytes()[at - 1] == b' ')
-                && row.rest.as_bytes().get(at + name.len()).is_none_or(|&next| next == b' ')
-        })
-    })
+pub fn knows(dotted: &str) -> bool {
+    row(dotted).is_some()
+}
+
+pub fn exports(module: &str, name: &str) -> bool {
+    let names = row(module).map_or("", |row| row.rest);
+    let is_word = |at: usize| {
+        (at == 0 || names[..at].ends_with(' '))
+            && names[at + name.len()..].chars().next().is_none_or(|next| next == ' ')
+    };
+    memchr::memmem::find_iter(names.as_bytes(), name).any(is_word)
 }
 
 /// What `from module import *` binds, if the module is known.

@@ -6,8 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::Name;
-use crate::model::signature::{Arguments, Kind, Shape};
+use super::Name;
+use super::signature::{Arguments, Kind, Shape, Slot};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Verdict {
@@ -126,4 +126,63 @@ pub fn routes(old: &Shape, new: &Shape) -> Vec<(usize, usize)> {
         found.extend(target.map(|target| (index, target)));
     }
     found
+}
+
+/// A parameter list whose calls all work, and mean the same, in every one of `shapes`.
+///
+/// Where the common calls cannot be written as one list, it keeps the most keywords, then the most positions.
+pub fn meet(shapes: &[&Shape]) -> Option<Shape> {
+    let serves_all = |candidate: &Shape| shapes.iter().all(|shape| !judge(candidate, shape).is_breaking());
+    let most = shapes.iter().map(|shape| shape.positional().len()).max()?;
+    let built = (0..=most).filter_map(|count| with_positions(shapes, count)).filter(serves_all);
+    let narrowest = shapes.iter().rev().map(|shape| (*shape).clone()).find(serves_all);
+    narrowest.or_else(|| built.max_by_key(|shape| shape.0.iter().filter(|slot| slot.kind.is_keyword()).count()))
+}
+
+fn with_positions(shapes: &[&Shape], count: usize) -> Option<Shape> {
+    let mut slots: Vec<Slot> = Vec::new();
+    for position in 0..count {
+        let there: Vec<&Slot> =
+            shapes.iter().map(|shape| Some(&shape.0[shape.receiver_at(position)?])).collect::<Option<_>>()?;
+        let named = there.iter().rfind(|slot| slot.kind.is_positional())?;
+        let is_moved = |slot: &&Slot| {
+            slot.kind == Kind::Either
+                && shapes.iter().any(|shape| {
+                    shape.find(&slot.name).is_some_and(|(index, _)| shape.receiver_at(position) != Some(index))
+                })
+        };
+        let is_nameable = shapes.iter().zip(&there).all(|(shape, slot)| {
+            (slot.kind == Kind::Either && slot.name == named.name)
+                || (slot.kind == Kind::Args && shape.has(Kind::Kwargs))
+        });
+        (!there.iter().any(is_moved)).then_some(())?;
+        let required = there.iter().any(|slot| slot.required);
+        slots.iter_mut().for_each(|earlier| {
+            (earlier.kind, earlier.required) =
+                (if is_nameable { earlier.kind } else { Kind::PositionalOnly }, earlier.required || required)
+        });
+        slots.push(Slot {
+            name: named.name.clone(),
+            kind: if is_nameable { Kind::Either } else { Kind::PositionalOnly },
+            required,
+        });
+    }
+    let variadic = |kind| {
+        shapes
+            .iter()
+            .map(|shape| shape.index_of(kind).map(|index| shape.0[index].clone()))
+            .collect::<Option<Vec<_>>>()?
+            .pop()
+    };
+    slots.extend(variadic(Kind::Args).filter(|_| shapes.iter().all(|shape| shape.positional().len() <= count)));
+    for slot in shapes.iter().rev().flat_map(|shape| &shape.0).filter(|slot| slot.kind.is_keyword()) {
+        if slots.iter().all(|known| known.name != slot.name)
+            && shapes.iter().all(|shape| shape.refuses_keyword(&slot.name, count).is_none())
+        {
+            let required = shapes.iter().any(|shape| shape.find(&slot.name).is_some_and(|(_, own)| own.required));
+            slots.push(Slot { name: slot.name.clone(), kind: Kind::KeywordOnly, required });
+        }
+    }
+    slots.extend(variadic(Kind::Kwargs));
+    Some(Shape(slots))
 }

@@ -1,0 +1,123 @@
+//! `zvic api`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, Result, anyhow, bail};
+
+use super::{Context, Status};
+use crate::extract::decode;
+use crate::history::{self, Point, Range, listing};
+use crate::policy::outcome;
+use crate::policy::settings::Settings;
+use crate::report::history::{self as text, LISTING_HEADER};
+use crate::report::json;
+use crate::source::ObjectId;
+use crate::source::git::Repository;
+
+/// Print the public interface, one symbol on each line
+///
+/// The listing is sorted and has no line numbers, so it can be committed and reviewed.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  zvic api > api.txt           Write the listing of the working tree
+  zvic api --check api.txt     Fail if the code no longer matches it
+  zvic api --since             Add the release in which each symbol appeared
+  zvic api --range '>=1.2,<3'  What all of these releases have in common")]
+pub struct Args {
+    /// The revision to list [default: the working tree]
+    rev: Option<String>,
+    /// Compare with a stored listing, and exit 1 with a diff if they differ
+    #[arg(long, value_name = "FILE")]
+    check: Option<PathBuf>,
+    /// List what all releases in this PEP 440 range have in common
+    #[arg(long, value_name = "SPEC", conflicts_with = "rev")]
+    range: Option<String>,
+    /// Add the release in which each symbol appeared or was deprecated
+    #[arg(long)]
+    since: bool,
+}
+
+pub fn run(args: &Args, context: &Context) -> Result<Status> {
+    let wants_json = context.options.wants_json("api")?;
+    let stored = args.check.as_deref().map(read_listing).transpose()?;
+    let repository = Repository::open()?;
+    let snapshot = match &args.rev {
+        Some(revision) => repository.revision(revision)?,
+        None if repository.workdir().is_some() && args.range.is_none() => repository.working_tree()?,
+        None => repository.head_snapshot()?,
+    };
+    let settings = context.options.settings(&snapshot, &repository.prefix())?;
+    let points = match &args.range {
+        Some(range) => {
+            let (range, releases) = (Range::parse(range)?, history::releases(&repository, &settings)?);
+            range.require_any(&releases)?;
+            history::load(
+                releases.into_iter().filter(|release| range.contains(release)),
+                &repository,
+                context.store,
+                &settings,
+            )?
+        }
+        None => vec![Point { release: None, revision: context.store.revision(snapshot, &settings.selection) }],
+    };
+    let newest = &points.last().context("no revision to list")?.revision;
+    outcome::require_package(&[newest])?;
+    let earlier =
+        if args.since { releases_up_to(newest.snapshot.commit, &repository, &settings, context)? } else { Vec::new() };
+    let mut problems = history::problems(points.iter().chain(&earlier).map(|point| &point.revision));
+    problems.sort();
+    problems.dedup();
+    let mut entries = listing::list(&history::apis(&points));
+    if args.since {
+        listing::date(&mut entries, &history::apis(&earlier));
+    }
+    let releases: Vec<&str> = points.iter().filter_map(|point| Some(point.release.as_ref()?.tag.as_str())).collect();
+    let current = text::listing(&entries, &releases);
+    let names = args.check.as_ref().map(|path| path.display().to_string());
+    let diff = stored
+        .zip(names)
+        .filter(|(stored, _)| *stored != current)
+        .map(|(stored, name)| text::unified_diff(&stored, &current, [&name, newest.label()]));
+    context.console.problems(&problems);
+    context.console.print(&match (wants_json, &args.check) {
+        (true, _) => {
+            let diff = diff.as_ref().map(|diff| anstream::adapter::strip_str(diff).to_string());
+            json::to_text(&serde_json::json!({"format": json::FORMAT, "revision": outcome::Label::of(newest), "releases": releases, "problems": problems, "symbols": entries, "diff": diff}))
+        }
+        (false, None) => current,
+        // What could not be read would show as removed.
+        (false, Some(_)) => diff.clone().filter(|_| problems.is_empty()).unwrap_or_default(),
+    })?;
+    Ok(Status::of(diff.is_some(), problems.is_empty()))
+}
+
+/// The final releases up to the latest one that the commit, or else `HEAD`, descends from.
+fn releases_up_to(
+    commit: Option<ObjectId>,
+    repository: &Repository,
+    settings: &Settings,
+    context: &Context,
+) -> Result<Vec<Point<'static>>> {
+    let releases = history::releases(repository, settings)?;
+    let latest = settings.tag_pattern.latest_reachable(repository, commit.or(repository.head()?).as_slice())?;
+    let earlier = releases.into_iter().filter(|release| {
+        release.is_final() && latest.as_ref().is_some_and(|latest| release.version <= latest.version)
+    });
+    history::load(earlier, repository, context.store, settings)
+}
+
+fn read_listing(path: &Path) -> Result<String> {
+    let name = path.display();
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {name}; `zvic api > {name}` writes it"))?;
+    let text = decode::plain_text(&bytes).map_err(|error| anyhow!("{name}: {}", error.message))?;
+    match text.lines().next().and_then(|header| header.strip_prefix(LISTING_HEADER)?.trim().parse::<u32>().ok()) {
+        Some(listing::FORMAT) => Ok(text.trim_end().lines().flat_map(|line| [line, "\n"]).collect()),
+        Some(other) => {
+            bail!("{name}:1: this zvic reads listings of format {}, not {other}; upgrade zvic", listing::FORMAT)
+        }
+        None => bail!(
+            "{name}:1: not a listing: it must begin with `{LISTING_HEADER}{}`; `zvic api > {name}` writes one",
+            listing::FORMAT
+        ),
+    }
+}

@@ -1,0 +1,263 @@
+//! The public interface of one revision, or what several have in common, as sorted lines.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::common::Common;
+use super::symbols::{self, RESULT, Symbol};
+use crate::model::types::{ClassRef, Def, Type};
+use crate::model::{Name, join, last_segment};
+use crate::resolve::Api;
+use crate::resolve::classes::Family;
+use crate::resolve::item::Item;
+use crate::resolve::names::Entity;
+
+/// Raise this whenever the same code would give other lines, and keep reading the older formats.
+pub const FORMAT: u32 = 1;
+
+#[derive(serde::Serialize)]
+pub struct Entry {
+    pub symbol: String,
+    pub text: String,
+    pub deprecated: bool,
+    /// The release in which it appeared, and the one that deprecated it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub since: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deprecated_since: Option<String>,
+}
+
+struct Lister<'l, 'a> {
+    apis: &'l [Api<'a>],
+    newest: &'l Api<'a>,
+    common: Common<'l, 'a>,
+    /// The definitions that have a public path in their revision.
+    public: FxHashSet<Def>,
+    /// The path under which each class has its members listed.
+    listed: FxHashMap<ClassRef, String>,
+    entries: BTreeMap<String, Entry>,
+    pending: VecDeque<(String, Vec<Symbol<'a>>)>,
+}
+
+/// The symbols that all revisions have. The last revision is the newest.
+pub fn list<'a>(apis: &[Api<'a>]) -> Vec<Entry> {
+    let Some(newest) = apis.last() else { return Vec::new() };
+    let mut public = FxHashSet::default();
+    let mut paths: Vec<String> = apis.iter().flat_map(|api| public_paths(api, &mut public)).collect();
+    // The shortest path of a class is the one that its members are listed under.
+    paths.sort_by_cached_key(|path| (path.matches('.').count(), path.len(), path.clone()));
+    paths.dedup();
+    let pending = paths
+        .into_iter()
+        .filter_map(|path| Some((apis.iter().map(|api| symbols::find(api, &path)).collect::<Option<_>>()?, path)))
+        .map(|(found, path)| (path, found))
+        .collect();
+    let mut lister = Lister {
+        apis,
+        newest,
+        common: Common::new(apis),
+        public,
+        listed: FxHashMap::default(),
+        entries: BTreeMap::new(),
+        pending,
+    };
+    while let Some((path, found)) = lister.pending.pop_front() {
+        lister.add(path, &found);
+    }
+    lister.entries.into_values().collect()
+}
+
+fn public_paths(api: &Api, public: &mut FxHashSet<Def>) -> Vec<String> {
+    let mut modules: Vec<_> =
+        api.public_modules().map(|module| (module, api.module(module).name.to_string())).collect();
+    let mut seen: FxHashSet<_> = modules.iter().map(|(module, _)| *module).collect();
+    let mut paths = Vec::new();
+    while let Some((module, path)) = modules.pop() {
+        for export in api.exports(module).iter() {
+            public.extend(export.entity.def());
+            let inner = format!("{path}.{}", export.name);
+            match export.entity {
+                Entity::Module(private) if seen.insert(private) => modules.push((private, inner)),
+                _ => paths.push(inner),
+            }
+        }
+        paths.push(path);
+    }
+    paths
+}
+
+impl<'a> Lister<'_, 'a> {
+    fn add(&mut self, path: String, found: &[Symbol<'a>]) {
+        let Some(last) = found.last().filter(|_| !self.newest.revision.selection.excludes(&path)) else { return };
+        let name = last_segment(&path);
+        let text = match &last.item {
+            Item::Class(class)
+                if class.def().is_some()
+                    && let Some(first) = self.listed.get(class) =>
+            {
+                format!("{name} = {first}")
+            }
+            Item::Class(class)
+                if class.def().is_some() && found.iter().all(|symbol| matches!(symbol.item, Item::Class(_))) =>
+            {
+                self.members(&path, found, true);
+                self.class_line(name, class, found)
+            }
+            Item::Class(ClassRef::Standard(standard)) => format!("{name} = {standard}"),
+            item => {
+                self.exposed(&path, item, found);
+                self.common.spell(name, found)
+            }
+        };
+        self.entries.entry(path.clone()).or_insert(Entry {
+            symbol: path,
+            text,
+            deprecated: last.deprecated,
+            since: None,
+            deprecated_since: None,
+        });
+    }
+
+    fn is_public(&self, class: &ClassRef) -> bool {
+        class.def().is_none_or(|def| {
+            self.public.contains(&def) || self.listed.get(class).is_some_and(|path| !path.contains(RESULT))
+        })
+    }
+
+    /// A private class whose instances users are handed is listed under where they get one.
+    fn exposed(&mut self, path: &str, item: &Item<'a>, found: &[Symbol<'a>]) {
+        if symbols::instance_class(self.newest, item)
+            .is_some_and(|class| !self.is_public(&class) && !self.listed.contains_key(&class))
+        {
+            self.members(&format!("{path}{}", if item.function().is_some() { RESULT } else { "" }), found, false);
+        }
+    }
+
+    fn members(&mut self, path: &str, found: &[Symbol<'a>], is_nameable: bool) {
+        let Some(classes) = self
+            .apis
+            .iter()
+            .zip(found)
+            .map(|(api, symbol)| symbols::instance_class(api, &symbol.item))
+            .collect::<Option<Vec<_>>>()
+        else {
+            return;
+        };
+        self.listed.extend(classes.last().map(|class| (class.clone(), path.to_owned())));
+        let names: BTreeSet<Name> =
+            self.apis.iter().zip(&classes).flat_map(|(api, class)| self.member_names(api, class)).collect();
+        let values: FxHashMap<Name, String> = classes
+            .last()
+            .map(|class| self.newest.enum_members(class))
+            .unwrap_or_default()
+            .into_iter()
+            .filter_map(|member| Some((member.name, member.value?.to_string())))
+            .collect();
+        let keys = classes
+            .last()
+            .filter(|class| self.newest.class_info(class).family == Family::TypedDict)
+            .and_then(|class| self.newest.record(class));
+        for name in names.iter().filter(|name| *name != "__init__" || (is_nameable && keys.is_none())) {
+            let inside = self
+                .apis
+                .iter()
+                .zip(&classes)
+                .map(|(api, class)| symbols::inside(api, &Item::Class(class.clone()), name))
+                .collect::<Option<Vec<_>>>();
+            let Some(inside) = inside
+                .filter(|inside| name != "__init__" || inside.iter().all(|symbol| symbol.item.function().is_some()))
+            else {
+                continue;
+            };
+            let symbol = format!("{path}.{name}");
+            let is_optional =
+                keys.as_ref().is_some_and(|keys| keys.fields.iter().any(|key| key.name == name && !key.required));
+            match values
+                .get(name)
+                .map(|value| format!("{name} = {value}"))
+                .or_else(|| is_optional.then(|| self.common.spell(name, &inside) + " (optional)"))
+            {
+                Some(text) if !self.newest.revision.selection.excludes(&symbol) => {
+                    _ = self.entries.insert(
+                        symbol.clone(),
+                        Entry { symbol, text, deprecated: false, since: None, deprecated_since: None },
+                    )
+                }
+                _ => self.pending.push_back((symbol, inside)),
+            }
+        }
+    }
+
+    /// What the class has that no public base is listed with.
+    fn member_names(&self, api: &Api<'a>, class: &ClassRef) -> Vec<Name> {
+        let info = api.class_info(class);
+        let covered = |ancestor: &ClassRef| {
+            self.is_public(ancestor)
+                || info.ancestors().any(|base| {
+                    base.def().is_some() && self.is_public(base) && api.class_info(base).derives_from(ancestor)
+                })
+        };
+        let owners = std::iter::once(class).chain(info.ancestors().filter(|ancestor| !covered(ancestor)));
+        let offered = |owner| {
+            api.own_members(owner)
+                .iter()
+                .filter(|(name, member)| member.is_public(name))
+                .map(|(name, _)| if name == "__new__" { "__init__".into() } else { name.clone() })
+                .collect::<Vec<_>>()
+        };
+        owners.flat_map(offered).collect()
+    }
+
+    /// Private bases give way to their own public ones, so that refactoring them changes nothing.
+    fn class_line(&self, name: &str, class: &ClassRef, found: &[Symbol<'a>]) -> String {
+        let api = self.newest;
+        let (mut bases, mut pending) = (Vec::new(), vec![class.clone()]);
+        while let Some(next) = pending.pop() {
+            if next != *class && self.is_public(&next) {
+                bases.extend((next != ClassRef::OBJECT && !bases.contains(&next)).then_some(next));
+            } else if bases.len() + pending.len() < 1000 {
+                pending.extend(api.class_info(&next).bases.iter().rev().map(|(base, _)| base.clone()));
+            }
+        }
+        let is_everywhere = |base: &ClassRef| {
+            self.apis.iter().zip(found).all(|(other, symbol)| matches!(&symbol.item, Item::Class(own) if other.class_info(own).ancestors().any(|ancestor| other.class_name(ancestor) == api.class_name(base))))
+        };
+        let own: Vec<Type> = api.class_info(class).parameters.iter().cloned().map(Type::Variable).collect();
+        let bases: Vec<_> = bases
+            .into_iter()
+            .filter(is_everywhere)
+            .map(|base| (base.clone(), api.arguments_for(class, &own, &base)))
+            .collect();
+        api.spell_class(name, class, &bases)
+    }
+}
+
+/// Notes for each entry the first release from which it has been there, and been deprecated, ever since.
+pub fn date<'a>(entries: &mut [Entry], releases: &[Api<'a>]) {
+    for entry in entries {
+        let history: Vec<_> = releases
+            .iter()
+            .rev()
+            .map_while(|api| Some((api.revision.label(), symbols::find(api, &entry.symbol)?.deprecated)))
+            .collect();
+        let first = |run: &[(&str, bool)]| run.last().map_or("unreleased", |(label, _)| label).to_owned();
+        entry.since = Some(first(&history));
+        entry.deprecated_since = entry
+            .deprecated
+            .then(|| first(&history[..history.iter().take_while(|(_, deprecated)| *deprecated).count()]));
+    }
+}
+
+impl std::fmt::Display for Entry {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let dated = |word: &str, release: &str| {
+            if release == "unreleased" { format!("{word}unreleased") } else { format!("{word}since {release}") }
+        };
+        let deprecated = self.deprecated.then(|| {
+            self.deprecated_since.as_ref().map_or("deprecated".to_owned(), |release| dated("deprecated ", release))
+        });
+        let notes = join(self.since.as_ref().map(|release| dated("", release)).into_iter().chain(deprecated), ", ");
+        write!(f, "{}  {}{}{notes}", self.symbol, self.text, if notes.is_empty() { "" } else { "  # " })
+    }
+}

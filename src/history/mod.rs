@@ -1,0 +1,118 @@
+//! The interface across releases: listings, what ranges have in common, logs, and clients' needs.
+
+mod common;
+pub mod listing;
+pub mod log;
+pub mod symbols;
+pub mod uses;
+
+use std::str::FromStr;
+
+use anyhow::{Result, anyhow, bail};
+use pep440_rs::VersionSpecifiers;
+
+use crate::model::change::Problem;
+use crate::policy::settings::Settings;
+use crate::policy::versions::Release;
+use crate::resolve::revision::{Revision, Store};
+use crate::source::git::{Repository, UNSHALLOW};
+
+/// A release with its files, or `HEAD`.
+pub struct Point<'a> {
+    pub release: Option<Release>,
+    pub revision: Revision<'a>,
+}
+
+/// A PEP 440 range. As for an installer, it takes in pre-releases only if it names one.
+pub struct Range {
+    text: String,
+    specifiers: VersionSpecifiers,
+}
+
+impl Range {
+    pub fn parse(text: &str) -> Result<Self> {
+        let specifiers = VersionSpecifiers::from_str(text)
+            .map_err(|_| anyhow!("`{text}` is not a PEP 440 range, such as '>=1.2,<3'"))?;
+        Ok(Self { text: text.to_owned(), specifiers })
+    }
+
+    pub fn contains(&self, release: &Release) -> bool {
+        self.specifiers.contains(&release.version)
+            && (release.is_final() || self.specifiers.iter().any(|specifier| specifier.any_prerelease()))
+    }
+
+    /// An error if no release is in the range.
+    pub fn require_any(&self, releases: &[Release]) -> Result<()> {
+        match releases {
+            [first, ..] if !releases.iter().any(|release| self.contains(release)) => bail!(
+                "no release is in the range `{}`; the tags go from {} to {}",
+                self.text,
+                first.tag,
+                releases.last().unwrap_or(first).tag
+            ),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Every release, from the lowest version up. An error if there is none.
+pub fn releases(repository: &Repository, settings: &Settings) -> Result<Vec<Release>> {
+    let mut releases = settings.tag_pattern.releases(repository)?;
+    releases.dedup_by(|a, b| a.version == b.version);
+    if repository.is_shallow() {
+        bail!("this is a shallow clone, which may be hiding releases; run `{UNSHALLOW}`");
+    }
+    if releases.is_empty() {
+        bail!(
+            "this repository has no release tags, such as v1.2.0; fetch them with `git fetch --tags`, or set `tag-pattern`"
+        );
+    }
+    Ok(releases)
+}
+
+/// Reads the releases, parsing each distinct file once.
+pub fn load<'a>(
+    releases: impl IntoIterator<Item = Release>,
+    repository: &Repository,
+    store: &'a Store,
+    settings: &Settings,
+) -> Result<Vec<Point<'a>>> {
+    let point = |release: Release| {
+        let snapshot = repository.snapshot(repository.tagged_commit(&release.tag)?, &release.tag)?;
+        Ok(Point { revision: store.revision(snapshot, &settings.selection), release: Some(release) })
+    };
+    let points = releases.into_iter().map(point).collect::<Result<Vec<_>>>()?;
+    store.prefetch_all(&points.iter().map(|point| &point.revision).collect::<Vec<_>>());
+    Ok(points)
+}
+
+/// The files that could not be read, each named with its revision.
+pub fn problems<'r>(revisions: impl IntoIterator<Item = &'r Revision<'r>>) -> Vec<Problem> {
+    let of = |revision: &'r Revision<'r>| {
+        revision.store().prefetch_all(&[revision]);
+        revision.failures().map(|(file, failure)| Problem {
+            message: format!("in {}: {}", revision.label(), failure.cause.message),
+            ..failure.problem(file)
+        })
+    };
+    revisions.into_iter().flat_map(of).collect()
+}
+
+pub fn apis<'a>(points: &'a [Point<'a>]) -> Vec<crate::resolve::Api<'a>> {
+    points.iter().map(|point| crate::resolve::Api::new(&point.revision)).collect()
+}
+
+/// Every release, then `HEAD`.
+pub fn with_head<'a>(
+    repository: &Repository,
+    head: crate::source::Snapshot,
+    store: &'a Store,
+    settings: &Settings,
+) -> Result<Vec<Point<'a>>> {
+    let mut points = load(releases(repository, settings)?, repository, store, settings)?;
+    points.push(Point { release: None, revision: store.revision(head, &settings.selection) });
+    let revisions: Vec<&Revision> = points.iter().map(|point| &point.revision).collect();
+    crate::policy::outcome::require_package(&revisions)?;
+    store.prefetch_all(&revisions);
+    Ok(points)
+}

@@ -1,0 +1,91 @@
+//! Looks a dotted path up in one revision.
+
+use crate::model::types::{ClassRef, Type};
+use crate::resolve::Api;
+use crate::resolve::item::Item;
+
+/// In a path, `connect()` stands for what calling `connect` gives.
+pub const RESULT: &str = "()";
+
+#[derive(Clone)]
+pub struct Symbol<'a> {
+    pub item: Item<'a>,
+    /// File and line of its definition.
+    pub at: Option<(u32, u32)>,
+    pub deprecated: bool,
+}
+
+/// Finds whatever the path gives at run time, public or not.
+pub fn find<'a>(api: &Api<'a>, path: &str) -> Option<Symbol<'a>> {
+    let mut segments = path.split('.');
+    let top = Item::Module(api.module_named(segments.next()?)?);
+    let mut found = Symbol { deprecated: api.is_deprecated(&top), item: top, at: None };
+    let mut is_called = false;
+    while let Some(segment) = segments.next() {
+        let name = segment.trim_end_matches(RESULT);
+        let submodule = if let Item::Module(package) = found.item { api.submodule(package, name) } else { None };
+        let owner = if is_called { Item::Class(instance_class(api, &found.item)?) } else { found.item };
+        // A package may bind a function over its submodule's name; a longer path means the module.
+        let through = submodule.filter(|module| {
+            segments
+                .clone()
+                .next()
+                .is_some_and(|next| api.module_attribute(*module, next.trim_end_matches(RESULT)).is_some())
+        });
+        found = through
+            .map(|module| Symbol { item: Item::Module(module), at: None, deprecated: false })
+            .or_else(|| inside(api, &owner, name))?;
+        is_called = segment.ends_with(RESULT);
+    }
+    Some(found)
+}
+
+pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<'a>> {
+    match owner {
+        Item::Module(module) => {
+            let entity = api.module_attribute(*module, name)?;
+            let item = api.item(&entity);
+            let at = entity.def().map(|def| (def.file, api.binding(def).line.0));
+            Some(Symbol { deprecated: api.is_deprecated(&item) || api.serves_deprecated(*module, name), item, at })
+        }
+        Item::Class(class) if name == "__init__" => {
+            let constructor = api.constructor(class);
+            let at = constructor
+                .as_ref()
+                .and_then(|constructor| constructor.def)
+                .map(|def| (def.file, api.binding(def).line.0));
+            Some(Symbol { item: constructor.map_or(Item::Unknown, Item::Function), at, deprecated: false })
+        }
+        Item::Class(class) => {
+            let member = api.member(class, name).filter(|member| !matches!(member.item, Item::Disabled));
+            let served =
+                || api.class_serves(class, name).then_some(Symbol { item: Item::Unknown, at: None, deprecated: false });
+            member
+                .map(|member| Symbol {
+                    deprecated: api.is_deprecated(&member.item),
+                    item: member.item.clone(),
+                    at: member.def.map(|def| (def.file, member.line)),
+                })
+                .or_else(served)
+        }
+        Item::Value(_) | Item::Property(_) => inside(api, &Item::Class(instance_class(api, owner)?), name),
+        _ => None,
+    }
+}
+
+/// The class of a value, or of what a function or a property gives.
+pub fn instance_class<'a>(api: &Api<'a>, item: &Item<'a>) -> Option<ClassRef> {
+    match item {
+        Item::Value(value) => api.class_of_value(value).or_else(|| sole_class(api, &api.type_of(value.annotation?))),
+        Item::Class(class) => Some(class.clone()),
+        other => sole_class(api, &api.type_of(other.code()?.signature.as_ref()?.returns?)),
+    }
+}
+
+/// The one class in a type, apart from `None`.
+pub fn sole_class(api: &Api, of: &Type) -> Option<ClassRef> {
+    match &api.expanded(of).members().iter().filter(|member| **member != Type::None).collect::<Vec<_>>()[..] {
+        [only] => api.expanded(only).class().cloned(),
+        _ => None,
+    }
+}

@@ -1,0 +1,140 @@
+//! Listings, logs and clients' faults as text.
+
+use owo_colors::OwoColorize;
+use unicode_width::UnicodeWidthStr;
+
+use super::text::{paragraph, style_of};
+use super::visible;
+use crate::history::listing::{self, Entry};
+use crate::history::log::{Event, Row};
+use crate::history::uses::Findings;
+use crate::model::change::Level;
+use crate::model::counted;
+
+pub const LISTING_HEADER: &str = "# zvic api, format ";
+
+pub fn listing(entries: &[Entry], releases: &[&str]) -> String {
+    let range =
+        if releases.is_empty() { String::new() } else { format!("# common to {}\n", visible(&releases.join(", "))) };
+    entries.iter().fold(format!("{LISTING_HEADER}{}\n{range}", listing::FORMAT), |text, entry| {
+        text + &visible(&entry.to_string()) + "\n"
+    })
+}
+
+pub fn unified_diff(stored: &str, current: &str, names: [&str; 2]) -> String {
+    let diff = similar::TextDiff::from_lines(stored, current)
+        .unified_diff()
+        .context_radius(2)
+        .header(names[0], names[1])
+        .to_string();
+    let colored = |line: &str| match line.as_bytes().first() {
+        Some(b'-') => visible(line).red().to_string(),
+        Some(b'+') => visible(line).green().to_string(),
+        _ => visible(line).into_owned(),
+    };
+    diff.lines().map(|line| colored(line) + "\n").collect()
+}
+
+/// Runs of neighbors in `all` are written as "first to last".
+pub fn runs(labels: &[String], all: &[&str]) -> String {
+    let position = |label: &String| all.iter().position(|known| known == label);
+    let run =
+        |run: &[String]| if run.len() > 2 { format!("{} to {}", run[0], run[run.len() - 1]) } else { run.join(", ") };
+    labels.chunk_by(|a, b| position(a).map(|at| at + 1) == position(b)).map(run).collect::<Vec<_>>().join(", ")
+}
+
+pub fn log(rows: &[Row], supported: &[String], width: usize) -> String {
+    let column = rows.iter().map(|row| row.tag.width()).max().unwrap_or(0).max(7);
+    let mut out = format!(
+        "{}\n",
+        format!("{:column$}  {:8}  {:>8}  {:>8}  {}", "release", "verdict", "breaking", "additive", "bump").bold()
+    );
+    for row in rows {
+        let bump = match (row.bump, row.needed, row.enough) {
+            (Some(bump), Some(needed), Some(false)) => format!("{bump}, too small: needs {needed}").red().to_string(),
+            (Some(bump), ..) => format!("{bump}, enough"),
+            _ => "not judged".to_owned(),
+        };
+        let verdict = format!("{:8}", row.verdict.name()).style(style_of(row.verdict)).to_string();
+        let judged = if row.baseline.is_some() {
+            format!("{verdict}  {:8}  {:8}  {bump}", row.breaking, row.additive)
+        } else {
+            "first release".to_owned()
+        };
+        out += &format!(
+            "{:column$}  {judged}{}\n",
+            visible(&row.tag),
+            if row.complete { String::new() } else { " (some files cannot be read)".yellow().to_string() }
+        );
+    }
+    let finals: Vec<&str> = rows.iter().map(|row| row.tag.as_str()).collect();
+    let last = if supported.is_empty() {
+        "HEAD supports no earlier release in full.".to_owned()
+    } else {
+        format!("HEAD supports in full: {}.", runs(supported, &finals))
+    };
+    out + "\n" + &paragraph(&last, "", "    ", width)
+}
+
+pub fn life(symbol: &str, events: &[Event], width: usize) -> String {
+    let column = events.iter().map(|event| event.release.width()).max().unwrap_or(0);
+    let mut out = format!("{}\n", visible(symbol).bold());
+    let indent = " ".repeat(column + 16);
+    for event in events {
+        let level = match event.event {
+            "removed" => Level::Breaking,
+            "changed" => crate::model::change::verdict(&event.changes),
+            _ => Level::Additive,
+        };
+        let described = |change: &crate::model::change::Change| {
+            let inner = change
+                .paths()
+                .find_map(|path| path.strip_prefix(symbol))
+                .filter(|rest| !rest.is_empty())
+                .map(|rest| format!(" {rest}"))
+                .unwrap_or_default();
+            format!("{} {}{inner}: {}", change.case.id(), change.level.name(), change.message)
+        };
+        let lines: Vec<String> = if event.changes.is_empty() {
+            vec![event.text.clone()]
+        } else {
+            event.changes.iter().map(described).collect()
+        };
+        let body: String = lines.iter().map(|line| paragraph(line, &indent, &format!("{indent}  "), width)).collect();
+        out += &format!(
+            "  {:column$}  {}  {}",
+            visible(&event.release),
+            format!("{:10}", event.event).style(style_of(level)),
+            &body[indent.len()..]
+        );
+    }
+    out
+}
+
+pub fn uses(findings: &Findings, labels: &[&str], widest: Option<&str>, problems: usize, width: usize) -> String {
+    let mut out = String::new();
+    for fault in &findings.faults {
+        out += &format!("{}  {}\n", format!("{}:{}", visible(&fault.path), fault.line).bold(), visible(&fault.text));
+        out += &paragraph(&format!("{} in {}", fault.message, runs(&fault.releases, labels)), "    ", "    ", width);
+    }
+    let verdict = if problems > 0 {
+        "incomplete".style(owo_colors::Style::new().yellow().bold())
+    } else if findings.faults.is_empty() {
+        "passed".style(style_of(Level::Additive))
+    } else {
+        "failed".style(style_of(Level::Breaking))
+    };
+    out += if findings.faults.is_empty() { "" } else { "\n" };
+    out += &format!(
+        "Checked {} against {}; could not follow {}; {} optional.\n",
+        counted(findings.checked, "use"),
+        counted(labels.len(), "revision"),
+        findings.unfollowed,
+        findings.optional
+    );
+    out + &format!(
+        "{verdict}: {}. {}\n",
+        counted(findings.faults.len(), "fault"),
+        widest.map_or("No release is safe.".to_owned(), |range| format!("Widest safe range: {range}"))
+    )
+}

@@ -1,0 +1,128 @@
+//! The forms of `zvic diff`, and where packages are found.
+
+use crate::support::*;
+
+#[test]
+fn revisions_are_named_as_in_git() {
+    let repo = Repo::broken();
+    for form in
+        ["HEAD~1", "HEAD~1 HEAD", "v1.0.0..HEAD", "v1.0.0..", "v1.0.0...HEAD", "--staged v1.0.0", "HEAD~1^{tree} main"]
+    {
+        assert_eq!(repo.json(&format!("diff {form}")).exits(1).changes(), ["PK3 pkg.f"], "{form}");
+    }
+    repo.zvic("diff").exits(0).says("none: no changes in 1 module.");
+}
+
+#[test]
+fn three_dots_start_at_the_merge_base() {
+    let repo = Repo::released("v1.0.0");
+    repo.git("branch side");
+    repo.write("pkg/more.py", ONE).commit().git("checkout -q side");
+    repo.write(INIT, TWO).commit();
+    assert_eq!(repo.json("diff main...side").changes(), ["PK3 pkg.f"]);
+    assert_eq!(repo.json("diff main..side").changes(), ["PK3 pkg.f", "M5 pkg.more"]);
+}
+
+#[test]
+fn the_working_tree_has_untracked_files_but_not_ignored_ones() {
+    let repo = Repo::released("v1.0.0");
+    repo.write(INIT, TWO)
+        .stage()
+        .write(INIT, ONE)
+        .write("pkg/new.py", ONE)
+        .write("pkg/built.py", ONE)
+        .write(".gitignore", "built.py\n");
+    repo.write("tool_env/pyvenv.cfg", "").write("tool_env/lib/other/__init__.py", ONE);
+    assert_eq!(repo.json("diff").exits(0).changes(), ["M1 pkg.new"]);
+    assert_eq!(repo.json("diff --staged").exits(1).changes(), ["PK3 pkg.f"]);
+}
+
+#[test]
+fn no_index_takes_folders_packages_and_files() {
+    let folder = Repo::folder();
+    folder
+        .write("a/pkg/__init__.py", ONE)
+        .write("b/src/pkg/__init__.py", TWO)
+        .write("one-1.py", ONE)
+        .write("two.py", TWO);
+    assert_eq!(folder.json("diff --no-index a b").exits(1).changes(), ["PK3 pkg.f"]);
+    assert_eq!(folder.json("diff --no-index a/pkg b/src/pkg").changes(), ["PK3 pkg.f"]);
+    let change = &folder.json("diff --no-index one-1.py two.py").json()["changes"][0];
+    assert_eq!((&change["symbol"], &change["old"]["path"]), (&"two.f".into(), &"one-1.py".into()));
+    folder.zvic("diff --no-index a missing").exits(2).says("cannot read missing");
+    folder.zvic("diff --no-index a two.py").exits(2).says("single file");
+}
+
+#[test]
+fn fail_on_sets_the_exit_code() {
+    let repo = Repo::broken();
+    repo.zvic("diff HEAD~1 --fail-on never").exits(0);
+    repo.write("pkg/new.py", ONE).zvic("diff").exits(0);
+    repo.zvic("diff --fail-on additive").exits(1);
+}
+
+#[test]
+fn what_cannot_be_checked_is_exit_2() {
+    Repo::broken().zvic("diff nope").exits(2).says("unknown revision `nope`");
+    Repo::broken().zvic("diff --package shop").exits(2).says("no package `shop`").says("found: pkg");
+    Repo::folder().zvic("diff").exits(2).says("is not in a git repository");
+    Repo::folder().zvic("-C nowhere diff").exits(2).says("cannot change to nowhere");
+    Repo::new().write("docs/conf.py", ONE).commit().zvic("diff").exits(2).says("no Python package found");
+}
+
+#[test]
+fn every_layout_is_found() {
+    let layouts = [
+        ("src/pkg/__init__.py", "", "", "pkg.f"),
+        ("lib/pkg/__init__.py", "", "", "pkg.f"),
+        ("single.py", "", "", "single.f"),
+        ("src/space/pkg/mod.py", "", "", "space.pkg.mod.f"),
+        ("space/pkg/__init__.py", "", "", "space.pkg.f"),
+        ("pkg/test/client.py", INIT, "", "pkg.test.client.f"),
+        ("libs/one/src/one/__init__.py", "libs/one/pyproject.toml", "", "one.f"),
+        ("code/pkg/__init__.py", "pyproject.toml", "[tool.setuptools.packages.find]\nwhere = ['code']", "pkg.f"),
+        ("code/__init__.py", "pyproject.toml", "[tool.setuptools.package-dir]\npkg = 'code'", "pkg.f"),
+        (
+            "code/pkg/__init__.py",
+            "pyproject.toml",
+            "[tool.hatch.build.targets.wheel]\npackages = ['code/pkg']",
+            "pkg.f",
+        ),
+        (
+            "code/pkg/__init__.py",
+            "pyproject.toml",
+            "[tool.poetry]\npackages = [{include = 'pkg', from = 'code'}]",
+            "pkg.f",
+        ),
+        ("python/pkg/__init__.py", "pyproject.toml", "[tool.maturin]\npython-source = 'python'", "pkg.f"),
+        ("tools/__init__.py", "pyproject.toml", "[tool.flit.module]\nname = 'tools'", "tools.f"),
+        ("code/pkg/__init__.py", "setup.cfg", "[options]\npackage_dir =\n    =code\npackages = find:", "pkg.f"),
+        ("code/pkg/__init__.py", "zvic.toml", "roots = ['code']", "pkg.f"),
+    ];
+    for (path, other, text, symbol) in layouts {
+        let repo = Repo::new();
+        let noise =
+            ["tests/test_a.py", "docs/conf.py", "examples/demo.py", "scripts/run.py", "conftest.py", "noxfile.py"];
+        noise.iter().chain([&path]).for_each(|path| _ = repo.write(path, ONE));
+        repo.write(if other.is_empty() { "README" } else { other }, text).commit();
+        noise.iter().chain([&path]).for_each(|path| _ = repo.write(path, TWO));
+        assert_eq!(repo.json("diff").changes(), [format!("PK3 {symbol}")], "{path} {text}");
+    }
+}
+
+#[test]
+fn a_move_to_src_changes_nothing() {
+    let repo = Repo::released("v1.0.0");
+    repo.at("src");
+    repo.git("mv pkg src/pkg");
+    assert!(repo.json("diff").changes().is_empty());
+    assert!(repo.write("zvic.toml", "roots = ['src']").json("diff").changes().is_empty());
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = Repo::broken().command(ZVIC).args(["diff", "HEAD~1"]).stdout(writer).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(1), Vec::new()));
+}

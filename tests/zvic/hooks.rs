@@ -1,0 +1,179 @@
+//! Real git commands, through the installed hooks. zvic is not on the PATH.
+
+use crate::support::*;
+
+fn guarded() -> Repo {
+    let repo = Repo::released("v1.0.0");
+    repo.write("pkg/other.py", ONE).commit().git("tag v1.1.0");
+    repo.zvic("hook install").exits(0);
+    repo
+}
+
+fn with_remote() -> Repo {
+    let repo = guarded();
+    repo.git("init -q --bare ../remote");
+    repo.git("remote add origin ../remote");
+    repo.git("push -q origin main --tags");
+    repo
+}
+
+#[test]
+fn install_writes_the_scripts_and_can_be_repeated_and_undone() {
+    let repo = guarded();
+    repo.zvic("hook install").exits(0);
+    for name in ["pre-commit", "pre-push"] {
+        assert_eq!(
+            repo.read(&format!(".git/hooks/{name}")),
+            std::fs::read_to_string(project_path("hooks").join(name)).unwrap()
+        );
+    }
+    repo.zvic("hook uninstall").exits(0);
+    repo.write(INIT, TWO).try_git("commit -qam break").is_silent();
+}
+
+#[test]
+fn someone_elses_hook_is_left_alone() {
+    let repo = Repo::released("v1.0.0");
+    let line = repo
+        .write(".git/hooks/pre-commit", "#!/bin/sh\n")
+        .zvic("hook install")
+        .exits(2)
+        .out
+        .lines()
+        .find(|line| line.contains("|| exit"))
+        .unwrap()
+        .to_owned();
+    repo.zvic("hook uninstall").exits(0);
+    assert_eq!(repo.read(".git/hooks/pre-commit"), "#!/bin/sh\n");
+    repo.write(".git/hooks/pre-commit", format!("#!/bin/sh\n{line}\n"))
+        .zvic("hook install")
+        .exits(0)
+        .says("already runs zvic");
+    Run::of(repo.command("chmod").args(["+x", ".git/hooks/pre-commit"]), "").exits(0);
+    repo.write(INIT, TWO).try_git("commit -am break").exits(1).says("PK3");
+}
+
+#[test]
+fn hooks_path_and_linked_worktrees_are_honored() {
+    let repo = Repo::released("v1.0.0");
+    repo.git("worktree add -q ../linked");
+    let linked = repo.at("../linked");
+    linked.at("pkg").zvic("hook install").exits(0);
+    linked.write(INIT, TWO).try_git("commit -am break").exits(1).says("PK3");
+    repo.git("config core.hooksPath my-hooks");
+    repo.at("pkg").zvic("hook install").exits(0);
+    assert!(repo.root.join("my-hooks/pre-push").is_file());
+    repo.write(INIT, TWO).try_git("commit -am break").exits(1).says("PK3");
+}
+
+#[test]
+fn exactly_what_is_committed_is_judged() {
+    let repo = guarded();
+    repo.write(INIT, TWO).stage().write(INIT, ONE).try_git("commit -m staged-break").exits(1).says("PK3");
+    repo.write("pkg/other.py", "def f(a, b=0): ...").try_git("commit -qm only-this pkg/other.py").is_silent();
+    repo.write("README", "").stage().write(INIT, TWO).try_git("commit -am all").exits(1).says("PK3");
+    repo.try_git("commit -m path pkg/__init__.py").exits(1).says("PK3");
+    repo.try_git("commit -qm unstaged-break").is_silent();
+    repo.try_git("commit -a --amend --no-edit").exits(1).says("PK3");
+    repo.try_git("commit -q --amend --no-edit").is_silent();
+}
+
+#[test]
+fn the_first_commit_passes() {
+    for path in ["README", INIT] {
+        let repo = Repo::new();
+        repo.zvic("hook install").exits(0);
+        repo.write(path, ONE).stage().try_git("commit -qm first").is_silent();
+    }
+}
+
+#[test]
+fn deletions_renames_and_intent_to_add() {
+    let repo = guarded();
+    repo.git("mv pkg/other.py pkg/moved.py");
+    repo.try_git("commit -m rename").exits(1).says("pkg.other");
+    repo.write("pkg/other.py", "from .moved import f").git("add --intent-to-add pkg/other.py");
+    repo.try_git("commit -m only-intended").exits(1).says("module removed");
+    repo.stage().try_git("commit -qm shim").is_silent();
+    repo.git("rm -q pkg/other.py");
+    repo.try_git("commit -m delete").exits(1).says("M5");
+}
+
+#[test]
+fn a_merge_is_not_blamed_for_either_parent() {
+    let repo = guarded();
+    repo.git("checkout -qb side");
+    repo.write(INIT, TWO).write("notes", "side").commit().git("checkout -q main");
+    repo.write("notes", "main").commit().try_git("merge side").exits(1);
+    repo.zvic("check").exits(2).says("notes has an unresolved conflict");
+    repo.write("notes", "both")
+        .write("pkg/other.py", TWO)
+        .stage()
+        .try_git("commit --no-edit")
+        .exits(1)
+        .says("pkg.other.f")
+        .says("1 breaking");
+    repo.write("pkg/other.py", "def f(a, b=0): ...").stage().try_git("commit -q --no-edit").is_silent();
+}
+
+#[test]
+fn the_commit_that_fixes_a_syntax_error_passes() {
+    let repo = guarded();
+    repo.write(INIT, "def f(").try_git("commit -am broken").exits(1).says("pkg/__init__.py: line 1: syntax error");
+    repo.commit().write("pkg/other.py", "def f(a, b=0): ...").try_git("commit -qam elsewhere").exits(0).says("warning");
+    repo.write(INIT, ONE).try_git("commit -qam fixed").exits(0);
+}
+
+#[test]
+fn each_release_tag_in_a_push_is_judged() {
+    let repo = with_remote();
+    repo.write(INIT, TWO).commit().git("tag nightly");
+    repo.try_git("push -q origin main nightly").is_silent();
+    repo.git("tag -a -m next v1.2.0");
+    repo.git("tag v2.0.0rc1");
+    repo.try_git("push origin v2.0.0rc1 v1.2.0")
+        .exits(1)
+        .says("1.2.0 is refused")
+        .says("Least version that the changes allow: 2.0.0");
+    repo.try_git("push origin HEAD:refs/tags/v1.1.1").exits(1).says("1.1.1 is refused");
+    repo.git("tag -d v1.2.0");
+    repo.try_git("push -q origin v2.0.0rc1 :refs/tags/v1.0.0").is_silent();
+    repo.commit().git("tag -f v2.0.0rc1");
+    repo.try_git("push -f origin v2.0.0rc1").exits(1).says("already has v2.0.0rc1 on another commit");
+}
+
+#[test]
+fn the_pre_commit_framework_passes_variables() {
+    let repo = Repo::broken();
+    repo.git("tag v1.0.1");
+    let push = |name: &str| {
+        Run::of(
+            repo.command(ZVIC)
+                .args(["hook", "pre-push"])
+                .env("PRE_COMMIT_LOCAL_BRANCH", name)
+                .env("PRE_COMMIT_REMOTE_BRANCH", name),
+            "",
+        )
+    };
+    push("refs/tags/v1.0.1").exits(1).says("1.0.1 is refused");
+    push("refs/heads/main").is_silent();
+}
+
+#[test]
+fn each_project_of_a_monorepo_has_its_own_tags() {
+    let repo = with_remote();
+    for name in ["one", "two"] {
+        repo.write(format!("libs/{name}/pyproject.toml"), format!("[tool.zvic]\ntag-pattern = '{name}-v{{version}}'"))
+            .write(format!("libs/{name}/src/{name}/__init__.py"), ONE);
+    }
+    repo.commit().git("tag one-v1.0.0");
+    repo.git("tag two-v3.0.0");
+    repo.write("libs/one/src/one/__init__.py", TWO).try_git("commit -am break").exits(1).says("one-v1.0.0 → staged");
+    repo.commit();
+    assert_eq!(repo.zvic("release --package one").out, "2.0.0\n");
+    assert_eq!(repo.at("libs/two").zvic("release").out, "3.0.1\n");
+    repo.zvic("release two-v3.0.1 --tag").exits(0);
+    repo.try_git("push -q origin two-v3.0.1").is_silent();
+    repo.git("tag one-v1.0.1");
+    repo.try_git("push origin one-v1.0.1").exits(1).says("one.f");
+}

@@ -1,0 +1,17 @@
+//! Tests that run the binary as its users do, with real git and, as the judge of verdicts, CPython.
+
+mod archives;
+mod binding;
+mod cases;
+mod diff;
+mod docs;
+mod files;
+mod formats;
+mod gate;
+mod history;
+mod hooks;
+mod limits;
+mod release;
+mod repositories;
+mod settings;
+mod support;
