@@ -42,6 +42,7 @@ def repository(path: Path, name: str, versions: list[str]) -> Path:
     """Make one commit and one tag for each release, going on where an earlier run stopped."""
     path.mkdir(parents=True, exist_ok=True)
     git(path, "init", "--quiet")
+    git(path, "config", "gc.auto", "0")
     missing = [version for version in versions if not git(path, "tag", "--list", f"v{version}")]
     for version in missing:
         git(path, "rm", "-r", "--quiet", "--force", "--ignore-unmatch", ".")
@@ -50,11 +51,3 @@ def repository(path: Path, name: str, versions: list[str]) -> Path:
     if missing:
         git(path, "gc", "--quiet")
     return path
-
-
-def export(path: Path, revision: str, into: Path) -> Path:
-    """Write the files of a revision to a new folder."""
-    into.mkdir(parents=True)
-    archive = subprocess.check_output(["git", "archive", revision], cwd=path, env=GIT_ENV)
-    subprocess.run(["tar", "-x"], input=archive, cwd=into, check=True)
-    return into

@@ -62,8 +62,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let [old, new] =
         [old, new].map(|snapshot| ManuallyDrop::new(context.store.revision(snapshot, &settings.selection)));
     outcome::require_package(&[&old, &new])?;
-    let mut outcome =
-        outcome::compare(&ManuallyDrop::new(Api::new(&old)), &ManuallyDrop::new(Api::new(&new)), &settings);
+    let [old_api, new_api] = Api::pair(&old, &new).map(ManuallyDrop::new);
+    let mut outcome = outcome::compare(&old_api, &new_api, &settings);
     accepted.mark(&mut outcome.changes);
     if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
         name_real_files(&mut outcome, paths);

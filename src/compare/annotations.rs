@@ -1,6 +1,6 @@
 //! Judges the types of parameters, results and aliases, and picks their rows.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Comparison;
 use super::findings::{Cause, Subject};
@@ -45,7 +45,7 @@ pub const NEW_INTO_OLD: Options = Options {
 const STRICT: Options = Options { any_fits: [false, false], ..OLD_INTO_NEW };
 
 fn with_slot(variable: &TypeVariable, slot: usize) -> Type {
-    Type::Variable(Rc::new(TypeVariable { slot: Some(slot), ..variable.clone() }))
+    Type::Variable(Arc::new(TypeVariable { slot: Some(slot), ..variable.clone() }))
 }
 
 fn has_constraint(of: &Type) -> bool {

@@ -1,6 +1,6 @@
 //! A class as a whole: bases, constructor, what subclasses must do, and protocols.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::annotations::OLD_INTO_NEW;
 use super::calls::quoted;
@@ -216,7 +216,7 @@ impl<'a> Comparison<'_, 'a> {
     fn constructors(&mut self, pair: &ClassPair, start: usize) {
         let (old, new) = (self.old.constructor(&pair.old), self.new.constructor(&pair.new));
         let Some(mut old) = old.filter(|_| self.old.class_info(&pair.old).family != Family::Protocol) else { return };
-        let owner = |api: &Api, class: &ClassRef, constructor: Option<&Rc<Callable>>| {
+        let owner = |api: &Api, class: &ClassRef, constructor: Option<&Arc<Callable>>| {
             let written = constructor.and_then(|constructor| api.owner(constructor.def?)).map(ClassRef::Project);
             written.or_else(|| {
                 ["__init__", "__new__"]
@@ -236,7 +236,7 @@ impl<'a> Comparison<'_, 'a> {
         {
             return;
         }
-        let side = |api, function: &Rc<Callable<'a>>, class: &ClassRef| {
+        let side = |api, function: &Arc<Callable<'a>>, class: &ClassRef| {
             Side::at(api, Item::Function(function.clone()), function.def.or(class.def()))
         };
         let member = Membership {
@@ -269,7 +269,7 @@ impl<'a> Comparison<'_, 'a> {
             .chain(inherited_losses)
             .collect();
         if let Some(signature) =
-            Rc::make_mut(&mut old).signature.as_mut().filter(|_| records.iter().all(Option::is_some))
+            Arc::make_mut(&mut old).signature.as_mut().filter(|_| records.iter().all(Option::is_some))
         {
             let is_renamed = |position: usize| {
                 new.signature

@@ -242,9 +242,7 @@ impl<'a> Comparison<'_, 'a> {
             let call = self.old.constructor(class).and_then(|constructor| {
                 Some(self.old.forwarded(&constructor, false).or(constructor.signature.clone())?.shape.plain_call())
             });
-            let is_exception = info.derives_from(&ClassRef::Standard("builtins.BaseException"));
-            let call = call.or((info.unseen_base.is_none()
-                && (is_exception || info.family == crate::resolve::classes::Family::Plain))
+            let call = call.or((info.unseen_base.is_none() && info.family == crate::resolve::classes::Family::Plain)
                 .then(Default::default));
             call.filter(|_| is_concrete).map(|call| format!("{}{call}", place.paths[0]))
         })

@@ -1,6 +1,6 @@
 //! Compares what two names stand for, whatever kind of thing that is.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::findings::{Cause, Place, Side, Subject};
 use super::matching::{Pair, Path};
@@ -166,7 +166,7 @@ impl<'a> Comparison<'_, 'a> {
             (Item::Value(alias), Item::Class(class)) | (Item::Class(class), Item::Value(alias))
                 if let Some(def) = alias.def.filter(|&def| self.matching.api(def).is_type_alias(def)) =>
             {
-                let mut types = [Type::Alias(def, Rc::new([])), Type::of(class.clone())]
+                let mut types = [Type::Alias(def, Arc::new([])), Type::of(class.clone())]
                     .map(|of| self.matching.api(def).expanded(&of));
                 types.rotate_left(usize::from(self.new.owns(def)));
                 self.alias_types(subject, &types[0], &types[1], Cause([Some(def), None], String::new()));
@@ -208,7 +208,7 @@ impl<'a> Comparison<'_, 'a> {
             return self.aliases(subject, old, new);
         }
         let before = self.findings.len();
-        self.accessors(subject, &Item::Value(Rc::new(old.clone())), &Item::Value(Rc::new(new.clone())));
+        self.accessors(subject, &Item::Value(Arc::new(old.clone())), &Item::Value(Arc::new(new.clone())));
         let constants = defs
             .filter(|_| !names_a_version(subject.name()) && self.findings.len() == before)
             .and_then(|(old, new)| self.old.named_constant(old).zip(self.new.named_constant(new)));
@@ -218,7 +218,7 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     /// What calling an item runs. The error says why it is sure, or not sure, that it cannot be called.
-    fn as_callable(api: &Api<'a>, item: &Item<'a>) -> Result<Option<Rc<Callable<'a>>>, bool> {
+    fn as_callable(api: &Api<'a>, item: &Item<'a>) -> Result<Option<Arc<Callable<'a>>>, bool> {
         match item {
             Item::Function(function) => Ok(Some(function.clone())),
             Item::Class(class) => Ok(api.constructor(class)),

@@ -1,7 +1,7 @@
 //! The members of a class, one by one.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::findings::{Cause, Membership, Side, Subject};
 use super::items::kind_of;
@@ -69,8 +69,8 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     /// A name that comes or goes in one base can uncover or hide that of another.
-    fn renamed_members(&mut self, old: &ClassRef, new: &ClassRef) -> Rc<[Name]> {
-        let Some(def) = old.def() else { return Rc::default() };
+    fn renamed_members(&mut self, old: &ClassRef, new: &ClassRef) -> Arc<[Name]> {
+        let Some(def) = old.def() else { return Arc::default() };
         let (before, after) = (self.old.own_members(old), self.new.own_members(new));
         let list = || {
             before

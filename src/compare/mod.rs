@@ -16,7 +16,7 @@ mod records;
 pub mod relation;
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -56,7 +56,7 @@ struct Comparison<'c, 'a> {
     /// Whether each old `TypedDict` is taken as an argument, and whether it is handed out.
     flows: FxHashMap<Def, [bool; 2]>,
     /// For each old class, the names that only one side binds in its body.
-    renamed_members: FxHashMap<Def, Rc<[Name]>>,
+    renamed_members: FxHashMap<Def, Arc<[Name]>>,
     /// The public protocols that have private members.
     protocols: std::cell::OnceCell<Vec<(ClassRef, ClassRef)>>,
 }

@@ -1,6 +1,6 @@
 //! Enums, named tuples, typed dictionaries and other classes made of fields.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -38,7 +38,10 @@ fn field_subject<'s, 'a>(
 fn field_side<'a>(api: &Api<'a>, def: Def, field: Option<&Field<'a>>) -> Side<'a> {
     Side::at(
         api,
-        Item::Value(Rc::new(Value { annotation: field.and_then(|field| field.detail.annotation), ..Value::default() })),
+        Item::Value(Arc::new(Value {
+            annotation: field.and_then(|field| field.detail.annotation),
+            ..Value::default()
+        })),
         Some(def),
     )
 }

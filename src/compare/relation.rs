@@ -1,6 +1,6 @@
 //! Whether every value of one type is a value of another, across two revisions.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -278,7 +278,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         self.unknown(format!("`{}` is defined outside the project", self.matching.new.class_name(class)))
     }
 
-    fn into_variable(&mut self, narrow: &Type, variable: &Rc<TypeVariable>) -> Answer {
+    fn into_variable(&mut self, narrow: &Type, variable: &Arc<TypeVariable>) -> Answer {
         match (narrow, variable.slot) {
             (Type::Variable(other), Some(slot)) => {
                 other.slot.is_none_or(|own| own == slot || (own < FUNCTION_SLOTS) != (slot < FUNCTION_SLOTS)).into()
@@ -368,7 +368,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         let class = whole.class()?;
         let values: Vec<Type> = match class {
             ClassRef::Standard("builtins.bool") => {
-                [false, true].map(|value| Type::Literal(Rc::new(Expr::Bool(value)))).into()
+                [false, true].map(|value| Type::Literal(Arc::new(Expr::Bool(value)))).into()
             }
             _ => self
                 .matching
@@ -641,7 +641,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         let api = self.matching.api_of(class);
         let call = api.member(class, "__call__")?.item.function()?.clone();
         let Some(signature) = call.signature.as_ref().filter(|_| call.def.is_some()) else {
-            return Some(Type::Callable(None, Rc::new(Type::Never)));
+            return Some(Type::Callable(None, Arc::new(Type::Never)));
         };
         let lower = |annotation: Option<_>| annotation.map_or(Type::Any, |annotation| erased(&api.type_of(annotation)));
         let parameters = (!signature.shape.is_open()).then(|| {
@@ -650,7 +650,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                 .map(|detail| lower(detail.annotation))
                 .collect()
         });
-        Some(Type::Callable(parameters, Rc::new(lower(signature.returns))))
+        Some(Type::Callable(parameters, Arc::new(lower(signature.returns))))
     }
 }
 

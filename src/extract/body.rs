@@ -76,7 +76,8 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, is_method: bool) -> Re
     (body.forward, body.as_decorator) = (forward, as_decorator);
     body.serves =
         (node.name.as_str() == "__getattr__").then(|| Box::new(getattr::served(source, node, usize::from(is_method))));
-    body.flow.calls.shrink_to_fit();
+    body.flow.frames.shrink_to_fit();
+    body.flow.raises.shrink_to_fit();
     reader.read
 }
 
@@ -529,17 +530,12 @@ fn is_deprecation(call: &ast::ExprCall) -> bool {
 
 /// Calls of builtins cannot lead into the project, and editing them should not change a summary.
 pub fn drop_builtin_calls(summary: &mut Summary) {
-    if !summary.stars.is_empty() {
-        return;
-    }
+    let is_closed = summary.stars.is_empty();
     let globals = std::mem::take(&mut summary.scopes[0].names);
     for binding in summary.scopes.iter_mut().flat_map(|scope| &mut scope.bindings) {
         if let BindingKind::Function(function) = &mut binding.kind {
-            function
-                .body
-                .flow
-                .calls
-                .retain(|call| !matches!(&call.callee, Callee::Path(Expr::Name(name)) if !globals.contains_key(name)));
+            function.body.flow.calls.retain(|call| !matches!(&call.callee, Callee::Path(Expr::Name(name)) if is_closed && !globals.contains_key(name)));
+            function.body.flow.calls.shrink_to_fit();
         }
     }
     summary.scopes[0].names = globals;

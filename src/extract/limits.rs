@@ -38,8 +38,18 @@ pub fn within_depth<T>(text: &str, work: impl FnOnce() -> T) -> Result<T, Unread
 
 /// A bound that spares most files the lexer: each level takes a symbol or at least three bytes.
 fn depth_bound(text: &str) -> usize {
-    let is_symbol = |byte: &u8| matches!(byte, b'%'..=b'/' | b'<' | b'>' | b'@' | b'['..=b'^' | b'{'..=b'~');
-    text.len() / 4 + text.bytes().filter(is_symbol).count()
+    let is_symbol = |byte: u8| {
+        (b'%'..=b'/').contains(&byte)
+            | (b'<'..=b'@').contains(&byte)
+            | (b'['..=b'^').contains(&byte)
+            | (b'{'..=b'~').contains(&byte)
+    };
+    // Counting in blocks that fit a byte lets the compiler use vector instructions.
+    let symbols = text
+        .as_bytes()
+        .chunks(128)
+        .map(|block| usize::from(block.iter().fold(0u8, |count, &byte| count + u8::from(is_symbol(byte)))));
+    text.len() / 4 + symbols.sum::<usize>()
 }
 
 /// The most operators and open brackets that stand above any one token.

@@ -1,6 +1,6 @@
 //! Reads client code for what it imports from a library and does with it.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Stmt};
@@ -55,7 +55,7 @@ pub fn read(
 struct Value {
     steps: Vec<Step>,
     /// For a client's subclass or an instance of it, the names that the client defines.
-    overrides: Rc<[Name]>,
+    overrides: Arc<[Name]>,
     /// It has other bases too.
     is_mixed: bool,
 }
@@ -99,7 +99,7 @@ fn stored_attributes(statements: &[Stmt]) -> FxHashSet<&str> {
 
 impl Value {
     fn of(steps: Vec<Step>) -> Self {
-        Self { steps, overrides: Rc::default(), is_mixed: false }
+        Self { steps, overrides: Arc::default(), is_mixed: false }
     }
 
     fn then(&self, step: Step) -> Option<Self> {
@@ -356,7 +356,7 @@ impl<'a> Reader<'a> {
         }
         let mut own = None;
         for base in bases.iter().flatten().rev() {
-            let overrides: Rc<[Name]> = names.iter().chain(base.overrides.iter()).cloned().collect();
+            let overrides: Arc<[Name]> = names.iter().chain(base.overrides.iter()).cloned().collect();
             let subclass = base.then(Step::Subclass(overrides.clone())).map(|subclass| Value {
                 overrides,
                 is_mixed: base.is_mixed || bases.len() > 1,

@@ -1,7 +1,7 @@
 //! The calls and types that every release in a range accepts.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,7 @@ use crate::resolve::spelling::{Spelling, function_head, property_text};
 
 pub struct Common<'l, 'a> {
     apis: &'l [Api<'a>],
-    matchings: RefCell<FxHashMap<(usize, usize), Rc<Matching<'l, 'a>>>>,
+    matchings: RefCell<FxHashMap<(usize, usize), Arc<Matching<'l, 'a>>>>,
 }
 
 /// A type, and the position of the revision that it belongs to.
@@ -129,7 +129,7 @@ impl<'l, 'a> Common<'l, 'a> {
             .matchings
             .borrow_mut()
             .entry((*from, *to))
-            .or_insert_with(|| Rc::new(Matching::new(&self.apis[*from], &self.apis[*to])))
+            .or_insert_with(|| Arc::new(Matching::new(&self.apis[*from], &self.apis[*to])))
             .clone();
         Relation::new(&matching, None, Options { solves: true, ..Options::default() }).fits(narrow, wide) == Answer::Yes
     }

@@ -49,7 +49,7 @@ enum Value<'a> {
     Item(Item<'a>),
     Instance(ClassRef),
     /// A method that is reached through its class, and so takes the instance as an argument.
-    Unbound(std::rc::Rc<Callable<'a>>),
+    Unbound(std::sync::Arc<Callable<'a>>),
     /// A function of which only an annotation is known, with its result.
     Giving(Type),
     Unknown,

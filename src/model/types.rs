@@ -1,6 +1,6 @@
 //! Types with every name resolved.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Name;
 use super::expr::Expr;
@@ -47,21 +47,21 @@ pub enum Type {
     Never,
     None,
     SelfType,
-    Instance(ClassRef, Rc<[Type]>),
+    Instance(ClassRef, Arc<[Type]>),
     /// A tuple of fixed length. `tuple[int, ...]` is an instance.
-    Tuple(Rc<[Type]>),
-    Union(Rc<[Type]>),
-    Literal(Rc<Expr>),
+    Tuple(Arc<[Type]>),
+    Union(Arc<[Type]>),
+    Literal(Arc<Expr>),
     EnumMember(ClassRef, Name),
     /// Parameters, unless they are `...`, and result.
-    Callable(Option<Rc<[Type]>>, Rc<Type>),
-    Variable(Rc<TypeVariable>),
+    Callable(Option<Arc<[Type]>>, Arc<Type>),
+    Variable(Arc<TypeVariable>),
     /// Left unexpanded, because aliases may be recursive.
-    Alias(Def, Rc<[Type]>),
-    Constrained(Rc<Type>, Rc<Predicate>),
-    NewType(Name, Rc<Type>),
+    Alias(Def, Arc<[Type]>),
+    Constrained(Arc<Type>, Arc<Predicate>),
+    NewType(Name, Arc<Type>),
     /// `*Ts` or `Unpack[Options]`.
-    Unpacked(Rc<Type>),
+    Unpacked(Arc<Type>),
     /// Not understood, and equal only to itself.
     Opaque(Name),
 }
@@ -78,10 +78,10 @@ pub struct TypeVariable {
 
 impl Type {
     pub fn of(class: ClassRef) -> Self {
-        Self::Instance(class, Rc::new([]))
+        Self::Instance(class, Arc::new([]))
     }
 
-    pub fn standard(name: &'static str, arguments: impl Into<Rc<[Self]>>) -> Self {
+    pub fn standard(name: &'static str, arguments: impl Into<Arc<[Self]>>) -> Self {
         Self::Instance(ClassRef::Standard(name), arguments.into())
     }
 
@@ -120,23 +120,23 @@ impl Type {
         if let Some(replaced) = replace(self) {
             return replaced;
         }
-        let all = |items: &[Self]| items.iter().map(|item| item.map(replace)).collect::<Rc<[Self]>>();
+        let all = |items: &[Self]| items.iter().map(|item| item.map(replace)).collect::<Arc<[Self]>>();
         match self {
             Self::Instance(class, arguments) if !arguments.is_empty() => Self::Instance(class.clone(), all(arguments)),
             Self::Alias(def, arguments) => Self::Alias(*def, all(arguments)),
             Self::Tuple(items) => Self::Tuple(all(items)),
             Self::Union(members) => Self::union(members.iter().map(|member| member.map(replace))),
             Self::Callable(parameters, result) => {
-                Self::Callable(parameters.as_deref().map(all), Rc::new(result.map(replace)))
+                Self::Callable(parameters.as_deref().map(all), Arc::new(result.map(replace)))
             }
-            Self::Constrained(base, predicate) => Self::Constrained(Rc::new(base.map(replace)), predicate.clone()),
-            Self::Unpacked(inner) => Self::Unpacked(Rc::new(inner.map(replace))),
+            Self::Constrained(base, predicate) => Self::Constrained(Arc::new(base.map(replace)), predicate.clone()),
+            Self::Unpacked(inner) => Self::Unpacked(Arc::new(inner.map(replace))),
             other => other.clone(),
         }
     }
 
     /// Replaces `parameters` by `arguments`, and by `Any` where those run out.
-    pub fn substitute(&self, parameters: &[Rc<TypeVariable>], arguments: &[Self]) -> Self {
+    pub fn substitute(&self, parameters: &[Arc<TypeVariable>], arguments: &[Self]) -> Self {
         if parameters.is_empty() {
             return self.clone();
         }
@@ -167,7 +167,7 @@ impl Type {
     }
 
     /// Appends the type variables that are not yet in `found`, in order of appearance.
-    pub fn collect_variables(&self, found: &mut Vec<Rc<TypeVariable>>) {
+    pub fn collect_variables(&self, found: &mut Vec<Arc<TypeVariable>>) {
         match self {
             Self::Variable(variable) if found.iter().all(|known| known.name != variable.name) => {
                 found.push(variable.clone())

@@ -1,6 +1,6 @@
 //! What client code does with a library.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Name;
 use super::signature::Arguments;
@@ -18,7 +18,7 @@ pub enum Step {
     /// From a class to an instance of it, as an annotation or `self` gives one.
     Instance,
     /// A subclass that defines these names. The value stays the class.
-    Subclass(Rc<[Name]>),
+    Subclass(Arc<[Name]>),
 }
 
 /// The last step is what is used; the steps before it are uses of their own.

@@ -1,10 +1,13 @@
 //! The commit gate: which breaks of a released interface a commit or a pull request brings in.
 
+use std::mem::ManuallyDrop;
+
 use anyhow::Result;
 
 use super::accepted::Accepted;
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
+use super::shortcut::have_same_interface;
 use super::versions::{self, Release, Version};
 use crate::model::change::{Change, Level};
 use crate::model::is_within;
@@ -86,7 +89,7 @@ pub fn judge(
     // A fault in this file is reported when it is made, not when the file is next needed.
     Accepted::read(&new.snapshot)?;
     require_package(&parents[0], &new, proposal)?;
-    if depth != Depth::Everything && parents.iter().any(|parent| outcome::have_same_summaries(parent, &new)) {
+    if depth != Depth::Everything && parents.iter().any(|parent| have_same_interface(parent, &new)) {
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
             refused: Vec::new(),
@@ -103,7 +106,8 @@ pub fn judge(
         .transpose()?
         .map(revision);
     let old = released.as_ref().unwrap_or(&parents[0]);
-    let (old_api, new_api) = (Api::new(old), Api::new(&new));
+    // The process ends soon, and taking these apart would only delay that.
+    let [old_api, new_api] = Api::pair(old, &new).map(ManuallyDrop::new);
     let mut outcome = outcome::compare(&old_api, &new_api, settings);
     let since_baseline = outcome.changes.clone();
     keep_fresh_problems(&mut outcome, &parents, &new);
@@ -136,7 +140,10 @@ pub fn judge(
         outcome.changes.retain(is_refused);
     }
     for parent in &parents {
-        if !outcome.changes.is_empty() && !outcome::have_same_summaries(old, parent) {
+        if !outcome.changes.is_empty()
+            && parent.snapshot.commit != old.snapshot.commit
+            && !have_same_interface(old, parent)
+        {
             drop_known(&mut outcome.changes, &old_api, &Api::new(parent), &new_api, settings);
         }
     }

@@ -6,4 +6,5 @@ pub mod gate;
 pub mod outcome;
 pub mod release;
 pub mod settings;
+mod shortcut;
 pub mod versions;

@@ -132,28 +132,3 @@ pub fn failures(old: &Revision, new: &Revision) -> (Vec<Problem>, Vec<String>) {
     problems.sort();
     (problems, warnings)
 }
-
-/// Whether two revisions have the same interface for certain, going only by the files that differ.
-///
-/// Nothing after extraction reads more than the modules' names and summaries, so equal ones give
-/// equal results.
-pub fn have_same_summaries(old: &Revision, new: &Revision) -> bool {
-    let (before, after) = (&old.layout.modules, &new.layout.modules);
-    let outline = |module: &'_ crate::source::layout::Module| {
-        (
-            module.name.clone(),
-            module.is_package,
-            module.is_checked(),
-            module.source.is_some(),
-            module.stub.is_some(),
-            module.compiled.is_some(),
-        )
-    };
-    if !before.iter().map(outline).eq(after.iter().map(outline)) {
-        return false;
-    }
-    let changed: Vec<_> =
-        old.files().iter().zip(new.files()).filter(|(from, to)| from.file.content != to.file.content).collect();
-    old.store().prefetch(changed.iter().flat_map(|&(from, to)| [(old, from), (new, to)]));
-    changed.iter().all(|(from, to)| matches!((old.outcome(from), new.outcome(to)), (Ok(from), Ok(to)) if from == to))
-}

@@ -90,7 +90,8 @@ impl Candidate<'_> {
         };
         let old = self.store.revision(snapshot, &self.settings.selection);
         outcome::require_package(&[&old, new])?;
-        let mut outcome = outcome::compare(&Api::new(&old), &Api::new(new), self.settings);
+        let [old_api, new_api] = Api::pair(&old, new);
+        let mut outcome = outcome::compare(&old_api, &new_api, self.settings);
         Accepted::since(&old.snapshot, &new.snapshot)?.mark(&mut outcome.changes);
         Ok(outcome)
     }

@@ -1,6 +1,6 @@
 //! Bases, method resolution order and generic arguments.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::functions::marks_deprecated;
 use super::names::{Entity, Time};
@@ -26,14 +26,14 @@ pub enum Family {
 /// A method resolution order. A class with one base shares that base's list.
 struct Lineage {
     class: ClassRef,
-    rest: Option<Rc<Lineage>>,
+    rest: Option<Arc<Lineage>>,
 }
 
 #[derive(Default)]
 pub struct ClassInfo {
-    pub bases: Vec<(ClassRef, Rc<[Type]>)>,
-    ancestors: Option<Rc<Lineage>>,
-    pub parameters: Vec<Rc<TypeVariable>>,
+    pub bases: Vec<(ClassRef, Arc<[Type]>)>,
+    ancestors: Option<Arc<Lineage>>,
+    pub parameters: Vec<Arc<TypeVariable>>,
     pub family: Family,
     /// An ancestor that zvic cannot look into.
     pub unseen_base: Option<ClassRef>,
@@ -44,6 +44,7 @@ pub struct ClassInfo {
     pub transform: Option<Def>,
     /// Its metaclass refuses to make instances while methods are abstract.
     pub enforces_abstract: bool,
+    pub is_exception: bool,
     pub is_final: bool,
     pub deprecated: bool,
 }
@@ -59,8 +60,8 @@ impl ClassInfo {
     }
 }
 
-fn lineage(classes: Vec<ClassRef>) -> Option<Rc<Lineage>> {
-    classes.into_iter().rev().fold(None, |rest, class| Some(Rc::new(Lineage { class, rest })))
+fn lineage(classes: Vec<ClassRef>) -> Option<Arc<Lineage>> {
+    classes.into_iter().rev().fold(None, |rest, class| Some(Arc::new(Lineage { class, rest })))
 }
 
 fn is_model_base(dotted: &str) -> bool {
@@ -69,9 +70,9 @@ fn is_model_base(dotted: &str) -> bool {
 }
 
 impl Api<'_> {
-    pub fn class_info(&self, class: &ClassRef) -> Rc<ClassInfo> {
+    pub fn class_info(&self, class: &ClassRef) -> Arc<ClassInfo> {
         let describe = || {
-            Rc::new(match class {
+            Arc::new(match class {
                 ClassRef::Project(def) => {
                     self.binding(*def).class().map(|node| self.project_class(node, *def)).unwrap_or_default()
                 }
@@ -105,7 +106,7 @@ impl Api<'_> {
             info.parameters = mentioned;
         }
         if info.bases.is_empty() {
-            info.bases.push((ClassRef::OBJECT, Rc::new([])));
+            info.bases.push((ClassRef::OBJECT, Arc::new([])));
         }
         let bases: Vec<_> = info.bases.iter().map(|(base, _)| (base.clone(), self.class_info(base))).collect();
         for (class, base) in &bases {
@@ -116,17 +117,18 @@ impl Api<'_> {
             info.unseen_maker = info.unseen_maker.take().or_else(|| base.unseen_maker.clone());
             info.metaclass = info.metaclass.take().or_else(|| base.metaclass.clone());
             info.enforces_abstract |= base.enforces_abstract;
+            info.is_exception |= base.is_exception;
         }
         info.ancestors = match &bases[..] {
-            [(base, single)] => Some(Rc::new(Lineage { class: base.clone(), rest: single.ancestors.clone() })),
+            [(base, single)] => Some(Arc::new(Lineage { class: base.clone(), rest: single.ancestors.clone() })),
             several => lineage(linearize(several)),
         };
         self.read_makers(&mut info, node, def);
         info
     }
 
-    fn add_base(&self, info: &mut ClassInfo, base: &Expr, def: Def, mentioned: &mut Vec<Rc<TypeVariable>>) {
-        let (head, arguments): (&Expr, Rc<[Type]>) = match base {
+    fn add_base(&self, info: &mut ClassInfo, base: &Expr, def: Def, mentioned: &mut Vec<Arc<TypeVariable>>) {
+        let (head, arguments): (&Expr, Arc<[Type]>) = match base {
             Expr::Subscript(head, index) => {
                 (head, index.as_arguments().iter().map(|argument| self.lower_type(argument, def)).collect())
             }
@@ -134,7 +136,7 @@ impl Api<'_> {
             Expr::Call(call) if call.callee.tail() == Some("with_metaclass") => {
                 return call.arguments.iter().skip(1).for_each(|base| self.add_base(info, base, def, mentioned));
             }
-            plain => (plain, Rc::new([])),
+            plain => (plain, Arc::new([])),
         };
         let entity = self.entity(head, def, Time::Now);
         let special = if let Entity::External(dotted) = &entity { dotted.strip_prefix("typing.") } else { None };
@@ -147,11 +149,11 @@ impl Api<'_> {
             Some("Protocol") => (info.family, info.enforces_abstract) = (Family::Protocol, true),
             Some("TypedDict") => {
                 info.family = Family::TypedDict;
-                info.bases.push((ClassRef::Standard("builtins.dict"), Rc::new([])));
+                info.bases.push((ClassRef::Standard("builtins.dict"), Arc::new([])));
             }
             Some("NamedTuple") => {
                 info.family = Family::NamedTuple;
-                info.bases.push((ClassRef::Standard("builtins.tuple"), Rc::new([])));
+                info.bases.push((ClassRef::Standard("builtins.tuple"), Arc::new([])));
             }
             _ => {
                 let aliased = || match self.expanded(&self.lower_type(base, def)) {
@@ -165,7 +167,7 @@ impl Api<'_> {
                         && (*class == ClassRef::OBJECT || self.class_info(class).ancestors.is_some())
                 });
                 let (class, arguments) = found.unwrap_or_else(|| {
-                    (ClassRef::Foreign(format!("({})", base.tail().unwrap_or("?")).into()), Rc::new([]))
+                    (ClassRef::Foreign(format!("({})", base.tail().unwrap_or("?")).into()), Arc::new([]))
                 });
                 if class != ClassRef::OBJECT {
                     info.bases.push((class, arguments));
@@ -216,8 +218,8 @@ impl Api<'_> {
     }
 
     /// The generic arguments that `class[arguments]` gives to one of its ancestors.
-    pub fn arguments_for(&self, class: &ClassRef, arguments: &[Type], ancestor: &ClassRef) -> Rc<[Type]> {
-        let (mut class, mut arguments): (ClassRef, Rc<[Type]>) = (class.clone(), arguments.into());
+    pub fn arguments_for(&self, class: &ClassRef, arguments: &[Type], ancestor: &ClassRef) -> Arc<[Type]> {
+        let (mut class, mut arguments): (ClassRef, Arc<[Type]>) = (class.clone(), arguments.into());
         while class != *ancestor {
             if let (ClassRef::Standard(from), ClassRef::Standard(to)) = (&class, ancestor) {
                 return standard_arguments(from, &arguments, to);
@@ -226,7 +228,7 @@ impl Api<'_> {
             let leads_there = |base: &ClassRef| self.is_subclass(base, ancestor) || self.is_registered(base, ancestor);
             let Some((base, given)) = info.bases.iter().find(|(base, _)| info.bases.len() == 1 || leads_there(base))
             else {
-                return Rc::new([]);
+                return Arc::new([]);
             };
             arguments = given.iter().map(|argument| argument.substitute(&info.parameters, &arguments)).collect();
             class = base.clone();
@@ -278,6 +280,8 @@ fn standard_class(name: &'static str) -> ClassInfo {
     let is_enum = name == "enum.Enum" || ancestors.contains(&ClassRef::Standard("enum.Enum"));
     ClassInfo {
         family: if is_enum { Family::Enum } else { Family::Plain },
+        is_exception: name == "builtins.BaseException"
+            || ancestors.contains(&ClassRef::Standard("builtins.BaseException")),
         enforces_abstract: name == "abc.ABC"
             || ["collections.abc.", "numbers.", "contextlib.Abstract", "os.PathLike"]
                 .iter()
@@ -288,7 +292,7 @@ fn standard_class(name: &'static str) -> ClassInfo {
 }
 
 /// C3 linearization. Where Python would refuse the bases, the first candidate is taken.
-fn linearize(bases: &[(ClassRef, Rc<ClassInfo>)]) -> Vec<ClassRef> {
+fn linearize(bases: &[(ClassRef, Arc<ClassInfo>)]) -> Vec<ClassRef> {
     let mut lists: Vec<Vec<&ClassRef>> =
         bases.iter().map(|(base, info)| std::iter::once(base).chain(info.ancestors()).collect()).collect();
     lists.push(bases.iter().map(|(base, _)| base).collect());
@@ -315,7 +319,7 @@ fn linearize(bases: &[(ClassRef, Rc<ClassInfo>)]) -> Vec<ClassRef> {
 }
 
 /// CPython does not record how the arguments of one generic class map to another's.
-fn standard_arguments(class: &str, arguments: &[Type], ancestor: &str) -> Rc<[Type]> {
+fn standard_arguments(class: &str, arguments: &[Type], ancestor: &str) -> Arc<[Type]> {
     let is_mapping = |name: &str| {
         name.ends_with("Mapping")
             || stdlib::satisfies(name, "collections.abc.Mapping")
@@ -323,14 +327,14 @@ fn standard_arguments(class: &str, arguments: &[Type], ancestor: &str) -> Rc<[Ty
     };
     let named = |name| Type::standard(name, []);
     match (last_segment(class), arguments) {
-        _ if class.starts_with("pathlib.") => Rc::new([named("builtins.str")]),
-        ("str", _) => Rc::new([named("builtins.str")]),
-        ("bytes" | "bytearray" | "range" | "memoryview", _) => Rc::new([named("builtins.int")]),
-        ("Counter", [key]) if is_mapping(ancestor) => Rc::new([key.clone(), named("builtins.int")]),
-        ("ItemsView", [_, _]) => Rc::new([Type::Tuple(arguments.into())]),
-        ("Coroutine", [.., result]) => Rc::new([result.clone()]),
-        ("Generator" | "AsyncGenerator", [item, ..]) => Rc::new([item.clone()]),
-        (_, [key, _]) if is_mapping(class) && !is_mapping(ancestor) => Rc::new([key.clone()]),
+        _ if class.starts_with("pathlib.") => Arc::new([named("builtins.str")]),
+        ("str", _) => Arc::new([named("builtins.str")]),
+        ("bytes" | "bytearray" | "range" | "memoryview", _) => Arc::new([named("builtins.int")]),
+        ("Counter", [key]) if is_mapping(ancestor) => Arc::new([key.clone(), named("builtins.int")]),
+        ("ItemsView", [_, _]) => Arc::new([Type::Tuple(arguments.into())]),
+        ("Coroutine", [.., result]) => Arc::new([result.clone()]),
+        ("Generator" | "AsyncGenerator", [item, ..]) => Arc::new([item.clone()]),
+        (_, [key, _]) if is_mapping(class) && !is_mapping(ancestor) => Arc::new([key.clone()]),
         _ => arguments.into(),
     }
 }

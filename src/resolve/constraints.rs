@@ -1,6 +1,6 @@
 //! Constraints in annotations to predicates: `int(_ < 10)`, annotated-types and pydantic bounds.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -28,7 +28,7 @@ fn constrain(base: Type, predicates: Vec<Predicate>) -> Type {
         Type::None => base,
         Type::Union(members) => Type::union(members.iter().map(|member| constrain(member.clone(), predicates.clone()))),
         Type::Constrained(inner, known) => constrain((*inner).clone(), [vec![(*known).clone()], predicates].concat()),
-        _ => Type::Constrained(Rc::new(base), Rc::new(Predicate::All(predicates))),
+        _ => Type::Constrained(Arc::new(base), Arc::new(Predicate::All(predicates))),
     }
 }
 

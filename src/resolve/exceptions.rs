@@ -1,6 +1,6 @@
 //! What escapes from a function's explicit `raise` statements, and from those of what it calls.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Api;
 use super::item::Item;
@@ -22,8 +22,9 @@ pub enum Reach {
 }
 
 impl Reach {
+    pub const HELPER_STEPS: u8 = 5;
     /// What counts as the function's own behavior.
-    pub const OWN: Self = Self::Helpers(5);
+    pub const OWN: Self = Self::Helpers(Self::HELPER_STEPS);
     /// What is searched before saying that a function raised nothing.
     pub const FAR: Self = Self::Anything(7);
 }
@@ -51,19 +52,19 @@ const MAX_NAMESAKES: usize = 12;
 
 impl<'a> Api<'a> {
     /// What a call can raise when the parameters `absent` are left at their defaults.
-    pub fn escapes(&self, def: Def, reach: Reach, absent: &[Name]) -> Rc<[Escape]> {
+    pub fn escapes(&self, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
         let Some(function) = self
             .binding(def)
             .function()
             .filter(|function| !(function.body.flow.raises.is_empty() && function.body.flow.calls.is_empty()))
         else {
-            return Rc::default();
+            return self.nothing_escapes.clone();
         };
         let collect = || self.collect_escapes(function, def, reach, absent);
         if absent.is_empty() { self.escapes.get(&(def, reach), collect).unwrap_or_default() } else { collect() }
     }
 
-    fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Rc<[Escape]> {
+    fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
         let flow = &function.body.flow;
         let mut found: Vec<Escape> = Vec::new();
         let mut add = |escape: Escape, context| match found.iter().position(|known| known.class == escape.class) {
@@ -90,9 +91,14 @@ impl<'a> Api<'a> {
         match reach {
             Reach::Helpers(0) | Reach::Anything(0) => {}
             Reach::Helpers(steps) => {
-                self.edges(def, flow).iter().filter(|edge| edge.is_helper || edge.is_delegate).for_each(|edge| {
+                let near = flow
+                    .calls
+                    .iter()
+                    .filter(|call| self.may_be_near(call, def))
+                    .filter_map(|call| self.edge(call, def));
+                near.filter(|edge| edge.is_helper || edge.is_delegate).for_each(|edge| {
                     follow(edge.target, Reach::Helpers(if edge.is_helper { steps - 1 } else { 0 }), edge.context)
-                })
+                });
             }
             Reach::Anything(steps) => self
                 .edges(def, flow)
@@ -104,26 +110,53 @@ impl<'a> Api<'a> {
                 self.namesakes(flow, def).for_each(|target| follow(target, Reach::Anything(3), None));
             }
         }
-        found.into()
+        if found.is_empty() { self.nothing_escapes.clone() } else { found.into() }
     }
 
-    fn edges(&self, def: Def, flow: &Flow) -> Rc<[Edge]> {
-        let edge = |CallSite { callee, context, passes_parameter }: &CallSite| {
-            let target = self.callee(callee, def)?.def.filter(|&target| target != def)?;
-            let name = &self.binding(target).name;
-            let is_private = |name: &str| name.starts_with('_') && !crate::model::is_special(name);
-            let is_unlisted = target.scope == 0
-                && target.file == def.file
-                && self.all_in(target.file).is_some_and(|all| all.exact && !all.contains(name));
-            let is_neighbor = target.file == def.file || !self.module(self.module_of(target)).is_public();
-            Some(Edge {
-                target,
-                context: *context,
-                is_delegate: *passes_parameter && is_neighbor && !matches!(name.as_str(), "__init__" | "__new__"),
-                is_helper: is_private(name) || is_unlisted || matches!(callee, Callee::Super(_)),
-            })
+    fn edges(&self, def: Def, flow: &Flow) -> Arc<[Edge]> {
+        self.callees
+            .get(&def, || flow.calls.iter().filter_map(|call| self.edge(call, def)).collect())
+            .unwrap_or_default()
+    }
+
+    /// Spares most calls the work of being resolved.
+    fn may_be_near(&self, call: &CallSite, caller: Def) -> bool {
+        match &call.callee {
+            Callee::Method(_) => false,
+            callee => call.passes_parameter || self.is_helper(callee, caller),
+        }
+    }
+
+    /// A call of something private, or of the method that the caller overrides.
+    fn is_helper(&self, callee: &Callee, caller: Def) -> bool {
+        let is_private = |name: &str| name.starts_with('_') && !crate::model::is_special(name);
+        let is_unlisted = |name: &str| {
+            let scope = &self.summary_of(caller).scopes[0];
+            let is_own_function = scope
+                .names
+                .get(name)
+                .and_then(|slot| slot.runtime)
+                .is_some_and(|index| scope.bindings[index as usize].function().is_some());
+            is_own_function && self.all_in(caller.file).is_some_and(|all| all.exact && !all.contains(name))
         };
-        self.callees.get(&def, || flow.calls.iter().filter_map(edge).collect()).unwrap_or_default()
+        match callee {
+            Callee::Super(_) => true,
+            Callee::Path(Expr::Name(name)) => is_private(name) || is_unlisted(name),
+            other => other.name().is_some_and(is_private),
+        }
+    }
+
+    fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
+        let target = self.callee(&call.callee, caller)?.def.filter(|&target| target != caller)?;
+        let is_neighbor = target.file == caller.file || !self.module(self.module_of(target)).is_public();
+        let is_constructor = matches!(self.binding(target).name.as_str(), "__init__" | "__new__")
+            && !matches!(call.callee, Callee::Super(_));
+        Some(Edge {
+            target,
+            context: call.context,
+            is_delegate: call.passes_parameter && is_neighbor && !is_constructor,
+            is_helper: self.is_helper(&call.callee, caller) && !is_constructor,
+        })
     }
 
     fn namesakes(&self, flow: &'a Flow, caller: Def) -> impl Iterator<Item = Def> {

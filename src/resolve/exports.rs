@@ -1,6 +1,6 @@
 //! Which names of a module are public.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -34,11 +34,11 @@ impl All {
 }
 
 impl Api<'_> {
-    pub fn all_of(&self, module: ModuleId) -> Option<Rc<All>> {
+    pub fn all_of(&self, module: ModuleId) -> Option<Arc<All>> {
         self.all_in(self.revision.main_file(module)?)
     }
 
-    pub(super) fn all_in(&self, file: u32) -> Option<Rc<All>> {
+    pub(super) fn all_in(&self, file: u32) -> Option<Arc<All>> {
         let summary = self.revision.summary(file)?;
         let slot = summary.scopes[0].names.get("__all__")?;
         slot.runtime?;
@@ -60,7 +60,7 @@ impl Api<'_> {
                 });
                 next = chain.by_ref().find(|&def| !continues(def)).and(chain.next()).filter(|_| slot.conditional);
             }
-            Some(Rc::new(all))
+            Some(Arc::new(all))
         };
         self.dunder_all.get(&file, read)?
     }
@@ -81,7 +81,7 @@ impl Api<'_> {
     }
 
     /// The public names of a module, sorted. Its public submodules are modules in their own right.
-    pub fn exports(&self, module: ModuleId) -> Rc<[Export]> {
+    pub fn exports(&self, module: ModuleId) -> Arc<[Export]> {
         let list = || {
             let export = |name: Name| {
                 let entity = self.module_attribute(module, &name)?;

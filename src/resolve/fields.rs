@@ -1,6 +1,6 @@
 //! Fields, and the constructors that dataclasses, attrs, pydantic and named tuples make of them.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -115,9 +115,9 @@ impl<'a> Api<'a> {
             .map(|call| &call.keywords[..])
     }
 
-    pub fn record(&self, class: &ClassRef) -> Option<Rc<Record<'a>>> {
+    pub fn record(&self, class: &ClassRef) -> Option<Arc<Record<'a>>> {
         let def = class.def()?;
-        self.records.get(&def, || self.read_record(def).map(Rc::new))?
+        self.records.get(&def, || self.read_record(def).map(Arc::new))?
     }
 
     /// How a class comes to be a record, with every option that applies, the nearest first.

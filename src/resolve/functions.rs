@@ -1,6 +1,6 @@
 //! Definitions to items: overloads, decorators, properties and stubs.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::item::*;
 use super::names::{Entity, Time};
@@ -33,14 +33,14 @@ impl<'a> Api<'a> {
             Entity::Module(module) => Item::Module(*module),
             Entity::Def(def) => match self.defined_item(*def) {
                 Item::Function(callable) if callable.receiver == Receiver::Class => {
-                    Item::Function(Rc::new(callable.bound()))
+                    Item::Function(Arc::new(Arc::unwrap_or_clone(callable).bound()))
                 }
                 item => item,
             },
             Entity::External(dotted) => {
                 match (stdlib::class(dotted), stdlib::function(dotted).filter(|_| !dotted.starts_with("typing."))) {
                     (Some(class), _) => Item::Class(ClassRef::Standard(class)),
-                    (_, Some(shape)) => Item::Function(Rc::new(Callable {
+                    (_, Some(shape)) => Item::Function(Arc::new(Callable {
                         signature: Some(Signature::bare(shape)),
                         style: Style::Unknown,
                         ..Callable::default()
@@ -63,7 +63,7 @@ impl<'a> Api<'a> {
         self.items.get(&def, describe).unwrap_or(Item::Unknown)
     }
 
-    fn function_item(&self, function: &'a Function, def: Def) -> Item<'a> {
+    pub(super) fn function_item(&self, function: &'a Function, def: Def) -> Item<'a> {
         let mut callable = Callable {
             def: Some(def),
             signature: Some(Signature::of(&function.parameters, function.returns.as_ref(), def)),
@@ -88,7 +88,7 @@ impl<'a> Api<'a> {
             .decorators
             .iter()
             .rev()
-            .fold(Item::Function(Rc::new(callable)), |item, decorator| self.decorate(item, decorator, def, 0))
+            .fold(Item::Function(Arc::new(callable)), |item, decorator| self.decorate(item, decorator, def, 0))
     }
 
     fn is_deprecation_category(&self, category: &Expr, site: Def) -> bool {
@@ -158,13 +158,13 @@ impl<'a> Api<'a> {
             .find_map(|def| self.binding(def).variable()?.annotation.as_ref().map(Located::at(def)));
         let made_by =
             variable.value.as_ref().and_then(Expr::as_call).map(|call| Located { expr: &call.callee, site: def });
-        Item::Value(Rc::new(Value { def: Some(def), annotation, made_by }))
+        Item::Value(Arc::new(Value { def: Some(def), annotation, made_by }))
     }
 
     /// A value that is a function or a property: a lambda, a bound method, or a decorator's result.
     fn computed_item(&self, value: &'a Expr, site: Def) -> Option<Item<'a>> {
         match value {
-            Expr::Lambda(parameters, _) => Some(Item::Function(Rc::new(Callable {
+            Expr::Lambda(parameters, _) => Some(Item::Function(Arc::new(Callable {
                 signature: Some(Signature::of(parameters, None, site)),
                 style: Style::Unknown,
                 ..Callable::default()
@@ -174,7 +174,7 @@ impl<'a> Api<'a> {
                 (Entity::Unknown, Expr::Attribute(instance, name)) => {
                     let Item::Value(instance) = self.item(&self.entity(instance, site, Time::Now)) else { return None };
                     let method = self.member(&self.class_of_value(&instance)?, name)?.item.function()?.clone();
-                    Some(Item::Function(Rc::new(Callable { receiver: Receiver::Static, ..(*method).clone() })))
+                    Some(Item::Function(Arc::new(Callable { receiver: Receiver::Static, ..(*method).clone() })))
                 }
                 (entity, _) => {
                     Some(self.item(&entity)).filter(|item| matches!(item, Item::Function(_) | Item::Property(_)))
@@ -191,7 +191,7 @@ impl<'a> Api<'a> {
         match (package.as_str(), name.as_str()) {
             ("builtins", "property") => {
                 let (writable, deletable) = (argument(1, "fset").is_some(), argument(2, "fdel").is_some());
-                Some(Item::Property(Rc::new(Property {
+                Some(Item::Property(Arc::new(Property {
                     getter: function(argument(0, "fget")),
                     setter: function(argument(1, "fset")),
                     writable,
@@ -200,7 +200,7 @@ impl<'a> Api<'a> {
                 })))
             }
             ("typing", "cast") => self.computed_item(call.arguments.get(1)?, site),
-            ("functools", "partial" | "partialmethod") => Some(Item::Function(Rc::new(partial(
+            ("functools", "partial" | "partialmethod") => Some(Item::Function(Arc::new(partial(
                 &*function(call.arguments.first())?,
                 call,
                 site,
@@ -228,7 +228,7 @@ impl<'a> Api<'a> {
             .entity(value.callee(), site, Time::Now)
             .def()
             .filter(|&class| site.scope != 0 && self.binding(class).class().is_some())?;
-        Some(Item::Property(Rc::new(Property { opaque: true, ..self.descriptor_access(class)? })))
+        Some(Item::Property(Arc::new(Property { opaque: true, ..self.descriptor_access(class)? })))
     }
 
     /// Whether a descriptor binds the function that it wraps, rather than calling it.
@@ -271,8 +271,8 @@ impl<'a> Api<'a> {
         let name = if name.is_empty() { decorator.tail().unwrap_or("?").into() } else { name };
         let Item::Function(mut callable) = item else { return change_getter(item, &name) };
         let property =
-            |getter, access: Property<'a>| Item::Property(Rc::new(Property { getter: Some(getter), ..access }));
-        let function = Rc::make_mut(&mut callable);
+            |getter, access: Property<'a>| Item::Property(Arc::new(Property { getter: Some(getter), ..access }));
+        let function = Arc::make_mut(&mut callable);
         function.deprecated |= marks_deprecated(&name);
         match (package.as_str(), name.as_str()) {
             ("builtins", "staticmethod") if function.def.is_some_and(|def| self.binding(def).name == "__new__") => {}
@@ -329,7 +329,7 @@ impl<'a> Api<'a> {
         let Item::Property(mut property) = self.item(&self.entity(base, site, Time::Now)) else {
             // An accessor of a property that zvic cannot see.
             return matches!(role.as_str(), "setter" | "deleter" | "getter").then(|| {
-                Item::Property(Rc::new(Property {
+                Item::Property(Arc::new(Property {
                     writable: true,
                     deletable: true,
                     opaque: true,
@@ -337,7 +337,7 @@ impl<'a> Api<'a> {
                 }))
             });
         };
-        let changed = Rc::make_mut(&mut property);
+        let changed = Arc::make_mut(&mut property);
         match role.as_str() {
             "getter" => changed.getter = item.function().cloned(),
             "setter" => (changed.writable, changed.setter) = (true, item.function().cloned()),
@@ -350,21 +350,21 @@ impl<'a> Api<'a> {
     /// Applies a decorator that the project defines at `def`.
     fn apply(
         &self,
-        mut callable: Rc<Callable<'a>>,
+        mut callable: Arc<Callable<'a>>,
         effect: &'a Decorates,
         decorator: &'a Expr,
         def: Def,
         depth: u32,
     ) -> Item<'a> {
         let name = &self.binding(def).name;
-        let function = Rc::make_mut(&mut callable);
+        let function = Arc::make_mut(&mut callable);
         match effect {
             Decorates::Factory(inner) => return self.apply(callable, inner, decorator, def, depth),
             Decorates::Unchanged => {}
             Decorates::Wraps(wrapper) => wrap(function, wrapper, name, def),
             Decorates::Applies(inner) => return self.decorate(Item::Function(callable), inner, def, depth + 1),
             Decorates::Unknown if is_named_like_a_property(name) => {
-                return Item::Property(Rc::new(Property {
+                return Item::Property(Arc::new(Property {
                     getter: Some(callable),
                     writable: true,
                     deletable: true,
@@ -416,7 +416,7 @@ impl<'a> Api<'a> {
         expanded.then_some(signature)
     }
 
-    fn forward_target(&self, def: Def, strict: bool) -> Option<(&'a Forward, Rc<Callable<'a>>)> {
+    fn forward_target(&self, def: Def, strict: bool) -> Option<(&'a Forward, Arc<Callable<'a>>)> {
         let forward =
             self.binding(def).function()?.body.forward.as_deref().filter(|forward| forward.untouched || !strict)?;
         Some((forward, self.callee(&forward.callee, def).filter(|target| target.unseen.is_empty())?))
@@ -429,7 +429,7 @@ impl<'a> Api<'a> {
     }
 
     /// What a call in the body of `caller` runs.
-    pub fn callee(&self, callee: &Callee, caller: Def) -> Option<Rc<Callable<'a>>> {
+    pub fn callee(&self, callee: &Callee, caller: Def) -> Option<Arc<Callable<'a>>> {
         let class = || self.owner(caller).map(ClassRef::Project);
         match callee {
             Callee::Own(name) => self.member(&class()?, name)?.item.function().cloned(),
@@ -469,9 +469,9 @@ fn style_of(is_async: bool, yields: bool) -> Style {
 /// A decorator above `@property` can still mark it.
 fn change_getter<'a>(mut item: Item<'a>, decorator: &str) -> Item<'a> {
     if let Item::Property(property) = &mut item
-        && let Some(getter) = &mut Rc::make_mut(property).getter
+        && let Some(getter) = &mut Arc::make_mut(property).getter
     {
-        let getter = Rc::make_mut(getter);
+        let getter = Arc::make_mut(getter);
         getter.deprecated |= marks_deprecated(decorator);
         getter.is_final |= decorator == "final";
     }
@@ -528,7 +528,7 @@ fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, site:
 
 fn partial<'a>(function: &Callable<'a>, call: &'a Call, site: Def, is_method: bool) -> Option<Callable<'a>> {
     let mut result =
-        if is_method { function.bound() } else { Callable { receiver: Receiver::Static, ..function.clone() } };
+        if is_method { function.clone().bound() } else { Callable { receiver: Receiver::Static, ..function.clone() } };
     let mut signature = result.signature.take()?;
     let keywords: Vec<Name> = call.keywords.iter().map(|(name, _)| name.clone()).collect();
     let preset = |(name, value): &'a (Name, Expr)| {

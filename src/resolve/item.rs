@@ -1,6 +1,6 @@
 //! What a name stands for once its decorators are applied.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::ModuleId;
 use crate::model::Name;
@@ -20,9 +20,9 @@ pub struct Located<'a> {
 pub enum Item<'a> {
     Module(ModuleId),
     Class(ClassRef),
-    Function(Rc<Callable<'a>>),
-    Property(Rc<Property<'a>>),
-    Value(Rc<Value<'a>>),
+    Function(Arc<Callable<'a>>),
+    Property(Arc<Property<'a>>),
+    Value(Arc<Value<'a>>),
     /// A special method that is set to `None`.
     Disabled,
     External(Name),
@@ -40,8 +40,8 @@ pub struct Value<'a> {
 
 #[derive(Debug, Clone, Default)]
 pub struct Property<'a> {
-    pub getter: Option<Rc<Callable<'a>>>,
-    pub setter: Option<Rc<Callable<'a>>>,
+    pub getter: Option<Arc<Callable<'a>>>,
+    pub setter: Option<Arc<Callable<'a>>>,
     pub writable: bool,
     pub deletable: bool,
     /// A descriptor that zvic does not look into: reading it may give anything.
@@ -109,7 +109,7 @@ impl<'a> Located<'a> {
 }
 
 impl<'a> Item<'a> {
-    pub fn function(&self) -> Option<&Rc<Callable<'a>>> {
+    pub fn function(&self) -> Option<&Arc<Callable<'a>>> {
         match self {
             Self::Function(callable) => Some(callable),
             _ => None,
@@ -117,7 +117,7 @@ impl<'a> Item<'a> {
     }
 
     /// The function that runs when it is called or read.
-    pub fn code(&self) -> Option<&Rc<Callable<'a>>> {
+    pub fn code(&self) -> Option<&Arc<Callable<'a>>> {
         match self {
             Self::Property(property) => property.getter.as_ref(),
             other => other.function(),
@@ -207,21 +207,20 @@ impl<'a> Callable<'a> {
     }
 
     /// As seen through an instance: without the receiver.
-    pub fn bound(&self) -> Self {
-        let mut bound = self.clone();
+    pub fn bound(mut self) -> Self {
         if self.receiver != Receiver::Static && self.bound_to.is_none() {
-            bound.bound_to = Some(
+            self.bound_to = Some(
                 self.signature
                     .as_ref()
                     .and_then(|signature| signature.shape.positional().first())
                     .map(|slot| slot.name.clone())
                     .unwrap_or_default(),
             );
-            for signature in bound.signatures_mut().filter(|signature| !signature.shape.positional().is_empty()) {
+            for signature in self.signatures_mut().filter(|signature| !signature.shape.positional().is_empty()) {
                 signature.shape.0.remove(0);
                 signature.details.remove(0);
             }
         }
-        bound
+        self
     }
 }

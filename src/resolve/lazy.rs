@@ -1,6 +1,6 @@
 //! The names that a module serves through `__getattr__`.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -30,7 +30,7 @@ pub struct ServedName<'a> {
 }
 
 impl<'a> Api<'a> {
-    pub(super) fn served_names(&self, module: ModuleId) -> Rc<ServedNames<'a>> {
+    pub(super) fn served_names(&self, module: ModuleId) -> Arc<ServedNames<'a>> {
         let find = || {
             let file = self.revision.main_file(module)?;
             let own = self.def(file, 0, self.revision.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?);
@@ -46,7 +46,7 @@ impl<'a> Api<'a> {
             }
             Some(found)
         };
-        self.served.get(&module, || Rc::new(find().unwrap_or_default())).unwrap_or_default()
+        self.served.get(&module, || Arc::new(find().unwrap_or_default())).unwrap_or_default()
     }
 
     fn read_getattr(&self, serves: &'a Serves, site: Def, found: &mut ServedNames<'a>) {

@@ -1,6 +1,6 @@
 //! The members of a class: written, assigned on instances, generated and inherited.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -14,7 +14,7 @@ use crate::model::summary::{ANY_MEMBER, Class, Returned, SetBy};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, binding, is_special};
 
-pub type Members<'a> = FxHashMap<Name, Rc<Member<'a>>>;
+pub type Members<'a> = FxHashMap<Name, Arc<Member<'a>>>;
 
 pub const ORDERINGS: [&str; 4] = ["__lt__", "__le__", "__gt__", "__ge__"];
 
@@ -86,15 +86,15 @@ fn is_operator(name: &str) -> bool {
 
 fn as_method<'a>(item: Item<'a>, name: &str) -> Item<'a> {
     let Item::Function(function) = item else { return item };
-    let mut method = function.bound();
+    let mut method = Arc::unwrap_or_clone(function).bound();
     if is_operator(name) {
         method.signatures_mut().for_each(|signature| signature.make_positional_only(usize::MAX));
     }
-    Item::Function(Rc::new(method))
+    Item::Function(Arc::new(method))
 }
 
 fn method_with(signature: Option<Signature>) -> Item {
-    Item::Function(Rc::new(Callable {
+    Item::Function(Arc::new(Callable {
         signature,
         bound_to: Some("self".into()),
         style: Style::Unknown,
@@ -103,9 +103,9 @@ fn method_with(signature: Option<Signature>) -> Item {
 }
 
 impl<'a> Api<'a> {
-    pub fn own_members(&self, class: &ClassRef) -> Rc<Members<'a>> {
+    pub fn own_members(&self, class: &ClassRef) -> Arc<Members<'a>> {
         let list = || {
-            Rc::new(match class {
+            Arc::new(match class {
                 ClassRef::Project(def) => {
                     self.binding(*def).class().map(|node| self.project_members(node, *def)).unwrap_or_default()
                 }
@@ -134,7 +134,11 @@ impl<'a> Api<'a> {
             let Some(index) = slot.runtime.or(slot.declared) else { continue };
             let inner = Def { scope: node.scope, index, ..def };
             let binding = self.binding(inner);
-            let item = match self.defined_item(inner) {
+            // A method is described without the cache, so that binding it needs no copy.
+            let item = match binding
+                .function()
+                .map_or_else(|| self.defined_item(inner), |function| self.function_item(function, inner))
+            {
                 Item::Value(_)
                     if let Some(class) =
                         self.follow(inner).and_then(|entity| self.class_of(&entity)).filter(|class| {
@@ -168,7 +172,7 @@ impl<'a> Api<'a> {
             };
             members.insert(
                 name.clone(),
-                Rc::new(Member {
+                Arc::new(Member {
                     def: Some(inner),
                     line: binding.line.0,
                     item,
@@ -184,7 +188,7 @@ impl<'a> Api<'a> {
             self.add_generated(&mut members, &record, &base);
         }
         let mut generate = |name: &str, item| {
-            _ = members.entry(name.into()).or_insert_with(|| Rc::new(Member { item, ..base.clone() }))
+            _ = members.entry(name.into()).or_insert_with(|| Arc::new(Member { item, ..base.clone() }))
         };
         if node.decorators.iter().any(|decorator| decorator.tail() == Some("total_ordering")) {
             ORDERINGS.iter().for_each(|name| generate(name, method_with(None)));
@@ -231,14 +235,14 @@ impl<'a> Api<'a> {
             .filter(|(name, _)| node.attributes.iter().all(|attribute| attribute.name != name))
         {
             let member = members.entry(name).or_insert_with(|| {
-                Rc::new(Member {
-                    item: Item::Value(Rc::default()),
+                Arc::new(Member {
+                    item: Item::Value(Arc::default()),
                     presence: Presence::Declared,
                     generated: false,
                     ..base.clone()
                 })
             });
-            Rc::make_mut(member).presence = member.presence.max(Presence::Instance(SetBy::PublicMethod));
+            Arc::make_mut(member).presence = member.presence.max(Presence::Instance(SetBy::PublicMethod));
         }
         for attribute in &node.attributes {
             let declared = || {
@@ -252,7 +256,7 @@ impl<'a> Api<'a> {
             };
             let assigned = Member {
                 line: attribute.line.0,
-                item: Item::Value(Rc::new(value)),
+                item: Item::Value(Arc::new(value)),
                 presence: Presence::Instance(attribute.set_by),
                 generated: false,
                 ..base.clone()
@@ -261,12 +265,12 @@ impl<'a> Api<'a> {
                 // A declaration in the class body offers the attribute, whichever method sets it.
                 Some(written) => merge(
                     written,
-                    Rc::new(Member {
+                    Arc::new(Member {
                         presence: Presence::Instance(attribute.set_by.max(SetBy::PublicMethod)),
                         ..assigned
                     }),
                 ),
-                None => Rc::new(assigned),
+                None => Arc::new(assigned),
             };
             members.insert(attribute.name.clone(), merged);
         }
@@ -274,11 +278,11 @@ impl<'a> Api<'a> {
 
     fn add_generated(&self, members: &mut Members<'a>, record: &Record<'a>, base: &Member<'a>) {
         for field in record.fields.iter().filter(|field| self.owner(field.def) == base.def) {
-            let item = Item::Value(Rc::new(Value { def: None, annotation: field.detail.annotation, made_by: None }));
+            let item = Item::Value(Arc::new(Value { def: None, annotation: field.detail.annotation, made_by: None }));
             match field.stored {
                 true => members.insert(
                     field.name.clone(),
-                    Rc::new(Member {
+                    Arc::new(Member {
                         def: Some(field.def),
                         line: self.binding(field.def).line.0,
                         item,
@@ -298,7 +302,7 @@ impl<'a> Api<'a> {
                 self.class_binding(def, "__init__")
                     .is_some_and(|init| !self.qualified_name(init).starts_with("pydantic"))
             });
-        let generated = |item| Rc::new(Member { item, ..base.clone() });
+        let generated = |item| Arc::new(Member { item, ..base.clone() });
         let constructor = if record.style == RecordStyle::NamedTuple { "__new__" } else { "__init__" };
         if record.makes_init
             && !keeps_own_init
@@ -319,7 +323,7 @@ impl<'a> Api<'a> {
     }
 
     /// What `instance.name` finds.
-    pub fn member(&self, class: &ClassRef, name: &str) -> Option<Rc<Member<'a>>> {
+    pub fn member(&self, class: &ClassRef, name: &str) -> Option<Arc<Member<'a>>> {
         let own = self.own_members(class).get(name).cloned();
         if own.as_ref().is_some_and(|own| own.presence >= Presence::Field) {
             return own;
@@ -329,7 +333,7 @@ impl<'a> Api<'a> {
             if let [(base, _)] = &info.bases[..] {
                 return self.member(base, name);
             }
-            let mut found: Option<Rc<Member>> = None;
+            let mut found: Option<Arc<Member>> = None;
             for member in info.ancestors().filter_map(|ancestor| self.own_members(ancestor).get(name).cloned()) {
                 found = Some(found.map_or(member.clone(), |nearer| merge(nearer, member)));
                 if found.as_ref().is_some_and(|found| found.presence >= Presence::Field) {
@@ -353,7 +357,7 @@ impl<'a> Api<'a> {
     }
 
     /// What calling the class accepts; `None` if that is not known.
-    pub fn constructor(&self, class: &ClassRef) -> Option<Rc<Callable<'a>>> {
+    pub fn constructor(&self, class: &ClassRef) -> Option<Arc<Callable<'a>>> {
         let info = self.class_info(class);
         if info.family == Family::Enum {
             return None;
@@ -362,7 +366,7 @@ impl<'a> Api<'a> {
             self.member(class, name)
                 .filter(|member| member.owner != ClassRef::OBJECT && !self.may_be_hidden(class, &member.owner))
         });
-        let is_telling = |member: &&Rc<Member>| {
+        let is_telling = |member: &&Arc<Member>| {
             member
                 .item
                 .function()
@@ -382,7 +386,7 @@ impl<'a> Api<'a> {
         let is_plain_exception = || {
             candidates().all(|member| matches!(member.owner, ClassRef::Standard(name) if name.starts_with("builtins.")))
                 && info.unseen_base.is_none()
-                && info.derives_from(&ClassRef::Standard("builtins.BaseException"))
+                && info.is_exception
         };
         match written().find(is_telling).or(candidates().find(is_telling)).or(written().next()) {
             Some(member) => member.item.function().cloned(),
@@ -415,7 +419,7 @@ impl<'a> Api<'a> {
     }
 
     /// The members that a subclass must define before it can have instances, sorted.
-    pub fn abstract_names(&self, class: &ClassRef) -> Rc<[Name]> {
+    pub fn abstract_names(&self, class: &ClassRef) -> Arc<[Name]> {
         let list = || {
             let info = self.class_info(class);
             let mut names: Vec<Name> = self
@@ -560,7 +564,7 @@ impl<'a> Api<'a> {
 }
 
 /// A call must bind to `__new__` and to `__init__`.
-fn both_constructors<'a>(init: &Rc<Callable<'a>>, new: &Rc<Callable<'a>>) -> Rc<Callable<'a>> {
+fn both_constructors<'a>(init: &Arc<Callable<'a>>, new: &Arc<Callable<'a>>) -> Arc<Callable<'a>> {
     let Some((first, second)) = init.signature.as_ref().zip(new.signature.as_ref()) else { return init.clone() };
     match binding::meet(&[&second.shape, &first.shape]) {
         Some(shape) if shape == second.shape && shape != first.shape => new.clone(),
@@ -569,14 +573,14 @@ fn both_constructors<'a>(init: &Rc<Callable<'a>>, new: &Rc<Callable<'a>>) -> Rc<
             binding::routes(&signature.shape, &first.shape)
                 .into_iter()
                 .for_each(|(own, original)| signature.details[own] = first.details[original]);
-            Rc::new(Callable { signature: Some(signature), ..(**init).clone() })
+            Arc::new(Callable { signature: Some(signature), ..(**init).clone() })
         }
         _ => init.clone(),
     }
 }
 
 /// The member that wins between a nearer and a farther one, with the nearest annotation.
-fn merge<'a>(nearer: Rc<Member<'a>>, farther: Rc<Member<'a>>) -> Rc<Member<'a>> {
+fn merge<'a>(nearer: Arc<Member<'a>>, farther: Arc<Member<'a>>) -> Arc<Member<'a>> {
     let (winner, other) = if nearer.presence >= farther.presence { (&nearer, &farther) } else { (&farther, &nearer) };
     let (Item::Value(near), Item::Value(far)) = (&nearer.item, &farther.item) else {
         // A definition for type checkers describes what a value or an inherited method really is.
@@ -585,7 +589,7 @@ fn merge<'a>(nearer: Rc<Member<'a>>, farther: Rc<Member<'a>>) -> Rc<Member<'a>> 
             && farther.def.is_some()
             && !matches!(farther.item, Item::Function(_));
         return if describes {
-            Rc::new(Member { presence: farther.presence, ..(*nearer).clone() })
+            Arc::new(Member { presence: farther.presence, ..(*nearer).clone() })
         } else {
             winner.clone()
         };
@@ -598,8 +602,8 @@ fn merge<'a>(nearer: Rc<Member<'a>>, farther: Rc<Member<'a>>) -> Rc<Member<'a>> 
     } else {
         None
     };
-    Rc::new(Member {
-        item: Item::Value(Rc::new(Value { def, annotation, made_by })),
+    Arc::new(Member {
+        item: Item::Value(Arc::new(Value { def, annotation, made_by })),
         presence: winner.presence,
         ..(**described).clone()
     })
@@ -616,10 +620,10 @@ fn standard_members<'a>(class: &'static str) -> Members<'a> {
         };
         let signature = found.parameters.map(|parameters| Signature::bare(stdlib::shape(parameters)));
         let function =
-            Rc::new(Callable { signature, receiver, is_abstract, style: Style::Unknown, ..Callable::default() });
+            Arc::new(Callable { signature, receiver, is_abstract, style: Style::Unknown, ..Callable::default() });
         let item = match found.kind {
             'n' => Item::Disabled,
-            'p' | 'v' => Item::Property(Rc::new(Property {
+            'p' | 'v' => Item::Property(Arc::new(Property {
                 getter: is_abstract.then_some(function),
                 writable: true,
                 deletable: true,
@@ -630,7 +634,7 @@ fn standard_members<'a>(class: &'static str) -> Members<'a> {
         };
         (
             found.name.into(),
-            Rc::new(Member {
+            Arc::new(Member {
                 owner: ClassRef::Standard(class),
                 def: None,
                 line: 0,

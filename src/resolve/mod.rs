@@ -13,6 +13,7 @@ pub mod item;
 mod lazy;
 pub mod members;
 pub mod names;
+mod prepare;
 pub mod revision;
 pub mod spelling;
 mod stars;
@@ -22,7 +23,7 @@ mod values;
 
 use std::cell::RefCell;
 use std::hash::Hash;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -40,21 +41,22 @@ pub type ModuleId = u32;
 pub struct Api<'a> {
     pub revision: &'a Revision<'a>,
     followed: Memo<Def, Option<Entity>>,
-    star_names: Memo<u32, Rc<stars::StarNames>>,
-    dunder_all: Memo<u32, Option<Rc<exports::All>>>,
-    served: Memo<ModuleId, Rc<lazy::ServedNames<'a>>>,
-    exports: Memo<ModuleId, Rc<[exports::Export]>>,
+    star_names: Memo<u32, Arc<stars::StarNames>>,
+    dunder_all: Memo<u32, Option<Arc<exports::All>>>,
+    served: Memo<ModuleId, Arc<lazy::ServedNames<'a>>>,
+    exports: Memo<ModuleId, Arc<[exports::Export]>>,
     items: Memo<Def, Item<'a>>,
-    constants: Memo<Def, Option<Rc<crate::model::expr::Expr>>>,
+    constants: Memo<Def, Option<Arc<crate::model::expr::Expr>>>,
     named_types: Memo<Def, Type>,
-    aliases: Memo<Def, Option<Rc<types::Alias>>>,
-    classes: Memo<ClassRef, Rc<classes::ClassInfo>>,
-    records: Memo<Def, Option<Rc<fields::Record<'a>>>>,
-    own_members: Memo<ClassRef, Rc<members::Members<'a>>>,
-    inherited: Memo<(ClassRef, Name), Option<Rc<members::Member<'a>>>>,
-    abstract_names: Memo<ClassRef, Rc<[Name]>>,
-    callees: Memo<Def, Rc<[exceptions::Edge]>>,
-    escapes: Memo<(Def, exceptions::Reach), Rc<[exceptions::Escape]>>,
+    aliases: Memo<Def, Option<Arc<types::Alias>>>,
+    classes: Memo<ClassRef, Arc<classes::ClassInfo>>,
+    records: Memo<Def, Option<Arc<fields::Record<'a>>>>,
+    own_members: Memo<ClassRef, Arc<members::Members<'a>>>,
+    inherited: Memo<(ClassRef, Name), Option<Arc<members::Member<'a>>>>,
+    abstract_names: Memo<ClassRef, Arc<[Name]>>,
+    callees: Memo<Def, Arc<[exceptions::Edge]>>,
+    escapes: Memo<(Def, exceptions::Reach), Arc<[exceptions::Escape]>>,
+    nothing_escapes: Arc<[exceptions::Escape]>,
     methods_by_name: std::cell::OnceCell<FxHashMap<&'a str, Vec<Def>>>,
     open_questions: RefCell<rustc_hash::FxHashSet<(Question, ModuleId, Name)>>,
 }
@@ -109,6 +111,7 @@ impl<'a> Api<'a> {
             abstract_names: Memo::default(),
             callees: Memo::default(),
             escapes: Memo::default(),
+            nothing_escapes: Arc::default(),
             methods_by_name: std::cell::OnceCell::new(),
             open_questions: RefCell::default(),
         }

@@ -79,7 +79,7 @@ impl<'a> Api<'a> {
         }
     }
 
-    pub fn spell_class(&self, name: &str, class: &ClassRef, bases: &[(ClassRef, std::rc::Rc<[Type]>)]) -> String {
+    pub fn spell_class(&self, name: &str, class: &ClassRef, bases: &[(ClassRef, std::sync::Arc<[Type]>)]) -> String {
         let info = self.class_info(class);
         let parameters = if info.parameters.is_empty() {
             String::new()

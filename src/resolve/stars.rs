@@ -1,6 +1,6 @@
 //! The names that star imports bring into a file.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,7 +28,7 @@ pub struct Starred {
 pub enum StarSource {
     /// The module that binds or lists the name, however many star imports away.
     Project(ModuleId),
-    Standard(Rc<str>),
+    Standard(Arc<str>),
 }
 
 impl Api<'_> {
@@ -51,7 +51,7 @@ impl Api<'_> {
         }
     }
 
-    pub(super) fn star_names(&self, file: u32) -> Rc<StarNames> {
+    pub(super) fn star_names(&self, file: u32) -> Arc<StarNames> {
         let collect = || {
             let mut found = StarNames::default();
             let stars = self.revision.summary(file).map_or(&[][..], |summary| &summary.stars);
@@ -64,7 +64,7 @@ impl Api<'_> {
                     self.collect_star(star, file, position as u32, &mut visited, &mut found);
                 }
             }
-            Rc::new(found)
+            Arc::new(found)
         };
         self.star_names.get(&file, collect).unwrap_or_default()
     }

@@ -1,5 +1,10 @@
 //! Facts about the standard library, searched in the table that scripts/stdlib_table.py writes.
 
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use crate::model::Name;
 use crate::model::signature::{Kind, Shape, Slot};
 
 const TABLE: &str = include_str!("stdlib.tsv");
@@ -19,7 +24,15 @@ pub struct StandardMember {
     pub parameters: Option<&'static str>,
 }
 
+/// The same few names are asked for again and again.
 fn row(name: &str) -> Option<Row> {
+    thread_local!(static FOUND: RefCell<FxHashMap<Name, Option<Row>>> = RefCell::default());
+    FOUND.with_borrow_mut(|found| {
+        found.get(name).copied().unwrap_or_else(|| *found.entry(name.into()).or_insert(search(name)))
+    })
+}
+
+fn search(name: &str) -> Option<Row> {
     let bytes = TABLE.as_bytes();
     let (mut low, mut high) = (0, bytes.len());
     while low < high {

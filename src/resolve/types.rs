@@ -1,6 +1,6 @@
 //! Annotations to types.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::classes::Family;
 use super::item::Located;
@@ -16,7 +16,7 @@ use crate::model::with_stack;
 const MAX_ALIAS_HOPS: usize = 10_000;
 
 pub struct Alias {
-    pub parameters: Vec<Rc<TypeVariable>>,
+    pub parameters: Vec<Arc<TypeVariable>>,
     pub value: Type,
 }
 
@@ -42,7 +42,7 @@ impl<'a> Api<'a> {
                 parse_annotation(text).map_or_else(|| Type::Opaque(text.clone()), |inner| self.lower_type(&inner, site))
             }
             Expr::Union(members) => Type::union(members.iter().map(|member| self.lower_type(member, site))),
-            Expr::Starred(inner) => Type::Unpacked(Rc::new(self.lower_type(inner, site))),
+            Expr::Starred(inner) => Type::Unpacked(Arc::new(self.lower_type(inner, site))),
             Expr::List(items) => Type::Tuple(self.lower_all(items, site)),
             Expr::Subscript(head, index) => self.applied_type(head, Some(index.as_arguments()), site),
             Expr::Call(call) => {
@@ -53,7 +53,7 @@ impl<'a> Api<'a> {
         })
     }
 
-    fn lower_all(&self, items: &[Expr], site: Def) -> Rc<[Type]> {
+    fn lower_all(&self, items: &[Expr], site: Def) -> Arc<[Type]> {
         items.iter().map(|item| self.lower_type(item, site)).collect()
     }
 
@@ -87,15 +87,15 @@ impl<'a> Api<'a> {
         match (&class, arguments) {
             (ClassRef::Standard("types.NoneType"), _) => Type::None,
             (ClassRef::Standard("builtins.tuple"), Some([item, Expr::Ellipsis])) => {
-                Type::Instance(class, Rc::new([self.lower_type(item, site)]))
+                Type::Instance(class, Arc::new([self.lower_type(item, site)]))
             }
             (ClassRef::Standard("builtins.tuple"), Some(items)) => Type::Tuple(self.lower_all(items, site)),
             (ClassRef::Standard("collections.abc.Callable"), Some([parameters, result])) => {
                 let parameters =
                     if let Expr::List(items) = parameters { Some(self.lower_all(items, site)) } else { None };
-                Type::Callable(parameters, Rc::new(self.lower_type(result, site)))
+                Type::Callable(parameters, Arc::new(self.lower_type(result, site)))
             }
-            (ClassRef::Standard("collections.abc.Callable"), _) => Type::Callable(None, Rc::new(Type::Any)),
+            (ClassRef::Standard("collections.abc.Callable"), _) => Type::Callable(None, Arc::new(Type::Any)),
             _ => Type::Instance(class, self.lower_all(arguments.unwrap_or_default(), site)),
         }
     }
@@ -110,7 +110,7 @@ impl<'a> Api<'a> {
             "Never" | "NoReturn" => Type::Never,
             "Self" => Type::SelfType,
             "LiteralString" => text(),
-            "AnyStr" => Type::Variable(Rc::new(TypeVariable {
+            "AnyStr" => Type::Variable(Arc::new(TypeVariable {
                 name: name.into(),
                 bound: Type::union([text(), Type::standard("builtins.bytes", [])]),
                 slot: None,
@@ -123,7 +123,7 @@ impl<'a> Api<'a> {
             "Annotated" => self.with_metadata(first(), all.get(1..).unwrap_or_default(), site),
             "ClassVar" | "Final" | "Required" | "NotRequired" | "ReadOnly" | "InitVar" => first(),
             "TypeGuard" | "TypeIs" => Type::standard("builtins.bool", []),
-            "Unpack" => Type::Unpacked(Rc::new(first())),
+            "Unpack" => Type::Unpacked(Arc::new(first())),
             "TextIO" => Type::standard("typing.TextIO", [text()]),
             "BinaryIO" => Type::standard("typing.BinaryIO", [Type::standard("builtins.bytes", [])]),
             _ => return None,
@@ -133,7 +133,7 @@ impl<'a> Api<'a> {
     fn literal(&self, value: &Expr, site: Def) -> Type {
         match value {
             Expr::None => Type::None,
-            _ if value.is_scalar() => Type::Literal(Rc::new(value.clone())),
+            _ if value.is_scalar() => Type::Literal(Arc::new(value.clone())),
             Expr::Attribute(owner, name)
                 if let Some(class) = self
                     .class_of(&self.entity(owner, site, Time::Annotation))
@@ -162,14 +162,14 @@ impl<'a> Api<'a> {
         })
     }
 
-    pub(super) fn declared_variable(&self, parameter: &TypeParameter, site: Def) -> Rc<TypeVariable> {
+    pub(super) fn declared_variable(&self, parameter: &TypeParameter, site: Def) -> Arc<TypeVariable> {
         let lower = |bound: &Expr| Some(Type::union(self.lower_all(bound.as_arguments(), site).iter().cloned()));
         let bound = parameter
             .bound
             .as_ref()
             .and_then(|bound| self.once(Question::Bound, self.module_of(site), &parameter.name, || lower(bound)))
             .unwrap_or(Type::Any);
-        Rc::new(TypeVariable {
+        Arc::new(TypeVariable {
             name: parameter.name.clone(),
             bound,
             slot: None,
@@ -187,9 +187,9 @@ impl<'a> Api<'a> {
                     self.type_variable(call, def, &maker)
                 }
                 Some((call, maker)) if maker == "NewType" && call.arguments.len() == 2 => {
-                    Type::NewType(self.binding(def).name.clone(), Rc::new(self.lower_type(&call.arguments[1], def)))
+                    Type::NewType(self.binding(def).name.clone(), Arc::new(self.lower_type(&call.arguments[1], def)))
                 }
-                _ => Type::Alias(def, Rc::new([])),
+                _ => Type::Alias(def, Arc::new([])),
             }
         };
         self.named_types.get(&def, describe).unwrap_or(Type::Any)
@@ -201,7 +201,7 @@ impl<'a> Api<'a> {
             (None, []) => Type::Any,
             (None, choices) => Type::union(self.lower_all(choices, def).iter().cloned()),
         };
-        Type::Variable(Rc::new(TypeVariable {
+        Type::Variable(Arc::new(TypeVariable {
             name: self.binding(def).name.clone(),
             bound,
             slot: None,
@@ -210,7 +210,7 @@ impl<'a> Api<'a> {
         }))
     }
 
-    pub fn alias(&self, def: Def) -> Option<Rc<Alias>> {
+    pub fn alias(&self, def: Def) -> Option<Arc<Alias>> {
         let describe = || {
             let variable = self.binding(def).variable()?;
             let mut value = variable.value.as_ref()?;
@@ -225,7 +225,7 @@ impl<'a> Api<'a> {
                 .map(|parameter| self.declared_variable(parameter, def))
                 .collect();
             value.collect_variables(&mut parameters);
-            Some(Rc::new(Alias { parameters, value }))
+            Some(Arc::new(Alias { parameters, value }))
         };
         self.aliases.get(&def, describe)?
     }

@@ -1,6 +1,6 @@
 //! Values that can be read off the source: constants, and lists of names.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Api;
 use super::classes::Family;
@@ -70,20 +70,20 @@ impl<'a> Api<'a> {
         (size <= MAX_CONSTANT_SIZE).then_some(value)
     }
 
-    pub fn named_constant(&self, def: Def) -> Option<Rc<Expr>> {
+    pub fn named_constant(&self, def: Def) -> Option<Arc<Expr>> {
         let binding = self.binding(def);
         let variable = binding.variable().filter(|variable| !variable.mutated)?;
         if let Some(owner) =
             self.owner(def).filter(|&owner| self.class_info(&ClassRef::Project(owner)).family == Family::Enum)
         {
-            return Some(Rc::new(Expr::Attribute(
+            return Some(Arc::new(Expr::Attribute(
                 Box::new(Expr::Name(self.binding(owner).name.clone())),
                 binding.name.clone(),
             )));
         }
         let is_settled = !self.scope_of(def).names[&binding.name].conditional;
         let value = variable.value.as_ref().filter(|_| is_settled)?;
-        self.constants.get(&def, || self.constant(value, def).map(Rc::new))?
+        self.constants.get(&def, || self.constant(value, def).map(Arc::new))?
     }
 
     pub(super) fn strings(&self, expr: &'a Expr, site: Def, time: Time) -> Strings<'a> {

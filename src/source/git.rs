@@ -91,13 +91,29 @@ impl Repository {
             match () {
                 () if self.git.head().is_ok_and(|head| head.is_unborn()) => anyhow!("unknown revision `{revision}`: the current branch has no commits yet"),
                 () if self.is_shallow() => anyhow!("unknown revision `{revision}`; this is a shallow clone, so run `{UNSHALLOW}` if the revision exists upstream"),
-                () if ["inflate", "decompress", "corrupt", "decode", "loose"].iter().any(|word| lower.contains(word)) => anyhow!("cannot resolve `{revision}`: {cause}; {}", mend(&self.git)),
+                () if let Some(damage) = revision.split(['~', '^']).next().and_then(|start| self.damage_behind(start)) => anyhow!("cannot resolve `{revision}`: {damage}"),
                 () if lower.contains("ambiguous") => anyhow!("revision `{revision}` is ambiguous: {cause}"),
                 () => anyhow!("unknown revision `{revision}`"),
             }
         })?;
         let peeled = id.object().and_then(|object| object.peel_tags_to_end());
         peeled.map_err(|error| anyhow!("cannot read `{revision}`: {}", damage(&self.git, id.detach(), error)))
+    }
+
+    /// The first commit along the first parents that cannot be read.
+    fn damage_behind(&self, revision: &str) -> Option<String> {
+        let named = self
+            .git
+            .find_reference(revision)
+            .ok()
+            .and_then(|mut reference| Some(reference.follow_to_object().ok()?.detach()));
+        let mut id = named.or_else(|| Some(self.git.rev_parse_single(revision).ok()?.detach()))?;
+        loop {
+            match self.git.find_object(id) {
+                Ok(object) => id = object.peel_to_commit().ok()?.parent_ids().next()?.detach(),
+                Err(error) => return Some(damage(&self.git, id, error)),
+            }
+        }
     }
 
     pub fn commit(&self, revision: &str) -> Result<ObjectId> {

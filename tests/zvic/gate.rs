@@ -142,28 +142,42 @@ fn a_bad_file_is_named_and_left_alone() {
 /// `diff` always makes the full comparison, so it is the reference for the gate's shortcuts.
 #[test]
 fn shortcuts_report_what_the_full_comparison_does() {
-    let edits: [(&str, &str, &[&str]); 9] = [
+    let edits: [(&str, &str, &[&str]); 11] = [
         ("README", "text", &[]),
         (
             "pkg/_base.py",
-            "\n# moved down\nclass Base:\n    def run(self):\n        return len([])\ndef check(a): ...\nKey = int | str",
+            "\n# moved down\nclass Base:\n    def run(self):\n        return len([])\ndef check(a): ...\ndef _refuse(): raise OSError\nKey = int | str",
             &[],
         ),
         (
             "pkg/_base.py",
-            "class Base:\n    def run(self, a): ...\ndef check(a): ...\nKey = int | str",
+            "class Base:\n    def run(self, a): ...\ndef check(a): ...\ndef _refuse(): raise OSError\nKey = int | str",
             &["PK3 pkg.api.Job.run"],
         ),
         (
             "pkg/_base.py",
-            "class Base:\n    def run(self): ...\ndef check(a): raise KeyError\nKey = int | str",
+            "class Base:\n    def run(self): ...\ndef check(a): raise KeyError\ndef _refuse(): raise OSError\nKey = int | str",
             &["T19 pkg.api.f"],
         ),
-        ("pkg/_base.py", "class Base:\n    def run(self): ...\ndef check(a): ...\nKey = int", &["T2 pkg.api.f"]),
         (
             "pkg/_base.py",
-            "class Base:\n    def run(self): yield\ndef check(a): ...\nKey = int | str",
+            "class Base:\n    def run(self): ...\ndef check(a): ...\ndef _refuse(): raise OSError\nKey = int",
+            &["T2 pkg.api.f"],
+        ),
+        (
+            "pkg/_base.py",
+            "class Base:\n    def run(self): yield\ndef check(a): ...\ndef _refuse(): raise OSError\nKey = int | str",
             &["M4 pkg.api.Job.run"],
+        ),
+        (
+            "pkg/api.py",
+            "from ._base import Base, Key, check, _refuse\nclass Job(Base): ...\ndef f(a: Key): return str(a).strip(Job())",
+            &[],
+        ),
+        (
+            "pkg/api.py",
+            "from ._base import Base, Key, check, _refuse\nclass Job(Base): ...\ndef f(a: Key): _refuse()",
+            &["T19 pkg.api.f"],
         ),
         ("pkg/api.pyi", "def f(a: int): ...", &["T2 pkg.api.f"]),
         ("pyproject.toml", "[tool.setuptools]\npackages = ['pkg']", &["M5 extra"]),
@@ -171,12 +185,16 @@ fn shortcuts_report_what_the_full_comparison_does() {
     ];
     for (path, text, expected) in edits {
         let repo = Repo::new();
-        repo.write(INIT, "")
-            .write("extra.py", ONE)
-            .write("pkg/_base.py", "class Base:\n    def run(self): ...\ndef check(a): ...\nKey = int | str");
-        repo.write("pkg/api.py", "from ._base import Base, Key, check\nclass Job(Base): ...\ndef f(a: Key): check(a)")
-            .commit()
-            .git("tag v1.0.0");
+        repo.write(INIT, "").write("extra.py", ONE).write(
+            "pkg/_base.py",
+            "class Base:\n    def run(self): ...\ndef check(a): ...\ndef _refuse(): raise OSError\nKey = int | str",
+        );
+        repo.write(
+            "pkg/api.py",
+            "from ._base import Base, Key, check, _refuse\nclass Job(Base): ...\ndef f(a: Key): check(a)",
+        )
+        .commit()
+        .git("tag v1.0.0");
         repo.write(path, text).stage();
         let (gate, full) = (repo.json("check"), repo.json("diff --staged"));
         assert_eq!(full.changes(), expected, "{text}");

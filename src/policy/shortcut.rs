@@ -1,0 +1,126 @@
+//! Tells from the changed files alone that two revisions have the same interface.
+//!
+//! Nothing after extraction reads more than the modules' names and summaries, so equal ones give equal
+//! results. An edit inside a function may change what it calls; then what can escape from that
+//! function is worked out on both sides, which reads only the files that its calls lead to.
+
+use crate::model::summary::{Binding, Body, Function, Returned, Scope, Summary};
+use crate::model::types::{ClassRef, Def};
+use crate::resolve::Api;
+use crate::resolve::exceptions::Reach;
+use crate::resolve::revision::Revision;
+use crate::source::layout::Module;
+
+/// True only if a full comparison would find nothing.
+pub fn have_same_interface<'a>(old: &'a Revision<'a>, new: &'a Revision<'a>) -> bool {
+    let outline = |module: &Module| {
+        (
+            module.name.clone(),
+            module.is_package,
+            module.is_checked(),
+            module.source.is_some(),
+            module.stub.is_some(),
+            module.compiled.is_some(),
+        )
+    };
+    if !old.layout.modules.iter().map(outline).eq(new.layout.modules.iter().map(outline)) {
+        return false;
+    }
+    let changed: Vec<u32> = (0..old.files().len() as u32)
+        .filter(|&file| old.file(file).file.content != new.file(file).file.content)
+        .collect();
+    old.store().prefetch(changed.iter().flat_map(|&file| [(old, old.file(file)), (new, new.file(file))]));
+    let edited = changed
+        .iter()
+        .map(|&file| Some((file, edited_functions(old.summary(file)?, new.summary(file)?)?)))
+        .collect::<Option<Vec<_>>>();
+    let apis = [Api::new(old), Api::new(new)];
+    let is_same = |file, &(scope, index): &(u32, u32)| {
+        let [before, after] = [&apis[0], &apis[1]]
+            .map(|api| visible_behavior(api, Def { revision: api.revision.id, file, scope, index }));
+        before == after
+    };
+    edited.is_some_and(|files| {
+        files.iter().all(|(file, functions)| functions.iter().all(|function| is_same(*file, function)))
+    })
+}
+
+/// What callers can see of a function's calls: the exceptions at each depth at which it can be
+/// reached, and the exception that it makes for others to raise.
+fn visible_behavior(api: &Api, function: Def) -> Vec<Vec<Option<ClassRef>>> {
+    let neutral = |class: &ClassRef| {
+        class.def().map_or_else(|| class.clone(), |def| ClassRef::Project(Def { revision: 0, ..def }))
+    };
+    let escaping = |steps| {
+        let mut classes: Vec<_> = api
+            .escapes(function, Reach::Helpers(steps), &[])
+            .iter()
+            .map(|escape| escape.class.as_ref().map(neutral))
+            .collect();
+        classes.sort_by_cached_key(|class| format!("{class:?}"));
+        classes
+    };
+    let made = match api.binding(function).function().map(|function| &function.body.returned) {
+        Some(Returned::CallOf(callee)) => api
+            .returned_class(callee, function)
+            .filter(|class| api.class_info(class).is_exception || api.class_info(class).unseen_base.is_some()),
+        _ => None,
+    };
+    (0..=Reach::HELPER_STEPS).map(escaping).chain([vec![made.as_ref().map(neutral)]]).collect()
+}
+
+/// The functions whose calls, raises or results differ, if nothing else does.
+///
+/// The patterns name every field, so that a new one cannot be overlooked here.
+fn edited_functions(old: &Summary, new: &Summary) -> Option<Vec<(u32, u32)>> {
+    let Summary { scopes, stars, dynamic, computed_all, registered_modules, deprecated } = old;
+    let is_same = (stars, dynamic, computed_all, registered_modules, deprecated, scopes.len())
+        == (&new.stars, &new.dynamic, &new.computed_all, &new.registered_modules, &new.deprecated, new.scopes.len());
+    is_same.then_some(())?;
+    let mut edited = Vec::new();
+    for ((Scope { owner, bindings, names }, other), scope) in scopes.iter().zip(&new.scopes).zip(0..) {
+        ((owner, names, bindings.len()) == (&other.owner, &other.names, other.bindings.len())).then_some(())?;
+        for ((before, after), index) in
+            bindings.iter().zip(&other.bindings).zip(0..).filter(|((before, after), _)| before != after)
+        {
+            let Binding { name, line: _, kind: _, previous, typing_only, incidental } = before;
+            // What `__get__` calls tells whether a descriptor gives methods.
+            let is_same = (name, previous, typing_only, incidental)
+                == (&after.name, &after.previous, &after.typing_only, &after.incidental)
+                && name != "__get__";
+            (is_same && differ_only_in_calls(before.function()?, after.function()?))
+                .then(|| edited.push((scope, index)))?;
+        }
+    }
+    Some(edited)
+}
+
+fn differ_only_in_calls(old: &Function, new: &Function) -> bool {
+    let Function { parameters, returns, decorators, type_parameters, is_async, body } = old;
+    let Body {
+        yields,
+        placeholder,
+        deprecated,
+        warning,
+        sets_any_attribute,
+        returned: _,
+        flow: _,
+        forward,
+        as_decorator,
+        serves,
+    } = body;
+    let other = &new.body;
+    (parameters, returns, decorators, type_parameters, is_async)
+        == (&new.parameters, &new.returns, &new.decorators, &new.type_parameters, &new.is_async)
+        && (yields, placeholder, deprecated, warning, sets_any_attribute, forward, as_decorator, serves)
+            == (
+                &other.yields,
+                &other.placeholder,
+                &other.deprecated,
+                &other.warning,
+                &other.sets_any_attribute,
+                &other.forward,
+                &other.as_decorator,
+                &other.serves,
+            )
+}
