@@ -140,7 +140,7 @@ def rows() -> dict[str, list[str]]:
     for cls, spellings in paths.items():
         for path in spellings:
             table[path] = ["alias", canonical(cls)]
-    for cls in sorted({a for cls in paths for a in cls.__mro__}, key=canonical):
+    for cls in sorted({base for named in paths for base in named.__mro__}, key=canonical):
         satisfied = {canonical(b) for b in bases if b not in cls.__mro__ and issubclass(cls, b)}
         ancestors = " ".join(canonical(ancestor) for ancestor in cls.__mro__[1:])
         table[canonical(cls)] = [

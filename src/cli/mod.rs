@@ -101,7 +101,12 @@ pub fn main() -> ExitCode {
     // It lives as long as the process: freeing every summary would only delay the exit.
     let store: &'static Store = Box::leak(Box::default());
     let context = Context { options: cli.options, console: Console::new(cli.color, store), store };
-    let status = stacker::grow(STACK_BYTES, || run(cli.command, &cli.directory, &context)).unwrap_or_else(|error| {
+    let run =
+        std::panic::AssertUnwindSafe(|| stacker::grow(STACK_BYTES, || run(cli.command, &cli.directory, &context)));
+    // A bug must not end in an exit code that scripts take for a verdict.
+    let outcome = std::panic::catch_unwind(run)
+        .unwrap_or_else(|_| Err(anyhow::anyhow!("nothing was checked, because of a bug in zvic; please report it")));
+    let status = outcome.unwrap_or_else(|error| {
         context.console.error(&format!("{error:#}"));
         Status::CouldNotCheck
     });

@@ -123,7 +123,7 @@ pub fn render(mut judgement: Judgement, settings: &Settings, context: &Context) 
 
 /// git makes the tag, so that the user's identity and signing settings apply.
 fn create_tag(repository: &Repository, tag: &str, number: &str, commit: &str, context: &Context) -> Result<()> {
-    if repository.tagged_commit(tag).is_ok_and(|tagged| tagged.to_string() == commit) {
+    if repository.tagged_commit(tag).is_ok_and(|tagged| tagged == commit) {
         context.console.remark(&format!("{tag} already tags this commit.\n"));
         return Ok(());
     }

@@ -1,20 +1,17 @@
-//! Functions and methods: parameters, overloads, defaults, and how the result is delivered.
+//! Functions and methods: their parameters, types and defaults.
 
 use super::Comparison;
-use super::annotations::{NEW_INTO_OLD, OLD_INTO_NEW, Solved, instantiate};
+use super::annotations::Solved;
 use super::findings::Subject;
 use super::naming;
-use super::relation::{Answer, Options};
 use crate::model::binding::{self, Verdict};
 use crate::model::cases::Case;
 use crate::model::change::Scope;
+use crate::model::join;
 use crate::model::signature::{Arguments, Kind, Slot};
-use crate::model::summary::{Callee, Returned};
-use crate::model::types::{ClassRef, Type};
-use crate::model::{join, last_segment};
+use crate::model::types::Type;
 use crate::resolve::Api;
-use crate::resolve::item::{Callable, Receiver, Signature, Style};
-use crate::resolve::spelling::Spelling;
+use crate::resolve::item::{Callable, Receiver, Signature};
 
 impl<'a> Comparison<'_, 'a> {
     pub fn callables(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) {
@@ -117,6 +114,18 @@ impl<'a> Comparison<'_, 'a> {
         else {
             return false;
         };
+        // The interpreter calls an operator method with a fixed number of arguments.
+        let is_variadic = |signature: &Signature| signature.shape.0.iter().any(|slot| slot.kind.is_variadic());
+        if subject.member.is_some()
+            && crate::resolve::members::is_operator(subject.name())
+            && is_variadic(before)
+            && after
+                .shape
+                .refuses(&Arguments { positional: operator_arity(subject.name(), after), keywords: Vec::new() })
+                .is_none()
+        {
+            return false;
+        }
         let (mut before, mut after) = (before.shape.clone(), after.shape.clone());
         let mut verdict = binding::judge(&before, &after);
         // `*args` and `**kwargs` that are only passed on accept what their target accepts.
@@ -268,251 +277,11 @@ impl<'a> Comparison<'_, 'a> {
             }
         }
     }
+}
 
-    /// Each old overload must be served by a new one, or by several that share its parameter's union.
-    fn overloads(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) {
-        let forms = |function: &Callable<'a>| {
-            if function.overloads.is_empty() {
-                function.signature.iter().cloned().collect()
-            } else {
-                function.overloads.clone()
-            }
-        };
-        let (before, after): (Vec<_>, Vec<_>) = (forms(old), forms(new));
-        if before.is_empty() || after.is_empty() || old.def.is_none() || new.def.is_none() {
-            return;
-        }
-        let served: Vec<Answer> = before.iter().map(|form| self.served(subject, form, &after)).collect();
-        let first_lost = before.iter().zip(&served).find(|(_, answer)| **answer != Answer::Yes);
-        let spell = |api: &Api<'a>, function, form| {
-            api.spell_function(subject.name(), function, Some(form), Spelling::AsWritten)
-        };
-        match first_lost {
-            // Overloads that replace one signature are its refinement if the implementation still fits.
-            Some(_)
-                if old.overloads.is_empty()
-                    && let Some(real) = &new.signature
-                    && self.served(subject, &before[0], std::slice::from_ref(real)) == Answer::Yes
-                    && real.details.iter().any(|detail| detail.annotation.is_some()) =>
-            {
-                _ = self.report(subject, Case::S10, "now has overloads")
-            }
-            Some((form, answer)) => {
-                let nearest = after.iter().max_by_key(|other| {
-                    (
-                        other.shape == form.shape,
-                        (strsim::jaro(&spell(self.old, old, form), &spell(self.new, new, other)) * 1000.0) as u32,
-                    )
-                });
-                let (lost, kept) = (spell(self.old, old, form), nearest.map(|form| spell(self.new, new, form)));
-                let count = served.iter().filter(|answer| **answer != Answer::Yes).count();
-                let untyped = old.overloads.is_empty() && form.details.iter().all(|detail| detail.annotation.is_none());
-                let message = if old.overloads.is_empty() {
-                    "the new overloads do not cover the old signature".to_owned()
-                } else {
-                    format!("{} of {} overloads no longer matched", count, before.len())
-                };
-                let shared = self.shared_cause(subject, &Type::Any, &Type::Any);
-                let finding = self
-                    .report(subject, if untyped { Case::T0 } else { Case::S9 }, message)
-                    .texts(Some(lost), kept)
-                    .doubt((*answer == Answer::Unknown).then(|| "a type is defined outside the project".to_owned()));
-                shared.into_iter().for_each(|cause| _ = finding.cause(cause, 2));
-            }
-            None if after.len() > before.len() => {
-                let added = after
-                    .iter()
-                    .find(|form| before.iter().all(|known| spell(self.old, old, known) != spell(self.new, new, form)))
-                    .map(|form| spell(self.new, new, form));
-                self.report(subject, Case::S10, "new overload").texts(None, added);
-            }
-            None => {}
-        }
-    }
-
-    fn served(&mut self, subject: &Subject<'_, 'a>, form: &Signature<'a>, offers: &[Signature<'a>]) -> Answer {
-        let mut best = Answer::No;
-        let alike = offers.iter().filter(|offer| offer.shape == form.shape);
-        for offer in alike.chain(offers.iter().filter(|offer| offer.shape != form.shape)) {
-            best = best.max(self.serves(subject, form, offer, None));
-            if best == Answer::Yes {
-                return best;
-            }
-        }
-        let splits = form.details.iter().enumerate().filter_map(|(index, detail)| {
-            let whole = self.old.expanded(&self.viewed(subject, detail.annotation?));
-            let whole = Type::union(whole.members().iter().map(|member| match member {
-                Type::Variable(variable) if matches!(variable.bound, Type::Union(_)) => variable.bound.clone(),
-                other => other.clone(),
-            }));
-            let is_bool = whole.class() == Some(&ClassRef::Standard("builtins.bool"));
-            Some((
-                index,
-                if is_bool {
-                    [true, false].map(|value| Type::Literal(crate::model::expr::Expr::Bool(value).into())).to_vec()
-                } else {
-                    whole.members().to_vec()
-                },
-            ))
-        });
-        let splits: Vec<_> = splits.filter(|(_, parts)| (2..64).contains(&parts.len())).collect();
-        let is_split = splits.iter().any(|(index, parts)| {
-            parts.iter().all(|part| {
-                offers.iter().any(|offer| self.serves(subject, form, offer, Some((*index, part))) == Answer::Yes)
-            })
-        });
-        best.max(is_split.into())
-    }
-
-    /// With `part`, only for that part of one parameter's type; that parameter may then be required.
-    fn serves(
-        &mut self,
-        subject: &Subject<'_, 'a>,
-        form: &Signature<'a>,
-        offer: &Signature<'a>,
-        part: Option<(usize, &Type)>,
-    ) -> Answer {
-        let mut shape = offer.shape.clone();
-        if let Some((index, _)) = part.filter(|(index, _)| !form.shape.0[*index].required) {
-            shape
-                .0
-                .iter_mut()
-                .filter(|slot| slot.name == form.shape.0[index].name)
-                .for_each(|slot| slot.required = false);
-        }
-        if binding::judge(&form.shape, &shape).is_breaking() {
-            return Answer::No;
-        }
-        let mut inputs = self.relation(subject, Options { trusts_aliases: true, ..OLD_INTO_NEW });
-        let mut answer = Answer::Yes;
-        for (from, to) in binding::routes(&form.shape, &shape) {
-            let given = part.filter(|(index, _)| *index == from).map_or_else(
-                || self.parameter_type(subject, form.details[from], offer.details[to]),
-                |(_, part)| part.clone(),
-            );
-            answer = answer.min(
-                inputs.fits(&Self::rigid(&given), &self.parameter_type(subject, offer.details[to], form.details[from])),
-            );
-            if answer == Answer::No {
-                return answer;
-            }
-        }
-        let Some((before, after)) = form
-            .returns
-            .zip(offer.returns)
-            .map(|(before, after)| (self.viewed(subject, before), self.viewed(subject, after)))
-            .filter(|(before, _)| !matches!(before, Type::None | Type::Never))
-        else {
-            return answer;
-        };
-        // For one part of a union, the old result's variables stand for whatever that part makes them.
-        let before = if part.is_some() { super::relation::erased(&before) } else { Self::rigid(&before) };
-        answer.min(self.relation(subject, NEW_INTO_OLD).fits(&instantiate(&after, &inputs.solved), &before))
-    }
-
-    /// The style in which a plain function delivers, going by its annotation and what it returns.
-    fn effective_style(api: &Api<'a>, function: &Callable<'a>, class: Option<&ClassRef>, depth: u32) -> Style {
-        let Some(def) = function.def.filter(|_| function.style == Style::Plain) else { return function.style };
-        let annotated = function
-            .signature
-            .as_ref()
-            .and_then(|signature| signature.returns)
-            .map(|returns| api.expanded(&api.type_of(returns)));
-        let by_annotation =
-            annotated.as_ref().and_then(Type::class).map(|class| match last_segment(&api.class_name(class)) {
-                "Iterator" | "Generator" | "Iterable" => Style::Generator,
-                "AsyncIterator" | "AsyncGenerator" | "AsyncIterable" => Style::AsyncGenerator,
-                "Awaitable" | "Coroutine" | "Future" | "Task" => Style::Coroutine,
-                _ if api.member(class, "__enter__").is_some() => Style::ContextManager,
-                _ if api.member(class, "__aenter__").is_some() => Style::AsyncContextManager,
-                _ if class.is_unseen() => Style::Unknown,
-                _ => Style::Plain,
-            });
-        let body = api.binding(def).function().map(|function| &function.body);
-        by_annotation.unwrap_or_else(|| {
-            match body.map(|body| (body.placeholder || function.is_abstract, &body.returned)) {
-                Some((true, Returned::Nothing)) if annotated.is_none() => Style::Unknown,
-                Some((_, Returned::Iterator)) => Style::Generator,
-                Some((_, Returned::CallOf(callee))) if annotated.is_none() => match api.returned_class(callee, def) {
-                    Some(class) if api.member(&class, "__enter__").is_some() => Style::ContextManager,
-                    Some(class) if api.member(&class, "__aenter__").is_some() => Style::AsyncContextManager,
-                    Some(class) if api.member(&class, "__next__").is_some() => Style::Generator,
-                    Some(_) => Style::Plain,
-                    None => {
-                        // `self.method()` runs the override in the class that is being looked at.
-                        let (target, class) = match (callee, class) {
-                            (Callee::Own(name), Some(class)) => (
-                                api.member(class, name).and_then(|member| member.item.function().cloned()),
-                                Some(class),
-                            ),
-                            _ => (api.callee(callee, def), class.filter(|_| matches!(callee, Callee::Super(_)))),
-                        };
-                        target
-                            .filter(|_| depth < 4)
-                            .map_or(Style::Unknown, |target| Self::effective_style(api, &target, class, depth + 1))
-                    }
-                },
-                _ => Style::Plain,
-            }
-        })
-    }
-
-    /// Reports a change between function, coroutine and generator. True if the styles differ, in
-    /// which case the annotations do not describe the same thing.
-    fn styles(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> bool {
-        let is_iteration = matches!(subject.name(), "__iter__" | "__aiter__" | "__await__" | "__reversed__");
-        if old.style == new.style || old.style == Style::Unknown || new.style == Style::Unknown || is_iteration {
-            return false;
-        }
-        let class = |side: usize| subject.member.map(|member| member.classes[side]);
-        let (before, after) =
-            (Self::effective_style(self.old, old, class(0), 0), Self::effective_style(self.new, new, class(1), 0));
-        let styles = [old.style, new.style];
-        if before == after {
-            return !styles.iter().any(|style| matches!(style, Style::Generator | Style::AsyncGenerator));
-        }
-        let is_async = |style| matches!(style, Style::Coroutine | Style::AsyncGenerator | Style::AsyncContextManager);
-        let is_unsure = before == Style::Unknown || after == Style::Unknown;
-        let changes_async = is_async(old.style) != is_async(new.style);
-        // A function that hands on what another call gives is most often delegating.
-        if is_unsure
-            && !changes_async
-            && (after == Style::Unknown
-                || new.style != Style::Generator
-                || old
-                    .def
-                    .and_then(|def| self.old.binding(def).function())
-                    .is_some_and(|function| function.body.placeholder || old.is_abstract))
-        {
-            return true;
-        }
-        let word = |style| {
-            [
-                "a plain function",
-                "a coroutine function",
-                "a generator",
-                "an async generator",
-                "a context manager",
-                "an async context manager",
-                "",
-            ][style as usize]
-        };
-        let doubt = new
-            .unseen
-            .first()
-            .or(old.unseen.first())
-            .map(|name| format!("the decorator `{name}` may hide it"))
-            .or(is_unsure.then(|| "what the plain function returns is not known".to_owned()));
-        let note = |style| if matches!(style, Style::Plain | Style::Coroutine) { "" } else { word(style) };
-        self.report(
-            subject,
-            if changes_async { Case::M3 } else { Case::M4 },
-            format!("was {}, is now {}", word(old.style), word(new.style)),
-        )
-        .annotate(note(old.style), note(new.style))
-        .doubt(doubt);
-        true
-    }
+/// Only `__exit__` is commonly written with `*args`; for the rest the new definition is believed.
+fn operator_arity(name: &str, new: &Signature) -> usize {
+    if name.ends_with("exit__") { 3 } else { new.shape.plain_call().positional }
 }
 
 pub fn quoted<T: std::fmt::Display>(names: impl IntoIterator<Item = T>) -> String {

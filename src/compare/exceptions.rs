@@ -108,7 +108,7 @@ impl<'a> Comparison<'_, 'a> {
                 .unwrap_or_default()
         };
         let notes = (raises(&before), raises(&after));
-        let cause = Cause([Some(nearest.origin), None], format!("{gained_names} {lost_names}"));
+        let cause = Cause([None, None], origin.qualified_name(nearest.origin));
         self.report(subject, Case::T19, message + &through)
             .level(level)
             .annotate(&notes.0, &notes.1)

@@ -2,8 +2,11 @@
 
 mod access;
 mod annotations;
+mod bases;
 mod calls;
 mod classes;
+mod constructors;
+mod contracts;
 mod exceptions;
 mod exposure;
 mod findings;
@@ -12,8 +15,10 @@ mod items;
 pub mod matching;
 mod members;
 mod naming;
+mod overloads;
 mod records;
 pub mod relation;
+mod styles;
 
 use std::collections::VecDeque;
 use std::sync::Arc;

@@ -60,7 +60,7 @@ fn described(slot: &Slot) -> String {
 /// For each named parameter of `old`, the one that it became.
 fn successors(old: &Shape, new: &Shape) -> Vec<(usize, Option<usize>)> {
     let is_fresh =
-        |index: usize| !old.find(&new.0[index].name).is_some_and(|(_, slot)| slot.kind != Kind::PositionalOnly);
+        |index: usize| old.find(&new.0[index].name).is_none_or(|(_, slot)| slot.kind == Kind::PositionalOnly);
     let gone = old.named().filter(|(_, slot)| slot.kind == Kind::KeywordOnly && new.find(&slot.name).is_none());
     let came: Vec<usize> = new
         .named()

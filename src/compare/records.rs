@@ -13,7 +13,8 @@ use crate::model::types::{ClassRef, Def, Type};
 use crate::model::{Name, join};
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
-use crate::resolve::fields::{EnumMember, Field, Record, RecordStyle};
+use crate::resolve::enums::EnumMember;
+use crate::resolve::fields::{Field, Record, RecordStyle};
 use crate::resolve::item::{Item, Value};
 
 fn field_subject<'s, 'a>(

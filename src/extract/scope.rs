@@ -94,7 +94,10 @@ impl Walker<'_> {
             incidental: place.incidental || place.older_python,
         };
         // Assigning again to a name that is on offer does not withdraw it.
-        binding.incidental &= live.last().is_none_or(|&earlier| bindings[earlier as usize].incidental);
+        binding.incidental &= live
+            .last()
+            .map(|&earlier| &bindings[earlier as usize])
+            .is_none_or(|earlier| earlier.incidental || is_declaration(earlier));
         let replaced = live.split_off(live.partition_point(|&earlier| earlier < place.start));
         live.extend(
             replaced

@@ -1,7 +1,7 @@
 //! The calls and types that every release in a range accepts.
 
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,7 @@ use crate::resolve::spelling::{Spelling, function_head, property_text};
 
 pub struct Common<'l, 'a> {
     apis: &'l [Api<'a>],
-    matchings: RefCell<FxHashMap<(usize, usize), Arc<Matching<'l, 'a>>>>,
+    matchings: RefCell<FxHashMap<(usize, usize), Rc<Matching<'l, 'a>>>>,
 }
 
 /// A type, and the position of the revision that it belongs to.
@@ -129,7 +129,7 @@ impl<'l, 'a> Common<'l, 'a> {
             .matchings
             .borrow_mut()
             .entry((*from, *to))
-            .or_insert_with(|| Arc::new(Matching::new(&self.apis[*from], &self.apis[*to])))
+            .or_insert_with(|| Rc::new(Matching::new(&self.apis[*from], &self.apis[*to])))
             .clone();
         Relation::new(&matching, None, Options { solves: true, ..Options::default() }).fits(narrow, wide) == Answer::Yes
     }
@@ -191,7 +191,14 @@ impl<'l, 'a> Common<'l, 'a> {
 
 fn spell_one<'a>(api: &Api<'a>, name: &str, item: &Item<'a>) -> String {
     let overloads = item.function().map_or(&[][..], |function| &function.overloads);
+    let is_annotated = item.function().and_then(|function| function.signature.as_ref()?.returns).is_some();
+    let style = match item.function().map(|function| function.style) {
+        Some(Style::Generator | Style::AsyncGenerator) if !is_annotated => " (generator)",
+        Some(Style::ContextManager | Style::AsyncContextManager) => " (context manager)",
+        _ => "",
+    };
     api.spell(name, item, Spelling::Canonical)
+        + style
         + &join(
             overloads.iter().map(|form| format!("; overload {}", api.spell_signature(None, form, Spelling::Canonical))),
             "",

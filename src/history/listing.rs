@@ -229,7 +229,9 @@ impl<'a> Lister<'_, 'a> {
             .filter(is_everywhere)
             .map(|base| (base.clone(), api.arguments_for(class, &own, &base)))
             .collect();
-        api.spell_class(name, class, &bases)
+        let is_frozen =
+            api.class_info(class).family != Family::NamedTuple && api.record(class).is_some_and(|record| record.frozen);
+        api.spell_class(name, class, &bases) + if is_frozen { " (frozen)" } else { "" }
     }
 }
 

@@ -46,7 +46,8 @@ pub enum Type {
     Any,
     Never,
     None,
-    SelfType,
+    /// `Self`
+    OwnClass,
     Instance(ClassRef, Arc<[Type]>),
     /// A tuple of fixed length. `tuple[int, ...]` is an instance.
     Tuple(Arc<[Type]>),
@@ -59,7 +60,8 @@ pub enum Type {
     /// Left unexpanded, because aliases may be recursive.
     Alias(Def, Arc<[Type]>),
     Constrained(Arc<Type>, Arc<Predicate>),
-    NewType(Name, Arc<Type>),
+    /// Made by `NewType`.
+    Distinct(Name, Arc<Type>),
     /// `*Ts` or `Unpack[Options]`.
     Unpacked(Arc<Type>),
     /// Not understood, and equal only to itself.

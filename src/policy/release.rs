@@ -75,7 +75,7 @@ impl Candidate<'_> {
     /// Tags on the commits that a shallow clone has are fetched with them; others may be missing.
     fn require_history(&self, baseline: Option<&Release>) -> Result<()> {
         let is_reached = |baseline: &Release| {
-            self.repository.is_ancestor(self.repository.tagged_commit(&baseline.tag)?, self.commit)
+            self.repository.ancestry(&[self.commit])?.contains(self.repository.tagged_commit(&baseline.tag)?)
         };
         if self.repository.is_shallow() && !baseline.map_or(Ok(false), is_reached)? {
             bail!("this is a shallow clone, which may be hiding the previous release; run `{UNSHALLOW}`");

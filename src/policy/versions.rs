@@ -55,18 +55,17 @@ impl TagPattern {
             .into_iter()
             .filter_map(|tag| Some(Release { version: self.version_of(&tag)?, tag }))
             .collect();
+        releases.retain(|release| !matches!(repository.commit_if_any(&format!("refs/tags/{}", release.tag)), Ok(None)));
         releases.sort_by(|a, b| (&a.version, &a.tag).cmp(&(&b.version, &b.tag)));
         Ok(releases)
     }
 
     /// The highest final release that one of the commits descends from.
     pub fn latest_reachable(&self, repository: &Repository, commits: &[ObjectId]) -> Result<Option<Release>> {
+        let mut ancestry = repository.ancestry(commits)?;
         for release in self.releases(repository)?.into_iter().rev().filter(Release::is_final) {
-            let tagged = repository.tagged_commit(&release.tag)?;
-            for &commit in commits {
-                if repository.is_ancestor(tagged, commit)? {
-                    return Ok(Some(release));
-                }
+            if ancestry.contains(repository.tagged_commit(&release.tag)?)? {
+                return Ok(Some(release));
             }
         }
         Ok(None)

@@ -47,7 +47,7 @@ pub fn render(report: &Report) -> String {
 fn section(out: &mut String, title: &str, entries: Vec<String>) {
     match entries.len() {
         0 => {}
-        ..=MAX_UNFOLDED => *out += &format!("\n### {title}\n\n{}", entries.concat()),
+        1..=MAX_UNFOLDED => *out += &format!("\n### {title}\n\n{}", entries.concat()),
         count => {
             *out += &format!(
                 "\n### {title}\n\n<details>\n<summary>{count} entries</summary>\n\n{}\n</details>\n",

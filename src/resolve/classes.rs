@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::functions::marks_deprecated;
+use super::decorators::marks_deprecated;
 use super::names::{Entity, Time};
 use super::{Api, stdlib};
 use crate::model::expr::{Expr, keyword};
@@ -50,6 +50,17 @@ pub struct ClassInfo {
 }
 
 impl ClassInfo {
+    /// A class is often generic only in its stub.
+    fn take_generics_from(&mut self, stub: &Self) {
+        self.parameters = stub.parameters.clone();
+        for (base, arguments) in &mut self.bases {
+            stub.bases
+                .iter()
+                .filter(|(declared, _)| declared == base)
+                .for_each(|(_, declared)| *arguments = declared.clone());
+        }
+    }
+
     /// In method resolution order, without the class itself.
     pub fn ancestors(&self) -> impl Iterator<Item = &ClassRef> {
         std::iter::successors(self.ancestors.as_deref(), |link| link.rest.as_deref()).map(|link| &link.class)
@@ -104,6 +115,9 @@ impl Api<'_> {
         }
         if info.parameters.is_empty() {
             info.parameters = mentioned;
+        }
+        if let Some(twin) = self.stub_twin(def) {
+            info.take_generics_from(&self.class_info(&ClassRef::Project(twin)));
         }
         if info.bases.is_empty() {
             info.bases.push((ClassRef::OBJECT, Arc::new([])));

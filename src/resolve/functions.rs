@@ -1,4 +1,4 @@
-//! Definitions to items: overloads, decorators, properties and stubs.
+//! Definitions to items: functions with their overloads, values, and what stubs add.
 
 use std::sync::Arc;
 
@@ -7,24 +7,9 @@ use super::names::{Entity, Time};
 use super::{Api, stdlib};
 use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{BindingKind, Callee, Decorates, Forward, Function, Variable, Wrapper};
+use crate::model::summary::{BindingKind, Function, Variable};
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, is_special, last_segment};
-
-/// Decorators are followed through one another this far.
-const MAX_DECORATOR_DEPTH: u32 = 6;
-
-/// Whether a decorator's name says that it deprecates the whole of what it decorates.
-pub fn marks_deprecated(name: &str) -> bool {
-    let name = name.to_ascii_lowercase();
-    name.contains("deprecate")
-        && !["arg", "param", "option", "keyword", "positional", "alias"].iter().any(|part| name.contains(part))
-}
-
-fn is_named_like_a_property(name: &str) -> bool {
-    let name = name.to_ascii_lowercase();
-    ["property", "attribute", "_attr", "reify"].iter().any(|part| name.contains(part))
-}
+use crate::model::{Name, is_special};
 
 impl<'a> Api<'a> {
     /// What an entity is when it is reached through a module or a class.
@@ -222,175 +207,6 @@ impl<'a> Api<'a> {
         }
     }
 
-    /// An instance of a project class that has `__get__`, in a class body.
-    fn descriptor(&self, value: &Expr, site: Def) -> Option<Item<'a>> {
-        let class = self
-            .entity(value.callee(), site, Time::Now)
-            .def()
-            .filter(|&class| site.scope != 0 && self.binding(class).class().is_some())?;
-        Some(Item::Property(Arc::new(Property { opaque: true, ..self.descriptor_access(class)? })))
-    }
-
-    /// Whether a descriptor binds the function that it wraps, rather than calling it.
-    fn gives_methods(&self, descriptor: Def) -> bool {
-        let Some(get) = self.class_binding(descriptor, "__get__").and_then(|get| self.binding(get).function()) else {
-            return false;
-        };
-        let binds = get
-            .body
-            .flow
-            .calls
-            .iter()
-            .any(|call| matches!(call.callee.name(), Some("__get__" | "MethodType" | "partial" | "wraps")));
-        binds
-            || get.body.as_decorator != Decorates::Unknown && !matches!(get.body.as_decorator, Decorates::Applies(_))
-            || self.class_binding(descriptor, "__call__").is_some()
-    }
-
-    fn descriptor_access(&self, class: Def) -> Option<Property<'a>> {
-        let has = |name| self.class_binding(class, name).is_some();
-        let info = self.class_info(&ClassRef::Project(class));
-        let is_property = info.derives_from(&ClassRef::Standard("builtins.property"));
-        // Without `__set__` and `__delete__`, writes go to the instance's dictionary.
-        let is_data = is_property || has("__set__") || has("__delete__");
-        let reads =
-            has("__get__") || is_property || info.derives_from(&ClassRef::Standard("functools.cached_property"));
-        reads.then(|| Property {
-            writable: !is_data || has("__set__"),
-            deletable: !is_data || has("__delete__"),
-            ..Property::default()
-        })
-    }
-
-    fn decorate(&self, item: Item<'a>, decorator: &'a Expr, site: Def, depth: u32) -> Item<'a> {
-        if let Some(accessor) = self.accessor(&item, decorator, site) {
-            return accessor;
-        }
-        let entity = self.entity(decorator.callee(), site, Time::Now);
-        let (package, name) = self.origin_of(&entity);
-        let name = if name.is_empty() { decorator.tail().unwrap_or("?").into() } else { name };
-        let Item::Function(mut callable) = item else { return change_getter(item, &name) };
-        let property =
-            |getter, access: Property<'a>| Item::Property(Arc::new(Property { getter: Some(getter), ..access }));
-        let function = Arc::make_mut(&mut callable);
-        function.deprecated |= marks_deprecated(&name);
-        match (package.as_str(), name.as_str()) {
-            ("builtins", "staticmethod") if function.def.is_some_and(|def| self.binding(def).name == "__new__") => {}
-            ("builtins", "staticmethod") => function.receiver = Receiver::Static,
-            ("builtins", "classmethod") => function.receiver = Receiver::Class,
-            ("builtins" | "enum", "property") | ("types", "DynamicClassAttribute") => {
-                return property(callable, Property::default());
-            }
-            ("abc", _) => {
-                function.is_abstract = true;
-                match name.as_str() {
-                    "abstractproperty" => return property(callable, Property::default()),
-                    "abstractclassmethod" => function.receiver = Receiver::Class,
-                    "abstractstaticmethod" => function.receiver = Receiver::Static,
-                    _ => {}
-                }
-            }
-            (_, "final") => function.is_final = true,
-            ("contextlib", "contextmanager") => function.style = Style::ContextManager,
-            ("contextlib", "asynccontextmanager") => function.style = Style::AsyncContextManager,
-            ("functools", "singledispatch" | "singledispatchmethod") => {
-                let count = 1 + usize::from(name == "singledispatchmethod" && function.receiver != Receiver::Static);
-                function.signatures_mut().for_each(|signature| signature.make_positional_only(count));
-            }
-            ("pydantic", "field_validator" | "validator" | "root_validator") => function.receiver = Receiver::Class,
-            ("pydantic", "computed_field") => return property(callable, Property::default()),
-            ("typing" | "warnings" | "reprlib" | "atexit" | "types", _)
-            | ("functools", "wraps" | "cache" | "lru_cache")
-            | ("pydantic", "validate_call" | "model_validator" | "field_serializer" | "model_serializer")
-            | (_, "overload" | "override") => {}
-            _ => match entity.def().filter(|_| depth < MAX_DECORATOR_DEPTH).map(|def| (def, &self.binding(def).kind)) {
-                Some((def, BindingKind::Function(own))) => {
-                    return self.apply(callable, &own.body.as_decorator, decorator, def, depth);
-                }
-                Some((def, BindingKind::Class(_))) if let Some(access) = self.descriptor_access(def) => {
-                    return property(
-                        callable,
-                        Property { opaque: !is_named_like_a_property(&name) && self.gives_methods(def), ..access },
-                    );
-                }
-                _ if is_named_like_a_property(&name) => {
-                    return property(callable, Property { writable: true, deletable: true, ..Property::default() });
-                }
-                _ if marks_deprecated(&name) => {}
-                _ => function.unseen.push(name),
-            },
-        }
-        Item::Function(callable)
-    }
-
-    /// `@size.setter` and its kin.
-    fn accessor(&self, item: &Item<'a>, decorator: &Expr, site: Def) -> Option<Item<'a>> {
-        let Expr::Attribute(base, role) = decorator else { return None };
-        let Item::Property(mut property) = self.item(&self.entity(base, site, Time::Now)) else {
-            // An accessor of a property that zvic cannot see.
-            return matches!(role.as_str(), "setter" | "deleter" | "getter").then(|| {
-                Item::Property(Arc::new(Property {
-                    writable: true,
-                    deletable: true,
-                    opaque: true,
-                    ..Property::default()
-                }))
-            });
-        };
-        let changed = Arc::make_mut(&mut property);
-        match role.as_str() {
-            "getter" => changed.getter = item.function().cloned(),
-            "setter" => (changed.writable, changed.setter) = (true, item.function().cloned()),
-            "deleter" => changed.deletable = true,
-            _ => {}
-        }
-        Some(Item::Property(property))
-    }
-
-    /// Applies a decorator that the project defines at `def`.
-    fn apply(
-        &self,
-        mut callable: Arc<Callable<'a>>,
-        effect: &'a Decorates,
-        decorator: &'a Expr,
-        def: Def,
-        depth: u32,
-    ) -> Item<'a> {
-        let name = &self.binding(def).name;
-        let function = Arc::make_mut(&mut callable);
-        match effect {
-            Decorates::Factory(inner) => return self.apply(callable, inner, decorator, def, depth),
-            Decorates::Unchanged => {}
-            Decorates::Wraps(wrapper) => wrap(function, wrapper, name, def),
-            Decorates::Applies(inner) => return self.decorate(Item::Function(callable), inner, def, depth + 1),
-            Decorates::Unknown if is_named_like_a_property(name) => {
-                return Item::Property(Arc::new(Property {
-                    getter: Some(callable),
-                    writable: true,
-                    deletable: true,
-                    ..Property::default()
-                }));
-            }
-            Decorates::Unknown if marks_deprecated(name) || self.keeps_its_type(def) => {}
-            Decorates::Unknown => function.unseen.push(decorator.tail().unwrap_or(name).into()),
-        }
-        Item::Function(callable)
-    }
-
-    /// A decorator annotated as `(fn: F) -> F`, or as giving a `Callable[[F], F]`.
-    fn keeps_its_type(&self, decorator: Def) -> bool {
-        let Some(function) = self.binding(decorator).function() else { return false };
-        match &function.returns {
-            Some(Expr::Subscript(base, index)) if base.tail() == Some("Callable") => {
-                matches!(index.as_arguments(), [Expr::List(taken), given @ Expr::Name(_)] if taken.first() == Some(given))
-            }
-            Some(returns @ Expr::Name(_)) => {
-                function.parameters.first().is_some_and(|first| first.annotation.as_deref() == Some(returns))
-            }
-            _ => false,
-        }
-    }
-
     /// The class of which a value is evidently an instance.
     pub fn class_of_value(&self, value: &Value<'a>) -> Option<ClassRef> {
         let made = value.made_by.and_then(|made| {
@@ -399,54 +215,6 @@ impl<'a> Api<'a> {
             self.class_of(&entity).filter(|class| !class.is_unseen()).or_else(result)
         });
         made.or_else(|| self.type_of(value.annotation?).class().cloned())
-    }
-
-    /// The signature with `*args` and `**kwargs` replaced by what the function they go to takes.
-    /// With `strict`, only if they get there untouched.
-    pub fn forwarded(&self, callable: &Callable<'a>, strict: bool) -> Option<Signature<'a>> {
-        let mut signature = callable.signature.clone()?;
-        let mut def = callable.def;
-        let mut expanded = false;
-        for _ in 0..MAX_DECORATOR_DEPTH {
-            let Some((forward, target)) = def.and_then(|def| self.forward_target(def, strict)) else { break };
-            let Some(inner) = target.signature.clone() else { break };
-            splice(&mut signature, inner, forward);
-            (def, expanded) = (target.def, true);
-        }
-        expanded.then_some(signature)
-    }
-
-    fn forward_target(&self, def: Def, strict: bool) -> Option<(&'a Forward, Arc<Callable<'a>>)> {
-        let forward =
-            self.binding(def).function()?.body.forward.as_deref().filter(|forward| forward.untouched || !strict)?;
-        Some((forward, self.callee(&forward.callee, def).filter(|target| target.unseen.is_empty())?))
-    }
-
-    /// The class that a call in the body of `caller` makes an instance of.
-    pub fn returned_class(&self, callee: &Callee, caller: Def) -> Option<ClassRef> {
-        let Callee::Path(path) = callee else { return None };
-        self.class_of(&self.entity(path, caller, Time::Call)).filter(|class| !class.is_unseen())
-    }
-
-    /// What a call in the body of `caller` runs.
-    pub fn callee(&self, callee: &Callee, caller: Def) -> Option<Arc<Callable<'a>>> {
-        let class = || self.owner(caller).map(ClassRef::Project);
-        match callee {
-            Callee::Own(name) => self.member(&class()?, name)?.item.function().cloned(),
-            Callee::Super(name) => {
-                let info = self.class_info(&class()?);
-                let mut ancestors = info.ancestors().take_while(|ancestor| !ancestor.is_unseen());
-                ancestors.find_map(|ancestor| self.own_members(ancestor).get(name).cloned())?.item.function().cloned()
-            }
-            Callee::Path(path) => match self.entity(path, caller, Time::Call) {
-                entity @ Entity::Def(_) => match self.item(&entity) {
-                    Item::Class(class) => self.constructor(&class).filter(|constructor| constructor.def.is_some()),
-                    item => item.function().cloned(),
-                },
-                _ => None,
-            },
-            Callee::Method(_) => None,
-        }
     }
 }
 
@@ -457,72 +225,12 @@ fn is_overload(function: &Function) -> bool {
         .any(|decorator| decorator.tail().is_some_and(|name| name.trim_start_matches('_') == "overload"))
 }
 
-fn style_of(is_async: bool, yields: bool) -> Style {
+pub(super) fn style_of(is_async: bool, yields: bool) -> Style {
     match (is_async, yields) {
         (false, false) => Style::Plain,
         (true, false) => Style::Coroutine,
         (false, true) => Style::Generator,
         (true, true) => Style::AsyncGenerator,
-    }
-}
-
-/// A decorator above `@property` can still mark it.
-fn change_getter<'a>(mut item: Item<'a>, decorator: &str) -> Item<'a> {
-    if let Item::Property(property) = &mut item
-        && let Some(getter) = &mut Arc::make_mut(property).getter
-    {
-        let getter = Arc::make_mut(getter);
-        getter.deprecated |= marks_deprecated(decorator);
-        getter.is_final |= decorator == "final";
-    }
-    item
-}
-
-fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, site: Def) {
-    function.deprecated |= wrapper.deprecated;
-    if wrapper.is_async || wrapper.yields {
-        // A decorator with a wrapper for each kind of function keeps the kind.
-        function.style =
-            if function.style == style_of(wrapper.is_async, wrapper.yields) { function.style } else { Style::Unknown };
-    } else if !wrapper.relays && function.style != Style::Plain {
-        function.style = Style::Unknown;
-    }
-    let own = Signature::of(&wrapper.parameters, None, site);
-    let is_variadic = own.shape.0.iter().any(|slot| slot.kind.is_variadic());
-    match &wrapper.forward {
-        _ if !is_variadic => {
-            function.signature = Some(Signature {
-                returns: function.signature.as_ref().and_then(|inner| inner.returns).filter(|_| wrapper.relays),
-                ..own
-            })
-        }
-        Some(forward) if forward.untouched => {
-            // Parameters that the wrapper only names and passes on are still the function's own.
-            let relayed = own.shape.positional().len().min(forward.leading);
-            for signature in function.signatures_mut() {
-                let supplied: Vec<Name> =
-                    forward.keywords.iter().filter(|name| own.shape.find(name).is_none()).cloned().collect();
-                signature
-                    .retain(|index, slot| !(slot.kind.is_positional() && (relayed..forward.leading).contains(&index)));
-                signature.supply(0, &supplied);
-                let added = own.shape.named().filter(|(index, slot)| {
-                    (*index >= relayed || !slot.kind.is_positional()) && signature.shape.find(&slot.name).is_none()
-                });
-                let added: Vec<_> = added.map(|(index, slot)| (index, slot.clone())).collect();
-                for (index, slot) in added {
-                    if slot.kind.is_positional() {
-                        let at = index.min(signature.shape.positional().len());
-                        signature.make_positional_only(if slot.kind == Kind::PositionalOnly { at } else { 0 });
-                        signature.shape.0.insert(at, slot);
-                        signature.details.insert(at, own.details[index]);
-                    } else {
-                        signature.push(slot, own.details[index]);
-                    }
-                }
-            }
-        }
-        _ if marks_deprecated(name) => {}
-        _ => function.unseen.push(last_segment(name).into()),
     }
 }
 
@@ -542,33 +250,4 @@ fn partial<'a>(function: &Callable<'a>, call: &'a Call, site: Def, is_method: bo
         .into_iter()
         .for_each(|(name, detail)| signature.push(Slot { name, kind: Kind::KeywordOnly, required: false }, detail));
     Some(Callable { signature: Some(signature), overloads: Vec::new(), ..result })
-}
-
-/// Puts what `inner` still needs in the place of the variadic parameters that are passed on to it.
-fn splice<'a>(outer: &mut Signature<'a>, mut inner: Signature<'a>, forward: &Forward) {
-    let (args, kwargs) =
-        (forward.passes_args && outer.shape.has(Kind::Args), forward.passes_kwargs && outer.shape.has(Kind::Kwargs));
-    inner.supply(forward.leading, &forward.keywords);
-    outer.retain(|_, slot| !(args && slot.kind == Kind::Args || kwargs && slot.kind == Kind::Kwargs));
-    for (slot, detail) in inner.shape.0.into_iter().zip(inner.details) {
-        let kind = match (slot.kind, args, kwargs) {
-            (Kind::Either, true, true) => Kind::Either,
-            (Kind::PositionalOnly | Kind::Either, true, _) => Kind::PositionalOnly,
-            (Kind::Either | Kind::KeywordOnly, _, true) => Kind::KeywordOnly,
-            (Kind::Args, true, _) | (Kind::Kwargs, _, true) => slot.kind,
-            _ => continue,
-        };
-        if kind.is_variadic() || outer.shape.find(&slot.name).is_none() {
-            let required = slot.required && forward.untouched;
-            if kind == Kind::PositionalOnly {
-                outer.make_positional_only(usize::MAX);
-            }
-            outer.push(Slot { kind, required, ..slot }, detail);
-        }
-    }
-    for name in forward.taken.iter().filter(|_| kwargs) {
-        if outer.shape.find(name).is_none() {
-            outer.push(Slot { name: name.clone(), kind: Kind::KeywordOnly, required: false }, Detail::default());
-        }
-    }
 }

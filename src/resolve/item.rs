@@ -193,10 +193,11 @@ impl<'a> Signature<'a> {
                 .filter(|slot| slot.kind == Kind::Either)
                 .for_each(|slot| slot.kind = Kind::KeywordOnly);
         }
-        self.retain(|index, slot| {
-            !(index < positional && slot.kind.is_positional())
-                && !(slot.kind.is_keyword() && keywords.contains(&slot.name))
-                && !(by_keyword.is_some() && slot.kind == Kind::Args)
+        self.retain(|index, slot| match slot.kind {
+            Kind::Args => by_keyword.is_none(),
+            kind => {
+                !((index < positional && kind.is_positional()) || (kind.is_keyword() && keywords.contains(&slot.name)))
+            }
         });
     }
 }

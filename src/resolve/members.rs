@@ -58,6 +58,8 @@ fn is_hook(name: &str) -> bool {
         name.trim_matches('_'),
         "del"
             | "post_init"
+            | "reduce"
+            | "reduce_ex"
             | "getstate"
             | "setstate"
             | "getnewargs"
@@ -80,7 +82,7 @@ fn is_hook(name: &str) -> bool {
 }
 
 /// Python passes the arguments of these by position.
-fn is_operator(name: &str) -> bool {
+pub fn is_operator(name: &str) -> bool {
     is_special(name) && !matches!(name, "__init__" | "__new__" | "__call__" | "__init_subclass__" | "__prepare__")
 }
 
@@ -246,7 +248,7 @@ impl<'a> Api<'a> {
         }
         for attribute in &node.attributes {
             let declared = || {
-                self.class_binding(self.stub_twin(site)?, &attribute.name)
+                self.own_binding(self.stub_twin(site)?, &attribute.name)
                     .and_then(|twin| self.binding(twin).variable()?.annotation.as_ref().map(Located::at(twin)))
             };
             let value = Value {
@@ -418,66 +420,6 @@ impl<'a> Api<'a> {
         }
     }
 
-    /// The members that a subclass must define before it can have instances, sorted.
-    pub fn abstract_names(&self, class: &ClassRef) -> Arc<[Name]> {
-        let list = || {
-            let info = self.class_info(class);
-            let mut names: Vec<Name> = self
-                .own_members(class)
-                .iter()
-                .filter(|(_, member)| member.item.is_abstract())
-                .map(|(name, _)| name.clone())
-                .collect();
-            let parents: Vec<&ClassRef> = if class.def().is_some() {
-                info.bases.iter().map(|(base, _)| base).collect()
-            } else {
-                info.ancestors().collect()
-            };
-            for inherited in parents.into_iter().map(|parent| self.abstract_names(parent)) {
-                let is_open = |name: &&Name| {
-                    self.member(class, name)
-                        .is_some_and(|member| member.item.is_abstract() && !self.may_be_hidden(class, &member.owner))
-                };
-                names.extend(inherited.iter().filter(is_open).cloned());
-            }
-            names.sort_unstable();
-            names.dedup();
-            names.into()
-        };
-        self.abstract_names.get(class, list).unwrap_or_default()
-    }
-
-    /// What a class must have to satisfy a protocol or a one-trick abstract base, sorted.
-    pub fn protocol_members(&self, protocol: &ClassRef) -> Vec<Name> {
-        if protocol.def().is_none() {
-            return self.abstract_names(protocol).to_vec();
-        }
-        let info = self.class_info(protocol);
-        let mut names = Vec::new();
-        for class in std::iter::once(protocol).chain(info.ancestors()) {
-            let is_required = |name: &Name, member: &Member| {
-                if class.def().is_none() {
-                    member.item.is_abstract()
-                } else {
-                    !member.generated
-                        && !matches!(member.presence, Presence::Instance(_))
-                        && (!is_special(name) || member.item.function().is_some())
-                }
-            };
-            names.extend(
-                self.own_members(class)
-                    .iter()
-                    .filter(|(name, member)| {
-                        is_required(name, member) && !matches!(name.as_str(), "__init__" | "__new__")
-                    })
-                    .map(|(name, _)| name.clone()),
-            );
-        }
-        names.sort_unstable();
-        names.dedup();
-        names
-    }
-
     /// Why a class may have a member that zvic does not find, if it may.
     pub fn why_class_open(&self, class: &ClassRef, name: &str) -> Option<String> {
         let info = self.class_info(class);
@@ -611,8 +553,8 @@ fn merge<'a>(nearer: Arc<Member<'a>>, farther: Arc<Member<'a>>) -> Arc<Member<'a
 
 fn standard_members<'a>(class: &'static str) -> Members<'a> {
     let member = |found: stdlib::StandardMember| {
-        let is_abstract = found.is_abstract && !class.starts_with("typing.")
-            || found.is_abstract && class.starts_with("typing.Supports");
+        // `typing.IO` marks its methods as abstract, and nothing enforces that.
+        let is_abstract = found.is_abstract && (!class.starts_with("typing.") || class.starts_with("typing.Supports"));
         let receiver = match found.kind {
             'c' => Receiver::Class,
             's' if found.name != "__new__" => Receiver::Static,

@@ -3,8 +3,12 @@
 //! Everything is worked out on demand and remembered, so a question about one symbol reads only the
 //! files that it leads to.
 
+mod calls;
 pub mod classes;
 mod constraints;
+mod contracts;
+mod decorators;
+pub mod enums;
 pub mod exceptions;
 pub mod exports;
 pub mod fields;

@@ -78,14 +78,17 @@ impl<'a> Api<'a> {
 
     /// The statement in a class's body, or in an ancestor's, that binds `name`.
     pub(super) fn class_binding(&self, class: Def, name: &str) -> Option<Def> {
-        let own = |class: Def| {
-            let scope = self.binding(class).class()?.scope;
-            let slot = self.summary_of(class).scopes[scope as usize].names.get(name)?;
-            Some(Def { scope, index: slot.runtime.or(slot.declared)?, ..class })
-        };
-        own(class).or_else(|| {
-            self.class_info(&ClassRef::Project(class)).ancestors().find_map(|ancestor| own(ancestor.def()?))
+        self.own_binding(class, name).or_else(|| {
+            self.class_info(&ClassRef::Project(class))
+                .ancestors()
+                .find_map(|ancestor| self.own_binding(ancestor.def()?, name))
         })
+    }
+
+    pub(super) fn own_binding(&self, class: Def, name: &str) -> Option<Def> {
+        let scope = self.binding(class).class()?.scope;
+        let slot = self.summary_of(class).scopes[scope as usize].names.get(name)?;
+        Some(Def { scope, index: slot.runtime.or(slot.declared)?, ..class })
     }
 
     fn name(&self, name: &str, site: Def, time: Time) -> Option<Entity> {
@@ -361,9 +364,7 @@ impl<'a> Api<'a> {
         }
         let name = &self.binding(def).name;
         if let Some(owner) = self.owner(def) {
-            return self
-                .class_binding(self.stub_twin(owner)?, name)
-                .filter(|twin| self.revision.file(twin.file).is_stub);
+            return self.own_binding(self.stub_twin(owner)?, name);
         }
         let own = self.module(self.module_of(def)).name.as_str();
         let packages = std::iter::successors(Some(own), |name| name.rsplit_once('.').map(|(parent, _)| parent));

@@ -190,7 +190,7 @@ impl<'a> Api<'a> {
             Type::Any => "Any".to_owned(),
             Type::Never => "Never".to_owned(),
             Type::None => "None".to_owned(),
-            Type::SelfType => "Self".to_owned(),
+            Type::OwnClass => "Self".to_owned(),
             Type::Instance(ClassRef::Standard("builtins.tuple"), items) if items.len() == 1 => {
                 format!("tuple[{}, ...]", list(items))
             }
@@ -240,7 +240,7 @@ impl<'a> Api<'a> {
             Type::Alias(def, arguments) => applied(&api(*def).binding(*def).name, arguments),
             Type::Constrained(base, predicate) => format!("{}({predicate})", one(base)),
             Type::Unpacked(inner) => format!("Unpack[{}]", one(inner)),
-            Type::NewType(name, _) | Type::Opaque(name) => name.to_string(),
+            Type::Distinct(name, _) | Type::Opaque(name) => name.to_string(),
         }
     }
 }

@@ -86,6 +86,12 @@ impl<'a> Api<'a> {
         let Some(class) = self.class_of(entity) else { return Type::Opaque(self.origin_of(entity).1) };
         match (&class, arguments) {
             (ClassRef::Standard("types.NoneType"), _) => Type::None,
+            (ClassRef::Standard("builtins.type"), Some([inner])) => Type::union(
+                self.lower_type(inner, site)
+                    .members()
+                    .iter()
+                    .map(|member| Type::Instance(class.clone(), Arc::new([member.clone()]))),
+            ),
             (ClassRef::Standard("builtins.tuple"), Some([item, Expr::Ellipsis])) => {
                 Type::Instance(class, Arc::new([self.lower_type(item, site)]))
             }
@@ -108,7 +114,7 @@ impl<'a> Api<'a> {
         Some(match name {
             "Any" | "TypeAlias" => Type::Any,
             "Never" | "NoReturn" => Type::Never,
-            "Self" => Type::SelfType,
+            "Self" => Type::OwnClass,
             "LiteralString" => text(),
             "AnyStr" => Type::Variable(Arc::new(TypeVariable {
                 name: name.into(),
@@ -187,7 +193,7 @@ impl<'a> Api<'a> {
                     self.type_variable(call, def, &maker)
                 }
                 Some((call, maker)) if maker == "NewType" && call.arguments.len() == 2 => {
-                    Type::NewType(self.binding(def).name.clone(), Arc::new(self.lower_type(&call.arguments[1], def)))
+                    Type::Distinct(self.binding(def).name.clone(), Arc::new(self.lower_type(&call.arguments[1], def)))
                 }
                 _ => Type::Alias(def, Arc::new([])),
             }
@@ -241,9 +247,9 @@ impl<'a> Api<'a> {
         let is_typing = |expr: &Expr| match expr {
             Expr::Subscript(head, _) => {
                 names_a_type(head)
-                    && !self
+                    && self
                         .class_of(&self.entity(head, def, Time::Annotation))
-                        .is_some_and(|class| self.class_info(&class).family == Family::Enum)
+                        .is_none_or(|class| self.class_info(&class).family != Family::Enum)
             }
             Expr::Call(_) => false,
             other => names_a_type(other),

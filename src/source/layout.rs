@@ -93,6 +93,7 @@ pub struct Module {
     pub is_peripheral: bool,
     /// Excluded, or outside the chosen packages.
     pub is_excluded: bool,
+    pub is_private: bool,
 }
 
 impl Selection {
@@ -103,6 +104,12 @@ impl Selection {
                 .map(|(at, _)| &dotted[..at])
                 .chain([dotted])
                 .any(|path| self.exclude.is_match(path))
+    }
+
+    /// An underscore makes a module private, except in the name of a package that is asked for.
+    fn hides(&self, dotted: &str) -> bool {
+        let named = self.packages.iter().filter(|package| is_within(dotted, package)).map(String::len).max();
+        dotted[named.unwrap_or(0)..].split('.').any(|segment| segment.starts_with('_'))
     }
 
     fn includes(&self, module: &Module) -> bool {
@@ -128,7 +135,7 @@ impl Module {
     }
 
     pub fn is_public(&self) -> bool {
-        self.is_checked() && !self.name.split('.').any(|segment| segment.starts_with('_'))
+        self.is_checked() && !self.is_private
     }
 }
 
@@ -340,7 +347,11 @@ impl Finder<'_> {
         }));
         self.modules
             .into_values()
-            .map(|module| Module { is_excluded: !self.selection.includes(&module), ..module })
+            .map(|module| Module {
+                is_excluded: !self.selection.includes(&module),
+                is_private: self.selection.hides(&module.name),
+                ..module
+            })
             .collect()
     }
 }

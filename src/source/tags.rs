@@ -2,8 +2,11 @@
 
 use anyhow::{Context, Result, anyhow};
 use gix::ObjectId;
+use rustc_hash::FxHashSet;
 
 use super::git::Repository;
+
+const DAMAGED: &str = "cannot walk the history; run `git fsck --full`";
 
 impl Repository {
     /// The names of all tags, without `refs/tags/`.
@@ -23,10 +26,27 @@ impl Repository {
         self.commit(&format!("refs/tags/{tag}"))
     }
 
-    pub fn is_ancestor(&self, ancestor: ObjectId, descendant: ObjectId) -> Result<bool> {
-        match self.git.is_ancestor(ancestor, descendant) {
-            Err(_) if self.is_shallow() => Ok(false),
-            other => other.context("cannot walk the history; run `git fsck --full`"),
+    /// The commits and all that they descend from.
+    pub fn ancestry(&self, commits: &[ObjectId]) -> Result<Ancestry<'_>> {
+        Ok(Ancestry {
+            walk: self.git.rev_walk(commits.iter().copied()).all().context(DAMAGED)?,
+            seen: FxHashSet::default(),
+        })
+    }
+}
+
+/// Walks the history once, and only as far as the questions need.
+pub struct Ancestry<'r> {
+    walk: gix::revision::Walk<'r>,
+    seen: FxHashSet<ObjectId>,
+}
+
+impl Ancestry<'_> {
+    pub fn contains(&mut self, commit: ObjectId) -> Result<bool> {
+        while !self.seen.contains(&commit) {
+            let Some(next) = self.walk.next() else { return Ok(false) };
+            self.seen.insert(next.map_err(|error| anyhow!("{DAMAGED}: {error}"))?.id);
         }
+        Ok(true)
     }
 }

@@ -21,7 +21,7 @@ fn a_refusal_shows_the_break_and_the_ways_on() {
 #[test]
 fn what_was_never_released_need_not_be_kept() {
     let repo = Repo::released("v1.0.0");
-    repo.write("pkg/new.py", ONE).commit().write("pkg/new.py", TWO).stage().zvic("check").is_silent();
+    repo.write("pkg/new.py", ONE).commit().write("pkg/new.py", TWO).stage().zvic("check").passes_silently();
     repo.git("tag -d v1.0.0");
     repo.zvic("check").exits(1).says("HEAD → staged");
 }
@@ -29,9 +29,9 @@ fn what_was_never_released_need_not_be_kept() {
 #[test]
 fn a_break_that_head_has_passes_and_a_further_one_does_not() {
     let repo = Repo::broken();
-    repo.write(INIT, "def f(a, b, c=0): ...").stage().zvic("check").is_silent();
+    repo.write(INIT, "def f(a, b, c=0): ...").stage().zvic("check").passes_silently();
     repo.write(INIT, "def f(a, b, c): ...").stage().zvic("check").exits(1);
-    repo.commit().write(INIT, TWO.replace("b", "b, c=0")).stage().zvic("check").is_silent();
+    repo.commit().write(INIT, TWO.replace("b", "b, c=0")).stage().zvic("check").passes_silently();
     repo.write(INIT, "").stage().zvic("check").exits(1).says("M2");
 }
 
@@ -59,15 +59,15 @@ fn a_pull_request_is_not_blamed_for_its_base() {
     repo.write("pkg/other.py", ONE).commit().git("tag v1.1.0");
     repo.git("branch topic");
     repo.write(INIT, TWO).write("pkg/later.py", ONE).commit().git("checkout -q topic");
-    repo.write("pkg/mine.py", ONE).commit().zvic("check --base main").is_silent();
+    repo.write("pkg/mine.py", ONE).commit().zvic("check --base main").passes_silently();
     repo.git("merge -q --no-edit main");
-    repo.zvic("check --base main").is_silent();
+    repo.zvic("check --base main").passes_silently();
     assert_eq!(
         repo.write("pkg/other.py", TWO).commit().json("check --base main").exits(1).changes(),
         ["PK3 pkg.other.f", "M1 pkg.mine"]
     );
     repo.zvic("accept --base main --reason planned").exits(0);
-    repo.commit().zvic("check --base main").is_silent();
+    repo.commit().zvic("check --base main").passes_silently();
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn an_accepted_break_passes_check_and_still_counts_elsewhere() {
     let repo = Repo::released("v1.0.0");
     repo.write(INIT, TWO).stage().zvic("accept --reason needed").exits(0).says("Accepted PK3 pkg.f");
     repo.zvic("check").exits(1);
-    repo.stage().zvic("check").is_silent();
+    repo.stage().zvic("check").passes_silently();
     assert_eq!(repo.json("diff").exits(1).json()["changes"][0]["accepted"], true);
     repo.write(INIT, "def f(a, c): ...").stage().zvic("check").exits(1);
     repo.write(INIT, TWO).commit().zvic("release 1.1.0").exits(1);
@@ -108,7 +108,7 @@ fn an_entry_does_not_cover_the_same_break_after_a_release() {
     repo.commit().write(INIT, ONE).commit().git("tag v1.0.1");
     repo.write(INIT, TWO).stage().zvic("check").exits(1);
     repo.zvic("accept --reason once").exits(0);
-    repo.stage().zvic("check").is_silent();
+    repo.stage().zvic("check").passes_silently();
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn format_1_as_released_is_read() {
         .write(FILE, std::fs::read(project_path("fixtures/formats/accepted-1.toml")).unwrap())
         .stage()
         .zvic("check")
-        .is_silent();
+        .passes_silently();
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn format_1_of_the_listing_stays_as_released() {
     for name in ["library.py", "api-1.txt"] {
         repo.write(name, std::fs::read(project_path("fixtures/formats").join(name)).unwrap());
     }
-    repo.zvic("api --check api-1.txt").is_silent();
+    repo.zvic("api --check api-1.txt").passes_silently();
 }
 
 #[test]
@@ -56,7 +56,7 @@ fn reformatting_and_private_moves_leave_the_listing_alone() {
 #[test]
 fn check_shows_a_diff_and_refuses_what_is_no_listing() {
     let repo = Repo::released("v1.0.0");
-    repo.write("api.txt", repo.zvic("api").out.replace('\n', "\r\n")).zvic("api --check api.txt").is_silent();
+    repo.write("api.txt", repo.zvic("api").out.replace('\n', "\r\n")).zvic("api --check api.txt").passes_silently();
     repo.write("pkg/oops.py", ONE)
         .zvic("api --check api.txt")
         .exits(1)

@@ -28,7 +28,7 @@ fn install_writes_the_scripts_and_can_be_repeated_and_undone() {
         );
     }
     repo.zvic("hook uninstall").exits(0);
-    repo.write(INIT, TWO).try_git("commit -qam break").is_silent();
+    repo.write(INIT, TWO).try_git("commit -qam break").passes_silently();
 }
 
 #[test]
@@ -70,12 +70,12 @@ fn hooks_path_and_linked_worktrees_are_honored() {
 fn exactly_what_is_committed_is_judged() {
     let repo = guarded();
     repo.write(INIT, TWO).stage().write(INIT, ONE).try_git("commit -m staged-break").exits(1).says("PK3");
-    repo.write("pkg/other.py", "def f(a, b=0): ...").try_git("commit -qm only-this pkg/other.py").is_silent();
+    repo.write("pkg/other.py", "def f(a, b=0): ...").try_git("commit -qm only-this pkg/other.py").passes_silently();
     repo.write("README", "").stage().write(INIT, TWO).try_git("commit -am all").exits(1).says("PK3");
     repo.try_git("commit -m path pkg/__init__.py").exits(1).says("PK3");
-    repo.try_git("commit -qm unstaged-break").is_silent();
+    repo.try_git("commit -qm unstaged-break").passes_silently();
     repo.try_git("commit -a --amend --no-edit").exits(1).says("PK3");
-    repo.try_git("commit -q --amend --no-edit").is_silent();
+    repo.try_git("commit -q --amend --no-edit").passes_silently();
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn the_first_commit_passes() {
     for path in ["README", INIT] {
         let repo = Repo::new();
         repo.zvic("hook install").exits(0);
-        repo.write(path, ONE).stage().try_git("commit -qm first").is_silent();
+        repo.write(path, ONE).stage().try_git("commit -qm first").passes_silently();
     }
 }
 
@@ -94,7 +94,7 @@ fn deletions_renames_and_intent_to_add() {
     repo.try_git("commit -m rename").exits(1).says("pkg.other");
     repo.write("pkg/other.py", "from .moved import f").git("add --intent-to-add pkg/other.py");
     repo.try_git("commit -m only-intended").exits(1).says("module removed");
-    repo.stage().try_git("commit -qm shim").is_silent();
+    repo.stage().try_git("commit -qm shim").passes_silently();
     repo.git("rm -q pkg/other.py");
     repo.try_git("commit -m delete").exits(1).says("M5");
 }
@@ -113,7 +113,7 @@ fn a_merge_is_not_blamed_for_either_parent() {
         .exits(1)
         .says("pkg.other.f")
         .says("1 breaking");
-    repo.write("pkg/other.py", "def f(a, b=0): ...").stage().try_git("commit -q --no-edit").is_silent();
+    repo.write("pkg/other.py", "def f(a, b=0): ...").stage().try_git("commit -q --no-edit").passes_silently();
 }
 
 #[test]
@@ -128,7 +128,7 @@ fn the_commit_that_fixes_a_syntax_error_passes() {
 fn each_release_tag_in_a_push_is_judged() {
     let repo = with_remote();
     repo.write(INIT, TWO).commit().git("tag nightly");
-    repo.try_git("push -q origin main nightly").is_silent();
+    repo.try_git("push -q origin main nightly").passes_silently();
     repo.git("tag -a -m next v1.2.0");
     repo.git("tag v2.0.0rc1");
     repo.try_git("push origin v2.0.0rc1 v1.2.0")
@@ -137,7 +137,7 @@ fn each_release_tag_in_a_push_is_judged() {
         .says("Least version that the changes allow: 2.0.0");
     repo.try_git("push origin HEAD:refs/tags/v1.1.1").exits(1).says("1.1.1 is refused");
     repo.git("tag -d v1.2.0");
-    repo.try_git("push -q origin v2.0.0rc1 :refs/tags/v1.0.0").is_silent();
+    repo.try_git("push -q origin v2.0.0rc1 :refs/tags/v1.0.0").passes_silently();
     repo.commit().git("tag -f v2.0.0rc1");
     repo.try_git("push -f origin v2.0.0rc1").exits(1).says("already has v2.0.0rc1 on another commit");
 }
@@ -156,7 +156,7 @@ fn the_pre_commit_framework_passes_variables() {
         )
     };
     push("refs/tags/v1.0.1").exits(1).says("1.0.1 is refused");
-    push("refs/heads/main").is_silent();
+    push("refs/heads/main").passes_silently();
 }
 
 #[test]
@@ -173,7 +173,7 @@ fn each_project_of_a_monorepo_has_its_own_tags() {
     assert_eq!(repo.zvic("release --package one").out, "2.0.0\n");
     assert_eq!(repo.at("libs/two").zvic("release").out, "3.0.1\n");
     repo.zvic("release two-v3.0.1 --tag").exits(0);
-    repo.try_git("push -q origin two-v3.0.1").is_silent();
+    repo.try_git("push -q origin two-v3.0.1").passes_silently();
     repo.git("tag one-v1.0.1");
     repo.try_git("push origin one-v1.0.1").exits(1).says("one.f");
 }

@@ -51,7 +51,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_silent(self) {
+    pub fn passes_silently(self) {
         assert_eq!((self.code, &*self.out, &*self.err), (0, "", ""));
     }
 

@@ -1,0 +1,208 @@
+//! The relation between instances of classes: by descent, and by structure.
+
+use super::{Answer, Relation, erased};
+use crate::model::binding;
+use crate::model::last_segment;
+use crate::model::types::{ClassRef, Type};
+use crate::resolve::classes::Family;
+use crate::resolve::item::{Callable, Item};
+use std::sync::Arc;
+
+/// The abstract classes that CPython or the type checkers match by their methods.
+const STRUCTURAL: [&str; 15] = [
+    "Sized",
+    "Iterable",
+    "Iterator",
+    "Container",
+    "Collection",
+    "Reversible",
+    "Hashable",
+    "Awaitable",
+    "AsyncIterable",
+    "AsyncIterator",
+    "Generator",
+    "Buffer",
+    "PathLike",
+    "AbstractContextManager",
+    "AbstractAsyncContextManager",
+];
+
+impl Relation<'_, '_, '_> {
+    pub(super) fn instances(&mut self, class: &ClassRef, given: &[Type], base: &ClassRef, wanted: &[Type]) -> Answer {
+        let reversed: Vec<usize> = match base {
+            _ if wanted.is_empty() => Vec::new(),
+            ClassRef::Standard(
+                "collections.abc.Generator" | "collections.abc.AsyncGenerator" | "collections.abc.Coroutine",
+            ) => vec![1],
+            _ => self
+                .matching
+                .api_of(base)
+                .class_info(base)
+                .parameters
+                .iter()
+                .enumerate()
+                .filter(|(_, variable)| variable.contravariant)
+                .map(|(position, _)| position)
+                .collect(),
+        };
+        if self.matching.same_class(class, base) {
+            // A class that has become generic had no arguments to give.
+            let was_plain = class.def().is_some()
+                && self.matching.api_of(class).class_info(class).parameters.is_empty()
+                && given.is_empty();
+            let wanted = if was_plain { &[] } else { wanted };
+            return self.arguments(
+                given,
+                &wanted[..if given.is_empty() { wanted.len() } else { wanted.len().min(given.len()) }],
+                &reversed,
+            );
+        }
+        let successor = self.matching.translate(class);
+        // A base that the class has lost is reported on the class, so both sides' bases count.
+        for class in [&successor, class] {
+            let api = self.matching.api_of(class);
+            let info = api.class_info(class);
+            let target = self.matching.translate(base);
+            let ancestor = info.ancestors().find(|ancestor| {
+                self.matching.translate(ancestor) == target
+                    || (ancestor.is_unseen() && self.matching.same_class(ancestor, base))
+            });
+            if let Some(ancestor) = ancestor
+                .or((api.is_registered(class, base) || api.is_registered(class, &target) || is_stream(class, base))
+                    .then_some(base))
+            {
+                return if info.family == Family::TypedDict {
+                    Answer::Yes
+                } else {
+                    self.arguments(&api.arguments_for(class, given, ancestor), wanted, &reversed)
+                        .max(is_stream(class, base).into())
+                };
+            }
+        }
+        self.unrelated(&successor, base)
+    }
+
+    fn unrelated(&mut self, class: &ClassRef, base: &ClassRef) -> Answer {
+        let is_promoted = matches!(
+            (class, base),
+            (
+                ClassRef::Standard("builtins.int" | "builtins.bool" | "builtins.float"),
+                ClassRef::Standard("builtins.float" | "builtins.complex")
+            )
+        );
+        let is_structural = matches!(base, ClassRef::Standard(name) if STRUCTURAL.contains(&last_segment(name)) || name.starts_with("typing.Supports"));
+        let answer = match self.family(base) {
+            _ if is_promoted => self.options.promotes_numbers.into(),
+            Family::TypedDict if self.family(class) == Family::TypedDict => self.typed_dicts(class, base),
+            family if is_structural || family == Family::Protocol => self.satisfies(class, base),
+            _ => Answer::No,
+        };
+        let unseen = self.matching.api_of(class).class_info(class).unseen_base.clone();
+        match unseen
+            .filter(|_| base.def().is_none() || self.family(base) == Family::Protocol)
+            .or(Some(base.clone()).filter(ClassRef::is_unseen))
+        {
+            Some(unseen) if answer == Answer::No => self.unseen(&unseen),
+            _ => answer,
+        }
+    }
+
+    pub fn satisfies(&mut self, class: &ClassRef, protocol: &ClassRef) -> Answer {
+        let (api, protocol_api) = (self.matching.api_of(class), self.matching.api_of(protocol));
+        let check = |this: &mut Self| {
+            this.all(protocol_api.protocol_members(protocol), |this, name| {
+                match (
+                    api.member(class, &name).map(|member| member.item.clone()),
+                    protocol_api.member(protocol, &name).map(|member| member.item.clone()),
+                ) {
+                    (None | Some(Item::Disabled), _) => Answer::No,
+                    (Some(Item::Function(own)), Some(Item::Function(wanted))) if protocol.def().is_some() => {
+                        this.methods(&own, &wanted)
+                    }
+                    _ => Answer::Yes,
+                }
+            })
+        };
+        match class.def().zip(protocol.def()) {
+            Some((one, other)) => self.assuming(one, other, true, check),
+            None => check(self),
+        }
+    }
+
+    fn methods(&mut self, own: &Callable, wanted: &Callable) -> Answer {
+        let Some((own, wanted)) = own.signature.as_ref().zip(wanted.signature.as_ref()) else { return Answer::Yes };
+        // Parameter names rarely match a protocol's, and callers pass by position.
+        let takes_calls = [wanted.shape.plain_call(), wanted.shape.least_call(wanted.shape.positional().len())]
+            .iter()
+            .all(|call| own.shape.refuses(call).is_none());
+        let lower = |annotation: Option<crate::resolve::item::Located>| {
+            annotation.map(|annotation| erased(&self.matching.api(annotation.site).type_of(annotation)))
+        };
+        let parameters = binding::routes(&wanted.shape, &own.shape)
+            .into_iter()
+            .filter_map(|(from, to)| lower(wanted.details[from].annotation).zip(lower(own.details[to].annotation)));
+        let pairs: Vec<_> = parameters
+            .chain(lower(own.returns).zip(lower(wanted.returns)).filter(|(_, wanted)| *wanted != Type::None))
+            .collect();
+        let saved = std::mem::replace(&mut self.options.any_fits, [true; 2]);
+        let answer = Answer::from(takes_calls).min(self.all(&pairs, |this, (narrow, wide)| this.fits(narrow, wide)));
+        self.options.any_fits = saved;
+        answer
+    }
+
+    fn typed_dicts(&mut self, class: &ClassRef, base: &ClassRef) -> Answer {
+        let (api, base_api) = (self.matching.api_of(class), self.matching.api_of(base));
+        let (Some(own), Some(wanted), Some((one, other))) =
+            (api.record(class), base_api.record(base), class.def().zip(base.def()))
+        else {
+            return Answer::No;
+        };
+        self.assuming(one, other, true, |this| {
+            this.all(&wanted.fields, |this, key| match own.fields.iter().find(|field| field.name == key.name) {
+                Some(field) if field.required || !key.required => {
+                    field.detail.annotation.zip(key.detail.annotation).map_or(Answer::Yes, |(given, wanted)| {
+                        this.fits(&api.type_of(given), &base_api.type_of(wanted))
+                    })
+                }
+                found => (found.is_none() && !key.required).into(),
+            })
+        })
+    }
+
+    pub(super) fn tuple_items(&self, class: &ClassRef) -> Option<Type> {
+        let api = self.matching.api_of(class);
+        let record = api.record(class).filter(|_| self.family(class) == Family::NamedTuple)?;
+        Some(Type::Tuple(
+            record
+                .fields
+                .iter()
+                .map(|field| field.detail.annotation.map_or(Type::Any, |annotation| api.type_of(annotation)))
+                .collect(),
+        ))
+    }
+
+    /// What an instance of the class is, as a `Callable`.
+    pub(super) fn call_type(&self, class: &ClassRef) -> Option<Type> {
+        let api = self.matching.api_of(class);
+        let call = api.member(class, "__call__")?.item.function()?.clone();
+        let Some(signature) = call.signature.as_ref().filter(|_| call.def.is_some()) else {
+            return Some(Type::Callable(None, Arc::new(Type::Never)));
+        };
+        let lower = |annotation: Option<_>| annotation.map_or(Type::Any, |annotation| erased(&api.type_of(annotation)));
+        let parameters = (!signature.shape.is_open()).then(|| {
+            signature.details[..signature.shape.plain_call().positional]
+                .iter()
+                .map(|detail| lower(detail.annotation))
+                .collect()
+        });
+        Some(Type::Callable(parameters, Arc::new(lower(signature.returns))))
+    }
+}
+
+/// Type checkers count the classes of `io` as `typing.IO`; CPython does not.
+fn is_stream(class: &ClassRef, base: &ClassRef) -> bool {
+    let (ClassRef::Standard(class), ClassRef::Standard(base)) = (class, base) else { return false };
+    let is_text = class.contains("Text") || class.contains("String");
+    class.starts_with("io.")
+        && (*base == "typing.IO" || *base == if is_text { "typing.TextIO" } else { "typing.BinaryIO" })
+}

@@ -1,0 +1,318 @@
+//! Whether every value of one type is a value of another, across two revisions.
+
+mod classes;
+mod constrained;
+mod unions;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::compare::matching::Matching;
+use crate::model::expr::Expr;
+use crate::model::types::{ClassRef, Def, Type, TypeVariable};
+use crate::model::{Name, with_stack};
+use crate::resolve::classes::Family;
+use crate::resolve::names::Entity;
+
+const MAX_STEPS: usize = 2_000_000;
+const MAX_DEPTH: usize = 2_000;
+/// The type variables of a class have slots below this, and those of a function from here on.
+pub const FUNCTION_SLOTS: usize = 1 << 16;
+
+/// Ordered so that `min` is "and" and `max` is "or".
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Answer {
+    No,
+    Unknown,
+    Yes,
+}
+
+impl From<bool> for Answer {
+    fn from(holds: bool) -> Self {
+        if holds { Self::Yes } else { Self::No }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Options {
+    /// Whether `Any` in the narrow type, and in the wide one, fits where less is wanted.
+    pub any_fits: [bool; 2],
+    /// The wide type is a parameter's: its type variables take what their bounds allow.
+    pub solves: bool,
+    pub promotes_numbers: bool,
+    pub ignores_constraints: bool,
+    /// A public alias is the same on both sides, since a change to it is reported on the alias.
+    pub trusts_aliases: bool,
+}
+
+pub struct Relation<'r, 'c, 'a> {
+    matching: &'r Matching<'c, 'a>,
+    options: Options,
+    own_class: Option<&'r ClassRef>,
+    steps: usize,
+    depth: usize,
+    /// Pairs of aliases, and of class and protocol. One that is still open is taken to hold.
+    assumed: FxHashMap<(Def, Def, bool), Answer>,
+    /// What each type variable of the wide type was given.
+    pub solved: Vec<(Name, Type)>,
+    /// A value that a constraint refuses.
+    pub refused: Option<String>,
+    /// What could not be seen.
+    pub doubt: Option<String>,
+    /// The limits on size were reached.
+    pub gave_up: bool,
+}
+
+impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
+    pub fn new(matching: &'r Matching<'c, 'a>, own_class: Option<&'r ClassRef>, options: Options) -> Self {
+        Self {
+            matching,
+            options,
+            own_class,
+            steps: 0,
+            depth: 0,
+            assumed: FxHashMap::default(),
+            solved: Vec::new(),
+            refused: None,
+            doubt: None,
+            gave_up: false,
+        }
+    }
+
+    pub fn fits(&mut self, narrow: &Type, wide: &Type) -> Answer {
+        self.steps += 1;
+        if self.steps > MAX_STEPS || self.depth > MAX_DEPTH {
+            self.gave_up = true;
+            return self.unknown("the types are too large to compare".to_owned());
+        }
+        self.depth += 1;
+        let answer = with_stack(|| self.decide(narrow, wide));
+        self.depth -= 1;
+        answer
+    }
+
+    fn unknown(&mut self, doubt: String) -> Answer {
+        self.doubt.get_or_insert(doubt);
+        Answer::Unknown
+    }
+
+    fn all<T>(&mut self, items: impl IntoIterator<Item = T>, mut test: impl FnMut(&mut Self, T) -> Answer) -> Answer {
+        let mut answer = Answer::Yes;
+        for item in items {
+            answer = answer.min(test(self, item));
+            if answer == Answer::No {
+                break;
+            }
+        }
+        answer
+    }
+
+    /// The relation in the other direction, as for a callback's parameters.
+    fn fits_reversed(&mut self, narrow: &Type, wide: &Type) -> Answer {
+        self.options.any_fits.reverse();
+        let answer = self.fits(wide, narrow);
+        self.options.any_fits.reverse();
+        answer
+    }
+
+    fn assuming(&mut self, one: Def, other: Def, remember: bool, decide: impl FnOnce(&mut Self) -> Answer) -> Answer {
+        let key = (one, other, self.options.any_fits[0]);
+        if let Some(known) = self.assumed.get(&key) {
+            return *known;
+        }
+        self.assumed.insert(key, Answer::Yes);
+        let answer = decide(self);
+        if remember {
+            self.assumed.insert(key, answer)
+        } else {
+            self.assumed.remove(&key)
+        };
+        answer
+    }
+
+    fn is_trusted(&self, one: Def, other: Def) -> bool {
+        let leads_to = |from: Def, to: Def| {
+            self.matching.old.owns(from)
+                && self.matching.is_public(from)
+                && self.matching.old.is_type_alias(from)
+                && self.matching.successor(from) == Some(Entity::Def(to))
+        };
+        self.options.trusts_aliases && (leads_to(one, other) || leads_to(other, one))
+    }
+
+    fn expanded(&self, alias: &Type) -> Type {
+        let Type::Alias(def, arguments) = alias else { return alias.clone() };
+        let api = self.matching.api(*def);
+        api.alias(*def).map_or_else(
+            || Type::Opaque(api.binding(*def).name.clone()),
+            |alias| alias.value.substitute(&alias.parameters, arguments),
+        )
+    }
+
+    /// The members of a union, with aliases and `bool` written out.
+    fn members(&self, whole: &Type) -> Vec<Type> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![whole.clone()], FxHashSet::default());
+        while let Some(next) = pending.pop() {
+            match &next {
+                Type::Union(members) => pending.extend(members.iter().rev().cloned()),
+                Type::Alias(def, arguments)
+                    if seen.insert(*def)
+                        || (!arguments.is_empty() && found.len() < 64 && pending.len() < 64 && !found.is_empty()) =>
+                {
+                    pending.push(self.expanded(&next))
+                }
+                Type::Alias(..) => {}
+                _ => found.push(next),
+            }
+        }
+        found
+    }
+
+    fn decide(&mut self, narrow: &Type, wide: &Type) -> Answer {
+        match (narrow, wide) {
+            (_, Type::Any | Type::Instance(ClassRef::Standard("builtins.object") | ClassRef::Unreadable, _))
+            | (Type::Never | Type::Instance(ClassRef::Unreadable, _), _) => Answer::Yes,
+            (Type::Alias(one, given), Type::Alias(other, wanted)) if self.is_trusted(*one, *other) => {
+                self.arguments(given, wanted, &[])
+            }
+            (Type::Alias(one, given), Type::Alias(other, wanted)) => {
+                self.assuming(*one, *other, given.is_empty() && wanted.is_empty(), |this| {
+                    this.unions(narrow, wide, true)
+                })
+            }
+            (Type::Alias(..) | Type::Union(_), _) | (_, Type::Alias(..) | Type::Union(_)) => {
+                self.unions(narrow, wide, false)
+            }
+            (_, Type::Variable(variable)) => self.fits_variable(narrow, variable),
+            (Type::Any, _) => self.options.any_fits[0].into(),
+            (Type::OwnClass | Type::Variable(_), Type::OwnClass) | (Type::None, Type::None) => Answer::Yes,
+            (_, Type::OwnClass) if self.options.solves => self.fits(narrow, &self.own_type()),
+            (Type::OwnClass, _) => self.fits(&self.own_type(), &erased(wide)),
+            (Type::Variable(variable), _) => self.fits(&bound_of(variable), wide),
+            (Type::Distinct(one, _), Type::Distinct(other, _)) | (Type::Opaque(one), Type::Opaque(other))
+                if one == other =>
+            {
+                Answer::Yes
+            }
+            (Type::Distinct(_, base), _) => self.fits(base, wide),
+            (Type::Unpacked(one), Type::Unpacked(other)) => self.fits(one, other),
+            (_, Type::Constrained(base, predicate)) => self.constrained(narrow, base, predicate),
+            (Type::Constrained(base, _), _) => {
+                self.fits(base, wide).max(self.covered(narrow, std::slice::from_ref(wide)))
+            }
+            (Type::Opaque(text), _) | (_, Type::Opaque(text)) => {
+                self.unknown(format!("`{text}` is not a type that zvic can read"))
+            }
+            (Type::Literal(one), Type::Literal(other)) => (one == other).into(),
+            (Type::Literal(value), _) => self.fits(&Type::standard(class_of_literal(value), []), wide),
+            (Type::EnumMember(one, name), Type::EnumMember(other, wanted)) => {
+                (name == wanted && self.matching.same_class(one, other)).into()
+            }
+            (Type::EnumMember(class, _), _) => self.fits(&Type::of(class.clone()), wide),
+            (Type::None, Type::Instance(class, _)) => (*class == ClassRef::Standard("collections.abc.Hashable")).into(),
+            (Type::Tuple(given), Type::Tuple(wanted)) if given.len() == wanted.len() => {
+                self.arguments(given, wanted, &[])
+            }
+            (Type::Tuple(items), Type::Instance(..)) => {
+                self.fits(&Type::standard("builtins.tuple", [Type::union(items.iter().cloned())]), wide)
+            }
+            (Type::Instance(class, _), Type::Tuple(_)) if let Some(items) = self.tuple_items(class) => {
+                self.fits(&items, wide)
+            }
+            (Type::Instance(ClassRef::Standard("builtins.tuple"), items), Type::Tuple(_))
+                if items.iter().all(|item| *item == Type::Any) =>
+            {
+                self.options.any_fits[0].into()
+            }
+            (Type::Callable(taken, given), Type::Callable(passed, wanted)) => self
+                .callables(taken.as_deref(), passed.as_deref())
+                .min(if **wanted == Type::None { Answer::Yes } else { self.fits(given, wanted) }),
+            (Type::Instance(class, _), Type::Callable(..)) if let Some(call) = self.call_type(class) => {
+                self.fits(&call, wide)
+            }
+            (Type::Callable(..), Type::Instance(class, _))
+                if self.family(class) == Family::Protocol
+                    && let Some(call) = self.call_type(class) =>
+            {
+                self.fits(narrow, &call)
+            }
+            (Type::Instance(class, given), Type::Instance(base, wanted)) => self.instances(class, given, base, wanted),
+            (Type::Instance(class, _), _) | (_, Type::Instance(class, _))
+                if class.is_unseen() && *wide != Type::None =>
+            {
+                self.unseen(class)
+            }
+            _ => Answer::No,
+        }
+    }
+
+    fn own_type(&self) -> Type {
+        self.own_class.map_or(Type::Any, |class| Type::of(class.clone()))
+    }
+
+    fn family(&self, class: &ClassRef) -> Family {
+        self.matching.api_of(class).class_info(class).family
+    }
+
+    fn unseen(&mut self, class: &ClassRef) -> Answer {
+        self.unknown(format!("`{}` is defined outside the project", self.matching.new.class_name(class)))
+    }
+
+    fn fits_variable(&mut self, narrow: &Type, variable: &Arc<TypeVariable>) -> Answer {
+        match (narrow, variable.slot) {
+            (Type::Variable(other), Some(slot)) => {
+                other.slot.is_none_or(|own| own == slot || (own < FUNCTION_SLOTS) != (slot < FUNCTION_SLOTS)).into()
+            }
+            (Type::Variable(_), None) if !self.options.solves => Answer::Yes,
+            (Type::OwnClass, _) => Answer::Yes,
+            (Type::Any, _) if self.options.any_fits[0] || variable.name == "AnyStr" => Answer::Yes,
+            _ if self.options.solves => {
+                self.solved.push((variable.name.clone(), narrow.clone()));
+                self.fits(narrow, &variable.bound)
+            }
+            _ => Answer::No,
+        }
+    }
+
+    fn callables(&mut self, taken: Option<&[Type]>, passed: Option<&[Type]>) -> Answer {
+        match (taken, passed) {
+            (_, None) => Answer::Yes,
+            (None, _) => self.options.any_fits[0].into(),
+            (Some(taken), Some(passed)) if taken.len() == passed.len() => {
+                self.all(taken.iter().zip(passed), |this, (taken, passed)| this.fits_reversed(taken, passed))
+            }
+            _ => Answer::No,
+        }
+    }
+
+    /// Missing arguments are `Any`.
+    fn arguments(&mut self, given: &[Type], wanted: &[Type], reversed: &[usize]) -> Answer {
+        self.all(wanted.iter().enumerate(), |this, (position, wanted)| {
+            let given = given.get(position).unwrap_or(&Type::Any);
+            if reversed.contains(&position) && *given != Type::Any && *wanted != Type::Any {
+                this.fits_reversed(given, wanted)
+            } else {
+                this.fits(given, wanted)
+            }
+        })
+    }
+}
+
+fn bound_of(variable: &TypeVariable) -> Type {
+    if variable.bound == Type::Any { Type::of(ClassRef::OBJECT) } else { variable.bound.clone() }
+}
+
+pub fn erased(generic: &Type) -> Type {
+    generic.map(&|part| matches!(part, Type::Variable(_) | Type::OwnClass).then_some(Type::Any))
+}
+
+fn class_of_literal(value: &Expr) -> &'static str {
+    match value {
+        Expr::Bool(_) => "builtins.bool",
+        Expr::Str(_) => "builtins.str",
+        Expr::Bytes(_) => "builtins.bytes",
+        Expr::Float(_) => "builtins.float",
+        _ => "builtins.int",
+    }
+}

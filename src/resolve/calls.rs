@@ -1,0 +1,90 @@
+//! Where the calls in a function lead, and what that means for arguments that it passes on.
+
+use super::Api;
+use super::item::*;
+use super::names::{Entity, Time};
+use crate::model::signature::{Kind, Slot};
+use crate::model::summary::{Callee, Forward};
+use crate::model::types::{ClassRef, Def};
+use std::sync::Arc;
+
+const MAX_FORWARDS: usize = 6;
+
+impl<'a> Api<'a> {
+    /// The signature with `*args` and `**kwargs` replaced by what the function they go to takes.
+    /// With `strict`, only if they get there untouched.
+    pub fn forwarded(&self, callable: &Callable<'a>, strict: bool) -> Option<Signature<'a>> {
+        let mut signature = callable.signature.clone()?;
+        let mut def = callable.def;
+        let mut expanded = false;
+        for _ in 0..MAX_FORWARDS {
+            let Some((forward, target)) = def.and_then(|def| self.forward_target(def, strict)) else { break };
+            let Some(inner) = target.signature.clone() else { break };
+            splice(&mut signature, inner, forward);
+            (def, expanded) = (target.def, true);
+        }
+        expanded.then_some(signature)
+    }
+
+    fn forward_target(&self, def: Def, strict: bool) -> Option<(&'a Forward, Arc<Callable<'a>>)> {
+        let forward =
+            self.binding(def).function()?.body.forward.as_deref().filter(|forward| forward.untouched || !strict)?;
+        Some((forward, self.callee(&forward.callee, def).filter(|target| target.unseen.is_empty())?))
+    }
+
+    /// The class that a call in the body of `caller` makes an instance of.
+    pub fn returned_class(&self, callee: &Callee, caller: Def) -> Option<ClassRef> {
+        let Callee::Path(path) = callee else { return None };
+        self.class_of(&self.entity(path, caller, Time::Call)).filter(|class| !class.is_unseen())
+    }
+
+    /// What a call in the body of `caller` runs.
+    pub fn callee(&self, callee: &Callee, caller: Def) -> Option<Arc<Callable<'a>>> {
+        let class = || self.owner(caller).map(ClassRef::Project);
+        match callee {
+            Callee::Own(name) => self.member(&class()?, name)?.item.function().cloned(),
+            Callee::Super(name) => {
+                let info = self.class_info(&class()?);
+                let mut ancestors = info.ancestors().take_while(|ancestor| !ancestor.is_unseen());
+                ancestors.find_map(|ancestor| self.own_members(ancestor).get(name).cloned())?.item.function().cloned()
+            }
+            Callee::Path(path) => match self.entity(path, caller, Time::Call) {
+                entity @ Entity::Def(_) => match self.item(&entity) {
+                    Item::Class(class) => self.constructor(&class).filter(|constructor| constructor.def.is_some()),
+                    item => item.function().cloned(),
+                },
+                _ => None,
+            },
+            Callee::Method(_) => None,
+        }
+    }
+}
+
+/// Puts what `inner` still needs in the place of the variadic parameters that are passed on to it.
+fn splice<'a>(outer: &mut Signature<'a>, mut inner: Signature<'a>, forward: &Forward) {
+    let (args, kwargs) =
+        (forward.passes_args && outer.shape.has(Kind::Args), forward.passes_kwargs && outer.shape.has(Kind::Kwargs));
+    inner.supply(forward.leading, &forward.keywords);
+    outer.retain(|_, slot| !(args && slot.kind == Kind::Args || kwargs && slot.kind == Kind::Kwargs));
+    for (slot, detail) in inner.shape.0.into_iter().zip(inner.details) {
+        let kind = match (slot.kind, args, kwargs) {
+            (Kind::Either, true, true) => Kind::Either,
+            (Kind::PositionalOnly | Kind::Either, true, _) => Kind::PositionalOnly,
+            (Kind::Either | Kind::KeywordOnly, _, true) => Kind::KeywordOnly,
+            (Kind::Args, true, _) | (Kind::Kwargs, _, true) => slot.kind,
+            _ => continue,
+        };
+        if kind.is_variadic() || outer.shape.find(&slot.name).is_none() {
+            let required = slot.required && forward.untouched;
+            if kind == Kind::PositionalOnly {
+                outer.make_positional_only(usize::MAX);
+            }
+            outer.push(Slot { kind, required, ..slot }, detail);
+        }
+    }
+    for name in forward.taken.iter().filter(|_| kwargs) {
+        if outer.shape.find(name).is_none() {
+            outer.push(Slot { name: name.clone(), kind: Kind::KeywordOnly, required: false }, Detail::default());
+        }
+    }
+}

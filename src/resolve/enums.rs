@@ -1,0 +1,89 @@
+//! The members of enums.
+
+use super::Api;
+use super::classes::Family;
+use crate::model::Name;
+use crate::model::expr::{Expr, Operator};
+use crate::model::types::{ClassRef, Def};
+use rustc_hash::FxHashMap;
+
+pub struct EnumMember {
+    pub name: Name,
+    pub def: Def,
+    pub value: Option<Expr>,
+    /// Another name for an earlier member.
+    pub is_alias: bool,
+}
+
+impl Api<'_> {
+    /// The members of an enum in order, with the values that `auto()` gives.
+    pub fn enum_members(&self, class: &ClassRef) -> Vec<EnumMember> {
+        let info = self.class_info(class);
+        let Some(def) = class.def().filter(|_| info.family == Family::Enum) else { return Vec::new() };
+        let is_custom = self.class_binding(def, "_generate_next_value_").is_some();
+        let (is_flag, is_text) = (
+            info.derives_from(&ClassRef::Standard("enum.Flag")),
+            info.derives_from(&ClassRef::Standard("enum.StrEnum")),
+        );
+        let mut members: Vec<EnumMember> = Vec::new();
+        let mut values: FxHashMap<&str, Option<Expr>> = FxHashMap::default();
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut highest = Some(0i64);
+        for (def, variable) in self.body_variables(def) {
+            let name = &self.binding(def).name;
+            let is_stub = self.revision.file(def.file).is_stub;
+            let Some(given) = variable.value.as_ref().or(variable.annotation.as_ref().filter(|_| is_stub)) else {
+                continue;
+            };
+            if name.starts_with('_')
+                || given.tail() == Some("nonmember")
+                || !matches!(self.defined_item(def), super::item::Item::Value(_))
+            {
+                continue;
+            }
+            let value = match given {
+                Expr::Name(other) if values.contains_key(other.as_str()) => values[other.as_str()].clone(),
+                Expr::Union(parts) if is_flag => parts
+                    .iter()
+                    .try_fold(0, |bits, part| {
+                        match part
+                            .tail()
+                            .and_then(|name| values.get(name).cloned())
+                            .unwrap_or_else(|| self.constant(part, def))
+                        {
+                            Some(Expr::Int(more)) => Some(bits | more),
+                            _ => None,
+                        }
+                    })
+                    .map(Expr::Int),
+                Expr::Call(_) if given.tail() != Some("auto") || is_custom => None,
+                Expr::Call(_) if is_text => Some(Expr::Str(name.to_lowercase())),
+                Expr::Call(_) if is_flag => highest.and_then(|highest| {
+                    self.constant(
+                        &Expr::Binary(
+                            Operator::ShiftLeft,
+                            Box::new(Expr::Int(1)),
+                            Box::new(Expr::Int(i64::from(64 - highest.leading_zeros()))),
+                        ),
+                        def,
+                    )
+                }),
+                Expr::Call(_) => highest.and_then(|highest| highest.checked_add(1)).map(Expr::Int),
+                other => self.constant(other, def),
+            };
+            highest = match value {
+                Some(Expr::Int(value)) => {
+                    highest.map(|highest| if members.is_empty() { value } else { highest.max(value) })
+                }
+                _ => highest.filter(|_| value.is_some()),
+            };
+            let is_alias = value.as_ref().map_or_else(
+                || given.tail().is_some_and(|other| values.contains_key(other)),
+                |value| !seen.insert(value.to_string()),
+            );
+            values.insert(name, value.clone());
+            members.push(EnumMember { name: name.clone(), def, value, is_alias });
+        }
+        members
+    }
+}
