@@ -97,6 +97,28 @@ impl<'a> Comparison<'_, 'a> {
         if old.def.is_some() || old.signature.as_ref().is_some_and(|signature| !signature.shape.is_open()) {
             let before = self.findings.len();
             self.callables(&subject, &old, &new);
+            if old.def.is_none() || new.def.is_none() {
+                let code = |api: &Api, class, constructor: &Callable| {
+                    constructor.def.or_else(|| {
+                        ["__post_init__", "__attrs_post_init__", "model_post_init"]
+                            .iter()
+                            .find_map(|hook| api.member(class, hook)?.item.function()?.def)
+                    })
+                };
+                let known = old.signature.as_ref().map(|old| old.shape.by_name());
+                let fresh: Vec<Name> = new
+                    .signature
+                    .iter()
+                    .flat_map(|new| new.shape.named())
+                    .map(|(_, slot)| slot.name.clone())
+                    .filter(|name| known.as_ref().is_some_and(|known| !known.contains_key(name.as_str())))
+                    .collect();
+                self.exceptions_of(
+                    &subject,
+                    [code(self.old, &pair.old, &old), code(self.new, &pair.new, &new)],
+                    [&[], &fresh],
+                );
+            }
             if let [Some(from), Some(to)] = &records {
                 self.blame_field_owner(pair, from, to, before);
             }

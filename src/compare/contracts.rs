@@ -102,7 +102,7 @@ impl<'a> Comparison<'_, 'a> {
         for (protocol, name) in protocols.iter().filter_map(lacking).collect::<Vec<_>>() {
             let cause =
                 Cause([self.old.member(&pair.old, &name).and_then(|member| member.def), protocol.def()], String::new());
-            let depth = self.old.class_info(&pair.old).ancestors().count();
+            let depth = self.old.class_info(&pair.old).depth;
             let (message, doubt) = (
                 format!("no longer satisfies `{}`: `{name}` is gone", self.new.class_name(&protocol)),
                 self.new.why_class_open(&pair.new, &name),

@@ -50,8 +50,20 @@ impl<'a> Comparison<'_, 'a> {
 
     pub fn exceptions(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) {
         let Some((from, to)) = has_behavior(self.old, old).zip(has_behavior(self.new, new)) else { return };
-        let (dropped, added) = (unshared(old, new), unshared(new, old));
-        let (before, after) = (self.old.escapes(from, Reach::OWN, &dropped), self.new.escapes(to, Reach::OWN, &added));
+        self.exceptions_of(subject, [Some(from), Some(to)], [&unshared(old, new), &unshared(new, old)]);
+    }
+
+    /// `None` is code that does nothing, such as a generated constructor.
+    pub fn exceptions_of(
+        &mut self,
+        subject: &Subject<'_, 'a>,
+        [from, to]: [Option<Def>; 2],
+        [dropped, added]: [&[Name]; 2],
+    ) {
+        let escapes = |api: &Api, code: Option<Def>, reach, absent| {
+            code.map(|code| api.escapes(code, reach, absent)).unwrap_or_default()
+        };
+        let (before, after) = (escapes(self.old, from, Reach::OWN, dropped), escapes(self.new, to, Reach::OWN, added));
         let mut gained: Vec<&Escape> = after
             .iter()
             .filter(|now| now.class.is_some() && !before.iter().any(|then| self.is_caught_as(now, then)))
@@ -60,12 +72,15 @@ impl<'a> Comparison<'_, 'a> {
             .iter()
             .filter(|then| then.class.is_some() && !after.iter().any(|now| self.is_caught_as(now, then)))
             .collect();
-        if (gained.is_empty() && lost.is_empty()) || self.old.calls_unreadable(from) || self.new.calls_unreadable(to) {
+        if (gained.is_empty() && lost.is_empty())
+            || from.is_some_and(|from| self.old.calls_unreadable(from))
+            || to.is_some_and(|to| self.new.calls_unreadable(to))
+        {
             return;
         }
         // What moved into or out of something that is called was there all along.
         let (all_before, all_after) =
-            (self.old.escapes(from, Reach::Guesses, &dropped), self.new.escapes(to, Reach::Guesses, &added));
+            (escapes(self.old, from, Reach::Guesses, dropped), escapes(self.new, to, Reach::Guesses, added));
         let is_near = |escape: &&Escape| escape.class.is_some() || escape.distance <= 1;
         gained.retain(|now| !all_before.iter().filter(is_near).any(|then| self.is_caught_as(now, then)));
         lost.retain(|then| !all_after.iter().filter(is_near).any(|now| self.is_caught_as(now, then)));
@@ -83,7 +98,7 @@ impl<'a> Comparison<'_, 'a> {
             (true, true) => return,
             (false, false) => (format!("raises {gained_names} instead of {lost_names}"), Level::Breaking),
             (false, true) => (format!("no longer raises {lost_names}"), Level::Breaking),
-            (true, false) if self.old.escapes(from, Reach::FAR, &dropped).is_empty() => {
+            (true, false) if escapes(self.old, from, Reach::FAR, dropped).is_empty() => {
                 (format!("now raises {gained_names}"), Level::Breaking)
             }
             (true, false) => (format!("now also raises {gained_names}"), Level::None),
@@ -95,7 +110,8 @@ impl<'a> Comparison<'_, 'a> {
         } else {
             format!(" (in `{}`)", origin.local_name(nearest.origin))
         };
-        let (known, fresh) = (self.old.unfollowed_calls(from), self.new.unfollowed_calls(to));
+        let [known, fresh] = [(self.old, from), (self.new, to)]
+            .map(|(api, code)| code.map(|code| api.unfollowed_calls(code)).unwrap_or_default());
         let doubt = (gained.is_empty()
             && fresh
                 .iter()
@@ -108,7 +124,10 @@ impl<'a> Comparison<'_, 'a> {
                 .unwrap_or_default()
         };
         let notes = (raises(&before), raises(&after));
-        let cause = Cause([None, None], origin.qualified_name(nearest.origin));
+        let cause = Cause(
+            [None, None],
+            format!("{} {}", origin.qualified_name(nearest.origin), if lost.is_empty() { "starts" } else { "stops" }),
+        );
         self.report(subject, Case::T19, message + &through)
             .level(level)
             .annotate(&notes.0, &notes.1)

@@ -16,7 +16,7 @@ use crate::model::Name;
 use crate::model::expr::{Comparison, Expr, Operator};
 use crate::model::predicate::{Predicate, Term, arithmetic};
 
-const MAX_POINTS: usize = 200_000;
+const MAX_POINTS: usize = 60_000;
 const MAX_PIECES: usize = 512;
 /// Evaluation steps, for one question.
 const MAX_WORK: usize = 3_000_000;
@@ -246,7 +246,7 @@ impl Survey {
             let (mut first, mut last): (BigInt, BigInt) = (&low - &margin, high + &margin);
             if &last - &first > share {
                 self.is_complete = false;
-                (first, last) = (&low - &share / 16, &low + &share / 16);
+                (first, last) = (&low - &share / 32, &low + &share / 32);
             }
             points
                 .extend(std::iter::successors(Some(first), |point| Some(point + 1)).take_while(|point| *point <= last));

@@ -209,8 +209,10 @@ impl<'a> Comparison<'_, 'a> {
         let is_removed_there = |ancestor: &&ClassRef| {
             self.old.own_members(ancestor).contains_key(name) && self.is_removed_from(ancestor, name)
         };
+        let is_override_of_any = self.old.may_inherit(&pair.old, name);
         let root = info
             .ancestors()
+            .take_while(|_| is_override_of_any)
             .filter(|ancestor| ancestor.def().is_some())
             .filter(is_removed_there)
             .last()
@@ -219,7 +221,7 @@ impl<'a> Comparison<'_, 'a> {
             [root.def().or(pair.old.def()), None],
             if old.generated || old.def.is_none() { "unwritten" } else { name }.to_owned(),
         );
-        let depth = info.ancestors().count();
+        let depth = info.depth;
         let finding = self.report(
             subject,
             if matches!(old.item, Item::Function(_)) { Case::M2 } else { Case::M5 },

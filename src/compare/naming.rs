@@ -59,9 +59,11 @@ fn described(slot: &Slot) -> String {
 
 /// For each named parameter of `old`, the one that it became.
 fn successors(old: &Shape, new: &Shape) -> Vec<(usize, Option<usize>)> {
+    let (before, after) = (old.by_name(), new.by_name());
     let is_fresh =
-        |index: usize| old.find(&new.0[index].name).is_none_or(|(_, slot)| slot.kind == Kind::PositionalOnly);
-    let gone = old.named().filter(|(_, slot)| slot.kind == Kind::KeywordOnly && new.find(&slot.name).is_none());
+        |index: usize| before.get(new.0[index].name.as_str()).is_none_or(|(_, slot)| slot.kind == Kind::PositionalOnly);
+    let gone =
+        old.named().filter(|(_, slot)| slot.kind == Kind::KeywordOnly && !after.contains_key(slot.name.as_str()));
     let came: Vec<usize> = new
         .named()
         .filter(|(index, slot)| slot.kind == Kind::KeywordOnly && is_fresh(*index))
@@ -78,7 +80,7 @@ fn successors(old: &Shape, new: &Shape) -> Vec<(usize, Option<usize>)> {
     };
     let successor = |(index, slot): (usize, &Slot)| {
         let in_place = (index < new.positional().len() && is_fresh(index)).then_some(index);
-        let namesake = new.find(&slot.name).map(|(other, _)| other);
+        let namesake = after.get(slot.name.as_str()).map(|(other, _)| *other);
         let found = match slot.kind {
             Kind::PositionalOnly => in_place.or(namesake.filter(|&other| !new.0[other].kind.is_positional())),
             Kind::Either => namesake.or(in_place),
@@ -104,7 +106,8 @@ fn edits(old: &Shape, new: &Shape) -> Vec<Edit> {
     let kept: Vec<(usize, usize)> = pairs.iter().filter_map(|&(index, other)| Some((index, other?))).collect();
     let nameable_by_position =
         |&&(index, other): &&(usize, usize)| old.0[index].kind == Kind::Either && new.0[other].kind.is_positional();
-    for (index, slot) in new.named().filter(|(index, _)| kept.iter().all(|(_, other)| other != index)) {
+    let taken: rustc_hash::FxHashSet<usize> = kept.iter().map(|(_, other)| *other).collect();
+    for (index, slot) in new.named().filter(|(index, _)| !taken.contains(index)) {
         let pushed = kept
             .iter()
             .filter(nameable_by_position)
@@ -204,11 +207,12 @@ fn variadic_row(old: &Shape, new: &Shape, verdict: &Verdict) -> Option<Case> {
             slot.kind == Kind::KeywordOnly && slot.required == required && old.find(&slot.name).is_none()
         })
     };
+    let after = new.by_name();
     let is_gone = |(index, slot): &(usize, &Slot)| {
         if slot.kind == Kind::PositionalOnly {
             *index >= new.positional().len()
         } else {
-            new.find(&slot.name).is_none()
+            !after.contains_key(slot.name.as_str())
         }
     };
     let lost = old.named().find(is_gone).map(|(_, slot)| slot.kind);

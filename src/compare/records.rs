@@ -161,7 +161,7 @@ impl<'a> Comparison<'_, 'a> {
             if let Some(field) = new.fields.iter().find(was_writable) {
                 let witness = instance().map(|instance| format!("{instance}.{} = ...", field.name));
                 let cause = Cause([None, Some(field.def)], "frozen".to_owned());
-                let depth = self.new.class_info(&pair.new).ancestors().count();
+                let depth = self.new.class_info(&pair.new).depth;
                 self.report(subject, Case::H6, "now frozen: fields can no longer be written")
                     .annotate("", "frozen")
                     .witness(witness)
@@ -172,13 +172,14 @@ impl<'a> Comparison<'_, 'a> {
 
     /// A field that a base gains or changes alters the constructor of every subclass, for one cause.
     pub fn blame_field_owner(&mut self, pair: &ClassPair, old: &Record<'a>, new: &Record<'a>, start: usize) {
-        let depth = self.new.class_info(&pair.new).ancestors().count();
+        let depth = self.new.class_info(&pair.new).depth;
+        let before: FxHashMap<&Name, bool> = old.fields.iter().map(|field| (&field.name, field.required)).collect();
         for finding in &mut self.findings[start..] {
             let is_meant = |field: &&Field| {
-                finding.about.as_ref().map_or_else(
-                    || !old.fields.iter().any(|known| (&known.name, known.required) == (&field.name, field.required)),
-                    |name| *name == field.name,
-                )
+                finding
+                    .about
+                    .as_ref()
+                    .map_or_else(|| before.get(&field.name) != Some(&field.required), |name| *name == field.name)
             };
             if let Some(field) = new.fields.iter().find(is_meant) {
                 let cause =

@@ -38,6 +38,7 @@ impl<'a> Comparison<'_, 'a> {
                     Some(class) if api.member(&class, "__aenter__").is_some() => Style::AsyncContextManager,
                     Some(class) if api.member(&class, "__next__").is_some() => Style::Generator,
                     Some(_) => Style::Plain,
+                    None if api.calls_plain_standard_function(callee, def) => Style::Plain,
                     None => {
                         // `self.method()` runs the override in the class that is being looked at.
                         let (target, class) = match (callee, class) {

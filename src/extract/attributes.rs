@@ -1,6 +1,6 @@
 //! Instance attributes, from the assignments in a class's methods.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::Name;
 use crate::model::summary::{Callee, InstanceAttribute, Scope, SetBy};
@@ -42,19 +42,18 @@ pub fn merge(assignments: Vec<Assignment>, class: &Scope) -> Vec<InstanceAttribu
     merged
 }
 
-fn reached_from_constructors(class: &Scope) -> Vec<&str> {
+fn reached_from_constructors(class: &Scope) -> FxHashSet<&str> {
     let methods: FxHashMap<&str, _> =
         class.bindings.iter().filter_map(|binding| Some((binding.name.as_str(), binding.function()?))).collect();
-    let mut reached = CONSTRUCTORS.to_vec();
-    let mut next = 0;
-    while let Some(name) = reached.get(next) {
+    let (mut reached, mut pending) = (FxHashSet::from_iter(CONSTRUCTORS), CONSTRUCTORS.to_vec());
+    while let Some(name) = pending.pop() {
         for call in methods.get(name).map_or(&[][..], |method| &method.body.flow.calls) {
-            match &call.callee {
-                Callee::Own(name) if !reached.contains(&name.as_str()) => reached.push(name),
-                _ => {}
+            if let Callee::Own(name) = &call.callee
+                && reached.insert(name)
+            {
+                pending.push(name);
             }
         }
-        next += 1;
     }
     reached
 }

@@ -135,6 +135,10 @@ impl<'a> Visitor<'a> for Reader<'a> {
             Stmt::Import(_) | Stmt::ImportFrom(_) => self.imports.extend(lower::imports(statement)),
             Stmt::Global(global) => self.read.globals.extend(global.names.iter().map(|name| Name::from(name.as_str()))),
             Stmt::Assert(_) => {}
+            Stmt::Expr(statement) if let ast::Expr::Call(call) = &*statement.value => {
+                self.call(call, true);
+                visitor::walk_expr(self, &statement.value);
+            }
             Stmt::Raise(raise) => self.raise(raise),
             Stmt::Return(ast::StmtReturn { value: Some(value), .. }) => {
                 self.note_result(value);
@@ -167,7 +171,7 @@ impl<'a> Visitor<'a> for Reader<'a> {
                 return;
             }
             ast::Expr::Yield(_) | ast::Expr::YieldFrom(_) => self.read.function.body.yields |= self.inlined == 0,
-            ast::Expr::Call(call) => self.call(call),
+            ast::Expr::Call(call) => self.call(call, false),
             ast::Expr::If(choice) => {
                 self.visit_expr(&choice.test);
                 for (holds, arm) in [(true, &choice.body), (false, &choice.orelse)] {
@@ -313,7 +317,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn call(&mut self, call: &'a ast::ExprCall) {
+    fn call(&mut self, call: &'a ast::ExprCall, is_statement: bool) {
         self.note_indirect_write(call);
         if let Some(position) =
             name_of(&call.func).and_then(|name| self.nested.iter().rposition(|inner| inner.name.as_str() == name))
@@ -326,7 +330,7 @@ impl<'a> Reader<'a> {
         }
         let Some(callee) = self.callee(&call.func) else { return };
         let entry = match callee {
-            Callee::Method(_) => CallSite { callee, context: None, passes_parameter: false },
+            Callee::Method(_) => CallSite { callee, context: None, passes_parameter: false, is_statement: false },
             _ => {
                 let outer = self.frames.len();
                 self.frames.extend(self.given_parameters(call).map(|names| (Pending::Given(names), None)));
@@ -336,7 +340,7 @@ impl<'a> Reader<'a> {
                     name_of(argument.as_starred_expr().map_or(argument, |starred| &starred.value))
                         .is_some_and(|name| self.node.parameters.includes(name) && !self.receivers.contains(&name))
                 };
-                CallSite { callee, context, passes_parameter: arguments_of(call).any(is_parameter) }
+                CallSite { callee, context, passes_parameter: arguments_of(call).any(is_parameter), is_statement }
             }
         };
         let calls = &mut self.read.function.body.flow.calls;

@@ -7,6 +7,9 @@ use super::Unreadable;
 
 pub const MAX_FILE_BYTES: u64 = 32 << 20;
 
+/// Bounds time and memory where a file within the size limit is nothing but names and commas.
+const MAX_TOKENS: usize = 3_000_000;
+
 /// How far one expression may nest or chain. CPython gives up at a tenth of this or less.
 const MAX_DEPTH: usize = 100_000;
 
@@ -23,15 +26,8 @@ pub fn check_size(bytes: u64) -> Result<(), Unreadable> {
 
 /// Runs `work` on a stack that is large enough for any syntax tree of `text`.
 pub fn within_depth<T>(text: &str, work: impl FnOnce() -> T) -> Result<T, Unreadable> {
-    let mut depth = depth_bound(text);
-    if depth > MAX_DEPTH {
-        depth = token_depth(text);
-    }
-    if depth > MAX_DEPTH {
-        return Err(Unreadable::new(format!(
-            "has an expression that nests or chains deeper than the limit of {MAX_DEPTH} levels"
-        )));
-    }
+    let bound = depth_bound(text);
+    let depth = if bound > MAX_DEPTH { token_depth(text)? } else { bound };
     let needed = (1 << 20) + depth * STACK_PER_LEVEL;
     Ok(stacker::maybe_grow(needed, needed, work))
 }
@@ -53,15 +49,15 @@ fn depth_bound(text: &str) -> usize {
 }
 
 /// The most operators and open brackets that stand above any one token.
-fn token_depth(text: &str) -> usize {
+fn token_depth(text: &str) -> Result<usize, Unreadable> {
     let mut lexer = lexer::lex(text, Mode::Module);
     let mut enclosing = Vec::new();
     let (mut depth, mut deepest, mut lambdas) = (0usize, 0, 0);
     // A chain that goes on after a bracket closes puts what was inside further down.
     let mut carried = 0usize;
-    while deepest <= MAX_DEPTH {
+    for _ in 0..MAX_TOKENS {
         match lexer.next_token() {
-            TokenKind::EndOfFile => break,
+            TokenKind::EndOfFile => return Ok(deepest),
             TokenKind::Lpar | TokenKind::Lsqb | TokenKind::Lbrace => {
                 enclosing.push((depth + 1, carried));
                 (depth, carried) = (depth + 1, 0);
@@ -81,6 +77,11 @@ fn token_depth(text: &str) -> usize {
             _ => {}
         }
         deepest = deepest.max(depth + carried);
+        if deepest > MAX_DEPTH {
+            return Err(Unreadable::new(format!(
+                "has an expression that nests or chains deeper than the limit of {MAX_DEPTH} levels"
+            )));
+        }
     }
-    deepest
+    Err(Unreadable::new(format!("is longer than the limit of {MAX_TOKENS} tokens for one file")))
 }

@@ -354,12 +354,26 @@ impl Walker<'_> {
                 }
                 (Some("modules"), _) => {
                     let key = self.source.text_of(&*subscript.slice).trim_end_matches(['"', '\'']);
-                    self.summary.dynamic |= key == "__name__";
+                    if key == "__name__" {
+                        self.replace_module(value.as_ref(), place);
+                    }
                     self.summary.registered_modules.push(last_segment(key).into());
                 }
                 _ => self.mutate(&subscript.value, place),
             },
             _ => {}
+        }
+    }
+
+    /// `sys.modules[__name__] = other` gives this module the names of the other.
+    fn replace_module(&mut self, other: Option<&Expr>, place: Place) {
+        self.summary.dynamic = true;
+        let Some(Expr::Name(name)) = other else { return };
+        if let Some(BindingKind::Import(import)) = self.last_binding(0, name).map(|(_, binding)| &binding.kind) {
+            let parts =
+                [Some(&import.module), import.name.as_ref()].into_iter().flatten().filter(|part| !part.is_empty());
+            let import = Import { module: crate::model::join(parts, ".").into(), ..(**import).clone() };
+            self.summary.stars.push(StarImport { import, position: self.count(place), typing_only: false });
         }
     }
 

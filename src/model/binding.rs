@@ -4,7 +4,7 @@
 //! try the least call and that call with one more keyword: a missing argument shows in the first, and
 //! a keyword is refused, or not, whatever other keywords come with it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::Name;
 use super::signature::{Arguments, Kind, Shape, Slot};
@@ -36,9 +36,10 @@ pub fn judge(old: &Shape, new: &Shape) -> Verdict {
     if let Some(name) = misrouted(old, new) {
         return Verdict::Misrouted(name);
     }
+    let before = old.by_name();
     let names_more = new.positional().len() > old.positional().len()
         || new.0.iter().any(|slot| {
-            slot.kind.is_keyword() && !old.find(&slot.name).is_some_and(|(_, known)| known.kind.is_keyword())
+            slot.kind.is_keyword() && !before.get(slot.name.as_str()).is_some_and(|(_, known)| known.kind.is_keyword())
         });
     if names_more || refused_call(new, old).is_some() { Verdict::Wider } else { Verdict::Same }
 }
@@ -52,20 +53,20 @@ pub fn refused_call(old: &Shape, new: &Shape) -> Option<Arguments> {
         .map_or(0, |last| last + 1);
     let usual = old.plain_call().positional.max(fewest);
     let most = if old.has(Kind::Args) { positional.len().max(new.positional().len()) + 1 } else { positional.len() };
-    let keywords: FxHashMap<&str, (usize, Kind)> = new
-        .named()
-        .filter(|(_, slot)| slot.kind.is_keyword())
-        .map(|(index, slot)| (slot.name.as_str(), (index, slot.kind)))
-        .collect();
-    let takes_any = new.has(Kind::Kwargs);
+    let (after, takes_any) = (new.by_name(), new.has(Kind::Kwargs));
     let refuses = |name: &str, count: usize| {
-        keywords.get(name).map_or(!takes_any, |&(index, kind)| kind == Kind::Either && index < count)
+        after
+            .get(name)
+            .filter(|(_, slot)| slot.kind.is_keyword())
+            .map_or(!takes_any, |&(index, slot)| slot.kind == Kind::Either && index < count)
     };
     // A keyword that old takes only through `**kwargs` is assumed not to collide with a name in new.
     let fresh = old.has(Kind::Kwargs).then(|| unused_keyword(old, new));
-    (usual..=most).chain((fewest..usual).rev()).find_map(|count| {
+    // Among the parameters that both lists begin with, one more or less by position changes nothing.
+    let shared = positional.iter().zip(new.positional()).take_while(|(a, b)| a == b).count();
+    (usual..=most).chain((fewest..usual).rev()).filter(|&count| count == usual || count >= shared).find_map(|count| {
         let mut call = old.least_call(count);
-        let given: rustc_hash::FxHashSet<&str> = call.keywords.iter().map(Name::as_str).collect();
+        let given: FxHashSet<&str> = call.keywords.iter().map(Name::as_str).collect();
         let is_short = new.unfilled(count).any(|slot| !(slot.kind.is_keyword() && given.contains(slot.name.as_str())));
         if is_short
             || new.receiver_at(count.saturating_sub(1)).is_none() && count > 0
@@ -92,9 +93,10 @@ fn unused_keyword(old: &Shape, new: &Shape) -> Name {
 
 /// A nameable parameter whose argument no longer reaches the parameter of that name.
 fn misrouted(old: &Shape, new: &Shape) -> Option<Name> {
+    let after = new.by_name();
     let mut nameable = old.named().filter(|(_, slot)| slot.kind.is_keyword());
     let (_, slot) = nameable.find(|(position, slot)| {
-        new.find(&slot.name).is_some_and(|(index, namesake)| {
+        after.get(slot.name.as_str()).is_some_and(|&(index, namesake)| {
             !namesake.kind.is_keyword() || (slot.kind == Kind::Either && new.receiver_at(*position) != Some(index))
         })
     })?;
@@ -106,15 +108,15 @@ pub fn routes(old: &Shape, new: &Shape) -> Vec<(usize, usize)> {
     if old == new {
         return (0..old.0.len()).map(|index| (index, index)).collect();
     }
-    let mut found = Vec::new();
+    let (before, after, mut found) = (old.by_name(), new.by_name(), Vec::new());
     for (index, slot) in old.0.iter().enumerate() {
-        let namesake = new.find(&slot.name).map(|(other, _)| other);
+        let namesake = after.get(slot.name.as_str()).map(|(other, _)| *other);
         // A parameter that is new by name takes the place only of one that is gone.
         let by_position = || {
             new.receiver_at(index).filter(|&other| {
                 slot.kind == Kind::PositionalOnly
                     || new.0[other].kind == Kind::Args
-                    || old.find(&new.0[other].name).is_none()
+                    || !before.contains_key(new.0[other].name.as_str())
             })
         };
         let target = match slot.kind {

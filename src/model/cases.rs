@@ -60,8 +60,8 @@ const KEEP_PARAMETER: &str = "Keep accepting the argument and warn when it is gi
 const KEEP_DEFAULT: &str = "Keep a default, such as a sentinel, and warn when the argument is left out.";
 const KEEP_NAME: &str = "Accept both names for a while, and warn about the old one.";
 const KEEP_ORDER: &str = "Leave existing parameters where they are. Add new ones last, or make them keyword-only.";
-const KEEP_POSITIONS: &str = "Keep taking the arguments by position, through `*args` if need be, and warn.";
-const KEEP_KEYWORDS: &str = "Keep taking the old keywords, through `**kwargs` if need be, and warn.";
+const KEEP_POSITIONS: &str = "Keep taking the arguments by position until a major release.";
+const KEEP_KEYWORDS: &str = "Keep taking the old keywords until a major release.";
 const FIRST_ANNOTATION: &str = "Annotate with a type that covers what callers pass. Type checkers see no break here; to agree with them, set `T0 = \"none\"` under `[tool.zvic.levels]`.";
 const WIDEN: &str = "Take a union of the old type and the new one.";
 const PROMOTION: &str = "Write `int | float`. Type checkers accept an `int` as a `float`; to agree with them, set `T6 = \"additive\"` under `[tool.zvic.levels]`.";

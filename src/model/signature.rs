@@ -1,5 +1,7 @@
 //! The shape of a parameter list, and Python's rules for binding a call to it.
 
+use rustc_hash::FxHashMap;
+
 use super::{Name, join};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,7 +60,8 @@ impl Shape {
     }
 
     pub fn index_of(&self, kind: Kind) -> Option<usize> {
-        self.0.iter().position(|slot| slot.kind == kind)
+        let first = self.0.partition_point(|slot| slot.kind < kind);
+        (self.0.get(first)?.kind == kind).then_some(first)
     }
 
     pub fn has(&self, kind: Kind) -> bool {
@@ -71,6 +74,11 @@ impl Shape {
 
     pub fn find(&self, name: &str) -> Option<(usize, &Slot)> {
         self.named().find(|(_, slot)| slot.name == name)
+    }
+
+    /// `find` for many names, which would be quadratic in a generated signature.
+    pub fn by_name(&self) -> FxHashMap<&str, (usize, &Slot)> {
+        self.named().map(|(index, slot)| (slot.name.as_str(), (index, slot))).collect()
     }
 
     pub fn is_open(&self) -> bool {

@@ -204,6 +204,8 @@ pub struct CallSite {
     pub context: Context,
     /// An argument is one of the caller's own parameters.
     pub passes_parameter: bool,
+    /// Its result is not used, as with a check.
+    pub is_statement: bool,
 }
 
 /// The innermost frame around a statement.

@@ -17,7 +17,7 @@ pub fn render(report: &Report) -> String {
     if !report.closing.is_empty() {
         out += &annotation(if report.passed { "notice" } else { "error" }, None, "zvic", &report.closing);
     }
-    out + &format!("{}: {}\n", outcome.verdict().name(), report.summary())
+    out + &format!("{}: {}\n", report.headline(), report.summary())
 }
 
 /// A removal is placed where the definition stood.

@@ -13,7 +13,7 @@ pub fn render(report: &Report) -> String {
         "## Interface changes: {} → {}\n\n**{}**: {}\n",
         code(&outcome.old.label),
         code(&outcome.new.label),
-        outcome.verdict().name(),
+        report.headline(),
         report.summary()
     );
     let sections = [(Level::Breaking, false), (Level::Breaking, true), (Level::Additive, false), (Level::None, false)];

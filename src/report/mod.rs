@@ -45,6 +45,12 @@ impl Report<'_> {
         }
     }
 
+    /// A harmless verdict is not one if some files could not be read.
+    fn headline(&self) -> &'static str {
+        let verdict = self.outcome.verdict();
+        if self.outcome.problems.is_empty() || verdict == Level::Breaking { verdict.name() } else { "incomplete" }
+    }
+
     /// What follows the verdict in the last line, which must be enough on its own.
     fn summary(&self) -> String {
         let Outcome { changes, problems, modules, .. } = self.outcome;
@@ -79,9 +85,7 @@ impl Report<'_> {
             text += " Unproven.";
         }
         match self.needs.filter(|_| self.outcome.verdict() != Level::None) {
-            _ if !problems.is_empty() => {
-                text + &format!(" Incomplete: {} could not be read.", counted(problems.len(), "file"))
-            }
+            _ if !problems.is_empty() => text + &format!(" {} could not be read.", counted(problems.len(), "file")),
             Some(needs) => text + &format!(" Needs a {needs} release."),
             None => text,
         }

@@ -153,7 +153,7 @@ fn truncate(runs: Vec<Run>, mut room: usize) -> Vec<Run> {
     for (position, (text, differs)) in runs.iter().enumerate() {
         // A long stretch that is the same on both sides gives way to what differs after it.
         let length = text.chars().count();
-        let text = if !differs && length > 80 && position + 1 < runs.len() {
+        let text = if !differs && length > 160 && position + 1 < runs.len() {
             text.chars().take(40).chain(['…']).chain(text.chars().skip(length - 20)).collect()
         } else {
             text.clone()

@@ -48,7 +48,15 @@ pub fn render(report: &Report, width: usize) -> String {
         report.closing.iter().for_each(|line| out += &paragraph(line, "", "    ", width));
     }
     let verdict = outcome.verdict();
-    out + &format!("\n{}: {}\n", verdict.name().style(style_of(verdict)), report.summary())
+    out + &format!(
+        "\n{}: {}\n",
+        report.headline().style(if report.headline() == verdict.name() {
+            style_of(verdict)
+        } else {
+            Style::new().yellow().bold()
+        }),
+        report.summary()
+    )
 }
 
 pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
@@ -108,7 +116,10 @@ fn definitions(out: &mut String, change: &Change, width: usize) {
     match (old, new) {
         (Some(old), Some(new)) if old != new => {
             let [old, new] = signature::compare(&old, &new, &change.message, room);
-            *out += &(styled_lines(&old, "- ", width, removed) + &styled_lines(&new, "+ ", width, added));
+            // Cut down to what the message is about, they may read the same.
+            if old != new {
+                *out += &(styled_lines(&old, "- ", width, removed) + &styled_lines(&new, "+ ", width, added));
+            }
         }
         (Some(old), None) if says_more(&old) => *out += &styled_lines(&alone(&old), "- ", width, removed),
         (None, Some(new)) if says_more(&new) => *out += &styled_lines(&alone(&new), "+ ", width, added),

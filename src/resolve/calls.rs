@@ -38,6 +38,19 @@ impl<'a> Api<'a> {
         self.class_of(&self.entity(path, caller, Time::Call)).filter(|class| !class.is_unseen())
     }
 
+    /// Whether a call goes to a function of the standard library that gives no awaitable or iterator.
+    pub fn calls_plain_standard_function(&self, callee: &Callee, caller: Def) -> bool {
+        let is_plain = |dotted: &str| {
+            super::stdlib::contains(dotted)
+                && !["asyncio.", "itertools.", "contextlib.", "heapq.", "builtins."]
+                    .iter()
+                    .any(|module| dotted.starts_with(module))
+                && !dotted.contains("iter")
+                && !dotted.contains("walk")
+        };
+        matches!(callee, Callee::Path(path) if matches!(self.entity(path, caller, Time::Call), Entity::External(dotted) if is_plain(&dotted)))
+    }
+
     /// What a call in the body of `caller` runs.
     pub fn callee(&self, callee: &Callee, caller: Def) -> Option<Arc<Callable<'a>>> {
         let class = || self.owner(caller).map(ClassRef::Project);

@@ -33,6 +33,8 @@ struct Lineage {
 pub struct ClassInfo {
     pub bases: Vec<(ClassRef, Arc<[Type]>)>,
     ancestors: Option<Arc<Lineage>>,
+    /// The length of its longest chain of bases.
+    pub depth: usize,
     pub parameters: Vec<Arc<TypeVariable>>,
     pub family: Family,
     /// An ancestor that zvic cannot look into.
@@ -132,6 +134,7 @@ impl Api<'_> {
             info.metaclass = info.metaclass.take().or_else(|| base.metaclass.clone());
             info.enforces_abstract |= base.enforces_abstract;
             info.is_exception |= base.is_exception;
+            info.depth = info.depth.max(base.depth + 1);
         }
         info.ancestors = match &bases[..] {
             [(base, single)] => Some(Arc::new(Lineage { class: base.clone(), rest: single.ancestors.clone() })),

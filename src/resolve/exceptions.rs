@@ -13,7 +13,7 @@ use crate::model::types::{ClassRef, Def};
 /// How far calls are followed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Reach {
-    /// Through this many private helpers, and one step into a neighbor that is handed an argument.
+    /// Through this many private helpers, and one step into a delegate.
     Helpers(u8),
     /// Through this many calls of any kind.
     Anything(u8),
@@ -43,7 +43,8 @@ pub struct Edge {
     target: Def,
     context: Context,
     is_helper: bool,
-    /// It checks an argument for the caller, from the same module or a private one.
+    /// It does the caller's own work: a check, a function of a private module, or a neighbor that is
+    /// handed an argument. What a general utility raises for its own reasons is not the caller's.
     is_delegate: bool,
 }
 
@@ -123,7 +124,8 @@ impl<'a> Api<'a> {
     fn may_be_near(&self, call: &CallSite, caller: Def) -> bool {
         match &call.callee {
             Callee::Method(_) => false,
-            callee => call.passes_parameter || self.is_helper(callee, caller),
+            Callee::Path(_) => true,
+            callee => call.passes_parameter || call.is_statement || self.is_helper(callee, caller),
         }
     }
 
@@ -148,14 +150,19 @@ impl<'a> Api<'a> {
 
     fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
         let target = self.callee(&call.callee, caller)?.def.filter(|&target| target != caller)?;
-        let is_neighbor = target.file == caller.file || !self.module(self.module_of(target)).is_public();
+        let is_internal = target.scope == 0 && !self.module(self.module_of(target)).is_public();
+        let is_delegate = is_internal
+            || call.is_statement
+            || (call.passes_parameter
+                && (target.file == caller.file || !self.module(self.module_of(target)).is_public()));
+        let is_helper = self.is_helper(&call.callee, caller) || (is_internal && call.is_statement);
         let is_constructor = matches!(self.binding(target).name.as_str(), "__init__" | "__new__")
             && !matches!(call.callee, Callee::Super(_));
         Some(Edge {
             target,
             context: call.context,
-            is_delegate: call.passes_parameter && is_neighbor && !is_constructor,
-            is_helper: self.is_helper(&call.callee, caller) && !is_constructor,
+            is_delegate: is_delegate && !is_constructor,
+            is_helper: is_helper && !is_constructor,
         })
     }
 

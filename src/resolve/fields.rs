@@ -236,7 +236,7 @@ impl<'a> Api<'a> {
                 .class_info(&ClassRef::Project(class))
                 .ancestors()
                 .any(|ancestor| self.class_name(ancestor) == "BaseSettings");
-        let mut fields = Vec::new();
+        let (defaulted, mut fields) = (self.defaulted_by_methods(class), Vec::new());
         for (def, variable) in self.body_variables(class) {
             let name = &self.binding(def).name;
             let qualified =
@@ -286,7 +286,7 @@ impl<'a> Api<'a> {
                     flag(options, "populate_by_name").or(flag(options, "validate_by_name")) == Some(true),
                 );
             }
-            field.required &= !is_settings && !self.has_default_method(def);
+            field.required &= !is_settings && !defaulted.contains(&name.as_str());
             if style == RecordStyle::TypedDict {
                 field.required =
                     qualified("Required") || (!qualified("NotRequired") && flag(options, "total") != Some(false));
@@ -300,11 +300,20 @@ impl<'a> Api<'a> {
         matches!(self.origin(&call.callee, site).1.as_str(), "field" | "Field" | "ib" | "attrib" | "attr")
     }
 
-    /// attrs takes a default from a method decorated `@name.default`.
-    fn has_default_method(&self, field: Def) -> bool {
-        let name = &self.binding(field).name;
-        self.binding(field).value().is_some_and(|value| value.as_call().is_some())
-            && self.scope_of(field).bindings.iter().filter_map(|binding| binding.function()).flat_map(|function| &function.decorators).any(|decorator| matches!(decorator, Expr::Attribute(base, role) if role == "default" && base.tail() == Some(name)))
+    /// The fields that attrs takes a default for from a method decorated `@name.default`.
+    fn defaulted_by_methods(&self, class: Def) -> Vec<&'a str> {
+        let bindings = self
+            .binding(class)
+            .class()
+            .map_or(&[][..], |node| &self.summary_of(class).scopes[node.scope as usize].bindings);
+        let decorators =
+            bindings.iter().filter_map(|binding| binding.function()).flat_map(|function| &function.decorators);
+        decorators
+            .filter_map(|decorator| match decorator {
+                Expr::Attribute(field, role) if role == "default" => field.tail(),
+                _ => None,
+            })
+            .collect()
     }
 }
 

@@ -10,11 +10,14 @@ use super::item::*;
 use super::names::Time;
 use super::{Api, stdlib};
 use crate::model::expr::Expr;
-use crate::model::summary::{ANY_MEMBER, Class, Returned, SetBy};
+use crate::model::summary::{ANY_MEMBER, Class, SetBy};
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, binding, is_special};
+use crate::model::{Name, is_special};
 
 pub type Members<'a> = FxHashMap<Name, Arc<Member<'a>>>;
+
+/// With fewer ancestors than this, searching them is quicker than asking whether to.
+const DEEP: usize = 32;
 
 pub const ORDERINGS: [&str; 4] = ["__lt__", "__le__", "__gt__", "__ge__"];
 
@@ -95,7 +98,7 @@ fn as_method<'a>(item: Item<'a>, name: &str) -> Item<'a> {
     Item::Function(Arc::new(method))
 }
 
-fn method_with(signature: Option<Signature>) -> Item {
+pub(super) fn method_with(signature: Option<Signature>) -> Item {
     Item::Function(Arc::new(Callable {
         signature,
         bound_to: Some("self".into()),
@@ -107,13 +110,16 @@ fn method_with(signature: Option<Signature>) -> Item {
 impl<'a> Api<'a> {
     pub fn own_members(&self, class: &ClassRef) -> Arc<Members<'a>> {
         let list = || {
-            Arc::new(match class {
+            let members = match class {
                 ClassRef::Project(def) => {
                     self.binding(*def).class().map(|node| self.project_members(node, *def)).unwrap_or_default()
                 }
                 ClassRef::Standard(name) => standard_members(name),
                 _ => Members::default(),
-            })
+            };
+            let mut definers = self.definers.borrow_mut();
+            members.keys().for_each(|name| *definers.entry(name.clone()).or_default() += 1);
+            Arc::new(members)
         };
         self.own_members.get(class, list).unwrap_or_default()
     }
@@ -324,10 +330,30 @@ impl<'a> Api<'a> {
         ORDERINGS.iter().filter(|_| record.makes_order).for_each(|name| generate(name, method_with(None)));
     }
 
+    /// False if no ancestor has the name. That is told without walking a deep hierarchy for each name.
+    pub fn may_inherit(&self, class: &ClassRef, name: &str) -> bool {
+        if self.class_info(class).depth < DEEP {
+            return true;
+        }
+        self.read_lineage(class);
+        self.definers.borrow().get(name).copied().unwrap_or(0) > u32::from(self.own_members(class).contains_key(name))
+    }
+
+    fn read_lineage(&self, class: &ClassRef) {
+        self.lineages_read.get(class, || {
+            self.own_members(class);
+            let info = self.class_info(class);
+            if info.bases.is_empty() {
+                info.ancestors().for_each(|ancestor| _ = self.own_members(ancestor));
+            }
+            info.bases.iter().for_each(|(base, _)| self.read_lineage(base));
+        });
+    }
+
     /// What `instance.name` finds.
     pub fn member(&self, class: &ClassRef, name: &str) -> Option<Arc<Member<'a>>> {
         let own = self.own_members(class).get(name).cloned();
-        if own.as_ref().is_some_and(|own| own.presence >= Presence::Field) {
+        if own.as_ref().is_some_and(|own| own.presence >= Presence::Field) || !self.may_inherit(class, name) {
             return own;
         }
         let search = || {
@@ -356,54 +382,6 @@ impl<'a> Api<'a> {
         info.unseen_base.is_some()
             && class != owner
             && info.ancestors().take_while(|ancestor| *ancestor != owner).any(ClassRef::is_unseen)
-    }
-
-    /// What calling the class accepts; `None` if that is not known.
-    pub fn constructor(&self, class: &ClassRef) -> Option<Arc<Callable<'a>>> {
-        let info = self.class_info(class);
-        if info.family == Family::Enum {
-            return None;
-        }
-        let found = ["__init__", "__new__"].map(|name| {
-            self.member(class, name)
-                .filter(|member| member.owner != ClassRef::OBJECT && !self.may_be_hidden(class, &member.owner))
-        });
-        let is_telling = |member: &&Arc<Member>| {
-            member
-                .item
-                .function()
-                .and_then(|function| function.signature.as_ref())
-                .is_some_and(|signature| !signature.shape.is_open())
-        };
-        let candidates = || found.iter().flatten();
-        let written = || candidates().filter(|member| member.def.is_some());
-        if let [Some(init), Some(new)] = &found
-            && init.def.is_some()
-            && new.def.is_some()
-            && is_telling(&init)
-            && is_telling(&new)
-        {
-            return Some(both_constructors(init.item.function()?, new.item.function()?));
-        }
-        let is_plain_exception = || {
-            candidates().all(|member| matches!(member.owner, ClassRef::Standard(name) if name.starts_with("builtins.")))
-                && info.unseen_base.is_none()
-                && info.is_exception
-        };
-        match written().find(is_telling).or(candidates().find(is_telling)).or(written().next()) {
-            Some(member) => member.item.function().cloned(),
-            None if is_plain_exception() => {
-                method_with(Some(Signature::bare(stdlib::shape("*args")))).function().cloned()
-            }
-            None if candidates().next().is_some()
-                || info.unseen_base.is_some()
-                || info.unseen_maker.is_some()
-                || info.family == Family::Model =>
-            {
-                None
-            }
-            None => method_with(Some(Signature::default())).function().cloned(),
-        }
     }
 
     /// Whether an item is marked as deprecated. A class is, too, if its own constructor warns.
@@ -452,14 +430,6 @@ impl<'a> Api<'a> {
             .then(|| "`__getattr__` may serve it".to_owned())
     }
 
-    /// Whether `__new__` leaves making the instance to something else.
-    pub fn delegates_new(&self, class: &ClassRef) -> bool {
-        let new = self.member(class, "__new__").and_then(|member| self.binding(member.def?).function());
-        new.is_some_and(
-            |new| matches!(&new.body.returned, Returned::CallOf(callee) if callee.name() != Some("__new__")),
-        )
-    }
-
     /// Whether `__getattr__` is seen to serve `name`, or a pydantic model has it anyway.
     pub fn class_serves(&self, class: &ClassRef, name: &str) -> bool {
         let getattr = self.member(class, "__getattr__").and_then(|member| member.item.function()?.def);
@@ -502,22 +472,6 @@ impl<'a> Api<'a> {
                     .class_info(class)
                     .ancestors()
                     .any(|ancestor| ancestor.is_unseen() && self.class_info(ancestor).family == Family::Model))
-    }
-}
-
-/// A call must bind to `__new__` and to `__init__`.
-fn both_constructors<'a>(init: &Arc<Callable<'a>>, new: &Arc<Callable<'a>>) -> Arc<Callable<'a>> {
-    let Some((first, second)) = init.signature.as_ref().zip(new.signature.as_ref()) else { return init.clone() };
-    match binding::meet(&[&second.shape, &first.shape]) {
-        Some(shape) if shape == second.shape && shape != first.shape => new.clone(),
-        Some(shape) if shape != first.shape => {
-            let mut signature = Signature::bare(shape);
-            binding::routes(&signature.shape, &first.shape)
-                .into_iter()
-                .for_each(|(own, original)| signature.details[own] = first.details[original]);
-            Arc::new(Callable { signature: Some(signature), ..(**init).clone() })
-        }
-        _ => init.clone(),
     }
 }
 

@@ -6,6 +6,7 @@
 mod calls;
 pub mod classes;
 mod constraints;
+mod constructors;
 mod contracts;
 mod decorators;
 pub mod enums;
@@ -57,6 +58,9 @@ pub struct Api<'a> {
     records: Memo<Def, Option<Arc<fields::Record<'a>>>>,
     own_members: Memo<ClassRef, Arc<members::Members<'a>>>,
     inherited: Memo<(ClassRef, Name), Option<Arc<members::Member<'a>>>>,
+    /// How many of the classes whose members were read so far define each name.
+    definers: RefCell<FxHashMap<Name, u32>>,
+    lineages_read: Memo<ClassRef, ()>,
     abstract_names: Memo<ClassRef, Arc<[Name]>>,
     callees: Memo<Def, Arc<[exceptions::Edge]>>,
     escapes: Memo<(Def, exceptions::Reach), Arc<[exceptions::Escape]>>,
@@ -112,6 +116,8 @@ impl<'a> Api<'a> {
             records: Memo::default(),
             own_members: Memo::default(),
             inherited: Memo::default(),
+            definers: RefCell::default(),
+            lineages_read: Memo::default(),
             abstract_names: Memo::default(),
             callees: Memo::default(),
             escapes: Memo::default(),

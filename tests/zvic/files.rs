@@ -88,7 +88,10 @@ fn a_file_that_is_broken_on_both_sides_is_a_warning_until_it_changes() {
         .zvic("diff")
         .exits(0)
         .says("warning: pkg/template.py");
-    repo.write("pkg/template.py", "{% if y %}").zvic("diff").exits(2).says("Incomplete: 1 file could not be read");
+    repo.write("pkg/template.py", "{% if y %}")
+        .zvic("diff")
+        .exits(2)
+        .says("incomplete: no changes in 2 modules. 1 file could not be read.");
     repo.write("zvic.toml", "exclude = ['pkg.template']").zvic("diff").exits(0);
 }
 

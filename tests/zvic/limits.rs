@@ -22,6 +22,7 @@ fn past_the_limits_a_file_is_refused() {
     ] {
         compare(ONE, source).exits(2).says("limit of 100000 levels");
     }
+    compare(ONE, format!("x = [{}]", "1,".repeat(1_600_000))).exits(2).says("limit of 3000000 tokens");
     compare(ONE, "#".repeat(33 << 20)).exits(2).says("limit of 32 MiB");
 }
 

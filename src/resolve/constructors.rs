@@ -1,0 +1,85 @@
+//! What calling a class accepts.
+
+use std::sync::Arc;
+
+use super::classes::Family;
+use super::item::{Callable, Signature};
+use super::members::{Member, method_with};
+use super::{Api, stdlib};
+use crate::model::binding;
+use crate::model::summary::Returned;
+use crate::model::types::ClassRef;
+
+impl<'a> Api<'a> {
+    /// What calling the class accepts; `None` if that is not known.
+    pub fn constructor(&self, class: &ClassRef) -> Option<Arc<Callable<'a>>> {
+        let info = self.class_info(class);
+        if info.family == Family::Enum {
+            return None;
+        }
+        let found = ["__init__", "__new__"].map(|name| {
+            self.member(class, name)
+                .filter(|member| member.owner != ClassRef::OBJECT && !self.may_be_hidden(class, &member.owner))
+        });
+        let is_telling = |member: &&Arc<Member>| {
+            member
+                .item
+                .function()
+                .and_then(|function| function.signature.as_ref())
+                .is_some_and(|signature| !signature.shape.is_open())
+        };
+        let candidates = || found.iter().flatten();
+        let written = || candidates().filter(|member| member.def.is_some());
+        if let [Some(init), Some(new)] = &found
+            && init.def.is_some()
+            && new.def.is_some()
+            && is_telling(&init)
+            && is_telling(&new)
+        {
+            return Some(both_constructors(init.item.function()?, new.item.function()?));
+        }
+        let is_plain_exception = || {
+            candidates().all(|member| matches!(member.owner, ClassRef::Standard(name) if name.starts_with("builtins.")))
+                && info.unseen_base.is_none()
+                && info.is_exception
+        };
+        match written().find(is_telling).or(candidates().find(is_telling)).or(written().next()) {
+            Some(member) => member.item.function().cloned(),
+            None if is_plain_exception() => {
+                method_with(Some(Signature::bare(stdlib::shape("*args")))).function().cloned()
+            }
+            None if candidates().next().is_some()
+                || info.unseen_base.is_some()
+                || info.unseen_maker.is_some()
+                || info.family == Family::Model =>
+            {
+                None
+            }
+            None => method_with(Some(Signature::default())).function().cloned(),
+        }
+    }
+
+    /// Whether `__new__` leaves making the instance to something else.
+    pub fn delegates_new(&self, class: &ClassRef) -> bool {
+        let new = self.member(class, "__new__").and_then(|member| self.binding(member.def?).function());
+        new.is_some_and(
+            |new| matches!(&new.body.returned, Returned::CallOf(callee) if callee.name() != Some("__new__")),
+        )
+    }
+}
+
+/// A call must bind to `__new__` and to `__init__`.
+fn both_constructors<'a>(init: &Arc<Callable<'a>>, new: &Arc<Callable<'a>>) -> Arc<Callable<'a>> {
+    let Some((first, second)) = init.signature.as_ref().zip(new.signature.as_ref()) else { return init.clone() };
+    match binding::meet(&[&second.shape, &first.shape]) {
+        Some(shape) if shape == second.shape && shape != first.shape => new.clone(),
+        Some(shape) if shape != first.shape => {
+            let mut signature = Signature::bare(shape);
+            binding::routes(&signature.shape, &first.shape)
+                .into_iter()
+                .for_each(|(own, original)| signature.details[own] = first.details[original]);
+            Arc::new(Callable { signature: Some(signature), ..(**init).clone() })
+        }
+        _ => init.clone(),
+    }
+}
