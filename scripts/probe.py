@@ -95,8 +95,11 @@ def access_works(node: ast.Attribute, names: dict[str, Any]) -> bool:
         if cls is None:
             raise Untestable("no class to look at")
         found = inspect.getattr_static(cls, node.attr, None)
-        role = "fset" if isinstance(node.ctx, ast.Store) else "fdel"
-        return not isinstance(found, property) or getattr(found, role) is not None
+        is_write = isinstance(node.ctx, ast.Store)
+        if isinstance(found, property):
+            return (found.fset if is_write else found.fdel) is not None
+        writes, deletes = hasattr(found, "__set__"), hasattr(found, "__delete__")
+        return writes == deletes or (writes if is_write else deletes)
     if (
         isinstance(node.value, ast.Call)
         and "import_module" not in ast.unparse(node.value.func)[-13:]

@@ -107,6 +107,19 @@ impl<'c, 'a> Comparison<'c, 'a> {
         })
     }
 
+    /// Spares the relation most annotations: those that are unchanged, and hide no alias or variable.
+    fn is_plainly_same(&self, old: &Type, new: &Type) -> bool {
+        let is_same_form = match (old, new) {
+            (Type::Instance(from, _), Type::Instance(to, _)) => from == to || self.matching.translate(from) == *to,
+            (Type::Union(_), Type::Union(_)) | (Type::Tuple(_), Type::Tuple(_)) => true,
+            (Type::Callable(from, _), Type::Callable(to, _)) => from.is_some() == to.is_some(),
+            _ => matches!(old, Type::Any | Type::None | Type::Literal(_)) && old == new,
+        };
+        is_same_form
+            && old.parts().count() == new.parts().count()
+            && old.parts().zip(new.parts()).all(|(old, new)| self.is_plainly_same(old, new))
+    }
+
     /// Types that are too large to relate are still the same if they read the same.
     fn read_alike(&self, old: &Type, new: &Type) -> bool {
         self.spell(&self.old.expanded(old)) == self.spell(&self.new.expanded(new))
@@ -198,6 +211,9 @@ impl<'c, 'a> Comparison<'c, 'a> {
 
     pub fn parameter(&mut self, subject: &Subject<'_, 'a>, name: &str, old: &Type, new: &Type) -> Solved {
         let new = &self.expose_within(subject, old, new, Direction::In);
+        if self.is_plainly_same(old, new) {
+            return Solved::new();
+        }
         let mut relation = self.relation(subject, OLD_INTO_NEW);
         let answer = relation.fits(&Self::rigid(old), new);
         let holds = |options| self.relation(subject, options).fits(old, new) == Answer::Yes;
@@ -356,7 +372,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
     ) {
         let new = &self.expose_within(subject, old, written, Direction::Out);
         // Nobody uses the result of a procedure, and a function that never returned may start to.
-        if matches!(old, Type::Never) || (*old == Type::None && noun != "type") {
+        if self.is_plainly_same(old, new) || matches!(old, Type::Never) || (*old == Type::None && noun != "type") {
             return;
         }
         let mut relation = self.relation(subject, NEW_INTO_OLD);

@@ -11,7 +11,7 @@ use crate::model::join;
 use crate::model::signature::{Arguments, Kind, Slot};
 use crate::model::types::Type;
 use crate::resolve::Api;
-use crate::resolve::item::{Callable, Receiver, Signature};
+use crate::resolve::item::{Callable, Receiver, Signature, Style};
 
 impl<'a> Comparison<'_, 'a> {
     pub fn callables(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) {
@@ -99,7 +99,12 @@ impl<'a> Comparison<'_, 'a> {
                 function.def.is_some() || signature.details.iter().any(|detail| detail.annotation.is_some())
             };
             if is_known(old, before) && is_known(new, after) {
-                self.types(subject, before, after);
+                self.types(
+                    subject,
+                    before,
+                    after,
+                    matches!(new.style, Style::ContextManager | Style::AsyncContextManager),
+                );
             }
         }
         if let Some((before, after)) = old.signature.as_ref().zip(new.signature.as_ref()) {
@@ -180,7 +185,7 @@ impl<'a> Comparison<'_, 'a> {
         Some(written)
     }
 
-    fn types(&mut self, subject: &Subject<'_, 'a>, old: &Signature<'a>, new: &Signature<'a>) {
+    fn types(&mut self, subject: &Subject<'_, 'a>, old: &Signature<'a>, new: &Signature<'a>, is_entered: bool) {
         let written = match (Self::unpacked(self.old, old), Self::unpacked(self.new, new)) {
             (Some(_), Some(_)) | (None, None) => None,
             (before, after) => Some((before.unwrap_or_else(|| old.clone()), after.unwrap_or_else(|| new.clone()))),
@@ -223,8 +228,16 @@ impl<'a> Comparison<'_, 'a> {
             }
         }
         self.merge_first_annotations(start);
-        if !subject.is_constructor() {
-            self.result(subject, old.returns, new.returns, &solved, "result");
+        if let Some(annotations) = old.returns.zip(new.returns).filter(|_| !subject.is_constructor()) {
+            // Of a context manager's generator, users see only what it yields.
+            let seen = |annotation| match self.viewed(subject, annotation) {
+                Type::Instance(_, arguments) if is_entered && !arguments.is_empty() => {
+                    Type::standard("contextlib.AbstractContextManager", [arguments[0].clone()])
+                }
+                whole => whole,
+            };
+            let [before, after] = <[_; 2]>::from(annotations).map(seen);
+            self.result_types(subject, &before, &after, &solved, "result");
         }
     }
 

@@ -142,7 +142,7 @@ impl<'a> Comparison<'_, 'a> {
         }
         let witness = format!("from {} import *\n{}", path.import, path.name());
         let is_testable = path.dotted.len() == path.import.len() + 1 + path.name().len()
-            && !crate::resolve::stdlib::exports("builtins", path.name());
+            && !crate::resolve::stdlib::is_builtin(path.name());
         self.report(&subject, Case::M7, "no longer in `__all__`, so `import *` does not bring it")
             .annotate("exported", "not in __all__")
             .change

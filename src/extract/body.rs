@@ -330,7 +330,9 @@ impl<'a> Reader<'a> {
         }
         let Some(callee) = self.callee(&call.func) else { return };
         let entry = match callee {
-            Callee::Method(_) => CallSite { callee, context: None, passes_parameter: false, is_statement: false },
+            Callee::Method(_) => {
+                CallSite { callee, context: None, passes_parameter: false, is_statement: false, given: Given::ANYTHING }
+            }
             _ => {
                 let outer = self.frames.len();
                 self.frames.extend(self.given_parameters(call).map(|names| (Pending::Given(names), None)));
@@ -340,7 +342,13 @@ impl<'a> Reader<'a> {
                     name_of(argument.as_starred_expr().map_or(argument, |starred| &starred.value))
                         .is_some_and(|name| self.node.parameters.includes(name) && !self.receivers.contains(&name))
                 };
-                CallSite { callee, context, passes_parameter: arguments_of(call).any(is_parameter), is_statement }
+                CallSite {
+                    callee,
+                    context,
+                    passes_parameter: arguments_of(call).any(is_parameter),
+                    is_statement,
+                    given: given_by(call),
+                }
             }
         };
         let calls = &mut self.read.function.body.flow.calls;
@@ -476,6 +484,17 @@ fn class_of_literal(value: &ast::Expr) -> Option<Expr> {
         _ => return None,
     };
     Some(super::factories::imported("builtins", class))
+}
+
+fn given_by(call: &ast::ExprCall) -> Given {
+    let (arguments, keywords) = (&call.arguments.args, &call.arguments.keywords);
+    let count = u8::try_from(arguments.len()).ok().filter(|_| !arguments.iter().any(ast::Expr::is_starred_expr));
+    Given {
+        positional: count.unwrap_or(u8::MAX),
+        keywords: keywords
+            .iter()
+            .fold(0, |bits, keyword| bits | keyword.arg.as_ref().map_or(u32::MAX, |name| Given::bit(name))),
+    }
 }
 
 fn arguments_of(call: &ast::ExprCall) -> impl Iterator<Item = &ast::Expr> {

@@ -206,6 +206,28 @@ pub struct CallSite {
     pub passes_parameter: bool,
     /// Its result is not used, as with a check.
     pub is_statement: bool,
+    pub given: Given,
+}
+
+/// Which parameters a call may fill. There are very many calls, so keywords are kept as hash bits:
+/// a keyword can be taken for given when it is not, but never the reverse.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Given {
+    pub positional: u8,
+    pub keywords: u32,
+}
+
+impl Given {
+    pub const ANYTHING: Self = Self { positional: u8::MAX, keywords: u32::MAX };
+
+    pub fn bit(keyword: &str) -> u32 {
+        1 << (keyword.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) % 31)
+    }
+
+    pub fn may_fill(self, position: Option<usize>, name: &str) -> bool {
+        position.is_some_and(|position| position < self.positional.into() || self.positional == u8::MAX)
+            || self.keywords & Self::bit(name) != 0
+    }
 }
 
 /// The innermost frame around a statement.

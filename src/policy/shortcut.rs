@@ -4,12 +4,16 @@
 //! results. An edit inside a function may change what it calls; then what can escape from that
 //! function is worked out on both sides, which reads only the files that its calls lead to.
 
-use crate::model::summary::{Binding, Body, Function, Returned, Scope, Summary};
+use crate::model::Name;
+use crate::model::expr::Expr;
+use crate::model::summary::{Binding, Body, Frame, Function, Returned, Scope, Summary};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::Api;
 use crate::resolve::exceptions::Reach;
 use crate::resolve::revision::Revision;
 use crate::source::layout::Module;
+
+const MAX_DECIDING_PARAMETERS: usize = 8;
 
 /// True only if a full comparison would find nothing.
 pub fn have_same_interface<'a>(old: &'a Revision<'a>, new: &'a Revision<'a>) -> bool {
@@ -36,24 +40,54 @@ pub fn have_same_interface<'a>(old: &'a Revision<'a>, new: &'a Revision<'a>) -> 
         .collect::<Option<Vec<_>>>();
     let apis = [Api::new(old), Api::new(new)];
     let is_same = |file, &(scope, index): &(u32, u32)| {
-        let [before, after] = [&apis[0], &apis[1]]
-            .map(|api| visible_behavior(api, Def { revision: api.revision.id, file, scope, index }));
-        before == after
+        let def = |api: &Api| Def { revision: api.revision.id, file, scope, index };
+        omissions(&apis, [def(&apis[0]), def(&apis[1])]).is_some_and(|omissions| {
+            visible_behavior(&apis[0], def(&apis[0]), &omissions)
+                == visible_behavior(&apis[1], def(&apis[1]), &omissions)
+        })
     };
     edited.is_some_and(|files| {
         files.iter().all(|(file, functions)| functions.iter().all(|function| is_same(*file, function)))
     })
 }
 
+/// Every set of optional parameters that a call can leave out, of those that decide what is reached.
+/// `None` if they are too many to try.
+fn omissions(apis: &[Api; 2], defs: [Def; 2]) -> Option<Vec<Vec<Name>>> {
+    let functions = [apis[0].binding(defs[0]).function()?, apis[1].binding(defs[1]).function()?];
+    let decides = |name: &Name| {
+        functions.iter().flat_map(|function| &function.body.flow.frames).any(|(frame, _)| match frame {
+            Frame::When(test, _) => test.any(|part| matches!(part, Expr::Name(own) if own == name)),
+            Frame::Given(names) => names.contains(name),
+            Frame::Catches(_) => false,
+        })
+    };
+    let names: Vec<&Name> = functions[0]
+        .parameters
+        .iter()
+        .filter(|parameter| parameter.default.is_some() && decides(&parameter.name))
+        .map(|parameter| &parameter.name)
+        .collect();
+    let subset = |bits: usize| {
+        names
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| bits >> position & 1 == 1)
+            .map(|(_, name)| (*name).clone())
+            .collect()
+    };
+    (names.len() <= MAX_DECIDING_PARAMETERS).then(|| (0..1 << names.len()).map(subset).collect())
+}
+
 /// What callers can see of a function's calls: the exceptions at each depth at which it can be
 /// reached, and the exception that it makes for others to raise.
-fn visible_behavior(api: &Api, function: Def) -> Vec<Vec<Option<ClassRef>>> {
+fn visible_behavior(api: &Api, function: Def, omissions: &[Vec<Name>]) -> Vec<Vec<Option<ClassRef>>> {
     let neutral = |class: &ClassRef| {
         class.def().map_or_else(|| class.clone(), |def| ClassRef::Project(Def { revision: 0, ..def }))
     };
-    let escaping = |steps| {
+    let escaping = |(steps, absent): (u8, &Vec<Name>)| {
         let mut classes: Vec<_> = api
-            .escapes(function, Reach::Helpers(steps), &[])
+            .escapes(function, Reach::Helpers(steps), absent)
             .iter()
             .map(|escape| escape.class.as_ref().map(neutral))
             .collect();
@@ -66,7 +100,8 @@ fn visible_behavior(api: &Api, function: Def) -> Vec<Vec<Option<ClassRef>>> {
             .filter(|class| api.class_info(class).is_exception || api.class_info(class).unseen_base.is_some()),
         _ => None,
     };
-    (0..=Reach::HELPER_STEPS).map(escaping).chain([vec![made.as_ref().map(neutral)]]).collect()
+    let questions = (0..=Reach::HELPER_STEPS).flat_map(|steps| omissions.iter().map(move |absent| (steps, absent)));
+    questions.map(escaping).chain([vec![made.as_ref().map(neutral)]]).collect()
 }
 
 /// The functions whose calls, raises or results differ, if nothing else does.

@@ -38,10 +38,15 @@ pub struct Escape {
     pub distance: u8,
 }
 
+/// A function, how far to follow its calls, and which parameters are left at their defaults.
+pub(super) type Question = (Def, Reach, Box<[Name]>);
+
 /// A call whose target is known.
 pub struct Edge {
     target: Def,
     context: Context,
+    /// The optional parameters of the target that the call leaves at their defaults.
+    absent: Vec<Name>,
     is_helper: bool,
     /// It does the caller's own work: a check, a function of a private module, or a neighbor that is
     /// handed an argument. What a general utility raises for its own reasons is not the caller's.
@@ -62,7 +67,7 @@ impl<'a> Api<'a> {
             return self.nothing_escapes.clone();
         };
         let collect = || self.collect_escapes(function, def, reach, absent);
-        if absent.is_empty() { self.escapes.get(&(def, reach), collect).unwrap_or_default() } else { collect() }
+        self.escapes.get(&(def, reach, absent.into()), collect).unwrap_or_default()
     }
 
     fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
@@ -84,8 +89,8 @@ impl<'a> Api<'a> {
                 add(Escape { class, origin: def, distance: 0 }, *context);
             }
         }
-        let mut follow = |target, reach, context| {
-            self.escapes(target, reach, &[])
+        let mut follow = |target, absent: &[Name], reach, context| {
+            self.escapes(target, reach, absent)
                 .iter()
                 .for_each(|escape| add(Escape { distance: escape.distance + 1, ..escape.clone() }, context))
         };
@@ -98,17 +103,24 @@ impl<'a> Api<'a> {
                     .filter(|call| self.may_be_near(call, def))
                     .filter_map(|call| self.edge(call, def));
                 near.filter(|edge| edge.is_helper || edge.is_delegate).for_each(|edge| {
-                    follow(edge.target, Reach::Helpers(if edge.is_helper { steps - 1 } else { 0 }), edge.context)
+                    follow(
+                        edge.target,
+                        &edge.absent,
+                        Reach::Helpers(if edge.is_helper { steps - 1 } else { 0 }),
+                        edge.context,
+                    )
                 });
             }
             Reach::Anything(steps) => self
                 .edges(def, flow)
                 .iter()
-                .for_each(|edge| follow(edge.target, Reach::Anything(steps - 1), edge.context)),
+                .for_each(|edge| follow(edge.target, &edge.absent, Reach::Anything(steps - 1), edge.context)),
             // Guesses are made only at the start: further on they would reach everything.
             Reach::Guesses => {
-                self.edges(def, flow).iter().for_each(|edge| follow(edge.target, Reach::FAR, edge.context));
-                self.namesakes(flow, def).for_each(|target| follow(target, Reach::Anything(3), None));
+                self.edges(def, flow)
+                    .iter()
+                    .for_each(|edge| follow(edge.target, &edge.absent, Reach::FAR, edge.context));
+                self.namesakes(flow, def).for_each(|target| follow(target, &[], Reach::Anything(3), None));
             }
         }
         if found.is_empty() { self.nothing_escapes.clone() } else { found.into() }
@@ -149,7 +161,18 @@ impl<'a> Api<'a> {
     }
 
     fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
-        let target = self.callee(&call.callee, caller)?.def.filter(|&target| target != caller)?;
+        let callable = self.callee(&call.callee, caller)?;
+        let target = callable.def.filter(|&target| target != caller)?;
+        let has_tests = self.binding(target).function().is_some_and(|function| {
+            function.body.flow.frames.iter().any(|(frame, _)| matches!(frame, Frame::When(..)))
+        });
+        let slots = callable.signature.iter().filter(|_| has_tests).flat_map(|signature| signature.shape.named());
+        let absent = slots
+            .filter(|(index, slot)| {
+                !slot.required && !call.given.may_fill(slot.kind.is_positional().then_some(*index), &slot.name)
+            })
+            .map(|(_, slot)| slot.name.clone())
+            .collect();
         let is_internal = target.scope == 0 && !self.module(self.module_of(target)).is_public();
         let is_delegate = is_internal
             || call.is_statement
@@ -160,6 +183,7 @@ impl<'a> Api<'a> {
             && !matches!(call.callee, Callee::Super(_));
         Some(Edge {
             target,
+            absent,
             context: call.context,
             is_delegate: is_delegate && !is_constructor,
             is_helper: is_helper && !is_constructor,

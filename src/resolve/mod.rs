@@ -63,7 +63,7 @@ pub struct Api<'a> {
     lineages_read: Memo<ClassRef, ()>,
     abstract_names: Memo<ClassRef, Arc<[Name]>>,
     callees: Memo<Def, Arc<[exceptions::Edge]>>,
-    escapes: Memo<(Def, exceptions::Reach), Arc<[exceptions::Escape]>>,
+    escapes: Memo<exceptions::Question, Arc<[exceptions::Escape]>>,
     nothing_escapes: Arc<[exceptions::Escape]>,
     methods_by_name: std::cell::OnceCell<FxHashMap<&'a str, Vec<Def>>>,
     open_questions: RefCell<rustc_hash::FxHashSet<(Question, ModuleId, Name)>>,

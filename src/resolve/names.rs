@@ -69,7 +69,7 @@ impl<'a> Api<'a> {
             Entity::Module(module) => self
                 .module_attribute(*module, name)
                 .or_else(|| self.declared_in(*module, name).filter(|_| time == Time::Annotation)),
-            Entity::External(dotted) => Some(Entity::External(format!("{dotted}.{name}").into())),
+            Entity::External(dotted) => Some(Entity::External(dotted.clone() + "." + name)),
             Entity::Unreadable => Some(Entity::Unreadable),
             Entity::Def(def) if self.binding(*def).class().is_some() => self.follow(self.class_binding(*def, name)?),
             _ => None,
@@ -122,9 +122,10 @@ impl<'a> Api<'a> {
         };
         let global = global.map(|entity| if is_stub { self.implementation(entity) } else { entity });
         // An annotation that is never evaluated may use a name from `typing` without importing it.
-        let implied =
-            |module| stdlib::exports(module, name).then(|| Entity::External(format!("{module}.{name}").into()));
-        global.or_else(|| implied("builtins")).or_else(|| implied("typing").filter(|_| time == Time::Annotation))
+        let implied = |module: &str| Entity::External(Name::from(module) + "." + name);
+        global
+            .or_else(|| stdlib::is_builtin(name).then(|| implied("builtins")))
+            .or_else(|| (time == Time::Annotation && stdlib::is_in_typing(name)).then(|| implied("typing")))
     }
 
     /// The binding of `name` that is in force just before the statement `site`.

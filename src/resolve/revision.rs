@@ -118,10 +118,11 @@ impl Store {
         // Versions of one file are deltas of each other, so reading them together hits the pack cache.
         pending.sort_by(|(_, a), (_, b)| a.file.path.cmp(&b.file.path));
         self.files_wanted.fetch_add(pending.len(), Ordering::Relaxed);
-        let next = AtomicUsize::new(0);
+        // With few files, sharing them out evenly matters more.
+        let (next, batch) = (AtomicUsize::new(0), if pending.len() < 100 { 1 } else { 4 });
         let work = || {
             let mut reader = None;
-            let batches = std::iter::from_fn(|| pending.chunks(4).nth(next.fetch_add(1, Ordering::Relaxed)));
+            let batches = std::iter::from_fn(|| pending.chunks(batch).nth(next.fetch_add(1, Ordering::Relaxed)));
             for (revision, file) in batches.flatten() {
                 file.slot.get_or_init(|| {
                     self.load(&file.file.content, reader.get_or_insert_with(|| revision.snapshot.reader()))

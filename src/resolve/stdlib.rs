@@ -1,8 +1,9 @@
 //! Facts about the standard library, searched in the table that scripts/stdlib_table.py writes.
 
 use std::cell::RefCell;
+use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::Name;
 use crate::model::signature::{Kind, Shape, Slot};
@@ -65,13 +66,13 @@ pub fn knows(dotted: &str) -> bool {
     row(dotted).is_some()
 }
 
-pub fn exports(module: &str, name: &str) -> bool {
-    let names = row(module).map_or("", |row| row.rest);
-    let is_word = |at: usize| {
-        (at == 0 || names[..at].ends_with(' '))
-            && names[at + name.len()..].chars().next().is_none_or(|next| next == ' ')
-    };
-    memchr::memmem::find_iter(names.as_bytes(), name).any(is_word)
+pub fn is_builtin(name: &str) -> bool {
+    static BUILTINS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| column("builtins", "module", 0).collect());
+    BUILTINS.contains(name)
+}
+
+pub fn is_in_typing(name: &str) -> bool {
+    column("typing", "module", 0).any(|known| known == name)
 }
 
 /// What `from module import *` binds, if the module is known.

@@ -139,6 +139,17 @@ fn a_bad_file_is_named_and_left_alone() {
     }
 }
 
+#[test]
+fn the_shortcut_sees_a_raise_that_only_loses_its_condition() {
+    let repo = Repo::new();
+    repo.write(INIT, "def _load(strict=False):\n    if strict: raise KeyError\ndef f(): _load()").commit();
+    repo.write(INIT, "def _load(strict=False):\n    raise KeyError\ndef f(): _load()")
+        .stage()
+        .zvic("check")
+        .exits(1)
+        .says("T19");
+}
+
 /// `diff` always makes the full comparison, so it is the reference for the gate's shortcuts.
 #[test]
 fn shortcuts_report_what_the_full_comparison_does() {
