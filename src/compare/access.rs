@@ -1,11 +1,11 @@
 //! Attributes and properties: who may read, write and delete, and what they hold.
 
 use super::Comparison;
-use super::annotations::Direction;
+
 use super::findings::Subject;
 use crate::model::cases::Case;
 use crate::resolve::Api;
-use crate::resolve::item::{Item, Located};
+use crate::resolve::item::{Item, Style};
 
 /// Whether it can be written, and whether it can be deleted.
 fn access(item: &Item) -> [bool; 2] {
@@ -23,13 +23,6 @@ fn worded(which: [bool; 2]) -> &'static str {
     }
 }
 
-fn annotation<'a>(item: &Item<'a>) -> Option<Located<'a>> {
-    match item {
-        Item::Value(value) => value.annotation,
-        other => other.code()?.signature.as_ref()?.returns,
-    }
-}
-
 fn is_frozen(api: &Api, subject: &Subject, side: usize) -> bool {
     subject
         .member
@@ -42,15 +35,21 @@ impl<'a> Comparison<'_, 'a> {
     pub fn accessors(&mut self, subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) {
         self.permissions(subject, old, new);
         let before = self.findings.len();
-        self.result(subject, annotation(old), annotation(new), &[], "type");
+        self.result(subject, old.held(), new.held(), &[], "type");
         self.findings[before..].iter_mut().for_each(|finding| _ = finding.about(subject.name()));
         match (old, new) {
             (Item::Value(old), Item::Value(new)) if old.made_by.is_some() && new.made_by.is_some() => {
                 if let Some((old, new)) = self.old.class_of_value(old).zip(self.new.class_of_value(new)) {
-                    self.expose(subject, &old, &new, Direction::Out, true);
+                    self.expose_instance(subject, &old, &new);
                 }
             }
             (Item::Property(old), Item::Property(new)) => {
+                let getters = old.getter.as_ref().zip(new.getter.as_ref());
+                if let Some((old, new)) =
+                    getters.filter(|(old, new)| (old.style == Style::Coroutine) != (new.style == Style::Coroutine))
+                {
+                    self.styles(subject, old, new);
+                }
                 for (old, new) in
                     [old.getter.as_ref().zip(new.getter.as_ref()), old.setter.as_ref().zip(new.setter.as_ref())]
                         .into_iter()

@@ -28,10 +28,14 @@ impl<'a> Comparison<'_, 'a> {
         if !self.styles(subject, old, new) {
             self.signatures(subject, old, new);
             self.exceptions(subject, old, new);
+            if let Some((from, to)) = self.old.evident_result(old).zip(self.new.evident_result(new)) {
+                self.expose_instance(subject, &from, &to);
+            }
         } else {
             self.shapes(subject, old, new);
         }
-        if new.is_final != old.is_final && subject.member.is_some() && !subject.is_constructor() {
+        let is_overridable = subject.member.is_some_and(|member| !self.old.class_info(member.classes[0]).is_final);
+        if new.is_final != old.is_final && is_overridable && !subject.is_constructor() {
             self.report(
                 subject,
                 if new.is_final { Case::E3 } else { Case::E4 },
@@ -114,11 +118,10 @@ impl<'a> Comparison<'_, 'a> {
 
     /// Reports a changed parameter list, and says whether it breaks.
     pub fn shapes(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> bool {
-        let Some((before, after)) =
-            old.signature.as_ref().zip(new.signature.as_ref()).filter(|(before, after)| before.shape != after.shape)
-        else {
-            return false;
-        };
+        let Some((before, after)) = old.signature.as_ref().zip(new.signature.as_ref()) else { return false };
+        if before.shape == after.shape {
+            return self.forwarded_shapes(subject, old, new);
+        }
         // The interpreter calls an operator method with a fixed number of arguments.
         let is_variadic = |signature: &Signature| signature.shape.0.iter().any(|slot| slot.kind.is_variadic());
         if subject.member.is_some()
@@ -171,6 +174,28 @@ impl<'a> Comparison<'_, 'a> {
             _ => _ = self.report(subject, case, message),
         }
         verdict.is_breaking()
+    }
+
+    /// What is passed on untouched to something private breaks when that does.
+    fn forwarded_shapes(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> bool {
+        let is_private = |api: &Api<'a>, function: &Callable<'a>| {
+            let target = function.def.and_then(|def| api.forward_target(def, true)?.1.def);
+            target.is_some_and(|target| {
+                let is_constructor = crate::model::is_special(&api.binding(target).name);
+                !self.matching.is_public(api.owner(target).filter(|_| is_constructor).unwrap_or(target))
+            })
+        };
+        if !is_private(self.old, old) || !is_private(self.new, new) {
+            return false;
+        }
+        let Some((before, after)) = self.old.forwarded(old, true).zip(self.new.forwarded(new, true)) else {
+            return false;
+        };
+        let spelled_out =
+            |function: &Callable<'a>, signature| Callable { def: None, signature: Some(signature), ..function.clone() };
+        binding::judge(&before.shape, &after.shape).is_breaking()
+            && !before.shape.is_open()
+            && self.shapes(subject, &spelled_out(old, before), &spelled_out(new, after))
     }
 
     /// The signature with `**kwargs: Unpack[Options]` written out.

@@ -47,16 +47,13 @@ impl<'a> Comparison<'_, 'a> {
         self.enum_members(pair);
         self.members(pair, &lost, is_inherited);
         self.record_layout(pair, &subject);
+        self.base_attributes(pair, &subject);
+        self.writes(pair, &subject);
         if !pair.is_exposed {
             self.constructors(pair, start);
             self.type_parameters(pair, &subject);
-            if old.is_final != new.is_final {
-                self.report(
-                    &subject,
-                    if new.is_final { Case::E3 } else { Case::E4 },
-                    if new.is_final { "now final, so it may not be subclassed" } else { "no longer final" },
-                );
-            }
+            self.abilities(pair, &subject);
+            self.metaclass_members(pair);
             self.protocols_satisfied(pair, &subject);
         }
         if !pair.is_exposed || old.family == Family::Protocol {

@@ -98,13 +98,8 @@ impl<'a> Comparison<'_, 'a> {
             let before = self.findings.len();
             self.callables(&subject, &old, &new);
             if old.def.is_none() || new.def.is_none() {
-                let code = |api: &Api, class, constructor: &Callable| {
-                    constructor.def.or_else(|| {
-                        ["__post_init__", "__attrs_post_init__", "model_post_init"]
-                            .iter()
-                            .find_map(|hook| api.member(class, hook)?.item.function()?.def)
-                    })
-                };
+                let code =
+                    |api: &Api, class, constructor: &Callable| constructor.def.or_else(|| api.post_init(class)?.def);
                 let known = old.signature.as_ref().map(|old| old.shape.by_name());
                 let fresh: Vec<Name> = new
                     .signature

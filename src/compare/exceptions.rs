@@ -29,6 +29,17 @@ fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
         .collect()
 }
 
+/// How a special method says "no more" or "not here". It does so with or without a `raise` of its own.
+fn is_signal(method: &str, class: &ClassRef) -> bool {
+    let ClassRef::Standard(class) = class else { return false };
+    match crate::model::last_segment(class) {
+        "StopIteration" | "StopAsyncIteration" => matches!(method, "__next__" | "__anext__"),
+        "AttributeError" => matches!(method, "__getattr__" | "__delattr__"),
+        "KeyError" | "IndexError" => matches!(method, "__getitem__" | "__delitem__"),
+        _ => false,
+    }
+}
+
 fn has_behavior(api: &Api, function: &Callable) -> Option<Def> {
     function.def.filter(|&def| {
         !function.is_abstract
@@ -41,8 +52,22 @@ impl<'a> Comparison<'_, 'a> {
     /// Whether `except handled` catches `raised`. A class that is computed may be any.
     fn is_caught_as(&self, raised: &Escape, handled: &Escape) -> bool {
         let Some((raised, handled)) = raised.class.as_ref().zip(handled.class.as_ref()) else { return true };
+        let api = self.matching.api_of(handled);
+        let is_hidden = |class: &ClassRef| class.def().is_some_and(|def| !self.matching.is_public(def));
+        // Users can catch a private class only by its bases.
+        if is_hidden(handled) && api.class_info(handled).unseen_base.is_none() {
+            let info = api.class_info(handled);
+            let mut named = info.ancestors().filter(|base| !is_hidden(base) && api.class_info(base).is_exception);
+            return named.all(|base| self.derives_from(raised, base));
+        }
+        self.derives_from(raised, handled)
+    }
+
+    fn derives_from(&self, raised: &ClassRef, handled: &ClassRef) -> bool {
+        // A base that a public class has lost is reported on the class.
         let successor = self.matching.translate(raised);
         self.matching.same_class(raised, handled)
+            || self.matching.api_of(raised).class_info(raised).derives_from(handled)
             || self.matching.api_of(&successor).class_info(&successor).ancestors().any(|ancestor| {
                 *ancestor != ClassRef::OBJECT && self.matching.translate(ancestor) == self.matching.translate(handled)
             })
@@ -64,13 +89,14 @@ impl<'a> Comparison<'_, 'a> {
             code.map(|code| api.escapes(code, reach, absent)).unwrap_or_default()
         };
         let (before, after) = (escapes(self.old, from, Reach::OWN, dropped), escapes(self.new, to, Reach::OWN, added));
+        let is_telling = |escape: &Escape| escape.class.as_ref().is_some_and(|class| !is_signal(subject.name(), class));
         let mut gained: Vec<&Escape> = after
             .iter()
-            .filter(|now| now.class.is_some() && !before.iter().any(|then| self.is_caught_as(now, then)))
+            .filter(|now| is_telling(now) && !before.iter().any(|then| self.is_caught_as(now, then)))
             .collect();
         let mut lost: Vec<&Escape> = before
             .iter()
-            .filter(|then| then.class.is_some() && !after.iter().any(|now| self.is_caught_as(now, then)))
+            .filter(|then| is_telling(then) && !after.iter().any(|now| self.is_caught_as(now, then)))
             .collect();
         if (gained.is_empty() && lost.is_empty())
             || from.is_some_and(|from| self.old.calls_unreadable(from))
@@ -96,6 +122,9 @@ impl<'a> Comparison<'_, 'a> {
             (quoted(names(&mut gained.iter().copied())), quoted(names(&mut lost.iter().copied())));
         let (message, level) = match (lost.is_empty(), gained.is_empty()) {
             (true, true) => return,
+            (false, false) if gained_names == lost_names => {
+                (format!("raises another class named {gained_names}"), Level::Breaking)
+            }
             (false, false) => (format!("raises {gained_names} instead of {lost_names}"), Level::Breaking),
             (false, true) => (format!("no longer raises {lost_names}"), Level::Breaking),
             (true, false) if escapes(self.old, from, Reach::FAR, dropped).is_empty() => {

@@ -1,9 +1,9 @@
 //! Private classes that reach users through public signatures and values.
 
 use super::annotations::Direction;
-use super::findings::{Place, Subject};
+use super::findings::{Place, Side, Subject};
 use super::{ClassPair, Comparison};
-use crate::model::types::{ClassRef, Type};
+use crate::model::types::{ClassRef, Def, Type};
 use crate::resolve::classes::Family;
 use crate::resolve::item::Item;
 
@@ -109,8 +109,29 @@ impl<'a> Comparison<'_, 'a> {
         {
             return false;
         }
+        self.queue_exposed(subject, def, new, is_whole && direction == Direction::Out);
+        true
+    }
+
+    /// The subject evidently gives an instance of `old`, and now one of `new`.
+    pub fn expose_instance(&mut self, subject: &Subject<'_, 'a>, old: &ClassRef, new: &ClassRef) {
+        // A public value that is given another class must keep the members of the first.
+        let is_swapped = matches!(&subject.old, Some(Side { item: Item::Value(_), .. }))
+            && subject.member.is_none()
+            && new.def().is_some()
+            && !self.matching.same_class(old, new)
+            && !self.new.is_subclass(new, &self.matching.translate(old));
+        if !self.expose(subject, old, new, Direction::Out, true)
+            && let Some(def) = old.def().filter(|_| is_swapped)
+        {
+            self.queue_exposed(subject, def, new, true);
+        }
+    }
+
+    fn queue_exposed(&mut self, subject: &Subject<'_, 'a>, def: Def, new: &ClassRef, is_whole: bool) {
+        let old = &ClassRef::Project(def);
         if !self.queued.contains(&(old.clone(), new.clone())) {
-            let item = subject.old.as_ref().map(|side| &side.item).filter(|_| is_whole && direction == Direction::Out);
+            let item = subject.old.as_ref().map(|side| &side.item).filter(|_| is_whole);
             let instance = match item {
                 Some(Item::Function(function)) if function.style == crate::resolve::item::Style::Plain => function
                     .signature
@@ -132,7 +153,6 @@ impl<'a> Comparison<'_, 'a> {
             };
             self.queue(ClassPair { old: old.clone(), new: new.clone(), place, is_exposed: true });
         }
-        true
     }
 }
 

@@ -94,7 +94,11 @@ impl<'a> Comparison<'_, 'a> {
                 let was_fallback =
                     pair.old.as_ref().and_then(Entity::def).is_some_and(|def| self.old.is_conditional(def));
                 if !was_fallback || pair.new.as_ref().is_some_and(|new| new.def().is_some()) {
+                    let start = self.findings.len();
                     self.items(&subject, &old.item, &new.item);
+                    if self.findings.len() == start && old.item.function().is_some() {
+                        self.other_branches(pair, &place);
+                    }
                 }
             }
             (None, None) => {}
@@ -114,7 +118,7 @@ impl<'a> Comparison<'_, 'a> {
             .as_ref()
             .and_then(Entity::def)
             .and_then(|def| self.matching.successor(def)?.def())
-            .filter(|&def| self.matching.is_public(def));
+            .filter(|&def| self.matching.is_public(def) && Some(self.new.module_of(def)) != path.modules[1]);
         let message = match moved {
             Some(def) => format!(
                 "{} no longer available here; it is defined in `{}`",
@@ -130,6 +134,21 @@ impl<'a> Comparison<'_, 'a> {
             .doubt(doubt)
             .change
             .unannounced_removal = !is_announced;
+    }
+
+    /// A submodule that is still there, but that importing its package no longer loads.
+    pub fn unloaded(&mut self, pair: &Pair) {
+        let (path, place) = (&pair.paths[0], place(pair, self.old));
+        let side = |api: &Api, index: usize| {
+            let file = api.revision.main_file(path.modules[index]?)?;
+            Some(Side { item: Item::Unknown, at: api.place_of(path.modules[index]?, path.name()).or(Some((file, 1))) })
+        };
+        let subject = Subject { place: &place, member: None, old: side(self.old, 0), new: None };
+        let doubt = path.modules[1].and_then(|package| self.new.why_open(package));
+        self.report(&subject, Case::M5, format!("no longer loaded by `import {}`", path.import))
+            .texts(Some(format!("from . import {}", path.name())), None)
+            .witness(Some(path.dotted.clone()))
+            .doubt(doubt);
     }
 
     pub fn unlisted(&mut self, pair: &Pair) {

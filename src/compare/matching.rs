@@ -30,6 +30,8 @@ pub struct Matching<'c, 'a> {
     pub pairs: Vec<Pair>,
     /// Names that are still there, but that `import *` no longer brings.
     pub unlisted: Vec<Pair>,
+    /// Submodules that a package imported, and that are now loaded only when asked for.
+    pub unloaded: Vec<Pair>,
     /// The definitions of either side that have a public path.
     public: FxHashSet<Def>,
     successors: FxHashMap<Def, Entity>,
@@ -80,6 +82,7 @@ struct Builder<'c, 'a> {
     new: &'c Api<'a>,
     groups: Groups,
     unlisted: Groups,
+    unloaded: Vec<Pair>,
     public: FxHashSet<Def>,
     visited: FxHashSet<(ModuleId, ModuleId)>,
 }
@@ -91,6 +94,7 @@ impl<'c, 'a> Matching<'c, 'a> {
             new,
             groups: Groups::default(),
             unlisted: Groups::default(),
+            unloaded: Vec::new(),
             public: FxHashSet::default(),
             visited: FxHashSet::default(),
         };
@@ -114,6 +118,7 @@ impl<'c, 'a> Matching<'c, 'a> {
             new,
             pairs,
             unlisted: builder.unlisted.sorted(old, new),
+            unloaded: builder.unloaded,
             public: builder.public,
             successors,
             predecessors,
@@ -242,6 +247,9 @@ impl Builder<'_, '_> {
             import: module.import.clone(),
             modules: [Some(old), Some(new)],
         };
+        for name in self.old.imported_submodules(old).filter(|name| self.new.leaves_unloaded(new, name)) {
+            self.unloaded.push(Pair { old: None, new: None, paths: vec![path(name)] });
+        }
         let (before, after) = (self.old.exports(old), self.new.exports(new));
         self.public.extend(before.iter().chain(after.iter()).filter_map(|export| export.entity.def()));
         for export in before.iter() {

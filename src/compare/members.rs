@@ -154,6 +154,7 @@ impl<'a> Comparison<'_, 'a> {
         let is_override = old.item.code().and_then(|code| code.def).is_some_and(|def| self.calls_super(def));
         if disabled.is_none()
             && (self.new.class_serves(&pair.new, name)
+                || (matches!(old.presence, Presence::Instance(_)) && self.new.is_set_by_helper(&pair.new, name))
                 || new.unseen_base == Some(ClassRef::Unreadable)
                 || (new.unseen_base.is_some() && (is_override || old.def.is_none())))
         {
@@ -174,7 +175,9 @@ impl<'a> Comparison<'_, 'a> {
             .metaclass
             .as_ref()
             .is_some_and(|metaclass| !matches!(metaclass, ClassRef::Standard(_)));
-        let is_on_every_class = self.new.member(&ClassRef::Standard("builtins.type"), name).is_some();
+        let metaclass = new.metaclass.clone().filter(|metaclass| metaclass.def().is_some());
+        let is_on_every_class =
+            self.new.member(&metaclass.unwrap_or(ClassRef::Standard("builtins.type")), name).is_some();
         let witness = match old.presence {
             // A declarative metaclass takes such fields off the class.
             _ if has_own_metaclass

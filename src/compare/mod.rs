@@ -1,8 +1,10 @@
 //! Two interfaces to the changes between them.
 
+mod abilities;
 mod access;
 mod annotations;
 mod bases;
+mod branches;
 mod calls;
 mod classes;
 mod constructors;
@@ -14,6 +16,7 @@ mod implication;
 mod items;
 pub mod matching;
 mod members;
+mod metaclasses;
 mod naming;
 mod overloads;
 mod records;
@@ -47,6 +50,7 @@ pub fn compare<'a>(old: &Api<'a>, new: &Api<'a>) -> Vec<Change> {
     };
     matching.pairs.iter().for_each(|pair| comparison.pair(pair));
     matching.unlisted.iter().for_each(|pair| comparison.unlisted(pair));
+    matching.unloaded.iter().for_each(|pair| comparison.unloaded(pair));
     comparison.queued_classes();
     findings::finish(comparison.findings, &new.revision.selection)
 }

@@ -3,9 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::Name;
-use crate::model::summary::{Callee, InstanceAttribute, Scope, SetBy};
-
-const CONSTRUCTORS: [&str; 5] = ["__init__", "__new__", "__post_init__", "__attrs_post_init__", "model_post_init"];
+use crate::model::summary::{CONSTRUCTORS, Callee, InstanceAttribute, Scope, SetBy};
 
 pub struct Assignment {
     pub method: Name,

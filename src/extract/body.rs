@@ -24,7 +24,9 @@ pub struct Read {
     pub repeats_a_parameter: bool,
 }
 
-pub fn read(source: &Source, node: &ast::StmtFunctionDef, is_method: bool) -> Read {
+/// `decorated` is given for a method, and names those of its class that may be properties.
+pub fn read(source: &Source, node: &ast::StmtFunctionDef, decorated: Option<&FxHashSet<Name>>) -> Read {
+    let is_method = decorated.is_some();
     let function = Function {
         parameters: source.parameters(&node.parameters),
         returns: node.returns.as_deref().map(|returns| source.lower(returns)),
@@ -33,6 +35,7 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, is_method: bool) -> Re
         is_async: node.is_async,
         body: Body {
             placeholder: is_placeholder(&node.body),
+            refuses: node.body.last().is_some_and(Stmt::is_raise_stmt) && lower::returns(&node.body).is_empty(),
             deprecated: warns_at_once(&node.body),
             warning: warning_category(&node.body).map(|category| Box::new(source.lower(category))),
             ..Body::default()
@@ -45,6 +48,7 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, is_method: bool) -> Re
     let mut reader = Reader {
         source,
         node,
+        decorated,
         read: Read {
             function,
             assignments: Vec::new(),
@@ -91,6 +95,7 @@ enum Pending<'a> {
 struct Reader<'a> {
     source: &'a Source<'a>,
     node: &'a ast::StmtFunctionDef,
+    decorated: Option<&'a FxHashSet<Name>>,
     read: Read,
     /// `self`, and in `__new__` the variable that holds the new instance.
     receivers: Vec<&'a str>,
@@ -172,6 +177,10 @@ impl<'a> Visitor<'a> for Reader<'a> {
             }
             ast::Expr::Yield(_) | ast::Expr::YieldFrom(_) => self.read.function.body.yields |= self.inlined == 0,
             ast::Expr::Call(call) => self.call(call, false),
+            ast::Expr::Attribute(access) => self.note_access(access),
+            ast::Expr::Subscript(item) if self.is_receiver(&item.value) => {
+                self.may_run(Callee::Own("__getitem__".into()))
+            }
             ast::Expr::If(choice) => {
                 self.visit_expr(&choice.test);
                 for (holds, arm) in [(true, &choice.body), (false, &choice.orelse)] {
@@ -328,12 +337,16 @@ impl<'a> Reader<'a> {
             self.inlined -= 1;
             return;
         }
-        let Some(callee) = self.callee(&call.func) else { return };
-        let entry = match callee {
-            Callee::Method(_) => {
-                CallSite { callee, context: None, passes_parameter: false, is_statement: false, given: Given::ANYTHING }
+        for handed in arguments_of(call).filter_map(name_of).filter(|name| name.starts_with('_')) {
+            if !self.locals.contains_key(handed) {
+                self.may_run(Callee::Method(handed.into()));
             }
-            _ => {
+        }
+        match self.callee(&call.func) {
+            Some(callee @ Callee::Method(_)) => self.may_run(callee),
+            // What is called is computed, so all that is known is that there is a call.
+            None => self.may_run(Callee::Path(Expr::Str(tail_of(&call.func).unwrap_or_default().into()))),
+            Some(callee) => {
                 let outer = self.frames.len();
                 self.frames.extend(self.given_parameters(call).map(|names| (Pending::Given(names), None)));
                 let context = self.context();
@@ -342,15 +355,30 @@ impl<'a> Reader<'a> {
                     name_of(argument.as_starred_expr().map_or(argument, |starred| &starred.value))
                         .is_some_and(|name| self.node.parameters.includes(name) && !self.receivers.contains(&name))
                 };
-                CallSite {
-                    callee,
-                    context,
-                    passes_parameter: arguments_of(call).any(is_parameter),
-                    is_statement,
-                    given: given_by(call),
-                }
+                let passes_parameter = arguments_of(call).any(is_parameter);
+                self.record(CallSite { callee, context, passes_parameter, is_statement, given: given_by(call) });
             }
-        };
+        }
+    }
+
+    fn note_access(&mut self, access: &ast::ExprAttribute) {
+        if self.is_receiver(&access.value) && self.decorated.is_some_and(|names| names.contains(access.attr.as_str())) {
+            self.may_run(Callee::Method(access.attr.as_str().into()));
+        }
+    }
+
+    /// Something that an exception may have moved into, but that the function does not answer for.
+    fn may_run(&mut self, callee: Callee) {
+        self.record(CallSite {
+            callee,
+            context: None,
+            passes_parameter: false,
+            is_statement: false,
+            given: Given::ANYTHING,
+        });
+    }
+
+    fn record(&mut self, entry: CallSite) {
         let calls = &mut self.read.function.body.flow.calls;
         if !calls.iter().rev().take(RECENT_CALLS).any(|known| *known == entry) {
             calls.push(entry);
@@ -379,8 +407,18 @@ impl<'a> Reader<'a> {
                     None => self.read.function.body.sets_any_attribute = true,
                 }
             }
+            (Some("__dict__" | "vars"), Some("update"), [])
+                if call.arguments.keywords.iter().all(|keyword| keyword.arg.is_some()) =>
+            {
+                for keyword in &call.arguments.keywords {
+                    self.set_attribute(keyword.arg.as_deref().unwrap_or_default(), &keyword.value, None, None);
+                }
+            }
             (Some("__dict__" | "vars"), Some("update"), _) => self.read.function.body.sets_any_attribute = true,
-            (Some("globals"), Some("update" | "setdefault"), _) => self.read.writes_globals = true,
+            (Some("globals"), Some("update" | "setdefault"), _) => {
+                self.read.writes_globals |=
+                    call.func.as_attribute_expr().is_some_and(|access| access.value.is_call_expr())
+            }
             (Some("__all__"), Some("append" | "extend"), _) => self.read.extends_all = true,
             _ => {}
         }
@@ -399,7 +437,14 @@ impl<'a> Reader<'a> {
                     }
                 }
                 ast::Expr::Attribute(access) if self.is_receiver(&access.value) => {
+                    self.note_access(access);
                     self.set_attribute(access.attr.as_str(), target, annotation, value)
+                }
+                ast::Expr::Attribute(access) if self.decorated.is_none() && !access.attr.starts_with('_') => {
+                    let first = self.node.parameters.iter().next().map(|parameter| parameter.name().as_str());
+                    if first.is_some() && name_of(&access.value) == first {
+                        self.read.function.body.sets_on_argument.push(access.attr.as_str().into());
+                    }
                 }
                 ast::Expr::Subscript(item) => match (tail_of(&item.value), string_of(&item.slice)) {
                     (Some("__dict__"), Some(name))
@@ -407,7 +452,7 @@ impl<'a> Reader<'a> {
                     {
                         self.set_attribute(name, target, None, value)
                     }
-                    (Some("globals"), _) => self.read.writes_globals = true,
+                    (Some("globals"), _) => self.read.writes_globals |= item.value.is_call_expr(),
                     _ => {}
                 },
                 _ => {}
@@ -447,12 +492,13 @@ impl<'a> Reader<'a> {
             return;
         }
         self.returns_callable |= value.is_name_expr() || value.is_call_expr() || value.is_lambda_expr();
-        let returned = match value {
+        let held = name_of(value).and_then(|name| self.locals.get(name).copied().flatten());
+        let returned = match held.unwrap_or(value) {
             ast::Expr::Generator(_) => Returned::Iterator,
             ast::Expr::Call(call)
                 if matches!(
                     name_of(&call.func),
-                    Some("iter" | "map" | "filter" | "zip" | "enumerate" | "reversed")
+                    Some("iter" | "map" | "filter" | "zip" | "enumerate" | "reversed" | "chain" | "islice")
                 ) =>
             {
                 Returned::Iterator
@@ -466,10 +512,21 @@ impl<'a> Reader<'a> {
             _ => Returned::Value,
         };
         let known = &mut self.read.function.body.returned;
-        if *known != Returned::Value {
-            *known = returned;
+        match (&*known, &returned) {
+            (Returned::Value, _) => {}
+            // Which of two classes it makes is not evident.
+            (Returned::CallOf(one), Returned::CallOf(other))
+                if one != other && [one, other].into_iter().all(names_a_class) =>
+            {
+                *known = Returned::Value
+            }
+            _ => *known = returned,
         }
     }
+}
+
+fn names_a_class(callee: &Callee) -> bool {
+    callee.name().is_some_and(|name| name.trim_start_matches('_').starts_with(char::is_uppercase))
 }
 
 fn class_of_literal(value: &ast::Expr) -> Option<Expr> {

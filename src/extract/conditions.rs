@@ -1,8 +1,11 @@
-//! The `if` tests whose outcome is known without running anything.
+//! What can be told of an `if` test without running anything.
+
+use std::hash::BuildHasher;
 
 use ruff_python_ast as ast;
+use rustc_hash::FxBuildHasher;
 
-use super::lower::{name_of, string_of, tail_of};
+use super::lower::{Source, name_of, string_of, tail_of};
 
 /// When a branch runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +29,40 @@ impl When {
             Self::OlderPython => Self::NewerPython,
             Self::NewerPython => Self::OlderPython,
         }
+    }
+}
+
+/// A test in a form that negating it does not change.
+pub struct Question {
+    key: String,
+    /// The test holds where the usual definition is: a feature is there, and the platform is no special one.
+    pub holds_usually: bool,
+}
+
+impl Question {
+    pub fn of(source: &Source, test: &ast::Expr) -> Self {
+        let (key, is_affirmed) = match test {
+            ast::Expr::UnaryOp(unary) if unary.op.is_not() => {
+                let inner = Self::of(source, &unary.operand);
+                return Self { holds_usually: !inner.holds_usually, ..inner };
+            }
+            ast::Expr::Compare(compare) if let ([op], [right]) = (&*compare.ops, &*compare.comparators) => {
+                let is_denied = matches!(op, ast::CmpOp::NotEq | ast::CmpOp::NotIn | ast::CmpOp::Is);
+                let op = if is_denied { op.negate() } else { *op };
+                (format!("{} {op} {}", source.lower(&compare.left), source.lower(right)), !is_denied)
+            }
+            other => (source.lower(other).to_string(), true),
+        };
+        let is_special = key.to_ascii_lowercase().split(|letter: char| !letter.is_alphanumeric()).any(|word| {
+            ["win", "win32", "windows", "nt", "cygwin", "darwin", "macos", "java", "pypy", "emscripten", "wasi"]
+                .contains(&word)
+        });
+        Self { key, holds_usually: is_affirmed != is_special }
+    }
+
+    /// Names the branch for one outcome, inside the branch `outer`.
+    pub fn branch(&self, outer: u32, holds: bool) -> u32 {
+        FxBuildHasher.hash_one((outer, &self.key, holds == self.holds_usually)) as u32
     }
 }
 

@@ -1,10 +1,11 @@
 //! What a function would do to another if it were used as a decorator.
 
+use ruff_python_ast::statement_visitor::{self, StatementVisitor};
 use ruff_python_ast::{self as ast, Stmt};
 
 use super::lower::{Source, each_expr, name_of, returned_values, root_of, tail_of};
 use super::{body, forward};
-use crate::model::expr::Expr;
+use crate::model::expr::{Call, Expr};
 use crate::model::summary::{Callee, Decorates, Wrapper};
 
 /// `skip` is 1 for a method, whose first parameter is the receiver.
@@ -16,7 +17,10 @@ pub fn classify(source: &Source, function: &ast::StmtFunctionDef, skip: usize) -
     found.fold(first, |known, other| match (known, other) {
         // A decorator that works with and without options returns either form.
         (factory @ Decorates::Factory(_), _) | (_, factory @ Decorates::Factory(_)) => factory,
-        (wraps @ Decorates::Wraps(_), _) | (_, wraps @ Decorates::Wraps(_)) => wraps,
+        (Decorates::Wraps(wrapper), other) | (other, Decorates::Wraps(wrapper)) => {
+            let is_only = matches!(&other, Decorates::Wraps(same) if *same == wrapper) && wrapper.is_only;
+            Decorates::Wraps(Box::new(Wrapper { is_only, ..*wrapper }))
+        }
         (known, other) if known == other => known,
         _ => Decorates::Unknown,
     })
@@ -27,7 +31,7 @@ fn result(source: &Source, outer: &ast::StmtFunctionDef, subject: Option<&str>, 
     match value {
         _ if is_subject(value) => Decorates::Unchanged,
         ast::Expr::Name(name) => inner_function(&outer.body, name.id.as_str())
-            .map_or(Decorates::Unknown, |inner| inner_result(source, inner, subject)),
+            .map_or(Decorates::Unknown, |inner| inner_result(source, outer, inner, subject)),
         ast::Expr::Lambda(lambda)
             if lambda
                 .parameters
@@ -40,12 +44,26 @@ fn result(source: &Source, outer: &ast::StmtFunctionDef, subject: Option<&str>, 
             (Some("cast"), [_, inner]) | (Some("update_wrapper" | "wraps"), [inner, ..]) => {
                 result(source, outer, subject, inner)
             }
+            (Some("property"), _) if call.func.is_name_expr() => {
+                let has = |name, position| {
+                    call.arguments
+                        .find_argument_value(name, position)
+                        .is_some_and(|given| !given.is_none_literal_expr())
+                };
+                Decorates::Property { writable: has("fset", 1), deletable: has("fdel", 2) }
+            }
             (_, [first, ..])
-                if root_of(&call.func).is_some()
+                if root_of(call.func.as_call_expr().map_or(&call.func, |configured| &configured.func)).is_some()
                     && (is_subject(first)
                         || name_of(first).is_some_and(|name| inner_function(&outer.body, name).is_some())) =>
             {
-                Decorates::Applies(Box::new(source.lower(&call.func)))
+                let (callee, keywords) = (source.lower(&call.func), source.keywords(&call.arguments.keywords));
+                let is_bare = keywords.is_empty();
+                Decorates::Applies(Box::new(if is_bare {
+                    callee
+                } else {
+                    Expr::Call(Box::new(Call { callee, arguments: Vec::new(), keywords }))
+                }))
             }
             _ => Decorates::Unknown,
         },
@@ -68,25 +86,43 @@ fn inner_function<'a>(body: &'a [Stmt], name: &str) -> Option<&'a ast::StmtFunct
 }
 
 /// A returned inner function either calls the subject, or is itself the decorator.
-fn inner_result(source: &Source, inner: &ast::StmtFunctionDef, subject: Option<&str>) -> Decorates {
+fn inner_result(
+    source: &Source,
+    outer: &ast::StmtFunctionDef,
+    inner: &ast::StmtFunctionDef,
+    subject: Option<&str>,
+) -> Decorates {
     let is_subject = |expr: &ast::Expr| {
         subject.is_some_and(|subject| !inner.parameters.includes(subject) && name_of(expr) == Some(subject))
     };
-    let (mut calls_subject, mut yields) = (false, false);
+    let (mut calls_subject, mut yields, mut calls) = (false, false, Vec::new());
     each_expr(&inner.body, &mut |expr| {
         calls_subject |= expr.as_call_expr().is_some_and(|call| is_subject(&call.func));
+        let callee = expr.as_call_expr().map(|call| &*call.func);
+        calls.extend(callee.filter(|callee| root_of(callee).is_some() && !is_subject(callee)));
         yields |= expr.is_yield_expr() || expr.is_yield_from_expr();
     });
     let variadic = inner.parameters.vararg.is_some() || inner.parameters.kwarg.is_some();
+    let is_only =
+        outer.body.iter().any(|statement| statement.as_function_def_stmt().is_some_and(|own| std::ptr::eq(own, inner)));
     match classify(source, inner, 0) {
-        Decorates::Unknown if !calls_subject && !variadic => return Decorates::Unknown,
-        decorates if decorates != Decorates::Unknown && !variadic && !calls_subject => {
-            return Decorates::Factory(Box::new(decorates));
+        // It is given the function, and what calls the subject is a wrapper further in.
+        decorates @ Decorates::Wraps(_) if !variadic => return Decorates::Factory(Box::new(decorates)),
+        _ if calls_subject || variadic => {}
+        decorates if decorates.is_known() => return Decorates::Factory(Box::new(decorates)),
+        _ if is_only && inner.decorator_list.is_empty() => {
+            return Decorates::Makes(source.parameters(&inner.parameters));
         }
-        _ => {}
+        _ => return Decorates::Unknown,
     }
     let relays = |value: &&ast::Expr| value.as_call_expr().is_some_and(|call| is_subject(&call.func));
+    let mut raised = Raised(Vec::new());
+    raised.visit_body(&inner.body);
     Decorates::Wraps(Box::new(Wrapper {
+        is_only: is_only
+            && inner.decorator_list.iter().all(|decorator| tail_of(&decorator.expression) == Some("wraps")),
+        raises: raised.0.into_iter().map(|class| source.lower(class)).collect(),
+        calls: calls.into_iter().map(|callee| source.lower(callee)).collect(),
         parameters: source.parameters(&inner.parameters),
         is_async: inner.is_async,
         yields,
@@ -94,4 +130,14 @@ fn inner_result(source: &Source, inner: &ast::StmtFunctionDef, subject: Option<&
         deprecated: body::warns_at_once(&inner.body),
         forward: forward::find(inner, &|callee| is_subject(callee).then_some(Callee::Path(Expr::None))),
     }))
+}
+
+struct Raised<'a>(Vec<&'a ast::Expr>);
+
+impl<'a> StatementVisitor<'a> for Raised<'a> {
+    fn visit_stmt(&mut self, statement: &'a Stmt) {
+        let raised = statement.as_raise_stmt().and_then(|raise| raise.exc.as_deref());
+        self.0.extend(raised.map(|raised| raised.as_call_expr().map_or(raised, |call| &call.func)));
+        statement_visitor::walk_stmt(self, statement);
+    }
 }

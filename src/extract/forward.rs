@@ -2,7 +2,7 @@
 
 use ruff_python_ast as ast;
 
-use super::lower::{each_expr, name_of, string_of};
+use super::lower::{each_expr, name_of, string_of, tail_of};
 use crate::model::Name;
 use crate::model::summary::{Callee, Forward};
 
@@ -18,14 +18,19 @@ pub fn find(function: &ast::StmtFunctionDef, callee_of: &dyn Fn(&ast::Expr) -> O
     let passes_kwargs = |call: &ast::ExprCall| {
         call.arguments.keywords.iter().any(|keyword| keyword.arg.is_none() && is(&keyword.value, kwargs))
     };
-    let (mut calls, mut taken, mut mentions) = (Vec::new(), Vec::new(), 0);
+    let (mut calls, mut taken, mut stored, mut mentions) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let mut note = |key: Option<&ast::Expr>, is_stored: bool| {
+        let key = key.and_then(string_of).map(Name::from);
+        stored.extend(key.clone().filter(|_| is_stored));
+        taken.extend(key);
+    };
     each_expr(&function.body, &mut |expr| match expr {
         ast::Expr::Name(_) if is(expr, args) || is(expr, kwargs) => mentions += 1,
         ast::Expr::Call(call) if passes_args(call) || passes_kwargs(call) => calls.push(call),
         ast::Expr::Call(call) if call.func.as_attribute_expr().is_some_and(|access| is(&access.value, kwargs)) => {
-            taken.extend(call.arguments.args.first().and_then(string_of).map(Name::from))
+            note(call.arguments.args.first(), tail_of(&call.func) == Some("setdefault"))
         }
-        ast::Expr::Subscript(item) if is(&item.value, kwargs) => taken.extend(string_of(&item.slice).map(Name::from)),
+        ast::Expr::Subscript(item) if is(&item.value, kwargs) => note(Some(&item.slice), item.ctx.is_store()),
         _ => {}
     });
     let mut named = calls.iter().filter_map(|call| Some((*call, callee_of(&call.func)?)));
@@ -47,6 +52,7 @@ pub fn find(function: &ast::StmtFunctionDef, callee_of: &dyn Fn(&ast::Expr) -> O
         passes_args: passes_args(call),
         passes_kwargs: passes_kwargs(call),
         taken,
+        stored,
         untouched: mentions == passed,
     }))
 }

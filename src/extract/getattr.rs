@@ -57,9 +57,21 @@ impl Reader<'_> {
                 }
                 _ => {
                     looked_up |= self.table_lookups(std::slice::from_ref(statement), statements);
-                    self.serves.open |= !looked_up && !returned_values(std::slice::from_ref(statement)).is_empty();
+                    for value in returned_values(std::slice::from_ref(statement)).into_iter().filter(|_| !looked_up) {
+                        self.serves.open = true;
+                        self.delegate(value, statements);
+                    }
                 }
             }
+        }
+    }
+
+    fn delegate(&mut self, value: &ast::Expr, body: &[Stmt]) {
+        if let Some(call) = value.as_call_expr().filter(|call| name_of(&call.func) == Some("getattr"))
+            && let [other, name] = &call.arguments.args[..]
+            && self.is_subject(name)
+        {
+            self.serves.delegates.push((self.source.lower_in(other, &self.imports), warns_at_once(body)));
         }
     }
 

@@ -2,10 +2,10 @@
 
 use ruff_python_ast::{self as ast, Stmt};
 use ruff_text_size::Ranged;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::{self, Assignment};
-use super::conditions::{self, When};
+use super::conditions::{self, Question, When};
 use super::lower::{self, Source, flatten_target, name_of, string_of, tail_of};
 use super::{Unreadable, body, factories};
 use crate::model::expr::{Expr, Operator};
@@ -28,7 +28,7 @@ pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unread
 }
 
 /// Where a statement stands.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Place {
     scope: usize,
     /// The first binding of the innermost branch. A new binding replaces only those from here on.
@@ -36,6 +36,17 @@ struct Place {
     typing_only: bool,
     older_python: bool,
     incidental: bool,
+    /// A hash of the conditions around it.
+    branch: u32,
+    /// One of those conditions is the exception rather than the rule.
+    unusual: bool,
+}
+
+impl Place {
+    fn under(self, question: &Question, holds: bool) -> Self {
+        let unusual = self.unusual || holds != question.holds_usually;
+        Self { branch: question.branch(self.branch, holds), unusual, ..self }
+    }
 }
 
 #[derive(Default)]
@@ -43,7 +54,10 @@ struct OpenScope {
     /// For each name, the bindings that can be in force.
     live: FxHashMap<Name, Vec<u32>>,
     last: FxHashMap<Name, u32>,
-    older_python: Vec<bool>,
+    /// Where each binding stands.
+    places: Vec<Place>,
+    /// The methods that have a decorator, any of which may be a property.
+    decorated: FxHashSet<Name>,
     assignments: Vec<Assignment>,
 }
 
@@ -69,7 +83,7 @@ impl Walker<'_> {
     fn open_scope(&mut self, owner: Option<(u32, u32)>) -> Place {
         self.summary.scopes.push(Scope { owner, ..Scope::default() });
         self.open.push(OpenScope::default());
-        Place { scope: self.open.len() - 1, start: 0, typing_only: false, older_python: false, incidental: false }
+        Place { scope: self.open.len() - 1, ..Place::default() }
     }
 
     fn refuse(&mut self, line: Line, cause: &str) {
@@ -92,6 +106,7 @@ impl Walker<'_> {
             previous,
             typing_only: place.typing_only,
             incidental: place.incidental || place.older_python,
+            branch: None,
         };
         // Assigning again to a name that is on offer does not withdraw it.
         binding.incidental &= live
@@ -105,7 +120,7 @@ impl Walker<'_> {
                 .filter(|&earlier| is_declaration(&bindings[earlier as usize]) != is_declaration(&binding)),
         );
         live.push(index);
-        open.older_python.push(place.older_python);
+        open.places.push(place);
         bindings.push(binding);
     }
 
@@ -198,7 +213,11 @@ impl Walker<'_> {
         let rest = statement.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body[..]));
         for (test, body) in std::iter::once(first).chain(rest) {
             let (then, otherwise) = test.map_or((When::Always, When::Never), conditions::branches);
-            self.branch(body, place, then);
+            let question = test.map(|test| Question::of(self.source, test));
+            let under = |place: Place, holds| question.as_ref().map_or(place, |question| place.under(question, holds));
+            test.into_iter().for_each(|test| self.named_in(test, place));
+            self.branch(body, under(place, true), then);
+            place = under(place, false);
             match otherwise {
                 When::Never => return,
                 When::Always => {}
@@ -209,12 +228,20 @@ impl Walker<'_> {
         }
     }
 
+    /// `if (name := value):`
+    fn named_in(&mut self, test: &ast::Expr, place: Place) {
+        let subject = test.as_compare_expr().map_or(test, |compare| &compare.left);
+        if let ast::Expr::Named(named) = subject {
+            self.assign(&named.target, None, Some(&named.value), Place { incidental: true, ..place });
+        }
+    }
+
     fn attempt(&mut self, statement: &ast::StmtTry, place: Place) {
         let inner = Place { start: self.count(place), ..place };
         self.block(&statement.body, inner);
         self.block(&statement.orelse, inner);
         for ast::ExceptHandler::ExceptHandler(handler) in &statement.handlers {
-            self.branch(&handler.body, place, When::Sometimes);
+            self.branch(&handler.body, Place { branch: !place.branch, unusual: true, ..place }, When::Sometimes);
         }
         self.block(&statement.finalbody, place);
     }
@@ -225,6 +252,9 @@ impl Walker<'_> {
             .map(|import| &import.names[..])
             .or(statement.as_import_stmt().map(|import| &import.names[..]));
         for ((name, import), alias) in lower::imports(statement).into_iter().zip(aliases.unwrap_or_default()) {
+            if statement.is_import_stmt() && alias.name.contains('.') && !place.typing_only {
+                self.summary.dotted_imports.push(alias.name.as_str().into());
+            }
             if name == "*" {
                 self.summary.stars.push(StarImport {
                     import,
@@ -248,7 +278,7 @@ impl Walker<'_> {
     }
 
     fn function(&mut self, node: &ast::StmtFunctionDef, place: Place) {
-        let read = body::read(self.source, node, place.scope != 0);
+        let read = body::read(self.source, node, (place.scope != 0).then_some(&self.open[place.scope].decorated));
         let line = self.source.line(node.name.start());
         if read.repeats_a_parameter {
             self.refuse(line, "a parameter is named twice");
@@ -264,6 +294,11 @@ impl Walker<'_> {
         let line = self.source.line(node.name.start());
         let bases = node.bases().iter().map(|base| self.base(base, line, place)).collect();
         let inner = self.open_scope(Some((place.scope as u32, self.count(place))));
+        let methods = node.body.iter().filter_map(Stmt::as_function_def_stmt);
+        self.open[inner.scope].decorated = methods
+            .filter(|method| !method.decorator_list.is_empty())
+            .map(|method| method.name.as_str().into())
+            .collect();
         self.block(&node.body, inner);
         let assignments = std::mem::take(&mut self.open[inner.scope].assignments);
         let class = Class {
@@ -466,11 +501,16 @@ impl Walker<'_> {
     fn finish(mut self) -> Summary {
         for (scope, open) in self.summary.scopes.iter_mut().zip(self.open) {
             let slot = |(name, last): (Name, u32)| {
-                let slot =
-                    choose(&scope.bindings, open.live.get(&name).map_or(&[], Vec::as_slice), &open.older_python, last);
+                let slot = choose(&scope.bindings, open.live.get(&name).map_or(&[], Vec::as_slice), &open.places, last);
                 (name, slot)
             };
             scope.names = open.last.into_iter().map(slot).collect();
+            for (name, _) in scope.names.iter().filter(|(_, slot)| slot.conditional) {
+                for &index in &open.live[name] {
+                    let (binding, place) = (&mut scope.bindings[index as usize], open.places[index as usize]);
+                    binding.branch = (!is_declaration(binding) && !place.older_python).then_some(place.branch);
+                }
+            }
             scope.bindings.shrink_to_fit();
         }
         body::drop_builtin_calls(&mut self.summary);
@@ -479,7 +519,7 @@ impl Walker<'_> {
 }
 
 /// Of several bindings that can be in force, takes the one that says most about the name.
-fn choose(bindings: &[Binding], live: &[u32], older_python: &[bool], last: u32) -> Slot {
+fn choose(bindings: &[Binding], live: &[u32], places: &[Place], last: u32) -> Slot {
     let rank = |&index: &u32| {
         let binding = &bindings[index as usize];
         let kind = match &binding.kind {
@@ -488,7 +528,8 @@ fn choose(bindings: &[Binding], live: &[u32], older_python: &[bool], last: u32) 
             BindingKind::Import(_) => 2,
             BindingKind::Variable(variable) => u8::from(variable.value != Some(Expr::None)),
         };
-        (!older_python[index as usize], kind, std::cmp::Reverse(index))
+        let place = places[index as usize];
+        (!place.older_python, kind, !place.unusual, std::cmp::Reverse(index))
     };
     let of_kind = |declared: bool| {
         live.iter().copied().filter(move |&index| is_declaration(&bindings[index as usize]) == declared)

@@ -83,6 +83,7 @@ const KEEP_BASE: &str = "Keep the old base or member beside the new one.";
 const KEEP_HASH: &str = "Define `__hash__` beside `__eq__`.";
 const GIVE_BODY: &str = "Give the member a default implementation, or put it on a new subclass or protocol.";
 const TUPLE_LENGTH: &str = "Offer the new value as a property, which unpacking does not see.";
+const KEEP_CHECKABLE: &str = "Mark the protocol `@runtime_checkable`.";
 const FINAL: &str = "Warn from `__init_subclass__` first.";
 const OPTIONAL_KEY: &str = "Mark the key `NotRequired`.";
 const KEEP_KEY: &str = "Keep the key until a major release.";
@@ -430,6 +431,9 @@ cases! {
     H10 Breaking Use REVIEW "Definition replaced by one that zvic cannot see"
         "def parse(text): ..."
         => "from somelib import parse as parse";
+    H11 Breaking Use KEEP_CHECKABLE "Class can no longer be used in `isinstance`"
+        "from typing import Protocol, runtime_checkable\n@runtime_checkable\nclass Sink(Protocol):\n    def write(self): ..."
+        => "from typing import Protocol\nclass Sink(Protocol):\n    def write(self): ...";
     E1 Breaking Extend GIVE_BODY "New abstract method or protocol member"
         "from abc import ABC, abstractmethod\nclass Sink(ABC):\n    @abstractmethod\n    def write(self): ..."
         => "from abc import ABC, abstractmethod\nclass Sink(ABC):\n    @abstractmethod\n    def write(self): ...\n    @abstractmethod\n    def flush(self): ...";

@@ -30,6 +30,8 @@ pub struct Summary {
     pub computed_all: bool,
     /// Strings assigned as keys of `sys.modules`, or their last segments.
     pub registered_modules: Vec<Name>,
+    /// What `import a.b` loads, beyond the `a` that it binds.
+    pub dotted_imports: Vec<Name>,
     pub deprecated: bool,
 }
 
@@ -64,6 +66,8 @@ pub struct Binding {
     pub typing_only: bool,
     /// Bound in passing, as a loop variable is: it exists, but is not offered.
     pub incidental: bool,
+    /// For one of several bindings that can be in force: the conditions that it stands under, as a hash.
+    pub branch: Option<u32>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -164,12 +168,16 @@ pub struct Body {
     pub yields: bool,
     /// It only raises `NotImplementedError`.
     pub placeholder: bool,
+    /// It ends in a `raise`, and never returns before that.
+    pub refuses: bool,
     /// It warns of deprecation on every call.
     pub deprecated: bool,
     /// The category of a warning that it gives on every call.
     pub warning: Option<Box<Expr>>,
     /// It sets attributes whose names are computed.
     pub sets_any_attribute: bool,
+    /// The public attributes that a plain function sets on its first argument.
+    pub sets_on_argument: Vec<Name>,
     pub returned: Returned,
     pub flow: Flow,
     pub forward: Option<Box<Forward>>,
@@ -248,7 +256,8 @@ pub enum Callee {
     /// `self.name` or `cls.name`.
     Own(Name),
     Super(Name),
-    /// A method of a value whose class is not evident.
+    /// Whatever has this name: a method of a value whose class is not evident, a property, or a
+    /// private function that is handed on.
     Method(Name),
 }
 
@@ -262,6 +271,8 @@ pub struct Forward {
     pub passes_kwargs: bool,
     /// Keys that are read from `**kwargs` on the way.
     pub taken: Vec<Name>,
+    /// Keys that are put into it.
+    pub stored: Vec<Name>,
     /// Nothing else is done with the variadic parameters.
     pub untouched: bool,
 }
@@ -273,10 +284,17 @@ pub enum Decorates {
     Unknown,
     Unchanged,
     Wraps(Box<Wrapper>),
-    /// It returns `callee(function)`.
+    /// It returns what this decorator makes of the function.
     Applies(Box<Expr>),
     /// It is called with options first, and returns the decorator.
     Factory(Box<Decorates>),
+    /// It returns a `property`.
+    Property {
+        writable: bool,
+        deletable: bool,
+    },
+    /// It returns a function with these parameters, whose effect as a decorator is unknown.
+    Makes(Vec<Parameter>),
 }
 
 #[derive(Debug, PartialEq)]
@@ -284,6 +302,11 @@ pub struct Wrapper {
     pub parameters: Vec<Parameter>,
     pub is_async: bool,
     pub yields: bool,
+    /// The decorator has no other wrapper to choose from.
+    pub is_only: bool,
+    /// What it raises, and the global functions that it calls.
+    pub raises: Vec<Expr>,
+    pub calls: Vec<Expr>,
     /// It returns the wrapped function's result as it is.
     pub relays: bool,
     pub deprecated: bool,
@@ -301,6 +324,8 @@ pub struct Serves {
     pub open: bool,
     /// Other names and strings that it mentions, which may lead to more names.
     pub mentions: Vec<Expr>,
+    /// What it hands any other name on to, as in `getattr(other, name)`.
+    pub delegates: Vec<(Expr, bool)>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -338,6 +363,27 @@ impl Binding {
     }
 }
 
+impl Function {
+    /// Its calls of any `__init__`.
+    pub fn base_constructors(&self) -> impl Iterator<Item = &Callee> {
+        self.body.flow.calls.iter().map(|call| &call.callee).filter(|callee| callee.name() == Some("__init__"))
+    }
+}
+
+impl Decorates {
+    pub fn is_known(&self) -> bool {
+        !matches!(self, Self::Unknown | Self::Makes(_))
+    }
+
+    /// The effect once any options are given.
+    pub fn configured(&self) -> &Self {
+        match self {
+            Self::Factory(inner) => inner.configured(),
+            effect => effect,
+        }
+    }
+}
+
 impl Callee {
     pub fn name(&self) -> Option<&str> {
         match self {
@@ -354,6 +400,9 @@ impl Flow {
         std::iter::successors(context.map(at), move |(_, outer)| outer.map(at)).map(|(frame, _)| frame)
     }
 }
+
+/// The methods that run as an instance is made. Generated constructors call the last three.
+pub const CONSTRUCTORS: [&str; 5] = ["__init__", "__new__", "__post_init__", "__attrs_post_init__", "model_post_init"];
 
 /// Bound in a class that is given members under computed names.
 pub const ANY_MEMBER: &str = "_<any>";

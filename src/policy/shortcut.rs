@@ -80,7 +80,7 @@ fn omissions(apis: &[Api; 2], defs: [Def; 2]) -> Option<Vec<Vec<Name>>> {
 }
 
 /// What callers can see of a function's calls: the exceptions at each depth at which it can be
-/// reached, and the exception that it makes for others to raise.
+/// reached, and the class of what it makes, for others to raise or to use.
 fn visible_behavior(api: &Api, function: Def, omissions: &[Vec<Name>]) -> Vec<Vec<Option<ClassRef>>> {
     let neutral = |class: &ClassRef| {
         class.def().map_or_else(|| class.clone(), |def| ClassRef::Project(Def { revision: 0, ..def }))
@@ -97,7 +97,7 @@ fn visible_behavior(api: &Api, function: Def, omissions: &[Vec<Name>]) -> Vec<Ve
     let made = match api.binding(function).function().map(|function| &function.body.returned) {
         Some(Returned::CallOf(callee)) => api
             .returned_class(callee, function)
-            .filter(|class| api.class_info(class).is_exception || api.class_info(class).unseen_base.is_some()),
+            .filter(|class| class.def().is_some() || api.class_info(class).is_exception),
         _ => None,
     };
     let questions = (0..=Reach::HELPER_STEPS).flat_map(|steps| omissions.iter().map(move |absent| (steps, absent)));
@@ -108,21 +108,22 @@ fn visible_behavior(api: &Api, function: Def, omissions: &[Vec<Name>]) -> Vec<Ve
 ///
 /// The patterns name every field, so that a new one cannot be overlooked here.
 fn edited_functions(old: &Summary, new: &Summary) -> Option<Vec<(u32, u32)>> {
-    let Summary { scopes, stars, dynamic, computed_all, registered_modules, deprecated } = old;
+    let Summary { scopes, stars, dynamic, computed_all, registered_modules, dotted_imports, deprecated } = old;
     let is_same = (stars, dynamic, computed_all, registered_modules, deprecated, scopes.len())
         == (&new.stars, &new.dynamic, &new.computed_all, &new.registered_modules, &new.deprecated, new.scopes.len());
-    is_same.then_some(())?;
+    (is_same && *dotted_imports == new.dotted_imports).then_some(())?;
     let mut edited = Vec::new();
     for ((Scope { owner, bindings, names }, other), scope) in scopes.iter().zip(&new.scopes).zip(0..) {
         ((owner, names, bindings.len()) == (&other.owner, &other.names, other.bindings.len())).then_some(())?;
         for ((before, after), index) in
             bindings.iter().zip(&other.bindings).zip(0..).filter(|((before, after), _)| before != after)
         {
-            let Binding { name, line: _, kind: _, previous, typing_only, incidental } = before;
+            let Binding { name, line: _, kind: _, previous, typing_only, incidental, branch } = before;
             // What `__get__` calls tells whether a descriptor gives methods.
-            let is_same = (name, previous, typing_only, incidental)
-                == (&after.name, &after.previous, &after.typing_only, &after.incidental)
-                && name != "__get__";
+            let is_same = (name, previous, typing_only, incidental, branch) == (&after.name, &after.previous, &after.typing_only, &after.incidental, &after.branch)
+                && name != "__get__"
+                // Which constructors run decides which attributes are set.
+                && (name != "__init__" || before.function()?.base_constructors().eq(after.function()?.base_constructors()));
             (is_same && differ_only_in_calls(before.function()?, after.function()?))
                 .then(|| edited.push((scope, index)))?;
         }
@@ -135,9 +136,11 @@ fn differ_only_in_calls(old: &Function, new: &Function) -> bool {
     let Body {
         yields,
         placeholder,
+        refuses,
         deprecated,
         warning,
         sets_any_attribute,
+        sets_on_argument,
         returned: _,
         flow: _,
         forward,
@@ -147,10 +150,12 @@ fn differ_only_in_calls(old: &Function, new: &Function) -> bool {
     let other = &new.body;
     (parameters, returns, decorators, type_parameters, is_async)
         == (&new.parameters, &new.returns, &new.decorators, &new.type_parameters, &new.is_async)
-        && (yields, placeholder, deprecated, warning, sets_any_attribute, forward, as_decorator, serves)
+        && *sets_on_argument == other.sets_on_argument
+        && (yields, placeholder, refuses, deprecated, warning, sets_any_attribute, forward, as_decorator, serves)
             == (
                 &other.yields,
                 &other.placeholder,
+                &other.refuses,
                 &other.deprecated,
                 &other.warning,
                 &other.sets_any_attribute,

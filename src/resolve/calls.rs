@@ -4,7 +4,7 @@ use super::Api;
 use super::item::*;
 use super::names::{Entity, Time};
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{Callee, Forward};
+use crate::model::summary::{Callee, Forward, Returned};
 use crate::model::types::{ClassRef, Def};
 use std::sync::Arc;
 
@@ -26,16 +26,28 @@ impl<'a> Api<'a> {
         expanded.then_some(signature)
     }
 
-    fn forward_target(&self, def: Def, strict: bool) -> Option<(&'a Forward, Arc<Callable<'a>>)> {
+    pub fn forward_target(&self, def: Def, strict: bool) -> Option<(&'a Forward, Arc<Callable<'a>>)> {
         let forward =
             self.binding(def).function()?.body.forward.as_deref().filter(|forward| forward.untouched || !strict)?;
-        Some((forward, self.callee(&forward.callee, def).filter(|target| target.unseen.is_empty())?))
+        let standard = || match &forward.callee {
+            Callee::Path(path) => self.item(&self.entity(path, def, Time::Call)).function().cloned(),
+            _ => None,
+        };
+        Some((forward, self.callee(&forward.callee, def).or_else(standard).filter(|target| target.unseen.is_empty())?))
     }
 
     /// The class that a call in the body of `caller` makes an instance of.
     pub fn returned_class(&self, callee: &Callee, caller: Def) -> Option<ClassRef> {
         let Callee::Path(path) = callee else { return None };
         self.class_of(&self.entity(path, caller, Time::Call)).filter(|class| !class.is_unseen())
+    }
+
+    /// The project's class that a function without a result annotation makes and returns.
+    pub fn evident_result(&self, function: &Callable) -> Option<ClassRef> {
+        let def = function.def.filter(|_| function.style == Style::Plain && function.unseen.is_empty())?;
+        let code = self.binding(def).function().filter(|code| code.returns.is_none())?;
+        let Returned::CallOf(callee) = &code.body.returned else { return None };
+        self.returned_class(callee, def).filter(|class| class.def().is_some())
     }
 
     /// Whether a call goes to a function of the standard library that gives no awaitable or iterator.

@@ -6,7 +6,7 @@ use super::decorators::marks_deprecated;
 use super::names::{Entity, Time};
 use super::{Api, stdlib};
 use crate::model::expr::{Expr, keyword};
-use crate::model::summary::{Class, Decorates};
+use crate::model::summary::Class;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::{Name, last_segment};
 
@@ -48,6 +48,8 @@ pub struct ClassInfo {
     pub enforces_abstract: bool,
     pub is_exception: bool,
     pub is_final: bool,
+    /// It is marked `@runtime_checkable`, or derives from a protocol that is.
+    pub is_checkable: bool,
     pub deprecated: bool,
 }
 
@@ -134,6 +136,7 @@ impl Api<'_> {
             info.metaclass = info.metaclass.take().or_else(|| base.metaclass.clone());
             info.enforces_abstract |= base.enforces_abstract;
             info.is_exception |= base.is_exception;
+            info.is_checkable |= base.is_checkable;
             info.depth = info.depth.max(base.depth + 1);
         }
         info.ancestors = match &bases[..] {
@@ -219,9 +222,10 @@ impl Api<'_> {
             let entity = self.entity(decorator.callee(), site, Time::Now);
             let (package, name) = self.origin_of(&entity);
             info.is_final |= name == "final";
+            info.is_checkable |= name == "runtime_checkable";
             info.deprecated |= marks_deprecated(&name) || decorator.tail().is_some_and(marks_deprecated);
-            let is_seen = match entity.def().and_then(|def| self.binding(def).function()) {
-                Some(function) => !function.body.sets_any_attribute && function.body.as_decorator != Decorates::Unknown,
+            let is_seen = match self.decorator_function(decorator, site).and_then(|def| self.binding(def).function()) {
+                Some(function) => !function.body.sets_any_attribute && function.body.as_decorator.is_known(),
                 None => stdlib::contains(&package),
             };
             if !is_seen && !marks_deprecated(&name) && self.record_style(decorator, site).is_none() {

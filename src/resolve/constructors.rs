@@ -7,7 +7,7 @@ use super::item::{Callable, Signature};
 use super::members::{Member, method_with};
 use super::{Api, stdlib};
 use crate::model::binding;
-use crate::model::summary::Returned;
+use crate::model::summary::{CONSTRUCTORS, Returned};
 use crate::model::types::ClassRef;
 
 impl<'a> Api<'a> {
@@ -16,6 +16,13 @@ impl<'a> Api<'a> {
         let info = self.class_info(class);
         if info.family == Family::Enum {
             return None;
+        }
+        let by_metaclass = info.metaclass.as_ref().and_then(|metaclass| self.member(metaclass, "__call__"));
+        if let Some(call) = by_metaclass.as_ref().and_then(|call| call.item.function())
+            && call.def.is_some()
+            && call.signature.as_ref().is_some_and(|own| own.shape.0.iter().all(|slot| !slot.kind.is_variadic()))
+        {
+            return Some(call.clone());
         }
         let found = ["__init__", "__new__"].map(|name| {
             self.member(class, name)
@@ -57,6 +64,35 @@ impl<'a> Api<'a> {
             }
             None => method_with(Some(Signature::default())).function().cloned(),
         }
+    }
+
+    /// The base whose `__init__` would run if the class's own called it, and whether it may do so.
+    /// A class without its own runs that of the base.
+    pub fn base_constructor(&self, class: &ClassRef) -> Option<(ClassRef, bool)> {
+        let own_init = |class: &ClassRef| self.own_members(class).get("__init__").cloned();
+        let base = self.class_info(class).ancestors().find(|base| own_init(base).is_some())?.clone();
+        let Some(own) = own_init(class) else { return Some((base, true)) };
+        let code = own.item.function().and_then(|own| self.binding(own.def?).function());
+        let may_run = code.is_none_or(|code| code.base_constructors().next().is_some() || !code.decorators.is_empty());
+        Some((base, may_run))
+    }
+
+    /// Whether the constructor calls a plain function that sets `name` on what it is given.
+    pub fn is_set_by_helper(&self, class: &ClassRef, name: &str) -> bool {
+        let Some(init) = self.member(class, "__init__").and_then(|init| init.item.function()?.def) else {
+            return false;
+        };
+        let calls = self.binding(init).function().map_or(&[][..], |code| &code.body.flow.calls);
+        calls
+            .iter()
+            .filter(|call| call.is_statement)
+            .filter_map(|call| self.binding(self.callee(&call.callee, init)?.def?).function())
+            .any(|helper| helper.body.sets_on_argument.iter().any(|set| set == name))
+    }
+
+    /// The method that a generated constructor ends by calling.
+    pub fn post_init(&self, class: &ClassRef) -> Option<Arc<Callable<'a>>> {
+        CONSTRUCTORS[2..].iter().find_map(|hook| self.member(class, hook)?.item.function().cloned())
     }
 
     /// Whether `__new__` leaves making the instance to something else.

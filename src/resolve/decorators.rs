@@ -5,7 +5,7 @@ use super::functions::style_of;
 use super::item::*;
 use super::names::Time;
 use crate::model::expr::Expr;
-use crate::model::signature::Kind;
+use crate::model::signature::{Kind, Slot};
 use crate::model::summary::{BindingKind, Decorates, Wrapper};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
@@ -29,8 +29,9 @@ fn is_named_like_a_property(name: &str) -> bool {
 impl<'a> Api<'a> {
     /// An instance of a project class that has `__get__`, in a class body.
     pub(super) fn descriptor(&self, value: &Expr, site: Def) -> Option<Item<'a>> {
+        let generic = if let Expr::Subscript(class, _) = value.callee() { class } else { value.callee() };
         let class = self
-            .entity(value.callee(), site, Time::Now)
+            .entity(generic, site, Time::Now)
             .def()
             .filter(|&class| site.scope != 0 && self.binding(class).class().is_some())?;
         Some(Item::Property(Arc::new(Property { opaque: true, ..self.descriptor_access(class)? })))
@@ -48,7 +49,7 @@ impl<'a> Api<'a> {
             .iter()
             .any(|call| matches!(call.callee.name(), Some("__get__" | "MethodType" | "partial" | "wraps")));
         binds
-            || get.body.as_decorator != Decorates::Unknown && !matches!(get.body.as_decorator, Decorates::Applies(_))
+            || get.body.as_decorator.is_known() && !matches!(get.body.as_decorator, Decorates::Applies(_))
             || self.class_binding(descriptor, "__call__").is_some()
     }
 
@@ -108,9 +109,20 @@ impl<'a> Api<'a> {
             | ("functools", "wraps" | "cache" | "lru_cache")
             | ("pydantic", "validate_call" | "model_validator" | "field_serializer" | "model_serializer")
             | (_, "overload" | "override") => {}
-            _ => match entity.def().filter(|_| depth < MAX_DECORATOR_DEPTH).map(|def| (def, &self.binding(def).kind)) {
+            _ => match self
+                .decorator_function(decorator, site)
+                .or(entity.def())
+                .filter(|_| depth < MAX_DECORATOR_DEPTH)
+                .map(|def| (def, &self.binding(def).kind))
+            {
                 Some((def, BindingKind::Function(own))) => {
-                    return self.apply(callable, &own.body.as_decorator, decorator, def, depth);
+                    // A function that is first given other arguments does not wrap one of those.
+                    let has_arguments = decorator.as_call().is_some_and(|call| !call.arguments.is_empty());
+                    let is_misread = has_arguments
+                        && entity.def() == Some(def)
+                        && matches!(own.body.as_decorator, Decorates::Wraps(_));
+                    let effect = if is_misread { &Decorates::Unknown } else { &own.body.as_decorator };
+                    return self.apply(callable, effect, decorator, def, depth);
                 }
                 Some((def, BindingKind::Class(_))) if let Some(access) = self.descriptor_access(def) => {
                     return property(
@@ -126,6 +138,28 @@ impl<'a> Api<'a> {
             },
         }
         Item::Function(callable)
+    }
+
+    /// The project's function that is given what `decorator` decorates, or its options: a plain one, a
+    /// method of an evident instance, or `__call__`.
+    pub(super) fn decorator_function(&self, decorator: &Expr, site: Def) -> Option<Def> {
+        let class_of = |entity| match self.item(&entity) {
+            Item::Value(value) => self.class_of_value(&value)?.def(),
+            _ => None,
+        };
+        let entity = self.entity(decorator.callee(), site, Time::Now);
+        let found = match (entity.def().map(|def| (def, &self.binding(def).kind)), decorator.callee()) {
+            (Some((def, BindingKind::Function(_))), _) => return Some(def),
+            (Some((class, BindingKind::Class(_))), _) if decorator.as_call().is_some() => {
+                self.class_binding(class, "__call__")?
+            }
+            (Some((_, BindingKind::Variable(_))), _) => self.class_binding(class_of(entity)?, "__call__")?,
+            (None, Expr::Attribute(instance, method)) => {
+                self.class_binding(class_of(self.entity(instance, site, Time::Now))?, method)?
+            }
+            _ => return None,
+        };
+        self.binding(found).function()?.body.as_decorator.is_known().then_some(found)
     }
 
     /// `@size.setter` and its kin.
@@ -145,8 +179,9 @@ impl<'a> Api<'a> {
         let changed = Arc::make_mut(&mut property);
         match role.as_str() {
             "getter" => changed.getter = item.function().cloned(),
+            "setter" if self.always_raises(item) => (changed.writable, changed.setter) = (false, None),
             "setter" => (changed.writable, changed.setter) = (true, item.function().cloned()),
-            "deleter" => changed.deletable = true,
+            "deleter" => changed.deletable = !self.always_raises(item),
             _ => {}
         }
         Some(Item::Property(property))
@@ -168,7 +203,15 @@ impl<'a> Api<'a> {
             Decorates::Unchanged => {}
             Decorates::Wraps(wrapper) => wrap(function, wrapper, name, def),
             Decorates::Applies(inner) => return self.decorate(Item::Function(callable), inner, def, depth + 1),
-            Decorates::Unknown if is_named_like_a_property(name) => {
+            &Decorates::Property { writable, deletable } => {
+                return Item::Property(Arc::new(Property {
+                    getter: Some(callable),
+                    writable,
+                    deletable,
+                    ..Property::default()
+                }));
+            }
+            _ if is_named_like_a_property(name) => {
                 return Item::Property(Arc::new(Property {
                     getter: Some(callable),
                     writable: true,
@@ -176,8 +219,8 @@ impl<'a> Api<'a> {
                     ..Property::default()
                 }));
             }
-            Decorates::Unknown if marks_deprecated(name) || self.keeps_its_type(def) => {}
-            Decorates::Unknown => function.unseen.push(decorator.tail().unwrap_or(name).into()),
+            _ if marks_deprecated(name) || self.keeps_its_type(def) => {}
+            _ => function.unseen.push(decorator.tail().unwrap_or(name).into()),
         }
         Item::Function(callable)
     }
@@ -211,7 +254,9 @@ fn change_getter<'a>(mut item: Item<'a>, decorator: &str) -> Item<'a> {
 
 fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, site: Def) {
     function.deprecated |= wrapper.deprecated;
-    if wrapper.is_async || wrapper.yields {
+    if wrapper.is_async && wrapper.is_only && function.style == Style::Plain {
+        function.style = style_of(true, wrapper.yields);
+    } else if wrapper.is_async || wrapper.yields {
         // A decorator with a wrapper for each kind of function keeps the kind.
         function.style =
             if function.style == style_of(wrapper.is_async, wrapper.yields) { function.style } else { Style::Unknown };
@@ -236,6 +281,7 @@ fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, site:
                 signature
                     .retain(|index, slot| !(slot.kind.is_positional() && (relayed..forward.leading).contains(&index)));
                 signature.supply(0, &supplied);
+                keep_reachable(signature, &own, relayed);
                 let added = own.shape.named().filter(|(index, slot)| {
                     (*index >= relayed || !slot.kind.is_positional()) && signature.shape.find(&slot.name).is_none()
                 });
@@ -253,6 +299,28 @@ fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, site:
             }
         }
         _ if marks_deprecated(name) => {}
-        _ => function.unseen.push(last_segment(name).into()),
+        forward => {
+            // The wrapper supplies the keywords that it sets.
+            let slots = function.signatures_mut().flat_map(|signature| &mut signature.shape.0);
+            let is_stored =
+                |slot: &&mut Slot| forward.as_ref().is_some_and(|forward| forward.stored.contains(&slot.name));
+            slots.filter(is_stored).for_each(|slot| slot.required = false);
+            function.unseen.push(last_segment(name).into())
+        }
+    }
+}
+
+/// A wrapper without `**kwargs` passes no keywords on, and one without `*args` no further positions.
+fn keep_reachable(signature: &mut Signature, wrapper: &Signature, relayed: usize) {
+    let is_named = |slot: &Slot| wrapper.shape.find(&slot.name).is_some();
+    if !wrapper.shape.has(Kind::Kwargs) {
+        signature.retain(|_, slot| slot.kind <= Kind::Args || is_named(slot));
+        if signature.shape.positional().len() > relayed {
+            signature.make_positional_only(usize::MAX);
+        }
+    } else if !wrapper.shape.has(Kind::Args) {
+        signature.retain(|_, slot| slot.kind != Kind::Args);
+        let rest = signature.shape.0.iter_mut().skip(relayed);
+        rest.filter(|slot| slot.kind == Kind::Either).for_each(|slot| slot.kind = Kind::KeywordOnly);
     }
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Api;
-use super::item::Item;
+use super::item::{Callable, Item};
 use super::names::{Entity, Time};
 use crate::model::Name;
 use crate::model::expr::{Comparison, Expr};
-use crate::model::summary::{CallSite, Callee, Context, Flow, Frame, Function, Returned};
+use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Decorates, Flow, Frame, Function, Returned};
 use crate::model::types::{ClassRef, Def};
 
 /// How far calls are followed.
@@ -59,11 +59,10 @@ const MAX_NAMESAKES: usize = 12;
 impl<'a> Api<'a> {
     /// What a call can raise when the parameters `absent` are left at their defaults.
     pub fn escapes(&self, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
-        let Some(function) = self
-            .binding(def)
-            .function()
-            .filter(|function| !(function.body.flow.raises.is_empty() && function.body.flow.calls.is_empty()))
-        else {
+        let Some(function) = self.binding(def).function().filter(|function| {
+            let flow = &function.body.flow;
+            !(flow.raises.is_empty() && flow.calls.is_empty() && function.decorators.is_empty())
+        }) else {
             return self.nothing_escapes.clone();
         };
         let collect = || self.collect_escapes(function, def, reach, absent);
@@ -73,21 +72,26 @@ impl<'a> Api<'a> {
     fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
         let flow = &function.body.flow;
         let mut found: Vec<Escape> = Vec::new();
+        // A call that gets only defaults is not answered for, although it is still made.
+        let is_for_absent = |context| {
+            let is_all_absent =
+                |frame: &Frame| matches!(frame, Frame::Given(names) if names.iter().all(|name| absent.contains(name)));
+            matches!(reach, Reach::Helpers(_)) && flow.frames_of(context).any(is_all_absent)
+        };
         let mut add = |escape: Escape, context| match found.iter().position(|known| known.class == escape.class) {
             Some(known) if found[known].distance <= escape.distance => {}
-            _ if self.is_stopped(function, def, context, escape.class.as_ref(), absent) => {}
+            _ if self.is_stopped(function, def, context, escape.class.as_ref(), absent) || is_for_absent(context) => {}
             Some(known) => found[known] = escape,
             None => found.push(escape),
         };
         for (raised, context) in &flow.raises {
             let class = raised.as_ref().and_then(|raised| self.raised_class(raised, def));
-            if !class.as_ref().is_some_and(|class| {
-                ["builtins.NotImplementedError", "builtins.AssertionError"]
-                    .into_iter()
-                    .any(|ignored| self.is_subclass(class, &ClassRef::Standard(ignored)))
-            }) {
+            if class.as_ref().is_none_or(|class| self.is_counted(class)) {
                 add(Escape { class, origin: def, distance: 0 }, *context);
             }
+        }
+        if !matches!(reach, Reach::Helpers(_)) {
+            self.raised_by_wrappers(function, def).into_iter().for_each(|escape| add(escape, None));
         }
         let mut follow = |target, absent: &[Name], reach, context| {
             self.escapes(target, reach, absent)
@@ -126,6 +130,31 @@ impl<'a> Api<'a> {
         if found.is_empty() { self.nothing_escapes.clone() } else { found.into() }
     }
 
+    fn is_counted(&self, class: &ClassRef) -> bool {
+        let ignored = ["builtins.NotImplementedError", "builtins.AssertionError"];
+        !ignored.into_iter().any(|ignored| self.is_subclass(class, &ClassRef::Standard(ignored)))
+    }
+
+    /// A `raise` may have moved into a decorator. What a decorator raises is mostly for its own reasons.
+    fn raised_by_wrappers(&self, function: &Function, def: Def) -> Vec<Escape> {
+        let mut found = Vec::new();
+        for origin in function.decorators.iter().filter_map(|decorator| self.decorator_function(decorator, def)) {
+            let effect = self.binding(origin).function().map(|function| function.body.as_decorator.configured());
+            let Some(Decorates::Wraps(wrapper)) = effect else { continue };
+            let raised =
+                wrapper.raises.iter().filter_map(|class| self.raised_class(&Callee::Path(class.clone()), origin));
+            found.extend(raised.filter(|class| self.is_counted(class)).map(|class| Escape {
+                class: Some(class),
+                origin,
+                distance: 1,
+            }));
+            for called in wrapper.calls.iter().filter_map(|path| self.entity(path, origin, Time::Call).def()) {
+                found.extend(self.escapes(called, Reach::OWN, &[]).iter().cloned());
+            }
+        }
+        found
+    }
+
     fn edges(&self, def: Def, flow: &Flow) -> Arc<[Edge]> {
         self.callees
             .get(&def, || flow.calls.iter().filter_map(|call| self.edge(call, def)).collect())
@@ -161,7 +190,7 @@ impl<'a> Api<'a> {
     }
 
     fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
-        let callable = self.callee(&call.callee, caller)?;
+        let callable = self.callee(&call.callee, caller).or_else(|| self.hook_run_by(&call.callee, caller))?;
         let target = callable.def.filter(|&target| target != caller)?;
         let has_tests = self.binding(target).function().is_some_and(|function| {
             function.body.flow.frames.iter().any(|(frame, _)| matches!(frame, Frame::When(..)))
@@ -179,15 +208,22 @@ impl<'a> Api<'a> {
             || (call.passes_parameter
                 && (target.file == caller.file || !self.module(self.module_of(target)).is_public()));
         let is_helper = self.is_helper(&call.callee, caller) || (is_internal && call.is_statement);
-        let is_constructor = matches!(self.binding(target).name.as_str(), "__init__" | "__new__")
-            && !matches!(call.callee, Callee::Super(_));
+        let name = &self.binding(target).name;
+        let is_constructor = CONSTRUCTORS.contains(&name.as_str()) && !matches!(call.callee, Callee::Super(_));
+        // A helper that warns raises only if it is misused, or the removal is overdue.
+        let is_apart = is_constructor || name.contains("deprecat");
         Some(Edge {
             target,
             absent,
             context: call.context,
-            is_delegate: is_delegate && !is_constructor,
-            is_helper: is_helper && !is_constructor,
+            is_delegate: is_delegate && !is_apart,
+            is_helper: is_helper && !is_apart,
         })
+    }
+
+    /// What a generated constructor runs, where `callee` is a class that has one.
+    fn hook_run_by(&self, callee: &Callee, caller: Def) -> Option<Arc<Callable<'a>>> {
+        self.post_init(&self.returned_class(callee, caller)?)
     }
 
     fn namesakes(&self, flow: &'a Flow, caller: Def) -> impl Iterator<Item = Def> {
@@ -214,9 +250,11 @@ impl<'a> Api<'a> {
         for (_, file) in self.revision.files().iter().zip(0..).filter(|(file, _)| self.module(file.module).is_checked())
         {
             for (scope, number) in
-                self.revision.summary(file).into_iter().flat_map(|summary| summary.scopes.iter().zip(0..).skip(1))
+                self.revision.summary(file).into_iter().flat_map(|summary| summary.scopes.iter().zip(0..))
             {
-                let methods = scope.bindings.iter().zip(0..).filter(|(binding, _)| binding.function().is_some());
+                let methods = scope.bindings.iter().zip(0..).filter(|(binding, _)| {
+                    binding.function().is_some() && (number != 0 || binding.name.starts_with('_'))
+                });
                 methods.for_each(|(binding, position)| {
                     index.entry(binding.name.as_str()).or_default().push(self.def(file, number, position))
                 });
@@ -271,7 +309,7 @@ impl<'a> Api<'a> {
             Frame::Catches(classes) => {
                 classes.is_empty() || classes.iter().any(|caught| self.catches(caught, raised, def))
             }
-            Frame::Given(names) => names.iter().all(|name| absent.contains(name)),
+            Frame::Given(_) => false,
             Frame::When(test, holds) => {
                 !absent.is_empty() && outcome_by_default(test, function, absent) == Some(!holds)
             }

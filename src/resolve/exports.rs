@@ -217,7 +217,11 @@ impl Api<'_> {
 
     /// Whether the module serves `name` only with a warning.
     pub fn serves_deprecated(&self, module: ModuleId, name: &str) -> bool {
-        let served = self.served_names(module).names.get(name).is_some_and(|served| served.deprecated);
+        let all = self.served_names(module);
+        let served = all
+            .names
+            .get(name)
+            .map_or_else(|| all.delegates.iter().any(|(_, warns)| *warns), |served| served.deprecated);
         served && self.revision.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_none())
     }
 

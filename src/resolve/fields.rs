@@ -11,8 +11,12 @@ use super::names::Time;
 use crate::model::Name;
 use crate::model::expr::{Call, Expr, keyword};
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::Variable;
+use crate::model::summary::{Decorates, Variable};
 use crate::model::types::{ClassRef, Def};
+
+const MAX_DECORATOR_HOPS: u32 = 4;
+
+type Options = Vec<(Name, Expr)>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RecordStyle {
@@ -36,6 +40,8 @@ pub struct Record<'a> {
     pub makes_eq: bool,
     pub makes_order: bool,
     pub makes_hash: bool,
+    /// A model that keeps keywords for which it has no field.
+    pub takes_extra: bool,
 }
 
 #[derive(Clone)]
@@ -76,6 +82,9 @@ impl<'a> Record<'a> {
                 signature.push(Slot { name: name.clone(), kind, required: field.required }, field.detail)
             });
         }
+        if self.takes_extra {
+            signature.push(Slot { name: "extra".into(), kind: Kind::Kwargs, required: false }, Detail::default());
+        }
         signature
     }
 }
@@ -83,14 +92,54 @@ impl<'a> Record<'a> {
 impl<'a> Api<'a> {
     /// What kind of record a class decorator makes.
     pub(super) fn record_style(&self, decorator: &Expr, site: Def) -> Option<RecordStyle> {
+        self.record_decorator(decorator, site, 0).map(|(style, _)| style)
+    }
+
+    /// The kind with its options, through a variable, `partial` or function that stands for the decorator.
+    fn record_decorator(&self, decorator: &Expr, site: Def, hops: u32) -> Option<(RecordStyle, Options)> {
         let entity = self.entity(decorator.callee(), site, Time::Now);
         let (package, name) = self.origin_of(&entity);
-        match (package.as_str(), name.as_str()) {
+        let mut options = decorator.as_call().map(|call| self.written_out(&call.keywords, site)).unwrap_or_default();
+        let style = match (package.as_str(), name.as_str()) {
             ("attr" | "attrs", "s" | "attrs" | "attributes") => Some(RecordStyle::ClassicAttrs),
             ("attr" | "attrs", "define" | "frozen" | "mutable" | "dataclass") => Some(RecordStyle::Attrs),
             (_, "dataclass") => Some(RecordStyle::Dataclass),
-            _ => self.transform_options(entity.def()?).map(|_| RecordStyle::Dataclass),
+            _ => entity.def().and_then(|def| self.transform_options(def)).map(|_| RecordStyle::Dataclass),
+        };
+        if let Some(style) = style {
+            options.extend(
+                (name == "frozen" || decorator.tail() == Some("frozen")).then(|| ("frozen".into(), Expr::Bool(true))),
+            );
+            options.extend(self.transform_defaults(entity.def()));
+            return Some((style, options));
         }
+        let (inner, site) = match entity.def().map(|def| (def, self.binding(def))) {
+            _ if hops >= MAX_DECORATOR_HOPS => return None,
+            Some((def, binding)) => match binding.function().map(|function| function.body.as_decorator.configured()) {
+                Some(Decorates::Applies(inner)) => (&**inner, def),
+                _ => (binding.value()?, def),
+            },
+            None => (decorator.as_call().filter(|_| name == "partial")?.arguments.first()?, site),
+        };
+        let (style, preset) = self.record_decorator(inner, site, hops + 1)?;
+        options.extend(preset);
+        Some((style, options))
+    }
+
+    /// Keywords with `**OPTIONS` expanded, where that is a constant.
+    fn written_out(&self, keywords: &[(Name, Expr)], site: Def) -> Options {
+        let expand = |(name, value): &(Name, Expr)| match self.constant(value, site) {
+            Some(Expr::Dict(entries)) if name.is_empty() => {
+                entries.into_iter().filter_map(|(key, value)| Some((key.as_str()?.into(), value))).collect()
+            }
+            known => vec![(name.clone(), known.unwrap_or_else(|| value.clone()))],
+        };
+        keywords.iter().flat_map(expand).collect()
+    }
+
+    fn transform_defaults(&self, transform: Option<Def>) -> impl Iterator<Item = (Name, Expr)> {
+        let options = transform.and_then(|transform| self.transform_options(transform)).unwrap_or_default();
+        options.iter().map(|(name, value)| (Name::from(name.trim_end_matches("_default")), value.clone()))
     }
 
     /// The options of a `@dataclass_transform()` on a function or a class.
@@ -113,20 +162,11 @@ impl<'a> Api<'a> {
     }
 
     /// How a class comes to be a record, with every option that applies, the nearest first.
-    fn record_options(&self, def: Def) -> Option<(RecordStyle, Vec<(Name, Expr)>)> {
+    fn record_options(&self, def: Def) -> Option<(RecordStyle, Options)> {
         let node = self.binding(def).class()?;
         let info = self.class_info(&ClassRef::Project(def));
-        let defaults = |transform: Option<Def>| {
-            let options = transform.and_then(|transform| self.transform_options(transform)).unwrap_or_default();
-            options.iter().map(|(name, value)| (Name::from(name.trim_end_matches("_default")), value.clone()))
-        };
-        if let Some((decorator, style)) =
-            node.decorators.iter().find_map(|decorator| Some((decorator, self.record_style(decorator, def)?)))
-        {
-            let mut options = decorator.as_call().map(|call| call.keywords.clone()).unwrap_or_default();
-            options.extend((decorator.tail() == Some("frozen")).then(|| ("frozen".into(), Expr::Bool(true))));
-            options.extend(defaults(self.entity(decorator.callee(), def, Time::Now).def()));
-            return Some((style, options));
+        if let Some(found) = node.decorators.iter().find_map(|decorator| self.record_decorator(decorator, def, 0)) {
+            return Some(found);
         }
         let mut options = node.keywords.clone();
         let style = match info.family {
@@ -144,14 +184,14 @@ impl<'a> Api<'a> {
                 RecordStyle::Dataclass
             }
             _ => {
-                options.extend(defaults(Some(info.transform?)));
+                options.extend(self.transform_defaults(Some(info.transform?)));
                 RecordStyle::Dataclass
             }
         };
         Some((style, options))
     }
 
-    fn model_config(&self, def: Def) -> Vec<(Name, Expr)> {
+    fn model_config(&self, def: Def) -> Options {
         match self.class_binding(def, "model_config").and_then(|config| self.binding(config).value()) {
             Some(Expr::Call(call)) => call.keywords.clone(),
             Some(Expr::Dict(entries)) => {
@@ -221,6 +261,10 @@ impl<'a> Api<'a> {
             makes_init: flag(&options, "init").unwrap_or(true),
             frozen,
             makes_eq,
+            takes_extra: keyword(&options, "extra").map_or_else(
+                || inherited.iter().any(|record| record.takes_extra),
+                |extra| extra.as_str().or(extra.tail()) == Some("allow"),
+            ),
             makes_order: flag(&options, "order").unwrap_or(style == RecordStyle::ClassicAttrs && makes_eq),
             makes_hash: is_generic
                 && flag(&options, "unsafe_hash").or(flag(&options, "hash")).unwrap_or(makes_eq && frozen),

@@ -7,7 +7,7 @@ use super::names::{Entity, Time};
 use super::{Api, stdlib};
 use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{BindingKind, Function, Variable};
+use crate::model::summary::{BindingKind, Decorates, Function, Variable};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special};
 
@@ -203,8 +203,34 @@ impl<'a> Api<'a> {
                 decorated
                     .filter(|item| item.code().is_some_and(|code| code.unseen.is_empty()))
                     .or_else(|| self.descriptor(value, site))
+                    .or_else(|| self.product(call, site))
             }
         }
+    }
+
+    /// The function or property that a factory of the project returns.
+    fn product(&self, call: &Call, site: Def) -> Option<Item<'a>> {
+        // An annotation says more than the factory's code.
+        self.binding(site).variable().filter(|variable| variable.annotation.is_none())?;
+        let factory = self.entity(&call.callee, site, Time::Now).def()?;
+        let function = self.binding(factory).function().filter(|function| function.decorators.is_empty())?;
+        match function.body.as_decorator {
+            Decorates::Makes(ref parameters) => Some(Item::Function(Arc::new(Callable {
+                signature: Some(Signature::of(parameters, None, factory)),
+                style: Style::Unknown,
+                ..Callable::default()
+            }))),
+            Decorates::Property { writable, deletable } => {
+                Some(Item::Property(Arc::new(Property { writable, deletable, ..Property::default() })))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether a function is there only to refuse. One that is left to subclasses is not.
+    pub fn always_raises(&self, item: &Item) -> bool {
+        let code = item.function().filter(|code| !code.is_abstract).and_then(|code| self.binding(code.def?).function());
+        code.is_some_and(|code| code.body.refuses && !code.body.placeholder)
     }
 
     /// The class of which a value is evidently an instance.

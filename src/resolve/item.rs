@@ -124,6 +124,15 @@ impl<'a> Item<'a> {
         }
     }
 
+    /// The annotation of what an attribute or a property gives.
+    pub fn held(&self) -> Option<Located<'a>> {
+        match self {
+            Self::Value(value) => value.annotation,
+            Self::Property(property) => property.getter.as_ref()?.signature.as_ref()?.returns,
+            _ => None,
+        }
+    }
+
     pub fn is_abstract(&self) -> bool {
         self.code().is_some_and(|code| code.is_abstract)
     }

@@ -14,6 +14,8 @@ use crate::model::types::Def;
 #[derive(Default)]
 pub struct ServedNames<'a> {
     pub names: FxHashMap<Name, ServedName<'a>>,
+    /// The modules that it hands other names on to, and whether that comes with a warning.
+    pub delegates: Vec<(ModuleId, bool)>,
     /// It may serve other names too.
     pub open: bool,
 }
@@ -71,6 +73,11 @@ impl<'a> Api<'a> {
                 },
             );
         }
+        for (other, deprecated) in &serves.delegates {
+            if let Entity::Module(module) = self.entity(other, site, Time::Call) {
+                found.delegates.push((module, *deprecated));
+            }
+        }
         if found.open {
             serves.mentions.iter().for_each(|mention| self.read_mention(mention, site, false, found));
         }
@@ -106,7 +113,11 @@ impl<'a> Api<'a> {
     }
 
     pub(super) fn served_entity(&self, module: ModuleId, name: &str) -> Option<Entity> {
-        let served = self.served_names(module).names.get(name)?.clone();
+        let all = self.served_names(module);
+        let Some(served) = all.names.get(name) else {
+            let delegated = || all.delegates.iter().find_map(|(other, _)| self.module_attribute(*other, name));
+            return (!all.delegates.is_empty()).then(|| self.once(Question::Served, module, name, delegated))?;
+        };
         let found = self.once(Question::Served, module, name, || {
             self.declared_in(module, name).or_else(|| self.served_target(served.target?, name, served.site))
         });

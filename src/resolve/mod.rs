@@ -3,6 +3,7 @@
 //! Everything is worked out on demand and remembered, so a question about one symbol reads only the
 //! files that it leads to.
 
+mod branches;
 mod calls;
 pub mod classes;
 mod constraints;
@@ -16,6 +17,7 @@ pub mod fields;
 mod functions;
 pub mod item;
 mod lazy;
+mod loading;
 pub mod members;
 pub mod names;
 mod prepare;

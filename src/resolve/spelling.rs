@@ -194,6 +194,9 @@ impl<'a> Api<'a> {
             Type::Instance(ClassRef::Standard("builtins.tuple"), items) if items.len() == 1 => {
                 format!("tuple[{}, ...]", list(items))
             }
+            Type::Instance(class @ ClassRef::Standard("typing.TextIO" | "typing.BinaryIO"), _) => {
+                applied(&class_name(class), &[])
+            }
             Type::Instance(class, arguments) => applied(&class_name(class), arguments),
             Type::Tuple(items) if items.is_empty() => "tuple[()]".to_owned(),
             Type::Tuple(items) => applied("tuple", items),

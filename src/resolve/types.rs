@@ -41,10 +41,14 @@ impl<'a> Api<'a> {
             Expr::Str(text) => {
                 parse_annotation(text).map_or_else(|| Type::Opaque(text.clone()), |inner| self.lower_type(&inner, site))
             }
-            Expr::Union(members) => Type::union(members.iter().map(|member| self.lower_type(member, site))),
+            // `int or str` is a common slip for a union.
+            Expr::Union(members) | Expr::Or(members) => {
+                Type::union(members.iter().map(|member| self.lower_type(member, site)))
+            }
             Expr::Starred(inner) => Type::Unpacked(Arc::new(self.lower_type(inner, site))),
             Expr::List(items) => Type::Tuple(self.lower_all(items, site)),
             Expr::Subscript(head, index) => self.applied_type(head, Some(index.as_arguments()), site),
+            Expr::Call(call) if call.callee.tail() == Some("type") && call.arguments == [Expr::None] => Type::None,
             Expr::Call(call) => {
                 self.constrained_type(call, site).unwrap_or_else(|| Type::Opaque(expr.to_string().into()))
             }
@@ -115,7 +119,7 @@ impl<'a> Api<'a> {
             "Any" | "TypeAlias" => Type::Any,
             "Never" | "NoReturn" => Type::Never,
             "Self" => Type::OwnClass,
-            "LiteralString" => text(),
+            "LiteralString" => Type::Distinct(name.into(), Arc::new(text())),
             "AnyStr" => Type::Variable(Arc::new(TypeVariable {
                 name: name.into(),
                 bound: Type::union([text(), Type::standard("builtins.bytes", [])]),

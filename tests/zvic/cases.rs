@@ -128,6 +128,11 @@ fn rules() {
 }
 
 #[test]
+fn indirect() {
+    run("indirect.txt");
+}
+
+#[test]
 fn real_world() {
     run("real-world.txt");
 }

@@ -4,8 +4,9 @@ use super::{Answer, Relation, erased};
 use crate::model::binding;
 use crate::model::last_segment;
 use crate::model::types::{ClassRef, Type};
+use crate::resolve::Api;
 use crate::resolve::classes::Family;
-use crate::resolve::item::{Callable, Item};
+use crate::resolve::item::{Callable, Item, Located};
 use std::sync::Arc;
 
 /// The abstract classes that CPython or the type checkers match by their methods.
@@ -79,10 +80,10 @@ impl Relation<'_, '_, '_> {
                 };
             }
         }
-        self.unrelated(&successor, base)
+        self.unrelated(&successor, base, [given, wanted])
     }
 
-    fn unrelated(&mut self, class: &ClassRef, base: &ClassRef) -> Answer {
+    fn unrelated(&mut self, class: &ClassRef, base: &ClassRef, arguments: [&[Type]; 2]) -> Answer {
         let is_promoted = matches!(
             (class, base),
             (
@@ -94,7 +95,7 @@ impl Relation<'_, '_, '_> {
         let answer = match self.family(base) {
             _ if is_promoted => self.options.promotes_numbers.into(),
             Family::TypedDict if self.family(class) == Family::TypedDict => self.typed_dicts(class, base),
-            family if is_structural || family == Family::Protocol => self.satisfies(class, base),
+            family if is_structural || family == Family::Protocol => self.satisfies(class, base, arguments),
             _ => Answer::No,
         };
         let unseen = self.matching.api_of(class).class_info(class).unseen_base.clone();
@@ -107,45 +108,65 @@ impl Relation<'_, '_, '_> {
         }
     }
 
-    pub fn satisfies(&mut self, class: &ClassRef, protocol: &ClassRef) -> Answer {
+    fn satisfies(&mut self, class: &ClassRef, protocol: &ClassRef, [given, wanted]: [&[Type]; 2]) -> Answer {
         let (api, protocol_api) = (self.matching.api_of(class), self.matching.api_of(protocol));
         let check = |this: &mut Self| {
             this.all(protocol_api.protocol_members(protocol), |this, name| {
-                match (
-                    api.member(class, &name).map(|member| member.item.clone()),
-                    protocol_api.member(protocol, &name).map(|member| member.item.clone()),
-                ) {
-                    (None | Some(Item::Disabled), _) => Answer::No,
-                    (Some(Item::Function(own)), Some(Item::Function(wanted))) if protocol.def().is_some() => {
-                        this.methods(&own, &wanted)
+                let Some(own) = api.member(class, &name).filter(|own| !matches!(own.item, Item::Disabled)) else {
+                    return Answer::No;
+                };
+                let Some(required) = protocol_api.member(protocol, &name) else { return Answer::Yes };
+                let own_type = &|annotation| member_type(api, class, given, &own.owner, annotation);
+                let wanted_type =
+                    &|annotation| member_type(protocol_api, protocol, wanted, &required.owner, annotation);
+                match (&own.item, &required.item) {
+                    (Item::Function(own), Item::Function(required)) if protocol.def().is_some() => {
+                        this.methods(own, required, [own_type, wanted_type])
                     }
-                    _ => Answer::Yes,
+                    (Item::Function(own), _) if name == "__iter__" || name == "__aiter__" => {
+                        let base = if name == "__iter__" {
+                            "collections.abc.Iterable"
+                        } else {
+                            "collections.abc.AsyncIterable"
+                        };
+                        let result = own.signature.as_ref().and_then(|signature| signature.returns).map(own_type);
+                        let items = result.filter(|result| result.class().is_some_and(|class| class.def().is_none()));
+                        this.loosely(items.map(|items| (items, Type::standard(base, &wanted[..wanted.len().min(1)]))))
+                    }
+                    (own, required) => this.loosely(own.held().map(own_type).zip(required.held().map(wanted_type))),
                 }
             })
         };
         match class.def().zip(protocol.def()) {
-            Some((one, other)) => self.assuming(one, other, true, check),
+            Some((one, other)) => self.assuming(one, other, given.is_empty() && wanted.is_empty(), check),
             None => check(self),
         }
     }
 
-    fn methods(&mut self, own: &Callable, wanted: &Callable) -> Answer {
+    fn methods<'i>(
+        &mut self,
+        own: &Callable<'i>,
+        wanted: &Callable<'i>,
+        [own_type, wanted_type]: [&dyn Fn(Located<'i>) -> Type; 2],
+    ) -> Answer {
         let Some((own, wanted)) = own.signature.as_ref().zip(wanted.signature.as_ref()) else { return Answer::Yes };
         // Parameter names rarely match a protocol's, and callers pass by position.
         let takes_calls = [wanted.shape.plain_call(), wanted.shape.least_call(wanted.shape.positional().len())]
             .iter()
             .all(|call| own.shape.refuses(call).is_none());
-        let lower = |annotation: Option<crate::resolve::item::Located>| {
-            annotation.map(|annotation| erased(&self.matching.api(annotation.site).type_of(annotation)))
-        };
-        let parameters = binding::routes(&wanted.shape, &own.shape)
-            .into_iter()
-            .filter_map(|(from, to)| lower(wanted.details[from].annotation).zip(lower(own.details[to].annotation)));
-        let pairs: Vec<_> = parameters
-            .chain(lower(own.returns).zip(lower(wanted.returns)).filter(|(_, wanted)| *wanted != Type::None))
-            .collect();
+
+        let parameters = binding::routes(&wanted.shape, &own.shape).into_iter().filter_map(|(from, to)| {
+            wanted.details[from].annotation.map(wanted_type).zip(own.details[to].annotation.map(own_type))
+        });
+        let results = own.returns.map(own_type).zip(wanted.returns.map(wanted_type));
+        Answer::from(takes_calls)
+            .min(self.loosely(parameters.chain(results.filter(|(_, wanted)| *wanted != Type::None))))
+    }
+
+    /// Whether each pair fits, with `Any` fitting both ways.
+    fn loosely(&mut self, pairs: impl IntoIterator<Item = (Type, Type)>) -> Answer {
         let saved = std::mem::replace(&mut self.options.any_fits, [true; 2]);
-        let answer = Answer::from(takes_calls).min(self.all(&pairs, |this, (narrow, wide)| this.fits(narrow, wide)));
+        let answer = self.all(pairs, |this, (narrow, wide)| this.fits(&narrow, &wide));
         self.options.any_fits = saved;
         answer
     }
@@ -181,6 +202,13 @@ impl Relation<'_, '_, '_> {
         ))
     }
 
+    /// Whether `__call__` takes keywords or optional arguments, which `Callable[[...], ...]` does not promise.
+    pub(super) fn is_called_in_other_ways(&self, class: &ClassRef) -> bool {
+        let call = self.matching.api_of(class).member(class, "__call__");
+        let shape = call.as_ref().and_then(|call| Some(&call.item.function()?.signature.as_ref()?.shape));
+        shape.is_some_and(|shape| shape.named().any(|(_, slot)| !slot.required || !slot.kind.is_positional()))
+    }
+
     /// What an instance of the class is, as a `Callable`.
     pub(super) fn call_type(&self, class: &ClassRef) -> Option<Type> {
         let api = self.matching.api_of(class);
@@ -197,6 +225,12 @@ impl Relation<'_, '_, '_> {
         });
         Some(Type::Callable(parameters, Arc::new(lower(signature.returns))))
     }
+}
+
+/// An annotation in `owner`, as it reads for an instance of `class[arguments]`.
+fn member_type(api: &Api, class: &ClassRef, arguments: &[Type], owner: &ClassRef, annotation: Located) -> Type {
+    let written = api.type_of(annotation).map(&|part| (*part == Type::OwnClass).then_some(Type::Any));
+    erased(&written.substitute(&api.class_info(owner).parameters, &api.arguments_for(class, arguments, owner)))
 }
 
 /// Type checkers count the classes of `io` as `typing.IO`; CPython does not.

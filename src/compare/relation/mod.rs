@@ -185,6 +185,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                 self.unions(narrow, wide, false)
             }
             (_, Type::Variable(variable)) => self.fits_variable(narrow, variable),
+            (_, Type::Unpacked(inner)) if self.options.solves && matches!(**inner, Type::Variable(_)) => Answer::Yes,
             (Type::Any, _) => self.options.any_fits[0].into(),
             (Type::OwnClass | Type::Variable(_), Type::OwnClass) | (Type::None, Type::None) => Answer::Yes,
             (_, Type::OwnClass) if self.options.solves => self.fits(narrow, &self.own_type()),
@@ -196,6 +197,9 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                 Answer::Yes
             }
             (Type::Distinct(_, base), _) => self.fits(base, wide),
+            (Type::Literal(value), Type::Distinct(name, _)) if name == "LiteralString" => {
+                value.as_str().is_some().into()
+            }
             (Type::Unpacked(one), Type::Unpacked(other)) => self.fits(one, other),
             (_, Type::Constrained(base, predicate)) => self.constrained(narrow, base, predicate),
             (Type::Constrained(base, _), _) => {
@@ -235,7 +239,8 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                 if self.family(class) == Family::Protocol
                     && let Some(call) = self.call_type(class) =>
             {
-                self.fits(narrow, &call)
+                let is_positional = matches!(narrow, Type::Callable(Some(_), _));
+                Answer::from(!(is_positional && self.is_called_in_other_ways(class))).min(self.fits(narrow, &call))
             }
             (Type::Instance(class, given), Type::Instance(base, wanted)) => self.instances(class, given, base, wanted),
             (Type::Instance(class, _), _) | (_, Type::Instance(class, _))

@@ -1,0 +1,34 @@
+//! The definitions that one name has under different conditions.
+
+use super::names::Entity;
+use super::stars::StarSource;
+use super::{Api, ModuleId};
+use crate::model::summary::BindingKind;
+use crate::model::types::Def;
+
+/// A name is traced back through this many imports.
+const MAX_IMPORTS: usize = 8;
+
+impl<'a> Api<'a> {
+    /// Each definition that `module.name` can have, with the hash of its conditions. Empty if there is one.
+    pub fn branches(&self, module: ModuleId, name: &str) -> Vec<(u32, Entity)> {
+        let Some(last) = self.conditional_binding(module, name, MAX_IMPORTS) else { return Vec::new() };
+        std::iter::successors(Some(last), |&def| self.binding(def).previous.map(|index| Def { index, ..def }))
+            .filter_map(|def| Some((self.binding(def).branch?, self.follow(def)?)))
+            .collect()
+    }
+
+    fn conditional_binding(&self, module: ModuleId, name: &str, imports: usize) -> Option<Def> {
+        let (file, imports) = (self.revision.main_file(module)?, imports.checked_sub(1)?);
+        let Some(slot) = self.revision.summary(file)?.scopes[0].names.get(name) else {
+            let StarSource::Project(source) = self.star_names(file).names.get(name)?.source else { return None };
+            return self.conditional_binding(source, name, imports);
+        };
+        if slot.conditional {
+            return Some(self.def(file, 0, slot.last));
+        }
+        let BindingKind::Import(import) = &self.binding(self.def(file, 0, slot.runtime?)).kind else { return None };
+        let source = self.module_named(&self.imported_module(import, file))?;
+        self.conditional_binding(source, import.name.as_ref()?, imports)
+    }
+}

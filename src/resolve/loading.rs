@@ -1,0 +1,66 @@
+//! Which submodules importing a package loads.
+
+use rustc_hash::FxHashSet;
+
+use super::names::Entity;
+use super::{Api, ModuleId};
+use crate::model::Name;
+use crate::model::summary::{BindingKind, Import};
+
+impl<'a> Api<'a> {
+    /// The public submodules that a package offers by importing them under their own names.
+    pub fn imported_submodules(&self, package: ModuleId) -> impl Iterator<Item = &'a str> {
+        let file = self.revision.main_file(package).filter(|&file| !self.revision.file(file).is_stub);
+        let scope = file.filter(|_| self.module(package).is_package).and_then(|file| self.revision.summary(file));
+        let all = self.all_of(package).filter(|all| all.exact);
+        let is_offered = move |name: &&str| {
+            let submodule = self.submodule(package, name).filter(|&module| self.module(module).is_public());
+            submodule.is_some()
+                && submodule.map(Entity::Module) == file.and_then(|file| self.in_file(file, name, false))
+                && all.as_ref().is_none_or(|all| all.contains(name))
+        };
+        scope.into_iter().flat_map(|summary| summary.scopes[0].names.keys()).map(Name::as_str).filter(is_offered)
+    }
+
+    /// Whether `package.name` fails after a plain import of the package, although there is such a module.
+    pub fn leaves_unloaded(&self, package: ModuleId, name: &str) -> bool {
+        let is_bound = self.revision.main_file(package).is_some_and(|file| self.in_file(file, name, false).is_some());
+        !is_bound
+            && !self.served_names(package).names.contains_key(name)
+            && self.submodule(package, name).is_some_and(|submodule| !self.may_load(package, submodule))
+    }
+
+    fn may_load(&self, package: ModuleId, wanted: ModuleId) -> bool {
+        let (mut loaded, mut pending) = (FxHashSet::default(), vec![self.module(package).name.clone()]);
+        while let Some(name) = pending.pop() {
+            pending.extend(name.rsplit_once('.').map(|(parent, _)| parent.into()));
+            let Some(module) = self.module_named(&name).filter(|&module| loaded.insert(module)) else { continue };
+            if module == wanted || !self.is_readable(module) {
+                return true;
+            }
+            self.revision.main_file(module).into_iter().for_each(|file| self.add_imports(file, &mut pending));
+        }
+        false
+    }
+
+    /// Adds the names of what running a file imports. Not all of them are modules.
+    fn add_imports(&self, file: u32, names: &mut Vec<Name>) {
+        let Some(summary) = self.revision.summary(file) else { return };
+        let absolute = |import: &Import, name: Option<&str>| {
+            let module = self.imported_module(import, file);
+            name.map_or(module.clone(), |name| module + "." + name)
+        };
+        for binding in summary.scopes.iter().flat_map(|scope| &scope.bindings).filter(|binding| !binding.typing_only) {
+            if let BindingKind::Import(import) = &binding.kind {
+                names.push(absolute(import, import.name.as_deref()));
+            }
+        }
+        for star in summary.stars.iter().filter(|star| !star.typing_only) {
+            let source = absolute(&star.import, None);
+            let all = self.module_named(&source).and_then(|source| self.all_of(source));
+            names.extend(all.iter().flat_map(|all| &all.names).map(|name| absolute(&star.import, Some(name))));
+            names.push(source);
+        }
+        names.extend(summary.dotted_imports.iter().cloned());
+    }
+}
