@@ -13,6 +13,7 @@ mod progress;
 mod release;
 mod uses;
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -101,17 +102,25 @@ pub fn main() -> ExitCode {
     // It lives as long as the process: freeing every summary would only delay the exit.
     let store: &'static Store = Box::leak(Box::default());
     let context = Context { options: cli.options, console: Console::new(cli.color, store), store };
-    let run =
-        std::panic::AssertUnwindSafe(|| stacker::grow(STACK_BYTES, || run(cli.command, &cli.directory, &context)));
-    // A bug must not end in an exit code that scripts take for a verdict.
-    let outcome = std::panic::catch_unwind(run)
-        .unwrap_or_else(|_| Err(anyhow::anyhow!("nothing was checked, because of a bug in zvic; please report it")));
+    exit_on_panic();
+    let outcome = stacker::grow(STACK_BYTES, || run(cli.command, &cli.directory, &context));
     let status = outcome.unwrap_or_else(|error| {
         context.console.error(&format!("{error:#}"));
         Status::CouldNotCheck
     });
     context.console.finish();
     ExitCode::from(status as u8)
+}
+
+/// A bug must not end in an exit code that scripts take for a verdict.
+fn exit_on_panic() {
+    std::panic::set_hook(Box::new(|panic| {
+        _ = writeln!(
+            std::io::stderr(),
+            "error: nothing was checked, because of a bug in zvic; please report it: {panic}"
+        );
+        std::process::exit(Status::CouldNotCheck as i32)
+    }));
 }
 
 fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<Status> {

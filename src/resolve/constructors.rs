@@ -13,6 +13,10 @@ use crate::model::types::ClassRef;
 impl<'a> Api<'a> {
     /// What calling the class accepts; `None` if that is not known.
     pub fn constructor(&self, class: &ClassRef) -> Option<Arc<Callable<'a>>> {
+        self.constructors.get(class, || self.find_constructor(class))?
+    }
+
+    fn find_constructor(&self, class: &ClassRef) -> Option<Arc<Callable<'a>>> {
         let info = self.class_info(class);
         if info.family == Family::Enum {
             return None;

@@ -55,6 +55,9 @@ pub struct Api<'a> {
     items: Memo<Def, Item<'a>>,
     constants: Memo<Def, Option<Arc<crate::model::expr::Expr>>>,
     named_types: Memo<Def, Type>,
+    /// Annotations that were read ahead, by the address of their expression.
+    prepared_types: RefCell<FxHashMap<(usize, Def), Type>>,
+    constructors: Memo<ClassRef, Option<Arc<item::Callable<'a>>>>,
     aliases: Memo<Def, Option<Arc<types::Alias>>>,
     classes: Memo<ClassRef, Arc<classes::ClassInfo>>,
     records: Memo<Def, Option<Arc<fields::Record<'a>>>>,
@@ -113,6 +116,8 @@ impl<'a> Api<'a> {
             items: Memo::default(),
             constants: Memo::default(),
             named_types: Memo::default(),
+            prepared_types: RefCell::default(),
+            constructors: Memo::default(),
             aliases: Memo::default(),
             classes: Memo::default(),
             records: Memo::default(),

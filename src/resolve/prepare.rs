@@ -26,18 +26,20 @@ impl<'a> Api<'a> {
     }
 
     fn prepare(&self, item: &Item<'a>) {
-        let escapes =
-            |item: &Item<'a>| item.code().and_then(|code| code.def).map(|def| self.escapes(def, Reach::OWN, &[]));
-        match item {
-            Item::Class(class) => {
-                self.constructor(class);
-                self.abstract_names(class);
-                self.own_members(class)
-                    .iter()
-                    .filter(|(name, member)| member.is_public(name))
-                    .for_each(|(_, member)| _ = escapes(&member.item));
-            }
-            other => _ = escapes(other),
+        let Item::Class(class) = item else { return self.prepare_member(item) };
+        self.constructor(class);
+        self.abstract_names(class);
+        for (_, member) in self.own_members(class).iter().filter(|(name, member)| member.is_public(name)) {
+            self.prepare_member(&member.item);
+        }
+    }
+
+    fn prepare_member(&self, item: &Item<'a>) {
+        let Some(code) = item.code() else { return item.held().into_iter().for_each(|held| self.prepare_type(held)) };
+        code.def.into_iter().for_each(|def| _ = self.escapes(def, Reach::OWN, &[]));
+        for signature in code.signature.iter().chain(&code.overloads) {
+            let parameters = signature.details.iter().filter_map(|detail| detail.annotation);
+            parameters.chain(signature.returns).for_each(|annotation| self.prepare_type(annotation));
         }
     }
 }

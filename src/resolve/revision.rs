@@ -54,7 +54,7 @@ pub struct SourceFile {
 /// Started only when there is enough to read. Without threads, the work is done on this one.
 pub(super) fn pool() -> Option<&'static rayon::ThreadPool> {
     static POOL: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
-    POOL.get_or_init(|| rayon::ThreadPoolBuilder::new().stack_size(32 << 20).build().ok()).as_ref()
+    POOL.get_or_init(|| rayon::ThreadPoolBuilder::new().stack_size(64 << 20).build().ok()).as_ref()
 }
 
 impl Store {
