@@ -8,11 +8,24 @@ use super::{body, forward};
 use crate::model::expr::{Call, Expr};
 use crate::model::summary::{Callee, Decorates, Wrapper};
 
+/// Options, decorator and wrapper make three levels of inner functions; none is read below these.
+const MAX_NESTING: u32 = 3;
+/// Each result is followed into the function that it names, so their number is bounded too.
+const MAX_RESULTS: usize = 8;
+
 /// `skip` is 1 for a method, whose first parameter is the receiver.
 pub fn classify(source: &Source, function: &ast::StmtFunctionDef, skip: usize) -> Decorates {
+    classify_at(source, function, skip, 0)
+}
+
+fn classify_at(source: &Source, function: &ast::StmtFunctionDef, skip: usize, depth: u32) -> Decorates {
+    let results = returned_values(&function.body);
+    if depth > MAX_NESTING || results.len() > MAX_RESULTS {
+        return Decorates::Unknown;
+    }
     let mut positional = function.parameters.posonlyargs.iter().chain(&function.parameters.args);
     let subject = positional.nth(skip).map(|parameter| parameter.name().as_str());
-    let mut found = returned_values(&function.body).into_iter().map(|value| result(source, function, subject, value));
+    let mut found = results.into_iter().map(|value| result(source, function, subject, value, depth));
     let first = found.next().unwrap_or_default();
     found.fold(first, |known, other| match (known, other) {
         // A decorator that works with and without options returns either form.
@@ -26,12 +39,18 @@ pub fn classify(source: &Source, function: &ast::StmtFunctionDef, skip: usize) -
     })
 }
 
-fn result(source: &Source, outer: &ast::StmtFunctionDef, subject: Option<&str>, value: &ast::Expr) -> Decorates {
+fn result(
+    source: &Source,
+    outer: &ast::StmtFunctionDef,
+    subject: Option<&str>,
+    value: &ast::Expr,
+    depth: u32,
+) -> Decorates {
     let is_subject = |expr| subject.is_some() && name_of(expr) == subject;
     match value {
         _ if is_subject(value) => Decorates::Unchanged,
         ast::Expr::Name(name) => inner_function(&outer.body, name.id.as_str())
-            .map_or(Decorates::Unknown, |inner| inner_result(source, outer, inner, subject)),
+            .map_or(Decorates::Unknown, |inner| inner_result(source, outer, inner, subject, depth)),
         ast::Expr::Lambda(lambda)
             if lambda
                 .parameters
@@ -42,7 +61,7 @@ fn result(source: &Source, outer: &ast::StmtFunctionDef, subject: Option<&str>, 
         }
         ast::Expr::Call(call) => match (tail_of(&call.func), &call.arguments.args[..]) {
             (Some("cast"), [_, inner]) | (Some("update_wrapper" | "wraps"), [inner, ..]) => {
-                result(source, outer, subject, inner)
+                result(source, outer, subject, inner, depth)
             }
             (Some("property"), _) if call.func.is_name_expr() => {
                 let has = |name, position| {
@@ -91,6 +110,7 @@ fn inner_result(
     outer: &ast::StmtFunctionDef,
     inner: &ast::StmtFunctionDef,
     subject: Option<&str>,
+    depth: u32,
 ) -> Decorates {
     let is_subject = |expr: &ast::Expr| {
         subject.is_some_and(|subject| !inner.parameters.includes(subject) && name_of(expr) == Some(subject))
@@ -105,7 +125,7 @@ fn inner_result(
     let variadic = inner.parameters.vararg.is_some() || inner.parameters.kwarg.is_some();
     let is_only =
         outer.body.iter().any(|statement| statement.as_function_def_stmt().is_some_and(|own| std::ptr::eq(own, inner)));
-    match classify(source, inner, 0) {
+    match classify_at(source, inner, 0, depth + 1) {
         // It is given the function, and what calls the subject is a wrapper further in.
         decorates @ Decorates::Wraps(_) if !variadic => return Decorates::Factory(Box::new(decorates)),
         _ if calls_subject || variadic => {}

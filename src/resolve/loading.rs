@@ -1,5 +1,7 @@
 //! Which submodules importing a package loads.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::names::Entity;
@@ -27,20 +29,22 @@ impl<'a> Api<'a> {
         let is_bound = self.revision.main_file(package).is_some_and(|file| self.in_file(file, name, false).is_some());
         !is_bound
             && !self.served_names(package).names.contains_key(name)
-            && self.submodule(package, name).is_some_and(|submodule| !self.may_load(package, submodule))
+            && self.submodule(package, name).is_some_and(|submodule| {
+                let loaded = self.loaded.get(&package, || self.loaded_with(package).map(Arc::new));
+                loaded.flatten().is_some_and(|loaded| !loaded.contains(&submodule))
+            })
     }
 
-    fn may_load(&self, package: ModuleId, wanted: ModuleId) -> bool {
+    /// The modules that importing `package` runs. `None` if one of them cannot be read.
+    fn loaded_with(&self, package: ModuleId) -> Option<FxHashSet<ModuleId>> {
         let (mut loaded, mut pending) = (FxHashSet::default(), vec![self.module(package).name.clone()]);
         while let Some(name) = pending.pop() {
             pending.extend(name.rsplit_once('.').map(|(parent, _)| parent.into()));
             let Some(module) = self.module_named(&name).filter(|&module| loaded.insert(module)) else { continue };
-            if module == wanted || !self.is_readable(module) {
-                return true;
-            }
+            self.is_readable(module).then_some(())?;
             self.revision.main_file(module).into_iter().for_each(|file| self.add_imports(file, &mut pending));
         }
-        false
+        Some(loaded)
     }
 
     /// Adds the names of what running a file imports. Not all of them are modules.

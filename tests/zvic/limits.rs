@@ -70,6 +70,11 @@ fn long_chains() {
 
 #[test]
 fn definitions_that_double() {
+    let returns = |depth: usize| format!("{}return g{1}; return g{1}\n", " ".repeat(depth), depth + 1);
+    survives(
+        &(lines(90, |depth| format!("{}def g{depth}(a):", " ".repeat(depth - 1)))
+            + &(1..90).rev().map(returns).collect::<String>()),
+    );
     survives(
         &("A0 = int | str\n".to_owned()
             + &lines(100, |n| format!("A{n} = tuple[A{0}, A{0}]", n - 1))
