@@ -64,13 +64,14 @@ def binds(function: Any, call: ast.Call, receivers: int) -> bool:
 
 
 def call_works(call: ast.Call, names: dict[str, Any]) -> bool:
+    if ast.unparse(call.func) == "hash" and (cls := class_made_by(call.args[0], names)):
+        return cls.__hash__ is not None
     if ast.unparse(call.func) in ("hash", "isinstance"):
-        cls = class_made_by(call.args[0], names)
-        return (
-            cls.__hash__ is not None
-            if cls
-            else isinstance(eval(ast.unparse(call.args[1]), names), type)
-        )
+        try:
+            eval(ast.unparse(call), names)
+        except TypeError:
+            return False
+        return True
     if isinstance(call.func, ast.Attribute) and (cls := class_made_by(call.func.value, names)):
         method = inspect.getattr_static(cls, call.func.attr)
         is_unbound = not isinstance(method, staticmethod | classmethod)
@@ -163,7 +164,7 @@ def answer(change: dict[str, Any]) -> str:
         if change["case"] == "M3":
             return str(inspect.iscoroutinefunction(pkgutil.resolve_name(change["symbol"])))
         return "unknown: no witness"
-    except (Exception, SystemExit) as error:
+    except BaseException as error:  # Projects exit, and pytest's outcomes are no `Exception`.
         return f"unknown: {error!r}"[:200]
 
 

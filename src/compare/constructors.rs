@@ -51,6 +51,7 @@ impl<'a> Comparison<'_, 'a> {
             new: new.as_ref().map(|new| side(self.new, new, &pair.new)),
         };
         let Some(new) = new else { return self.constructor_hidden(pair, &subject, &old) };
+        let whole = old.clone();
         // A field that is removed is reported as an attribute, and not again as a parameter.
         let inherited_fields = records[0]
             .iter()
@@ -97,6 +98,9 @@ impl<'a> Comparison<'_, 'a> {
         if old.def.is_some() || old.signature.as_ref().is_some_and(|signature| !signature.shape.is_open()) {
             let before = self.findings.len();
             self.callables(&subject, &old, &new);
+            if !removed.is_empty() {
+                self.correct_witnesses(&subject, &whole, &new, before);
+            }
             if old.def.is_none() || new.def.is_none() {
                 let code =
                     |api: &Api, class, constructor: &Callable| constructor.def.or_else(|| api.post_init(class)?.def);
@@ -123,6 +127,16 @@ impl<'a> Comparison<'_, 'a> {
                     .filter(|finding| finding.change.scope == Scope::Use)
                     .for_each(|finding| _ = finding.scope(Scope::Extend).witness(None));
             }
+        }
+    }
+
+    /// A witness must work on the old constructor with all its fields, the removed ones too.
+    fn correct_witnesses(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>, start: usize) {
+        let shapes = old.signature.as_ref().zip(new.signature.as_ref());
+        let refused = shapes.and_then(|(old, new)| crate::model::binding::refused_call(&old.shape, &new.shape));
+        let witness = refused.and_then(|call| self.calling(subject, old, &call));
+        for finding in self.findings[start..].iter_mut().filter(|finding| finding.change.witness.is_some()) {
+            finding.witness(witness.clone());
         }
     }
 

@@ -154,6 +154,7 @@ impl<'a> Comparison<'_, 'a> {
         let is_override = old.item.code().and_then(|code| code.def).is_some_and(|def| self.calls_super(def));
         if disabled.is_none()
             && (self.new.class_serves(&pair.new, name)
+                || self.new.is_set_by_metaclass(&pair.new, name)
                 || (matches!(old.presence, Presence::Instance(_)) && self.new.is_set_by_helper(&pair.new, name))
                 || new.unseen_base == Some(ClassRef::Unreadable)
                 || (new.unseen_base.is_some() && (is_override || old.def.is_none())))
@@ -279,7 +280,7 @@ impl<'a> Comparison<'_, 'a> {
             member.def.is_some_and(|def| api.revision.file(def.file).is_stub)
         };
         match (old.presence, new.presence) {
-            _ if is_stub(self.new, new) || !is_value(new) => {}
+            _ if is_stub(self.new, new) || !is_value(new) || self.new.is_set_by_metaclass(&pair.new, name) => {}
             (Presence::Class, Presence::Declared | Presence::Instance(_))
                 if is_value(old) && !(pair.is_exposed && new.presence != Presence::Declared) =>
             {

@@ -42,7 +42,9 @@ pub fn find(function: &ast::StmtFunctionDef, callee_of: &dyn Fn(&ast::Expr) -> O
         calls.iter().map(|call| usize::from(passes_args(call)) + usize::from(passes_kwargs(call))).sum();
     Some(Box::new(Forward {
         callee,
-        leading: call.arguments.args.len() - usize::from(passes_args(call)),
+        // `__new__` is given its class, which is no parameter.
+        leading: (call.arguments.args.len() - usize::from(passes_args(call)))
+            .saturating_sub(usize::from(tail_of(&call.func) == Some("__new__"))),
         keywords: call
             .arguments
             .keywords

@@ -158,7 +158,7 @@ impl Api<'_> {
             }
             plain => (plain, Arc::new([])),
         };
-        let entity = self.entity(head, def, Time::Now);
+        let entity = self.real_base(head, def).unwrap_or_else(|| self.entity(head, def, Time::Now));
         let special = if let Entity::External(dotted) = &entity { dotted.strip_prefix("typing.") } else { None };
         let is_declaration = matches!(special, Some("Generic" | "Protocol"));
         arguments.iter().for_each(|argument| {
@@ -194,6 +194,15 @@ impl Api<'_> {
                 }
             }
         }
+    }
+
+    /// A base that is one class for type checkers and another, often `object`, at run time.
+    fn real_base(&self, base: &Expr, class: Def) -> Option<Entity> {
+        let Expr::Name(name) = base else { return None };
+        let slot = self.scope_of(class).names.get(name)?;
+        let [real, declared] = [slot.runtime?, slot.declared?].map(|index| Def { index, ..class });
+        let is_alias = matches!(self.binding(real).value(), Some(Expr::Name(_) | Expr::Attribute(..)));
+        (is_alias && self.binding(declared).typing_only).then(|| self.follow(real))?
     }
 
     fn read_makers(&self, info: &mut ClassInfo, node: &Class, def: Def) {

@@ -430,6 +430,12 @@ impl<'a> Api<'a> {
             .then(|| "`__getattr__` may serve it".to_owned())
     }
 
+    /// Whether the metaclass sets `name` on each class that it makes.
+    pub fn is_set_by_metaclass(&self, class: &ClassRef, name: &str) -> bool {
+        let set = self.class_info(class).metaclass.as_ref().and_then(|metaclass| self.member(metaclass, name));
+        set.is_some_and(|set| matches!(set.presence, Presence::Instance(by) if by >= SetBy::ConstructorAtTimes))
+    }
+
     /// Whether `__getattr__` is seen to serve `name`, or a pydantic model has it anyway.
     pub fn class_serves(&self, class: &ClassRef, name: &str) -> bool {
         let getattr = self.member(class, "__getattr__").and_then(|member| member.item.function()?.def);

@@ -41,8 +41,15 @@ impl Entity {
 
 /// Backports go by the name of what they stand in for.
 fn external(dotted: &str) -> Entity {
-    let backports =
-        [("typing_extensions", "typing"), ("mypy_extensions", "typing"), ("_collections_abc", "collections.abc")];
+    let backports = [
+        ("typing_extensions", "typing"),
+        ("mypy_extensions", "typing"),
+        ("_collections_abc", "collections.abc"),
+        ("exceptiongroup", "builtins"),
+        ("tomli", "tomllib"),
+        ("backports.zoneinfo", "zoneinfo"),
+        ("importlib_metadata", "importlib.metadata"),
+    ];
     let renamed = backports.iter().find_map(|(from, to)| {
         dotted
             .strip_prefix(from)
