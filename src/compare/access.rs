@@ -5,6 +5,7 @@ use super::Comparison;
 use super::findings::Subject;
 use crate::model::cases::Case;
 use crate::resolve::Api;
+use crate::resolve::fields::is_qualified;
 use crate::resolve::item::{Item, Style};
 
 /// Whether it can be written, and whether it can be deleted.
@@ -71,7 +72,7 @@ impl<'a> Comparison<'_, 'a> {
     fn permissions(&mut self, subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) {
         let is_property = |item: &Item| matches!(item, Item::Property(_));
         let is_opaque = |item: &Item| matches!(item, Item::Property(property) if property.opaque);
-        let is_final = |item: &Item| matches!(item, Item::Value(value) if value.annotation.is_some_and(|annotation| annotation.expr.tail() == Some("Final")));
+        let is_final = |item: &Item| matches!(item, Item::Value(value) if value.annotation.is_some_and(|annotation| is_qualified(annotation.expr, "Final")));
         if subject.member.is_some()
             && is_final(new)
             && !is_final(old)

@@ -3,8 +3,8 @@
 use ruff_python_ast::{self as ast, Stmt};
 use ruff_text_size::Ranged;
 
-use super::body::warns_at_once;
 use super::lower::{self, LocalImports, Source, each_expr, name_of, returned_values, string_of, tail_of};
+use super::warnings::warns_at_once;
 use crate::model::expr::Expr;
 use crate::model::summary::{Served, Serves};
 

@@ -12,6 +12,7 @@ pub mod limits;
 mod lower;
 mod scope;
 pub mod uses;
+mod warnings;
 
 use ruff_python_ast as ast;
 use ruff_text_size::Ranged;

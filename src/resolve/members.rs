@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::classes::Family;
 use super::fields::{Record, RecordStyle};
 use super::item::*;
 use super::names::Time;
 use super::{Api, stdlib};
 use crate::model::expr::Expr;
-use crate::model::summary::{ANY_MEMBER, Class, SetBy};
+use crate::model::summary::{Class, SetBy};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special};
 
@@ -396,88 +395,6 @@ impl<'a> Api<'a> {
             }
             other => other.code().is_some_and(|code| code.deprecated),
         }
-    }
-
-    /// Why a class may have a member that zvic does not find, if it may.
-    pub fn why_class_open(&self, class: &ClassRef, name: &str) -> Option<String> {
-        let info = self.class_info(class);
-        if let Some(base) = &info.unseen_base {
-            return Some(format!("the base `{}` may supply it", self.class_name(base)));
-        }
-        if let Some(maker) = &info.unseen_maker {
-            return Some(format!("`{maker}` may supply it"));
-        }
-        let sets_any = |class: &ClassRef, method| {
-            self.member(class, method)
-                .and_then(|member| member.item.function()?.def)
-                .and_then(|def| self.binding(def).function())
-                .is_some_and(|function| function.body.sets_any_attribute)
-        };
-        let is_assembled = self.member(class, ANY_MEMBER).is_some()
-            || sets_any(class, "__init_subclass__")
-            || info
-                .metaclass
-                .as_ref()
-                .is_some_and(|metaclass| sets_any(metaclass, "__new__") || sets_any(metaclass, "__init__"));
-        if is_assembled || (!is_special(name) && (sets_any(class, "__init__") || sets_any(class, "__new__"))) {
-            return Some("the class sets attributes by computed names".to_owned());
-        }
-        let getattr = self.member(class, "__getattr__").filter(|_| !is_special(name))?;
-        let serves =
-            getattr.item.function().and_then(|function| self.binding(function.def?).function()?.body.serves.as_deref());
-        serves
-            .is_none_or(|serves| serves.open || !serves.tables.is_empty())
-            .then(|| "`__getattr__` may serve it".to_owned())
-    }
-
-    /// Whether the metaclass sets `name` on each class that it makes.
-    pub fn is_set_by_metaclass(&self, class: &ClassRef, name: &str) -> bool {
-        let set = self.class_info(class).metaclass.as_ref().and_then(|metaclass| self.member(metaclass, name));
-        set.is_some_and(|set| matches!(set.presence, Presence::Instance(by) if by >= SetBy::ConstructorAtTimes))
-    }
-
-    /// Whether `__getattr__` is seen to serve `name`, or a pydantic model has it anyway.
-    pub fn class_serves(&self, class: &ClassRef, name: &str) -> bool {
-        let getattr = self.member(class, "__getattr__").and_then(|member| member.item.function()?.def);
-        let served = getattr
-            .and_then(|def| Some((def, self.binding(def).function()?.body.serves.as_deref()?)))
-            .is_some_and(|(def, serves)| {
-                serves.names.iter().any(|served| served.name == name)
-                    || serves.tables.iter().any(|(table, _)| {
-                        self.strings(table, def, Time::Call).entries.iter().any(|(key, _)| key == name)
-                    })
-            });
-        let is_model_method = matches!(
-            name,
-            "dict"
-                | "json"
-                | "copy"
-                | "schema"
-                | "schema_json"
-                | "parse_obj"
-                | "construct"
-                | "validate"
-                | "__iter__"
-                | "__getattr__"
-        ) || [
-            "model_dump",
-            "model_validate",
-            "model_copy",
-            "model_construct",
-            "model_json_schema",
-            "model_post_init",
-            "model_rebuild",
-            "__get_pydantic",
-            "__pydantic",
-        ]
-        .iter()
-        .any(|prefix| name.starts_with(prefix));
-        served
-            || (is_model_method
-                && self
-                    .class_info(class)
-                    .ancestors()
-                    .any(|ancestor| ancestor.is_unseen() && self.class_info(ancestor).family == Family::Model))
     }
 }
 

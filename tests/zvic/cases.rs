@@ -137,6 +137,19 @@ fn real_world() {
     run("real-world.txt");
 }
 
+/// The gate stops early where it can; `diff` never does.
+#[test]
+fn the_gate_reports_what_the_full_comparison_does() {
+    for case in ["calls.txt", "rules.txt", "indirect.txt", "real-world.txt"].into_iter().flat_map(load) {
+        let repo = Repo::new();
+        case.write("old", &repo);
+        repo.commit().git("rm -rq pkg");
+        case.write("new", &repo);
+        repo.stage();
+        assert_eq!(repo.json("check").json()["changes"], repo.json("diff --staged").json()["changes"], "{}", case.name);
+    }
+}
+
 #[test]
 fn each_explained_example_gets_exactly_its_own_case() {
     let table = Repo::folder().json("explain").exits(0).json();

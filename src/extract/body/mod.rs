@@ -1,16 +1,19 @@
 //! One pass over a function's body, for the facts in it that belong to the interface.
 
+mod calls;
+mod writes;
+
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Stmt};
-use ruff_text_size::Ranged;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::Assignment;
-use super::lower::{self, LocalImports, Source, flatten_target, name_of, root_of, string_of, tail_of};
+use super::lower::{self, LocalImports, Source, name_of, tail_of};
+use super::warnings::{warning_category, warns_at_once};
 use super::{decorator, forward, getattr};
 use crate::model::Name;
-use crate::model::expr::Expr;
 use crate::model::summary::*;
+pub use calls::drop_builtin_calls;
 
 /// Calls are compared for duplicates only this far back, which keeps huge functions linear.
 const RECENT_CALLS: usize = 24;
@@ -307,186 +310,6 @@ impl<'a> Reader<'a> {
         name_of(expr).is_some_and(|name| self.receivers.contains(&name))
     }
 
-    fn callee(&self, expr: &ast::Expr) -> Option<Callee> {
-        let is_global = root_of(expr).is_some_and(|root| !self.locals.contains_key(root));
-        match expr {
-            _ if is_global => Some(Callee::Path(self.source.lower_in(expr, &self.imports))),
-            ast::Expr::Attribute(access) => {
-                let name = access.attr.as_str().into();
-                let is_super = access.value.is_call_expr() && tail_of(&access.value) == Some("super");
-                Some(if self.is_receiver(&access.value) {
-                    Callee::Own(name)
-                } else if is_super {
-                    Callee::Super(name)
-                } else {
-                    Callee::Method(name)
-                })
-            }
-            _ => None,
-        }
-    }
-
-    fn call(&mut self, call: &'a ast::ExprCall, is_statement: bool) {
-        self.note_indirect_write(call);
-        if let Some(position) =
-            name_of(&call.func).and_then(|name| self.nested.iter().rposition(|inner| inner.name.as_str() == name))
-        {
-            let inner = self.nested.swap_remove(position);
-            self.inlined += 1;
-            self.branch(None, &inner.body);
-            self.inlined -= 1;
-            return;
-        }
-        for handed in arguments_of(call).filter_map(name_of).filter(|name| name.starts_with('_')) {
-            if !self.locals.contains_key(handed) {
-                self.may_run(Callee::Method(handed.into()));
-            }
-        }
-        match self.callee(&call.func) {
-            Some(callee @ Callee::Method(_)) => self.may_run(callee),
-            // What is called is computed, so all that is known is that there is a call.
-            None => self.may_run(Callee::Path(Expr::Str(tail_of(&call.func).unwrap_or_default().into()))),
-            Some(callee) => {
-                let outer = self.frames.len();
-                self.frames.extend(self.given_parameters(call).map(|names| (Pending::Given(names), None)));
-                let context = self.context();
-                self.frames.truncate(outer);
-                let is_parameter = |argument: &ast::Expr| {
-                    name_of(argument.as_starred_expr().map_or(argument, |starred| &starred.value))
-                        .is_some_and(|name| self.node.parameters.includes(name) && !self.receivers.contains(&name))
-                };
-                let passes_parameter = arguments_of(call).any(is_parameter);
-                self.record(CallSite { callee, context, passes_parameter, is_statement, given: given_by(call) });
-            }
-        }
-    }
-
-    fn note_access(&mut self, access: &ast::ExprAttribute) {
-        if self.is_receiver(&access.value) && self.decorated.is_some_and(|names| names.contains(access.attr.as_str())) {
-            self.may_run(Callee::Method(access.attr.as_str().into()));
-        }
-    }
-
-    /// Something that an exception may have moved into, but that the function does not answer for.
-    fn may_run(&mut self, callee: Callee) {
-        self.record(CallSite {
-            callee,
-            context: None,
-            passes_parameter: false,
-            is_statement: false,
-            given: Given::ANYTHING,
-        });
-    }
-
-    fn record(&mut self, entry: CallSite) {
-        let calls = &mut self.read.function.body.flow.calls;
-        if !calls.iter().rev().take(RECENT_CALLS).any(|known| *known == entry) {
-            calls.push(entry);
-        }
-    }
-
-    /// The optional parameters that a call is given, if it is given nothing else but literals.
-    fn given_parameters(&self, call: &ast::ExprCall) -> Option<Vec<Name>> {
-        if self.optional.is_empty() {
-            return None;
-        }
-        let names = arguments_of(call)
-            .filter(|argument| !argument.is_literal_expr())
-            .map(|argument| name_of(argument).filter(|name| self.optional.contains(name)).map(Name::from));
-        names.collect::<Option<Vec<_>>>().filter(|names| !names.is_empty())
-    }
-
-    /// `setattr(self, ...)`, `self.__dict__.update(...)`, `__all__.append(...)` and the like.
-    fn note_indirect_write(&mut self, call: &'a ast::ExprCall) {
-        let owner = call.func.as_attribute_expr().and_then(|access| tail_of(&access.value));
-        match (owner, tail_of(&call.func), &call.arguments.args[..]) {
-            (_, Some("setattr" | "__setattr__" | "_setattr" | "_object_setattr"), [.., target, name, _]) => {
-                match string_of(name) {
-                    Some(text) if self.is_receiver(target) => self.set_attribute(text, name, None, None),
-                    Some(_) => {}
-                    None => self.read.function.body.sets_any_attribute = true,
-                }
-            }
-            (Some("__dict__" | "vars"), Some("update"), [])
-                if call.arguments.keywords.iter().all(|keyword| keyword.arg.is_some()) =>
-            {
-                for keyword in &call.arguments.keywords {
-                    self.set_attribute(keyword.arg.as_deref().unwrap_or_default(), &keyword.value, None, None);
-                }
-            }
-            (Some("__dict__" | "vars"), Some("update"), _) => self.read.function.body.sets_any_attribute = true,
-            (Some("globals"), Some("update" | "setdefault"), _) => {
-                self.read.writes_globals |=
-                    call.func.as_attribute_expr().is_some_and(|access| access.value.is_call_expr())
-            }
-            (Some("__all__"), Some("append" | "extend"), _) => self.read.extends_all = true,
-            _ => {}
-        }
-    }
-
-    fn assign(&mut self, whole: &'a ast::Expr, annotation: Option<&'a ast::Expr>, value: Option<&'a ast::Expr>) {
-        flatten_target(whole, &mut |target| {
-            let value = value.filter(|_| std::ptr::eq(target, whole));
-            match target {
-                ast::Expr::Name(name) => {
-                    self.locals.insert(name.id.as_str(), value);
-                    if !self.receivers.is_empty()
-                        && value.is_some_and(|value| value.is_call_expr() && tail_of(value) == Some("__new__"))
-                    {
-                        self.receivers.push(name.id.as_str());
-                    }
-                }
-                ast::Expr::Attribute(access) if self.is_receiver(&access.value) => {
-                    self.note_access(access);
-                    self.set_attribute(access.attr.as_str(), target, annotation, value)
-                }
-                ast::Expr::Attribute(access) if self.decorated.is_none() && !access.attr.starts_with('_') => {
-                    let first = self.node.parameters.iter().next().map(|parameter| parameter.name().as_str());
-                    if first.is_some() && name_of(&access.value) == first {
-                        self.read.function.body.sets_on_argument.push(access.attr.as_str().into());
-                    }
-                }
-                ast::Expr::Subscript(item) => match (tail_of(&item.value), string_of(&item.slice)) {
-                    (Some("__dict__"), Some(name))
-                        if root_of(&item.value).is_some_and(|root| self.receivers.contains(&root)) =>
-                    {
-                        self.set_attribute(name, target, None, value)
-                    }
-                    (Some("globals"), _) => self.read.writes_globals |= item.value.is_call_expr(),
-                    _ => {}
-                },
-                _ => {}
-            }
-        });
-    }
-
-    fn set_attribute(
-        &mut self,
-        name: &str,
-        target: &ast::Expr,
-        annotation: Option<&ast::Expr>,
-        value: Option<&ast::Expr>,
-    ) {
-        let made_by = value
-            .and_then(ast::Expr::as_call_expr)
-            .map(|call| &*call.func)
-            .filter(|callee| root_of(callee).is_some_and(|root| !self.locals.contains_key(root)));
-        let attribute = InstanceAttribute {
-            name: name.into(),
-            line: self.source.line(target.start()),
-            annotation: annotation.map(|annotation| self.source.lower(annotation)),
-            made_by: made_by
-                .map(|callee| self.source.lower_in(callee, &self.imports))
-                .or_else(|| class_of_literal(value?)),
-            set_by: SetBy::PrivateMethod,
-        };
-        self.read.assignments.push(Assignment {
-            method: self.node.name.as_str().into(),
-            conditional: self.branches > 0,
-            attribute,
-        });
-    }
-
     fn note_result(&mut self, value: &ast::Expr) {
         if self.inlined > 0 || value.is_none_literal_expr() {
             return;
@@ -529,35 +352,6 @@ fn names_a_class(callee: &Callee) -> bool {
     callee.name().is_some_and(|name| name.trim_start_matches('_').starts_with(char::is_uppercase))
 }
 
-fn class_of_literal(value: &ast::Expr) -> Option<Expr> {
-    let class = match value {
-        ast::Expr::NumberLiteral(literal) if literal.value.is_int() => "int",
-        ast::Expr::NumberLiteral(_) => "float",
-        ast::Expr::BooleanLiteral(_) => "bool",
-        ast::Expr::StringLiteral(_) | ast::Expr::FString(_) => "str",
-        ast::Expr::List(_) | ast::Expr::ListComp(_) => "list",
-        ast::Expr::Dict(_) | ast::Expr::DictComp(_) => "dict",
-        ast::Expr::Tuple(_) => "tuple",
-        _ => return None,
-    };
-    Some(super::factories::imported("builtins", class))
-}
-
-fn given_by(call: &ast::ExprCall) -> Given {
-    let (arguments, keywords) = (&call.arguments.args, &call.arguments.keywords);
-    let count = u8::try_from(arguments.len()).ok().filter(|_| !arguments.iter().any(ast::Expr::is_starred_expr));
-    Given {
-        positional: count.unwrap_or(u8::MAX),
-        keywords: keywords
-            .iter()
-            .fold(0, |bits, keyword| bits | keyword.arg.as_ref().map_or(u32::MAX, |name| Given::bit(name))),
-    }
-}
-
-fn arguments_of(call: &ast::ExprCall) -> impl Iterator<Item = &ast::Expr> {
-    call.arguments.args.iter().chain(call.arguments.keywords.iter().map(|keyword| &keyword.value))
-}
-
 fn reraises(handler: &ast::ExceptHandlerExceptHandler) -> bool {
     let Some(Stmt::Raise(raise)) = handler.body.last() else { return false };
     raise.exc.as_deref().is_none_or(|raised| {
@@ -568,55 +362,4 @@ fn reraises(handler: &ast::ExceptHandlerExceptHandler) -> bool {
 fn is_placeholder(body: &[Stmt]) -> bool {
     matches!(body.last(), Some(Stmt::Raise(raise)) if raise.exc.as_deref().and_then(tail_of) == Some("NotImplementedError"))
         && !body.iter().any(Stmt::is_if_stmt)
-}
-
-/// The first wanted call, if it is made before anything can return.
-fn unconditional_call(statements: &[Stmt], is_wanted: impl Fn(&ast::ExprCall) -> bool) -> Option<&ast::ExprCall> {
-    let mut calls = statements
-        .iter()
-        .enumerate()
-        .filter_map(|(position, statement)| Some((position, statement.as_expr_stmt()?.value.as_call_expr()?)));
-    let (position, call) = calls.find(|(_, call)| is_wanted(call))?;
-    lower::returns(&statements[..position]).is_empty().then_some(call)
-}
-
-/// Whether the statements always warn of deprecation.
-pub fn warns_at_once(statements: &[Stmt]) -> bool {
-    unconditional_call(statements, is_deprecation).is_some()
-}
-
-fn warning_category(statements: &[Stmt]) -> Option<&ast::Expr> {
-    unconditional_call(statements, |call| tail_of(&call.func) == Some("warn"))?
-        .arguments
-        .find_argument_value("category", 1)
-}
-
-fn is_deprecation(call: &ast::ExprCall) -> bool {
-    let speaks_of_it = |name: &str| ["eprecat", "FutureWarning", "RemovedIn"].iter().any(|word| name.contains(word));
-    match tail_of(&call.func) {
-        Some("warn" | "warn_explicit") => call
-            .arguments
-            .args
-            .iter()
-            .chain(call.arguments.find_keyword("category").map(|keyword| &keyword.value))
-            .filter_map(tail_of)
-            .any(speaks_of_it),
-        Some(helper) => {
-            speaks_of_it(helper) && !["check", "maybe", "_if", "handle"].iter().any(|word| helper.contains(word))
-        }
-        None => false,
-    }
-}
-
-/// Calls of builtins cannot lead into the project, and editing them should not change a summary.
-pub fn drop_builtin_calls(summary: &mut Summary) {
-    let is_closed = summary.stars.is_empty();
-    let globals = std::mem::take(&mut summary.scopes[0].names);
-    for binding in summary.scopes.iter_mut().flat_map(|scope| &mut scope.bindings) {
-        if let BindingKind::Function(function) = &mut binding.kind {
-            function.body.flow.calls.retain(|call| !matches!(&call.callee, Callee::Path(Expr::Name(name)) if is_closed && !globals.contains_key(name)));
-            function.body.flow.calls.shrink_to_fit();
-        }
-    }
-    summary.scopes[0].names = globals;
 }

@@ -1,0 +1,128 @@
+//! The calls that a function makes.
+
+use ruff_python_ast::{self as ast};
+
+use super::{Pending, RECENT_CALLS, Reader};
+use crate::extract::lower::{name_of, root_of, tail_of};
+use crate::model::Name;
+use crate::model::expr::Expr;
+use crate::model::summary::*;
+
+impl<'a> Reader<'a> {
+    pub(super) fn callee(&self, expr: &ast::Expr) -> Option<Callee> {
+        let is_global = root_of(expr).is_some_and(|root| !self.locals.contains_key(root));
+        match expr {
+            _ if is_global => Some(Callee::Path(self.source.lower_in(expr, &self.imports))),
+            ast::Expr::Attribute(access) => {
+                let name = access.attr.as_str().into();
+                let is_super = access.value.is_call_expr() && tail_of(&access.value) == Some("super");
+                Some(if self.is_receiver(&access.value) {
+                    Callee::Own(name)
+                } else if is_super {
+                    Callee::Super(name)
+                } else {
+                    Callee::Method(name)
+                })
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn call(&mut self, call: &'a ast::ExprCall, is_statement: bool) {
+        self.note_indirect_write(call);
+        if let Some(position) =
+            name_of(&call.func).and_then(|name| self.nested.iter().rposition(|inner| inner.name.as_str() == name))
+        {
+            let inner = self.nested.swap_remove(position);
+            self.inlined += 1;
+            self.branch(None, &inner.body);
+            self.inlined -= 1;
+            return;
+        }
+        for handed in arguments_of(call).filter_map(name_of).filter(|name| name.starts_with('_')) {
+            if !self.locals.contains_key(handed) {
+                self.may_run(Callee::Method(handed.into()));
+            }
+        }
+        match self.callee(&call.func) {
+            Some(callee @ Callee::Method(_)) => self.may_run(callee),
+            // What is called is computed, so all that is known is that there is a call.
+            None => self.may_run(Callee::Path(Expr::Str(tail_of(&call.func).unwrap_or_default().into()))),
+            Some(callee) => {
+                let outer = self.frames.len();
+                self.frames.extend(self.given_parameters(call).map(|names| (Pending::Given(names), None)));
+                let context = self.context();
+                self.frames.truncate(outer);
+                let is_parameter = |argument: &ast::Expr| {
+                    name_of(argument.as_starred_expr().map_or(argument, |starred| &starred.value))
+                        .is_some_and(|name| self.node.parameters.includes(name) && !self.receivers.contains(&name))
+                };
+                let passes_parameter = arguments_of(call).any(is_parameter);
+                self.record(CallSite { callee, context, passes_parameter, is_statement, given: given_by(call) });
+            }
+        }
+    }
+
+    pub(super) fn note_access(&mut self, access: &ast::ExprAttribute) {
+        if self.is_receiver(&access.value) && self.decorated.is_some_and(|names| names.contains(access.attr.as_str())) {
+            self.may_run(Callee::Method(access.attr.as_str().into()));
+        }
+    }
+
+    /// Something that an exception may have moved into, but that the function does not answer for.
+    pub(super) fn may_run(&mut self, callee: Callee) {
+        self.record(CallSite {
+            callee,
+            context: None,
+            passes_parameter: false,
+            is_statement: false,
+            given: Given::ANYTHING,
+        });
+    }
+
+    fn record(&mut self, entry: CallSite) {
+        let calls = &mut self.read.function.body.flow.calls;
+        if !calls.iter().rev().take(RECENT_CALLS).any(|known| *known == entry) {
+            calls.push(entry);
+        }
+    }
+
+    /// The optional parameters that a call is given, if it is given nothing else but literals.
+    fn given_parameters(&self, call: &ast::ExprCall) -> Option<Vec<Name>> {
+        if self.optional.is_empty() {
+            return None;
+        }
+        let names = arguments_of(call)
+            .filter(|argument| !argument.is_literal_expr())
+            .map(|argument| name_of(argument).filter(|name| self.optional.contains(name)).map(Name::from));
+        names.collect::<Option<Vec<_>>>().filter(|names| !names.is_empty())
+    }
+}
+
+fn given_by(call: &ast::ExprCall) -> Given {
+    let (arguments, keywords) = (&call.arguments.args, &call.arguments.keywords);
+    let count = u8::try_from(arguments.len()).ok().filter(|_| !arguments.iter().any(ast::Expr::is_starred_expr));
+    Given {
+        positional: count.unwrap_or(u8::MAX),
+        keywords: keywords
+            .iter()
+            .fold(0, |bits, keyword| bits | keyword.arg.as_ref().map_or(u32::MAX, |name| Given::bit(name))),
+    }
+}
+
+fn arguments_of(call: &ast::ExprCall) -> impl Iterator<Item = &ast::Expr> {
+    call.arguments.args.iter().chain(call.arguments.keywords.iter().map(|keyword| &keyword.value))
+}
+
+/// Calls of builtins cannot lead into the project, and editing them should not change a summary.
+pub fn drop_builtin_calls(summary: &mut Summary) {
+    let is_closed = summary.stars.is_empty();
+    let globals = std::mem::take(&mut summary.scopes[0].names);
+    for binding in summary.scopes.iter_mut().flat_map(|scope| &mut scope.bindings) {
+        if let BindingKind::Function(function) = &mut binding.kind {
+            function.body.flow.calls.retain(|call| !matches!(&call.callee, Callee::Path(Expr::Name(name)) if is_closed && !globals.contains_key(name)));
+            function.body.flow.calls.shrink_to_fit();
+        }
+    }
+    summary.scopes[0].names = globals;
+}
