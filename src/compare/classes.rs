@@ -33,7 +33,7 @@ impl<'a> Comparison<'_, 'a> {
         Subject { place: &pair.place, member: None, old: side(self.old, &pair.old), new: side(self.new, &pair.new) }
     }
 
-    fn class(&mut self, pair: &ClassPair) {
+    pub fn class(&mut self, pair: &ClassPair) {
         let subject = self.class_subject(pair);
         let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
         if [&old, &new].iter().any(|info| info.unseen_base == Some(ClassRef::Unreadable))

@@ -12,6 +12,7 @@ mod contracts;
 mod exceptions;
 mod exposure;
 mod findings;
+mod focus;
 mod implication;
 mod items;
 pub mod matching;
@@ -33,21 +34,12 @@ use crate::model::change::Change;
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::Api;
 use findings::{Finding, Place};
+pub use focus::{Focus, compare_within};
 use matching::Matching;
 
 pub fn compare<'a>(old: &Api<'a>, new: &Api<'a>) -> Vec<Change> {
     let matching = Matching::new(old, new);
-    let mut comparison = Comparison {
-        old,
-        new,
-        matching: &matching,
-        findings: Vec::new(),
-        classes: VecDeque::new(),
-        queued: FxHashSet::default(),
-        flows: FxHashMap::default(),
-        renamed_members: FxHashMap::default(),
-        protocols: std::cell::OnceCell::new(),
-    };
+    let mut comparison = Comparison::new(&matching);
     matching.pairs.iter().for_each(|pair| comparison.pair(pair));
     matching.unlisted.iter().for_each(|pair| comparison.unlisted(pair));
     matching.unloaded.iter().for_each(|pair| comparison.unloaded(pair));
@@ -68,6 +60,22 @@ struct Comparison<'c, 'a> {
     renamed_members: FxHashMap<Def, Arc<[Name]>>,
     /// The public protocols that have private members.
     protocols: std::cell::OnceCell<Vec<(ClassRef, ClassRef)>>,
+}
+
+impl<'c, 'a> Comparison<'c, 'a> {
+    fn new(matching: &'c Matching<'c, 'a>) -> Self {
+        Self {
+            old: matching.old,
+            new: matching.new,
+            matching,
+            findings: Vec::new(),
+            classes: VecDeque::new(),
+            queued: FxHashSet::default(),
+            flows: FxHashMap::default(),
+            renamed_members: FxHashMap::default(),
+            protocols: std::cell::OnceCell::new(),
+        }
+    }
 }
 
 /// Two classes to compare member by member.

@@ -106,9 +106,9 @@ pub fn judge(
         .transpose()?
         .map(revision);
     let old = released.as_ref().unwrap_or(&parents[0]);
+    let (apis, mut outcome) = outcome::compare_edited(old, &new, settings);
     // The process ends soon, and taking these apart would only delay that.
-    let [old_api, new_api] = Api::pair(old, &new).map(ManuallyDrop::new);
-    let mut outcome = outcome::compare(&old_api, &new_api, settings);
+    let [old_api, new_api] = apis.map(ManuallyDrop::new);
     let since_baseline = outcome.changes.clone();
     keep_fresh_problems(&mut outcome, &parents, &new);
     let accepted = if released.is_some() {

@@ -2,6 +2,7 @@
 
 pub mod accepted;
 pub mod document;
+mod focus;
 pub mod gate;
 pub mod outcome;
 pub mod release;

@@ -15,8 +15,29 @@ use crate::source::layout::Module;
 
 const MAX_DECIDING_PARAMETERS: usize = 8;
 
+/// A function that differs between two revisions, at the same place in both.
+pub struct Edit {
+    file: u32,
+    scope: u32,
+    index: u32,
+    /// Its parameters or annotations differ, and not only what it calls.
+    pub is_reshaped: bool,
+}
+
+impl Edit {
+    pub fn def(&self, api: &Api) -> Def {
+        Def { revision: api.revision.id, file: self.file, scope: self.scope, index: self.index }
+    }
+}
+
 /// True only if a full comparison would find nothing.
 pub fn have_same_interface<'a>(old: &'a Revision<'a>, new: &'a Revision<'a>) -> bool {
+    let apis = [Api::new(old), Api::new(new)];
+    edits(old, new).is_some_and(|edits| edits.iter().all(|edit| !edit.is_reshaped && behaves_the_same(&apis, edit)))
+}
+
+/// The functions whose signatures, calls, raises or results differ, if nothing else does.
+pub fn edits<'a>(old: &'a Revision<'a>, new: &'a Revision<'a>) -> Option<Vec<Edit>> {
     let outline = |module: &Module| {
         (
             module.name.clone(),
@@ -28,26 +49,21 @@ pub fn have_same_interface<'a>(old: &'a Revision<'a>, new: &'a Revision<'a>) -> 
         )
     };
     if !old.layout.modules.iter().map(outline).eq(new.layout.modules.iter().map(outline)) {
-        return false;
+        return None;
     }
     let changed: Vec<u32> = (0..old.files().len() as u32)
         .filter(|&file| old.file(file).file.content != new.file(file).file.content)
         .collect();
     old.store().prefetch(changed.iter().flat_map(|&file| [(old, old.file(file)), (new, new.file(file))]));
-    let edited = changed
-        .iter()
-        .map(|&file| Some((file, edited_functions(old.summary(file)?, new.summary(file)?)?)))
-        .collect::<Option<Vec<_>>>();
-    let apis = [Api::new(old), Api::new(new)];
-    let is_same = |file, &(scope, index): &(u32, u32)| {
-        let def = |api: &Api| Def { revision: api.revision.id, file, scope, index };
-        omissions(&apis, [def(&apis[0]), def(&apis[1])]).is_some_and(|omissions| {
-            visible_behavior(&apis[0], def(&apis[0]), &omissions)
-                == visible_behavior(&apis[1], def(&apis[1]), &omissions)
-        })
-    };
-    edited.is_some_and(|files| {
-        files.iter().all(|(file, functions)| functions.iter().all(|function| is_same(*file, function)))
+    let edited = changed.iter().map(|&file| edited_functions(file, old.summary(file)?, new.summary(file)?));
+    Some(edited.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
+}
+
+/// Whether callers see the same exceptions and the same class of result.
+pub fn behaves_the_same(apis: &[Api; 2], edit: &Edit) -> bool {
+    let defs = [edit.def(&apis[0]), edit.def(&apis[1])];
+    omissions(apis, defs).is_some_and(|omissions| {
+        visible_behavior(&apis[0], defs[0], &omissions) == visible_behavior(&apis[1], defs[1], &omissions)
     })
 }
 
@@ -104,10 +120,8 @@ fn visible_behavior(api: &Api, function: Def, omissions: &[Vec<Name>]) -> Vec<Ve
     questions.map(escaping).chain([vec![made.as_ref().map(neutral)]]).collect()
 }
 
-/// The functions whose calls, raises or results differ, if nothing else does.
-///
 /// The patterns name every field, so that a new one cannot be overlooked here.
-fn edited_functions(old: &Summary, new: &Summary) -> Option<Vec<(u32, u32)>> {
+fn edited_functions(file: u32, old: &Summary, new: &Summary) -> Option<Vec<Edit>> {
     let Summary { scopes, stars, dynamic, computed_all, registered_modules, dotted_imports, deprecated } = old;
     let is_same = (stars, dynamic, computed_all, registered_modules, deprecated, scopes.len())
         == (&new.stars, &new.dynamic, &new.computed_all, &new.registered_modules, &new.deprecated, new.scopes.len());
@@ -124,15 +138,18 @@ fn edited_functions(old: &Summary, new: &Summary) -> Option<Vec<(u32, u32)>> {
                 && name != "__get__"
                 // Which constructors run decides which attributes are set.
                 && (name != "__init__" || before.function()?.base_constructors().eq(after.function()?.base_constructors()));
-            (is_same && differ_only_in_calls(before.function()?, after.function()?))
-                .then(|| edited.push((scope, index)))?;
+            let (before, after) = (before.function()?, after.function()?);
+            let is_reshaped = (&before.parameters, &before.returns, &before.type_parameters)
+                != (&after.parameters, &after.returns, &after.type_parameters);
+            (is_same && differ_only_in_signature_and_calls(before, after))
+                .then(|| edited.push(Edit { file, scope, index, is_reshaped }))?;
         }
     }
     Some(edited)
 }
 
-fn differ_only_in_calls(old: &Function, new: &Function) -> bool {
-    let Function { parameters, returns, decorators, type_parameters, is_async, body } = old;
+fn differ_only_in_signature_and_calls(old: &Function, new: &Function) -> bool {
+    let Function { parameters: _, returns: _, type_parameters: _, decorators, is_async, body } = old;
     let Body {
         yields,
         placeholder,
@@ -148,8 +165,7 @@ fn differ_only_in_calls(old: &Function, new: &Function) -> bool {
         serves,
     } = body;
     let other = &new.body;
-    (parameters, returns, decorators, type_parameters, is_async)
-        == (&new.parameters, &new.returns, &new.decorators, &new.type_parameters, &new.is_async)
+    (decorators, is_async) == (&new.decorators, &new.is_async)
         && *sets_on_argument == other.sets_on_argument
         && (yields, placeholder, refuses, deprecated, warning, sets_any_attribute, forward, as_decorator, serves)
             == (

@@ -12,7 +12,7 @@ use crate::model::{Name, last_segment};
 use std::sync::Arc;
 
 /// Decorators are followed through one another this far.
-const MAX_DECORATOR_DEPTH: u32 = 6;
+pub const MAX_DECORATOR_DEPTH: u32 = 6;
 
 /// Whether a decorator's name says that it deprecates the whole of what it decorates.
 pub fn marks_deprecated(name: &str) -> bool {

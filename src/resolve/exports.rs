@@ -226,12 +226,14 @@ impl Api<'_> {
     }
 
     /// Whether a package on the way to a module binds something else under its submodule's name.
-    pub fn is_shadowed(&self, dotted: &str) -> bool {
+    pub fn is_shadowed(&self, dotted: &Name) -> bool {
         let hides = |(parent, name): (&str, &str)| {
             self.module_named(parent)
                 .is_some_and(|parent| matches!(self.module_attribute(parent, name), Some(Entity::Def(_))))
         };
-        std::iter::successors(dotted.rsplit_once('.'), |(parent, _)| parent.rsplit_once('.')).any(hides)
+        let search =
+            || std::iter::successors(dotted.rsplit_once('.'), |(parent, _)| parent.rsplit_once('.')).any(hides);
+        self.shadowed.get(dotted, search).unwrap_or_default()
     }
 
     pub fn is_readable(&self, module: ModuleId) -> bool {

@@ -10,7 +10,7 @@ mod computed;
 mod constraints;
 mod constructors;
 mod contracts;
-mod decorators;
+pub mod decorators;
 pub mod enums;
 pub mod exceptions;
 pub mod exports;
@@ -55,6 +55,7 @@ pub struct Api<'a> {
     dunder_all: Memo<u32, Option<Arc<exports::All>>>,
     served: Memo<ModuleId, Arc<lazy::ServedNames<'a>>>,
     loaded: Memo<ModuleId, Option<Arc<rustc_hash::FxHashSet<ModuleId>>>>,
+    shadowed: Memo<Name, bool>,
     exports: Memo<ModuleId, Arc<[exports::Export]>>,
     items: Memo<Def, Item<'a>>,
     constants: Memo<Def, Option<Arc<crate::model::expr::Expr>>>,
@@ -117,6 +118,7 @@ impl<'a> Api<'a> {
             dunder_all: Memo::default(),
             served: Memo::default(),
             loaded: Memo::default(),
+            shadowed: Memo::default(),
             exports: Memo::default(),
             items: Memo::default(),
             constants: Memo::default(),

@@ -140,7 +140,10 @@ fn real_world() {
 /// The gate stops early where it can; `diff` never does.
 #[test]
 fn the_gate_reports_what_the_full_comparison_does() {
-    for case in ["calls.txt", "rules.txt", "indirect.txt", "real-world.txt"].into_iter().flat_map(load) {
+    for case in ["calls.txt", "classes.txt", "surface.txt", "rules.txt", "indirect.txt", "real-world.txt"]
+        .into_iter()
+        .flat_map(load)
+    {
         let repo = Repo::new();
         case.write("old", &repo);
         repo.commit().git("rm -rq pkg");
