@@ -154,6 +154,7 @@ impl<'a> Comparison<'_, 'a> {
         let is_override = old.item.code().and_then(|code| code.def).is_some_and(|def| self.calls_super(def));
         if disabled.is_none()
             && (self.new.class_serves(&pair.new, name)
+                || self.new.has_from_generic(&pair.new, name)
                 || self.new.is_set_by_metaclass(&pair.new, name)
                 || (matches!(old.presence, Presence::Instance(_)) && self.new.is_set_by_helper(&pair.new, name))
                 || new.unseen_base == Some(ClassRef::Unreadable)

@@ -41,6 +41,12 @@ impl Api<'_> {
             .then(|| "`__getattr__` may serve it".to_owned())
     }
 
+    /// Whether `name` comes from `Generic`, which is left out of the bases.
+    pub fn has_from_generic(&self, class: &ClassRef, name: &str) -> bool {
+        let is_generic = |class: &ClassRef| !self.class_info(class).parameters.is_empty();
+        name == "__class_getitem__" && (is_generic(class) || self.class_info(class).ancestors().any(is_generic))
+    }
+
     /// Whether the metaclass sets `name` on each class that it makes.
     pub fn is_set_by_metaclass(&self, class: &ClassRef, name: &str) -> bool {
         let set = self.class_info(class).metaclass.as_ref().and_then(|metaclass| self.member(metaclass, name));
