@@ -93,9 +93,6 @@ impl<'a> Comparison<'_, 'a> {
     pub fn base_attributes(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
         let own = self.new.own_members(&pair.new);
         let Some(init) = own.get("__init__").and_then(|init| self.new.binding(init.def?).function()) else { return };
-        if init.base_constructors().next().is_some() {
-            return;
-        }
         let (Some((to, false)), Some((from, true))) =
             (self.new.base_constructor(&pair.new), self.old.base_constructor(&pair.old))
         else {

@@ -1,7 +1,6 @@
 //! Attributes and properties: who may read, write and delete, and what they hold.
 
 use super::Comparison;
-
 use super::findings::Subject;
 use crate::model::cases::Case;
 use crate::resolve::Api;
@@ -36,7 +35,9 @@ impl<'a> Comparison<'_, 'a> {
     pub fn accessors(&mut self, subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) {
         self.permissions(subject, old, new);
         let before = self.findings.len();
-        self.result(subject, old.held(), new.held(), &[], "type");
+        if let Some((old, new)) = old.held().zip(new.held()) {
+            self.result_types(subject, &self.viewed(subject, old), &self.viewed(subject, new), &[], "type");
+        }
         self.findings[before..].iter_mut().for_each(|finding| _ = finding.about(subject.name()));
         match (old, new) {
             (Item::Value(old), Item::Value(new)) if old.made_by.is_some() && new.made_by.is_some() => {
@@ -51,11 +52,7 @@ impl<'a> Comparison<'_, 'a> {
                 {
                     self.styles(subject, old, new);
                 }
-                for (old, new) in
-                    [old.getter.as_ref().zip(new.getter.as_ref()), old.setter.as_ref().zip(new.setter.as_ref())]
-                        .into_iter()
-                        .flatten()
-                {
+                for (old, new) in [getters, old.setter.as_ref().zip(new.setter.as_ref())].into_iter().flatten() {
                     self.exceptions(subject, old, new);
                 }
                 let value = |property: &crate::resolve::item::Property<'a>| {

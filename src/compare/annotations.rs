@@ -348,20 +348,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         (case, if is_narrower { "narrowed" } else { "changed" })
     }
 
-    /// A result or an attribute. Without an annotation on both sides there is nothing to judge.
-    pub fn result(
-        &mut self,
-        subject: &Subject<'_, 'a>,
-        old: Option<Located>,
-        new: Option<Located>,
-        solved: &[(Name, Type)],
-        noun: &str,
-    ) {
-        if let Some((old, new)) = old.zip(new) {
-            self.result_types(subject, &self.viewed(subject, old), &self.viewed(subject, new), solved, noun);
-        }
-    }
-
+    /// A result or an attribute.
     pub fn result_types(
         &mut self,
         subject: &Subject<'_, 'a>,

@@ -123,10 +123,9 @@ impl<'a> Comparison<'_, 'a> {
             return self.forwarded_shapes(subject, old, new);
         }
         // The interpreter calls an operator method with a fixed number of arguments.
-        let is_variadic = |signature: &Signature| signature.shape.0.iter().any(|slot| slot.kind.is_variadic());
         if subject.member.is_some()
             && crate::resolve::members::is_operator(subject.name())
-            && is_variadic(before)
+            && before.shape.has_variadic()
             && after
                 .shape
                 .refuses(&Arguments { positional: operator_arity(subject.name(), after), keywords: Vec::new() })

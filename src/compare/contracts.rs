@@ -20,12 +20,10 @@ impl<'a> Comparison<'_, 'a> {
         // Without `ABCMeta`, nothing makes a subclass define an abstract method.
         let is_enforced =
             is_protocol || new.enforces_abstract || new.unseen_base.is_some() || new.unseen_maker.is_some();
-        let fresh: Vec<&Name> = after.iter().filter(|name| !before.contains(name)).collect();
+        let fresh: Vec<&Name> = after.iter().filter(|name| is_enforced && !before.contains(name)).collect();
         self.findings
             .extract_if(start.., |finding| {
-                is_enforced
-                    && finding.change.case == Case::M1
-                    && finding.about.as_ref().is_some_and(|name| fresh.contains(&name))
+                finding.change.case == Case::M1 && finding.about.as_ref().is_some_and(|name| fresh.contains(&name))
             })
             .for_each(drop);
         let could_be_made = !is_protocol && (before.is_empty() || !old.enforces_abstract);
@@ -49,7 +47,7 @@ impl<'a> Comparison<'_, 'a> {
             inherited.into_iter().for_each(|owner| _ = finding.cause(Cause([None, owner.def()], after.join(" ")), 0));
             return;
         }
-        for name in fresh.into_iter().filter(|_| is_enforced) {
+        for name in fresh {
             self.obligation(
                 pair,
                 name,

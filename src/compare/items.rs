@@ -28,6 +28,10 @@ pub fn kind_of(item: &Item) -> &'static str {
     }
 }
 
+pub fn removal_case(item: &Item) -> Case {
+    if item.function().is_some() { Case::M2 } else { Case::M5 }
+}
+
 fn side<'a>(api: &Api<'a>, entity: Option<&Entity>, path: &Path, index: usize, at_name: bool) -> Option<Side<'a>> {
     let entity = entity?;
     let defined = Side::at(api, api.item(entity), entity.def());
@@ -127,8 +131,7 @@ impl<'a> Comparison<'_, 'a> {
             ),
             None => format!("{} removed", kind_of(item)),
         };
-        let finding =
-            self.report(subject, if matches!(item, Item::Function(_)) { Case::M2 } else { Case::M5 }, message);
+        let finding = self.report(subject, removal_case(item), message);
         finding
             .witness(Some(if is_module { String::new() } else { path.dotted.clone() }))
             .doubt(doubt)
@@ -139,11 +142,10 @@ impl<'a> Comparison<'_, 'a> {
     /// A submodule that is still there, but that importing its package no longer loads.
     pub fn unloaded(&mut self, pair: &Pair) {
         let (path, place) = (&pair.paths[0], place(pair, self.old));
-        let side = |api: &Api, index: usize| {
-            let file = api.revision.main_file(path.modules[index]?)?;
-            Some(Side { item: Item::Unknown, at: api.place_of(path.modules[index]?, path.name()).or(Some((file, 1))) })
-        };
-        let subject = Subject { place: &place, member: None, old: side(self.old, 0), new: None };
+        let at = path.modules[0].and_then(|package| {
+            self.old.place_of(package, path.name()).or(Some((self.old.revision.main_file(package)?, 1)))
+        });
+        let subject = Subject { place: &place, member: None, old: Some(Side { item: Item::Unknown, at }), new: None };
         let doubt = path.modules[1].and_then(|package| self.new.why_open(package));
         self.report(&subject, Case::M5, format!("no longer loaded by `import {}`", path.import))
             .texts(Some(format!("from . import {}", path.name())), None)

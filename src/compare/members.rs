@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::findings::{Cause, Membership, Side, Subject};
-use super::items::kind_of;
+use super::items::{kind_of, removal_case};
 use super::{ClassPair, Comparison};
 use crate::model::cases::Case;
 use crate::model::change::{Level, Scope};
@@ -229,7 +229,7 @@ impl<'a> Comparison<'_, 'a> {
         let depth = info.depth;
         let finding = self.report(
             subject,
-            if matches!(old.item, Item::Function(_)) { Case::M2 } else { Case::M5 },
+            removal_case(&old.item),
             format!("{}{} removed", if is_declared { "declared " } else { "" }, kind_of(&old.item)),
         );
         finding

@@ -1,9 +1,8 @@
 //! What a class offers through its metaclass.
 
 use super::findings::Subject;
-use super::items::kind_of;
+use super::items::{kind_of, removal_case};
 use super::{ClassPair, Comparison};
-use crate::model::cases::Case;
 use crate::model::is_special;
 use crate::resolve::item::Item;
 use crate::resolve::members::Presence;
@@ -40,8 +39,7 @@ impl<'a> Comparison<'_, 'a> {
             .into_iter()
             .find_map(|class| self.new.why_class_open(class?, subject.name()));
         let (witness, is_announced) = (self.reading(subject), self.old.is_deprecated(item));
-        let case = if item.function().is_some() { Case::M2 } else { Case::M5 };
-        self.report(subject, case, format!("{} of the metaclass removed", kind_of(item)))
+        self.report(subject, removal_case(item), format!("{} of the metaclass removed", kind_of(item)))
             .witness(witness)
             .doubt(doubt)
             .change

@@ -55,6 +55,10 @@ pub enum Refusal {
 }
 
 impl Shape {
+    pub fn has_variadic(&self) -> bool {
+        self.0.iter().any(|slot| slot.kind.is_variadic())
+    }
+
     pub fn positional(&self) -> &[Slot] {
         &self.0[..self.0.partition_point(|slot| slot.kind.is_positional())]
     }

@@ -394,6 +394,11 @@ impl Callee {
 }
 
 impl Flow {
+    /// Whether what it reaches depends on a test of optional parameters.
+    pub fn has_tests(&self) -> bool {
+        self.frames.iter().any(|(frame, _)| matches!(frame, Frame::When(..)))
+    }
+
     /// The frames around a statement, innermost first.
     pub fn frames_of(&self, context: Context) -> impl Iterator<Item = &Frame> {
         let at = |index: u32| &self.frames[index as usize];

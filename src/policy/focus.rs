@@ -10,7 +10,7 @@ use super::shortcut::{self, Edit};
 use crate::compare::Focus;
 use crate::model::expr::Expr;
 use crate::model::is_special;
-use crate::model::summary::{Binding, BindingKind, Decorates, Frame};
+use crate::model::summary::{Binding, BindingKind, Decorates};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::Api;
 use crate::resolve::decorators::MAX_DECORATOR_DEPTH;
@@ -48,11 +48,10 @@ fn bindings<'a>(api: &Api<'a>) -> impl Iterator<Item = (Def, &'a Binding)> {
 fn is_ordinary(apis: &[Api; 2], edit: &Edit) -> bool {
     apis.iter().all(|api| {
         let (def, binding) = (edit.def(api), api.binding(edit.def(api)));
-        let mut frames = binding.function().into_iter().flat_map(|function| &function.body.flow.frames);
+        let has_tests = binding.function().is_some_and(|function| function.body.flow.has_tests());
         (!is_special(&binding.name) || binding.name == "__init__")
             && !api.revision.file(def.file).is_stub
-            && (!frames.any(|(frame, _)| matches!(frame, Frame::When(..)))
-                || api.escapes(def, Reach::OWN, &[]).is_empty())
+            && (!has_tests || api.escapes(def, Reach::OWN, &[]).is_empty())
     })
 }
 

@@ -133,15 +133,19 @@ fn edited_functions(file: u32, old: &Summary, new: &Summary) -> Option<Vec<Edit>
             bindings.iter().zip(&other.bindings).zip(0..).filter(|((before, after), _)| before != after)
         {
             let Binding { name, line: _, kind: _, previous, typing_only, incidental, branch } = before;
-            // What `__get__` calls tells whether a descriptor gives methods.
-            let is_same = (name, previous, typing_only, incidental, branch) == (&after.name, &after.previous, &after.typing_only, &after.incidental, &after.branch)
-                && name != "__get__"
-                // Which constructors run decides which attributes are set.
-                && (name != "__init__" || before.function()?.base_constructors().eq(after.function()?.base_constructors()));
+            let is_same = (name, previous, typing_only, incidental, branch)
+                == (&after.name, &after.previous, &after.typing_only, &after.incidental, &after.branch);
             let (before, after) = (before.function()?, after.function()?);
+            let calls_matter = match name.as_str() {
+                // What it calls tells whether a descriptor gives methods.
+                "__get__" => true,
+                // Which constructors run decides which attributes are set.
+                "__init__" => before.base_constructors().ne(after.base_constructors()),
+                _ => false,
+            };
             let is_reshaped = (&before.parameters, &before.returns, &before.type_parameters)
                 != (&after.parameters, &after.returns, &after.type_parameters);
-            (is_same && differ_only_in_signature_and_calls(before, after))
+            (is_same && !calls_matter && differ_only_in_signature_and_calls(before, after))
                 .then(|| edited.push(Edit { file, scope, index, is_reshaped }))?;
         }
     }

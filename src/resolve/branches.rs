@@ -13,9 +13,7 @@ impl<'a> Api<'a> {
     /// Each definition that `module.name` can have, with the hash of its conditions. Empty if there is one.
     pub fn branches(&self, module: ModuleId, name: &str) -> Vec<(u32, Entity)> {
         let Some(last) = self.conditional_binding(module, name, MAX_IMPORTS) else { return Vec::new() };
-        std::iter::successors(Some(last), |&def| self.binding(def).previous.map(|index| Def { index, ..def }))
-            .filter_map(|def| Some((self.binding(def).branch?, self.follow(def)?)))
-            .collect()
+        self.and_earlier(last).filter_map(|def| Some((self.binding(def).branch?, self.follow(def)?))).collect()
     }
 
     fn conditional_binding(&self, module: ModuleId, name: &str, imports: usize) -> Option<Def> {

@@ -24,7 +24,7 @@ impl<'a> Api<'a> {
         let by_metaclass = info.metaclass.as_ref().and_then(|metaclass| self.member(metaclass, "__call__"));
         if let Some(call) = by_metaclass.as_ref().and_then(|call| call.item.function())
             && call.def.is_some()
-            && call.signature.as_ref().is_some_and(|own| own.shape.0.iter().all(|slot| !slot.kind.is_variadic()))
+            && call.signature.as_ref().is_some_and(|own| !own.shape.has_variadic())
         {
             return Some(call.clone());
         }

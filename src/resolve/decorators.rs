@@ -264,9 +264,8 @@ fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, site:
         function.style = Style::Unknown;
     }
     let own = Signature::of(&wrapper.parameters, None, site);
-    let is_variadic = own.shape.0.iter().any(|slot| slot.kind.is_variadic());
     match &wrapper.forward {
-        _ if !is_variadic => {
+        _ if !own.shape.has_variadic() => {
             function.signature = Some(Signature {
                 returns: function.signature.as_ref().and_then(|inner| inner.returns).filter(|_| wrapper.relays),
                 ..own

@@ -73,15 +73,9 @@ impl<'a> Api<'a> {
     fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
         let flow = &function.body.flow;
         let mut found: Vec<Escape> = Vec::new();
-        // A call that gets only defaults is not answered for, although it is still made.
-        let is_for_absent = |context| {
-            let is_all_absent =
-                |frame: &Frame| matches!(frame, Frame::Given(names) if names.iter().all(|name| absent.contains(name)));
-            matches!(reach, Reach::Helpers(_)) && flow.frames_of(context).any(is_all_absent)
-        };
         let mut add = |escape: Escape, context| match found.iter().position(|known| known.class == escape.class) {
             Some(known) if found[known].distance <= escape.distance => {}
-            _ if self.is_stopped(function, def, context, escape.class.as_ref(), absent) || is_for_absent(context) => {}
+            _ if self.is_stopped(function, def, context, escape.class.as_ref(), reach, absent) => {}
             Some(known) => found[known] = escape,
             None => found.push(escape),
         };
@@ -193,9 +187,7 @@ impl<'a> Api<'a> {
     fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
         let callable = self.callee(&call.callee, caller).or_else(|| self.hook_run_by(&call.callee, caller))?;
         let target = callable.def.filter(|&target| target != caller)?;
-        let has_tests = self.binding(target).function().is_some_and(|function| {
-            function.body.flow.frames.iter().any(|(frame, _)| matches!(frame, Frame::When(..)))
-        });
+        let has_tests = self.binding(target).function().is_some_and(|function| function.body.flow.has_tests());
         let slots = callable.signature.iter().filter(|_| has_tests).flat_map(|signature| signature.shape.named());
         let absent = slots
             .filter(|(index, slot)| {
@@ -304,13 +296,15 @@ impl<'a> Api<'a> {
         def: Def,
         context: Context,
         raised: Option<&ClassRef>,
+        reach: Reach,
         absent: &[Name],
     ) -> bool {
         function.body.flow.frames_of(context).any(|frame| match frame {
             Frame::Catches(classes) => {
                 classes.is_empty() || classes.iter().any(|caught| self.catches(caught, raised, def))
             }
-            Frame::Given(_) => false,
+            // A call that gets only defaults is not answered for, although it is still made.
+            Frame::Given(names) => matches!(reach, Reach::Helpers(_)) && names.iter().all(|name| absent.contains(name)),
             Frame::When(test, holds) => {
                 !absent.is_empty() && outcome_by_default(test, function, absent) == Some(!holds)
             }

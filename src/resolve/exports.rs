@@ -55,9 +55,7 @@ impl Api<'_> {
                         .value()
                         .is_some_and(|value| value.any(|part| *part == Expr::Name("__all__".into())))
                 };
-                let mut chain = std::iter::successors(Some(def), |&def| {
-                    self.binding(def).previous.map(|index| Def { index, ..def })
-                });
+                let mut chain = self.and_earlier(def);
                 next = chain.by_ref().find(|&def| !continues(def)).and(chain.next()).filter(|_| slot.conditional);
             }
             Some(Arc::new(all))

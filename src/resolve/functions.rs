@@ -7,7 +7,7 @@ use super::names::{Entity, Time};
 use super::{Api, stdlib};
 use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{BindingKind, Decorates, Function, Variable};
+use crate::model::summary::{BindingKind, Decorates, Function, Parameter, Variable};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special};
 
@@ -85,9 +85,8 @@ impl<'a> Api<'a> {
 
     /// The `@overload` definitions that end with, or just before, `def`.
     fn overloads(&self, def: Def) -> Vec<Signature<'a>> {
-        let chain =
-            std::iter::successors(Some(def), |&def| self.binding(def).previous.map(|index| Def { index, ..def }));
-        let functions = chain
+        let functions = self
+            .and_earlier(def)
             .map_while(|def| Some((def, self.binding(def).function()?)))
             .skip(usize::from(self.binding(def).function().is_some_and(|own| !is_overload(own))));
         let mut found: Vec<_> = functions
@@ -149,11 +148,7 @@ impl<'a> Api<'a> {
     /// A value that is a function or a property: a lambda, a bound method, or a decorator's result.
     fn computed_item(&self, value: &'a Expr, site: Def) -> Option<Item<'a>> {
         match value {
-            Expr::Lambda(parameters, _) => Some(Item::Function(Arc::new(Callable {
-                signature: Some(Signature::of(parameters, None, site)),
-                style: Style::Unknown,
-                ..Callable::default()
-            }))),
+            Expr::Lambda(parameters, _) => Some(function_taking(parameters, site)),
             Expr::Call(call) => self.call_item(value, call, site),
             Expr::Name(_) | Expr::Attribute(..) => match (self.entity(value, site, Time::Now), value) {
                 (Entity::Unknown, Expr::Attribute(instance, name)) => {
@@ -215,11 +210,7 @@ impl<'a> Api<'a> {
         let factory = self.entity(&call.callee, site, Time::Now).def()?;
         let function = self.binding(factory).function().filter(|function| function.decorators.is_empty())?;
         match function.body.as_decorator {
-            Decorates::Makes(ref parameters) => Some(Item::Function(Arc::new(Callable {
-                signature: Some(Signature::of(parameters, None, factory)),
-                style: Style::Unknown,
-                ..Callable::default()
-            }))),
+            Decorates::Makes(ref parameters) => Some(function_taking(parameters, factory)),
             Decorates::Property { writable, deletable } => {
                 Some(Item::Property(Arc::new(Property { writable, deletable, ..Property::default() })))
             }
@@ -242,6 +233,12 @@ impl<'a> Api<'a> {
         });
         made.or_else(|| self.type_of(value.annotation?).class().cloned())
     }
+}
+
+/// A function of which only the parameters are known.
+fn function_taking(parameters: &[Parameter], site: Def) -> Item<'_> {
+    let signature = Some(Signature::of(parameters, None, site));
+    Item::Function(Arc::new(Callable { signature, style: Style::Unknown, ..Callable::default() }))
 }
 
 fn is_overload(function: &Function) -> bool {

@@ -200,6 +200,11 @@ impl<'a> Api<'a> {
         Def { revision: self.revision.id, file, scope, index }
     }
 
+    /// `def`, then each earlier binding of the same name.
+    fn and_earlier(&self, def: Def) -> impl Iterator<Item = Def> {
+        std::iter::successors(Some(def), |&def| self.binding(def).previous.map(|index| Def { index, ..def }))
+    }
+
     /// The class in whose body `def` stands.
     pub fn owner(&self, def: Def) -> Option<Def> {
         self.scope_of(def).owner.map(|(scope, index)| Def { scope, index, ..def })

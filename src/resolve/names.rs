@@ -209,10 +209,9 @@ impl<'a> Api<'a> {
     /// Of several imports that a name may have, the standard library's is the one that can be seen.
     fn standard_alternative(&self, found: &Entity, last: Def) -> Option<Entity> {
         let is_standard = |entity: &Entity| matches!(entity, Entity::External(dotted) if stdlib::knows(dotted));
-        let alternatives =
-            std::iter::successors(Some(last), |&def| self.binding(def).previous.map(|index| Def { index, ..def }));
+
         (matches!(found, Entity::External(_)) && !is_standard(found))
-            .then(|| alternatives.filter_map(|def| self.follow(def)).find(is_standard))?
+            .then(|| self.and_earlier(last).filter_map(|def| self.follow(def)).find(is_standard))?
     }
 
     /// What `module.name` gives at run time.

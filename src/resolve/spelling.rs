@@ -45,15 +45,12 @@ impl<'a> Api<'a> {
             Item::Module(_) => format!("module {name}"),
             Item::Class(class) => self.spell_class(name, class, &self.class_info(class).bases),
             Item::Function(function) => self.spell_function(name, function, function.signature.as_ref(), spelling),
-            Item::Property(property) => {
-                let returns = property.getter.as_ref().and_then(|getter| getter.signature.as_ref()?.returns);
-                property_text(
-                    name,
-                    returns.map(|returns| self.spell_annotation(returns, spelling)),
-                    property.writable,
-                    property.deletable,
-                )
-            }
+            Item::Property(property) => property_text(
+                name,
+                item.held().map(|returns| self.spell_annotation(returns, spelling)),
+                property.writable,
+                property.deletable,
+            ),
             Item::Value(value) => {
                 let shown = value.def.and_then(|def| self.spell_value(def, spelling));
                 let annotation = value.annotation.map(|annotation| self.spell_annotation(annotation, spelling));

@@ -154,7 +154,6 @@ impl Relation<'_, '_, '_> {
         let takes_calls = [wanted.shape.plain_call(), wanted.shape.least_call(wanted.shape.positional().len())]
             .iter()
             .all(|call| own.shape.refuses(call).is_none());
-
         let parameters = binding::routes(&wanted.shape, &own.shape).into_iter().filter_map(|(from, to)| {
             wanted.details[from].annotation.map(wanted_type).zip(own.details[to].annotation.map(own_type))
         });

@@ -1,6 +1,6 @@
 //! The calls that a function makes.
 
-use ruff_python_ast::{self as ast};
+use ruff_python_ast as ast;
 
 use super::{Pending, RECENT_CALLS, Reader};
 use crate::extract::lower::{name_of, root_of, tail_of};

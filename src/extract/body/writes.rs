@@ -1,6 +1,6 @@
 //! The attributes and names that a function sets.
 
-use ruff_python_ast::{self as ast};
+use ruff_python_ast as ast;
 use ruff_text_size::Ranged;
 
 use super::Reader;
