@@ -7,7 +7,12 @@ use gix::index::{Entry, File as Index};
 use super::{Content, File, is_relevant, tree};
 
 pub fn open(git: &gix::Repository) -> Result<Index> {
-    let path = git.index_path();
+    // A hook inherits a path that is relative to the top, and may then change to a subfolder.
+    let named = std::env::var_os("GIT_INDEX_FILE").filter(|path| !path.is_empty());
+    let path = match (named, git.workdir()) {
+        (Some(named), Some(top)) => top.join(named),
+        _ => git.index_path(),
+    };
     // git, too, checks the index's checksum only in `git fsck`.
     Index::at_or_default(&path, git.object_hash(), true, Default::default()).map_err(|error| {
         anyhow!("cannot read the index {}: {error}; rebuild it by removing it and running `git reset`", path.display())

@@ -177,3 +177,12 @@ fn each_project_of_a_monorepo_has_its_own_tags() {
     repo.git("tag one-v1.0.1");
     repo.try_git("push origin one-v1.0.1").exits(1).says("one.f");
 }
+
+#[test]
+fn a_hook_may_run_zvic_in_a_subfolder() {
+    let repo = Repo::new();
+    repo.write("py/pyproject.toml", "").write("py/pkg/__init__.py", ONE).commit().git("tag v1.0.0");
+    repo.script(".git/hooks/pre-commit", &format!("#!/bin/sh\ncd py && '{ZVIC}' check\n"));
+    repo.write("README", "").stage().try_git("commit -qm readme").passes_silently();
+    repo.write("py/pkg/__init__.py", TWO).stage().try_git("commit -m break").exits(1).says("PK3");
+}

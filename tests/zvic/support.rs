@@ -118,6 +118,13 @@ impl Repo {
         self
     }
 
+    /// Writes an executable file.
+    pub fn script(&self, path: &str, text: &str) -> &Self {
+        self.write(path, text);
+        Run::of(self.command("chmod").args(["+x", path]), "").exits(0);
+        self
+    }
+
     pub fn read(&self, path: &str) -> String {
         std::fs::read_to_string(self.root.join(path)).unwrap()
     }
