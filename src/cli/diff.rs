@@ -30,7 +30,7 @@ use crate::source::{Snapshot, archive, folder};
   zvic diff --staged                What is about to be committed
   zvic diff --no-index a.whl b.whl  Two wheels, sdists, folders or files")]
 pub struct Args {
-    /// A revision, or a range A..B or A...B
+    /// A revision, or a range: A..B, A...B, A^! or A^-N
     old: Option<OsString>,
     /// A revision [default: the working tree]
     new: Option<OsString>,
@@ -90,28 +90,24 @@ fn needed_bump(old: &Revision, outcome: &Outcome, settings: &Settings) -> Option
 fn from_git(repository: &Repository, args: &Args) -> Result<[Snapshot; 2]> {
     let [old, new] =
         [&args.old, &args.new].map(|revision| revision.as_ref().map(|revision| revision.to_string_lossy()));
-    let or_head = |revision: &'_ str| if revision.is_empty() { "HEAD".to_owned() } else { revision.to_owned() };
-    let range = old.as_deref().and_then(|old| old.split_once(".."));
-    match (range, old.as_deref(), new.as_deref()) {
-        (Some(_), _, new) if new.is_some() || args.staged => {
-            bail!("a range names both sides, so it cannot be combined with another revision or `--staged`")
+    if let Some(old) = &old
+        && let Some(sides) = repository.range(old)?
+    {
+        if new.is_some() || args.staged {
+            bail!("a range names both sides, so it cannot be combined with another revision or `--staged`");
         }
-        (Some((from, to)), ..) => match to.strip_prefix('.').map(or_head) {
-            Some(to) => Ok([
-                repository.snapshot(
-                    repository.merge_base(&or_head(from), &to)?,
-                    &format!("merge base with {}", or_head(from)),
-                )?,
-                repository.revision(&to)?,
-            ]),
-            None => Ok([repository.revision(&or_head(from))?, repository.revision(&or_head(to))?]),
-        },
-        (None, Some(old), Some(new)) => Ok([repository.revision(old)?, repository.revision(new)?]),
-        (None, old, _) => {
-            let new = if args.staged { repository.staged()? } else { repository.working_tree()? };
-            Ok([old.map_or_else(|| repository.head_snapshot(), |old| repository.revision(old))?, new])
-        }
+        return Ok(sides);
     }
+    let new = match new {
+        Some(new) => repository.revision(&new)?,
+        None if args.staged => repository.staged()?,
+        None => repository.working_tree()?,
+    };
+    let old = match old {
+        Some(old) => repository.revision(&old)?,
+        None => repository.head_snapshot()?,
+    };
+    Ok([old, new])
 }
 
 fn is_single_file(path: &Path) -> bool {

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail};
 use gix::ObjectId;
@@ -85,7 +86,8 @@ impl Repository {
     }
 
     fn object(&self, revision: &str) -> Result<gix::Object<'_>> {
-        let id = self.git.rev_parse_single(revision).map_err(|error| {
+        let resolved = if is_for_git_to_resolve(revision) { &ask_git(revision)? } else { revision };
+        let spec = self.git.rev_parse(resolved).map_err(|error| {
             let cause = format!("{:#}", anyhow::Error::from(error));
             let lower = cause.to_lowercase();
             match () {
@@ -96,8 +98,11 @@ impl Repository {
                 () => anyhow!("unknown revision `{revision}`"),
             }
         })?;
-        let peeled = id.object().and_then(|object| object.peel_tags_to_end());
-        peeled.map_err(|error| anyhow!("cannot read `{revision}`: {}", damage(&self.git, id.detach(), error)))
+        let gix::revision::plumbing::Spec::Include(id) = spec.detach() else {
+            bail!("`{revision}` is a set of commits, where one revision is needed");
+        };
+        let peeled = self.git.find_object(id).and_then(|object| object.peel_tags_to_end());
+        peeled.map_err(|error| anyhow!("cannot read `{revision}`: {}", damage(&self.git, id, error)))
     }
 
     /// The first commit along the first parents that cannot be read.
@@ -192,6 +197,26 @@ impl Repository {
         let index = index::open(&self.git)?;
         Ok(self.index.get_or_init(|| index))
     }
+}
+
+/// Searches of messages, dates and upstream branches, which gix does not read as git does.
+fn is_for_git_to_resolve(revision: &str) -> bool {
+    let is_position =
+        |selector: &str| selector.split_once('}').is_some_and(|(inside, _)| inside.parse::<i16>().is_ok());
+    revision.starts_with(":/")
+        || revision.contains("^{/")
+        || revision.split("@{").skip(1).any(|selector| !is_position(selector))
+}
+
+fn ask_git(revision: &str) -> Result<String> {
+    let output = Command::new("git")
+        .args(["rev-parse", "--verify", "--quiet", "--end-of-options", revision])
+        .output()
+        .with_context(|| format!("cannot run git, which is needed to resolve `{revision}`"))?;
+    if !output.status.success() {
+        bail!("unknown revision `{revision}`");
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }
 
 fn reftable_error() -> anyhow::Error {

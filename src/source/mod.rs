@@ -7,6 +7,7 @@ pub mod git;
 mod index;
 pub mod layout;
 mod links;
+mod ranges;
 pub mod tags;
 mod tree;
 mod worktree;

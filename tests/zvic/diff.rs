@@ -126,3 +126,50 @@ fn a_closed_pipe_is_no_error() {
     let output = Repo::broken().command(ZVIC).args(["diff", "HEAD~1"]).stdout(writer).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(1), Vec::new()));
 }
+
+/// Each commit adds a module, so what zvic and git find changed shows which sides they compared.
+#[test]
+fn every_form_of_revision_means_what_it_means_to_git_or_is_refused() {
+    let repo = Repo::released("v1.0.0");
+    let mut day = 0;
+    let mut add = |name: &str, message: &str| {
+        day += 1;
+        let date = format!("2090-01-{day:02} 12:00 +0000");
+        repo.write(format!("pkg/{name}.py"), ONE).stage();
+        Run::of(repo.command("git").args(["commit", "-qm", message]).env("GIT_COMMITTER_DATE", date), "").exits(0);
+    };
+    add("a", "wait..done");
+    repo.git("tag -a -m annotated twin");
+    repo.git("checkout -qb side");
+    add("b", "fix on the side");
+    repo.git("checkout -q main");
+    add("c", "fix on main");
+    repo.git("branch twin");
+    repo.git("merge -q --no-commit side");
+    add("d", "merge");
+    add("e", "last");
+    repo.git("branch -u side");
+    let described = repo.git("describe HEAD~1");
+
+    let understood = "@ @^ @~2 HEAD^! HEAD~2^! twin^! HEAD^- HEAD~1^-1 HEAD~1^-2 HEAD~1^2 HEAD^0 ..side side.. \
+        side...twin ...side twin heads/twin twin^{} twin^{tree} twin^{commit} HEAD: @{1} main@{2} @{-1} @{u} \
+        main@{2090-01-02} :/fix :/wait..done :/^fix.*side HEAD^{/side} HEAD^{/wait..done} :/!-last";
+    let refused = "HEAD~1^! v1.0.0^! HEAD^@ HEAD~1^@ ^side HEAD^-2 HEAD^-0 HEAD~9 :0:pkg/a.py HEAD:pkg/a.py";
+    let mut faults = Vec::new();
+    for form in understood.split(' ').chain([described.as_str()]) {
+        let files = repo.git(&format!("diff --name-only --no-renames {form}"));
+        let expected: Vec<String> = files.lines().map(|path| path.replace('/', ".").replace(".py", "")).collect();
+        let run = repo.json(&format!("diff {form}"));
+        let changes = if run.code == 2 { vec![format!("? {}", run.err)] } else { run.changes() };
+        let mut found: Vec<&str> = changes.iter().map(|change| change.split_once(' ').unwrap().1).collect();
+        found.sort();
+        if found != expected {
+            faults.push(format!("{form}: {found:?}, but git has {expected:?}"));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    for form in refused.split(' ') {
+        repo.zvic(&format!("diff {form}")).exits(2);
+    }
+    repo.zvic("release --rev HEAD^!").exits(2).says("a set of commits");
+}
