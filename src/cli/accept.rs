@@ -40,7 +40,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("accept")?;
     let repository = Repository::open()?;
     let root = repository.workdir().context("this is a bare repository, with no working tree to write to")?;
-    let mut file = Editor::open(root)?;
+    let mut file = Editor::open(root, &repository.staged()?)?;
     let proposal = Proposal::new(&repository, args.base.as_deref())?;
     let (mut refused, mut dropped) = (Vec::new(), 0);
     for settings in context.options.settings_for_each_project(&proposal.new)? {
@@ -63,24 +63,31 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         bail!("`zvic check` refuses no change to `{unknown}`; {known}");
     }
     refused.retain(|(change, _)| args.symbols.is_empty() || args.symbols.iter().any(|symbol| change.is_under(symbol)));
+    let mut recorded = Vec::new();
     for (change, after) in &refused {
-        // An entry that is written but not yet staged gives way to the new reason.
-        let entry = Entry::new(change, &args.reason, after.as_deref());
-        if !file.entries.contains(&entry) {
-            file.drop_where(|known| known.covers(change));
-            file.add(entry);
+        // An entry that is written but not yet staged keeps its reason and its comments.
+        let earlier = file.entries.iter().rfind(|entry| entry.covers(change)).map(|entry| entry.reason.clone());
+        if earlier.is_none() {
+            file.add(Entry::new(change, &args.reason, after.as_deref()));
         }
+        recorded.push(Recorded { change, earlier });
     }
     if !refused.is_empty() || dropped > 0 {
         file.save(root)?;
     }
-    let changes: Vec<&Change> = refused.iter().map(|(change, _)| change).collect();
     let text = if wants_json {
+        let changes: Vec<&Change> = recorded.iter().map(|recorded| recorded.change).collect();
         json::to_text(&serde_json::json!({"format": json::FORMAT, "accepted": changes, "dropped": dropped}))
     } else {
-        summary(&changes, dropped)
+        summary(&recorded, dropped, &repository)
     };
     context.console.print(&text).map(|()| Status::Passed)
+}
+
+struct Recorded<'c> {
+    change: &'c Change,
+    /// The reason that the file gave already.
+    earlier: Option<String>,
 }
 
 /// An entry is stale once its break lies behind the latest release.
@@ -119,19 +126,22 @@ fn drop_stale(
     }))
 }
 
-fn summary(changes: &[&Change], dropped: usize) -> String {
-    let mut text: String = changes
-        .iter()
-        .map(|change| {
-            format!("Accepted {} {}: {}\n", change.case.id(), visible(&change.symbol), visible(&change.message))
-        })
-        .collect();
+fn summary(recorded: &[Recorded], dropped: usize, repository: &Repository) -> String {
+    if recorded.is_empty() && dropped == 0 {
+        return "Nothing to accept: `zvic check` refuses nothing. It sees only what is staged.\n".to_owned();
+    }
+    let mut text = String::new();
+    for Recorded { change, earlier } in recorded {
+        let (case, symbol) = (change.case.id(), visible(&change.symbol));
+        text += &match earlier {
+            Some(reason) => format!("Kept the earlier reason for {case} {symbol}: {}\n", visible(reason)),
+            None => format!("Accepted {case} {symbol}: {}\n", visible(&change.message)),
+        };
+    }
     if dropped > 0 {
         text += &format!("Dropped {} that a release has made stale.\n", counted(dropped, "accepted break"));
     }
-    text + &if changes.is_empty() && dropped == 0 {
-        "Nothing to accept: `zvic check` refuses nothing. It sees only what is staged.\n".to_owned()
-    } else {
-        format!("Now run `git add {ACCEPTED_FILE}`.\n")
-    }
+    let sparse = if repository.is_sparse() { " --sparse" } else { "" };
+    let top = "../".repeat(repository.prefix().matches('/').count());
+    text + &format!("Now run `git add{sparse} {top}{ACCEPTED_FILE}`.\n")
 }

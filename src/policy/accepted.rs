@@ -147,9 +147,13 @@ pub struct Editor {
 }
 
 impl Editor {
-    pub fn open(root: &Path) -> Result<Self> {
+    /// Where a sparse checkout keeps the file off the disk, editing starts from what is staged.
+    pub fn open(root: &Path, staged: &Snapshot) -> Result<Self> {
         let bytes = match std::fs::read(root.join(ACCEPTED_FILE)) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => HEADER.into(),
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => match staged.find(ACCEPTED_FILE) {
+                Some(file) => staged.read(file)?,
+                None => HEADER.into(),
+            },
             other => other.with_context(|| format!("cannot read {ACCEPTED_FILE}"))?,
         };
         let text = decode::plain_text(&bytes).map_err(|error| anyhow!("{ACCEPTED_FILE}: {}", error.message))?;

@@ -61,6 +61,10 @@ impl Repository {
         self.git.is_shallow().unwrap_or(true)
     }
 
+    pub fn is_sparse(&self) -> bool {
+        self.git.config_snapshot().boolean("core.sparseCheckout") == Some(true)
+    }
+
     /// Where git looks for hooks.
     pub fn hooks_folder(&self) -> Result<PathBuf> {
         let configured =

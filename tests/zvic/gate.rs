@@ -213,3 +213,32 @@ fn shortcuts_report_what_the_full_comparison_does() {
         repo.zvic("check").exits(full.code);
     }
 }
+
+#[test]
+fn a_second_accept_keeps_the_earlier_reason_and_its_comment() {
+    let repo = Repo::released("v1.0.0");
+    repo.write("pkg/b.py", ONE).commit().git("tag v1.1.0");
+    repo.write(INIT, TWO).write("pkg/b.py", TWO).stage().zvic("accept --reason careful pkg.f").exits(0);
+    let first = repo.read(FILE).replace("\"careful\"", "\"careful\" # agreed");
+    repo.write(FILE, &first)
+        .at("pkg")
+        .zvic("accept --reason rest")
+        .exits(0)
+        .says("Kept the earlier reason for PK3 pkg.f: careful")
+        .says("Accepted PK3 pkg.b.f")
+        .says("git add ../.zvic-accepted.toml");
+    assert!(repo.read(FILE).starts_with(&first));
+    repo.stage().zvic("check").passes_silently();
+}
+
+#[test]
+fn accept_in_a_sparse_checkout_keeps_the_committed_entries() {
+    let repo = Repo::released("v1.0.0");
+    repo.write("pkg/b.py", ONE).commit().git("tag v1.1.0");
+    repo.write(INIT, TWO).stage().zvic("accept --reason first").exits(0);
+    repo.commit().git("sparse-checkout set --no-cone /pkg/");
+    repo.write("pkg/b.py", TWO).stage().zvic("accept --reason second").exits(0).says("git add --sparse");
+    assert!(repo.read(FILE).contains("first") && repo.read(FILE).contains("second"));
+    repo.git(&format!("add --sparse {FILE}"));
+    repo.zvic("check").passes_silently();
+}
