@@ -1,7 +1,7 @@
 //! zvic tells the maintainer of a Python library what a change does to the people who use it.
 //!
-//! Data flows one way: `source`, `extract`, `resolve`, `compare`, `policy`, `history`, `report`. `cli` wires
-//! them together, and `model` holds what they hand to each other.
+//! Data flows one way: `source`, `project`, `resolve`, `compare`, `policy`, `history`, `report`.
+//! `extract` parses files for them, `model` holds what they hand on, and `cli` wires them together.
 
 mod cli;
 mod compare;
@@ -9,6 +9,7 @@ mod extract;
 mod history;
 mod model;
 mod policy;
+mod project;
 mod report;
 mod resolve;
 mod source;

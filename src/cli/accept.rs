@@ -8,9 +8,10 @@ use crate::model::{counted, join};
 use crate::policy::accepted::{Accepted, Editor, Entry};
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::settings::Settings;
+use crate::project::layout;
 use crate::report::{json, visible};
+use crate::source::ACCEPTED_FILE;
 use crate::source::git::Repository;
-use crate::source::{ACCEPTED_FILE, layout};
 
 /// Record the breaks that `zvic check` now refuses as intended
 ///

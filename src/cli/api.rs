@@ -61,6 +61,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         None => vec![Point { release: None, revision: context.store.revision(snapshot, &settings.selection) }],
     };
     let newest = &points.last().context("no revision to list")?.revision;
+    context.describe(newest);
     outcome::require_package(&[newest])?;
     let earlier =
         if args.since { releases_up_to(newest.snapshot.commit, &repository, &settings, context)? } else { Vec::new() };

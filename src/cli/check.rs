@@ -12,7 +12,7 @@ use crate::source::git::Repository;
 /// Refuse a commit that breaks the released interface
 ///
 /// Compares the latest reachable release tag, or else HEAD, with what is staged. A break fails the
-/// check unless HEAD has it already, it is accepted, or project.version has been raised enough.
+/// check unless HEAD has it already, it is accepted, or the version has been raised enough.
 /// Prints nothing when it passes.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -73,10 +73,8 @@ fn ways_on(judgement: &Judgement, args: &Args) -> Vec<String> {
         format!("  - Keep the old form working; `zvic explain {}` shows how.", first.case.id()),
         format!("  - Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."),
     ];
-    lines.extend(
-        judgement.sufficient_version.as_ref().map(|version| {
-            format!("  - Raise the version: {store} `project.version = \"{version}\"` in pyproject.toml.")
-        }),
-    );
+    if let Some((version, place)) = &judgement.sufficient_version {
+        lines.push(format!("  - Raise the version: {store} {}.", place.with(version)));
+    }
     lines
 }

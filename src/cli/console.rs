@@ -58,6 +58,10 @@ impl Console {
         AutoStream::new(std::io::stderr(), self.color).write_all(text.as_bytes()).ok();
     }
 
+    pub fn note(&self, message: &str) {
+        self.remark(&format!("{} {}\n", "note:".cyan().bold(), visible(message)));
+    }
+
     pub fn warn(&self, message: &str) {
         self.remark(&format!("{} {}\n", "warning:".yellow().bold(), visible(message)));
     }
@@ -68,7 +72,9 @@ impl Console {
 
     /// Warnings and problems, which go to standard error whatever the format.
     pub fn complain(&self, outcome: &crate::policy::outcome::Outcome) {
-        outcome.warnings.iter().for_each(|warning| self.warn(warning));
+        for warning in &outcome.warnings {
+            self.warn(warning);
+        }
         self.problems(&outcome.problems);
     }
 

@@ -61,6 +61,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     // The process is about to end, and taking all this apart would only delay that.
     let [old, new] =
         [old, new].map(|snapshot| ManuallyDrop::new(context.store.revision(snapshot, &settings.selection)));
+    context.describe(&old);
+    context.describe(&new);
     outcome::require_package(&[&old, &new])?;
     let [old_api, new_api] = Api::pair(&old, &new).map(ManuallyDrop::new);
     let mut outcome = outcome::compare(&old_api, &new_api, &settings);
@@ -121,7 +123,7 @@ fn from_disk(paths: [&Path; 2]) -> Result<[Snapshot; 2]> {
     let module_name = |path: &Path, fallback: &str| {
         let stem = path.canonicalize().ok().and_then(|path| Some(path.file_stem()?.to_str()?.to_owned()));
         stem.filter(|stem| {
-            is_identifier(stem) && !stem.starts_with('_') && crate::source::layout::is_plausible_name(stem)
+            is_identifier(stem) && !stem.starts_with('_') && crate::project::guess::is_plausible_name(stem)
         })
         .unwrap_or_else(|| fallback.to_owned())
     };

@@ -12,6 +12,7 @@ mod options;
 mod progress;
 mod release;
 mod uses;
+mod verbose;
 
 use std::io::Write;
 use std::path::PathBuf;

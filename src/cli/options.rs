@@ -5,8 +5,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::model::change::Level;
 use crate::policy::settings::{self, FailOn, LevelKey, Settings};
+use crate::project::layout;
+use crate::project::selection::Selection;
 use crate::report::Format;
-use crate::source::{Snapshot, layout};
+use crate::source::Snapshot;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -22,6 +24,9 @@ pub struct Options {
     /// The least change that gives exit code 1 [default: breaking]
     #[arg(long, value_name = "LEVEL", global = true, display_order = 100, value_parser = PossibleValuesParser::new(["breaking", "additive", "never"]).try_map(|text| FailOn::parse(&text)))]
     fail_on: Option<FailOn>,
+    /// Say which packages, version and baseline were chosen, and why; twice, every module too
+    #[arg(short, long, global = true, display_order = 100, action = clap::ArgAction::Count)]
+    pub verbose: u8,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
@@ -54,9 +59,9 @@ impl Options {
         if self.packages.is_empty() {
             return Ok(nearest);
         }
-        let anywhere = layout::Selection { folder: String::new(), ..nearest.selection.clone() };
+        let anywhere = Selection { folder: String::new(), ..nearest.selection.clone() };
         Ok(match &layout::find(new, &anywhere).projects[..] {
-            [project] if !project.is_empty() => self.applied_to(Settings::nearest(new, project)?),
+            [only] if !only.folder.is_empty() => self.applied_to(Settings::nearest(new, &only.folder)?),
             _ => nearest,
         })
     }

@@ -7,10 +7,10 @@ use crate::model::cases::Case;
 use crate::model::change::{self, Change, Level, Location, Scope};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
+use crate::project::selection::Selection;
 use crate::resolve::Api;
 use crate::resolve::item::Item;
 use crate::resolve::spelling::Spelling;
-use crate::source::layout::Selection;
 
 /// How users get at something.
 #[derive(Clone, Default)]

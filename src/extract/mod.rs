@@ -11,6 +11,7 @@ mod getattr;
 pub mod limits;
 mod lower;
 mod scope;
+pub mod script;
 pub mod uses;
 mod warnings;
 

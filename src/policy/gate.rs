@@ -11,6 +11,7 @@ use super::shortcut::have_same_interface;
 use super::versions::{self, Release, Version};
 use crate::model::change::{Change, Level};
 use crate::model::is_within;
+use crate::project::version::{Place, Source};
 use crate::resolve::Api;
 use crate::resolve::revision::{Revision, Store};
 use crate::source::git::Repository;
@@ -28,8 +29,8 @@ pub struct Judgement {
     pub outcome: Outcome,
     pub refused: Vec<Change>,
     pub baseline: Option<Release>,
-    /// The `project.version` that would let the refused changes pass.
-    pub sufficient_version: Option<Version>,
+    /// The declared version that would let the refused changes pass, and where it stands.
+    pub sufficient_version: Option<(Version, Place)>,
     /// Every change since the baseline, if a comparison was made.
     pub since_baseline: Option<Vec<Change>>,
 }
@@ -124,7 +125,7 @@ pub fn judge(
         .or_else(|| versions::project_version(old).ok().flatten())
         .filter(|_| !settings.numbers_promise_nothing);
     let declared = if outcome.changes.iter().any(|change| settings.fail_on.fails(change.level)) {
-        versions::project_version(&new)?
+        versions::declared(&new)?
     } else {
         None
     };
@@ -132,7 +133,7 @@ pub fn judge(
         promised
             .as_ref()
             .zip(declared.as_ref())
-            .is_some_and(|(promised, declared)| versions::allows(promised, declared, level))
+            .is_some_and(|(promised, declared)| versions::allows(promised, &declared.version, level))
     };
     let is_refused =
         |change: &Change| settings.fail_on.fails(change.level) && !change.accepted && !is_allowed(change.level);
@@ -148,8 +149,14 @@ pub fn judge(
         }
     }
     let refused: Vec<Change> = outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
+    let project = new.layout.main_project();
+    let place = match (declared, &project.version) {
+        (Some(declared), _) => Some(declared.place),
+        (None, Source::Unset) => Some(Place::usual(&project.folder)),
+        (None, _) => None,
+    };
     let sufficient_version =
-        promised.as_ref().map(|promised| versions::least_after(promised, crate::model::change::verdict(&refused)));
+        promised.map(|promised| versions::least_after(&promised, crate::model::change::verdict(&refused))).zip(place);
     Ok(Judgement { outcome, refused, baseline, sufficient_version, since_baseline: Some(since_baseline) })
 }
 

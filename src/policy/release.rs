@@ -37,7 +37,7 @@ impl Candidate<'_> {
     pub fn judge(&self, version: Option<&Version>, is_suggestion: bool) -> Result<Judgement> {
         let releases = self.settings.tag_pattern.releases(self.repository)?;
         let new = self.store.revision(self.snapshot.clone(), &self.settings.selection);
-        let declared = versions::project_version(&new)?;
+        let declared = versions::declared(&new)?;
         let baseline = match version {
             Some(version) => releases
                 .iter()
@@ -53,7 +53,10 @@ impl Candidate<'_> {
         let outcome = self.compare(baseline.as_ref(), &new)?;
         let least = match &baseline {
             Some(baseline) => self.least(baseline, outcome.verdict(), &releases, &new)?,
-            None => version.or(declared.as_ref()).cloned().unwrap_or_else(|| Version::new([0, 1, 0])),
+            None => version
+                .or(declared.as_ref().map(|declared| &declared.version))
+                .cloned()
+                .unwrap_or_else(|| Version::new([0, 1, 0])),
         };
         let version = version.unwrap_or(&least).clone();
         let mut refusals =
@@ -66,8 +69,8 @@ impl Candidate<'_> {
         }
         refusals.extend(
             declared
-                .filter(|declared| *declared != version && !is_suggestion)
-                .map(|declared| format!("project.version in pyproject.toml is {declared}")),
+                .filter(|declared| declared.version != version && !declared.is_guess && !is_suggestion)
+                .map(|declared| format!("{} is {}", declared.place, declared.version)),
         );
         Ok(Judgement { outcome, baseline, version, least, refusals })
     }

@@ -8,8 +8,9 @@ use super::document::{Document, nearest};
 use super::versions::TagPattern;
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
+use crate::project::selection::Selection;
+use crate::project::{discovery, layout};
 use crate::source::Snapshot;
-use crate::source::layout::{self, Selection};
 
 const KEYS: [&str; 8] =
     ["roots", "packages", "exclude", "fail-on", "tag-pattern", "versioning", "require-deprecation", "levels"];
@@ -78,7 +79,7 @@ pub fn parse_level(key: &str, level: &str) -> Result<(LevelKey, Level)> {
 impl Settings {
     /// The settings nearest above `folder`, which is empty or ends in `/`.
     pub fn nearest(snapshot: &Snapshot, folder: &str) -> Result<Self> {
-        let projects = layout::project_folders(snapshot);
+        let projects = discovery::project_folders(snapshot);
         for project in projects.iter().rev().filter(|project| folder.starts_with(*project)) {
             if let Some(settings) = Self::in_folder(snapshot, project)? {
                 return Ok(settings);
@@ -89,23 +90,36 @@ impl Settings {
 
     /// One for each project below the top that has its own, then one for all the rest.
     pub fn for_each_project(snapshot: &Snapshot) -> Result<Vec<Self>> {
+        let folders = discovery::project_folders(snapshot);
         let mut all = Vec::new();
-        for folder in layout::project_folders(snapshot).iter().skip(1) {
-            // A template's pyproject.toml need not be TOML, and then does not mention zvic.
-            let mentions_zvic = |name| {
-                snapshot.find(&format!("{folder}{name}")).is_some_and(|file| {
-                    name == "zvic.toml"
-                        || snapshot.read(file).is_ok_and(|bytes| memchr::memmem::find(&bytes, b"zvic").is_some())
-                })
-            };
-            if mentions_zvic("zvic.toml") || mentions_zvic("pyproject.toml") {
+        for folder in &folders[1..] {
+            let files = ["zvic.toml", "pyproject.toml"].map(|name| snapshot.find(&format!("{folder}{name}")));
+            if files.into_iter().flatten().any(|file| discovery::may_hold_settings(snapshot, file)) {
                 all.extend(Self::in_folder(snapshot, folder)?);
             }
         }
         let mut top = Self::nearest(snapshot, "")?;
-        top.selection.other_folders = all.iter().map(|settings: &Self| settings.selection.folder.clone()).collect();
+        top.selection.other_folders = all.iter().map(|settings| settings.selection.folder.clone()).collect();
+        if folders.len() > all.len() + 1 {
+            all.extend(top.split_off_shadowed(snapshot));
+        }
         all.push(top);
         Ok(all)
+    }
+
+    /// A project that ships a module of the same name as another is judged alone, by these settings.
+    fn split_off_shadowed(&mut self, snapshot: &Snapshot) -> Vec<Self> {
+        let shadowed = layout::find(snapshot, &self.selection).shadowed;
+        let mut folders: Vec<String> = shadowed.into_iter().map(|shadowed| shadowed.project).collect();
+        folders.dedup();
+        let mut split = Vec::new();
+        for folder in folders {
+            let mut alone = self.clone();
+            alone.selection.folder = folder.clone();
+            split.push(alone);
+            self.selection.other_folders.push(folder);
+        }
+        split
     }
 
     fn in_folder(snapshot: &Snapshot, folder: &str) -> Result<Option<Self>> {

@@ -8,10 +8,10 @@ use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{Binding, Body, Frame, Function, Returned, Scope, Summary};
 use crate::model::types::{ClassRef, Def};
+use crate::project::layout::Module;
 use crate::resolve::Api;
 use crate::resolve::exceptions::Reach;
 use crate::resolve::revision::Revision;
-use crate::source::layout::Module;
 
 const MAX_DECIDING_PARAMETERS: usize = 8;
 

@@ -1,11 +1,10 @@
 //! Release tags, and what a step from one version to another allows.
 
-use std::str::FromStr;
-
-use anyhow::{Result, anyhow, bail};
-pub use pep440_rs::Version;
+use anyhow::{Result, bail};
 
 use crate::model::change::Level;
+use crate::project::version::{self, Declared};
+pub use crate::project::version::{Version, parse_version};
 use crate::resolve::revision::Revision;
 use crate::source::ObjectId;
 use crate::source::git::Repository;
@@ -78,14 +77,6 @@ impl Release {
     }
 }
 
-pub fn parse_version(text: &str) -> Result<Version> {
-    let version = Version::from_str(text).map_err(|_| anyhow!("`{text}` is not a version as PEP 440 defines it"))?;
-    if version.release().contains(&u64::MAX) {
-        bail!("`{text}` has a number that cannot be raised");
-    }
-    Ok(version)
-}
-
 /// The release that a pre-release leads to.
 pub fn final_form(version: &Version) -> Version {
     if version.any_prerelease() {
@@ -126,24 +117,11 @@ pub fn bump_name(from: &Version, to: &Version) -> &'static str {
     }
 }
 
-/// `project.version` of the project that is being checked, unless it is dynamic.
+/// The version that the project that is being checked declares.
+pub fn declared(revision: &Revision) -> Result<Option<Declared>> {
+    version::declared(&revision.snapshot, &revision.layout)
+}
+
 pub fn project_version(revision: &Revision) -> Result<Option<Version>> {
-    let own = match &revision.layout.projects[..] {
-        [only] => only,
-        _ => &revision.selection.folder,
-    };
-    let path = format!("{own}pyproject.toml");
-    let Some(text) = revision.snapshot.text(&path)? else { return Ok(None) };
-    let document = super::document::Document::parse(&path, &text)?;
-    let found = [&["project", "version"][..], &["tool", "poetry", "version"]]
-        .into_iter()
-        .find_map(|keys| keys.iter().try_fold(document.root(), |item, key| item.get(key)));
-    // Plugins that take the version from tags leave 0.0.0 as a placeholder.
-    let found = found.filter(|item| !matches!(item.as_str(), Some("0.0.0" | "0")));
-    found
-        .map(|item| {
-            parse_version(item.as_str().unwrap_or(&item.to_string()))
-                .map_err(|error| document.error(item.span(), error))
-        })
-        .transpose()
+    Ok(declared(revision)?.map(|declared| declared.version))
 }

@@ -28,6 +28,7 @@ pub mod revision;
 pub mod spelling;
 mod stars;
 pub mod stdlib;
+mod test_modules;
 mod types;
 mod values;
 
@@ -40,7 +41,7 @@ use rustc_hash::FxHashMap;
 use crate::model::summary::{Binding, Scope, Summary};
 use crate::model::types::{ClassRef, Def, Type};
 use crate::model::{Name, with_stack};
-use crate::source::layout::Module;
+use crate::project::layout::Module;
 use item::Item;
 use names::Entity;
 use revision::Revision;
@@ -164,15 +165,16 @@ impl<'a> Api<'a> {
         self.revision.module_named(name)
     }
 
-    pub fn public_modules(&self) -> impl Iterator<Item = ModuleId> + use<'a> {
-        self.revision.layout.modules.iter().zip(0..).filter(|(module, _)| module.is_public()).map(|(_, id)| id)
+    pub fn public_modules(&self) -> impl Iterator<Item = ModuleId> {
+        let modules = 0..self.revision.layout.modules.len() as ModuleId;
+        modules.filter(|&module| self.module(module).is_public() && !self.is_test_module(module))
     }
 
     /// The file of a module, or the first file in a namespace package.
     pub fn module_path(&self, id: ModuleId) -> Option<String> {
         let modules = &self.revision.layout.modules[id as usize..];
         let mut inside = modules.iter().take_while(|module| crate::model::is_within(&module.name, &modules[0].name));
-        inside.find_map(|module| module.files().next().map(|file| file.path.clone()).or(module.compiled.clone()))
+        inside.find_map(|module| Some(module.any_file()?.path.clone()))
     }
 
     pub fn module_of(&self, def: Def) -> ModuleId {

@@ -10,7 +10,8 @@ use super::ModuleId;
 use crate::extract::{self, Unreadable};
 use crate::model::change::Problem;
 use crate::model::summary::Summary;
-use crate::source::layout::{self, Layout, Selection};
+use crate::project::layout::{self, Layout};
+use crate::project::selection::Selection;
 use crate::source::{self, Content, File, Reader, Snapshot};
 
 pub struct Failure {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Content, File, Snapshot, is_relevant};
+use super::{Content, File, Snapshot, is_native, is_relevant};
 use crate::extract::limits::{MAX_FILE_BYTES, check_size};
 
 const MAX_SOURCE_BYTES: u64 = 1 << 30;
@@ -25,12 +25,13 @@ pub fn snapshot(path: &Path) -> Result<Snapshot> {
         _ => members.read_tar(flate2::read::MultiGzDecoder::new(file)),
     };
     read.with_context(|| format!("cannot read the archive {label}"))?;
-    if label.ends_with(".whl") {
+    let is_installed = label.ends_with(".whl");
+    if is_installed {
         install_wheel(&mut members.files)
     } else {
         strip_top_folder(&mut members.files)
     }
-    Ok(Snapshot::new(&label, members.files, None))
+    Ok(Snapshot { is_installed, ..Snapshot::new(&label, members.files, None) })
 }
 
 #[derive(Default)]
@@ -79,12 +80,13 @@ impl Members {
             return Ok(());
         }
         let mut bytes = Vec::new();
-        if !name.ends_with(b".so") && !name.ends_with(b".pyd") {
-            member
-                .take(MAX_FILE_BYTES + 1)
-                .read_to_end(&mut bytes)
-                .with_context(|| String::from_utf8_lossy(name).into_owned())?;
-        }
+        let is_cython = name.ends_with(b".pyx") || name.ends_with(b".pxi");
+        let read = if is_native(name) && !is_cython && !is_link {
+            checksum(member, &mut bytes)
+        } else {
+            member.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map(drop)
+        };
+        read.with_context(|| String::from_utf8_lossy(name).into_owned())?;
         self.bytes += bytes.len() as u64;
         if self.bytes > MAX_SOURCE_BYTES {
             bail!("it holds more than the limit of {} GiB of source", MAX_SOURCE_BYTES >> 30);
@@ -94,6 +96,14 @@ impl Members {
         self.files.push(File::new(name.strip_prefix(b"./").unwrap_or(name), content, is_link));
         Ok(())
     }
+}
+
+/// Stands in for a file that may be huge, and is only ever compared.
+fn checksum(member: impl Read, into: &mut Vec<u8>) -> std::io::Result<()> {
+    let mut reader = flate2::CrcReader::new(member.take(MAX_UNPACKED_BYTES));
+    let length = std::io::copy(&mut reader, &mut std::io::sink())?;
+    into.extend(length.to_le_bytes().into_iter().chain(reader.crc().sum().to_le_bytes()));
+    Ok(())
 }
 
 /// Moves what `NAME.data/purelib` and `platlib` hold to the top, as an installer does.

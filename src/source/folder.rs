@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::{Content, File, Snapshot, is_relevant};
+use super::{Content, File, Snapshot, Unlisted, is_relevant};
 
 /// The relevant files below `root` that `keep` admits, by relative path and whether it is a folder.
 ///
@@ -49,8 +49,13 @@ pub fn walk(root: &Path, keep: &mut dyn FnMut(&[u8], bool) -> Result<bool>) -> R
 /// With `package`, the folder is that package itself rather than a project around it.
 pub fn snapshot(root: &Path, package: Option<&str>) -> Result<Snapshot> {
     let mut snapshot = Snapshot::new(&root.display().to_string(), walk(root, &mut |_, _| Ok(true))?, None);
-    if let Some(package) = package {
-        snapshot.files.iter_mut().for_each(|file| file.path = format!("{package}/{}", file.path));
+    match package {
+        Some(package) => {
+            for file in &mut snapshot.files {
+                file.path = format!("{package}/{}", file.path);
+            }
+        }
+        None => snapshot.unlisted = Unlisted::Disk(root.to_owned()),
     }
     Ok(snapshot)
 }

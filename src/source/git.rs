@@ -3,18 +3,19 @@
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail};
 use gix::ObjectId;
 
-use super::{Snapshot, index, tree, worktree};
+use super::{Snapshot, Unlisted, index, tree, worktree};
 use crate::extract::{Unreadable, limits};
 
 pub const UNSHALLOW: &str = "git fetch --unshallow --tags";
 
 pub struct Repository {
     pub(super) git: gix::Repository,
-    index: OnceCell<gix::index::File>,
+    index: OnceCell<Arc<gix::index::File>>,
 }
 
 impl Repository {
@@ -169,9 +170,9 @@ impl Repository {
             gix::object::Kind::Tree => (None, id),
             kind => bail!("`{label}` is a {kind}, not a commit"),
         };
-        let files =
-            tree::list(&self.git, root, b"", self.index.get()).with_context(|| format!("cannot read {label}"))?;
-        Ok(Snapshot { commit, ..self.with_files(label, files) })
+        let files = tree::list(&self.git, root, b"", self.index.get().map(Arc::as_ref))
+            .with_context(|| format!("cannot read {label}"))?;
+        Ok(Snapshot { commit, unlisted: Unlisted::Tree(root), ..self.with_files(label, files) })
     }
 
     /// `HEAD`, or nothing before the first commit.
@@ -180,18 +181,22 @@ impl Repository {
     }
 
     pub fn staged(&self) -> Result<Snapshot> {
-        Ok(self.with_files("staged", index::list(&self.git, self.index()?)?))
+        let index = self.index()?;
+        let files = index::list(&self.git, index)?;
+        Ok(Snapshot { unlisted: Unlisted::Index(index.clone()), ..self.with_files("staged", files) })
     }
 
     pub fn working_tree(&self) -> Result<Snapshot> {
-        Ok(self.with_files("working tree", worktree::list(&self.git, self.index()?)?))
+        let files = worktree::list(&self.git, self.index()?)?;
+        let unlisted = self.workdir().map_or(Unlisted::Nowhere, |top| Unlisted::Disk(top.to_owned()));
+        Ok(Snapshot { unlisted, ..self.with_files("working tree", files) })
     }
 
     fn with_files(&self, label: &str, files: Vec<super::File>) -> Snapshot {
         Snapshot::new(label, files, Some(self.git.clone().into_sync()))
     }
 
-    fn index(&self) -> Result<&gix::index::File> {
+    fn index(&self) -> Result<&Arc<gix::index::File>> {
         if self.workdir().is_none() {
             bail!("this is a bare repository, with no index or working tree; name two revisions");
         }
@@ -199,7 +204,7 @@ impl Repository {
             return Ok(index);
         }
         let index = index::open(&self.git)?;
-        Ok(self.index.get_or_init(|| index))
+        Ok(self.index.get_or_init(|| Arc::new(index)))
     }
 }
 

@@ -1,11 +1,9 @@
 //! Revisions, the index, the working tree, folders and archives as files with content IDs.
 
 pub mod archive;
-mod build_config;
 pub mod folder;
 pub mod git;
 mod index;
-pub mod layout;
 mod links;
 mod ranges;
 pub mod tags;
@@ -27,9 +25,22 @@ pub const ACCEPTED_FILE: &str = ".zvic-accepted.toml";
 pub struct Snapshot {
     pub label: String,
     pub commit: Option<ObjectId>,
+    /// It is a wheel, so every path in it is a path that Python imports from.
+    pub is_installed: bool,
     /// Sorted by path.
     files: Vec<File>,
     repository: Option<gix::ThreadSafeRepository>,
+    unlisted: Unlisted,
+}
+
+/// Where to find a file that is not worth listing, when build settings name one.
+#[derive(Default, Clone)]
+enum Unlisted {
+    #[default]
+    Nowhere,
+    Tree(ObjectId),
+    Index(Arc<gix::index::File>),
+    Disk(PathBuf),
 }
 
 #[derive(Debug, Clone)]
@@ -52,18 +63,24 @@ pub enum Content {
 
 /// Whether a file of this name is worth listing.
 pub fn is_relevant(path: &[u8]) -> bool {
-    let endings: [&[u8]; 9] = [
-        b".py",
-        b".pyi",
-        b".pyx",
-        b".so",
-        b".pyd",
-        b"pyproject.toml",
-        b"setup.cfg",
-        b"zvic.toml",
-        ACCEPTED_FILE.as_bytes(),
-    ];
-    endings.iter().any(|ending| path.ends_with(ending))
+    let name = &path[memchr::memrchr(b'/', path).map_or(0, |slash| slash + 1)..];
+    matches!(ending(name), b"py" | b"pyi")
+        || is_native(name)
+        || matches!(
+            name,
+            b"pyproject.toml" | b"setup.cfg" | b"MANIFEST.in" | b"meson.build" | b"Cargo.toml" | b".gitignore"
+        )
+        || name == b"zvic.toml"
+        || name == ACCEPTED_FILE.as_bytes()
+}
+
+/// An extension module or its source. All that matters of one is whether it has changed.
+fn is_native(path: &[u8]) -> bool {
+    matches!(ending(path), b"so" | b"pyd" | b"pyx" | b"pxd" | b"pxi" | b"c" | b"cc" | b"cpp" | b"rs")
+}
+
+fn ending(path: &[u8]) -> &[u8] {
+    memchr::memrchr(b'.', path).map_or(&[], |dot| &path[dot + 1..])
 }
 
 /// The ID that git would give these bytes.
@@ -96,7 +113,7 @@ impl Snapshot {
 
     fn new(label: &str, mut files: Vec<File>, repository: Option<gix::ThreadSafeRepository>) -> Self {
         files.sort_by(|a, b| a.path.cmp(&b.path));
-        let mut snapshot = Self { label: label.to_owned(), commit: None, files, repository };
+        let mut snapshot = Self { files, repository, ..Self::empty(label) };
         links::resolve(&mut snapshot);
         snapshot
     }
@@ -124,6 +141,33 @@ impl Snapshot {
             .read(&file.content)
             .map_err(|error| anyhow!(error.message))
             .with_context(|| format!("{} in {}", file.path, self.label))
+    }
+
+    /// Reads a file whether it is listed or not. An archive keeps only those that are.
+    pub fn read_any(&self, path: &str) -> Option<Vec<u8>> {
+        let content = match (self.find(path), &self.unlisted) {
+            (Some(file), _) => file.content.clone(),
+            (None, Unlisted::Tree(root)) => {
+                let git = self.repository.as_ref()?.to_thread_local();
+                Content::Blob(git.find_tree(*root).ok()?.lookup_entry(path.split('/')).ok()??.object_id())
+            }
+            (None, Unlisted::Index(index)) => Content::Blob(index.entry_by_path(path.into())?.id),
+            (None, Unlisted::Disk(root)) => {
+                let real = root.join(path).canonicalize().ok()?;
+                let is_inside = real.starts_with(root.canonicalize().ok()?) && real.is_file();
+                Content::Disk(is_inside.then_some(real)?)
+            }
+            (None, Unlisted::Nowhere) => return None,
+        };
+        self.reader().read(&content).ok()
+    }
+
+    /// Whether a file has the same bytes as one in `other`. What cannot be read differs.
+    pub fn has_same_bytes(&self, own: &File, other: &Self, theirs: &File) -> bool {
+        match (&own.content, &theirs.content) {
+            (Content::Blob(own), Content::Blob(theirs)) => own == theirs,
+            _ => self.read(own).is_ok_and(|own| other.read(theirs).is_ok_and(|theirs| own == theirs)),
+        }
     }
 
     /// The text of a settings file, if there is one at `path`.

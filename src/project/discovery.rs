@@ -1,0 +1,42 @@
+//! Which folders of a repository are projects.
+
+use super::folder::{prefixes, split};
+use super::guess;
+use crate::source::{File, Snapshot};
+
+const PROJECT_FILES: [&str; 4] = ["pyproject.toml", "setup.cfg", "setup.py", "zvic.toml"];
+
+/// The top folder, and each one with build settings that is not inside a package, tests or docs.
+/// One with settings for zvic counts wherever it lies. Each is empty or ends in `/`.
+pub fn project_folders(snapshot: &Snapshot) -> Vec<String> {
+    let mut folders = vec![String::new()];
+    for file in snapshot.files() {
+        let (folder, name) = split(&file.path);
+        // A folder such as `{{ name }}` is a template.
+        if folder.is_empty() || !PROJECT_FILES.contains(&name) || folder.contains('{') {
+            continue;
+        }
+        let is_package = |path: &str| snapshot.find(&format!("{path}/__init__.py")).is_some();
+        let is_in_package = prefixes(folder).any(is_package);
+        let is_aside = folder.split('/').any(|part| part.starts_with('.') || !guess::is_plausible_folder(part));
+        if !(is_in_package || is_aside) || (!is_package(folder) && may_hold_settings(snapshot, file)) {
+            folders.push(format!("{folder}/"));
+        }
+    }
+    folders.sort();
+    folders.dedup();
+    folders
+}
+
+/// Told without parsing, since a test's pyproject.toml need not be valid.
+pub fn may_hold_settings(snapshot: &Snapshot, file: &File) -> bool {
+    let is_setting = |line: &str| {
+        let line = line.trim_start().trim_start_matches(['[', ' ']);
+        line.starts_with("tool.zvic") || line.starts_with("zvic.") || line.starts_with("zvic =")
+    };
+    match split(&file.path).1 {
+        "zvic.toml" => true,
+        "pyproject.toml" => snapshot.text(&file.path).ok().flatten().is_some_and(|text| text.lines().any(is_setting)),
+        _ => false,
+    }
+}
