@@ -58,6 +58,7 @@ fn combine(one: Judgement, other: Judgement) -> Judgement {
     first.refused.extend(second.refused);
     first.outcome.changes.extend(second.outcome.changes);
     first.outcome.problems.extend(second.outcome.problems);
+    first.outcome.unchecked.extend(second.outcome.unchecked);
     first.outcome.warnings.extend(second.outcome.warnings);
     first.outcome.modules += second.outcome.modules;
     change::sort(&mut first.outcome.changes);

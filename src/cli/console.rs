@@ -75,6 +75,9 @@ impl Console {
         for warning in &outcome.warnings {
             self.warn(warning);
         }
+        for unchecked in &outcome.unchecked {
+            self.warn(&unchecked.to_string());
+        }
         self.problems(&outcome.problems);
     }
 

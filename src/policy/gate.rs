@@ -8,6 +8,7 @@ use super::accepted::Accepted;
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
 use super::shortcut::have_same_interface;
+use super::unchecked;
 use super::versions::{self, Release, Version};
 use crate::model::change::{Change, Level};
 use crate::model::is_within;
@@ -112,6 +113,7 @@ pub fn judge(
     let [old_api, new_api] = apis.map(ManuallyDrop::new);
     let since_baseline = outcome.changes.clone();
     keep_fresh_problems(&mut outcome, &parents, &new);
+    keep_fresh_unchecked(&mut outcome, &parents, &new);
     let accepted = if released.is_some() {
         Accepted::since(&old.snapshot, &new.snapshot)?
     } else {
@@ -194,6 +196,15 @@ fn keep_fresh_problems(outcome: &mut Outcome, parents: &[Revision], new: &Revisi
     }
     outcome.warnings.sort();
     outcome.warnings.dedup();
+}
+
+/// A module is named as unchecked by the commit that changes it, and not again by each later one.
+fn keep_fresh_unchecked(outcome: &mut Outcome, parents: &[Revision], new: &Revision) {
+    let parent = &parents[0];
+    outcome
+        .unchecked
+        .retain(|gone| new.layout.module(&gone.module).is_none() && parent.layout.module(&gone.module).is_some());
+    outcome.unchecked.extend(unchecked::changed(parent, new));
 }
 
 /// Drops the changes that `parent` has already.

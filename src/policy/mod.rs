@@ -8,4 +8,5 @@ pub mod outcome;
 pub mod release;
 pub mod settings;
 mod shortcut;
+pub mod unchecked;
 pub mod versions;

@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::settings::Settings;
+use super::unchecked::{self, Unchecked};
 use super::{focus, shortcut};
 use crate::compare;
 use crate::model::change::{self, Change, Level, Problem};
@@ -23,6 +24,8 @@ pub struct Outcome {
     pub changes: Vec<Change>,
     /// Files that are new or changed and could not be read. With any, nothing passes.
     pub problems: Vec<Problem>,
+    /// Changed modules that are not Python that zvic could read. They fail nothing.
+    pub unchecked: Vec<Unchecked>,
     pub warnings: Vec<String>,
     pub modules: usize,
 }
@@ -36,18 +39,14 @@ impl Label {
 impl Outcome {
     pub fn unchanged(old: &Revision, new: &Revision) -> Self {
         let modules = |revision: &Revision| {
-            revision
-                .layout
-                .modules
-                .iter()
-                .filter(|module| module.is_checked() && (module.files().next().is_some() || module.compiled.is_some()))
-                .count()
+            revision.layout.modules.iter().filter(|module| module.is_checked() && module.any_file().is_some()).count()
         };
         Self {
             old: Label::of(old),
             new: Label::of(new),
             changes: Vec::new(),
             problems: Vec::new(),
+            unchecked: unchecked::changed(old, new),
             warnings: Vec::new(),
             modules: if new.has_package() { modules(new) } else { modules(old) },
         }
@@ -111,6 +110,7 @@ pub fn compare_edited<'a>(
 
 fn graded(changes: Vec<Change>, old: &Api, new: &Api, settings: &Settings) -> Outcome {
     let mut outcome = Outcome { changes, ..Outcome::unchanged(old.revision, new.revision) };
+    outcome.unchecked.extend(unchecked::take_guessed(&mut outcome.changes, old.revision, new.revision));
     outcome.changes.iter_mut().for_each(|change| settings.grade(change));
     change::sort(&mut outcome.changes);
     (outcome.problems, outcome.warnings) = failures(old.revision, new.revision);
@@ -119,7 +119,7 @@ fn graded(changes: Vec<Change>, old: &Api, new: &Api, settings: &Settings) -> Ou
 
 /// The problems and the warnings about files that could not be read.
 pub fn failures(old: &Revision, new: &Revision) -> (Vec<Problem>, Vec<String>) {
-    let (mut problems, mut warnings) = (Vec::new(), Vec::new());
+    let (mut problems, mut warnings) = (unchecked::shadowed(old, new), Vec::new());
     let failure_of = |revision: &Revision, file: &SourceFile| revision.outcome(file).is_err();
     for (file, failure) in new.failures() {
         let is_old_news = old

@@ -14,6 +14,10 @@ pub fn render(report: &Report) -> String {
         )
     });
     let mut out: String = problems.chain(outcome.changes.iter().map(|change| entry(change, report.passed))).collect();
+    for module in &outcome.unchecked {
+        let title = format!("{} is unchecked", module.module);
+        out += &annotation("warning", Some((&module.path, 1)), &title, std::slice::from_ref(&module.message));
+    }
     if !report.closing.is_empty() {
         out += &annotation(if report.passed { "notice" } else { "error" }, None, "zvic", &report.closing);
     }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::Report;
 use crate::model::change::{Change, Level, Problem};
 use crate::policy::outcome::Label;
+use crate::policy::unchecked::Unchecked;
 
 pub const FORMAT: u32 = 1;
 
@@ -16,6 +17,8 @@ struct Object<'a> {
     verdict: Level,
     passed: bool,
     problems: &'a [Problem],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    unchecked: &'a [Unchecked],
     changes: &'a [Change],
     #[serde(flatten)]
     details: &'a serde_json::Map<String, serde_json::Value>,
@@ -30,6 +33,7 @@ pub fn render(report: &Report) -> String {
         verdict: outcome.verdict(),
         passed: report.passed,
         problems: &outcome.problems,
+        unchecked: &outcome.unchecked,
         changes: &outcome.changes,
         details: &report.details,
     })

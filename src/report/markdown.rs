@@ -38,6 +38,9 @@ pub fn render(report: &Report) -> String {
             .map(|problem| format!("- {}: {}\n", code(&problem.path), prose(&problem.message)))
             .collect(),
     );
+    let unchecked =
+        outcome.unchecked.iter().map(|module| format!("- {}: {}\n", code(&module.module), prose(&module.message)));
+    section(&mut out, "Unchecked", unchecked.collect());
     if !report.closing.is_empty() {
         out += &format!("\n{}", fenced("text", &report.closing, ""));
     }

@@ -53,7 +53,7 @@ impl Report<'_> {
 
     /// What follows the verdict in the last line, which must be enough on its own.
     fn summary(&self) -> String {
-        let Outcome { changes, problems, modules, .. } = self.outcome;
+        let Outcome { changes, problems, unchecked, modules, .. } = self.outcome;
         let count = |level| changes.iter().filter(|change| change.level == level).count();
         let counts = [
             (count(Level::Breaking), "breaking"),
@@ -83,6 +83,9 @@ impl Report<'_> {
         };
         if breaks().next().is_some() && breaks().all(|change| !change.proven) {
             text += " Unproven.";
+        }
+        if !unchecked.is_empty() {
+            text += &format!(" {} unchecked.", counted(unchecked.len(), "changed module"));
         }
         match self.needs.filter(|_| self.outcome.verdict() != Level::None) {
             _ if !problems.is_empty() => text + &format!(" {} could not be read.", counted(problems.len(), "file")),

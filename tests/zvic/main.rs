@@ -14,4 +14,5 @@ mod limits;
 mod release;
 mod repositories;
 mod settings;
+mod shipped;
 mod support;
