@@ -102,7 +102,7 @@ fn drop_stale(
     let Some((release, changes)) = judgement.baseline.as_ref().zip(judgement.since_baseline.as_ref()) else {
         return Ok(0);
     };
-    let snapshot = repository.revision(&format!("refs/tags/{}", release.tag))?;
+    let snapshot = repository.snapshot(release.commit, &release.tag)?;
     let released = Accepted::read(&snapshot).unwrap_or_default();
     let modules =
         [&snapshot, &proposal.new].map(|snapshot| layout::find(snapshot, &settings.selection).modules).concat();
@@ -113,12 +113,9 @@ fn drop_stale(
                 && crate::model::is_within(&entry.symbol, &module.name)
         })
     };
+    let names = settings.tag_names(&proposal.new);
     let follows_older = |entry: &Entry| {
-        entry
-            .after
-            .as_ref()
-            .and_then(|tag| settings.tag_pattern.version_of(tag))
-            .is_some_and(|version| version < release.version)
+        entry.after.as_ref().and_then(|tag| names.version_of(tag)).is_some_and(|version| version < release.version)
     };
     Ok(file.drop_where(|entry| {
         is_checked(entry)

@@ -7,8 +7,9 @@ use anyhow::{Context as _, Result, anyhow, bail};
 use super::{Context, Status};
 use crate::extract::decode;
 use crate::history::{self, Point, Range, listing};
-use crate::policy::outcome;
 use crate::policy::settings::Settings;
+use crate::policy::tags::Tags;
+use crate::policy::{baseline, outcome};
 use crate::report::history::{self as text, LISTING_HEADER};
 use crate::report::json;
 use crate::source::ObjectId;
@@ -47,9 +48,12 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         None => repository.head_snapshot()?,
     };
     let settings = context.options.settings(&snapshot, &repository.prefix())?;
-    let points = match &args.range {
-        Some(range) => {
-            let (range, releases) = (Range::parse(range)?, history::releases(&repository, &settings)?);
+    let revision = context.store.revision(snapshot, &settings.selection);
+    let needs_tags = args.range.is_some() || args.since;
+    let tags = needs_tags.then(|| Tags::read(&repository, &settings, &revision.layout)).transpose()?;
+    let points = match args.range.as_ref().zip(tags.as_ref()) {
+        Some((range, tags)) => {
+            let (range, releases) = (Range::parse(range)?, history::releases(tags)?);
             range.require_any(&releases)?;
             history::load(
                 releases.into_iter().filter(|release| range.contains(release)),
@@ -58,13 +62,15 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
                 &settings,
             )?
         }
-        None => vec![Point { release: None, revision: context.store.revision(snapshot, &settings.selection) }],
+        None => vec![Point { release: None, revision }],
     };
     let newest = &points.last().context("no revision to list")?.revision;
     context.describe(newest);
     outcome::require_package(&[newest])?;
-    let earlier =
-        if args.since { releases_up_to(newest.snapshot.commit, &repository, &settings, context)? } else { Vec::new() };
+    let earlier = match &tags {
+        Some(tags) if args.since => releases_up_to(newest.snapshot.commit, tags, &settings, context)?,
+        _ => Vec::new(),
+    };
     let mut problems = history::problems(points.iter().chain(&earlier).map(|point| &point.revision));
     problems.sort();
     problems.dedup();
@@ -92,19 +98,20 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     Ok(Status::of(diff.is_some(), problems.is_empty()))
 }
 
-/// The final releases up to the latest one that the commit, or else `HEAD`, descends from.
+/// The final releases up to the baseline of the commit, or else of `HEAD`.
 fn releases_up_to(
     commit: Option<ObjectId>,
-    repository: &Repository,
+    tags: &Tags,
     settings: &Settings,
     context: &Context,
 ) -> Result<Vec<Point<'static>>> {
-    let releases = history::releases(repository, settings)?;
-    let latest = settings.tag_pattern.latest_reachable(repository, commit.or(repository.head()?).as_slice())?;
-    let earlier = releases.into_iter().filter(|release| {
-        release.is_final() && latest.as_ref().is_some_and(|latest| release.version <= latest.version)
+    let mut releases = history::releases(tags)?;
+    let latest = baseline::find(tags, commit.or(tags.repository.head()?).as_slice())?;
+    context.describe_baseline(latest.as_ref(), "no release binds the commit");
+    releases.retain(|release| {
+        release.is_final() && latest.as_ref().is_some_and(|latest| release.version <= latest.release.version)
     });
-    history::load(earlier, repository, context.store, settings)
+    history::load(releases, tags.repository, context.store, settings)
 }
 
 fn read_listing(path: &Path) -> Result<String> {

@@ -5,13 +5,14 @@ use anyhow::{Context as _, Result};
 use super::{Context, Status};
 use crate::model::change;
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
+use crate::policy::tags::Tags;
 use crate::report::{Format, Report};
 use crate::source::ACCEPTED_FILE;
 use crate::source::git::Repository;
 
 /// Refuse a commit that breaks the released interface
 ///
-/// Compares the latest reachable release tag, or else HEAD, with what is staged. A break fails the
+/// Compares the highest release that binds the commit, or else HEAD, with what is staged. A break fails the
 /// check unless HEAD has it already, it is accepted, or the version has been raised enough.
 /// Prints nothing when it passes.
 #[derive(clap::Args)]
@@ -30,6 +31,16 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let format = context.options.format;
     let depth = if format == Format::Text { Depth::Verdict } else { Depth::Report };
     let projects = context.options.settings_for_each_project(&proposal.new)?;
+    for settings in projects.iter().filter(|_| context.options.verbose > 0) {
+        let revision = context.store.revision(proposal.new.clone(), &settings.selection);
+        let tags = Tags::read(&repository, settings, &revision.layout)?;
+        context.describe(&revision);
+        context.describe_tags(&tags);
+        context.describe_baseline(
+            proposal.baseline(&tags)?.as_ref(),
+            "no release binds the commit, so its parent stands in",
+        );
+    }
     let judgements = projects
         .iter()
         .map(|settings| gate::judge(&repository, context.store, &proposal, settings, depth))

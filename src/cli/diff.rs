@@ -11,6 +11,7 @@ use crate::model::is_identifier;
 use crate::policy::accepted::Accepted;
 use crate::policy::outcome::{self, Outcome};
 use crate::policy::settings::Settings;
+use crate::policy::tag_names::TagNames;
 use crate::policy::versions::{self, Version};
 use crate::report::Report;
 use crate::resolve::Api;
@@ -83,7 +84,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
 }
 
 fn needed_bump(old: &Revision, outcome: &Outcome, settings: &Settings) -> Option<&'static str> {
-    let known = settings.tag_pattern.version_of(old.label()).or_else(|| versions::project_version(old).ok().flatten());
+    let known = TagNames::new(&settings.tag_patterns, &old.layout)
+        .version_of(old.label())
+        .or_else(|| versions::declared_if_valid(old));
     let version = known.unwrap_or_else(|| Version::new([1]));
     (!settings.numbers_promise_nothing)
         .then(|| versions::bump_name(&version, &versions::least_after(&version, outcome.verdict())))

@@ -3,10 +3,9 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result};
 
-use super::{Context, Status, release};
-use crate::policy::release::Candidate;
+use super::{Context, Status, pre_push};
 use crate::report::visible;
 use crate::source::git::Repository;
 
@@ -47,7 +46,7 @@ enum Action {
     /// Judge each release tag in a push; this is what the pre-push hook runs
     #[command(after_help = "Examples:\n  zvic hook pre-push || exit $?    As a line in your own pre-push hook")]
     PrePush {
-        /// The remote's name and address, which git passes and zvic does not need
+        /// The remote's name and address, as git passes them
         #[arg(hide = true)]
         remote: Vec<String>,
     },
@@ -61,12 +60,10 @@ enum Found {
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
-    match args.action {
+    match &args.action {
         Action::Install => install(&repository, context),
         Action::Uninstall => uninstall(&repository, context),
-        Action::PrePush { .. } => pushed_refs()?
-            .iter()
-            .try_fold(Status::Passed, |status, pushed| Ok(status.max(judge_push(pushed, &repository, context)?))),
+        Action::PrePush { remote } => pre_push::run(remote, &repository, context),
     }
 }
 
@@ -157,70 +154,4 @@ fn uninstall(repository: &Repository, context: &Context) -> Result<Status> {
         std::fs::remove_file(&record).with_context(|| format!("cannot remove {}", record.display()))?;
     }
     Ok(Status::Passed)
-}
-
-struct Pushed {
-    /// What is pushed, as an object ID or a ref.
-    local: String,
-    remote_ref: String,
-    /// What the remote has under that name.
-    remote: Option<String>,
-}
-
-/// git writes a line for each ref. The pre-commit framework has read those, and sets variables.
-fn pushed_refs() -> Result<Vec<Pushed>> {
-    let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-    if let Some((remote_ref, local)) =
-        variable("PRE_COMMIT_REMOTE_BRANCH").zip(variable("PRE_COMMIT_TO_REF").or(variable("PRE_COMMIT_LOCAL_BRANCH")))
-    {
-        return Ok(vec![Pushed { local, remote_ref, remote: None }]);
-    }
-    let mut input = Vec::new();
-    std::io::copy(&mut std::io::stdin(), &mut input).context("cannot read the list of pushed refs")?;
-    let exists = |id: &str| id.bytes().any(|digit| digit != b'0');
-    let mut pushed = Vec::new();
-    for line in String::from_utf8_lossy(&input).lines().filter(|line| !line.trim().is_empty()) {
-        // The local name comes first and is as the user typed it, spaces and all.
-        let [remote, remote_ref, local, _] = line.trim_end().rsplitn(4, ' ').collect::<Vec<_>>()[..] else {
-            bail!("`{line}` is not a line that git gives a pre-push hook")
-        };
-        pushed.extend(exists(local).then(|| Pushed {
-            local: local.to_owned(),
-            remote_ref: remote_ref.to_owned(),
-            remote: exists(remote).then(|| remote.to_owned()),
-        }));
-    }
-    Ok(pushed)
-}
-
-fn judge_push(pushed: &Pushed, repository: &Repository, context: &Context) -> Result<Status> {
-    let Some(tag) = pushed
-        .remote_ref
-        .strip_prefix("refs/tags/")
-        .filter(|tag| tag.contains(|character: char| character.is_ascii_digit()))
-    else {
-        return Ok(Status::Passed);
-    };
-    let Some(commit) = repository.commit_if_any(&pushed.local)? else { return Ok(Status::Passed) };
-    let snapshot = repository.snapshot(commit, tag)?;
-    let mut status = Status::Passed;
-    let projects = context.options.settings_for_each_project(&snapshot)?;
-    for settings in &projects {
-        let Some(version) = settings.tag_pattern.version_of(tag) else { continue };
-        if projects.len() > 1 && !context.store.revision(snapshot.clone(), &settings.selection).has_package() {
-            continue;
-        }
-        let mut judgement =
-            Candidate { repository, store: context.store, settings, commit, snapshot: snapshot.clone() }
-                .judge(Some(&version), false)?;
-        if pushed.remote.as_ref().is_some_and(|remote| repository.commit(remote).ok() != Some(commit)) {
-            judgement.refusals.push(format!("the remote already has {tag} on another commit"));
-        }
-        let verdict = release::status_of(&judgement);
-        if verdict != Status::Passed {
-            context.console.print(&release::render(judgement, settings, context))?;
-        }
-        status = status.max(verdict);
-    }
-    Ok(status)
 }

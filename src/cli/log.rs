@@ -22,9 +22,7 @@ pub struct Args {
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("log")?;
     let repository = Repository::open()?;
-    let head = repository.head_snapshot()?;
-    let settings = context.options.settings(&head, &repository.prefix())?;
-    let points = history::with_head(&repository, head, context.store, &settings)?;
+    let (settings, points) = context.releases_and_head(&repository)?;
     let apis = history::apis(&points);
     let timeline = Timeline { points: &points, apis: &apis, settings: &settings };
     let problems = history::problems(points.iter().map(|point| &point.revision));

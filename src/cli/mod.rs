@@ -9,6 +9,7 @@ mod explain;
 mod hook;
 mod log;
 mod options;
+mod pre_push;
 mod progress;
 mod release;
 mod uses;
@@ -21,7 +22,11 @@ use std::process::ExitCode;
 use anyhow::{Context as _, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::history::{self, Point};
+use crate::policy::settings::Settings;
+use crate::policy::tags::Tags;
 use crate::resolve::revision::Store;
+use crate::source::git::Repository;
 use console::Console;
 
 /// Each thread reserves this much, and touches only what it needs.
@@ -98,6 +103,20 @@ struct Context {
     store: &'static Store,
 }
 
+impl Context {
+    /// For the commands that look at every release.
+    fn releases_and_head(&self, repository: &Repository) -> Result<(Settings, Vec<Point<'static>>)> {
+        let head = repository.head_snapshot()?;
+        let settings = self.options.settings(&head, &repository.prefix())?;
+        let head = self.store.revision(head, &settings.selection);
+        let tags = Tags::read(repository, &settings, &head.layout)?;
+        self.describe(&head);
+        self.describe_tags(&tags);
+        let points = history::with_head(&tags, head, self.store, &settings)?;
+        Ok((settings, points))
+    }
+}
+
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     // It lives as long as the process: freeing every summary would only delay the exit.
@@ -144,4 +163,9 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
             context.console.print(&String::from_utf8_lossy(&script)).map(|()| Status::Passed)
         }
     }
+}
+
+/// An environment variable that is set to something.
+fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.is_empty())
 }

@@ -6,8 +6,10 @@ use super::{Context, Status};
 use crate::model::change::Level;
 use crate::policy::release::{Candidate, Judgement};
 use crate::policy::settings::Settings;
+use crate::policy::tags::Tags;
 use crate::policy::versions;
 use crate::report::{Format, Report};
+use crate::source::Snapshot;
 use crate::source::git::Repository;
 
 /// Print the least next version, or judge a version number
@@ -37,88 +39,108 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
     let commit = repository.commit(&args.rev)?;
     let snapshot = repository.snapshot(commit, &args.rev)?;
-    let mut settings = context.options.settings(&snapshot, &repository.prefix())?;
-    // In a repository of several projects, a tag's name says which one is meant.
-    if let Some(tag) = args
-        .version
-        .as_ref()
-        .filter(|tag| versions::parse_version(tag).is_err() && settings.tag_pattern.version_of(tag).is_none())
-    {
-        settings = context
-            .options
-            .settings_for_each_project(&snapshot)?
-            .into_iter()
-            .find(|other| other.tag_pattern.version_of(tag).is_some())
-            .unwrap_or(settings);
-    }
-    let version = args
-        .version
-        .as_ref()
-        .map(|text| settings.tag_pattern.version_of(text).map_or_else(|| versions::parse_version(text), Ok))
-        .transpose()?;
-    let candidate = Candidate { repository: &repository, store: context.store, settings: &settings, commit, snapshot };
-    let judgement = candidate.judge(version.as_ref(), version.is_none() && !args.tag)?;
-    let status = status_of(&judgement);
-    let tag = match &args.version {
-        Some(text)
-            if text.starts_with(|first: char| !first.is_ascii_digit())
-                && settings.tag_pattern.version_of(text).is_some() =>
-        {
-            text.clone()
+    let settings = settings_for(args, &snapshot, &repository, context)?;
+    let revision = context.store.revision(snapshot, &settings.selection);
+    let tags = Tags::read(&repository, &settings, &revision.layout)?;
+    context.describe(&revision);
+    context.describe_tags(&tags);
+    let candidate = Candidate { tags: &tags, settings: &settings, commit, revision: &revision };
+    let judgement = match &args.version {
+        Some(text) => {
+            candidate.judge(&tags.names.version_of(text).map_or_else(|| versions::parse_version(text), Ok)?)?
         }
-        _ => settings.tag_pattern.tag_for(&judgement.version.to_string(), judgement.baseline.as_ref()),
+        None => candidate.suggest()?,
     };
-    let number = judgement.version.to_string();
-    let is_suggestion = version.is_none() && context.options.format == Format::Text;
-    let text = render(judgement, &settings, context);
-    if is_suggestion {
-        context.console.remark(&text);
-    }
-    context.console.print(&if !is_suggestion {
-        text
-    } else if status == Status::Passed {
-        format!("{number}\n")
+    context.describe_baseline(judgement.baseline.as_ref(), "there is no earlier release");
+
+    let version = judgement.version.clone();
+    let tag = match &args.version {
+        Some(text) if is_tag_name(text, &tags) => text.clone(),
+        _ => tags.names.tag_for(&version, judgement.baseline.as_ref().map(|baseline| &baseline.release)),
+    };
+    let purpose = if args.version.is_none() && !args.tag { Purpose::Suggest } else { Purpose::Judge };
+    let (status, text) = render(judgement, purpose, &settings, context);
+    if args.version.is_some() || context.options.format != Format::Text {
+        context.console.print(&text)?;
     } else {
-        String::new()
-    })?;
+        context.console.remark(&text);
+        if status == Status::Passed {
+            context.console.print(&format!("{version}\n"))?;
+        }
+    }
     if args.tag && status == Status::Passed {
-        create_tag(&repository, &tag, &number, &commit.to_string(), context)?;
+        create_tag(&repository, &tag, &version.to_string(), &commit.to_string(), context)?;
     }
     Ok(status)
 }
 
-pub fn status_of(judgement: &Judgement) -> Status {
-    Status::of(!judgement.refusals.is_empty(), judgement.outcome.problems.is_empty())
+fn is_tag_name(text: &str, tags: &Tags) -> bool {
+    !text.starts_with(|first: char| first.is_ascii_digit()) && tags.names.version_of(text).is_some()
+}
+
+/// In a repository of several projects, a tag's name says which one is meant.
+fn settings_for(args: &Args, snapshot: &Snapshot, repository: &Repository, context: &Context) -> Result<Settings> {
+    let nearest = context.options.settings(snapshot, &repository.prefix())?;
+    let Some(tag) = args.version.as_ref().filter(|text| versions::parse_version(text).is_err()) else {
+        return Ok(nearest);
+    };
+    let owns_it = |settings: &Settings| settings.tag_names(snapshot).version_of(tag).is_some();
+    if owns_it(&nearest) {
+        return Ok(nearest);
+    }
+    Ok(context.options.settings_for_each_project(snapshot)?.into_iter().find(owns_it).unwrap_or(nearest))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Judge,
+    /// The number is asked for in order to declare it, so it need not be declared yet.
+    Suggest,
 }
 
 /// As text, only the changes that decide the bump are shown.
-pub fn render(mut judgement: Judgement, settings: &Settings, context: &Context) -> String {
-    let (status, level, format) = (status_of(&judgement), judgement.outcome.verdict(), context.options.format);
-    let Judgement { baseline, version, least, refusals, outcome } = &mut judgement;
+pub fn render(mut judgement: Judgement, purpose: Purpose, settings: &Settings, context: &Context) -> (Status, String) {
+    let refusals = if purpose == Purpose::Suggest { judgement.refusals.clone() } else { judgement.all_refusals() };
+    let status = Status::of(!refusals.is_empty(), judgement.outcome.problems.is_empty());
+    let (level, format) = (judgement.outcome.verdict(), context.options.format);
     if format == Format::Text {
-        outcome.changes.retain(|change| change.level == level && level != Level::None);
+        judgement.outcome.changes.retain(|change| change.level == level && level != Level::None);
     }
-    let mut closing =
-        vec![baseline.as_ref().map_or("Baseline: none; this is the first release.".to_owned(), |baseline| {
-            format!("Baseline: {}", baseline.tag)
-        })];
-    closing.push(format!("Least version that the changes allow: {least}"));
+    let Judgement { version, least, outcome, disagreeing, .. } = &judgement;
+    let baseline = judgement.baseline.as_ref().map(|baseline| &baseline.release);
+    let mut closing = Vec::new();
+    match baseline {
+        Some(baseline) => closing.push(format!("Baseline: {}", baseline.tag)),
+        None if judgement.is_first => closing.push("Baseline: none; this is the first release.".to_owned()),
+        None => closing.push(format!("Baseline: none; no release is below {version}.")),
+    }
+    if baseline.is_some() || judgement.is_first {
+        closing.push(format!("Least version that the changes allow: {least}"));
+    }
     closing.extend(refusals.iter().map(|refusal| format!("{version} is refused: {refusal}.")));
-    closing.extend((status == Status::Passed).then(|| format!("{version} passes.")));
+    closing.extend(match (status, disagreeing) {
+        (Status::Passed, None) => Some(format!("{version} passes.")),
+        (Status::Passed, Some(declared)) => {
+            Some(format!("{version} passes once you commit {}.", declared.place.with(version)))
+        }
+        (Status::Failed, Some(declared)) if judgement.refusals.is_empty() => {
+            Some(format!("To go on, commit {}, and release that commit.", declared.place.with(version)))
+        }
+        _ => None,
+    });
     let needs = baseline
-        .as_ref()
         .filter(|_| !settings.numbers_promise_nothing)
         .map(|baseline| versions::bump_name(&baseline.version, &versions::least_after(&baseline.version, level)));
-    let release = serde_json::json!({"version": version.to_string(), "baseline": baseline.as_ref().map(|baseline| &baseline.tag), "least": least.to_string(), "refusals": refusals});
+    let release = serde_json::json!({
+        "version": version.to_string(),
+        "baseline": baseline.map(|baseline| &baseline.tag),
+        "least": least.to_string(),
+        "refusals": refusals,
+    });
     context.console.complain(outcome);
-    Report {
-        outcome,
-        passed: status == Status::Passed,
-        needs,
-        closing,
-        details: [("release".to_owned(), release)].into_iter().collect(),
-    }
-    .render(format, context.console.width())
+    let details = [("release".to_owned(), release)].into_iter().collect();
+    let report = Report { outcome, passed: status == Status::Passed, needs, closing, details };
+    (status, report.render(format, context.console.width()))
 }
 
 /// git makes the tag, so that the user's identity and signing settings apply.

@@ -31,9 +31,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("uses")?;
     let range = args.range.as_deref().map(Range::parse).transpose()?;
     let repository = Repository::open()?;
-    let head = repository.head_snapshot()?;
-    let settings = context.options.settings(&head, &repository.prefix())?;
-    let points = history::with_head(&repository, head, context.store, &settings)?;
+    let (settings, points) = context.releases_and_head(&repository)?;
     range.iter().try_for_each(|range| {
         range.require_any(&points.iter().filter_map(|point| point.release.clone()).collect::<Vec<_>>())
     })?;

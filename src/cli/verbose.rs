@@ -2,6 +2,8 @@
 
 use super::Context;
 use crate::model::{counted, join};
+use crate::policy::baseline::Baseline;
+use crate::policy::tags::{Aside, Tags};
 use crate::policy::versions;
 use crate::project::layout::Module;
 use crate::project::version::Source;
@@ -32,6 +34,45 @@ impl Context {
             self.console.note(&format!("{label}: {} module {} ({path})", standing(module), module.name));
         }
         self.console.note(&format!("{label}: version: {}", version_source(revision)));
+    }
+
+    /// Says which tags count as releases, and why others do not.
+    pub fn describe_tags(&self, tags: &Tags) {
+        if self.options.verbose == 0 {
+            return;
+        }
+        let span = match &tags.releases[..] {
+            [] => "none".to_owned(),
+            [only] => only.tag.clone(),
+            all @ [first, .., last] => format!("{}, from {} to {}", all.len(), first.tag, last.tag),
+        };
+        self.console.note(&format!("release tags: {span}"));
+        for (release, cause) in &tags.set_aside {
+            let cause = match cause {
+                Aside::Moving => "it is a moving tag",
+                Aside::Yanked => "it is yanked",
+                Aside::Refused => "it would be refused",
+            };
+            self.console.note(&format!("{} is no release: {cause}", release.tag));
+        }
+        if let Some((highest, _)) = tags.strangers.last() {
+            let count = counted(tags.strangers.len(), "tag");
+            self.console
+                .note(&format!("not counted: {count} of a form that `tag-pattern` lacks, such as {}", highest.tag));
+        }
+        self.console.note(&match tags.repository.default_branch() {
+            Some(branch) => format!("default branch: {}", branch.name),
+            None => "default branch: unknown, so tags on release branches bind nothing else; \
+                `git remote set-head origin --auto` tells it"
+                .to_owned(),
+        });
+    }
+
+    pub fn describe_baseline(&self, baseline: Option<&Baseline>, without: &str) {
+        if self.options.verbose > 0 {
+            let text = baseline.map_or_else(|| format!("none ({without})"), ToString::to_string);
+            self.console.note(&format!("baseline: {text}"));
+        }
     }
 }
 

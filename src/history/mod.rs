@@ -13,6 +13,7 @@ use pep440_rs::VersionSpecifiers;
 
 use crate::model::change::Problem;
 use crate::policy::settings::Settings;
+use crate::policy::tags::{self, Tags};
 use crate::policy::versions::Release;
 use crate::resolve::revision::{Revision, Store};
 use crate::source::git::{Repository, UNSHALLOW};
@@ -56,16 +57,18 @@ impl Range {
 }
 
 /// Every release, from the lowest version up. An error if there is none.
-pub fn releases(repository: &Repository, settings: &Settings) -> Result<Vec<Release>> {
-    let mut releases = settings.tag_pattern.releases(repository)?;
+pub fn releases(tags: &Tags) -> Result<Vec<Release>> {
+    let mut releases = tags.releases.clone();
     releases.dedup_by(|a, b| a.version == b.version);
-    if repository.is_shallow() {
+    if tags.repository.is_shallow() {
         bail!("this is a shallow clone, which may be hiding releases; run `{UNSHALLOW}`");
     }
     if releases.is_empty() {
-        bail!(
-            "this repository has no release tags, such as v1.2.0; fetch them with `git fetch --tags`, or set `tag-pattern`"
-        );
+        let advice = match tags.strangers.last() {
+            Some(stranger) => tags::advice_for(stranger),
+            None => "fetch them with `git fetch --tags`, or set `tag-pattern`".to_owned(),
+        };
+        bail!("this project has no release tags, such as v1.2.0; {advice}");
     }
     Ok(releases)
 }
@@ -78,7 +81,7 @@ pub fn load<'a>(
     settings: &Settings,
 ) -> Result<Vec<Point<'a>>> {
     let point = |release: Release| {
-        let snapshot = repository.snapshot(repository.tagged_commit(&release.tag)?, &release.tag)?;
+        let snapshot = repository.snapshot(release.commit, &release.tag)?;
         Ok(Point { revision: store.revision(snapshot, &settings.selection), release: Some(release) })
     };
     let points = releases.into_iter().map(point).collect::<Result<Vec<_>>>()?;
@@ -103,14 +106,9 @@ pub fn apis<'a>(points: &'a [Point<'a>]) -> Vec<crate::resolve::Api<'a>> {
 }
 
 /// Every release, then `HEAD`.
-pub fn with_head<'a>(
-    repository: &Repository,
-    head: crate::source::Snapshot,
-    store: &'a Store,
-    settings: &Settings,
-) -> Result<Vec<Point<'a>>> {
-    let mut points = load(releases(repository, settings)?, repository, store, settings)?;
-    points.push(Point { release: None, revision: store.revision(head, &settings.selection) });
+pub fn with_head<'a>(tags: &Tags, head: Revision<'a>, store: &'a Store, settings: &Settings) -> Result<Vec<Point<'a>>> {
+    let mut points = load(releases(tags)?, tags.repository, store, settings)?;
+    points.push(Point { release: None, revision: head });
     let revisions: Vec<&Revision> = points.iter().map(|point| &point.revision).collect();
     crate::policy::outcome::require_package(&revisions)?;
     store.prefetch_all(&revisions);

@@ -5,9 +5,11 @@ use std::mem::ManuallyDrop;
 use anyhow::Result;
 
 use super::accepted::Accepted;
+use super::baseline::{self, Baseline};
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
 use super::shortcut::have_same_interface;
+use super::tags::Tags;
 use super::unchecked;
 use super::versions::{self, Release, Version};
 use crate::model::change::{Change, Level};
@@ -51,6 +53,11 @@ impl Proposal {
     /// What is staged or, with `base`, the commits since the merge base with it.
     pub fn new(repository: &Repository, base: Option<&str>) -> Result<Self> {
         base.map_or_else(|| Self::staged(repository), |base| Self::pull_request(repository, base))
+    }
+
+    pub fn baseline(&self, tags: &Tags) -> Result<Option<Baseline>> {
+        let commits: Vec<ObjectId> = self.parents.iter().map(|(commit, _)| *commit).collect();
+        baseline::find(tags, &commits)
     }
 
     fn staged(repository: &Repository) -> Result<Self> {
@@ -100,13 +107,10 @@ pub fn judge(
             since_baseline: None,
         });
     }
-    let commits: Vec<ObjectId> = proposal.parents.iter().map(|(commit, _)| *commit).collect();
-    let baseline = settings.tag_pattern.latest_reachable(repository, &commits)?;
-    let released = baseline
-        .as_ref()
-        .map(|release| repository.snapshot(repository.tagged_commit(&release.tag)?, &release.tag))
-        .transpose()?
-        .map(revision);
+    let tags = Tags::read(repository, settings, &new.layout)?;
+    let baseline = proposal.baseline(&tags)?.map(|baseline| baseline.release);
+    let released =
+        baseline.as_ref().map(|release| repository.snapshot(release.commit, &release.tag)).transpose()?.map(revision);
     let old = released.as_ref().unwrap_or(&parents[0]);
     let (apis, mut outcome) = outcome::compare_edited(old, &new, settings);
     // The process ends soon, and taking these apart would only delay that.
@@ -124,7 +128,7 @@ pub fn judge(
     let promised = baseline
         .as_ref()
         .map(|release| release.version.clone())
-        .or_else(|| versions::project_version(old).ok().flatten())
+        .or_else(|| versions::declared_if_valid(old))
         .filter(|_| !settings.numbers_promise_nothing);
     let declared = if outcome.changes.iter().any(|change| settings.fail_on.fails(change.level)) {
         versions::declared(&new)?
@@ -164,15 +168,8 @@ pub fn judge(
 
 /// A repository may begin without a package. Python that changes and is never looked at may not pass.
 fn require_package(parent: &Revision, new: &Revision, proposal: &Proposal) -> Result<()> {
-    let python = |revision: &'_ Revision<'_>| {
-        revision
-            .snapshot
-            .files()
-            .iter()
-            .filter(|file| file.path.ends_with(".py"))
-            .map(|file| file.content.clone())
-            .collect::<Vec<_>>()
-    };
+    let python =
+        |revision: &Revision| -> Vec<_> { revision.library_like_files().map(|file| file.content.clone()).collect() };
     let is_owed = || {
         !new.selection.packages.is_empty()
             || (new.selection.other_folders.is_empty()

@@ -1,12 +1,17 @@
-//! What is allowed: settings, accepted breaks, the commit gate and the rules for versions.
+//! What is allowed: settings, accepted breaks, the gates and the rules for versions.
 
 pub mod accepted;
+pub mod baseline;
 pub mod document;
+mod doubts;
 mod focus;
 pub mod gate;
 pub mod outcome;
+pub mod push;
 pub mod release;
 pub mod settings;
 mod shortcut;
+pub mod tag_names;
+pub mod tags;
 pub mod unchecked;
 pub mod versions;

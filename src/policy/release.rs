@@ -1,120 +1,171 @@
 //! Whether a version number tells the truth about a revision.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::accepted::Accepted;
+use super::baseline::{self, Baseline, Bond};
+use super::doubts;
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
+use super::tags::Tags;
 use super::versions::{self, Release, Version};
 use crate::model::change::{Change, Level};
 use crate::model::{counted, join};
+use crate::project::version::Declared;
 use crate::resolve::Api;
-use crate::resolve::revision::{Revision, Store};
-use crate::source::git::{Repository, UNSHALLOW};
+use crate::resolve::revision::Revision;
 use crate::source::{ObjectId, Snapshot};
 
-pub struct Candidate<'a> {
-    pub repository: &'a Repository,
-    pub store: &'a Store,
+pub struct Candidate<'a, 'r> {
+    pub tags: &'a Tags<'r>,
     pub settings: &'a Settings,
     pub commit: ObjectId,
-    pub snapshot: Snapshot,
+    pub revision: &'a Revision<'a>,
 }
 
 pub struct Judgement {
     pub outcome: Outcome,
-    pub baseline: Option<Release>,
+    pub baseline: Option<Baseline>,
     pub version: Version,
     /// The least version that the changes allow.
     pub least: Version,
-    /// Empty if the version passes.
+    /// Why the changes or the other releases do not allow the version.
     pub refusals: Vec<String>,
+    /// What the project declares, if that is another version.
+    pub disagreeing: Option<Declared>,
+    /// There is no release to compare with, and none that the commit comes after.
+    pub is_first: bool,
 }
 
-impl Candidate<'_> {
-    /// Judges `version`, or else the least version that the changes allow. A version that is only
-    /// being suggested need not agree with `project.version` yet.
-    pub fn judge(&self, version: Option<&Version>, is_suggestion: bool) -> Result<Judgement> {
-        let releases = self.settings.tag_pattern.releases(self.repository)?;
-        let new = self.store.revision(self.snapshot.clone(), &self.settings.selection);
-        let declared = versions::declared(&new)?;
-        let baseline = match version {
-            Some(version) => releases
-                .iter()
-                .rfind(|release| release.is_final() && release.version < versions::final_form(version))
-                .cloned(),
-            None => self
-                .settings
-                .tag_pattern
-                .latest_reachable(self.repository, &[self.commit])?
-                .or_else(|| releases.iter().rfind(|release| release.is_final()).cloned()),
-        };
-        self.require_history(baseline.as_ref())?;
-        let outcome = self.compare(baseline.as_ref(), &new)?;
+impl Judgement {
+    pub fn all_refusals(&self) -> Vec<String> {
+        let disagreement =
+            self.disagreeing.iter().map(|declared| format!("{} is {}", declared.place, declared.version));
+        self.refusals.iter().cloned().chain(disagreement).collect()
+    }
+
+    pub fn passes(&self) -> bool {
+        self.all_refusals().is_empty() && self.outcome.problems.is_empty()
+    }
+}
+
+impl Candidate<'_, '_> {
+    pub fn judge(&self, version: &Version) -> Result<Judgement> {
+        let baseline = self.tags.below(version).map(|release| Baseline { release: release.clone(), bond: Bond::Below });
+        let outcome = self.compare(baseline.as_ref())?;
         let least = match &baseline {
-            Some(baseline) => self.least(baseline, outcome.verdict(), &releases, &new)?,
-            None => version
-                .or(declared.as_ref().map(|declared| &declared.version))
-                .cloned()
-                .unwrap_or_else(|| Version::new([0, 1, 0])),
+            Some(baseline) => self.settled(baseline.clone(), outcome.clone())?.2,
+            None => version.clone(),
         };
-        let version = version.unwrap_or(&least).clone();
-        let mut refusals =
-            baseline.as_ref().map(|baseline| self.broken_promises(baseline, &version, &outcome)).unwrap_or_default();
-        for other in releases.iter().filter(|release| release.version == version) {
-            let tagged = self.repository.tagged_commit(&other.tag)?;
-            refusals.extend((tagged != self.commit).then(|| {
-                format!("{} is already the tag of another commit, {}", other.tag, tagged.to_hex_with_len(10))
-            }));
-        }
-        refusals.extend(
-            declared
-                .filter(|declared| declared.version != version && !declared.is_guess && !is_suggestion)
-                .map(|declared| format!("{} is {}", declared.place, declared.version)),
-        );
-        Ok(Judgement { outcome, baseline, version, least, refusals })
+        self.judgement(version.clone(), least, baseline, outcome)
     }
 
-    /// Tags on the commits that a shallow clone has are fetched with them; others may be missing.
-    fn require_history(&self, baseline: Option<&Release>) -> Result<()> {
-        let is_reached = |baseline: &Release| {
-            self.repository.ancestry(&[self.commit])?.contains(self.repository.tagged_commit(&baseline.tag)?)
+    /// Judges the least version that the commit may have.
+    pub fn suggest(&self) -> Result<Judgement> {
+        let highest = || Some(Baseline { release: self.tags.finals().next()?.clone(), bond: Bond::Highest });
+        let declared = versions::declared(self.revision)?;
+        let Some(baseline) = baseline::find(self.tags, &[self.commit])?.or_else(highest) else {
+            let first = declared.map_or_else(|| Version::new([0, 1, 0]), |declared| declared.version);
+            return self.judge(&self.first_free(first));
         };
-        if self.repository.is_shallow() && !baseline.map_or(Ok(false), is_reached)? {
-            bail!("this is a shallow clone, which may be hiding the previous release; run `{UNSHALLOW}`");
+        let outcome = self.compare(Some(&baseline))?;
+        let (baseline, outcome, least) = self.settled(baseline, outcome)?;
+        // A version that is declared already and high enough is the only one that can pass.
+        if let Some(Declared { version, is_guess: false, .. }) = &declared
+            && !version.is_dev()
+            && *version != least
+            && *version > baseline.release.version
+        {
+            let judgement = self.judge(version)?;
+            if judgement.passes() {
+                return Ok(judgement);
+            }
         }
-        Ok(())
+        self.judgement(least.clone(), least, Some(baseline), outcome)
     }
 
-    fn compare(&self, baseline: Option<&Release>, new: &Revision) -> Result<Outcome> {
+    /// The least version, with its baseline and changes. A backport may need a number that a later
+    /// line has taken, and then that line is the baseline.
+    fn settled(&self, mut baseline: Baseline, mut outcome: Outcome) -> Result<(Baseline, Outcome, Version)> {
+        loop {
+            let level = if self.settings.numbers_promise_nothing { Level::None } else { outcome.verdict() };
+            let least = self.first_free(versions::least_after(&baseline.release.version, level));
+            let is_in_the_way = |other: &&Release| {
+                other.version > baseline.release.version && other.version <= least && other.commit != self.commit
+            };
+            let Some(taken) = self.tags.finals().find(is_in_the_way) else { return Ok((baseline, outcome, least)) };
+            baseline = Baseline { release: taken.clone(), bond: Bond::Below };
+            outcome = self.compare(Some(&baseline))?;
+        }
+    }
+
+    /// A yanked number cannot be used again.
+    fn first_free(&self, mut version: Version) -> Version {
+        while self.settings.yanked.contains(&version) {
+            version = versions::least_after(&version, Level::None);
+        }
+        version
+    }
+
+    fn judgement(
+        &self,
+        version: Version,
+        least: Version,
+        baseline: Option<Baseline>,
+        outcome: Outcome,
+    ) -> Result<Judgement> {
+        let mut refusals = Vec::new();
+        let mut is_first = baseline.is_none();
+        match &baseline {
+            Some(baseline) => refusals = self.broken_promises(&baseline.release, &version, &outcome),
+            None => {
+                if let Some(earlier) = self.release_before()? {
+                    is_first = false;
+                    if earlier.version != version {
+                        refusals.push(format!("it is below {}, which this commit comes after", earlier.tag));
+                    }
+                }
+            }
+        }
+        for other in self.tags.holding(&version).filter(|other| other.commit != self.commit) {
+            let commit = other.commit.to_hex_with_len(10);
+            refusals.push(format!("{} is already the tag of another commit, {commit}", other.tag));
+        }
+        if self.settings.yanked.contains(&version) {
+            refusals.push("it is yanked, and a number cannot be used again".to_owned());
+        }
+        let disagreeing =
+            versions::declared(self.revision)?.filter(|declared| declared.version != version && !declared.is_guess);
+        Ok(Judgement { outcome, baseline, version, least, refusals, disagreeing, is_first })
+    }
+
+    /// The release that binds the commit, unless that release is made from it.
+    fn release_before(&self) -> Result<Option<Release>> {
+        let Some(Baseline { release, .. }) = baseline::find(self.tags, &[self.commit])? else { return Ok(None) };
+        Ok((!self.tags.history.descends(release.commit, self.commit)?).then_some(release))
+    }
+
+    fn compare(&self, baseline: Option<&Baseline>) -> Result<Outcome> {
         let snapshot = match baseline {
-            Some(release) => self.repository.snapshot(self.repository.tagged_commit(&release.tag)?, &release.tag)?,
-            None => Snapshot::empty("no release"),
+            Some(Baseline { release, .. }) => {
+                doubts::require_history(self, release)?;
+                self.tags.repository.snapshot(release.commit, &release.tag)?
+            }
+            None => {
+                doubts::require_no_sign_of_a_release(self)?;
+                Snapshot::empty("no release")
+            }
         };
-        let old = self.store.revision(snapshot, &self.settings.selection);
+        let new = self.revision;
+        let old = new.store().revision(snapshot, &self.settings.selection);
         outcome::require_package(&[&old, new])?;
         let [old_api, new_api] = Api::pair(&old, new);
         let mut outcome = outcome::compare(&old_api, &new_api, self.settings);
         Accepted::since(&old.snapshot, &new.snapshot)?.mark(&mut outcome.changes);
-        Ok(outcome)
-    }
-
-    /// A backport may need a number that a later line has taken. Then that line is the baseline.
-    fn least(&self, baseline: &Release, level: Level, releases: &[Release], new: &Revision) -> Result<Version> {
-        let least = versions::least_after(
-            &baseline.version,
-            if self.settings.numbers_promise_nothing { Level::None } else { level },
-        );
-        let Some(taken) = releases
-            .iter()
-            .rfind(|release| release.is_final() && release.version > baseline.version && release.version <= least)
-        else {
-            return Ok(least);
-        };
-        if self.repository.tagged_commit(&taken.tag)? == self.commit {
-            return Ok(least);
+        if let Some(baseline) = baseline {
+            outcome.warnings.extend(doubts::later_stranger(self, &baseline.release)?);
         }
-        self.least(taken, self.compare(Some(taken), new)?.verdict(), releases, new)
+        Ok(outcome)
     }
 
     fn broken_promises(&self, baseline: &Release, version: &Version, outcome: &Outcome) -> Vec<String> {

@@ -5,15 +5,16 @@ use globset::{Glob, GlobSetBuilder};
 use toml_edit::{Item, TableLike};
 
 use super::document::{Document, nearest};
-use super::versions::TagPattern;
+use super::tag_names::{TagNames, TagPattern};
+use super::versions::{Version, parse_version};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 use crate::project::selection::Selection;
 use crate::project::{discovery, layout};
 use crate::source::Snapshot;
 
-const KEYS: [&str; 8] =
-    ["roots", "packages", "exclude", "fail-on", "tag-pattern", "versioning", "require-deprecation", "levels"];
+const KEYS: [&str; 9] =
+    ["roots", "packages", "exclude", "fail-on", "tag-pattern", "yanked", "versioning", "require-deprecation", "levels"];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum FailOn {
@@ -34,7 +35,9 @@ pub enum LevelKey {
 pub struct Settings {
     pub selection: Selection,
     pub fail_on: FailOn,
-    pub tag_pattern: TagPattern,
+    /// Empty means the usual forms.
+    pub tag_patterns: Vec<TagPattern>,
+    pub yanked: Vec<Version>,
     /// `versioning = "none"`
     pub numbers_promise_nothing: bool,
     pub require_deprecation: bool,
@@ -162,7 +165,16 @@ impl Settings {
             "packages" => self.selection.packages = list()?,
             "exclude" => self.selection.exclude = globs(&list()?).map_err(invalid)?,
             "fail-on" => self.fail_on = FailOn::parse(text()?).map_err(invalid)?,
-            "tag-pattern" => self.tag_pattern = TagPattern::parse(text()?).map_err(invalid)?,
+            "tag-pattern" => {
+                let patterns = value.as_str().map(|one| vec![one.to_owned()]).or(list().ok());
+                let patterns =
+                    patterns.filter(|all| !all.is_empty()).ok_or_else(|| wrong("a string or a list of strings"))?;
+                self.tag_patterns =
+                    patterns.iter().map(|text| TagPattern::parse(text)).collect::<Result<_>>().map_err(invalid)?;
+            }
+            "yanked" => {
+                self.yanked = list()?.iter().map(|text| parse_version(text)).collect::<Result<_>>().map_err(invalid)?
+            }
             "versioning" if matches!(text()?, "semver" | "none") => self.numbers_promise_nothing = text()? == "none",
             "versioning" => return Err(wrong("`semver` or `none`")),
             "require-deprecation" => {
@@ -179,6 +191,11 @@ impl Settings {
             _ => return Err(document.unknown_key(table, key, &KEYS)),
         }
         Ok(())
+    }
+
+    /// The forms of this project's tags, by its name in the snapshot.
+    pub fn tag_names(&self, snapshot: &Snapshot) -> TagNames {
+        TagNames::new(&self.tag_patterns, &layout::find(snapshot, &self.selection))
     }
 
     /// A case comes before a scope, and a scope before `unproven`. The last two regrade breaks,

@@ -1,79 +1,30 @@
-//! Release tags, and what a step from one version to another allows.
+//! What a step from one version to another allows.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use crate::model::change::Level;
 use crate::project::version::{self, Declared};
 pub use crate::project::version::{Version, parse_version};
 use crate::resolve::revision::Revision;
 use crate::source::ObjectId;
-use crate::source::git::Repository;
 
-/// What stands before and after the version in a tag. By default, an optional `v`.
-#[derive(Debug, Clone, Default)]
-pub struct TagPattern(Option<(String, String)>);
-
-#[derive(Debug, Clone)]
+/// Ordered by version.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Release {
-    pub tag: String,
     pub version: Version,
-}
-
-impl TagPattern {
-    pub fn parse(pattern: &str) -> Result<Self> {
-        match pattern.split_once("{version}") {
-            Some((before, after)) if !after.contains('{') && !before.contains('{') => {
-                Ok(Self(Some((before.to_owned(), after.to_owned()))))
-            }
-            _ => bail!("`{pattern}` must contain `{{version}}` once, and no other placeholder"),
-        }
-    }
-
-    pub fn version_of(&self, tag: &str) -> Option<Version> {
-        let number = match &self.0 {
-            Some((before, after)) => tag.strip_prefix(before.as_str())?.strip_suffix(after.as_str())?,
-            // A bare number or a date such as `2024-01` is more often a build's tag than a release's.
-            None => tag.strip_prefix(['v', 'V']).or(Some(tag).filter(|tag| tag.contains('.')))?,
-        };
-        number.starts_with(|first: char| first.is_ascii_digit()).then(|| parse_version(number).ok())?
-    }
-
-    /// Without a pattern, a new tag looks like the one before it.
-    pub fn tag_for(&self, number: &str, previous: Option<&Release>) -> String {
-        match &self.0 {
-            Some((before, after)) => format!("{before}{number}{after}"),
-            None if previous.is_some_and(|release| !release.tag.starts_with(['v', 'V'])) => number.to_owned(),
-            None => format!("v{number}"),
-        }
-    }
-
-    /// All release tags, pre-releases included, from the lowest version up.
-    pub fn releases(&self, repository: &Repository) -> Result<Vec<Release>> {
-        let mut releases: Vec<Release> = repository
-            .tag_names()?
-            .into_iter()
-            .filter_map(|tag| Some(Release { version: self.version_of(&tag)?, tag }))
-            .collect();
-        releases.retain(|release| !matches!(repository.commit_if_any(&format!("refs/tags/{}", release.tag)), Ok(None)));
-        releases.sort_by(|a, b| (&a.version, &a.tag).cmp(&(&b.version, &b.tag)));
-        Ok(releases)
-    }
-
-    /// The highest final release that one of the commits descends from.
-    pub fn latest_reachable(&self, repository: &Repository, commits: &[ObjectId]) -> Result<Option<Release>> {
-        let mut ancestry = repository.ancestry(commits)?;
-        for release in self.releases(repository)?.into_iter().rev().filter(Release::is_final) {
-            if ancestry.contains(repository.tagged_commit(&release.tag)?)? {
-                return Ok(Some(release));
-            }
-        }
-        Ok(None)
-    }
+    pub tag: String,
+    pub commit: ObjectId,
 }
 
 impl Release {
     pub fn is_final(&self) -> bool {
         !self.version.any_prerelease()
+    }
+
+    /// What the releases on one maintenance branch have in common.
+    pub fn series(&self) -> (u64, u64, u64) {
+        let [major, minor, _] = numbers(&self.version);
+        (self.version.epoch(), major, minor)
     }
 }
 
@@ -122,6 +73,7 @@ pub fn declared(revision: &Revision) -> Result<Option<Declared>> {
     version::declared(&revision.snapshot, &revision.layout)
 }
 
-pub fn project_version(revision: &Revision) -> Result<Option<Version>> {
-    Ok(declared(revision)?.map(|declared| declared.version))
+/// For an old revision, which cannot be mended any more and so may have none.
+pub fn declared_if_valid(revision: &Revision) -> Option<Version> {
+    declared(revision).ok().flatten().map(|declared| declared.version)
 }

@@ -10,6 +10,7 @@ use super::ModuleId;
 use crate::extract::{self, Unreadable};
 use crate::model::change::Problem;
 use crate::model::summary::Summary;
+use crate::project::guess;
 use crate::project::layout::{self, Layout};
 use crate::project::selection::Selection;
 use crate::source::{self, Content, File, Reader, Snapshot};
@@ -175,6 +176,12 @@ impl Revision<'_> {
 
     pub fn has_package(&self) -> bool {
         self.layout.modules.iter().any(layout::Module::is_public)
+    }
+
+    /// The Python files that might be a library's, whether or not a package was found.
+    pub fn library_like_files(&self) -> impl Iterator<Item = &File> {
+        let files = self.snapshot.files().iter();
+        files.filter(|file| file.path.ends_with(".py") && !guess::is_beside_the_library(&file.path))
     }
 
     /// The file that says what a module holds at run time.

@@ -15,6 +15,7 @@ pub const UNSHALLOW: &str = "git fetch --unshallow --tags";
 
 pub struct Repository {
     pub(super) git: gix::Repository,
+    pub(super) commit_graph: OnceCell<Option<gix::commitgraph::Graph>>,
     index: OnceCell<Arc<gix::index::File>>,
 }
 
@@ -40,7 +41,7 @@ impl Repository {
         {
             return Err(reftable_error());
         }
-        Ok(Self { git, index: OnceCell::new() })
+        Ok(Self { git, commit_graph: OnceCell::new(), index: OnceCell::new() })
     }
 
     pub fn workdir(&self) -> Option<&Path> {

@@ -3,10 +3,11 @@
 pub mod archive;
 pub mod folder;
 pub mod git;
+pub mod history;
 mod index;
 mod links;
 mod ranges;
-pub mod tags;
+pub mod refs;
 mod tree;
 mod worktree;
 

@@ -186,3 +186,32 @@ fn a_hook_may_run_zvic_in_a_subfolder() {
     repo.write("README", "").stage().try_git("commit -qm readme").passes_silently();
     repo.write("py/pkg/__init__.py", TWO).stage().try_git("commit -m break").exits(1).says("PK3");
 }
+
+#[test]
+fn a_tag_that_was_kept_back_excuses_nothing_until_it_is_published() {
+    let repo = with_remote();
+    repo.write(INIT, TWO).commit().git("tag v1.1.1");
+    repo.commit().git("tag v1.1.2");
+    repo.commit().git("tag v1.2.0");
+    repo.try_git("push origin v1.2.0")
+        .exits(1)
+        .says("Baseline: v1.1.0")
+        .says("v1.1.2 is no baseline")
+        .says("--no-verify");
+    repo.git("push -q --no-verify origin v1.1.1");
+    repo.try_git("push -q origin v1.2.0").passes_silently();
+}
+
+#[test]
+fn a_repository_without_a_library_is_never_locked_out() {
+    let repo = Repo::new();
+    repo.write("README", "").commit().zvic("hook install").exits(0);
+    repo.git("init -q --bare ../remote");
+    repo.write("docs/conf.py", ONE).write("noxfile.py", ONE).stage().try_git("commit -qm docs").passes_silently();
+    repo.git("tag v1.0.0");
+    repo.try_git("push -q ../remote v1.0.0").passes_silently();
+    repo.write(INIT, ONE).commit().git("tag v1.1.0");
+    repo.git("rm -rq pkg");
+    repo.commit().git("tag v1.1.1");
+    repo.try_git("push ../remote v1.1.1").exits(1).says("M5 pkg");
+}

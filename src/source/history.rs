@@ -1,0 +1,49 @@
+//! Which commit descends from which.
+
+use std::cell::RefCell;
+
+use anyhow::{Context, Result};
+use gix::ObjectId;
+use gix::revision::plumbing::merge_base::Flags;
+use gix::revwalk::{Graph, graph};
+use rustc_hash::FxHashSet;
+
+use super::git::Repository;
+
+const DAMAGED: &str = "cannot walk the history; run `git fsck --full`";
+
+/// Reads each commit once, and only as far as the questions need.
+pub struct History<'r> {
+    git: &'r gix::Repository,
+    graph: RefCell<Graph<'r, 'r, graph::Commit<Flags>>>,
+}
+
+impl Repository {
+    pub fn history(&self) -> History<'_> {
+        // git's commit-graph file only saves time, so one that cannot be read is done without.
+        let cache = self.commit_graph.get_or_init(|| self.git.commit_graph_if_enabled().ok().flatten());
+        History { git: &self.git, graph: RefCell::new(self.git.revision_graph(cache.as_ref())) }
+    }
+}
+
+impl History<'_> {
+    /// A commit descends from itself.
+    pub fn descends(&self, commit: ObjectId, ancestor: ObjectId) -> Result<bool> {
+        self.git.is_ancestor_with_graph(ancestor, commit, &mut self.graph.borrow_mut()).context(DAMAGED)
+    }
+
+    /// The latest commit that `commit` has in common with the others taken together.
+    pub fn fork(&self, commit: ObjectId, others: &[ObjectId]) -> Result<Option<ObjectId>> {
+        if others.is_empty() {
+            return Ok(None);
+        }
+        let bases = self.git.merge_bases_many_with_graph(commit, others, &mut self.graph.borrow_mut());
+        Ok(bases.context(DAMAGED)?.first().map(|base| base.detach()))
+    }
+
+    /// As `git rev-list TIPS --not OTHERS`.
+    pub fn only_behind(&self, tips: &[ObjectId], others: &[ObjectId]) -> Result<FxHashSet<ObjectId>> {
+        let walk = self.git.rev_walk(tips.iter().copied()).with_hidden(others.iter().copied()).all();
+        walk.context(DAMAGED)?.map(|commit| Ok(commit.context(DAMAGED)?.id)).collect()
+    }
+}
