@@ -6,16 +6,15 @@ use anyhow::Result;
 
 use super::accepted::Accepted;
 use super::baseline::{self, Baseline};
+use super::inherited::Lineage;
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
 use super::shortcut::have_same_interface;
 use super::tags::Tags;
 use super::unchecked;
 use super::versions::{self, Release, Version};
-use crate::model::change::{Change, Level};
-use crate::model::is_within;
+use crate::model::change::Change;
 use crate::project::version::{Place, Source};
-use crate::resolve::Api;
 use crate::resolve::revision::{Revision, Store};
 use crate::source::git::Repository;
 use crate::source::{ObjectId, Snapshot};
@@ -98,7 +97,7 @@ pub fn judge(
     // A fault in this file is reported when it is made, not when the file is next needed.
     Accepted::read(&new.snapshot)?;
     require_package(&parents[0], &new, proposal)?;
-    if depth != Depth::Everything && parents.iter().any(|parent| have_same_interface(parent, &new)) {
+    if depth != Depth::Everything && parents.iter().all(|parent| have_same_interface(parent, &new)) {
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
             refused: Vec::new(),
@@ -146,14 +145,8 @@ pub fn judge(
     if depth == Depth::Verdict {
         outcome.changes.retain(is_refused);
     }
-    for parent in &parents {
-        if !outcome.changes.is_empty()
-            && parent.snapshot.commit != old.snapshot.commit
-            && !have_same_interface(old, parent)
-        {
-            drop_known(&mut outcome.changes, &old_api, &Api::new(parent), &new_api, settings);
-        }
-    }
+    let lineage = Lineage { baseline: &old_api, parents: &parents, new: &new_api, tags: &tags, settings };
+    lineage.drop_inherited(&mut outcome.changes)?;
     let refused: Vec<Change> = outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
     let project = new.layout.main_project();
     let place = match (declared, &project.version) {
@@ -202,46 +195,4 @@ fn keep_fresh_unchecked(outcome: &mut Outcome, parents: &[Revision], new: &Revis
         .unchecked
         .retain(|gone| new.layout.module(&gone.module).is_none() && parent.layout.module(&gone.module).is_some());
     outcome.unchecked.extend(unchecked::changed(parent, new));
-}
-
-/// Drops the changes that `parent` has already.
-fn drop_known<'a>(changes: &mut Vec<Change>, baseline: &Api<'a>, parent: &Api<'a>, new: &Api<'a>, settings: &Settings) {
-    let known = outcome::compare(baseline, parent, settings).changes;
-    let touches =
-        |one: &Change, other: &Change| one.paths().any(|path| other.paths().any(|outer| is_within(path, outer)));
-    let is_same = |one: &Change, other: &Change| {
-        one.case == other.case
-            && one.message == other.message
-            && one.paths().all(|path| other.paths().any(|known| known == path))
-    };
-    changes.retain(|change| {
-        !known.iter().any(|other| {
-            is_same(change, other)
-                && change.new.as_ref().map(|new| &new.text) == other.new.as_ref().map(|new| &new.text)
-        })
-    });
-    // A symbol that was broken already may be edited, even partly mended, unless that breaks it anew.
-    let was_broken = |change: &Change| {
-        change.level == Level::Breaking
-            && known.iter().any(|other| other.level == Level::Breaking && touches(change, other))
-    };
-    if changes.iter().any(was_broken) {
-        let step = outcome::compare(parent, new, settings).changes;
-        let breaks_anew = |change: &Change| {
-            step.iter().any(|other| {
-                other.level == Level::Breaking
-                    && (touches(change, other) || touches(other, change) && other.new.is_none())
-                    && (other.scope == change.scope || !known.iter().any(|old| is_same(change, old)))
-            })
-        };
-        changes.retain(|change| {
-            !was_broken(change)
-                || (breaks_anew(change)
-                    && !known.iter().any(|other| {
-                        is_same(change, other)
-                            && change.case != crate::model::cases::Case::M10
-                            && change.case != crate::model::cases::Case::S9
-                    }))
-        });
-    }
 }

@@ -6,6 +6,7 @@ pub mod document;
 mod doubts;
 mod focus;
 pub mod gate;
+mod inherited;
 pub mod outcome;
 pub mod push;
 pub mod release;

@@ -215,3 +215,34 @@ fn a_repository_without_a_library_is_never_locked_out() {
     repo.commit().git("tag v1.1.1");
     repo.try_git("push ../remote v1.1.1").exits(1).says("M5 pkg");
 }
+
+#[test]
+fn a_resolution_may_not_bring_back_what_a_branch_only_predates() {
+    for (into, from, stale) in [("main", "topic", "--theirs"), ("topic", "main", "--ours")] {
+        let repo = guarded();
+        repo.git("branch topic");
+        repo.write(INIT, "def f(a, b=0): ...\n").commit().git("tag v1.2.0");
+        repo.git("checkout -q topic");
+        repo.write(INIT, "def f(a): pass\n").commit().git(&format!("checkout -q {into}"));
+        repo.try_git(&format!("merge {from}")).exits(1);
+        repo.git(&format!("checkout {stale} {INIT}"));
+        repo.stage().try_git("commit --no-edit").exits(1).says("`b`");
+        repo.write(INIT, "def f(a, b=0): pass\n").stage().try_git("commit -q --no-edit").passes_silently();
+    }
+}
+
+#[test]
+fn a_resolution_may_not_undo_a_mend_but_may_keep_a_break_made_after_the_release() {
+    let repo = guarded();
+    repo.write(INIT, TWO).commit().git("branch topic");
+    repo.write(INIT, ONE).commit().git("checkout -q topic");
+    repo.write(INIT, "def f(a, b): pass\n").commit().git("checkout -q main");
+    repo.try_git("merge topic").exits(1);
+    repo.write(INIT, TWO).stage().try_git("commit --no-edit").exits(1).says("PK3");
+    repo.git("merge --abort");
+
+    repo.write("pkg/late.py", ONE).commit().git("tag v1.2.0");
+    repo.write("pkg/late.py", TWO).commit().git("checkout -q topic");
+    repo.try_git("merge main").exits(1);
+    repo.write(INIT, ONE).stage().try_git("commit -q --no-edit").passes_silently();
+}
