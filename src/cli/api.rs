@@ -6,6 +6,7 @@ use anyhow::{Context as _, Result, anyhow, bail};
 
 use super::{Context, Status};
 use crate::extract::decode;
+use crate::history::unread::Unread;
 use crate::history::{self, Point, Range, listing};
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
@@ -71,9 +72,13 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         Some(tags) if args.since => releases_up_to(newest.snapshot.commit, tags, &settings, context)?,
         _ => Vec::new(),
     };
-    let mut problems = history::problems(points.iter().chain(&earlier).map(|point| &point.revision));
-    problems.sort();
-    problems.dedup();
+    let mut unread = Unread::find(earlier.iter());
+    let listed = history::problems(points.iter().map(|point| &point.revision));
+    for problems in [&mut unread.problems, &mut unread.errors] {
+        problems.extend(listed.iter().cloned());
+        problems.sort();
+        problems.dedup();
+    }
     let mut entries = listing::list(&history::apis(&points));
     if args.since {
         listing::date(&mut entries, &history::apis(&earlier));
@@ -85,17 +90,17 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         .zip(names)
         .filter(|(stored, _)| *stored != current)
         .map(|(stored, name)| text::unified_diff(&stored, &current, [&name, newest.label()]));
-    context.console.problems(&problems);
+    context.complain_of(&unread);
     context.console.print(&match (wants_json, &args.check) {
         (true, _) => {
             let diff = diff.as_ref().map(|diff| anstream::adapter::strip_str(diff).to_string());
-            json::to_text(&serde_json::json!({"format": json::FORMAT, "revision": outcome::Label::of(newest), "releases": releases, "problems": problems, "symbols": entries, "diff": diff}))
+            json::to_text(&serde_json::json!({"format": json::FORMAT, "revision": outcome::Label::of(newest), "releases": releases, "problems": unread.problems, "symbols": entries, "diff": diff}))
         }
         (false, None) => current,
         // What could not be read would show as removed.
-        (false, Some(_)) => diff.clone().filter(|_| problems.is_empty()).unwrap_or_default(),
+        (false, Some(_)) => diff.clone().filter(|_| unread.errors.is_empty()).unwrap_or_default(),
     })?;
-    Ok(Status::of(diff.is_some(), problems.is_empty()))
+    Ok(Status::of(diff.is_some(), unread.errors.is_empty()))
 }
 
 /// The final releases up to the baseline of the commit, or else of `HEAD`.

@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 
 use super::{Context, Status};
 use crate::history::log::Timeline;
+use crate::history::unread::Unread;
 use crate::history::{self, listing};
 use crate::policy::document::nearest;
 use crate::report::{history as text, json};
@@ -25,14 +26,14 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let (settings, points) = context.releases_and_head(&repository)?;
     let apis = history::apis(&points);
     let timeline = Timeline { points: &points, apis: &apis, settings: &settings };
-    let problems = history::problems(points.iter().map(|point| &point.revision));
+    let unread = Unread::find(points.iter());
     let width = context.console.width();
     let output = match &args.symbol {
         None => {
             let (rows, supported) = (timeline.rows(), timeline.supported());
             if wants_json {
                 json::to_text(
-                    &serde_json::json!({"format": json::FORMAT, "problems": problems, "releases": rows, "supported": supported}),
+                    &serde_json::json!({"format": json::FORMAT, "problems": unread.problems, "releases": rows, "supported": supported}),
                 )
             } else {
                 text::log(&rows, &supported, width)
@@ -41,7 +42,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         Some(symbol) => {
             let events = timeline.life_of(symbol);
             if events.is_empty() {
-                context.console.problems(&problems);
+                context.complain_of(&unread);
                 let known = listing::list(&apis[apis.len() - 1..]);
                 let suggestion = known
                     .iter()
@@ -55,14 +56,14 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
             }
             if wants_json {
                 json::to_text(
-                    &serde_json::json!({"format": json::FORMAT, "problems": problems, "symbol": symbol, "events": events}),
+                    &serde_json::json!({"format": json::FORMAT, "problems": unread.problems, "symbol": symbol, "events": events}),
                 )
             } else {
                 text::life(symbol, &events, width)
             }
         }
     };
-    context.console.problems(&problems);
+    context.complain_of(&unread);
     context.console.print(&output)?;
-    Ok(Status::of(false, problems.is_empty()))
+    Ok(Status::of(false, unread.errors.is_empty()))
 }

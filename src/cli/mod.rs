@@ -22,6 +22,7 @@ use std::process::ExitCode;
 use anyhow::{Context as _, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::history::unread::Unread;
 use crate::history::{self, Point};
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
@@ -104,6 +105,18 @@ struct Context {
 }
 
 impl Context {
+    fn complain_of(&self, unread: &Unread) {
+        if let Some(warning) = unread.warning() {
+            self.console.warn(&warning);
+        }
+        if self.options.verbose > 0 {
+            for problem in unread.problems.iter().filter(|problem| !unread.errors.contains(problem)) {
+                self.console.note(&problem.to_string());
+            }
+        }
+        self.console.problems(&unread.errors);
+    }
+
     /// For the commands that look at every release.
     fn releases_and_head(&self, repository: &Repository) -> Result<(Settings, Vec<Point<'static>>)> {
         let head = repository.head_snapshot()?;

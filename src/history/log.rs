@@ -9,7 +9,7 @@ use crate::model::change::{Change, Level, Location};
 use crate::model::last_segment;
 use crate::policy::outcome;
 use crate::policy::settings::Settings;
-use crate::policy::versions;
+use crate::policy::versions::{self, Version};
 use crate::resolve::Api;
 use crate::resolve::spelling::Spelling;
 
@@ -28,6 +28,9 @@ pub struct Row {
     pub enough: Option<bool>,
     /// Every file of it could be read.
     pub complete: bool,
+    /// So could every file of its baseline.
+    #[serde(skip)]
+    pub is_baseline_complete: bool,
 }
 
 #[derive(Serialize)]
@@ -74,6 +77,12 @@ impl<'a> Timeline<'_, 'a> {
         let verdict = crate::model::change::verdict(&changes);
         let version = |position: usize| self.points[position].release.as_ref().map(|release| &release.version);
         let step = baseline.and_then(version).zip(version(position)).filter(|_| !self.settings.numbers_promise_nothing);
+        let complete = self.is_complete(position);
+        let is_baseline_complete = baseline.is_none_or(|baseline| self.is_complete(baseline));
+        // What was not read may need more than the rest does, but never less.
+        let is_certain = |&(from, to): &(&Version, &Version)| {
+            (complete && is_baseline_complete) || !versions::allows(from, to, verdict)
+        };
         Row {
             tag: self.points[position].revision.label().to_owned(),
             version: version(position).map(ToString::to_string),
@@ -83,8 +92,9 @@ impl<'a> Timeline<'_, 'a> {
             additive: count(Level::Additive),
             bump: step.map(|(from, to)| versions::bump_name(from, to)),
             needed: step.map(|(from, _)| versions::bump_name(from, &versions::least_after(from, verdict))),
-            enough: step.map(|(from, to)| versions::allows(from, to, verdict)),
-            complete: self.is_complete(position),
+            enough: step.filter(is_certain).map(|(from, to)| versions::allows(from, to, verdict)),
+            complete,
+            is_baseline_complete,
         }
     }
 

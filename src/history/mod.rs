@@ -4,6 +4,7 @@ mod common;
 pub mod listing;
 pub mod log;
 pub mod symbols;
+pub mod unread;
 pub mod uses;
 
 use std::str::FromStr;

@@ -52,20 +52,26 @@ pub fn log(rows: &[Row], supported: &[String], width: usize) -> String {
     for row in rows {
         let bump = match (row.bump, row.needed, row.enough) {
             (Some(bump), Some(needed), Some(false)) => format!("{bump}, too small: needs {needed}").red().to_string(),
-            (Some(bump), ..) => format!("{bump}, enough"),
+            (Some(bump), _, Some(true)) => format!("{bump}, enough"),
             _ => "not judged".to_owned(),
         };
-        let verdict = format!("{:8}", row.verdict.name()).style(style_of(row.verdict)).to_string();
+        let unread = match (row.complete, row.is_baseline_complete) {
+            (false, _) => " (some files cannot be read)",
+            (true, false) => " (some files of its baseline cannot be read)",
+            (true, true) => "",
+        };
+        let verdict = if unread.is_empty() || row.verdict == Level::Breaking {
+            format!("{:8}", row.verdict.name()).style(style_of(row.verdict)).to_string()
+        } else {
+            format!("{:8}", "unread").yellow().to_string()
+        };
         let judged = if row.baseline.is_some() {
             format!("{verdict}  {:8}  {:8}  {bump}", row.breaking, row.additive)
         } else {
             "first release".to_owned()
         };
-        out += &format!(
-            "{:column$}  {judged}{}\n",
-            visible(&row.tag),
-            if row.complete { String::new() } else { " (some files cannot be read)".yellow().to_string() }
-        );
+        let remark = if unread.is_empty() { String::new() } else { unread.yellow().to_string() };
+        out += &format!("{:column$}  {judged}{remark}\n", visible(&row.tag));
     }
     let finals: Vec<&str> = rows.iter().map(|row| row.tag.as_str()).collect();
     let last = if supported.is_empty() {

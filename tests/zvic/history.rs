@@ -157,3 +157,16 @@ fn what_cannot_be_answered_is_exit_2() {
     repo.zvic("log").exits(2).says("in v2.0.1: line 1: syntax error");
     Repo::new().write(INIT, ONE).commit().zvic("log").exits(2).says("no release tags");
 }
+
+#[test]
+fn no_bump_is_called_enough_where_an_early_release_cannot_be_read() {
+    let repo = Repo::new();
+    for (tag, source) in [("1.0", "print 1"), ("1.1", "print 2"), ("1.2", ONE), ("1.3", ONE)] {
+        repo.write(INIT, source).commit().git(&format!("tag {tag}"));
+    }
+    let log = repo.json("log").exits(0).says("2 early releases (from 1.0 to 1.1)").json();
+    let enough: Vec<_> = log["releases"].as_array().unwrap().iter().map(|row| &row["enough"]).collect();
+    assert_eq!(json!(enough), json!([null, null, null, true]));
+    repo.zvic("log -v").says("1.2 unread 0 0 not judged").says("pkg/__init__.py: in 1.0: line 1");
+    assert_eq!(repo.zvic("api --since").exits(0).err.lines().count(), 1);
+}
