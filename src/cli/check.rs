@@ -2,7 +2,7 @@
 
 use anyhow::{Context as _, Result};
 
-use super::{Context, Status};
+use super::{Context, Status, variable};
 use crate::model::change;
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::tags::Tags;
@@ -26,8 +26,28 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
+    // `pre-commit run --from-ref A --to-ref B` stages nothing, and tells the range in variables.
+    let range = match &args.base {
+        Some(base) => Some((base.clone(), "HEAD".to_owned())),
+        None => variable("PRE_COMMIT_FROM_REF").zip(variable("PRE_COMMIT_TO_REF")),
+    };
+    let status = check(range.as_ref(), context).unwrap_or_else(|error| {
+        context.console.error(&format!("{error:#}"));
+        Status::CouldNotCheck
+    });
+    // git sets this variable for the hooks of a commit.
+    if status == Status::CouldNotCheck && variable("GIT_INDEX_FILE").is_some() {
+        context.console.remark("To go on, mend that, or commit without the check: `git commit --no-verify`.\n");
+    }
+    Ok(status)
+}
+
+fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
-    let proposal = Proposal::new(&repository, args.base.as_deref())?;
+    let proposal = match range {
+        Some((base, tip)) => Proposal::range(&repository, base, tip)?,
+        None => Proposal::new(&repository, None)?,
+    };
     let format = context.options.format;
     let depth = if format == Format::Text { Depth::Verdict } else { Depth::Report };
     let projects = context.options.settings_for_each_project(&proposal.new)?;
@@ -55,7 +75,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         outcome: &judgement.outcome,
         passed: status == Status::Passed,
         needs: None,
-        closing: ways_on(&judgement, args),
+        closing: ways_on(&judgement, range.map(|(base, _)| base)),
         details: Default::default(),
     };
     context.console.report(&report, format)?;
@@ -76,10 +96,9 @@ fn combine(one: Judgement, other: Judgement) -> Judgement {
     first
 }
 
-fn ways_on(judgement: &Judgement, args: &Args) -> Vec<String> {
+fn ways_on(judgement: &Judgement, base: Option<&String>) -> Vec<String> {
     let Some(first) = judgement.refused.first() else { return Vec::new() };
-    let (base, store) =
-        args.base.as_ref().map_or((String::new(), "stage"), |base| (format!(" --base {base}"), "commit"));
+    let (base, store) = base.map_or((String::new(), "stage"), |base| (format!(" --base {base}"), "commit"));
     let mut lines = vec![
         "To go on, do one of these:".to_owned(),
         format!("  - Keep the old form working; `zvic explain {}` shows how.", first.case.id()),

@@ -51,7 +51,7 @@ pub enum Depth {
 impl Proposal {
     /// What is staged or, with `base`, the commits since the merge base with it.
     pub fn new(repository: &Repository, base: Option<&str>) -> Result<Self> {
-        base.map_or_else(|| Self::staged(repository), |base| Self::pull_request(repository, base))
+        base.map_or_else(|| Self::staged(repository), |base| Self::range(repository, base, "HEAD"))
     }
 
     pub fn baseline(&self, tags: &Tags) -> Result<Option<Baseline>> {
@@ -71,10 +71,11 @@ impl Proposal {
         })
     }
 
-    fn pull_request(repository: &Repository, base: &str) -> Result<Self> {
+    /// The commits that `tip` has since its merge base with `base`.
+    pub fn range(repository: &Repository, base: &str, tip: &str) -> Result<Self> {
         Ok(Self {
-            parents: vec![(repository.merge_base(base, "HEAD")?, format!("merge base with {base}"))],
-            new: repository.revision("HEAD")?,
+            parents: vec![(repository.merge_base(base, tip)?, format!("merge base with {base}"))],
+            new: repository.revision(tip)?,
         })
     }
 }
