@@ -7,6 +7,7 @@ mod cli;
 mod compare;
 mod extract;
 mod history;
+mod hooks;
 mod model;
 mod policy;
 mod project;

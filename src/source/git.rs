@@ -77,6 +77,14 @@ impl Repository {
         })
     }
 
+    /// Whether the user's or the system's settings give every repository the same folder of hooks.
+    pub fn has_global_hooks(&self) -> bool {
+        let config = self.git.config_snapshot();
+        let is_own = |file: &gix::config::file::Metadata| file.source.kind() == gix::config::source::Kind::Repository;
+        let is_absolute = config.trusted_path("core.hooksPath").ok().flatten().is_some_and(|path| path.is_absolute());
+        is_absolute && config.plumbing().string_filter("core.hooksPath", is_own).is_none()
+    }
+
     /// The commit of `HEAD`, unless nothing is committed yet.
     pub fn head(&self) -> Result<Option<ObjectId>> {
         if self.git.head().context("cannot read HEAD")?.is_unborn() { Ok(None) } else { self.commit("HEAD").map(Some) }

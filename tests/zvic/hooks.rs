@@ -45,11 +45,9 @@ fn someone_elses_hook_is_left_alone() {
         .to_owned();
     repo.zvic("hook uninstall").exits(0);
     assert_eq!(repo.read(".git/hooks/pre-commit"), "#!/bin/sh\n");
-    repo.write(".git/hooks/pre-commit", format!("#!/bin/sh\n{line}\n"))
-        .zvic("hook install")
-        .exits(0)
-        .says("already runs zvic");
-    Run::of(repo.command("chmod").args(["+x", ".git/hooks/pre-commit"]), "").exits(0);
+    let hook = format!("#!/bin/sh\n{line}\n");
+    repo.write(".git/hooks/pre-commit", &hook).zvic("hook install").exits(2).says("chmod +x");
+    repo.script(".git/hooks/pre-commit", &hook).zvic("hook install").exits(0).says("already runs zvic");
     repo.write(INIT, TWO).try_git("commit -am break").exits(1).says("PK3");
 }
 
@@ -119,7 +117,11 @@ fn a_merge_is_not_blamed_for_either_parent() {
 #[test]
 fn the_commit_that_fixes_a_syntax_error_passes() {
     let repo = guarded();
-    repo.write(INIT, "def f(").try_git("commit -am broken").exits(1).says("pkg/__init__.py: line 1: syntax error");
+    repo.write(INIT, "def f(")
+        .try_git("commit -am broken")
+        .exits(1)
+        .says("pkg/__init__.py: line 1: syntax error")
+        .says("--no-verify");
     repo.commit().write("pkg/other.py", "def f(a, b=0): ...").try_git("commit -qam elsewhere").exits(0).says("warning");
     repo.write(INIT, ONE).try_git("commit -qam fixed").exits(0);
 }
@@ -245,4 +247,78 @@ fn a_resolution_may_not_undo_a_mend_but_may_keep_a_break_made_after_the_release(
     repo.write("pkg/late.py", TWO).commit().git("checkout -q topic");
     repo.try_git("merge main").exits(1);
     repo.write(INIT, ONE).stage().try_git("commit -q --no-edit").passes_silently();
+}
+
+/// The indented lines of some advice.
+fn advised(run: Run) -> String {
+    run.exits(2).out.lines().filter_map(|line| Some(format!("{}\n", line.strip_prefix("    ")?))).collect()
+}
+
+#[test]
+fn the_advice_for_a_pre_push_hook_leaves_it_its_input() {
+    let repo = with_remote();
+    let theirs = "while read line; do echo \"theirs saw $line\"; done\n";
+    repo.script(".git/hooks/pre-push", &format!("#!/bin/sh\n{theirs}'{ZVIC}' hook pre-push\n"));
+    let lines = advised(repo.zvic("hook install").says("line 2 uses up the list of pushed refs"));
+    repo.script(".git/hooks/pre-push", &format!("#!/bin/sh\n{lines}{theirs}")).zvic("hook install").exits(0);
+    repo.write(INIT, TWO).commit().git("tag v1.2.0");
+    repo.try_git("push origin v1.2.0").exits(1).says("1.2.0 is refused");
+    repo.try_git("push origin main").exits(0).says("theirs saw refs/heads/main");
+}
+
+#[test]
+fn shared_hooks_run_only_where_zvic_is_installed() {
+    let (repo, other) = (Repo::released("v1.0.0"), Repo::released("v1.0.0"));
+    let shared = repo.at("../hooks");
+    for each in [&repo, &other] {
+        each.write(INIT, TWO).git(&format!("config core.hooksPath {}", shared.root.display()));
+    }
+    repo.zvic("hook install").exits(0);
+    repo.try_git("commit -am break").exits(1).says("PK3");
+    other.try_git("commit -qam break").passes_silently();
+    repo.zvic("hook uninstall").exits(0).says("stays for other repositories");
+    repo.try_git("commit -qam break").passes_silently();
+
+    let lines = advised({
+        shared.script("pre-commit", "#!/bin/sh\n");
+        repo.zvic("hook install")
+    });
+    shared.script("pre-commit", &format!("#!/bin/sh\n{lines}"));
+    repo.zvic("hook install").exits(0);
+    repo.write(INIT, "").try_git("commit -am break").exits(1).says("M2");
+    other.write(INIT, "").try_git("commit -qam break").passes_silently();
+    repo.git("config core.hooksPath /dev/null");
+    repo.zvic("hook install").exits(2).says("git runs no hooks");
+}
+
+#[test]
+fn lefthook_is_not_reported_until_it_would_run_zvic() {
+    let repo = Repo::released("v1.0.0");
+    let lines = advised(repo.write("lefthook.yml", "pre-commit:\n  parallel: true\n").zvic("hook install"));
+    assert_eq!(lines, "pre-commit:\n  scripts:\n    zvic:\n      runner: sh\n");
+    repo.write("lefthook.yml", &lines).zvic("hook install").exits(2).says("lefthook install");
+    repo.script(".git/hooks/pre-commit", "#!/bin/sh\ncall_lefthook run pre-commit\n");
+    repo.zvic("hook install").exits(0).says(".lefthook/pre-commit/zvic");
+    let command = "pre-push:\n  commands:\n    zvic:\n      run: zvic hook pre-push\n";
+    repo.write("lefthook.yml", lines + command).zvic("hook install").exits(2).says("use_stdin: true");
+}
+
+#[test]
+fn the_hooks_of_the_first_release_work_and_are_recognized() {
+    let repo = with_remote();
+    let install = || {
+        for name in ["pre-commit", "pre-push"] {
+            let released = std::fs::read_to_string(project_path(&format!("fixtures/formats/{name}-1"))).unwrap();
+            repo.script(&format!(".git/hooks/{name}"), &released);
+        }
+    };
+    install();
+    repo.write(INIT, TWO).try_git("commit -am break").exits(1).says("PK3");
+    repo.commit().git("tag v1.1.1");
+    repo.commit().git("tag v1.2.0");
+    repo.try_git("push origin v1.2.0").exits(1).says("Baseline: v1.1.0");
+    repo.zvic("hook install").exits(0);
+    assert!(repo.read(".git/hooks/pre-push").contains("\"$@\""));
+    install();
+    assert_eq!(repo.zvic("hook uninstall").exits(0).out.matches("Removed").count(), 2);
 }
