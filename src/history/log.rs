@@ -7,9 +7,9 @@ use super::symbols::{self, Symbol};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Location};
 use crate::model::last_segment;
-use crate::policy::outcome;
 use crate::policy::settings::Settings;
 use crate::policy::versions::{self, Version};
+use crate::policy::{outcome, unchecked};
 use crate::resolve::Api;
 use crate::resolve::spelling::Spelling;
 
@@ -28,7 +28,9 @@ pub struct Row {
     pub enough: Option<bool>,
     /// Every file of it could be read.
     pub complete: bool,
-    /// So could every file of its baseline.
+    /// The changed modules that could not be compared, such as compiled ones.
+    pub unchecked: Vec<String>,
+    /// Every file of its baseline could be read.
     #[serde(skip)]
     pub is_baseline_complete: bool,
 }
@@ -72,7 +74,9 @@ impl<'a> Timeline<'_, 'a> {
 
     fn row(&self, position: usize) -> Row {
         let baseline = (0..position).rfind(|&earlier| self.is_final(earlier));
-        let changes = baseline.map(|baseline| self.changes(baseline, position)).unwrap_or_default();
+        let outcome =
+            baseline.map(|baseline| outcome::compare(&self.apis[baseline], &self.apis[position], self.settings));
+        let (changes, unchecked) = outcome.map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
         let count = |level| changes.iter().filter(|change| change.level == level).count();
         let verdict = crate::model::change::verdict(&changes);
         let version = |position: usize| self.points[position].release.as_ref().map(|release| &release.version);
@@ -94,17 +98,19 @@ impl<'a> Timeline<'_, 'a> {
             needed: step.map(|(from, _)| versions::bump_name(from, &versions::least_after(from, verdict))),
             enough: step.filter(is_certain).map(|(from, to)| versions::allows(from, to, verdict)),
             complete,
+            unchecked: unchecked.into_iter().map(|unchecked| unchecked.module).collect(),
             is_baseline_complete,
         }
     }
 
-    /// The final releases in which `HEAD` breaks nothing.
+    /// The final releases in which `HEAD` breaks nothing, and leaves nothing unchecked.
     pub fn supported(&self) -> Vec<String> {
         let head = self.points.len() - 1;
         let is_supported = |&position: &usize| {
             self.is_final(position)
                 && self.is_complete(position)
                 && self.is_complete(head)
+                && unchecked::changed(&self.points[position].revision, &self.points[head].revision).is_empty()
                 && self.changes(position, head).iter().all(|change| change.level != Level::Breaking)
         };
         (0..head).filter(is_supported).map(|position| self.points[position].revision.label().to_owned()).collect()

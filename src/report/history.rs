@@ -70,7 +70,11 @@ pub fn log(rows: &[Row], supported: &[String], width: usize) -> String {
         } else {
             "first release".to_owned()
         };
-        let remark = if unread.is_empty() { String::new() } else { unread.yellow().to_string() };
+        let remark = match row.unchecked.len() {
+            _ if !unread.is_empty() => unread.yellow().to_string(),
+            0 => String::new(),
+            count => format!(" ({} unchecked)", counted(count, "changed module")).yellow().to_string(),
+        };
         out += &format!("{:column$}  {judged}{remark}\n", visible(&row.tag));
     }
     let finals: Vec<&str> = rows.iter().map(|row| row.tag.as_str()).collect();

@@ -69,6 +69,9 @@ fn a_compiled_module_is_named_by_the_commit_that_changes_it() {
     repo.zvic("diff").exits(0).says("2 changed modules unchecked");
     assert_eq!(repo.json("diff").json()["unchecked"][1]["module"], "pkg.tree");
     repo.commit().write("pkg/more.py", ONE).stage().zvic("check").passes_silently();
+    repo.git("tag v1.1.1");
+    repo.zvic("log").says("patch, enough (2 changed modules unchecked)").says("in full: v1.0.0, v1.1.1.");
+    repo.git("tag -d v1.1.1");
     repo.write("pkg/tree.pyi", ONE).commit().write("pkg/tree.pyx", TWO).stage().zvic("check").passes_silently();
 }
 
@@ -115,4 +118,12 @@ fn the_advice_names_the_place_where_the_version_stands() {
         repo.write(path, number.replace("1.0.0", "2.0.0")).zvic("check").exits(1);
         repo.stage().zvic("check").passes_silently();
     }
+}
+
+#[test]
+fn a_project_that_uv_does_not_install_is_still_built() {
+    let settings = "[build-system]\nbuild-backend = 'flit_core.buildapi'\n[tool.uv]\npackage = false\n";
+    let repo = Repo::released("v1.0.0");
+    repo.write("pyproject.toml", [PROJECT, settings].concat()).write("other/__init__.py", ONE);
+    assert_eq!(public_modules(&repo), "pkg");
 }

@@ -87,10 +87,10 @@ pub fn read(folder: Folder<'_>) -> Result<Build<'_>> {
     if matches!(build.version, Source::Unset) && config.has_dynamic_version() {
         build.version = Source::Computed;
     }
-    let is_workspace_only = config.flag("tool.uv.package") == Some(false)
-        || config.flag("tool.poetry.package-mode") == Some(false)
-        || config.flag("tool.pdm.distribution") == Some(false);
-    if is_workspace_only {
+    // For uv and pdm this only means "do not install it", so a declared backend still builds it.
+    let is_not_installed =
+        config.flag("tool.uv.package") == Some(false) || config.flag("tool.pdm.distribution") == Some(false);
+    if config.flag("tool.poetry.package-mode") == Some(false) || (is_not_installed && !config.has("build-system")) {
         build.contents = Contents::Nothing;
     }
     Ok(build)
