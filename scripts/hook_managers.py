@@ -77,7 +77,9 @@ def lefthook(repository: Repository) -> None:
     theirs = "  commands:\n    theirs:\n      run: echo theirs\n"
     repository.write("lefthook.yml", f"pre-commit:\n{theirs}pre-push:\n{theirs}")
     repository.run("lefthook install")
-    repository.write("lefthook.yml", repository.advice().replace("  scripts:", theirs + "  scripts:"))
+    repository.write(
+        "lefthook.yml", repository.advice().replace("  scripts:", theirs + "  scripts:")
+    )
 
 
 def lefthook_for_commits_only(repository: Repository) -> None:
@@ -119,7 +121,7 @@ def main() -> None:
         install: list[str | Path] = [tools / "bin/pip", "install", "--quiet"]
         subprocess.run([*install, "pre-commit", "prek", "lefthook"], check=True)
         subprocess.run(["npm", "install", "--silent", "--prefix", tools, "husky"], check=True)
-    set_ups = {
+    set_ups: dict[str, Callable[[Repository], None]] = {
         "husky": husky,
         "lefthook": lefthook,
         "lefthook, for commits only": lefthook_for_commits_only,
