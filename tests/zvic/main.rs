@@ -2,9 +2,9 @@
 
 mod archives;
 mod binding;
-mod cases;
 mod diff;
 mod docs;
+mod explain;
 mod files;
 mod formats;
 mod gate;
