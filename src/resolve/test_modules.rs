@@ -21,8 +21,10 @@ impl Api<'_> {
         };
         let is_test_case = |binding: &Binding| {
             let Some(class) = binding.class() else { return false };
-            let has_test_base = class.bases.iter().any(|base| base.tail().is_some_and(|name| name.contains("Test")));
-            (has_test_base || binding.name.starts_with("Test")) && has_tests(&summary.scopes[class.scope as usize])
+            let is_test_base = |name: &str| name.contains("TestCase") || name.ends_with("Test");
+            let is_collected = class.bases.iter().any(|base| base.tail().is_some_and(is_test_base))
+                || (binding.name.starts_with("Test") && class.bases.is_empty());
+            is_collected && has_tests(&summary.scopes[class.scope as usize])
         };
         let top = &summary.scopes[0];
         top.bindings.iter().any(is_test_case) || (is_named_for_pytest && has_tests(top))

@@ -38,6 +38,7 @@ fn a_module_is_a_test_if_it_holds_tests() {
         ("pkg/tests.py", TEST_CASE, 0),
         ("pkg/test/web.py", TEST_CASE, 0),
         ("pkg/ab_test.py", "", 1),
+        ("pkg/test/runner.py", "class Result(unittest.TestResult):\n    def test_index(self): ...\n", 1),
         ("pkg/tests.py", "def test_odd(value): ...\n", 1),
         ("pkg/test/cases.py", "import unittest\nclass TestCase(unittest.TestCase): ...\n", 1),
     ];
