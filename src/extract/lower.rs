@@ -1,7 +1,5 @@
 //! The parser's expressions to the model's.
 
-use std::hash::{Hash, Hasher};
-
 use ruff_python_ast as ast;
 use ruff_text_size::{Ranged, TextSize};
 
@@ -198,9 +196,7 @@ impl Lowering<'_> {
             text.extend(word.chars().map(|c| if c == '\'' { '"' } else { c }));
         }
         if let Some((cut, _)) = text.char_indices().nth(MAX_OPAQUE_CHARS) {
-            let mut hasher = rustc_hash::FxHasher::default();
-            text.hash(&mut hasher);
-            text = format!("{}…{:08x}", &text[..cut], hasher.finish() as u32);
+            text = format!("{}…{:08x}", &text[..cut], super::digest::digest(&text));
         }
         Expr::Other(text.into())
     }

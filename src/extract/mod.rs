@@ -5,6 +5,7 @@ mod body;
 mod conditions;
 pub mod decode;
 mod decorator;
+mod digest;
 mod factories;
 mod forward;
 mod getattr;

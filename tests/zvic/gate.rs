@@ -242,3 +242,14 @@ fn accept_in_a_sparse_checkout_keeps_the_committed_entries() {
     repo.git(&format!("add --sparse {FILE}"));
     repo.zvic("check").passes_silently();
 }
+
+/// The digests at their ends are part of the stored formats.
+#[test]
+fn long_expressions_as_released_still_match() {
+    let stored = |name: &str| std::fs::read_to_string(project_path("fixtures/formats").join(name)).unwrap();
+    let repo = Repo::new();
+    repo.write("long.py", stored("long.py")).commit().git("tag v1.0.0");
+    repo.write("api.txt", stored("api-1-long.txt")).zvic("api --check api.txt").passes_silently();
+    repo.write("long.py", stored("long.py").replacen("):", ", *, c):", 1)).stage().zvic("check").exits(1);
+    repo.write(FILE, stored("accepted-1-long.toml")).stage().zvic("check").passes_silently();
+}
