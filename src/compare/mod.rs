@@ -12,7 +12,6 @@ mod contracts;
 mod exceptions;
 mod exposure;
 mod findings;
-mod focus;
 mod implication;
 mod items;
 pub mod matching;
@@ -34,7 +33,6 @@ use crate::model::change::Change;
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::Api;
 use findings::{Finding, Place};
-pub use focus::{Focus, compare_within};
 use matching::Matching;
 
 pub fn compare<'a>(old: &Api<'a>, new: &Api<'a>) -> Vec<Change> {

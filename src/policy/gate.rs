@@ -9,12 +9,12 @@ use super::baseline::{self, Baseline};
 use super::inherited::Lineage;
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
-use super::shortcut::have_same_interface;
 use super::tags::Tags;
 use super::unchecked;
 use super::versions::{self, Release, Version};
 use crate::model::change::Change;
 use crate::project::version::{Place, Source};
+use crate::resolve::Api;
 use crate::resolve::revision::{Revision, Store};
 use crate::source::git::Repository;
 use crate::source::{ObjectId, Snapshot};
@@ -98,7 +98,7 @@ pub fn judge(
     // A fault in this file is reported when it is made, not when the file is next needed.
     Accepted::read(&new.snapshot)?;
     require_package(&parents[0], &new, proposal)?;
-    if depth != Depth::Everything && parents.iter().all(|parent| have_same_interface(parent, &new)) {
+    if depth != Depth::Everything && parents.iter().all(|parent| parent.has_same_modules(&new)) {
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
             refused: Vec::new(),
@@ -112,7 +112,8 @@ pub fn judge(
     let released =
         baseline.as_ref().map(|release| repository.snapshot(release.commit, &release.tag)).transpose()?.map(revision);
     let old = released.as_ref().unwrap_or(&parents[0]);
-    let (apis, mut outcome) = outcome::compare_edited(old, &new, settings);
+    let apis = Api::pair(old, &new);
+    let mut outcome = outcome::compare(&apis[0], &apis[1], settings);
     // The process ends soon, and taking these apart would only delay that.
     let [old_api, new_api] = apis.map(ManuallyDrop::new);
     let since_baseline = outcome.changes.clone();

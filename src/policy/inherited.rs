@@ -4,7 +4,6 @@ use anyhow::Result;
 
 use super::outcome;
 use super::settings::Settings;
-use super::shortcut::have_same_interface;
 use super::tags::Tags;
 use crate::model::change::{Change, Level};
 use crate::model::is_within;
@@ -30,7 +29,7 @@ impl<'a> Lineage<'_, 'a, '_> {
             let baseline = self.baseline.revision;
             let may_have_some = !fresh.is_empty()
                 && parent.snapshot.commit != baseline.snapshot.commit
-                && !have_same_interface(baseline, parent);
+                && !baseline.has_same_modules(parent);
             if may_have_some {
                 drop_known(&mut fresh, self.baseline, &Api::new(parent), self.new, self.settings);
             }

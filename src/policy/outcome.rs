@@ -4,7 +4,6 @@ use anyhow::{Result, bail};
 
 use super::settings::Settings;
 use super::unchecked::{self, Unchecked};
-use super::{focus, shortcut};
 use crate::compare;
 use crate::model::change::{self, Change, Level, Problem};
 use crate::resolve::Api;
@@ -87,25 +86,6 @@ pub fn require_package(revisions: &[&Revision]) -> Result<()> {
 pub fn compare<'a>(old: &Api<'a>, new: &Api<'a>, settings: &Settings) -> Outcome {
     old.revision.store().prefetch_all(&[old.revision, new.revision]);
     graded(compare::compare(old, new), old, new, settings)
-}
-
-/// As `compare`, but after an edit of signatures alone it looks only at what those can change.
-pub fn compare_edited<'a>(
-    old: &'a Revision<'a>,
-    new: &'a Revision<'a>,
-    settings: &Settings,
-) -> ([Api<'a>; 2], Outcome) {
-    let apis = Api::with_exports(old, new);
-    let focus = shortcut::edits(old, new).and_then(|edits| focus::find(&apis, &edits));
-    let (changes, apis) = match focus.and_then(|focus| compare::compare_within(&apis[0], &apis[1], &focus)) {
-        Some(changes) => (changes, apis),
-        None => {
-            let apis = Api::prepared(apis);
-            (compare::compare(&apis[0], &apis[1]), apis)
-        }
-    };
-    let outcome = graded(changes, &apis[0], &apis[1], settings);
-    (apis, outcome)
 }
 
 fn graded(changes: Vec<Change>, old: &Api, new: &Api, settings: &Settings) -> Outcome {

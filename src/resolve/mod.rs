@@ -22,7 +22,6 @@ mod lazy;
 mod loading;
 pub mod members;
 pub mod names;
-mod prepare;
 mod records;
 pub mod revision;
 pub mod spelling;
@@ -61,8 +60,6 @@ pub struct Api<'a> {
     items: Memo<Def, Item<'a>>,
     constants: Memo<Def, Option<Arc<crate::model::expr::Expr>>>,
     named_types: Memo<Def, Type>,
-    /// Annotations that were read ahead, by the address of their expression.
-    prepared_types: RefCell<FxHashMap<(usize, Def), Type>>,
     constructors: Memo<ClassRef, Option<Arc<item::Callable<'a>>>>,
     aliases: Memo<Def, Option<Arc<types::Alias>>>,
     classes: Memo<ClassRef, Arc<classes::ClassInfo>>,
@@ -124,7 +121,6 @@ impl<'a> Api<'a> {
             items: Memo::default(),
             constants: Memo::default(),
             named_types: Memo::default(),
-            prepared_types: RefCell::default(),
             constructors: Memo::default(),
             aliases: Memo::default(),
             classes: Memo::default(),
@@ -140,6 +136,10 @@ impl<'a> Api<'a> {
             methods_by_name: std::cell::OnceCell::new(),
             open_questions: RefCell::default(),
         }
+    }
+
+    pub fn pair(old: &'a Revision<'a>, new: &'a Revision<'a>) -> [Self; 2] {
+        [old, new].map(Self::new)
     }
 
     /// `None` if the same question is open further up the stack.

@@ -54,7 +54,7 @@ pub struct SourceFile {
 }
 
 /// Started only when there is enough to read. Without threads, the work is done on this one.
-pub(super) fn pool() -> Option<&'static rayon::ThreadPool> {
+fn pool() -> Option<&'static rayon::ThreadPool> {
     static POOL: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
     POOL.get_or_init(|| rayon::ThreadPoolBuilder::new().stack_size(64 << 20).build().ok()).as_ref()
 }
@@ -168,6 +168,14 @@ impl Revision<'_> {
 
     pub fn module_named(&self, name: &str) -> Option<ModuleId> {
         self.by_name.get(name).copied()
+    }
+
+    pub fn has_same_modules(&self, other: &Self) -> bool {
+        let outline = |module: &'_ layout::Module| {
+            let contents: Vec<Content> = module.files().map(|file| file.content.clone()).collect();
+            (module.name.clone(), module.is_package, module.is_checked(), module.source.is_some(), contents)
+        };
+        self.layout.modules.iter().map(outline).eq(other.layout.modules.iter().map(outline))
     }
 
     pub fn has_stubs(&self) -> bool {

@@ -20,23 +20,8 @@ pub struct Alias {
     pub value: Type,
 }
 
-fn address(annotation: Located) -> (usize, Def) {
-    (std::ptr::from_ref(annotation.expr).addr(), annotation.site)
-}
-
 impl<'a> Api<'a> {
     pub fn type_of(&self, annotation: Located) -> Type {
-        let prepared = self.prepared_types.borrow().get(&address(annotation)).cloned();
-        prepared.unwrap_or_else(|| self.read_type(annotation))
-    }
-
-    /// Only an expression that outlives the interface may be remembered by its address.
-    pub(super) fn prepare_type(&self, annotation: Located<'a>) {
-        let read = self.type_of(annotation);
-        self.prepared_types.borrow_mut().insert(address(annotation), read);
-    }
-
-    fn read_type(&self, annotation: Located) -> Type {
         let declared = self.lower_type(annotation.expr, annotation.site);
         // `size: int = Field(gt=0)` bounds the annotation beside it.
         let field = self
