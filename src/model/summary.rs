@@ -217,24 +217,19 @@ pub struct CallSite {
     pub given: Given,
 }
 
-/// Which parameters a call may fill. There are very many calls, so keywords are kept as hash bits:
-/// a keyword can be taken for given when it is not, but never the reverse.
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// Which parameters a call may fill. `None` is any, as with `*args` or `**kwargs`.
+#[derive(Debug, Clone, PartialEq)]
 pub struct Given {
-    pub positional: u8,
-    pub keywords: u32,
+    pub positional: Option<u16>,
+    pub keywords: Option<Box<[Name]>>,
 }
 
 impl Given {
-    pub const ANYTHING: Self = Self { positional: u8::MAX, keywords: u32::MAX };
+    pub const ANYTHING: Self = Self { positional: None, keywords: None };
 
-    pub fn bit(keyword: &str) -> u32 {
-        1 << (keyword.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) % 31)
-    }
-
-    pub fn may_fill(self, position: Option<usize>, name: &str) -> bool {
-        position.is_some_and(|position| position < self.positional.into() || self.positional == u8::MAX)
-            || self.keywords & Self::bit(name) != 0
+    pub fn may_fill(&self, position: Option<usize>, name: &str) -> bool {
+        let by_position = position.is_some_and(|position| self.positional.is_none_or(|count| position < count.into()));
+        by_position || self.keywords.as_ref().is_none_or(|keywords| keywords.iter().any(|keyword| keyword == name))
     }
 }
 

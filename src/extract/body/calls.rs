@@ -101,12 +101,10 @@ impl<'a> Reader<'a> {
 
 fn given_by(call: &ast::ExprCall) -> Given {
     let (arguments, keywords) = (&call.arguments.args, &call.arguments.keywords);
-    let count = u8::try_from(arguments.len()).ok().filter(|_| !arguments.iter().any(ast::Expr::is_starred_expr));
+    let is_countable = !arguments.iter().any(ast::Expr::is_starred_expr);
     Given {
-        positional: count.unwrap_or(u8::MAX),
-        keywords: keywords
-            .iter()
-            .fold(0, |bits, keyword| bits | keyword.arg.as_ref().map_or(u32::MAX, |name| Given::bit(name))),
+        positional: if is_countable { arguments.len().try_into().ok() } else { None },
+        keywords: keywords.iter().map(|keyword| Some(keyword.arg.as_ref()?.as_str().into())).collect(),
     }
 }
 
