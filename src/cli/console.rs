@@ -8,7 +8,7 @@ use owo_colors::OwoColorize;
 
 use super::progress::Progress;
 use crate::report::{Format, Report, visible};
-use crate::resolve::revision::Store;
+use crate::store::Store;
 
 /// Past this, a location at the right margin is too far from its symbol.
 const MAX_WIDTH: usize = 120;

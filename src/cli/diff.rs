@@ -14,10 +14,9 @@ use crate::policy::settings::Settings;
 use crate::policy::tag_names::TagNames;
 use crate::policy::versions::{self, Version};
 use crate::report::Report;
-use crate::resolve::Api;
-use crate::resolve::revision::Revision;
 use crate::source::git::Repository;
 use crate::source::{Snapshot, archive, folder};
+use crate::store::revision::Revision;
 
 /// Show how the public interface differs between two revisions
 ///
@@ -65,8 +64,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     context.describe(&old);
     context.describe(&new);
     outcome::require_package(&[&old, &new])?;
-    let [old_api, new_api] = Api::pair(&old, &new).map(ManuallyDrop::new);
-    let mut outcome = outcome::compare(&old_api, &new_api, &settings);
+    let mut outcome = outcome::compare(&old, &new, &settings);
     accepted.mark(&mut outcome.changes);
     if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
         name_real_files(&mut outcome, paths);

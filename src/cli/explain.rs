@@ -33,7 +33,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     })?;
     let [old, new] = [case.row().old, case.row().new]
         .map(|source| context.store.revision(Snapshot::of_texts([("pkg.py", source)]), &Default::default()));
-    let changes = compare(&Api::new(&old), &Api::new(&new));
+    let [old, new] = Api::pair(&old, &new);
+    let changes = compare(&old, &new);
     context
         .console
         .print(&cases::one(case, changes.iter().find(|change| change.case == case), format, width))

@@ -26,12 +26,9 @@ use crate::history::unread::Unread;
 use crate::history::{self, Point};
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
-use crate::resolve::revision::Store;
 use crate::source::git::Repository;
+use crate::store::Store;
 use console::Console;
-
-/// Each thread reserves this much, and touches only what it needs.
-const STACK_BYTES: usize = 64 << 20;
 
 /// Tells what a change does to the users of a Python library: breaking, additive or none
 ///
@@ -136,7 +133,7 @@ pub fn main() -> ExitCode {
     let store: &'static Store = Box::leak(Box::default());
     let context = Context { options: cli.options, console: Console::new(cli.color, store), store };
     exit_on_panic();
-    let outcome = stacker::grow(STACK_BYTES, || run(cli.command, &cli.directory, &context));
+    let outcome = stacker::grow(crate::store::pool::STACK_BYTES, || run(cli.command, &cli.directory, &context));
     let status = outcome.unwrap_or_else(|error| {
         context.console.error(&format!("{error:#}"));
         Status::CouldNotCheck

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use crate::resolve::revision::Store;
+use crate::store::Store;
 
 const DELAY: Duration = Duration::from_secs(1);
 const INTERVAL: Duration = Duration::from_millis(100);
@@ -46,7 +46,8 @@ fn show(state: &Mutex<State>, store: &Store) {
         if *state == State::Stopped {
             return;
         }
-        let (read, wanted) = (store.files_read.load(Ordering::Relaxed), store.files_wanted.load(Ordering::Relaxed));
+        let (read, wanted) =
+            (store.progress.files_read.load(Ordering::Relaxed), store.progress.files_wanted.load(Ordering::Relaxed));
         let doing =
             if read < wanted { format!("reading {read} of {wanted} files") } else { format!("comparing {read} files") };
         write!(std::io::stderr(), "{CLEAR_LINE}zvic: {doing}").ok();

@@ -7,7 +7,7 @@ use crate::policy::tags::{Aside, Tags};
 use crate::policy::versions;
 use crate::project::layout::Module;
 use crate::project::version::Source;
-use crate::resolve::revision::Revision;
+use crate::store::revision::Revision;
 
 impl Context {
     /// Says which packages a revision has, and where its version comes from.

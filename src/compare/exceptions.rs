@@ -10,6 +10,7 @@ use crate::model::{Name, join};
 use crate::resolve::Api;
 use crate::resolve::exceptions::{Escape, Reach};
 use crate::resolve::item::Callable;
+use crate::store::revision::is_stub;
 
 /// The parameters of `own` that `other` lacks, and that no call valid for both can give.
 fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
@@ -43,7 +44,7 @@ fn is_signal(method: &str, class: &ClassRef) -> bool {
 fn has_behavior(api: &Api, function: &Callable) -> Option<Def> {
     function.def.filter(|&def| {
         !function.is_abstract
-            && !api.revision.file(def.file).is_stub
+            && !is_stub(def.file)
             && api.binding(def).function().is_some_and(|function| !function.body.placeholder)
     })
 }

@@ -6,6 +6,7 @@ use super::{ClassPair, Comparison};
 use crate::model::types::{ClassRef, Def, Type};
 use crate::resolve::classes::Family;
 use crate::resolve::item::Item;
+use crate::store::revision::module_of;
 
 /// Aliases are looked into this deep.
 const MAX_ALIAS_DEPTH: u32 = 3;
@@ -105,7 +106,7 @@ impl<'a> Comparison<'_, 'a> {
         if self.matching.is_public(def)
             || !new.def().is_some_and(|new| self.new.owns(new))
             || !(direction == Direction::Out || is_structural)
-            || !self.old.module(self.old.module_of(def)).is_checked()
+            || !self.old.module(module_of(def.file)).is_checked()
         {
             return false;
         }

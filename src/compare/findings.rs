@@ -103,8 +103,8 @@ impl<'a> Side<'a> {
 
     fn location(&self, api: &Api<'a>, name: &str) -> Option<Location> {
         let (path, line) = match (self.at, &self.item) {
-            (Some((file, line)), _) => (api.revision.file(file).file.path.clone(), line),
-            (None, Item::Module(module)) => (api.module_path(*module)?, 1),
+            (Some((file, line)), _) => (api.files.path(file).to_owned(), line),
+            (None, Item::Module(module)) => (api.files.module_path(*module)?.to_owned(), 1),
             _ => return None,
         };
         Some(Location { path, line, text: api.spell(name, &self.item, Spelling::AsWritten) })

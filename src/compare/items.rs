@@ -1,5 +1,6 @@
 //! Compares what two names stand for, whatever kind of thing that is.
 
+use crate::store::revision::module_of;
 use std::sync::Arc;
 
 use super::findings::{Cause, Place, Side, Subject};
@@ -38,7 +39,7 @@ fn side<'a>(api: &Api<'a>, entity: Option<&Entity>, path: &Path, index: usize, a
     let named = || {
         path.modules[index].filter(|_| !matches!(entity, Entity::Module(_))).and_then(|module| {
             api.place_of(module, path.name())
-                .or(Some((api.revision.main_file(module)?, 1)).filter(|_| defined.at.is_none()))
+                .or(Some((api.files.main_file(module)?, 1)).filter(|_| defined.at.is_none()))
         })
     };
     Some(Side { at: if at_name { named().or(defined.at) } else { defined.at.or_else(named) }, ..defined })
@@ -122,12 +123,12 @@ impl<'a> Comparison<'_, 'a> {
             .as_ref()
             .and_then(Entity::def)
             .and_then(|def| self.matching.successor(def)?.def())
-            .filter(|&def| self.matching.is_public(def) && Some(self.new.module_of(def)) != path.modules[1]);
+            .filter(|&def| self.matching.is_public(def) && Some(module_of(def.file)) != path.modules[1]);
         let message = match moved {
             Some(def) => format!(
                 "{} no longer available here; it is defined in `{}`",
                 kind_of(item),
-                self.new.module(self.new.module_of(def)).name
+                self.new.module(module_of(def.file)).name
             ),
             None => format!("{} removed", kind_of(item)),
         };
@@ -143,7 +144,7 @@ impl<'a> Comparison<'_, 'a> {
     pub fn unloaded(&mut self, pair: &Pair) {
         let (path, place) = (&pair.paths[0], place(pair, self.old));
         let at = path.modules[0].and_then(|package| {
-            self.old.place_of(package, path.name()).or(Some((self.old.revision.main_file(package)?, 1)))
+            self.old.place_of(package, path.name()).or(Some((self.old.files.main_file(package)?, 1)))
         });
         let subject = Subject { place: &place, member: None, old: Some(Side { item: Item::Unknown, at }), new: None };
         let doubt = path.modules[1].and_then(|package| self.new.why_open(package));

@@ -1,5 +1,6 @@
 //! Lines up the public names of two revisions.
 
+use crate::store::revision::module_of;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::types::{ClassRef, Def};
@@ -153,8 +154,8 @@ impl<'c, 'a> Matching<'c, 'a> {
                 Time::Annotation,
             ),
             None => {
-                let module = to.module_named(&from.module(from.module_of(def)).name)?;
-                let in_stub = from.revision.file(def.file).is_stub.then(|| to.in_stub(module, name)).flatten();
+                let module = to.module_named(&from.module(module_of(def.file)).name)?;
+                let in_stub = crate::store::revision::is_stub(def.file).then(|| to.in_stub(module, name)).flatten();
                 in_stub.or_else(|| to.declared_in(module, name)).or_else(|| to.module_attribute(module, name))
             }
         }

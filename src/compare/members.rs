@@ -277,11 +277,10 @@ impl<'a> Comparison<'_, 'a> {
         {
             return;
         }
-        let is_stub = |api: &crate::resolve::Api, member: &Member| {
-            member.def.is_some_and(|def| api.revision.file(def.file).is_stub)
-        };
         match (old.presence, new.presence) {
-            _ if is_stub(self.new, new) || !is_value(new) || self.new.is_set_by_metaclass(&pair.new, name) => {}
+            _ if new.def.is_some_and(|def| crate::store::revision::is_stub(def.file))
+                || !is_value(new)
+                || self.new.is_set_by_metaclass(&pair.new, name) => {}
             (Presence::Class, Presence::Declared | Presence::Instance(_))
                 if is_value(old) && !(pair.is_exposed && new.presence != Presence::Declared) =>
             {

@@ -42,7 +42,7 @@ pub fn compare<'a>(old: &Api<'a>, new: &Api<'a>) -> Vec<Change> {
     matching.unlisted.iter().for_each(|pair| comparison.unlisted(pair));
     matching.unloaded.iter().for_each(|pair| comparison.unloaded(pair));
     comparison.queued_classes();
-    findings::finish(comparison.findings, &new.revision.selection)
+    findings::finish(comparison.findings, new.files.selection())
 }
 
 struct Comparison<'c, 'a> {

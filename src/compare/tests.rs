@@ -9,8 +9,8 @@ use crate::model::expr::{Comparison, Operator};
 use crate::model::predicate::{Predicate, Term};
 use crate::model::seeded;
 use crate::resolve::Api;
-use crate::resolve::revision::Store;
 use crate::source::Snapshot;
+use crate::store::Store;
 
 const PRELUDE: &str =
     "from typing import *\nclass Animal: ...\nclass Cat(Animal): ...\n_Tree = Union[int, list['_Tree']]\n";
@@ -49,7 +49,8 @@ fn level(template: &str, old: &str, new: &str) -> Level {
     let sources = [old, new].map(|annotation| format!("{PRELUDE}{}", template.replace('$', annotation)));
     let [old, new] = [&sources[0], &sources[1]]
         .map(|source| store.revision(Snapshot::of_texts([("pkg.py", source.as_str())]), &Default::default()));
-    verdict(&super::compare(&Api::new(&old), &Api::new(&new)))
+    let [old, new] = Api::pair(&old, &new);
+    verdict(&super::compare(&old, &new))
 }
 
 fn fits(narrow: &str, wide: &str) -> bool {

@@ -89,7 +89,7 @@ fn public_paths(api: &Api, public: &mut FxHashSet<Def>) -> Vec<String> {
 
 impl<'a> Lister<'_, 'a> {
     fn add(&mut self, path: String, found: &[Symbol<'a>]) {
-        let Some(last) = found.last().filter(|_| !self.newest.revision.selection.excludes(&path)) else { return };
+        let Some(last) = found.last().filter(|_| !self.newest.files.selection().excludes(&path)) else { return };
         let name = last_segment(&path);
         let text = match &last.item {
             Item::Class(class)
@@ -178,7 +178,7 @@ impl<'a> Lister<'_, 'a> {
                 .map(|value| format!("{name} = {value}"))
                 .or_else(|| is_optional.then(|| self.common.spell(name, &inside) + " (optional)"))
             {
-                Some(text) if !self.newest.revision.selection.excludes(&symbol) => {
+                Some(text) if !self.newest.files.selection().excludes(&symbol) => {
                     _ = self.entries.insert(
                         symbol.clone(),
                         Entry { symbol, text, deprecated: false, since: None, deprecated_since: None },
@@ -241,7 +241,7 @@ pub fn date<'a>(entries: &mut [Entry], releases: &[Api<'a>]) {
         let history: Vec<_> = releases
             .iter()
             .rev()
-            .map_while(|api| Some((api.revision.label(), symbols::find(api, &entry.symbol)?.deprecated)))
+            .map_while(|api| Some((api.files.label(), symbols::find(api, &entry.symbol)?.deprecated)))
             .collect();
         let first = |run: &[(&str, bool)]| run.last().map_or("unreleased", |(label, _)| label).to_owned();
         entry.since = Some(first(&history));

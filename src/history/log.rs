@@ -62,7 +62,7 @@ impl<'a> Timeline<'_, 'a> {
     }
 
     fn changes(&self, old: usize, new: usize) -> Vec<Change> {
-        outcome::compare(&self.apis[old], &self.apis[new], self.settings).changes
+        outcome::compare(&self.points[old].revision, &self.points[new].revision, self.settings).changes
     }
 
     pub fn rows(&self) -> Vec<Row> {
@@ -74,8 +74,9 @@ impl<'a> Timeline<'_, 'a> {
 
     fn row(&self, position: usize) -> Row {
         let baseline = (0..position).rfind(|&earlier| self.is_final(earlier));
-        let outcome =
-            baseline.map(|baseline| outcome::compare(&self.apis[baseline], &self.apis[position], self.settings));
+        let outcome = baseline.map(|baseline| {
+            outcome::compare(&self.points[baseline].revision, &self.points[position].revision, self.settings)
+        });
         let (changes, unchecked) = outcome.map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
         let count = |level| changes.iter().filter(|change| change.level == level).count();
         let verdict = crate::model::change::verdict(&changes);
@@ -162,7 +163,7 @@ impl<'a> Timeline<'_, 'a> {
     fn changes_to(&self, path: &str, old: (usize, &Symbol), new: (usize, &Symbol)) -> Vec<Change> {
         let is_at = |side: &Option<Location>, (position, symbol): (usize, &Symbol)| {
             side.as_ref().zip(symbol.at).is_some_and(|(side, (file, line))| {
-                side.line == line && side.path == self.points[position].revision.file(file).file.path
+                side.line == line && side.path == self.points[position].revision.file(file).path
             })
         };
         let is_own_mark = |change: &Change| {

@@ -16,8 +16,10 @@ use crate::model::change::Problem;
 use crate::policy::settings::Settings;
 use crate::policy::tags::{self, Tags};
 use crate::policy::versions::Release;
-use crate::resolve::revision::{Revision, Store};
 use crate::source::git::{Repository, UNSHALLOW};
+use crate::store::Store;
+use crate::store::revision::Revision;
+use crate::store::view::Recording;
 
 /// A release with its files, or `HEAD`.
 pub struct Point<'a> {
@@ -96,14 +98,18 @@ pub fn problems<'r>(revisions: impl IntoIterator<Item = &'r Revision<'r>>) -> Ve
         revision.store().prefetch_all(&[revision]);
         revision.failures().map(|(file, failure)| Problem {
             message: format!("in {}: {}", revision.label(), failure.cause.message),
-            ..failure.problem(file)
+            ..failure.problem(revision.file(file))
         })
     };
     revisions.into_iter().flat_map(of).collect()
 }
 
 pub fn apis<'a>(points: &'a [Point<'a>]) -> Vec<crate::resolve::Api<'a>> {
-    points.iter().map(|point| crate::resolve::Api::new(&point.revision)).collect()
+    points
+        .iter()
+        .zip(0..)
+        .map(|(point, side)| crate::resolve::Api::new(&point.revision, side, Recording::Off))
+        .collect()
 }
 
 /// Every release, then `HEAD`.

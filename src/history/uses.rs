@@ -69,11 +69,7 @@ impl Client {
         let snapshot = if is_folder { folder::snapshot(path, None)? } else { folder::single_file(path, "client.py") };
         let is_library = |top: &str| {
             apis.iter().any(|api| {
-                api.revision
-                    .layout
-                    .modules
-                    .iter()
-                    .any(|module| module.is_checked() && crate::model::is_within(&module.name, top))
+                api.files.modules().any(|(_, module)| module.is_checked() && crate::model::is_within(&module.name, top))
             })
         };
         let starred = |module: &str, name: &str| {
@@ -102,7 +98,7 @@ impl Client {
             let packages = apis
                 .last()
                 .into_iter()
-                .flat_map(|api| &api.revision.layout.modules)
+                .flat_map(|api| api.files.modules().map(|(_, module)| module))
                 .filter(|module| module.is_checked() && !module.name.contains('.'));
             bail!(
                 "no Python file in {} imports {}",
@@ -135,7 +131,7 @@ impl Client {
             let mut by_message: BTreeMap<&str, Vec<String>> = BTreeMap::new();
             in_range().for_each(|(verdict, api)| {
                 if let Verdict::Fails(message) = verdict {
-                    by_message.entry(message).or_default().push(api.revision.label().to_owned())
+                    by_message.entry(message).or_default().push(api.files.label().to_owned())
                 }
             });
             findings.faults.extend(by_message.into_iter().map(|(message, releases)| Fault {

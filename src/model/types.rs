@@ -6,10 +6,15 @@ use super::Name;
 use super::expr::Expr;
 use super::predicate::Predicate;
 
+/// Tells apart the revisions that are looked at together.
+pub type Side = u32;
+pub const OLD: Side = 0;
+pub const NEW: Side = 1;
+
 /// One binding in one file of one revision.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Def {
-    pub revision: u32,
+    pub side: Side,
     pub file: u32,
     pub scope: u32,
     pub index: u32,

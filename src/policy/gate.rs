@@ -1,7 +1,5 @@
 //! The commit gate: which breaks of a released interface a commit or a pull request brings in.
 
-use std::mem::ManuallyDrop;
-
 use anyhow::Result;
 
 use super::accepted::Accepted;
@@ -14,10 +12,10 @@ use super::unchecked;
 use super::versions::{self, Release, Version};
 use crate::model::change::Change;
 use crate::project::version::{Place, Source};
-use crate::resolve::Api;
-use crate::resolve::revision::{Revision, Store};
 use crate::source::git::Repository;
 use crate::source::{ObjectId, Snapshot};
+use crate::store::Store;
+use crate::store::revision::Revision;
 
 /// What is proposed, and what it is built on.
 pub struct Proposal {
@@ -98,7 +96,9 @@ pub fn judge(
     // A fault in this file is reported when it is made, not when the file is next needed.
     Accepted::read(&new.snapshot)?;
     require_package(&parents[0], &new, proposal)?;
-    if depth != Depth::Everything && parents.iter().all(|parent| parent.has_same_modules(&new)) {
+    if depth != Depth::Everything
+        && parents.iter().all(|parent| parent.layout.modules.is_empty() && new.layout.modules.is_empty())
+    {
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
             refused: Vec::new(),
@@ -112,10 +112,7 @@ pub fn judge(
     let released =
         baseline.as_ref().map(|release| repository.snapshot(release.commit, &release.tag)).transpose()?.map(revision);
     let old = released.as_ref().unwrap_or(&parents[0]);
-    let apis = Api::pair(old, &new);
-    let mut outcome = outcome::compare(&apis[0], &apis[1], settings);
-    // The process ends soon, and taking these apart would only delay that.
-    let [old_api, new_api] = apis.map(ManuallyDrop::new);
+    let mut outcome = outcome::compare(old, &new, settings);
     let since_baseline = outcome.changes.clone();
     keep_fresh_problems(&mut outcome, &parents, &new);
     keep_fresh_unchecked(&mut outcome, &parents, &new);
@@ -147,7 +144,7 @@ pub fn judge(
     if depth == Depth::Verdict {
         outcome.changes.retain(is_refused);
     }
-    let lineage = Lineage { baseline: &old_api, parents: &parents, new: &new_api, tags: &tags, settings };
+    let lineage = Lineage { baseline: old, parents: &parents, new: &new, tags: &tags, settings };
     lineage.drop_inherited(&mut outcome.changes)?;
     let refused: Vec<Change> = outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
     let project = new.layout.main_project();
@@ -182,7 +179,7 @@ fn keep_fresh_problems(outcome: &mut Outcome, parents: &[Revision], new: &Revisi
     }
     for parent in parents {
         let (fresh, warnings) = outcome::failures(parent, new);
-        let is_in_new = |path: &str| new.failures().any(|(file, _)| file.file.path == path);
+        let is_in_new = |path: &str| new.failures().any(|(file, _)| new.file(file).path == path);
         outcome.problems.retain(|problem| fresh.contains(problem) || !is_in_new(&problem.path));
         outcome.warnings.extend(warnings);
     }

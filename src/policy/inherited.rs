@@ -7,14 +7,13 @@ use super::settings::Settings;
 use super::tags::Tags;
 use crate::model::change::{Change, Level};
 use crate::model::is_within;
-use crate::resolve::Api;
-use crate::resolve::revision::Revision;
 use crate::source::ObjectId;
+use crate::store::revision::Revision;
 
 pub struct Lineage<'l, 'a, 'r> {
-    pub baseline: &'l Api<'a>,
+    pub baseline: &'a Revision<'a>,
     pub parents: &'a [Revision<'a>],
-    pub new: &'l Api<'a>,
+    pub new: &'a Revision<'a>,
     pub tags: &'l Tags<'r>,
     pub settings: &'l Settings,
 }
@@ -26,12 +25,10 @@ impl<'a> Lineage<'_, 'a, '_> {
         let mut in_every_parent = changes.clone();
         for parent in self.parents {
             let mut fresh = changes.clone();
-            let baseline = self.baseline.revision;
-            let may_have_some = !fresh.is_empty()
-                && parent.snapshot.commit != baseline.snapshot.commit
-                && !baseline.has_same_modules(parent);
+            let baseline = self.baseline;
+            let may_have_some = !fresh.is_empty() && parent.snapshot.commit != baseline.snapshot.commit;
             if may_have_some {
-                drop_known(&mut fresh, self.baseline, &Api::new(parent), self.new, self.settings);
+                drop_known(&mut fresh, self.baseline, parent, self.new, self.settings);
             }
             in_every_parent.retain(|change| !fresh.contains(change));
             if self.parents.len() > 1 && fresh.len() < changes.len() {
@@ -51,7 +48,7 @@ impl<'a> Lineage<'_, 'a, '_> {
     /// that side, so that it made every change that it has.
     fn own_changes(&self, parent: &Revision) -> Result<Option<Vec<Change>>> {
         let history = &self.tags.history;
-        let Some((own, released)) = parent.snapshot.commit.zip(self.baseline.revision.snapshot.commit) else {
+        let Some((own, released)) = parent.snapshot.commit.zip(self.baseline.snapshot.commit) else {
             return Ok(None);
         };
         let commits = self.parents.iter().filter_map(|other| other.snapshot.commit);
@@ -61,8 +58,7 @@ impl<'a> Lineage<'_, 'a, '_> {
             return Ok(None);
         }
         let start = parent.store().revision(self.tags.repository.snapshot(fork, "merge base")?, &parent.selection);
-        let [start, end] = Api::pair(&start, parent);
-        Ok(Some(outcome::compare(&start, &end, self.settings).changes))
+        Ok(Some(outcome::compare(&start, parent, self.settings).changes))
     }
 }
 
@@ -72,7 +68,13 @@ fn touches(one: &Change, other: &Change) -> bool {
 }
 
 /// Drops the changes that `parent` has already.
-fn drop_known<'a>(changes: &mut Vec<Change>, baseline: &Api<'a>, parent: &Api<'a>, new: &Api<'a>, settings: &Settings) {
+fn drop_known<'a>(
+    changes: &mut Vec<Change>,
+    baseline: &'a Revision<'a>,
+    parent: &'a Revision<'a>,
+    new: &'a Revision<'a>,
+    settings: &Settings,
+) {
     let known = outcome::compare(baseline, parent, settings).changes;
     let is_same = |one: &Change, other: &Change| {
         one.case == other.case

@@ -7,8 +7,8 @@ use super::unchecked::{self, Unchecked};
 use crate::compare;
 use crate::model::change::{self, Change, Level, Problem};
 use crate::resolve::Api;
-use crate::resolve::revision::{Revision, SourceFile};
 use crate::source::ObjectId;
+use crate::store::revision::Revision;
 
 #[derive(Debug, Clone, serde::Serialize)]
 pub struct Label {
@@ -83,45 +83,42 @@ pub fn require_package(revisions: &[&Revision]) -> Result<()> {
     Ok(())
 }
 
-pub fn compare<'a>(old: &Api<'a>, new: &Api<'a>, settings: &Settings) -> Outcome {
-    old.revision.store().prefetch_all(&[old.revision, new.revision]);
-    graded(compare::compare(old, new), old, new, settings)
-}
-
-fn graded(changes: Vec<Change>, old: &Api, new: &Api, settings: &Settings) -> Outcome {
-    let mut outcome = Outcome { changes, ..Outcome::unchanged(old.revision, new.revision) };
-    outcome.unchecked.extend(unchecked::take_guessed(&mut outcome.changes, old.revision, new.revision));
-    outcome.changes.iter_mut().for_each(|change| settings.grade(change));
+pub fn compare<'a>(old: &'a Revision<'a>, new: &'a Revision<'a>, settings: &Settings) -> Outcome {
+    old.store().prefetch_all(&[old, new]);
+    let [old_api, new_api] = Api::pair(old, new);
+    let mut outcome = Outcome { changes: compare::compare(&old_api, &new_api), ..Outcome::unchanged(old, new) };
+    outcome.unchecked.extend(unchecked::take_guessed(&mut outcome.changes, old, new));
+    for change in &mut outcome.changes {
+        settings.grade(change);
+    }
     change::sort(&mut outcome.changes);
-    (outcome.problems, outcome.warnings) = failures(old.revision, new.revision);
+    (outcome.problems, outcome.warnings) = failures(old, new);
     outcome
 }
 
 /// The problems and the warnings about files that could not be read.
 pub fn failures(old: &Revision, new: &Revision) -> (Vec<Problem>, Vec<String>) {
     let (mut problems, mut warnings) = (unchecked::shadowed(old, new), Vec::new());
-    let failure_of = |revision: &Revision, file: &SourceFile| revision.outcome(file).is_err();
     for (file, failure) in new.failures() {
-        let is_old_news = old
-            .counterpart(new, file)
-            .is_some_and(|before| old.outcome(before).as_ref().is_err_and(|earlier| earlier.is_same_as(failure)));
-        match is_old_news && !failure.cause.is_unavailable {
-            true => warnings.push(format!("{}; it is the same on both sides, and is skipped", failure.problem(file))),
-            false => problems.push(failure.problem(file)),
+        let problem = failure.problem(new.file(file));
+        let is_old_news =
+            old.has_file(file) && old.outcome(file).as_ref().is_err_and(|earlier| earlier.is_same_as(failure));
+        if is_old_news && !failure.cause.is_unavailable {
+            warnings.push(format!("{problem}; it is the same on both sides, and is skipped"));
+        } else {
+            problems.push(problem);
         }
     }
-    for (file, failure) in
-        old.failures().filter(|(file, _)| !new.counterpart(old, file).is_some_and(|after| failure_of(new, after)))
-    {
+    for (file, failure) in old.failures() {
+        if new.has_file(file) && new.outcome(file).is_err() {
+            continue;
+        }
+        let problem = failure.problem(old.file(file));
         // Broken source is the old side's own fault. A lost object leaves a good file unchecked.
-        match failure.cause.is_unavailable {
-            true => problems.push(Problem {
-                message: format!("in {}: {}", old.label(), failure.cause.message),
-                ..failure.problem(file)
-            }),
-            false => {
-                warnings.push(format!("in {}, {}; what it held is not compared", old.label(), failure.problem(file)))
-            }
+        if failure.cause.is_unavailable {
+            problems.push(Problem { message: format!("in {}: {}", old.label(), problem.message), ..problem });
+        } else {
+            warnings.push(format!("in {}, {problem}; what it held is not compared", old.label()));
         }
     }
     for revision in [old, new] {

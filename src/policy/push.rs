@@ -9,9 +9,10 @@ use super::release::{Candidate, Judgement};
 use super::settings::Settings;
 use super::tags::{Aside, Tags};
 use super::versions::Release;
-use crate::resolve::revision::{Revision, Store};
 use crate::source::ObjectId;
 use crate::source::git::Repository;
+use crate::store::Store;
+use crate::store::revision::Revision;
 
 pub struct Guard<'a> {
     repository: &'a Repository,

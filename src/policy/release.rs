@@ -12,9 +12,8 @@ use super::versions::{self, Release, Version};
 use crate::model::change::{Change, Level};
 use crate::model::{counted, join};
 use crate::project::version::Declared;
-use crate::resolve::Api;
-use crate::resolve::revision::Revision;
 use crate::source::{ObjectId, Snapshot};
+use crate::store::revision::Revision;
 
 pub struct Candidate<'a, 'r> {
     pub tags: &'a Tags<'r>,
@@ -159,8 +158,7 @@ impl Candidate<'_, '_> {
         let new = self.revision;
         let old = new.store().revision(snapshot, &self.settings.selection);
         outcome::require_package(&[&old, new])?;
-        let [old_api, new_api] = Api::pair(&old, new);
-        let mut outcome = outcome::compare(&old_api, &new_api, self.settings);
+        let mut outcome = outcome::compare(&old, new, self.settings);
         Accepted::since(&old.snapshot, &new.snapshot)?.mark(&mut outcome.changes);
         if let Some(baseline) = baseline {
             outcome.warnings.extend(doubts::later_stranger(self, &baseline.release)?);

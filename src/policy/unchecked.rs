@@ -6,8 +6,8 @@ use crate::model::cases::Case;
 use crate::model::change::{Change, Problem};
 use crate::project::Extension;
 use crate::project::layout::{Module, Shadowed};
-use crate::resolve::revision::Revision;
 use crate::source::File;
+use crate::store::revision::Revision;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Unchecked {

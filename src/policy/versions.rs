@@ -5,8 +5,8 @@ use anyhow::Result;
 use crate::model::change::Level;
 use crate::project::version::{self, Declared};
 pub use crate::project::version::{Version, parse_version};
-use crate::resolve::revision::Revision;
 use crate::source::ObjectId;
+use crate::store::revision::Revision;
 
 /// Ordered by version.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]

@@ -17,8 +17,8 @@ impl<'a> Api<'a> {
     }
 
     fn conditional_binding(&self, module: ModuleId, name: &str, imports: usize) -> Option<Def> {
-        let (file, imports) = (self.revision.main_file(module)?, imports.checked_sub(1)?);
-        let Some(slot) = self.revision.summary(file)?.scopes[0].names.get(name) else {
+        let (file, imports) = (self.files.main_file(module)?, imports.checked_sub(1)?);
+        let Some(slot) = self.files.summary(file)?.scopes[0].names.get(name) else {
             let StarSource::Project(source) = self.star_names(file).names.get(name)?.source else { return None };
             return self.conditional_binding(source, name, imports);
         };

@@ -5,6 +5,7 @@ use super::classes::Family;
 use crate::model::Name;
 use crate::model::expr::{Expr, Operator};
 use crate::model::types::{ClassRef, Def};
+use crate::store::revision::is_stub;
 use rustc_hash::FxHashMap;
 
 pub struct EnumMember {
@@ -31,8 +32,8 @@ impl Api<'_> {
         let mut highest = Some(0i64);
         for (def, variable) in self.body_variables(def) {
             let name = &self.binding(def).name;
-            let is_stub = self.revision.file(def.file).is_stub;
-            let Some(given) = variable.value.as_ref().or(variable.annotation.as_ref().filter(|_| is_stub)) else {
+            let in_stub = is_stub(def.file);
+            let Some(given) = variable.value.as_ref().or(variable.annotation.as_ref().filter(|_| in_stub)) else {
                 continue;
             };
             if name.starts_with('_')

@@ -1,5 +1,6 @@
 //! What escapes from a function's explicit `raise` statements, and from those of what it calls.
 
+use crate::store::revision::module_of;
 use std::sync::Arc;
 
 use super::Api;
@@ -195,11 +196,11 @@ impl<'a> Api<'a> {
             })
             .map(|(_, slot)| slot.name.clone())
             .collect();
-        let is_internal = target.scope == 0 && !self.module(self.module_of(target)).is_public();
+        let is_internal = target.scope == 0 && !self.module(module_of(target.file)).is_public();
         let is_delegate = is_internal
             || call.is_statement
             || (call.passes_parameter
-                && (target.file == caller.file || !self.module(self.module_of(target)).is_public()));
+                && (target.file == caller.file || !self.module(module_of(target.file)).is_public()));
         let is_helper = self.is_helper(&call.callee, caller) || (is_internal && call.is_statement);
         let name = &self.binding(target).name;
         let is_constructor = CONSTRUCTORS.contains(&name.as_str()) && !matches!(call.callee, Callee::Super(_));
@@ -238,13 +239,9 @@ impl<'a> Api<'a> {
     }
 
     fn index_methods(&self) -> rustc_hash::FxHashMap<&'a str, Vec<Def>> {
-        self.revision.store().prefetch_all(&[self.revision]);
         let mut index = rustc_hash::FxHashMap::<_, Vec<_>>::default();
-        for (_, file) in self.revision.files().iter().zip(0..).filter(|(file, _)| self.module(file.module).is_checked())
-        {
-            for (scope, number) in
-                self.revision.summary(file).into_iter().flat_map(|summary| summary.scopes.iter().zip(0..))
-            {
+        for (file, summary) in self.files.all_summaries() {
+            for (scope, number) in summary.scopes.iter().zip(0..) {
                 let methods = scope.bindings.iter().zip(0..).filter(|(binding, _)| {
                     binding.function().is_some() && (number != 0 || binding.name.starts_with('_'))
                 });

@@ -1,5 +1,6 @@
 //! Which names of a module are public.
 
+use crate::store::revision::{is_stub, module_of};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -35,11 +36,11 @@ impl All {
 
 impl Api<'_> {
     pub fn all_of(&self, module: ModuleId) -> Option<Arc<All>> {
-        self.all_in(self.revision.main_file(module)?)
+        self.all_in(self.files.main_file(module)?)
     }
 
     pub(super) fn all_in(&self, file: u32) -> Option<Arc<All>> {
-        let summary = self.revision.summary(file)?;
+        let summary = self.files.summary(file)?;
         let slot = summary.scopes[0].names.get("__all__")?;
         slot.runtime?;
         let read = || {
@@ -93,15 +94,15 @@ impl Api<'_> {
 
     fn offered_names(&self, module: ModuleId) -> Vec<Name> {
         let Some((file, summary)) =
-            self.revision.main_file(module).and_then(|file| Some((file, self.revision.summary(file)?)))
+            self.files.main_file(module).and_then(|file| Some((file, self.files.summary(file)?)))
         else {
             return Vec::new();
         };
         let all = self.all_of(module);
         let mut names: Vec<Name> = all.iter().flat_map(|all| &all.names).cloned().collect();
         if all.is_none_or(|all| !all.exact && !all.unreadable) {
-            let stub = self.revision.side_stub(module);
-            let declared = stub.and_then(|stub| self.revision.summary(stub)).map(|stub| &stub.scopes[0].names);
+            let stub = self.files.side_stub(module);
+            let declared = stub.and_then(|stub| self.files.summary(stub)).map(|stub| &stub.scopes[0].names);
             names.extend(summary.scopes[0].names.keys().filter(|name| self.offers(file, name)).cloned());
             names.extend(
                 declared
@@ -133,20 +134,19 @@ impl Api<'_> {
 
     fn star_offers(&self, into: ModuleId, source: &StarSource, name: &str) -> bool {
         let StarSource::Project(source) = *source else { return false };
-        let is_own =
-            self.revision.main_file(into).and_then(|file| self.revision.summary(file)).is_some_and(|summary| {
-                summary.scopes[0].names.contains_key(name)
-                    && !matches!(self.module_attribute(into, name), Some(Entity::Def(_)))
-            });
+        let is_own = self.files.main_file(into).and_then(|file| self.files.summary(file)).is_some_and(|summary| {
+            summary.scopes[0].names.contains_key(name)
+                && !matches!(self.module_attribute(into, name), Some(Entity::Def(_)))
+        });
         !is_own
             && (self.all_of(source).is_some_and(|all| all.contains(name))
-                || self.revision.main_file(source).is_some_and(|file| self.offers(file, name)))
+                || self.files.main_file(source).is_some_and(|file| self.offers(file, name)))
     }
 
     /// Whether a file without `__all__` publishes a name that it binds.
     fn offers(&self, file: u32, name: &str) -> bool {
         let slot = self
-            .revision
+            .files
             .summary(file)
             .and_then(|summary| summary.scopes[0].names.get(name))
             .filter(|_| !name.starts_with('_'));
@@ -166,7 +166,7 @@ impl Api<'_> {
     }
 
     fn is_package_reexport(&self, import: &Import, def: Def) -> bool {
-        let module = self.module(self.module_of(def));
+        let module = self.module(module_of(def.file));
         let target = self.imported_module(import, def.file);
         let is_own = import.level > 0 || self.module_named(target.split('.').next().unwrap_or_default()).is_some();
         // `import pkg.sub` binds `pkg`, which is no re-export.
@@ -178,7 +178,7 @@ impl Api<'_> {
                 .is_some_and(|value| self.is_plumbing(&self.binding(source).name, value, source)),
             _ => false,
         };
-        module.is_package && is_own && !binds_top && !self.revision.file(def.file).is_stub && !is_plumbing()
+        module.is_package && is_own && !binds_top && !is_stub(def.file) && !is_plumbing()
     }
 
     fn is_plumbing(&self, name: &str, value: &Expr, site: Def) -> bool {
@@ -196,15 +196,15 @@ impl Api<'_> {
             Some(all) if all.exact => false,
             _ => {
                 !name.starts_with('_')
-                    && self.revision.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_some())
+                    && self.files.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_some())
             }
         }
     }
 
     /// The file and line at which a module itself binds or serves `name`.
     pub fn place_of(&self, module: ModuleId, name: &str) -> Option<(u32, u32)> {
-        let file = self.revision.main_file(module)?;
-        let scope = &self.revision.summary(file)?.scopes[0];
+        let file = self.files.main_file(module)?;
+        let scope = &self.files.summary(file)?.scopes[0];
         let bound = scope
             .names
             .get(name)
@@ -220,7 +220,7 @@ impl Api<'_> {
             .names
             .get(name)
             .map_or_else(|| all.delegates.iter().any(|(_, warns)| *warns), |served| served.deprecated);
-        served && self.revision.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_none())
+        served && self.files.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_none())
     }
 
     /// Whether a package on the way to a module binds something else under its submodule's name.
@@ -235,7 +235,7 @@ impl Api<'_> {
     }
 
     pub fn is_readable(&self, module: ModuleId) -> bool {
-        self.revision.main_file(module).is_none_or(|file| self.revision.summary(file).is_some())
+        self.files.main_file(module).is_none_or(|file| self.files.summary(file).is_some())
     }
 
     /// False for a module of which nothing is known, because it could not be read.
@@ -247,15 +247,12 @@ impl Api<'_> {
     pub fn registers_module(&self, dotted: &str) -> bool {
         let mut parents = dotted
             .match_indices('.')
-            .filter_map(|(at, _)| self.revision.summary(self.revision.main_file(self.module_named(&dotted[..at])?)?));
+            .filter_map(|(at, _)| self.files.summary(self.files.main_file(self.module_named(&dotted[..at])?)?));
         parents.any(|summary| summary.registered_modules.iter().any(|name| name == crate::model::last_segment(dotted)))
     }
 
     pub fn is_module_deprecated(&self, module: ModuleId) -> bool {
-        self.revision
-            .main_file(module)
-            .and_then(|file| self.revision.summary(file))
-            .is_some_and(|summary| summary.deprecated)
+        self.files.main_file(module).and_then(|file| self.files.summary(file)).is_some_and(|summary| summary.deprecated)
     }
 
     /// Whether which definition a module-level name has depends on a condition.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::names::{Entity, Time};
-use super::{Api, ModuleId, Question};
+use super::{Api, ModuleId};
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{Import, Serves};
@@ -34,8 +34,8 @@ pub struct ServedName<'a> {
 impl<'a> Api<'a> {
     pub(super) fn served_names(&self, module: ModuleId) -> Arc<ServedNames<'a>> {
         let find = || {
-            let file = self.revision.main_file(module)?;
-            let own = self.def(file, 0, self.revision.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?);
+            let file = self.files.main_file(module)?;
+            let own = self.def(file, 0, self.files.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?);
             let site = self.follow(own).and_then(|entity| entity.def()).unwrap_or(own);
             let mut found = ServedNames { open: true, ..ServedNames::default() };
             match (
@@ -116,12 +116,13 @@ impl<'a> Api<'a> {
         let all = self.served_names(module);
         let Some(served) = all.names.get(name) else {
             let delegated = || all.delegates.iter().find_map(|(other, _)| self.module_attribute(*other, name));
-            return (!all.delegates.is_empty()).then(|| self.once(Question::Served, module, name, delegated))?;
+            return (!all.delegates.is_empty())
+                .then(|| self.served_entities.get(&(module, name.into()), delegated))??;
         };
-        let found = self.once(Question::Served, module, name, || {
+        let found = self.served_entities.get(&(module, name.into()), || {
             self.declared_in(module, name).or_else(|| self.served_target(served.target?, name, served.site))
         });
-        Some(found.unwrap_or(Entity::Unknown))
+        Some(found.flatten().unwrap_or(Entity::Unknown))
     }
 
     fn served_target(&self, target: &Expr, name: &str, site: Def) -> Option<Entity> {

@@ -1,5 +1,6 @@
 //! Which submodules importing a package loads.
 
+use crate::store::revision::is_stub;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -12,8 +13,8 @@ use crate::model::summary::{BindingKind, Import};
 impl<'a> Api<'a> {
     /// The public submodules that a package offers by importing them under their own names.
     pub fn imported_submodules(&self, package: ModuleId) -> impl Iterator<Item = &'a str> {
-        let file = self.revision.main_file(package).filter(|&file| !self.revision.file(file).is_stub);
-        let scope = file.filter(|_| self.module(package).is_package).and_then(|file| self.revision.summary(file));
+        let file = self.files.main_file(package).filter(|&file| !is_stub(file));
+        let scope = file.filter(|_| self.module(package).is_package).and_then(|file| self.files.summary(file));
         let all = self.all_of(package).filter(|all| all.exact);
         let is_offered = move |name: &&str| {
             let submodule = self.submodule(package, name).filter(|&module| self.module(module).is_public());
@@ -26,7 +27,7 @@ impl<'a> Api<'a> {
 
     /// Whether `package.name` fails after a plain import of the package, although there is such a module.
     pub fn leaves_unloaded(&self, package: ModuleId, name: &str) -> bool {
-        let is_bound = self.revision.main_file(package).is_some_and(|file| self.in_file(file, name, false).is_some());
+        let is_bound = self.files.main_file(package).is_some_and(|file| self.in_file(file, name, false).is_some());
         !is_bound
             && !self.served_names(package).names.contains_key(name)
             && self.submodule(package, name).is_some_and(|submodule| {
@@ -42,14 +43,14 @@ impl<'a> Api<'a> {
             pending.extend(name.rsplit_once('.').map(|(parent, _)| parent.into()));
             let Some(module) = self.module_named(&name).filter(|&module| loaded.insert(module)) else { continue };
             self.is_readable(module).then_some(())?;
-            self.revision.main_file(module).into_iter().for_each(|file| self.add_imports(file, &mut pending));
+            self.files.main_file(module).into_iter().for_each(|file| self.add_imports(file, &mut pending));
         }
         Some(loaded)
     }
 
     /// Adds the names of what running a file imports. Not all of them are modules.
     fn add_imports(&self, file: u32, names: &mut Vec<Name>) {
-        let Some(summary) = self.revision.summary(file) else { return };
+        let Some(summary) = self.files.summary(file) else { return };
         let absolute = |import: &Import, name: Option<&str>| {
             let module = self.imported_module(import, file);
             name.map_or(module.clone(), |name| module + "." + name)

@@ -1,5 +1,6 @@
 //! The members of a class: written, assigned on instances, generated and inherited.
 
+use crate::store::revision::is_stub;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -12,6 +13,7 @@ use crate::model::expr::Expr;
 use crate::model::summary::{Class, SetBy};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special};
+use crate::store::lock;
 
 pub type Members<'a> = FxHashMap<Name, Arc<Member<'a>>>;
 
@@ -116,8 +118,6 @@ impl<'a> Api<'a> {
                 ClassRef::Standard(name) => standard_members(name),
                 _ => Members::default(),
             };
-            let mut definers = self.definers.borrow_mut();
-            members.keys().for_each(|name| *definers.entry(name.clone()).or_default() += 1);
             Arc::new(members)
         };
         self.own_members.get(class, list).unwrap_or_default()
@@ -134,7 +134,7 @@ impl<'a> Api<'a> {
             generated: true,
             incidental: false,
         };
-        let is_stub = self.revision.file(def.file).is_stub;
+        let in_stub = is_stub(def.file);
         let mut members =
             Members::with_capacity_and_hasher(scope.names.len() + node.attributes.len(), Default::default());
         for (name, slot) in &scope.names {
@@ -172,7 +172,7 @@ impl<'a> Api<'a> {
             };
             let presence = if slot.runtime.is_some() {
                 Presence::Class
-            } else if is_stub {
+            } else if in_stub {
                 Presence::Field
             } else {
                 Presence::Declared
@@ -200,7 +200,7 @@ impl<'a> Api<'a> {
         if node.decorators.iter().any(|decorator| decorator.tail() == Some("total_ordering")) {
             ORDERINGS.iter().for_each(|name| generate(name, method_with(None)));
         }
-        if scope.names.get("__eq__").is_some_and(|slot| slot.runtime.is_some()) && !is_stub {
+        if scope.names.get("__eq__").is_some_and(|slot| slot.runtime.is_some()) && !in_stub {
             generate("__hash__", Item::Disabled);
         }
         members
@@ -335,15 +335,18 @@ impl<'a> Api<'a> {
             return true;
         }
         self.read_lineage(class);
-        self.definers.borrow().get(name).copied().unwrap_or(0) > u32::from(self.own_members(class).contains_key(name))
+        let definers = lock(&self.definers).get(name).copied().unwrap_or(0);
+        definers > u32::from(self.own_members(class).contains_key(name))
     }
 
     fn read_lineage(&self, class: &ClassRef) {
         self.lineages_read.get(class, || {
-            self.own_members(class);
+            for name in self.own_members(class).keys() {
+                *lock(&self.definers).entry(name.clone()).or_default() += 1;
+            }
             let info = self.class_info(class);
             if info.bases.is_empty() {
-                info.ancestors().for_each(|ancestor| _ = self.own_members(ancestor));
+                info.ancestors().for_each(|ancestor| self.read_lineage(ancestor));
             }
             info.bases.iter().for_each(|(base, _)| self.read_lineage(base));
         });

@@ -5,6 +5,7 @@ use crate::model::expr::Expr;
 use crate::model::summary::{Binding, BindingKind, Import, Slot};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
+use crate::store::revision::{is_stub, module_of};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Entity {
@@ -115,10 +116,10 @@ impl<'a> Api<'a> {
             return self.follow(def);
         }
         let top = std::iter::successors(Some(site), |&def| self.owner(def)).last()?;
-        let is_stub = self.revision.file(site.file).is_stub;
+        let in_stub = is_stub(site.file);
         // A name that is bound again further down still has its earlier meaning here.
         let rebound = time == Time::Now
-            && !is_stub
+            && !in_stub
             && self.scope_of(top).names.get(name).is_some_and(|slot| slot.last >= top.index || slot.runtime.is_none());
         let global = match self.bound_before(name, top).filter(|_| rebound) {
             Some(def) => self.follow(def),
@@ -127,7 +128,7 @@ impl<'a> Api<'a> {
                 self.in_file(site.file, name, time != Time::Call).or_else(|| self.follow(self.bound_before(name, top)?))
             }
         };
-        let global = global.map(|entity| if is_stub { self.implementation(entity) } else { entity });
+        let global = global.map(|entity| if in_stub { self.implementation(entity) } else { entity });
         // An annotation that is never evaluated may use a name from `typing` without importing it.
         let implied = |module: &str| Entity::External(Name::from(module) + "." + name);
         global
@@ -156,7 +157,7 @@ impl<'a> Api<'a> {
 
     /// What `name` means at the top of a module's stub.
     pub fn in_stub(&self, module: ModuleId, name: &str) -> Option<Entity> {
-        Some(self.implementation(self.in_file(self.revision.side_stub(module)?, name, true)?))
+        Some(self.implementation(self.in_file(self.files.side_stub(module)?, name, true)?))
     }
 
     /// A class in a stub stands for the class of that name in the source beside it.
@@ -164,9 +165,9 @@ impl<'a> Api<'a> {
         let class = entity.def().filter(|&def| {
             def.scope == 0
                 && self.binding(def).class().is_some()
-                && self.revision.side_stub(self.module_of(def)) == Some(def.file)
+                && self.files.side_stub(module_of(def.file)) == Some(def.file)
         });
-        let real = class.and_then(|def| self.module_attribute(self.module_of(def), &self.binding(def).name));
+        let real = class.and_then(|def| self.module_attribute(module_of(def.file), &self.binding(def).name));
         real.filter(|real| real.def().is_some_and(|def| self.binding(def).class().is_some())).unwrap_or(entity)
     }
 
@@ -174,7 +175,7 @@ impl<'a> Api<'a> {
     pub(super) fn deciding(&self, file: u32, slot: &Slot, typing: bool) -> Option<Def> {
         let [runtime, declared] =
             [slot.runtime, slot.declared].map(|index| index.map(|index| self.def(file, 0, index)));
-        let is_stub = self.revision.file(file).is_stub;
+        let in_stub = is_stub(file);
         match (runtime, declared) {
             // What is shown to type checkers says more than a value that is computed at run time.
             (Some(runtime), Some(declared))
@@ -184,14 +185,14 @@ impl<'a> Api<'a> {
             {
                 Some(declared)
             }
-            (None, declared) => declared.filter(|_| typing || is_stub),
+            (None, declared) => declared.filter(|_| typing || in_stub),
             (runtime, _) => runtime,
         }
     }
 
     /// A name at the top of one file: bound there, or brought in by a star import.
     pub(super) fn in_file(&self, file: u32, name: &str, typing: bool) -> Option<Entity> {
-        let Some(summary) = self.revision.summary(file) else { return Some(Entity::Unreadable) };
+        let Some(summary) = self.files.summary(file) else { return Some(Entity::Unreadable) };
         let slot = summary.scopes[0].names.get(name);
         let own = slot.and_then(|slot| self.deciding(file, slot, typing));
         if slot.is_some_and(|slot| slot.runtime.is_none() && slot.declared.is_none()) {
@@ -216,7 +217,7 @@ impl<'a> Api<'a> {
 
     /// What `module.name` gives at run time.
     pub fn module_attribute(&self, module: ModuleId, name: &str) -> Option<Entity> {
-        let file = self.revision.main_file(module);
+        let file = self.files.main_file(module);
         let bound = file.and_then(|file| self.in_file(file, name, false));
         let submodule = || self.submodule(module, name).map(Entity::Module);
         match bound {
@@ -230,7 +231,7 @@ impl<'a> Api<'a> {
 
     /// In a module that binds names in ways that cannot be read, a declaration is taken at its word.
     fn hidden_binding(&self, module: ModuleId, name: &str) -> Option<Entity> {
-        let Some(file) = self.revision.main_file(module) else {
+        let Some(file) = self.files.main_file(module) else {
             return self.module(module).compiled.as_ref().map(|_| Entity::Unknown);
         };
         if self.star_names(file).unreadable {
@@ -242,7 +243,7 @@ impl<'a> Api<'a> {
 
     /// What type checkers take `module.name` to be.
     pub fn declared_in(&self, module: ModuleId, name: &str) -> Option<Entity> {
-        [self.revision.main_file(module), self.revision.side_stub(module)]
+        [self.files.main_file(module), self.files.side_stub(module)]
             .into_iter()
             .flatten()
             .find_map(|file| self.in_file(file, name, true))
@@ -250,8 +251,8 @@ impl<'a> Api<'a> {
 
     /// Why a module may hold names that zvic does not see, if it may.
     pub fn why_open(&self, module: ModuleId) -> Option<String> {
-        let file = self.revision.main_file(module)?;
-        if self.revision.summary(file)?.dynamic {
+        let file = self.files.main_file(module)?;
+        if self.files.summary(file)?.dynamic {
             return Some("the module binds names at run time".to_owned());
         }
         let unseen =
@@ -266,7 +267,7 @@ impl<'a> Api<'a> {
 
     /// The absolute name of the module that an import in `file` names.
     pub(super) fn imported_module(&self, import: &Import, file: u32) -> Name {
-        let module = self.module(self.revision.file(file).module);
+        let module = self.module(module_of(file));
         let mut base = if import.level == 0 { "" } else { module.name.as_str() };
         for _ in u32::from(module.is_package)..import.level {
             base = base.rsplit_once('.').map_or("", |(parent, _)| parent);
@@ -283,7 +284,7 @@ impl<'a> Api<'a> {
         match (self.module_named(&target), &import.name) {
             (Some(module), None) => Some(Entity::Module(module)),
             (Some(module), Some(name)) => {
-                let own_submodule = self.submodule(module, name).filter(|_| module == self.revision.file(file).module);
+                let own_submodule = self.submodule(module, name).filter(|_| module == module_of(file));
                 // A generated or compiled submodule, such as `_version`, is often not in the tree.
                 let unlisted = || {
                     (self.why_open(module).is_some() || (self.module(module).is_package && name.starts_with('_')))
@@ -348,7 +349,7 @@ impl<'a> Api<'a> {
         let top = |dotted: &str| Name::from(dotted.split('.').next().unwrap_or_default());
         match entity {
             Entity::External(dotted) => (top(dotted), last_segment(dotted).into()),
-            Entity::Def(def) => (top(&self.module(self.module_of(*def)).name), self.binding(*def).name.clone()),
+            Entity::Def(def) => (top(&self.module(module_of(def.file)).name), self.binding(*def).name.clone()),
             _ => Default::default(),
         }
     }
@@ -366,18 +367,18 @@ impl<'a> Api<'a> {
 
     /// The declaration of `def` in a stub: its module's, or that of a package that re-exports it.
     pub(super) fn stub_twin(&self, def: Def) -> Option<Def> {
-        if !self.revision.has_stubs() || self.revision.file(def.file).is_stub {
+        if !self.files.has_stubs() || is_stub(def.file) {
             return None;
         }
         let name = &self.binding(def).name;
         if let Some(owner) = self.owner(def) {
             return self.own_binding(self.stub_twin(owner)?, name);
         }
-        let own = self.module(self.module_of(def)).name.as_str();
+        let own = self.module(module_of(def.file)).name.as_str();
         let packages = std::iter::successors(Some(own), |name| name.rsplit_once('.').map(|(parent, _)| parent));
         packages.filter_map(|package| self.module_named(package)).find_map(|module| {
-            let stub = self.revision.side_stub(module)?;
-            let twin = self.deciding(stub, self.revision.summary(stub)?.scopes[0].names.get(name)?, true)?;
+            let stub = self.files.side_stub(module)?;
+            let twin = self.deciding(stub, self.files.summary(stub)?.scopes[0].names.get(name)?, true)?;
             let is_declaration = !matches!(self.binding(twin).kind, BindingKind::Import(_));
             (is_declaration && self.module_attribute(module, name) == Some(Entity::Def(def))).then_some(twin)
         })

@@ -1,11 +1,12 @@
 //! The names that star imports bring into a file.
 
+use crate::store::revision::module_of;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Entity;
-use super::{Api, ModuleId, Question, stdlib};
+use super::{Api, ModuleId, stdlib};
 use crate::model::Name;
 use crate::model::summary::StarImport;
 
@@ -34,7 +35,7 @@ pub enum StarSource {
 impl Api<'_> {
     /// What the star imports from the binding `position` on make of `name`.
     pub(super) fn through_stars(&self, file: u32, name: &str, position: u32, typing: bool) -> Option<Entity> {
-        let stars = &self.revision.summary(file)?.stars;
+        let stars = &self.files.summary(file)?.stars;
         if stars.last()?.position < position {
             return None;
         }
@@ -46,7 +47,7 @@ impl Api<'_> {
         match starred.source {
             StarSource::Standard(module) => Some(Entity::External(format!("{module}.{name}").into())),
             StarSource::Project(module) => {
-                self.once(Question::Starred, module, name, || self.module_attribute(module, name))
+                self.starred.get(&(module, name.into()), || self.module_attribute(module, name))?
             }
         }
     }
@@ -54,8 +55,8 @@ impl Api<'_> {
     pub(super) fn star_names(&self, file: u32) -> Arc<StarNames> {
         let collect = || {
             let mut found = StarNames::default();
-            let stars = self.revision.summary(file).map_or(&[][..], |summary| &summary.stars);
-            let mut visited = FxHashSet::from_iter([self.revision.file(file).module]);
+            let stars = self.files.summary(file).map_or(&[][..], |summary| &summary.stars);
+            let mut visited = FxHashSet::from_iter([module_of(file)]);
             // The last import wins, so it goes first; one for type checkers only hides nothing.
             for typing_only in [false, true] {
                 for (position, star) in
@@ -97,11 +98,11 @@ impl Api<'_> {
             let source = StarSource::Project(module);
             let all = self.all_of(module);
             all.iter().flat_map(|all| &all.names).for_each(|name| add(name, &source));
-            let Some(file) = self.revision.main_file(module) else {
+            let Some(file) = self.files.main_file(module) else {
                 found.unseen = self.module(module).compiled.as_ref().map(|_| target).or(found.unseen.take());
                 continue;
             };
-            let Some(summary) = self.revision.summary(file).filter(|_| !all.as_ref().is_some_and(|all| all.unreadable))
+            let Some(summary) = self.files.summary(file).filter(|_| !all.as_ref().is_some_and(|all| all.unreadable))
             else {
                 found.unreadable = true;
                 continue;

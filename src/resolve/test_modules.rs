@@ -13,7 +13,7 @@ impl Api<'_> {
         if !may_be_one {
             return false;
         }
-        let Some(summary) = self.revision.main_file(module).and_then(|file| self.revision.summary(file)) else {
+        let Some(summary) = self.files.main_file(module).and_then(|file| self.files.summary(file)) else {
             return false;
         };
         let has_tests = |scope: &Scope| {

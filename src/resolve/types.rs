@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::Api;
 use super::classes::Family;
 use super::item::Located;
 use super::names::{Entity, Time};
-use super::{Api, Question};
 use crate::extract::parse_annotation;
 use crate::model::expr::{Call, Expr};
 use crate::model::summary::TypeParameter;
@@ -173,11 +173,11 @@ impl<'a> Api<'a> {
     }
 
     pub(super) fn declared_variable(&self, parameter: &TypeParameter, site: Def) -> Arc<TypeVariable> {
-        let lower = |bound: &Expr| Some(Type::union(self.lower_all(bound.as_arguments(), site).iter().cloned()));
+        let lower = |bound: &Expr| Type::union(self.lower_all(bound.as_arguments(), site).iter().cloned());
         let bound = parameter
             .bound
             .as_ref()
-            .and_then(|bound| self.once(Question::Bound, self.module_of(site), &parameter.name, || lower(bound)))
+            .and_then(|bound| self.bounds.get(&(site, parameter.name.clone()), || lower(bound)))
             .unwrap_or(Type::Any);
         Arc::new(TypeVariable {
             name: parameter.name.clone(),

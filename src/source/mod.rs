@@ -44,7 +44,7 @@ enum Unlisted {
     Disk(PathBuf),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct File {
     /// Relative, with `/`, and with U+FFFD for bytes that are not UTF-8.
     pub path: String,

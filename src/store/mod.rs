@@ -1,0 +1,41 @@
+//! Revisions with their summaries, the threads that work on them, and the record of what was read.
+
+pub mod memo;
+pub mod pool;
+pub mod reads;
+pub mod revision;
+mod summaries;
+pub mod view;
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::model::Name;
+use summaries::Summaries;
+
+/// A module's name as a number. It is the same in every revision.
+pub type ModuleId = u32;
+
+/// A module's source or its stub. It is the same in every revision.
+pub type FileId = u32;
+
+#[derive(Default)]
+pub struct Store {
+    summaries: Summaries,
+    module_ids: Mutex<FxHashMap<Name, ModuleId>>,
+    pub progress: Progress,
+}
+
+/// For the progress line.
+#[derive(Default)]
+pub struct Progress {
+    pub files_wanted: AtomicUsize,
+    pub files_read: AtomicUsize,
+}
+
+/// A panic ends the process, so no lock is ever left poisoned.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,126 @@
+//! The record of what a piece of work has read, and of what differs between two revisions.
+//!
+//! Work need not be done again if the two have nothing in common.
+
+use std::cell::RefCell;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::{SmallVec, smallvec};
+
+use super::FileId;
+use super::revision::{Revision, source_of, stub_of};
+use crate::model::types::Side;
+use crate::project::layout::Module;
+
+/// Work that reads more than this is taken to read everything, which keeps long chains linear.
+const MAX_UNITS: usize = 256;
+
+/// Something that can be read, on one side of a comparison.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Unit(u32);
+
+impl Unit {
+    pub const EVERYTHING: Self = Self(u32::MAX);
+
+    pub fn file(side: Side, file: FileId) -> Self {
+        Self(file << 2 | side & 1)
+    }
+
+    /// Whether there is a module of this name. Two names that share a unit only cost some work.
+    pub fn presence(side: Side, module: &str) -> Self {
+        Self((FxBuildHasher.hash_one(module) as u32) << 2 | 2 | side & 1)
+    }
+}
+
+/// Sorted.
+#[derive(Debug, Clone, Default)]
+pub struct Reads(SmallVec<[Unit; 4]>);
+
+thread_local! {
+    /// What the work in progress on this thread has read. Nested work adds to the end.
+    static LOG: RefCell<Vec<Unit>> = const { RefCell::new(Vec::new()) };
+}
+
+pub fn note(unit: Unit) {
+    LOG.with_borrow_mut(|log| log.push(unit));
+}
+
+impl Reads {
+    /// Does the work and says what it read. Whatever work this is a part of has read that too.
+    pub fn of<T>(work: impl FnOnce() -> T) -> (T, Self) {
+        let start = LOG.with_borrow(Vec::len);
+        let result = work();
+        let reads = LOG.with_borrow_mut(|log| {
+            log[start..].sort_unstable();
+            let mut units: SmallVec<_> = log[start..].chunk_by(PartialEq::eq).map(|same| same[0]).collect();
+            if units.len() > MAX_UNITS {
+                units = smallvec![Unit::EVERYTHING];
+            }
+            log.truncate(start);
+            log.extend_from_slice(&units);
+            Self(units)
+        });
+        (result, reads)
+    }
+
+    /// As `of`, for work that is no part of other work.
+    pub fn of_job<T>(work: impl FnOnce() -> T) -> (T, Self) {
+        let (result, reads) = Self::of(work);
+        LOG.with_borrow_mut(Vec::clear);
+        (result, reads)
+    }
+
+    /// Whoever takes a remembered answer has read what that answer was made from.
+    pub fn replay(&self) {
+        if !self.0.is_empty() {
+            LOG.with_borrow_mut(|log| log.extend_from_slice(&self.0));
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Differences {
+    units: FxHashSet<Unit>,
+    is_everything: bool,
+}
+
+impl Differences {
+    /// Adds what differs when `after` takes the place of `before` on one side.
+    pub fn add_revisions(&mut self, side: Side, before: &Revision, after: &Revision) {
+        for (one, other) in [(before, after), (after, before)] {
+            for (id, module) in one.modules() {
+                let counterpart = other.module(id);
+                if counterpart.is_none() {
+                    self.add(Unit::presence(side, &module.name));
+                }
+                // How a module stands is read too often to record, and seldom changes.
+                self.is_everything |= counterpart.is_some_and(|counterpart| !stand_alike(module, counterpart));
+                for file in [source_of(id), stub_of(id)].into_iter().filter(|&file| one.has_file(file)) {
+                    if !other.has_file(file) || one.file(file) != other.file(file) {
+                        self.add(Unit::file(side, file));
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn add(&mut self, unit: Unit) {
+        self.is_everything |= unit == Unit::EVERYTHING;
+        self.units.insert(unit);
+    }
+
+    /// Whether work that read this might now come out otherwise.
+    pub fn touch(&self, reads: &Reads) -> bool {
+        self.is_everything || reads.0.iter().any(|unit| *unit == Unit::EVERYTHING || self.units.contains(unit))
+    }
+}
+
+/// Whether two modules of one name are the same but for what their files hold.
+pub fn stand_alike(one: &Module, other: &Module) -> bool {
+    let standing = |module: &Module| {
+        let files = [&module.source, &module.stub, &module.compiled].map(Option::is_some);
+        (module.is_package, module.is_checked(), module.is_public(), files)
+    };
+    standing(one) == standing(other)
+}

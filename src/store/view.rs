@@ -1,0 +1,111 @@
+//! The only way in which the resolver and the rules see a revision. It records what they read.
+
+use super::reads::{self, Unit};
+use super::revision::{Revision, source_of, stub_of};
+use super::{FileId, ModuleId};
+use crate::model::is_within;
+use crate::model::summary::Summary;
+use crate::model::types::Side;
+use crate::project::layout::Module;
+use crate::project::selection::Selection;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Recording {
+    On,
+    /// No later work could be skipped.
+    Off,
+}
+
+pub struct View<'a> {
+    revision: &'a Revision<'a>,
+    pub side: Side,
+    recording: Recording,
+    has_stubs: bool,
+}
+
+impl<'a> View<'a> {
+    pub fn new(revision: &'a Revision<'a>, side: Side, recording: Recording) -> Self {
+        let has_stubs = revision.layout.modules.iter().any(|module| module.stub.is_some());
+        Self { revision, side, recording, has_stubs }
+    }
+
+    fn note(&self, unit: impl FnOnce() -> Unit) {
+        if self.recording == Recording::On {
+            reads::note(unit());
+        }
+    }
+
+    /// Also for what is worked out about a file's definitions elsewhere, and may change with it.
+    pub fn note_file(&self, file: FileId) {
+        self.note(|| Unit::file(self.side, file));
+    }
+
+    pub fn note_everything(&self) {
+        self.note(|| Unit::EVERYTHING);
+    }
+
+    pub fn label(&self) -> &'a str {
+        self.revision.label()
+    }
+
+    pub fn selection(&self) -> &'a Selection {
+        &self.revision.selection
+    }
+
+    /// `None` if the file cannot be read.
+    pub fn summary(&self, file: FileId) -> Option<&'a Summary> {
+        self.note_file(file);
+        self.revision.outcome(file).as_ref().ok()
+    }
+
+    pub fn path(&self, file: FileId) -> &'a str {
+        self.note_file(file);
+        &self.revision.file(file).path
+    }
+
+    pub fn module(&self, id: ModuleId) -> &'a Module {
+        self.revision.module(id).expect("module IDs come from this revision")
+    }
+
+    pub fn module_named(&self, name: &str) -> Option<ModuleId> {
+        self.note(|| Unit::presence(self.side, name));
+        self.revision.module_named(name)
+    }
+
+    /// Sorted by name.
+    pub fn modules(&self) -> impl Iterator<Item = (ModuleId, &'a Module)> + use<'a> {
+        self.note_everything();
+        self.revision.modules()
+    }
+
+    /// The file of a module, or the first file in a namespace package.
+    pub fn module_path(&self, id: ModuleId) -> Option<&'a str> {
+        let name = &self.module(id).name;
+        let mut inside = self.modules().filter(|(_, module)| is_within(&module.name, name));
+        inside.find_map(|(_, module)| Some(module.any_file()?.path.as_str()))
+    }
+
+    /// Each checked file that can be read.
+    pub fn all_summaries(&self) -> impl Iterator<Item = (FileId, &'a Summary)> + use<'a> {
+        self.note_everything();
+        let revision = self.revision;
+        revision.store().prefetch_all(&[revision]);
+        revision.checked_files().filter_map(|file| Some((file, revision.outcome(file).as_ref().ok()?)))
+    }
+
+    /// The file that says what a module holds at run time.
+    pub fn main_file(&self, module: ModuleId) -> Option<FileId> {
+        [source_of(module), stub_of(module)].into_iter().find(|&file| self.revision.has_file(file))
+    }
+
+    /// The stub beside a module's source.
+    pub fn side_stub(&self, module: ModuleId) -> Option<FileId> {
+        let has_both = self.revision.has_file(source_of(module)) && self.revision.has_file(stub_of(module));
+        has_both.then_some(stub_of(module))
+    }
+
+    /// Where it is false, no module has a stub to look for.
+    pub fn has_stubs(&self) -> bool {
+        self.has_stubs
+    }
+}
