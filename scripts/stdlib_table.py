@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Print the table of standard-library facts that zvic embeds.
 
-    python3.13 scripts/stdlib_table.py > src/resolve/stdlib.tsv
+    python3.13 scripts/stdlib_table.py > src/resolve/known/stdlib.tsv
 
 Rows are sorted, so that zvic can search the table without loading it:
 

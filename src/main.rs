@@ -14,6 +14,7 @@ mod project;
 mod report;
 mod resolve;
 mod source;
+mod spell;
 mod store;
 
 // Parsing is mostly small allocations, which the system allocators are slow at.

@@ -9,19 +9,22 @@ use crate::model::summary::{Callee, SetBy};
 use crate::model::types::ClassRef;
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
+use crate::resolve::classes::members::Presence;
 use crate::resolve::item::Item;
-use crate::resolve::members::Presence;
 
 /// The class that defines `method`, if all that it does is raise.
 fn refuser(api: &Api, class: &ClassRef, method: &str) -> Option<ClassRef> {
-    api.member(class, method).filter(|member| api.always_raises(&member.item)).map(|member| member.owner.clone())
+    api.classes()
+        .member(class, method)
+        .filter(|member| api.callables().always_raises(&member.item))
+        .map(|member| member.owner.clone())
 }
 
 /// Why a class cannot be subclassed, if it cannot.
 fn why_final(api: &Api, class: &ClassRef) -> Option<&'static str> {
-    match api.class_info(class) {
+    match api.classes().info(class) {
         info if info.is_final => Some("now final, so it may not be subclassed"),
-        info if info.family == Family::Enum && !api.enum_members(class).is_empty() => {
+        info if info.family == Family::Enum && !api.classes().enum_members(class).is_empty() => {
             Some("now an enum with members, so it cannot be subclassed")
         }
         _ => refuser(api, class, "__init_subclass__").map(|_| "`__init_subclass__` now refuses subclasses"),
@@ -30,7 +33,7 @@ fn why_final(api: &Api, class: &ClassRef) -> Option<&'static str> {
 
 impl<'a> Comparison<'_, 'a> {
     pub fn abilities(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
-        let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
+        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
         let path = &pair.place.paths[0];
         let is_testable = |info: &crate::resolve::classes::ClassInfo| match info.family {
             Family::Protocol => info.is_checkable,
@@ -44,7 +47,7 @@ impl<'a> Comparison<'_, 'a> {
         } else if old.family == Family::Plain
             && old.unseen_base.is_none()
             && is_plain_enum
-            && !self.new.enum_members(&pair.new).is_empty()
+            && !self.new.classes().enum_members(&pair.new).is_empty()
         {
             self.report(subject, Case::H9, "is now an enum, whose members do not equal their values");
         } else {
@@ -62,13 +65,14 @@ impl<'a> Comparison<'_, 'a> {
     /// Two names for one exception became two classes, so that one no longer catches the other.
     fn split_alias(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
         let main = self.matching.translate(&pair.old);
-        let is_split = self.old.class_info(&pair.old).is_exception
+        let is_split = self.old.classes().info(&pair.old).is_exception
             && main.def().is_some_and(|def| self.new.owns(def) && self.matching.is_public(def))
             && main != pair.new
-            && self.new.is_subclass(&pair.new, &main)
-            && !self.new.has_own_subclass_check(&pair.new);
+            && self.new.classes().is_subclass(&pair.new, &main)
+            && !self.new.classes().has_own_subclass_check(&pair.new);
         if is_split {
-            let message = format!("was another name for `{}`, and no longer catches it", self.new.class_name(&main));
+            let message =
+                format!("was another name for `{}`, and no longer catches it", self.new.classes().class_name(&main));
             self.report(subject, Case::H9, message);
         }
     }
@@ -76,12 +80,13 @@ impl<'a> Comparison<'_, 'a> {
     /// A `__setattr__` that only raises freezes instances, as `frozen=True` does.
     pub fn writes(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
         let Some(owner) = refuser(self.new, &pair.new, "__setattr__") else { return };
-        let was_writable = self.old.member(&pair.old, "__setattr__").is_some_and(|hook| hook.owner == ClassRef::OBJECT)
-            && self.old.class_info(&pair.old).unseen_base.is_none()
-            && !self.old.record(&pair.old).is_some_and(|record| record.frozen);
+        let was_writable =
+            self.old.classes().member(&pair.old, "__setattr__").is_some_and(|hook| hook.owner == ClassRef::OBJECT)
+                && self.old.classes().info(&pair.old).unseen_base.is_none()
+                && !self.old.classes().record(&pair.old).is_some_and(|record| record.frozen);
         if let Some(name) = self.set_by_constructor(&pair.old).first().filter(|_| was_writable) {
             let witness = self.instance(&pair.place, &pair.old).map(|instance| format!("{instance}.{name} = ..."));
-            let depth = self.new.class_info(&pair.new).depth;
+            let depth = self.new.classes().info(&pair.new).depth;
             self.report(subject, Case::H6, "`__setattr__` now refuses every write")
                 .annotate("", "frozen")
                 .witness(witness)
@@ -91,17 +96,17 @@ impl<'a> Comparison<'_, 'a> {
 
     /// A constructor that stops calling that of its base leaves the base's attributes unset.
     pub fn base_attributes(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
-        let own = self.new.own_members(&pair.new);
+        let own = self.new.classes().own_members(&pair.new);
         let Some(init) = own.get("__init__").and_then(|init| self.new.binding(init.def?).function()) else { return };
         let (Some((to, false)), Some((from, true))) =
-            (self.new.base_constructor(&pair.new), self.old.base_constructor(&pair.old))
+            (self.new.classes().base_constructor(&pair.new), self.old.classes().base_constructor(&pair.old))
         else {
             return;
         };
         let mut unset = self.set_by_constructor(&from);
         unset.retain(|name| {
             !own.contains_key(name)
-                && self.new.member(&pair.new, name).is_some_and(|member| {
+                && self.new.classes().member(&pair.new, name).is_some_and(|member| {
                     member.owner == to && member.presence == Presence::Instance(SetBy::Constructor)
                 })
         });
@@ -112,16 +117,18 @@ impl<'a> Comparison<'_, 'a> {
         });
         let doubt = self
             .new
+            .classes()
             .why_class_open(&pair.new, first)
             .or(calls_base.then(|| "an inherited method that it calls may set them".to_owned()));
         let witness = self.instance(&pair.place, &pair.old).map(|instance| format!("{instance}.{first}"));
-        let message = format!("no longer runs `{}.__init__`, which sets {}", self.new.class_name(&to), quoted(&unset));
+        let message =
+            format!("no longer runs `{}.__init__`, which sets {}", self.new.classes().class_name(&to), quoted(&unset));
         self.report(subject, Case::M5, message).witness(witness).doubt(doubt);
     }
 
     /// The public attributes that an old class's own constructor gives each instance, sorted.
     fn set_by_constructor(&self, class: &ClassRef) -> Vec<Name> {
-        let members = self.old.own_members(class);
+        let members = self.old.classes().own_members(class);
         let mut names: Vec<Name> = members
             .iter()
             .filter(|(name, member)| member.is_public(name) && matches!(member.item, Item::Value(_)))

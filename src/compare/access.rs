@@ -4,7 +4,7 @@ use super::Comparison;
 use super::findings::Subject;
 use crate::model::cases::Case;
 use crate::resolve::Api;
-use crate::resolve::fields::is_qualified;
+use crate::resolve::classes::fields::is_qualified;
 use crate::resolve::item::{Item, Style};
 
 /// Whether it can be written, and whether it can be deleted.
@@ -27,7 +27,7 @@ fn is_frozen(api: &Api, subject: &Subject, side: usize) -> bool {
     subject
         .member
         .and_then(|member| member.owners[side])
-        .and_then(|owner| api.record(owner))
+        .and_then(|owner| api.classes().record(owner))
         .is_some_and(|record| record.frozen)
 }
 
@@ -41,7 +41,9 @@ impl<'a> Comparison<'_, 'a> {
         self.findings[before..].iter_mut().for_each(|finding| _ = finding.about(subject.name()));
         match (old, new) {
             (Item::Value(old), Item::Value(new)) if old.made_by.is_some() && new.made_by.is_some() => {
-                if let Some((old, new)) = self.old.class_of_value(old).zip(self.new.class_of_value(new)) {
+                if let Some((old, new)) =
+                    self.old.callables().class_of_value(old).zip(self.new.callables().class_of_value(new))
+                {
                     self.expose_instance(subject, &old, &new);
                 }
             }

@@ -64,23 +64,24 @@ impl<'c, 'a> Comparison<'c, 'a> {
     pub fn viewed(&self, subject: &Subject, annotation: Located) -> Type {
         let side = usize::from(!self.old.owns(annotation.site));
         let api = self.matching.api(annotation.site);
-        let written = api.type_of(annotation);
+        let written = api.types().type_of(annotation);
         let Some((class, owner)) = subject.member.and_then(|member| Some((member.classes[side], member.owners[side]?)))
         else {
             return written;
         };
-        let declared = &api.class_info(owner).parameters;
+        let declared = &api.classes().info(owner).parameters;
         if declared.is_empty() {
             return written;
         }
         let own: Vec<Type> = api
-            .class_info(class)
+            .classes()
+            .info(class)
             .parameters
             .iter()
             .enumerate()
             .map(|(slot, variable)| with_slot(variable, slot))
             .collect();
-        written.substitute(declared, &api.arguments_for(class, &own, owner))
+        written.substitute(declared, &api.classes().arguments_for(class, &own, owner))
     }
 
     /// A default of `None` makes a parameter optional, whether or not its annotation says so.
@@ -122,7 +123,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
 
     /// Types that are too large to relate are still the same if they read the same.
     fn read_alike(&self, old: &Type, new: &Type) -> bool {
-        self.spell(&self.old.expanded(old)) == self.spell(&self.new.expanded(new))
+        self.spell(&self.old.types().expanded(old)) == self.spell(&self.new.types().expanded(new))
     }
 
     /// With every alias left as its name.
@@ -137,7 +138,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
     }
 
     pub fn spell(&self, of: &Type) -> String {
-        self.new.spell_across(self.old, of)
+        self.new.speller().spell_across(self.old, of)
     }
 
     fn changed_from(&self, old: &Type, new: &Type) -> String {
@@ -145,7 +146,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         let behind = |of: &Type, api: &crate::resolve::Api| match of {
             Type::Variable(variable) => self.spell(&variable.bound),
             other => self.spell(&other.map(&|part| match part {
-                Type::Alias(def, _) if api.owns(*def) => Some(api.expanded(part)),
+                Type::Alias(def, _) if api.owns(*def) => Some(api.types().expanded(part)),
                 Type::Variable(variable) => Some(variable.bound.clone()),
                 _ => None,
             })),
@@ -218,8 +219,8 @@ impl<'c, 'a> Comparison<'c, 'a> {
         let answer = relation.fits(&Self::rigid(old), new);
         let holds = |options| self.relation(subject, options).fits(old, new) == Answer::Yes;
         let is_constraint = || {
-            (has_constraint(&self.old.expanded(old))
-                || has_constraint(&self.new.expanded(new))
+            (has_constraint(&self.old.types().expanded(old))
+                || has_constraint(&self.new.types().expanded(new))
                 || relation.refused.is_some())
                 && holds(Options { ignores_constraints: true, ..OLD_INTO_NEW })
         };
@@ -227,7 +228,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
             let fits_back = |options| self.relation(subject, options).fits(new, old) == Answer::Yes;
             if !fits_back(STRICT) {
                 let case = match is_constraint() && fits_back(Options { ignores_constraints: true, ..STRICT }) {
-                    true if has_constraint(&self.new.expanded(new)) => Case::C3,
+                    true if has_constraint(&self.new.types().expanded(new)) => Case::C3,
                     true => Case::C2,
                     false => self.widening_row(old, new),
                 };
@@ -243,7 +244,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         } else if !(relation.gave_up && self.read_alike(old, new)) {
             let (case, verb) = match () {
                 () if is_constraint() => {
-                    (if has_constraint(&self.old.expanded(old)) { Case::C4 } else { Case::C1 }, "narrowed")
+                    (if has_constraint(&self.old.types().expanded(old)) { Case::C4 } else { Case::C1 }, "narrowed")
                 }
                 () if holds(Options { any_fits: [true; 2], ..OLD_INTO_NEW }) => (Case::T0, "narrowed"),
                 () if holds(Options { promotes_numbers: true, ..OLD_INTO_NEW }) => (Case::T6, "changed"),
@@ -281,7 +282,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         // An alias that is now just another name for a class has no definition of its own left.
         let collapsed = first_alias(old).filter(|&alias| {
             self.matching.is_public(alias)
-                && self.matching.successor(alias).and_then(|entity| self.new.class_of(&entity)).is_some()
+                && self.matching.successor(alias).and_then(|entity| self.new.names().class_of(&entity)).is_some()
         });
         aliases
             .map(|(from, to)| Cause([Some(from), Some(to)], String::new()))
@@ -292,8 +293,8 @@ impl<'c, 'a> Comparison<'c, 'a> {
     fn is_abstract(&self, of: &Type) -> bool {
         of.class().is_some_and(|class| {
             let api = self.matching.api_of(class);
-            api.class_info(class).family == Family::Protocol
-                || !api.abstract_names(class).is_empty()
+            api.classes().info(class).family == Family::Protocol
+                || !api.classes().abstract_names(class).is_empty()
                 || *class == ClassRef::Standard("numbers.Number")
         })
     }
@@ -310,7 +311,11 @@ impl<'c, 'a> Comparison<'c, 'a> {
     fn cores(&self, old: &Type, new: &Type) -> (Type, Type) {
         let expand = |of: &Type| {
             Type::union(of.members().iter().map(|member| {
-                if let Type::Alias(def, _) = member { self.matching.api(*def).expanded(member) } else { member.clone() }
+                if let Type::Alias(def, _) = member {
+                    self.matching.api(*def).types().expanded(member)
+                } else {
+                    member.clone()
+                }
             }))
         };
         let (old, new) = (expand(old), expand(new));
@@ -390,7 +395,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
 
     /// Users put an alias on their own parameters, so it may widen.
     pub fn aliases(&mut self, subject: &Subject<'_, 'a>, old: Def, new: Def) {
-        let Some((before, after)) = self.old.alias(old).zip(self.new.alias(new)) else { return };
+        let Some((before, after)) = self.old.types().alias(old).zip(self.new.types().alias(new)) else { return };
         self.alias_types(subject, &before.value, &after.value, Cause([Some(old), Some(new)], String::new()));
     }
 

@@ -24,7 +24,7 @@ impl<'a> Comparison<'_, 'a> {
 
     /// Reports bases lost and gained. Returns the lost ones, whose members go with them.
     pub fn bases(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) -> Vec<ClassRef> {
-        let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
+        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
         let translated: Vec<ClassRef> = old.ancestors().map(|ancestor| self.matching.translate(ancestor)).collect();
         if translated.iter().eq(new.ancestors()) {
             return Vec::new();
@@ -38,8 +38,8 @@ impl<'a> Comparison<'_, 'a> {
             };
             *successor == pair.new
                 || new.derives_from(successor)
-                || self.new.is_registered(&pair.new, successor)
-                || self.new.has_own_subclass_check(successor)
+                || self.new.classes().is_registered(&pair.new, successor)
+                || self.new.classes().has_own_subclass_check(successor)
                 || new.ancestors().any(|other| other.is_unseen() && self.matching.same_class(ancestor, other))
                 || by_methods()
         };
@@ -60,8 +60,8 @@ impl<'a> Comparison<'_, 'a> {
             })
         };
         let is_own_loss = |base: &&ClassRef| {
-            !kept().any(|(ancestor, _)| self.old.class_info(ancestor).derives_from(base))
-                && !lost.iter().any(|other| self.old.class_info(other).derives_from(base))
+            !kept().any(|(ancestor, _)| self.old.classes().info(ancestor).derives_from(base))
+                && !lost.iter().any(|other| self.old.classes().info(other).derives_from(base))
         };
         let own: Vec<&ClassRef> = lost
             .iter()
@@ -74,15 +74,20 @@ impl<'a> Comparison<'_, 'a> {
                 && !old.ancestors().any(|other| self.matching.same_class(other, base))
                 && self.matching.translate(&pair.old) != **base
         };
-        let gained: Vec<Name> =
-            new.bases.iter().map(|(base, _)| base).filter(is_new).map(|base| self.new.class_name(base)).collect();
+        let gained: Vec<Name> = new
+            .bases
+            .iter()
+            .map(|(base, _)| base)
+            .filter(is_new)
+            .map(|base| self.new.classes().class_name(base))
+            .collect();
         if let Some(first) = own.first() {
-            let names = quoted(own.iter().map(|base| self.old.class_name(base)));
+            let names = quoted(own.iter().map(|base| self.old.classes().class_name(base)));
             let doubt = new
                 .unseen_base
                 .as_ref()
                 .filter(|_| first.def().is_none())
-                .map(|base| format!("the base `{}` may derive from it", self.new.class_name(base)));
+                .map(|base| format!("the base `{}` may derive from it", self.new.classes().class_name(base)));
             let witness = self
                 .importable(first)
                 .filter(|_| !pair.is_exposed)
@@ -93,7 +98,7 @@ impl<'a> Comparison<'_, 'a> {
         }
         let goes_too = |ancestor: &&ClassRef| {
             !new.derives_from(&self.matching.translate(ancestor))
-                && lost.iter().any(|base| self.old.is_subclass(base, ancestor))
+                && lost.iter().any(|base| self.old.classes().is_subclass(base, ancestor))
         };
         old.ancestors().filter(goes_too).cloned().collect()
     }

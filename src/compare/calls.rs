@@ -28,13 +28,15 @@ impl<'a> Comparison<'_, 'a> {
         if !self.styles(subject, old, new) {
             self.signatures(subject, old, new);
             self.exceptions(subject, old, new);
-            if let Some((from, to)) = self.old.evident_result(old).zip(self.new.evident_result(new)) {
+            if let Some((from, to)) =
+                self.old.callables().evident_result(old).zip(self.new.callables().evident_result(new))
+            {
                 self.expose_instance(subject, &from, &to);
             }
         } else {
             self.shapes(subject, old, new);
         }
-        let is_overridable = subject.member.is_some_and(|member| !self.old.class_info(member.classes[0]).is_final);
+        let is_overridable = subject.member.is_some_and(|member| !self.old.classes().info(member.classes[0]).is_final);
         if new.is_final != old.is_final && is_overridable && !subject.is_constructor() {
             self.report(
                 subject,
@@ -124,7 +126,7 @@ impl<'a> Comparison<'_, 'a> {
         }
         // The interpreter calls an operator method with a fixed number of arguments.
         if subject.member.is_some()
-            && crate::resolve::members::is_operator(subject.name())
+            && crate::resolve::classes::members::is_operator(subject.name())
             && before.shape.has_variadic()
             && after
                 .shape
@@ -141,18 +143,18 @@ impl<'a> Comparison<'_, 'a> {
                 || (from.is_open() && !to.is_open())
         };
         if verdict.is_breaking()
-            && let Some(real) = self.old.forwarded(old, false)
+            && let Some(real) = self.old.callables().forwarded(old, false)
         {
-            let target = self.new.forwarded(new, false).map_or(after.clone(), |real| real.shape);
+            let target = self.new.callables().forwarded(new, false).map_or(after.clone(), |real| real.shape);
             let judged = binding::judge(&real.shape, &target);
             if !judged.is_breaking() || lost(&before, &after) {
                 (verdict, before, after) = (judged, real.shape, target);
             }
         } else if !verdict.is_breaking()
             && lost(&after, &before)
-            && let Some(real) = self.new.forwarded(new, true)
+            && let Some(real) = self.new.callables().forwarded(new, true)
         {
-            let source = self.old.forwarded(old, true).map_or(before.clone(), |real| real.shape);
+            let source = self.old.callables().forwarded(old, true).map_or(before.clone(), |real| real.shape);
             (verdict, before, after) = (binding::judge(&source, &real.shape), source, real.shape);
         }
         let Some((case, message)) = naming::name(&before, &after, &verdict) else { return false };
@@ -178,7 +180,7 @@ impl<'a> Comparison<'_, 'a> {
     /// What is passed on untouched to something private breaks when that does.
     fn forwarded_shapes(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> bool {
         let is_private = |api: &Api<'a>, function: &Callable<'a>| {
-            let target = function.def.and_then(|def| api.forward_target(def, true)?.1.def);
+            let target = function.def.and_then(|def| api.callables().forward_target(def, true)?.1.def);
             target.is_some_and(|target| {
                 let is_constructor = crate::model::is_special(&api.binding(target).name);
                 !self.matching.is_public(api.owner(target).filter(|_| is_constructor).unwrap_or(target))
@@ -187,7 +189,9 @@ impl<'a> Comparison<'_, 'a> {
         if !is_private(self.old, old) || !is_private(self.new, new) {
             return false;
         }
-        let Some((before, after)) = self.old.forwarded(old, true).zip(self.new.forwarded(new, true)) else {
+        let Some((before, after)) =
+            self.old.callables().forwarded(old, true).zip(self.new.callables().forwarded(new, true))
+        else {
             return false;
         };
         let spelled_out =
@@ -200,10 +204,10 @@ impl<'a> Comparison<'_, 'a> {
     /// The signature with `**kwargs: Unpack[Options]` written out.
     fn unpacked(api: &Api<'a>, signature: &Signature<'a>) -> Option<Signature<'a>> {
         let annotation = signature.details[signature.shape.index_of(Kind::Kwargs)?].annotation?;
-        let Type::Unpacked(options) = api.type_of(annotation) else { return None };
+        let Type::Unpacked(options) = api.types().type_of(annotation) else { return None };
         let mut written = signature.clone();
         written.retain(|_, slot| slot.kind != Kind::Kwargs);
-        api.record(api.expanded(&options).class()?)?.fields.iter().for_each(|key| {
+        api.classes().record(api.types().expanded(&options).class()?)?.fields.iter().for_each(|key| {
             written.push(Slot { name: key.name.clone(), kind: Kind::KeywordOnly, required: key.required }, key.detail)
         });
         Some(written)
@@ -294,8 +298,9 @@ impl<'a> Comparison<'_, 'a> {
             };
             if let Some((before, after)) = self
                 .old
+                .types()
                 .constant(before.expr, before.site)
-                .zip(self.new.constant(after.expr, after.site))
+                .zip(self.new.types().constant(after.expr, after.site))
                 .filter(|(before, after)| before != after)
             {
                 let shown = |value: crate::model::expr::Expr| {

@@ -15,7 +15,7 @@ impl<'a> Comparison<'_, 'a> {
         let mut dictionaries = Vec::new();
         loop {
             while let Some(pair) = self.classes.pop_front() {
-                match [self.old.class_info(&pair.old).family, self.new.class_info(&pair.new).family] {
+                match [self.old.classes().info(&pair.old).family, self.new.classes().info(&pair.new).family] {
                     [Family::TypedDict, Family::TypedDict] => dictionaries.push(pair),
                     _ => self.class(&pair),
                 }
@@ -35,7 +35,7 @@ impl<'a> Comparison<'_, 'a> {
 
     pub fn class(&mut self, pair: &ClassPair) {
         let subject = self.class_subject(pair);
-        let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
+        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
         if [&old, &new].iter().any(|info| info.unseen_base == Some(ClassRef::Unreadable))
             && (old.unseen_base != new.unseen_base)
         {
@@ -76,13 +76,13 @@ impl<'a> Comparison<'_, 'a> {
 
     /// With one base that is compared itself, only what the class adds needs a look.
     fn inherits_from_compared_base(&self, pair: &ClassPair) -> bool {
-        let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
+        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
         matches!((&old.bases[..], &new.bases[..]), ([(from, _)], [(to, _)]) if self.is_compared(from, to))
             && !self.base_arguments_differ(&pair.old, &pair.new)
     }
 
     pub fn base_arguments_differ(&self, old: &ClassRef, new: &ClassRef) -> bool {
-        let (old, new) = (self.old.class_info(old), self.new.class_info(new));
+        let (old, new) = (self.old.classes().info(old), self.new.classes().info(new));
         let spell = |info: &crate::resolve::classes::ClassInfo, argument: &Type| {
             self.spell(&argument.substitute(
                 &info.parameters,
@@ -105,7 +105,7 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     fn type_parameters(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
-        let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
+        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
         for ((base, before), (successor, after)) in
             old.bases.iter().zip(&new.bases).filter(|((base, _), _)| base.def().is_none())
         {

@@ -13,20 +13,23 @@ use std::sync::Arc;
 
 impl<'a> Comparison<'_, 'a> {
     pub fn constructors(&mut self, pair: &ClassPair, start: usize) {
-        let (old, new) = (self.old.constructor(&pair.old), self.new.constructor(&pair.new));
-        let Some(mut old) = old.filter(|_| self.old.class_info(&pair.old).family != Family::Protocol) else { return };
+        let (old, new) = (self.old.classes().constructor(&pair.old), self.new.classes().constructor(&pair.new));
+        let Some(mut old) = old.filter(|_| self.old.classes().info(&pair.old).family != Family::Protocol) else {
+            return;
+        };
         let owner = |api: &Api, class: &ClassRef, constructor: Option<&Arc<Callable>>| {
             let written = constructor.and_then(|constructor| api.owner(constructor.def?)).map(ClassRef::Project);
             written.or_else(|| {
                 ["__init__", "__new__"]
                     .iter()
-                    .filter_map(|name| api.member(class, name))
+                    .filter_map(|name| api.classes().member(class, name))
                     .map(|member| member.owner.clone())
                     .find(|owner| *owner != ClassRef::OBJECT)
             })
         };
         let owners = [owner(self.old, &pair.old, Some(&old)), owner(self.new, &pair.new, new.as_ref())];
-        let records = [(self.old, &owners[0]), (self.new, &owners[1])].map(|(api, owner)| api.record(owner.as_ref()?));
+        let records =
+            [(self.old, &owners[0]), (self.new, &owners[1])].map(|(api, owner)| api.classes().record(owner.as_ref()?));
         let is_inherited = |side: usize, class| owners[side].as_ref().is_some_and(|owner| owner != class);
         if is_inherited(0, &pair.old)
             && is_inherited(1, &pair.new)
@@ -59,7 +62,9 @@ impl<'a> Comparison<'_, 'a> {
             .filter(|field| self.old.owner(field.def) != pair.old.def());
         let inherited_losses = inherited_fields
             .filter(|field| {
-                field.stored && !field.name.starts_with('_') && self.new.member(&pair.new, &field.name).is_none()
+                field.stored
+                    && !field.name.starts_with('_')
+                    && self.new.classes().member(&pair.new, &field.name).is_none()
             })
             .map(|field| field.name.clone());
         let removed: Vec<Name> = self.findings[start..]
@@ -102,8 +107,9 @@ impl<'a> Comparison<'_, 'a> {
                 self.correct_witnesses(&subject, &whole, &new, before);
             }
             if old.def.is_none() || new.def.is_none() {
-                let code =
-                    |api: &Api, class, constructor: &Callable| constructor.def.or_else(|| api.post_init(class)?.def);
+                let code = |api: &Api, class, constructor: &Callable| {
+                    constructor.def.or_else(|| api.classes().post_init(class)?.def)
+                };
                 let known = old.signature.as_ref().map(|old| old.shape.by_name());
                 let fresh: Vec<Name> = new
                     .signature
@@ -121,7 +127,9 @@ impl<'a> Comparison<'_, 'a> {
             if let [Some(from), Some(to)] = &records {
                 self.blame_field_owner(pair, from, to, before);
             }
-            if self.old.class_info(&pair.old).enforces_abstract && !self.old.abstract_names(&pair.old).is_empty() {
+            if self.old.classes().info(&pair.old).enforces_abstract
+                && !self.old.classes().abstract_names(&pair.old).is_empty()
+            {
                 self.findings[before..]
                     .iter_mut()
                     .filter(|finding| finding.change.scope == Scope::Use)
@@ -143,10 +151,10 @@ impl<'a> Comparison<'_, 'a> {
     /// The class had a constructor of its own, and now has whatever its bases give it.
     fn constructor_hidden(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>, old: &Callable<'a>) {
         let Some((def, signature)) = old.def.zip(old.signature.as_ref()) else { return };
-        let info = self.new.class_info(&pair.new);
+        let info = self.new.classes().info(&pair.new);
         let named = signature.shape.named().map(|(_, slot)| slot).find(|slot| slot.kind.is_keyword());
         if let Some(base) = info.unseen_base.as_ref().filter(|_| named.is_some() && !self.calls_super(def)) {
-            let name = self.new.class_name(base);
+            let name = self.new.classes().class_name(base);
             self.report(subject, Case::H10, "no longer has its own constructor")
                 .doubt(Some(format!("the base `{name}` may take the same calls")));
         }

@@ -12,10 +12,11 @@ use crate::resolve::classes::Family;
 impl<'a> Comparison<'_, 'a> {
     /// What subclasses and implementers must define.
     pub fn obligations(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>, start: usize) {
-        let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
+        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
         let is_protocol = old.family == Family::Protocol && new.family == Family::Protocol;
-        let required =
-            |api: &Api, class| if is_protocol { api.protocol_members(class).into() } else { api.abstract_names(class) };
+        let required = |api: &Api, class| {
+            if is_protocol { api.classes().protocol_members(class).into() } else { api.classes().abstract_names(class) }
+        };
         let (before, after) = (required(self.old, &pair.old), required(self.new, &pair.new));
         // Without `ABCMeta`, nothing makes a subclass define an abstract method.
         let is_enforced =
@@ -32,6 +33,7 @@ impl<'a> Comparison<'_, 'a> {
             let witness = self.instance(&pair.place, &pair.old);
             let inherited = self
                 .new
+                .classes()
                 .member(&pair.new, &after[0])
                 .map(|member| member.owner.clone())
                 .filter(|owner| *owner != pair.new);
@@ -62,15 +64,15 @@ impl<'a> Comparison<'_, 'a> {
         for name in before.iter().filter(|name| {
             !is_protocol
                 && !after.contains(name)
-                && self.new.own_members(&pair.new).contains_key(*name)
-                && self.old.own_members(&pair.old).contains_key(*name)
+                && self.new.classes().own_members(&pair.new).contains_key(*name)
+                && self.old.classes().own_members(&pair.old).contains_key(*name)
         }) {
             self.obligation(pair, name, "no longer abstract", Case::E4);
         }
     }
 
     fn obligation(&mut self, pair: &ClassPair, name: &str, message: &str, case: Case) {
-        let (old, new) = (self.old.member(&pair.old, name), self.new.member(&pair.new, name));
+        let (old, new) = (self.old.classes().member(&pair.old, name), self.new.classes().member(&pair.new, name));
         let mut subject = self.member_subject(pair, name, old.as_deref(), new.as_deref());
         subject.member.iter_mut().for_each(|member| member.owners[0] = None);
         self.report(&subject, case, message);
@@ -79,36 +81,45 @@ impl<'a> Comparison<'_, 'a> {
     /// A public member that a protocol needs is reported when it goes; a private one is found here.
     pub fn protocols_satisfied(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
         let protocols = self.protocols.get_or_init(|| {
-            let classes =
-                self.matching.pairs.iter().filter_map(|pair| {
-                    self.old.class_of(pair.old.as_ref()?).zip(self.new.class_of(pair.new.as_ref()?))
-                });
+            let classes = self.matching.pairs.iter().filter_map(|pair| {
+                self.old.names().class_of(pair.old.as_ref()?).zip(self.new.names().class_of(pair.new.as_ref()?))
+            });
             let has_private = |class: &ClassRef| {
                 self.old
+                    .classes()
                     .protocol_members(class)
                     .iter()
                     .any(|name| name.starts_with('_') && !crate::model::is_special(name))
             };
-            classes.filter(|(old, _)| self.old.class_info(old).family == Family::Protocol && has_private(old)).collect()
+            classes
+                .filter(|(old, _)| self.old.classes().info(old).family == Family::Protocol && has_private(old))
+                .collect()
         });
         let lacking = |(old, new): &(ClassRef, ClassRef)| {
             let had_all = *old != pair.old
-                && self.old.protocol_members(old).iter().all(|name| self.old.member(&pair.old, name).is_some());
+                && self
+                    .old
+                    .classes()
+                    .protocol_members(old)
+                    .iter()
+                    .all(|name| self.old.classes().member(&pair.old, name).is_some());
             let is_lost = |name: &Name| {
                 name.starts_with('_')
                     && !crate::model::is_special(name)
-                    && self.old.member(old, name).is_some()
-                    && self.new.member(&pair.new, name).is_none()
+                    && self.old.classes().member(old, name).is_some()
+                    && self.new.classes().member(&pair.new, name).is_none()
             };
-            had_all.then(|| Some((new.clone(), self.new.protocol_members(new).into_iter().find(is_lost)?)))?
+            had_all.then(|| Some((new.clone(), self.new.classes().protocol_members(new).into_iter().find(is_lost)?)))?
         };
         for (protocol, name) in protocols.iter().filter_map(lacking).collect::<Vec<_>>() {
-            let cause =
-                Cause([self.old.member(&pair.old, &name).and_then(|member| member.def), protocol.def()], String::new());
-            let depth = self.old.class_info(&pair.old).depth;
+            let cause = Cause(
+                [self.old.classes().member(&pair.old, &name).and_then(|member| member.def), protocol.def()],
+                String::new(),
+            );
+            let depth = self.old.classes().info(&pair.old).depth;
             let (message, doubt) = (
-                format!("no longer satisfies `{}`: `{name}` is gone", self.new.class_name(&protocol)),
-                self.new.why_class_open(&pair.new, &name),
+                format!("no longer satisfies `{}`: `{name}` is gone", self.new.classes().class_name(&protocol)),
+                self.new.classes().why_class_open(&pair.new, &name),
             );
             self.report(subject, Case::H4, message).cause(cause, depth).doubt(doubt);
         }

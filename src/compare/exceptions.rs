@@ -8,8 +8,8 @@ use crate::model::change::Level;
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, join};
 use crate::resolve::Api;
-use crate::resolve::exceptions::{Escape, Reach};
 use crate::resolve::item::Callable;
+use crate::resolve::raises::{Escape, Reach};
 use crate::store::revision::is_stub;
 
 /// The parameters of `own` that `other` lacks, and that no call valid for both can give.
@@ -56,9 +56,9 @@ impl<'a> Comparison<'_, 'a> {
         let api = self.matching.api_of(handled);
         let is_hidden = |class: &ClassRef| class.def().is_some_and(|def| !self.matching.is_public(def));
         // Users can catch a private class only by its bases.
-        if is_hidden(handled) && api.class_info(handled).unseen_base.is_none() {
-            let info = api.class_info(handled);
-            let mut named = info.ancestors().filter(|base| !is_hidden(base) && api.class_info(base).is_exception);
+        if is_hidden(handled) && api.classes().info(handled).unseen_base.is_none() {
+            let info = api.classes().info(handled);
+            let mut named = info.ancestors().filter(|base| !is_hidden(base) && api.classes().info(base).is_exception);
             return named.all(|base| self.derives_from(raised, base));
         }
         self.derives_from(raised, handled)
@@ -68,8 +68,8 @@ impl<'a> Comparison<'_, 'a> {
         // A base that a public class has lost is reported on the class.
         let successor = self.matching.translate(raised);
         self.matching.same_class(raised, handled)
-            || self.matching.api_of(raised).class_info(raised).derives_from(handled)
-            || self.matching.api_of(&successor).class_info(&successor).ancestors().any(|ancestor| {
+            || self.matching.api_of(raised).classes().info(raised).derives_from(handled)
+            || self.matching.api_of(&successor).classes().info(&successor).ancestors().any(|ancestor| {
                 *ancestor != ClassRef::OBJECT && self.matching.translate(ancestor) == self.matching.translate(handled)
             })
     }
@@ -87,7 +87,7 @@ impl<'a> Comparison<'_, 'a> {
         [dropped, added]: [&[Name]; 2],
     ) {
         let escapes = |api: &Api, code: Option<Def>, reach, absent| {
-            code.map(|code| api.escapes(code, reach, absent)).unwrap_or_default()
+            code.map(|code| api.raises().escapes(code, reach, absent)).unwrap_or_default()
         };
         let (before, after) = (escapes(self.old, from, Reach::OWN, dropped), escapes(self.new, to, Reach::OWN, added));
         let is_telling = |escape: &Escape| escape.class.as_ref().is_some_and(|class| !is_signal(subject.name(), class));
@@ -100,8 +100,8 @@ impl<'a> Comparison<'_, 'a> {
             .filter(|then| is_telling(then) && !after.iter().any(|now| self.is_caught_as(now, then)))
             .collect();
         if (gained.is_empty() && lost.is_empty())
-            || from.is_some_and(|from| self.old.calls_unreadable(from))
-            || to.is_some_and(|to| self.new.calls_unreadable(to))
+            || from.is_some_and(|from| self.old.raises().calls_unreadable(from))
+            || to.is_some_and(|to| self.new.raises().calls_unreadable(to))
         {
             return;
         }
@@ -114,7 +114,7 @@ impl<'a> Comparison<'_, 'a> {
         let names = |escapes: &mut dyn Iterator<Item = &Escape>| {
             let mut names: Vec<Name> = escapes
                 .filter_map(|escape| escape.class.as_ref())
-                .map(|class| self.matching.api_of(class).class_name(class))
+                .map(|class| self.matching.api_of(class).classes().class_name(class))
                 .collect();
             names.sort();
             names
@@ -141,7 +141,7 @@ impl<'a> Comparison<'_, 'a> {
             format!(" (in `{}`)", origin.local_name(nearest.origin))
         };
         let [known, fresh] = [(self.old, from), (self.new, to)]
-            .map(|(api, code)| code.map(|code| api.unfollowed_calls(code)).unwrap_or_default());
+            .map(|(api, code)| code.map(|code| api.raises().unfollowed_calls(code)).unwrap_or_default());
         let doubt = (gained.is_empty()
             && fresh
                 .iter()

@@ -34,9 +34,13 @@ impl<'a> Comparison<'_, 'a> {
         paired: &mut Vec<(ClassRef, ClassRef, Direction)>,
     ) {
         match (old, new) {
-            (Type::Alias(..), _) | (_, Type::Alias(..)) if depth < MAX_ALIAS_DEPTH => {
-                self.align(&self.old.expanded(old), &self.new.expanded(new), direction, depth + 1, paired)
-            }
+            (Type::Alias(..), _) | (_, Type::Alias(..)) if depth < MAX_ALIAS_DEPTH => self.align(
+                &self.old.types().expanded(old),
+                &self.new.types().expanded(new),
+                direction,
+                depth + 1,
+                paired,
+            ),
             (Type::Union(_), _) | (_, Type::Union(_)) => {
                 let (mut before, mut after): (Vec<&Type>, Vec<&Type>) = (
                     old.members().iter().filter(|member| holds_classes(member)).collect(),
@@ -97,12 +101,12 @@ impl<'a> Comparison<'_, 'a> {
         is_whole: bool,
     ) -> bool {
         let Some(def) = old.def().filter(|&def| self.old.owns(def)) else { return false };
-        let family = self.old.class_info(old).family;
+        let family = self.old.classes().info(old).family;
         if family == Family::TypedDict {
             self.flows.entry(def).or_default()[direction as usize] = true;
         }
         let is_structural =
-            matches!(family, Family::TypedDict | Family::Protocol) && self.new.class_info(new).family == family;
+            matches!(family, Family::TypedDict | Family::Protocol) && self.new.classes().info(new).family == family;
         if self.matching.is_public(def)
             || !new.def().is_some_and(|new| self.new.owns(new))
             || !(direction == Direction::Out || is_structural)
@@ -121,7 +125,7 @@ impl<'a> Comparison<'_, 'a> {
             && subject.member.is_none()
             && new.def().is_some()
             && !self.matching.same_class(old, new)
-            && !self.new.is_subclass(new, &self.matching.translate(old));
+            && !self.new.classes().is_subclass(new, &self.matching.translate(old));
         if !self.expose(subject, old, new, Direction::Out, true)
             && let Some(def) = old.def().filter(|_| is_swapped)
         {

@@ -10,7 +10,7 @@ use crate::model::{Name, last_segment};
 use crate::project::selection::Selection;
 use crate::resolve::Api;
 use crate::resolve::item::Item;
-use crate::resolve::spelling::Spelling;
+use crate::spell::Spelling;
 
 /// How users get at something.
 #[derive(Clone, Default)]
@@ -107,7 +107,7 @@ impl<'a> Side<'a> {
             (None, Item::Module(module)) => (api.files.module_path(*module)?.to_owned(), 1),
             _ => return None,
         };
-        Some(Location { path, line, text: api.spell(name, &self.item, Spelling::AsWritten) })
+        Some(Location { path, line, text: api.speller().spell(name, &self.item, Spelling::AsWritten) })
     }
 }
 
@@ -220,7 +220,8 @@ impl<'a> Comparison<'_, 'a> {
                     0
                 } else {
                     1 + api
-                        .class_info(member.classes[side])
+                        .classes()
+                        .info(member.classes[side])
                         .ancestors()
                         .take_while(|ancestor| *ancestor != owner)
                         .count()
@@ -233,14 +234,21 @@ impl<'a> Comparison<'_, 'a> {
     /// An expression that gives an instance of the old class, if one can be written.
     pub fn instance(&self, place: &Place, class: &ClassRef) -> Option<String> {
         place.instance.clone().or_else(|| {
-            let info = self.old.class_info(class);
-            if let Some(first) = self.old.enum_members(class).first() {
+            let info = self.old.classes().info(class);
+            if let Some(first) = self.old.classes().enum_members(class).first() {
                 return Some(format!("{}.{}", place.paths[0], first.name));
             }
             let is_concrete = info.family != crate::resolve::classes::Family::Protocol
-                && (!info.enforces_abstract || self.old.abstract_names(class).is_empty());
-            let call = self.old.constructor(class).and_then(|constructor| {
-                Some(self.old.forwarded(&constructor, false).or(constructor.signature.clone())?.shape.plain_call())
+                && (!info.enforces_abstract || self.old.classes().abstract_names(class).is_empty());
+            let call = self.old.classes().constructor(class).and_then(|constructor| {
+                Some(
+                    self.old
+                        .callables()
+                        .forwarded(&constructor, false)
+                        .or(constructor.signature.clone())?
+                        .shape
+                        .plain_call(),
+                )
             });
             let call = call.or((info.unseen_base.is_none() && info.family == crate::resolve::classes::Family::Plain)
                 .then(Default::default));

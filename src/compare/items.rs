@@ -35,10 +35,11 @@ pub fn removal_case(item: &Item) -> Case {
 
 fn side<'a>(api: &Api<'a>, entity: Option<&Entity>, path: &Path, index: usize, at_name: bool) -> Option<Side<'a>> {
     let entity = entity?;
-    let defined = Side::at(api, api.item(entity), entity.def());
+    let defined = Side::at(api, api.callables().item(entity), entity.def());
     let named = || {
         path.modules[index].filter(|_| !matches!(entity, Entity::Module(_))).and_then(|module| {
-            api.place_of(module, path.name())
+            api.names()
+                .place_of(module, path.name())
                 .or(Some((api.files.main_file(module)?, 1)).filter(|_| defined.at.is_none()))
         })
     };
@@ -50,7 +51,7 @@ fn place(pair: &Pair, old: &Api) -> Place {
     Place {
         paths: pair.paths.iter().map(|path| path.dotted.clone()).collect(),
         import: import.clone(),
-        is_shadowed: old.is_shadowed(import),
+        is_shadowed: old.names().is_shadowed(import),
         instance: None,
     }
 }
@@ -76,13 +77,14 @@ impl<'a> Comparison<'_, 'a> {
             (Some(old), None) => self.removed(pair, &subject, &old.item),
             (None, Some(new)) => _ = self.report(&subject, Case::M1, format!("new {}", kind_of(&new.item))),
             (Some(old), Some(new)) => {
-                let was_deprecated =
-                    |path: &Path| path.modules[0].is_some_and(|module| self.old.serves_deprecated(module, path.name()));
+                let was_deprecated = |path: &Path| {
+                    path.modules[0].is_some_and(|module| self.old.names().serves_deprecated(module, path.name()))
+                };
                 let now_warns = pair.paths.iter().position(|path| {
                     !was_deprecated(path)
-                        && path.modules[1].is_some_and(|module| self.new.serves_deprecated(module, path.name()))
+                        && path.modules[1].is_some_and(|module| self.new.names().serves_deprecated(module, path.name()))
                 });
-                match now_warns.filter(|_| !self.old.is_deprecated(&old.item)) {
+                match now_warns.filter(|_| !self.old.classes().is_deprecated(&old.item)) {
                     Some(position) => {
                         _ = self.report(
                             &Subject {
@@ -97,7 +99,7 @@ impl<'a> Comparison<'_, 'a> {
                 }
                 // A fallback for an import that may fail was never promised to be the one in use.
                 let was_fallback =
-                    pair.old.as_ref().and_then(Entity::def).is_some_and(|def| self.old.is_conditional(def));
+                    pair.old.as_ref().and_then(Entity::def).is_some_and(|def| self.old.names().is_conditional(def));
                 if !was_fallback || pair.new.as_ref().is_some_and(|new| new.def().is_some()) {
                     let start = self.findings.len();
                     self.items(&subject, &old.item, &new.item);
@@ -113,11 +115,11 @@ impl<'a> Comparison<'_, 'a> {
     fn removed(&mut self, pair: &Pair, subject: &Subject<'_, 'a>, item: &Item<'a>) {
         let path = &pair.paths[0];
         let is_module = path.dotted == path.import;
-        let is_announced = self.old.is_deprecated(item)
+        let is_announced = self.old.classes().is_deprecated(item)
             || path.modules[0].is_some_and(|module| {
-                self.old.serves_deprecated(module, path.name()) || self.old.is_module_deprecated(module)
+                self.old.names().serves_deprecated(module, path.name()) || self.old.names().is_module_deprecated(module)
             });
-        let doubt = path.modules[1].and_then(|module| self.new.why_open(module));
+        let doubt = path.modules[1].and_then(|module| self.new.names().why_open(module));
         let moved = pair
             .old
             .as_ref()
@@ -144,10 +146,10 @@ impl<'a> Comparison<'_, 'a> {
     pub fn unloaded(&mut self, pair: &Pair) {
         let (path, place) = (&pair.paths[0], place(pair, self.old));
         let at = path.modules[0].and_then(|package| {
-            self.old.place_of(package, path.name()).or(Some((self.old.files.main_file(package)?, 1)))
+            self.old.names().place_of(package, path.name()).or(Some((self.old.files.main_file(package)?, 1)))
         });
         let subject = Subject { place: &place, member: None, old: Some(Side { item: Item::Unknown, at }), new: None };
-        let doubt = path.modules[1].and_then(|package| self.new.why_open(package));
+        let doubt = path.modules[1].and_then(|package| self.new.names().why_open(package));
         self.report(&subject, Case::M5, format!("no longer loaded by `import {}`", path.import))
             .texts(Some(format!("from . import {}", path.name())), None)
             .witness(Some(path.dotted.clone()))
@@ -158,13 +160,14 @@ impl<'a> Comparison<'_, 'a> {
         let place = place(pair, self.old);
         let mut subject = self.subject(pair, &place, true);
         let path = &pair.paths[0];
-        if let Some((side, all)) = subject.new.as_mut().zip(path.modules[1].and_then(|module| self.new.all_of(module)))
+        if let Some((side, all)) =
+            subject.new.as_mut().zip(path.modules[1].and_then(|module| self.new.names().all_of(module)))
         {
             side.at = Some((all.def.file, self.new.binding(all.def).line.0));
         }
         let witness = format!("from {} import *\n{}", path.import, path.name());
         let is_testable = path.dotted.len() == path.import.len() + 1 + path.name().len()
-            && !crate::resolve::stdlib::is_builtin(path.name());
+            && !crate::resolve::known::stdlib::is_builtin(path.name());
         self.report(&subject, Case::M7, "no longer in `__all__`, so `import *` does not bring it")
             .annotate("exported", "not in __all__")
             .change
@@ -172,7 +175,7 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     pub fn deprecation(&mut self, subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) {
-        if self.new.is_deprecated(new) && !self.old.is_deprecated(old) {
+        if self.new.classes().is_deprecated(new) && !self.old.classes().is_deprecated(old) {
             self.report(subject, Case::D1, "now deprecated");
         }
     }
@@ -186,10 +189,10 @@ impl<'a> Comparison<'_, 'a> {
                 self.queue(ClassPair { old: old.clone(), new: new.clone(), place, is_exposed: false });
             }
             (Item::Value(alias), Item::Class(class)) | (Item::Class(class), Item::Value(alias))
-                if let Some(def) = alias.def.filter(|&def| self.matching.api(def).is_type_alias(def)) =>
+                if let Some(def) = alias.def.filter(|&def| self.matching.api(def).types().is_type_alias(def)) =>
             {
                 let mut types = [Type::Alias(def, Arc::new([])), Type::of(class.clone())]
-                    .map(|of| self.matching.api(def).expanded(&of));
+                    .map(|of| self.matching.api(def).types().expanded(&of));
                 types.rotate_left(usize::from(self.new.owns(def)));
                 self.alias_types(subject, &types[0], &types[1], Cause([Some(def), None], String::new()));
             }
@@ -198,7 +201,7 @@ impl<'a> Comparison<'_, 'a> {
                 self.accessors(subject, old, new)
             }
             (Item::Function(_) | Item::Class(_), Item::External(source))
-                if !crate::resolve::stdlib::contains(source)
+                if !crate::resolve::known::stdlib::contains(source)
                     && subject.old.as_ref().is_some_and(|side| side.at.is_some())
                     && old.function().is_none_or(|function| function.def.is_some())
                     && !matches!(old, Item::Class(ClassRef::Standard(_))) =>
@@ -225,7 +228,8 @@ impl<'a> Comparison<'_, 'a> {
 
     fn values(&mut self, subject: &Subject<'_, 'a>, old: &Value<'a>, new: &Value<'a>) {
         let defs = old.def.zip(new.def);
-        if let Some((old, new)) = defs.filter(|(old, new)| self.old.is_type_alias(*old) && self.new.is_type_alias(*new))
+        if let Some((old, new)) =
+            defs.filter(|(old, new)| self.old.types().is_type_alias(*old) && self.new.types().is_type_alias(*new))
         {
             return self.aliases(subject, old, new);
         }
@@ -233,7 +237,7 @@ impl<'a> Comparison<'_, 'a> {
         self.accessors(subject, &Item::Value(Arc::new(old.clone())), &Item::Value(Arc::new(new.clone())));
         let constants = defs
             .filter(|_| !names_a_version(subject.name()) && self.findings.len() == before)
-            .and_then(|(old, new)| self.old.named_constant(old).zip(self.new.named_constant(new)));
+            .and_then(|(old, new)| self.old.types().named_constant(old).zip(self.new.types().named_constant(new)));
         if constants.is_some_and(|(old, new)| old != new) {
             self.report(subject, Case::V2, "value changed");
         }
@@ -243,14 +247,20 @@ impl<'a> Comparison<'_, 'a> {
     fn as_callable(api: &Api<'a>, item: &Item<'a>) -> Result<Option<Arc<Callable<'a>>>, bool> {
         match item {
             Item::Function(function) => Ok(Some(function.clone())),
-            Item::Class(class) => Ok(api.constructor(class)),
+            Item::Class(class) => Ok(api.classes().constructor(class)),
             Item::Value(value) => {
-                match api.class_of_value(value).filter(|class| api.class_info(class).unseen_base.is_none()) {
-                    Some(class) => api.member(&class, "__call__").map(|call| call.item.function().cloned()).ok_or(
-                        api.why_class_open(&class, "__call__").is_none()
-                            && (value.made_by.is_some() || (class.def().is_none() && class != ClassRef::OBJECT)),
-                    ),
-                    None => Err(value.def.and_then(|def| api.named_constant(def)).is_some()),
+                match api
+                    .callables()
+                    .class_of_value(value)
+                    .filter(|class| api.classes().info(class).unseen_base.is_none())
+                {
+                    Some(class) => {
+                        api.classes().member(&class, "__call__").map(|call| call.item.function().cloned()).ok_or(
+                            api.classes().why_class_open(&class, "__call__").is_none()
+                                && (value.made_by.is_some() || (class.def().is_none() && class != ClassRef::OBJECT)),
+                        )
+                    }
+                    None => Err(value.def.and_then(|def| api.types().named_constant(def)).is_some()),
                 }
             }
             Item::Property(property) => {
@@ -258,10 +268,10 @@ impl<'a> Comparison<'_, 'a> {
                     .getter
                     .as_ref()
                     .and_then(|getter| getter.signature.as_ref()?.returns)
-                    .map(|returns| api.expanded(&api.type_of(returns)));
+                    .map(|returns| api.types().expanded(&api.types().type_of(returns)));
                 let may_be_callable = |result: Type| {
                     matches!(result, Type::Callable(..))
-                        || result.class().is_some_and(|class| api.member(class, "__call__").is_some())
+                        || result.class().is_some_and(|class| api.classes().member(class, "__call__").is_some())
                 };
                 if result.is_some_and(may_be_callable) { Ok(None) } else { Err(!property.opaque) }
             }
@@ -332,7 +342,7 @@ impl<'a> Comparison<'_, 'a> {
             }
             (Item::Value(value), Item::Function(_), Ok(_), _)
                 if value.made_by.is_some()
-                    && self.old.class_of_value(value).is_some_and(|class| class.def().is_some()) =>
+                    && self.old.callables().class_of_value(value).is_some_and(|class| class.def().is_some()) =>
             {
                 _ = self.report(subject, Case::T13, "was a callable object, is now a plain function")
             }

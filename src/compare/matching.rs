@@ -148,23 +148,28 @@ impl<'c, 'a> Matching<'c, 'a> {
     fn namesake(&self, def: Def, from: &Api, to: &Api) -> Option<Entity> {
         let name = &from.binding(def).name;
         match from.owner(def) {
-            Some(owner) => to.attribute(
+            Some(owner) => to.names().attribute(
                 &if self.old.owns(owner) { self.successor(owner)? } else { self.namesake(owner, from, to)? },
                 name,
                 Time::Annotation,
             ),
             None => {
                 let module = to.module_named(&from.module(module_of(def.file)).name)?;
-                let in_stub = crate::store::revision::is_stub(def.file).then(|| to.in_stub(module, name)).flatten();
-                in_stub.or_else(|| to.declared_in(module, name)).or_else(|| to.module_attribute(module, name))
+                let in_stub =
+                    crate::store::revision::is_stub(def.file).then(|| to.names().in_stub(module, name)).flatten();
+                in_stub
+                    .or_else(|| to.names().declared_in(module, name))
+                    .or_else(|| to.names().module_attribute(module, name))
             }
         }
     }
 
     /// The class as the new side knows it, if it does.
     pub fn translate(&self, class: &ClassRef) -> ClassRef {
-        let successor =
-            class.def().filter(|&def| self.old.owns(def)).and_then(|def| self.new.class_of(&self.successor(def)?));
+        let successor = class
+            .def()
+            .filter(|&def| self.old.owns(def))
+            .and_then(|def| self.new.names().class_of(&self.successor(def)?));
         successor.unwrap_or_else(|| class.clone())
     }
 
@@ -185,7 +190,7 @@ impl<'c, 'a> Matching<'c, 'a> {
             (ClassRef::Foreign(unresolved), known) | (known, ClassRef::Foreign(unresolved))
                 if unresolved.starts_with('(') =>
             {
-                unresolved.trim_matches(['(', ')']) == self.api_of(known).class_name(known)
+                unresolved.trim_matches(['(', ')']) == self.api_of(known).classes().class_name(known)
             }
             // A private class that was renamed or moved, or a public one whose removal is reported.
             (ClassRef::Project(a), ClassRef::Project(b)) => [(a, b), (b, a)].into_iter().any(|(&gone, &fresh)| {
@@ -214,21 +219,26 @@ impl Builder<'_, '_> {
                 .is_none_or(|(parent, _)| other.module_named(parent).is_some() || !is_public_module(parent, old, new))
         };
         let mut both = Vec::new();
-        for module in old.public_modules() {
+        for module in old.names().public_modules() {
             let name = &old.module(module).name;
             match new.module_named(name) {
                 Some(successor) => both.push((module, successor, path(old, module, [Some(module), Some(successor)]))),
                 None => {
-                    self.public.extend(old.exports(module).iter().filter_map(|export| export.entity.def()));
-                    if is_topmost(name, new) && !new.registers_module(name) && old.offers_anything(module) {
+                    self.public.extend(old.names().exports(module).iter().filter_map(|export| export.entity.def()));
+                    if is_topmost(name, new)
+                        && !new.names().registers_module(name)
+                        && old.names().offers_anything(module)
+                    {
                         self.groups.add(Some(Entity::Module(module)), None, path(old, module, [Some(module), None]));
                     }
                 }
             }
         }
-        for module in new.public_modules().filter(|&module| old.module_named(&new.module(module).name).is_none()) {
-            self.public.extend(new.exports(module).iter().filter_map(|export| export.entity.def()));
-            if is_topmost(&new.module(module).name, old) && new.offers_anything(module) {
+        for module in
+            new.names().public_modules().filter(|&module| old.module_named(&new.module(module).name).is_none())
+        {
+            self.public.extend(new.names().exports(module).iter().filter_map(|export| export.entity.def()));
+            if is_topmost(&new.module(module).name, old) && new.names().offers_anything(module) {
                 self.groups.add(None, Some(Entity::Module(module)), path(new, module, [None, Some(module)]));
             }
         }
@@ -240,7 +250,7 @@ impl Builder<'_, '_> {
     }
 
     fn names(&mut self, old: ModuleId, new: ModuleId, module: &Path, pending: &mut Vec<(ModuleId, ModuleId, Path)>) {
-        if !self.old.is_readable(old) || !self.new.is_readable(new) {
+        if !self.old.names().is_readable(old) || !self.new.names().is_readable(new) {
             return;
         }
         let path = |name: &str| Path {
@@ -248,17 +258,18 @@ impl Builder<'_, '_> {
             import: module.import.clone(),
             modules: [Some(old), Some(new)],
         };
-        for name in self.old.imported_submodules(old).filter(|name| self.new.leaves_unloaded(new, name)) {
+        for name in self.old.names().imported_submodules(old).filter(|name| self.new.names().leaves_unloaded(new, name))
+        {
             self.unloaded.push(Pair { old: None, new: None, paths: vec![path(name)] });
         }
-        let (before, after) = (self.old.exports(old), self.new.exports(new));
+        let (before, after) = (self.old.names().exports(old), self.new.names().exports(new));
         self.public.extend(before.iter().chain(after.iter()).filter_map(|export| export.entity.def()));
         for export in before.iter() {
             let offered = after
                 .binary_search_by(|other| other.name.cmp(&export.name))
                 .ok()
                 .map(|index| after[index].entity.clone());
-            let successor = offered.clone().or_else(|| self.new.module_attribute(new, &export.name));
+            let successor = offered.clone().or_else(|| self.new.names().module_attribute(new, &export.name));
             match (&export.entity, &successor) {
                 (Entity::Unreadable, _) | (_, Some(Entity::Unreadable)) => continue,
                 // A module that is itself removed, and is reported as that.
@@ -273,12 +284,12 @@ impl Builder<'_, '_> {
                 }
                 _ => self.groups.add(Some(export.entity.clone()), successor.clone(), path(&export.name)),
             }
-            let all_is_known = self.new.all_of(new).is_some_and(|all| !all.unreadable);
+            let all_is_known = self.new.names().all_of(new).is_some_and(|all| !all.unreadable);
             if offered.is_none()
                 && successor.is_some()
                 && all_is_known
-                && self.old.star_exports(old, &export.name)
-                && !self.new.star_exports(new, &export.name)
+                && self.old.names().star_exports(old, &export.name)
+                && !self.new.names().star_exports(new, &export.name)
             {
                 self.unlisted.add(Some(export.entity.clone()), successor, path(&export.name));
             }
@@ -287,7 +298,7 @@ impl Builder<'_, '_> {
             export.entity != Entity::Unreadable
                 && before.binary_search_by(|other| other.name.cmp(&export.name)).is_err()
         }) {
-            if self.old.module_attribute(old, &export.name) != Some(Entity::Unreadable) {
+            if self.old.names().module_attribute(old, &export.name) != Some(Entity::Unreadable) {
                 self.groups.add(None, Some(export.entity.clone()), path(&export.name));
             }
         }

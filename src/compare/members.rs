@@ -12,20 +12,21 @@ use crate::model::summary::SetBy;
 use crate::model::types::ClassRef;
 use crate::model::{Name, is_special};
 use crate::resolve::classes::Family;
+use crate::resolve::classes::members::{Member, ORDERINGS, Presence};
 use crate::resolve::item::Item;
-use crate::resolve::members::{Member, ORDERINGS, Presence};
 
 impl<'a> Comparison<'_, 'a> {
     pub fn members(&mut self, pair: &ClassPair, lost_bases: &[ClassRef], only_own: bool) {
         let enumerated: rustc_hash::FxHashSet<Name> = self
             .old
+            .classes()
             .enum_members(&pair.old)
             .into_iter()
-            .chain(self.new.enum_members(&pair.new))
+            .chain(self.new.classes().enum_members(&pair.new))
             .map(|member| member.name)
             .collect();
-        let are_enums = self.old.class_info(&pair.old).family == Family::Enum
-            && self.new.class_info(&pair.new).family == Family::Enum;
+        let are_enums = self.old.classes().info(&pair.old).family == Family::Enum
+            && self.new.classes().info(&pair.new).family == Family::Enum;
         for name in self.candidates(pair, only_own) {
             if matches!(name.as_str(), "__init__" | "__new__")
                 || (name.starts_with('_') && !is_special(&name))
@@ -33,7 +34,7 @@ impl<'a> Comparison<'_, 'a> {
             {
                 continue;
             }
-            let (old, new) = (self.old.member(&pair.old, &name), self.new.member(&pair.new, &name));
+            let (old, new) = (self.old.classes().member(&pair.old, &name), self.new.classes().member(&pair.new, &name));
             let start = self.findings.len();
             self.member(pair, &name, old.as_deref(), new.as_deref());
             if old.is_some_and(|old| lost_bases.contains(&old.owner)) {
@@ -44,9 +45,15 @@ impl<'a> Comparison<'_, 'a> {
 
     /// The names that can differ here without differing in a class that is compared on its own.
     fn candidates(&mut self, pair: &ClassPair, only_own: bool) -> BTreeSet<Name> {
-        let (old, new) = (self.old.class_info(&pair.old), self.new.class_info(&pair.new));
-        let mut names: BTreeSet<Name> =
-            self.old.own_members(&pair.old).keys().chain(self.new.own_members(&pair.new).keys()).cloned().collect();
+        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
+        let mut names: BTreeSet<Name> = self
+            .old
+            .classes()
+            .own_members(&pair.old)
+            .keys()
+            .chain(self.new.classes().own_members(&pair.new).keys())
+            .cloned()
+            .collect();
         if only_own {
             return names;
         }
@@ -56,7 +63,7 @@ impl<'a> Comparison<'_, 'a> {
         for ancestor in old.ancestors() {
             match successors.next().filter(|successor| is_aligned && self.is_compared(ancestor, successor)) {
                 Some(successor) => names.extend(self.renamed_members(ancestor, successor).iter().cloned()),
-                None => names.extend(self.old.own_members(ancestor).keys().cloned()),
+                None => names.extend(self.old.classes().own_members(ancestor).keys().cloned()),
             }
         }
         let uncompared = new.ancestors().zip(old.ancestors().map(Some).chain(std::iter::repeat(None))).filter(
@@ -64,14 +71,14 @@ impl<'a> Comparison<'_, 'a> {
                 !(is_aligned && ancestor.is_some_and(|ancestor| self.is_compared(ancestor, successor)))
             },
         );
-        uncompared.for_each(|(successor, _)| names.extend(self.new.own_members(successor).keys().cloned()));
+        uncompared.for_each(|(successor, _)| names.extend(self.new.classes().own_members(successor).keys().cloned()));
         names
     }
 
     /// A name that comes or goes in one base can uncover or hide that of another.
     fn renamed_members(&mut self, old: &ClassRef, new: &ClassRef) -> Arc<[Name]> {
         let Some(def) = old.def() else { return Arc::default() };
-        let (before, after) = (self.old.own_members(old), self.new.own_members(new));
+        let (before, after) = (self.old.classes().own_members(old), self.new.classes().own_members(new));
         let list = || {
             before
                 .keys()
@@ -98,7 +105,7 @@ impl<'a> Comparison<'_, 'a> {
                 .or(class.def().map(|def| (def.file, api.binding(def).line.0))),
         };
         let is_protocol =
-            |api: &crate::resolve::Api, member: &Member| api.class_info(&member.owner).family == Family::Protocol;
+            |api: &crate::resolve::Api, member: &Member| api.classes().info(&member.owner).family == Family::Protocol;
         let is_contract = old.zip(new).is_some_and(|(old, new)| {
             (old.item.is_abstract() && new.item.is_abstract())
                 || (old.owner == pair.old && is_protocol(self.old, old) && is_protocol(self.new, new))
@@ -131,7 +138,7 @@ impl<'a> Comparison<'_, 'a> {
                 // Special methods that a decorator makes, and what a new public base brings, are implied.
                 let comes_with_base =
                     new.owner != pair.new && new.owner.def().is_some_and(|owner| self.matching.is_public(owner));
-                if !(new.generated || comes_with_base || self.old.class_serves(&pair.old, name)) {
+                if !(new.generated || comes_with_base || self.old.classes().class_serves(&pair.old, name)) {
                     self.report(&subject, Case::M1, format!("new {}", kind_of(&new.item))).about(name);
                 }
             }
@@ -150,13 +157,14 @@ impl<'a> Comparison<'_, 'a> {
         disabled: Option<&Member<'a>>,
     ) {
         let name = subject.name();
-        let new = self.new.class_info(&pair.new);
+        let new = self.new.classes().info(&pair.new);
         let is_override = old.item.code().and_then(|code| code.def).is_some_and(|def| self.calls_super(def));
         if disabled.is_none()
-            && (self.new.class_serves(&pair.new, name)
-                || self.new.has_from_generic(&pair.new, name)
-                || self.new.is_set_by_metaclass(&pair.new, name)
-                || (matches!(old.presence, Presence::Instance(_)) && self.new.is_set_by_helper(&pair.new, name))
+            && (self.new.classes().class_serves(&pair.new, name)
+                || self.new.classes().has_from_generic(&pair.new, name)
+                || self.new.classes().is_set_by_metaclass(&pair.new, name)
+                || (matches!(old.presence, Presence::Instance(_))
+                    && self.new.classes().is_set_by_helper(&pair.new, name))
                 || new.unseen_base == Some(ClassRef::Unreadable)
                 || (new.unseen_base.is_some() && (is_override || old.def.is_none())))
         {
@@ -166,6 +174,7 @@ impl<'a> Comparison<'_, 'a> {
             let witness = self.instance(subject.place, &pair.old).map(|instance| format!("hash({instance})"));
             let doubt = self
                 .old
+                .classes()
                 .may_be_hidden(&pair.old, &old.owner)
                 .then(|| "a base outside the project may have made it unhashable already".to_owned());
             self.report(subject, Case::H3, "instances are no longer hashable").witness(witness).doubt(doubt);
@@ -173,13 +182,14 @@ impl<'a> Comparison<'_, 'a> {
         }
         let has_own_metaclass = self
             .old
-            .class_info(&pair.old)
+            .classes()
+            .info(&pair.old)
             .metaclass
             .as_ref()
             .is_some_and(|metaclass| !matches!(metaclass, ClassRef::Standard(_)));
         let metaclass = new.metaclass.clone().filter(|metaclass| metaclass.def().is_some());
         let is_on_every_class =
-            self.new.member(&metaclass.unwrap_or(ClassRef::Standard("builtins.type")), name).is_some();
+            self.new.classes().member(&metaclass.unwrap_or(ClassRef::Standard("builtins.type")), name).is_some();
         let witness = match old.presence {
             // A declarative metaclass takes such fields off the class.
             _ if has_own_metaclass
@@ -201,20 +211,23 @@ impl<'a> Comparison<'_, 'a> {
             Presence::Class | Presence::Field | Presence::Instance(SetBy::Constructor) => self.reading(subject),
             _ => None,
         };
-        let is_factory = || matches!(old.presence, Presence::Instance(_)) && self.new.delegates_new(&pair.new);
+        let is_factory =
+            || matches!(old.presence, Presence::Instance(_)) && self.new.classes().delegates_new(&pair.new);
         let doubt = self
             .new
+            .classes()
             .why_class_open(&pair.new, name)
             .filter(|_| disabled.is_none())
             .or_else(|| is_factory().then(|| "`__new__` may give a subclass that has it".to_owned()));
-        let is_announced = self.old.is_deprecated(&old.item) || self.old.is_deprecated(&Item::Class(pair.old.clone()));
+        let is_announced = self.old.classes().is_deprecated(&old.item)
+            || self.old.classes().is_deprecated(&Item::Class(pair.old.clone()));
         let is_declared = old.presence == Presence::Declared;
         // An override that goes together with what it overrides has the same cause.
-        let info = self.old.class_info(&pair.old);
+        let info = self.old.classes().info(&pair.old);
         let is_removed_there = |ancestor: &&ClassRef| {
-            self.old.own_members(ancestor).contains_key(name) && self.is_removed_from(ancestor, name)
+            self.old.classes().own_members(ancestor).contains_key(name) && self.is_removed_from(ancestor, name)
         };
-        let is_override_of_any = self.old.may_inherit(&pair.old, name);
+        let is_override_of_any = self.old.classes().may_inherit(&pair.old, name);
         let root = info
             .ancestors()
             .take_while(|_| is_override_of_any)
@@ -244,7 +257,7 @@ impl<'a> Comparison<'_, 'a> {
 
     fn is_removed_from(&self, old: &ClassRef, name: &str) -> bool {
         let successor = self.matching.translate(old);
-        successor != *old && self.new.member(&successor, name).is_none()
+        successor != *old && self.new.classes().member(&successor, name).is_none()
     }
 
     fn special_use(&self, subject: &Subject, old: &Member) -> Option<String> {
@@ -264,15 +277,15 @@ impl<'a> Comparison<'_, 'a> {
         let is_value = |member: &Member| matches!(member.item, Item::Value(_));
         if name == "__eq__"
             && new.owner == ClassRef::OBJECT
-            && self.new.class_info(&pair.new).unseen_base.is_none()
-            && self.new.why_class_open(&pair.new, name).is_none()
+            && self.new.classes().info(&pair.new).unseen_base.is_none()
+            && self.new.classes().why_class_open(&pair.new, name).is_none()
         {
             self.report(subject, Case::M2, "instances now compare by identity").scope(Scope::Behavior);
             return;
         }
         // A base that zvic cannot see may define it before the one that was found.
-        if (old.def.is_none() && self.old.may_be_hidden(&pair.old, &old.owner))
-            || (new.def.is_none() && self.new.may_be_hidden(&pair.new, &new.owner))
+        if (old.def.is_none() && self.old.classes().may_be_hidden(&pair.old, &old.owner))
+            || (new.def.is_none() && self.new.classes().may_be_hidden(&pair.new, &new.owner))
             || (old.owner == ClassRef::OBJECT || new.owner == ClassRef::OBJECT) && name != "__init_subclass__"
         {
             return;
@@ -280,13 +293,13 @@ impl<'a> Comparison<'_, 'a> {
         match (old.presence, new.presence) {
             _ if new.def.is_some_and(|def| crate::store::revision::is_stub(def.file))
                 || !is_value(new)
-                || self.new.is_set_by_metaclass(&pair.new, name) => {}
+                || self.new.classes().is_set_by_metaclass(&pair.new, name) => {}
             (Presence::Class, Presence::Declared | Presence::Instance(_))
                 if is_value(old) && !(pair.is_exposed && new.presence != Presence::Declared) =>
             {
                 let (witness, doubt) = (
                     self.class_reading(subject).or_else(|| self.reading(subject)),
-                    self.new.why_class_open(&pair.new, name),
+                    self.new.classes().why_class_open(&pair.new, name),
                 );
                 self.report(
                     subject,
@@ -302,7 +315,7 @@ impl<'a> Comparison<'_, 'a> {
                 return;
             }
             (Presence::Instance(SetBy::Constructor) | Presence::Field, Presence::Declared)
-                if self.new.class_info(&pair.new).family != Family::Protocol =>
+                if self.new.classes().info(&pair.new).family != Family::Protocol =>
             {
                 self.report(subject, Case::M5, "still declared, but no longer set")
                     .about(name)
@@ -329,6 +342,7 @@ impl<'a> Comparison<'_, 'a> {
                 Some(
                     self.matching
                         .api_of(&member.owner)
+                        .callables()
                         .forwarded(function, false)
                         .or(function.signature.clone())?
                         .shape,

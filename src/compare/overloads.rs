@@ -10,7 +10,7 @@ use crate::model::signature::{Kind, Slot};
 use crate::model::types::{ClassRef, Type};
 use crate::resolve::Api;
 use crate::resolve::item::{Callable, Signature};
-use crate::resolve::spelling::Spelling;
+use crate::spell::Spelling;
 
 /// An overload is split on at most this many of its optional parameters.
 const MAX_SPLITS: usize = 3;
@@ -32,7 +32,7 @@ impl<'a> Comparison<'_, 'a> {
         let served: Vec<Answer> = before.iter().map(|form| self.served(subject, form, &after, MAX_SPLITS)).collect();
         let first_lost = before.iter().zip(&served).find(|(_, answer)| **answer != Answer::Yes);
         let spell = |api: &Api<'a>, function, form| {
-            api.spell_function(subject.name(), function, Some(form), Spelling::AsWritten)
+            api.speller().spell_function(subject.name(), function, Some(form), Spelling::AsWritten)
         };
         match first_lost {
             // Overloads that replace one signature are its refinement if the implementation still fits.
@@ -93,7 +93,7 @@ impl<'a> Comparison<'_, 'a> {
             }
         }
         let splits = form.details.iter().enumerate().filter_map(|(index, detail)| {
-            let whole = self.old.expanded(&self.viewed(subject, detail.annotation?));
+            let whole = self.old.types().expanded(&self.viewed(subject, detail.annotation?));
             let whole = Type::union(whole.members().iter().map(|member| match member {
                 Type::Variable(variable) if matches!(variable.bound, Type::Union(_)) => variable.bound.clone(),
                 other => other.clone(),

@@ -13,8 +13,8 @@ use crate::model::types::{ClassRef, Def, Type};
 use crate::model::{Name, join};
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
-use crate::resolve::enums::EnumMember;
-use crate::resolve::fields::{Field, Record, RecordStyle};
+use crate::resolve::classes::enums::EnumMember;
+use crate::resolve::classes::fields::{Field, Record, RecordStyle};
 use crate::resolve::item::{Item, Value};
 
 fn field_subject<'s, 'a>(
@@ -49,12 +49,12 @@ fn field_side<'a>(api: &Api<'a>, def: Def, field: Option<&Field<'a>>) -> Side<'a
 
 impl<'a> Comparison<'_, 'a> {
     pub fn enum_members(&mut self, pair: &ClassPair) {
-        if self.old.class_info(&pair.old).family != Family::Enum
-            || self.new.class_info(&pair.new).family != Family::Enum
+        if self.old.classes().info(&pair.old).family != Family::Enum
+            || self.new.classes().info(&pair.new).family != Family::Enum
         {
             return;
         }
-        let (before, after) = (self.old.enum_members(&pair.old), self.new.enum_members(&pair.new));
+        let (before, after) = (self.old.classes().enum_members(&pair.old), self.new.classes().enum_members(&pair.new));
         let [old_names, new_names] = [&before, &after].map(|members| {
             members
                 .iter()
@@ -72,7 +72,7 @@ impl<'a> Comparison<'_, 'a> {
             )
         };
         for member in before.iter().filter(|member| {
-            !new_names.contains_key(&member.name) && self.new.member(&pair.new, &member.name).is_none()
+            !new_names.contains_key(&member.name) && self.new.classes().member(&pair.new, &member.name).is_none()
         }) {
             let subject =
                 field_subject(pair, &member.name, &[None, None], [Some(field_side(self.old, member.def, None)), None]);
@@ -128,7 +128,7 @@ impl<'a> Comparison<'_, 'a> {
 
     /// What holds for all fields at once: being frozen, and the length of a tuple.
     pub fn record_layout(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
-        let (old, new) = (self.old.record(&pair.old), self.new.record(&pair.new));
+        let (old, new) = (self.old.classes().record(&pair.old), self.new.classes().record(&pair.new));
         let Some(new) = new else { return };
         let names = |fields: &[Field]| fields.iter().map(|field| field.name.clone()).collect::<Vec<Name>>();
         let instance = || self.instance(&pair.place, &pair.old);
@@ -155,13 +155,14 @@ impl<'a> Comparison<'_, 'a> {
                 !field.name.starts_with('_')
                     && self
                         .old
+                        .classes()
                         .member(&pair.old, &field.name)
                         .is_some_and(|member| matches!(member.item, Item::Value(_)))
             };
             if let Some(field) = new.fields.iter().find(was_writable) {
                 let witness = instance().map(|instance| format!("{instance}.{} = ...", field.name));
                 let cause = Cause([None, Some(field.def)], "frozen".to_owned());
-                let depth = self.new.class_info(&pair.new).depth;
+                let depth = self.new.classes().info(&pair.new).depth;
                 self.report(subject, Case::H6, "now frozen: fields can no longer be written")
                     .annotate("", "frozen")
                     .witness(witness)
@@ -172,7 +173,7 @@ impl<'a> Comparison<'_, 'a> {
 
     /// A field that a base gains or changes alters the constructor of every subclass, for one cause.
     pub fn blame_field_owner(&mut self, pair: &ClassPair, old: &Record<'a>, new: &Record<'a>, start: usize) {
-        let depth = self.new.class_info(&pair.new).depth;
+        let depth = self.new.classes().info(&pair.new).depth;
         let before: FxHashMap<&Name, bool> = old.fields.iter().map(|field| (&field.name, field.required)).collect();
         for finding in &mut self.findings[start..] {
             let is_meant = |field: &&Field| {
@@ -191,7 +192,9 @@ impl<'a> Comparison<'_, 'a> {
 
     /// A field shows as an attribute and as a parameter. Of the two findings, the graver one stays.
     pub fn one_change_for_each_field(&mut self, pair: &ClassPair, start: usize) {
-        let Some(record) = self.new.record(&pair.new).filter(|_| self.findings.len() > start + 1) else { return };
+        let Some(record) = self.new.classes().record(&pair.new).filter(|_| self.findings.len() > start + 1) else {
+            return;
+        };
         let mut found = self.findings.split_off(start);
         let is_about_class = |finding: &super::findings::Finding| {
             finding.change.symbol == pair.place.paths[0] && finding.about.is_none()
@@ -222,7 +225,9 @@ impl<'a> Comparison<'_, 'a> {
 
     /// Judged as an argument, as a result, or as both where no public signature shows which it is.
     pub fn typed_dict(&mut self, pair: &ClassPair) {
-        let Some((old, new)) = self.old.record(&pair.old).zip(self.new.record(&pair.new)) else { return };
+        let Some((old, new)) = self.old.classes().record(&pair.old).zip(self.new.classes().record(&pair.new)) else {
+            return;
+        };
         let flows = pair.old.def().and_then(|def| self.flows.get(&def).copied()).unwrap_or([true, true]);
         let [old_keys, new_keys] = [&old, &new]
             .map(|record| record.fields.iter().map(|field| (&field.name, field)).collect::<FxHashMap<_, _>>());

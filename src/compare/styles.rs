@@ -17,36 +17,43 @@ impl<'a> Comparison<'_, 'a> {
             .signature
             .as_ref()
             .and_then(|signature| signature.returns)
-            .map(|returns| api.expanded(&api.type_of(returns)));
-        let by_annotation =
-            annotated.as_ref().and_then(Type::class).map(|class| match last_segment(&api.class_name(class)) {
+            .map(|returns| api.types().expanded(&api.types().type_of(returns)));
+        let by_annotation = annotated.as_ref().and_then(Type::class).map(|class| {
+            match last_segment(&api.classes().class_name(class)) {
                 "Iterator" | "Generator" | "Iterable" => Style::Generator,
                 "AsyncIterator" | "AsyncGenerator" | "AsyncIterable" => Style::AsyncGenerator,
                 "Awaitable" | "Coroutine" | "Future" | "Task" => Style::Coroutine,
-                _ if api.member(class, "__enter__").is_some() => Style::ContextManager,
-                _ if api.member(class, "__aenter__").is_some() => Style::AsyncContextManager,
+                _ if api.classes().member(class, "__enter__").is_some() => Style::ContextManager,
+                _ if api.classes().member(class, "__aenter__").is_some() => Style::AsyncContextManager,
                 _ if class.is_unseen() => Style::Unknown,
                 _ => Style::Plain,
-            });
+            }
+        });
         let body = api.binding(def).function().map(|function| &function.body);
         by_annotation.unwrap_or_else(|| {
             match body.map(|body| (body.placeholder || function.is_abstract, &body.returned)) {
                 Some((true, Returned::Nothing)) if annotated.is_none() => Style::Unknown,
                 Some((_, Returned::Iterator)) => Style::Generator,
-                Some((_, Returned::CallOf(callee))) if annotated.is_none() => match api.returned_class(callee, def) {
-                    Some(class) if api.member(&class, "__enter__").is_some() => Style::ContextManager,
-                    Some(class) if api.member(&class, "__aenter__").is_some() => Style::AsyncContextManager,
-                    Some(class) if api.member(&class, "__next__").is_some() => Style::Generator,
+                Some((_, Returned::CallOf(callee))) if annotated.is_none() => match api
+                    .callables()
+                    .returned_class(callee, def)
+                {
+                    Some(class) if api.classes().member(&class, "__enter__").is_some() => Style::ContextManager,
+                    Some(class) if api.classes().member(&class, "__aenter__").is_some() => Style::AsyncContextManager,
+                    Some(class) if api.classes().member(&class, "__next__").is_some() => Style::Generator,
                     Some(_) => Style::Plain,
-                    None if api.calls_plain_standard_function(callee, def) => Style::Plain,
+                    None if api.callables().calls_plain_standard_function(callee, def) => Style::Plain,
                     None => {
                         // `self.method()` runs the override in the class that is being looked at.
                         let (target, class) = match (callee, class) {
                             (Callee::Own(name), Some(class)) => (
-                                api.member(class, name).and_then(|member| member.item.function().cloned()),
+                                api.classes().member(class, name).and_then(|member| member.item.function().cloned()),
                                 Some(class),
                             ),
-                            _ => (api.callee(callee, def), class.filter(|_| matches!(callee, Callee::Super(_)))),
+                            _ => (
+                                api.callables().callee(callee, def),
+                                class.filter(|_| matches!(callee, Callee::Super(_))),
+                            ),
                         };
                         target
                             .filter(|_| depth < 4)

@@ -14,7 +14,7 @@ use crate::model::signature::{Shape, parameter_list, parameter_text};
 use crate::model::types::Type;
 use crate::resolve::Api;
 use crate::resolve::item::{Callable, Item, Located, Signature, Style};
-use crate::resolve::spelling::{Spelling, function_head, property_text};
+use crate::spell::{Spelling, function_head, property_text};
 
 pub struct Common<'l, 'a> {
     apis: &'l [Api<'a>],
@@ -96,7 +96,7 @@ impl<'l, 'a> Common<'l, 'a> {
                 .apis
                 .iter()
                 .zip(&details)
-                .map(|(api, detail)| api.spell_default(detail.default, Spelling::Canonical))
+                .map(|(api, detail)| api.speller().spell_default(detail.default, Spelling::Canonical))
                 .collect();
             defaults.dedup();
             let default = (!slot.required && !slot.kind.is_variadic())
@@ -116,11 +116,13 @@ impl<'l, 'a> Common<'l, 'a> {
     fn distinct(&self, annotations: impl Iterator<Item = Option<Located<'a>>>) -> Vec<Typed> {
         let mut found: Vec<Typed> = annotations
             .enumerate()
-            .filter_map(|(position, annotation)| Some((position, self.apis[position].type_of(annotation?))))
+            .filter_map(|(position, annotation)| Some((position, self.apis[position].types().type_of(annotation?))))
             .collect();
         found.reverse();
         let mut seen = rustc_hash::FxHashSet::default();
-        found.retain(|(position, of)| seen.insert(self.apis[*position].spell_type(&self.apis[*position].expanded(of))));
+        found.retain(|(position, of)| {
+            seen.insert(self.apis[*position].speller().spell_type(&self.apis[*position].types().expanded(of)))
+        });
         found
     }
 
@@ -138,6 +140,7 @@ impl<'l, 'a> Common<'l, 'a> {
     fn union_of(&self, types: &[Typed], keep: impl Fn(&Typed) -> bool) -> String {
         let members = types.iter().flat_map(|(position, of)| {
             self.apis[*position]
+                .types()
                 .expanded(of)
                 .members()
                 .iter()
@@ -151,7 +154,8 @@ impl<'l, 'a> Common<'l, 'a> {
                 kept.push(member);
             }
         }
-        let mut parts: Vec<String> = kept.iter().map(|(position, of)| self.apis[*position].spell_type(of)).collect();
+        let mut parts: Vec<String> =
+            kept.iter().map(|(position, of)| self.apis[*position].speller().spell_type(of)).collect();
         parts.sort_by(|a, b| (a == "None", a).cmp(&(b == "None", b)));
         if parts.is_empty() { "Never".to_owned() } else { join(parts, " | ") }
     }
@@ -160,7 +164,8 @@ impl<'l, 'a> Common<'l, 'a> {
     fn narrowest(&self, annotations: impl Iterator<Item = Option<Located<'a>>>) -> Option<String> {
         let types = self.distinct(annotations);
         let fits_all = |one: &Typed| types.iter().all(|other| std::ptr::eq(one, other) || self.fits(one, other));
-        let whole = types.iter().find(|one| fits_all(one)).map(|(position, of)| self.apis[*position].spell_type(of));
+        let whole =
+            types.iter().find(|one| fits_all(one)).map(|(position, of)| self.apis[*position].speller().spell_type(of));
         whole.or_else(|| {
             (!types.is_empty()).then(|| self.constraints(&types).unwrap_or_else(|| self.union_of(&types, fits_all)))
         })
@@ -168,8 +173,10 @@ impl<'l, 'a> Common<'l, 'a> {
 
     /// Constraints that only overlap must all hold.
     fn constraints(&self, types: &[Typed]) -> Option<String> {
-        let parts = types.iter().map(|(position, of)| match self.apis[*position].expanded(of) {
-            Type::Constrained(base, predicate) => Some((self.apis[*position].spell_type(&base), (*predicate).clone())),
+        let parts = types.iter().map(|(position, of)| match self.apis[*position].types().expanded(of) {
+            Type::Constrained(base, predicate) => {
+                Some((self.apis[*position].speller().spell_type(&base), (*predicate).clone()))
+            }
             _ => None,
         });
         let (bases, predicates): (Vec<_>, Vec<_>) = parts.collect::<Option<Vec<_>>>()?.into_iter().unzip();
@@ -183,7 +190,7 @@ impl<'l, 'a> Common<'l, 'a> {
     fn widest(&self, annotations: impl Iterator<Item = Option<Located<'a>>>) -> Option<String> {
         match &self.distinct(annotations)[..] {
             [] => None,
-            [(position, only)] => Some(self.apis[*position].spell_type(only)),
+            [(position, only)] => Some(self.apis[*position].speller().spell_type(only)),
             several => Some(self.union_of(several, |_| true)),
         }
     }
@@ -197,10 +204,12 @@ fn spell_one<'a>(api: &Api<'a>, name: &str, item: &Item<'a>) -> String {
         Some(Style::ContextManager | Style::AsyncContextManager) => " (context manager)",
         _ => "",
     };
-    api.spell(name, item, Spelling::Canonical)
+    api.speller().spell(name, item, Spelling::Canonical)
         + style
         + &join(
-            overloads.iter().map(|form| format!("; overload {}", api.spell_signature(None, form, Spelling::Canonical))),
+            overloads
+                .iter()
+                .map(|form| format!("; overload {}", api.speller().spell_signature(None, form, Spelling::Canonical))),
             "",
         )
 }

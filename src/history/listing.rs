@@ -70,11 +70,11 @@ pub fn list<'a>(apis: &[Api<'a>]) -> Vec<Entry> {
 
 fn public_paths(api: &Api, public: &mut FxHashSet<Def>) -> Vec<String> {
     let mut modules: Vec<_> =
-        api.public_modules().map(|module| (module, api.module(module).name.to_string())).collect();
+        api.names().public_modules().map(|module| (module, api.module(module).name.to_string())).collect();
     let mut seen: FxHashSet<_> = modules.iter().map(|(module, _)| *module).collect();
     let mut paths = Vec::new();
     while let Some((module, path)) = modules.pop() {
-        for export in api.exports(module).iter() {
+        for export in api.names().exports(module).iter() {
             public.extend(export.entity.def());
             let inner = format!("{path}.{}", export.name);
             match export.entity {
@@ -149,15 +149,15 @@ impl<'a> Lister<'_, 'a> {
             self.apis.iter().zip(&classes).flat_map(|(api, class)| self.member_names(api, class)).collect();
         let values: FxHashMap<Name, String> = classes
             .last()
-            .map(|class| self.newest.enum_members(class))
+            .map(|class| self.newest.classes().enum_members(class))
             .unwrap_or_default()
             .into_iter()
             .filter_map(|member| Some((member.name, member.value?.to_string())))
             .collect();
         let keys = classes
             .last()
-            .filter(|class| self.newest.class_info(class).family == Family::TypedDict)
-            .and_then(|class| self.newest.record(class));
+            .filter(|class| self.newest.classes().info(class).family == Family::TypedDict)
+            .and_then(|class| self.newest.classes().record(class));
         for name in names.iter().filter(|name| *name != "__init__" || (is_nameable && keys.is_none())) {
             let inside = self
                 .apis
@@ -191,16 +191,17 @@ impl<'a> Lister<'_, 'a> {
 
     /// What the class has that no public base is listed with.
     fn member_names(&self, api: &Api<'a>, class: &ClassRef) -> Vec<Name> {
-        let info = api.class_info(class);
+        let info = api.classes().info(class);
         let covered = |ancestor: &ClassRef| {
             self.is_public(ancestor)
                 || info.ancestors().any(|base| {
-                    base.def().is_some() && self.is_public(base) && api.class_info(base).derives_from(ancestor)
+                    base.def().is_some() && self.is_public(base) && api.classes().info(base).derives_from(ancestor)
                 })
         };
         let owners = std::iter::once(class).chain(info.ancestors().filter(|ancestor| !covered(ancestor)));
         let offered = |owner| {
-            api.own_members(owner)
+            api.classes()
+                .own_members(owner)
                 .iter()
                 .filter(|(name, member)| member.is_public(name))
                 .map(|(name, _)| if name == "__new__" { "__init__".into() } else { name.clone() })
@@ -217,21 +218,21 @@ impl<'a> Lister<'_, 'a> {
             if next != *class && self.is_public(&next) {
                 bases.extend((next != ClassRef::OBJECT && !bases.contains(&next)).then_some(next));
             } else if bases.len() + pending.len() < 1000 {
-                pending.extend(api.class_info(&next).bases.iter().rev().map(|(base, _)| base.clone()));
+                pending.extend(api.classes().info(&next).bases.iter().rev().map(|(base, _)| base.clone()));
             }
         }
         let is_everywhere = |base: &ClassRef| {
-            self.apis.iter().zip(found).all(|(other, symbol)| matches!(&symbol.item, Item::Class(own) if other.class_info(own).ancestors().any(|ancestor| other.class_name(ancestor) == api.class_name(base))))
+            self.apis.iter().zip(found).all(|(other, symbol)| matches!(&symbol.item, Item::Class(own) if other.classes().info(own).ancestors().any(|ancestor| other.classes().class_name(ancestor) == api.classes().class_name(base))))
         };
-        let own: Vec<Type> = api.class_info(class).parameters.iter().cloned().map(Type::Variable).collect();
+        let own: Vec<Type> = api.classes().info(class).parameters.iter().cloned().map(Type::Variable).collect();
         let bases: Vec<_> = bases
             .into_iter()
             .filter(is_everywhere)
-            .map(|base| (base.clone(), api.arguments_for(class, &own, &base)))
+            .map(|base| (base.clone(), api.classes().arguments_for(class, &own, &base)))
             .collect();
-        let is_frozen =
-            api.class_info(class).family != Family::NamedTuple && api.record(class).is_some_and(|record| record.frozen);
-        api.spell_class(name, class, &bases) + if is_frozen { " (frozen)" } else { "" }
+        let is_frozen = api.classes().info(class).family != Family::NamedTuple
+            && api.classes().record(class).is_some_and(|record| record.frozen);
+        api.speller().spell_class(name, class, &bases) + if is_frozen { " (frozen)" } else { "" }
     }
 }
 

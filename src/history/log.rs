@@ -11,7 +11,7 @@ use crate::policy::settings::Settings;
 use crate::policy::versions::{self, Version};
 use crate::policy::{outcome, unchecked};
 use crate::resolve::Api;
-use crate::resolve::spelling::Spelling;
+use crate::spell::Spelling;
 
 #[derive(Serialize)]
 pub struct Row {
@@ -132,7 +132,7 @@ impl<'a> Timeline<'_, 'a> {
                 continue;
             }
             let text = |position: usize, symbol: &Symbol<'a>| {
-                self.apis[position].spell(last_segment(path), &symbol.item, Spelling::AsWritten)
+                self.apis[position].speller().spell(last_segment(path), &symbol.item, Spelling::AsWritten)
             };
             let mut note = |event, text, changes| {
                 events.push(Event { release: self.points[position].revision.label().to_owned(), event, text, changes })

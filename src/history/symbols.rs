@@ -19,18 +19,19 @@ pub struct Symbol<'a> {
 pub fn find<'a>(api: &Api<'a>, path: &str) -> Option<Symbol<'a>> {
     let mut segments = path.split('.');
     let top = Item::Module(api.module_named(segments.next()?)?);
-    let mut found = Symbol { deprecated: api.is_deprecated(&top), item: top, at: None };
+    let mut found = Symbol { deprecated: api.classes().is_deprecated(&top), item: top, at: None };
     let mut is_called = false;
     while let Some(segment) = segments.next() {
         let name = segment.trim_end_matches(RESULT);
-        let submodule = if let Item::Module(package) = found.item { api.submodule(package, name) } else { None };
+        let submodule =
+            if let Item::Module(package) = found.item { api.names().submodule(package, name) } else { None };
         let owner = if is_called { Item::Class(instance_class(api, &found.item)?) } else { found.item };
         // A package may bind a function over its submodule's name; a longer path means the module.
         let through = submodule.filter(|module| {
             segments
                 .clone()
                 .next()
-                .is_some_and(|next| api.module_attribute(*module, next.trim_end_matches(RESULT)).is_some())
+                .is_some_and(|next| api.names().module_attribute(*module, next.trim_end_matches(RESULT)).is_some())
         });
         found = through
             .map(|module| Symbol { item: Item::Module(module), at: None, deprecated: false })
@@ -43,13 +44,17 @@ pub fn find<'a>(api: &Api<'a>, path: &str) -> Option<Symbol<'a>> {
 pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<'a>> {
     match owner {
         Item::Module(module) => {
-            let entity = api.module_attribute(*module, name)?;
-            let item = api.item(&entity);
+            let entity = api.names().module_attribute(*module, name)?;
+            let item = api.callables().item(&entity);
             let at = entity.def().map(|def| (def.file, api.binding(def).line.0));
-            Some(Symbol { deprecated: api.is_deprecated(&item) || api.serves_deprecated(*module, name), item, at })
+            Some(Symbol {
+                deprecated: api.classes().is_deprecated(&item) || api.names().serves_deprecated(*module, name),
+                item,
+                at,
+            })
         }
         Item::Class(class) if name == "__init__" => {
-            let constructor = api.constructor(class);
+            let constructor = api.classes().constructor(class);
             let at = constructor
                 .as_ref()
                 .and_then(|constructor| constructor.def)
@@ -57,12 +62,17 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
             Some(Symbol { item: constructor.map_or(Item::Unknown, Item::Function), at, deprecated: false })
         }
         Item::Class(class) => {
-            let member = api.member(class, name).filter(|member| !matches!(member.item, Item::Disabled));
-            let served =
-                || api.class_serves(class, name).then_some(Symbol { item: Item::Unknown, at: None, deprecated: false });
+            let member = api.classes().member(class, name).filter(|member| !matches!(member.item, Item::Disabled));
+            let served = || {
+                api.classes().class_serves(class, name).then_some(Symbol {
+                    item: Item::Unknown,
+                    at: None,
+                    deprecated: false,
+                })
+            };
             member
                 .map(|member| Symbol {
-                    deprecated: api.is_deprecated(&member.item),
+                    deprecated: api.classes().is_deprecated(&member.item),
                     item: member.item.clone(),
                     at: member.def.map(|def| (def.file, member.line)),
                 })
@@ -76,16 +86,18 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
 /// The class of a value, or of what a function or a property gives.
 pub fn instance_class<'a>(api: &Api<'a>, item: &Item<'a>) -> Option<ClassRef> {
     match item {
-        Item::Value(value) => api.class_of_value(value).or_else(|| sole_class(api, &api.type_of(value.annotation?))),
+        Item::Value(value) => {
+            api.callables().class_of_value(value).or_else(|| sole_class(api, &api.types().type_of(value.annotation?)))
+        }
         Item::Class(class) => Some(class.clone()),
-        other => sole_class(api, &api.type_of(other.code()?.signature.as_ref()?.returns?)),
+        other => sole_class(api, &api.types().type_of(other.code()?.signature.as_ref()?.returns?)),
     }
 }
 
 /// The one class in a type, apart from `None`.
 pub fn sole_class(api: &Api, of: &Type) -> Option<ClassRef> {
-    match &api.expanded(of).members().iter().filter(|member| **member != Type::None).collect::<Vec<_>>()[..] {
-        [only] => api.expanded(only).class().cloned(),
+    match &api.types().expanded(of).members().iter().filter(|member| **member != Type::None).collect::<Vec<_>>()[..] {
+        [only] => api.types().expanded(only).class().cloned(),
         _ => None,
     }
 }

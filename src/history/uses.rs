@@ -73,7 +73,7 @@ impl Client {
             })
         };
         let starred = |module: &str, name: &str| {
-            apis.iter().any(|api| api.module_named(module).is_some_and(|module| api.star_exports(module, name)))
+            apis.iter().any(|api| api.module_named(module).is_some_and(|module| api.names().star_exports(module, name)))
         };
         let (mut client, mut imports_library, reader) = (Self::default(), false, snapshot.reader());
         for file in snapshot.files().iter().filter(|file| file.path.ends_with(".py")) {
@@ -190,14 +190,14 @@ fn take<'a>(api: &Api<'a>, value: Value<'a>, step: &Step, is_last: bool) -> Resu
     Ok(match (step, value) {
         (Step::Import(name), _) => match api.module_named(name) {
             Some(module) => Some(Value::Item(Item::Module(module))),
-            None if api.registers_module(name) => None,
+            None if api.names().registers_module(name) => None,
             None => return Err(format!("no module `{name}`")),
         },
         (Step::Attribute(name), value) => attribute(api, value, name)?,
         (Step::Instance, Value::Item(Item::Class(class))) => Some(Value::Instance(class)),
         (Step::Subclass(defined), Value::Item(Item::Class(class))) => {
-            let info = api.class_info(&class);
-            let abstract_names = api.abstract_names(&class);
+            let info = api.classes().info(&class);
+            let abstract_names = api.classes().abstract_names(&class);
             match abstract_names.iter().find(|name| info.enforces_abstract && !defined.contains(name)) {
                 Some(name) if is_last => return Err(format!("the subclass must define `{name}`")),
                 _ if is_last && info.is_final => return Err("the class is final".to_owned()),
@@ -221,15 +221,15 @@ fn attribute<'a>(api: &Api<'a>, value: Value<'a>, name: &str) -> Result<Option<V
     let Some(found) = symbols::inside(api, &owner, name) else {
         return match &owner {
             _ if crate::model::is_special(name) && !matches!(name, "__version__") && !is_instance => Ok(None),
-            Item::Module(module) if api.why_open(*module).is_none() => {
+            Item::Module(module) if api.names().why_open(*module).is_none() => {
                 Err(format!("`{}` has no `{name}`", api.module(*module).name))
             }
             Item::Class(class @ ClassRef::Project(_))
-                if api.why_class_open(class, name).is_none()
-                    && (is_instance || api.class_info(class).metaclass.is_none())
+                if api.classes().why_class_open(class, name).is_none()
+                    && (is_instance || api.classes().info(class).metaclass.is_none())
                     && !crate::model::is_special(name) =>
             {
-                Err(format!("`{}` has no `{name}`", api.class_name(class)))
+                Err(format!("`{}` has no `{name}`", api.classes().class_name(class)))
             }
             _ => Ok(None),
         };
@@ -258,8 +258,10 @@ fn call<'a>(
     let mut arguments = arguments.clone();
     let (function, made) = match value {
         Value::Item(Item::Function(function)) => (Some(function), None),
-        Value::Item(Item::Class(class)) => (api.constructor(&class), Some(class)),
-        Value::Instance(class) => (api.member(&class, "__call__").and_then(|call| call.item.function().cloned()), None),
+        Value::Item(Item::Class(class)) => (api.classes().constructor(&class), Some(class)),
+        Value::Instance(class) => {
+            (api.classes().member(&class, "__call__").and_then(|call| call.item.function().cloned()), None)
+        }
         Value::Unbound(method) => {
             arguments.positional = arguments.positional.saturating_sub(1);
             (Some(method), None)
@@ -271,7 +273,7 @@ fn call<'a>(
     let known = function
         .as_ref()
         .filter(|function| function.unseen.is_empty())
-        .and_then(|function| api.forwarded(function, true).or(function.signature.clone()));
+        .and_then(|function| api.callables().forwarded(function, true).or(function.signature.clone()));
     let refusal = known
         .as_ref()
         .and_then(|signature| signature.shape.refuses(&arguments))
@@ -286,14 +288,15 @@ fn call<'a>(
 fn result_of<'a>(api: &Api<'a>, function: &Callable<'a>, arguments: &Arguments) -> Option<Value<'a>> {
     // Overloads that take the call and agree on the class decide; else the implementation does.
     let fitting = function.overloads.iter().filter(|form| form.shape.refuses(arguments).is_none());
-    let mut results: Vec<Type> = fitting.filter_map(|form| Some(api.type_of(form.returns?))).collect();
+    let mut results: Vec<Type> = fitting.filter_map(|form| Some(api.types().type_of(form.returns?))).collect();
     results.dedup();
-    let result = if results.len() == 1 { results.pop()? } else { api.type_of(function.signature.as_ref()?.returns?) };
+    let result =
+        if results.len() == 1 { results.pop()? } else { api.types().type_of(function.signature.as_ref()?.returns?) };
     (function.style == Style::Plain).then(|| value_of(api, &result))
 }
 
 fn value_of<'a>(api: &Api<'a>, of: &Type) -> Value<'a> {
-    match api.expanded(of) {
+    match api.types().expanded(of) {
         Type::Callable(_, result) => Value::Giving((*result).clone()),
         other => sole_class(api, &other).map_or(Value::Unknown, Value::Instance),
     }

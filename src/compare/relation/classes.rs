@@ -38,7 +38,8 @@ impl Relation<'_, '_, '_> {
             _ => self
                 .matching
                 .api_of(base)
-                .class_info(base)
+                .classes()
+                .info(base)
                 .parameters
                 .iter()
                 .enumerate()
@@ -49,7 +50,7 @@ impl Relation<'_, '_, '_> {
         if self.matching.same_class(class, base) {
             // A class that has become generic had no arguments to give.
             let was_plain = class.def().is_some()
-                && self.matching.api_of(class).class_info(class).parameters.is_empty()
+                && self.matching.api_of(class).classes().info(class).parameters.is_empty()
                 && given.is_empty();
             let wanted = if was_plain { &[] } else { wanted };
             return self.arguments(
@@ -62,20 +63,21 @@ impl Relation<'_, '_, '_> {
         // A base that the class has lost is reported on the class, so both sides' bases count.
         for class in [&successor, class] {
             let api = self.matching.api_of(class);
-            let info = api.class_info(class);
+            let info = api.classes().info(class);
             let target = self.matching.translate(base);
             let ancestor = info.ancestors().find(|ancestor| {
                 self.matching.translate(ancestor) == target
                     || (ancestor.is_unseen() && self.matching.same_class(ancestor, base))
             });
-            if let Some(ancestor) = ancestor
-                .or((api.is_registered(class, base) || api.is_registered(class, &target) || is_stream(class, base))
-                    .then_some(base))
+            if let Some(ancestor) = ancestor.or((api.classes().is_registered(class, base)
+                || api.classes().is_registered(class, &target)
+                || is_stream(class, base))
+            .then_some(base))
             {
                 return if info.family == Family::TypedDict {
                     Answer::Yes
                 } else {
-                    self.arguments(&api.arguments_for(class, given, ancestor), wanted, &reversed)
+                    self.arguments(&api.classes().arguments_for(class, given, ancestor), wanted, &reversed)
                         .max(is_stream(class, base).into())
                 };
             }
@@ -98,7 +100,7 @@ impl Relation<'_, '_, '_> {
             family if is_structural || family == Family::Protocol => self.satisfies(class, base, arguments),
             _ => Answer::No,
         };
-        let unseen = self.matching.api_of(class).class_info(class).unseen_base.clone();
+        let unseen = self.matching.api_of(class).classes().info(class).unseen_base.clone();
         match unseen
             .filter(|_| base.def().is_none() || self.family(base) == Family::Protocol)
             .or(Some(base.clone()).filter(ClassRef::is_unseen))
@@ -111,11 +113,12 @@ impl Relation<'_, '_, '_> {
     fn satisfies(&mut self, class: &ClassRef, protocol: &ClassRef, [given, wanted]: [&[Type]; 2]) -> Answer {
         let (api, protocol_api) = (self.matching.api_of(class), self.matching.api_of(protocol));
         let check = |this: &mut Self| {
-            this.all(protocol_api.protocol_members(protocol), |this, name| {
-                let Some(own) = api.member(class, &name).filter(|own| !matches!(own.item, Item::Disabled)) else {
+            this.all(protocol_api.classes().protocol_members(protocol), |this, name| {
+                let Some(own) = api.classes().member(class, &name).filter(|own| !matches!(own.item, Item::Disabled))
+                else {
                     return Answer::No;
                 };
-                let Some(required) = protocol_api.member(protocol, &name) else { return Answer::Yes };
+                let Some(required) = protocol_api.classes().member(protocol, &name) else { return Answer::Yes };
                 let own_type = &|annotation| member_type(api, class, given, &own.owner, annotation);
                 let wanted_type =
                     &|annotation| member_type(protocol_api, protocol, wanted, &required.owner, annotation);
@@ -173,7 +176,7 @@ impl Relation<'_, '_, '_> {
     fn typed_dicts(&mut self, class: &ClassRef, base: &ClassRef) -> Answer {
         let (api, base_api) = (self.matching.api_of(class), self.matching.api_of(base));
         let (Some(own), Some(wanted), Some((one, other))) =
-            (api.record(class), base_api.record(base), class.def().zip(base.def()))
+            (api.classes().record(class), base_api.classes().record(base), class.def().zip(base.def()))
         else {
             return Answer::No;
         };
@@ -181,7 +184,7 @@ impl Relation<'_, '_, '_> {
             this.all(&wanted.fields, |this, key| match own.fields.iter().find(|field| field.name == key.name) {
                 Some(field) if field.required || !key.required => {
                     field.detail.annotation.zip(key.detail.annotation).map_or(Answer::Yes, |(given, wanted)| {
-                        this.fits(&api.type_of(given), &base_api.type_of(wanted))
+                        this.fits(&api.types().type_of(given), &base_api.types().type_of(wanted))
                     })
                 }
                 found => (found.is_none() && !key.required).into(),
@@ -191,19 +194,19 @@ impl Relation<'_, '_, '_> {
 
     pub(super) fn tuple_items(&self, class: &ClassRef) -> Option<Type> {
         let api = self.matching.api_of(class);
-        let record = api.record(class).filter(|_| self.family(class) == Family::NamedTuple)?;
+        let record = api.classes().record(class).filter(|_| self.family(class) == Family::NamedTuple)?;
         Some(Type::Tuple(
             record
                 .fields
                 .iter()
-                .map(|field| field.detail.annotation.map_or(Type::Any, |annotation| api.type_of(annotation)))
+                .map(|field| field.detail.annotation.map_or(Type::Any, |annotation| api.types().type_of(annotation)))
                 .collect(),
         ))
     }
 
     /// Whether `__call__` takes keywords or optional arguments, which `Callable[[...], ...]` does not promise.
     pub(super) fn is_called_in_other_ways(&self, class: &ClassRef) -> bool {
-        let call = self.matching.api_of(class).member(class, "__call__");
+        let call = self.matching.api_of(class).classes().member(class, "__call__");
         let shape = call.as_ref().and_then(|call| Some(&call.item.function()?.signature.as_ref()?.shape));
         shape.is_some_and(|shape| shape.named().any(|(_, slot)| !slot.required || !slot.kind.is_positional()))
     }
@@ -211,11 +214,12 @@ impl Relation<'_, '_, '_> {
     /// What an instance of the class is, as a `Callable`.
     pub(super) fn call_type(&self, class: &ClassRef) -> Option<Type> {
         let api = self.matching.api_of(class);
-        let call = api.member(class, "__call__")?.item.function()?.clone();
+        let call = api.classes().member(class, "__call__")?.item.function()?.clone();
         let Some(signature) = call.signature.as_ref().filter(|_| call.def.is_some()) else {
             return Some(Type::Callable(None, Arc::new(Type::Never)));
         };
-        let lower = |annotation: Option<_>| annotation.map_or(Type::Any, |annotation| erased(&api.type_of(annotation)));
+        let lower =
+            |annotation: Option<_>| annotation.map_or(Type::Any, |annotation| erased(&api.types().type_of(annotation)));
         let parameters = (!signature.shape.is_open()).then(|| {
             signature.details[..signature.shape.plain_call().positional]
                 .iter()
@@ -228,8 +232,11 @@ impl Relation<'_, '_, '_> {
 
 /// An annotation in `owner`, as it reads for an instance of `class[arguments]`.
 fn member_type(api: &Api, class: &ClassRef, arguments: &[Type], owner: &ClassRef, annotation: Located) -> Type {
-    let written = api.type_of(annotation).map(&|part| (*part == Type::OwnClass).then_some(Type::Any));
-    erased(&written.substitute(&api.class_info(owner).parameters, &api.arguments_for(class, arguments, owner)))
+    let written = api.types().type_of(annotation).map(&|part| (*part == Type::OwnClass).then_some(Type::Any));
+    erased(
+        &written
+            .substitute(&api.classes().info(owner).parameters, &api.classes().arguments_for(class, arguments, owner)),
+    )
 }
 
 /// Type checkers count the classes of `io` as `typing.IO`; CPython does not.

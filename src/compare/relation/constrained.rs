@@ -70,8 +70,11 @@ impl Relation<'_, '_, '_> {
         let class = members
             .first()
             .and_then(|base| if let Type::Distinct(_, inner) = base { inner.class() } else { base.class() });
-        let derives =
-            |name| class.is_some_and(|class| self.matching.api_of(class).is_subclass(class, &ClassRef::Standard(name)));
+        let derives = |name| {
+            class.is_some_and(|class| {
+                self.matching.api_of(class).classes().is_subclass(class, &ClassRef::Standard(name))
+            })
+        };
         let domains = [
             ("builtins.bool", Domain::Bool),
             ("builtins.int", Domain::Integer),
@@ -81,7 +84,7 @@ impl Relation<'_, '_, '_> {
             ("builtins.bytes", Domain::Bytes),
         ];
         let has_length = || {
-            class.is_some_and(|class| self.matching.api_of(class).member(class, "__len__").is_some())
+            class.is_some_and(|class| self.matching.api_of(class).classes().member(class, "__len__").is_some())
                 || ["len(_)", "_ == \""].iter().any(|sign| format!("{premise}{conclusion}").contains(sign))
         };
         domains

@@ -135,7 +135,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         let leads_to = |from: Def, to: Def| {
             self.matching.old.owns(from)
                 && self.matching.is_public(from)
-                && self.matching.old.is_type_alias(from)
+                && self.matching.old.types().is_type_alias(from)
                 && self.matching.successor(from) == Some(Entity::Def(to))
         };
         self.options.trusts_aliases && (leads_to(one, other) || leads_to(other, one))
@@ -144,7 +144,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
     fn expanded(&self, alias: &Type) -> Type {
         let Type::Alias(def, arguments) = alias else { return alias.clone() };
         let api = self.matching.api(*def);
-        api.alias(*def).map_or_else(
+        api.types().alias(*def).map_or_else(
             || Type::Opaque(api.binding(*def).name.clone()),
             |alias| alias.value.substitute(&alias.parameters, arguments),
         )
@@ -257,11 +257,11 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
     }
 
     fn family(&self, class: &ClassRef) -> Family {
-        self.matching.api_of(class).class_info(class).family
+        self.matching.api_of(class).classes().info(class).family
     }
 
     fn unseen(&mut self, class: &ClassRef) -> Answer {
-        self.unknown(format!("`{}` is defined outside the project", self.matching.new.class_name(class)))
+        self.unknown(format!("`{}` is defined outside the project", self.matching.new.classes().class_name(class)))
     }
 
     fn fits_variable(&mut self, narrow: &Type, variable: &Arc<TypeVariable>) -> Answer {

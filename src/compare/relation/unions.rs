@@ -86,6 +86,7 @@ impl Relation<'_, '_, '_> {
             _ => self
                 .matching
                 .api_of(class)
+                .classes()
                 .enum_members(class)
                 .into_iter()
                 .filter(|member| !member.is_alias)

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use super::item::*;
-use super::names::{Entity, Time};
-use super::{Api, stdlib};
+use super::Callables;
 use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Slot};
 use crate::model::summary::{BindingKind, Decorates, Function, Parameter, Variable};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special};
+use crate::resolve::item::*;
+use crate::resolve::known::stdlib;
+use crate::resolve::names::{Entity, Time};
 
-impl<'a> Api<'a> {
+impl<'a> Callables<'a> {
     /// What an entity is when it is reached through a module or a class.
     pub fn item(&self, entity: &Entity) -> Item<'a> {
         match entity {
@@ -38,17 +39,17 @@ impl<'a> Api<'a> {
         }
     }
 
-    pub(super) fn defined_item(&self, def: Def) -> Item<'a> {
+    pub(in crate::resolve) fn defined_item(&self, def: Def) -> Item<'a> {
         let describe = || match &self.binding(def).kind {
             BindingKind::Class(_) => Item::Class(ClassRef::Project(def)),
             BindingKind::Function(function) => self.function_item(function, def),
             BindingKind::Variable(variable) => self.variable_item(variable, def),
-            BindingKind::Import(_) => self.follow(def).map_or(Item::Unknown, |entity| self.item(&entity)),
+            BindingKind::Import(_) => self.names().follow(def).map_or(Item::Unknown, |entity| self.item(&entity)),
         };
-        self.items.get(&def, describe).unwrap_or(Item::Unknown)
+        self.state().items.get(&def, describe).unwrap_or(Item::Unknown)
     }
 
-    pub(super) fn function_item(&self, function: &'a Function, def: Def) -> Item<'a> {
+    pub(in crate::resolve) fn function_item(&self, function: &'a Function, def: Def) -> Item<'a> {
         let mut callable = Callable {
             def: Some(def),
             signature: Some(Signature::of(&function.parameters, function.returns.as_ref(), def)),
@@ -61,7 +62,7 @@ impl<'a> Api<'a> {
         if is_overload(function) {
             callable.signature = None;
         }
-        if let Some(twin) = self.stub_twin(def) {
+        if let Some(twin) = self.names().stub_twin(def) {
             self.annotate_from_stub(&mut callable, twin);
         }
         if def.scope != 0
@@ -79,8 +80,9 @@ impl<'a> Api<'a> {
     fn is_deprecation_category(&self, category: &Expr, site: Def) -> bool {
         let bases = ["builtins.DeprecationWarning", "builtins.PendingDeprecationWarning", "builtins.FutureWarning"]
             .map(ClassRef::Standard);
-        self.class_of(&self.entity(category, site, Time::Call))
-            .is_some_and(|class| bases.iter().any(|base| self.is_subclass(&class, base)))
+        self.names()
+            .class_of(&self.names().entity(category, site, Time::Call))
+            .is_some_and(|class| bases.iter().any(|base| self.classes().is_subclass(&class, base)))
     }
 
     /// The `@overload` definitions that end with, or just before, `def`.
@@ -130,7 +132,7 @@ impl<'a> Api<'a> {
         if let Some(item) = variable.value.as_ref().and_then(|value| self.computed_item(value, def)) {
             return item;
         }
-        let twin = self.stub_twin(def);
+        let twin = self.names().stub_twin(def);
         if let Some(function @ Item::Function(_)) = twin.map(|twin| self.defined_item(twin)) {
             return function;
         }
@@ -150,10 +152,13 @@ impl<'a> Api<'a> {
         match value {
             Expr::Lambda(parameters, _) => Some(function_taking(parameters, site)),
             Expr::Call(call) => self.call_item(value, call, site),
-            Expr::Name(_) | Expr::Attribute(..) => match (self.entity(value, site, Time::Now), value) {
+            Expr::Name(_) | Expr::Attribute(..) => match (self.names().entity(value, site, Time::Now), value) {
                 (Entity::Unknown, Expr::Attribute(instance, name)) => {
-                    let Item::Value(instance) = self.item(&self.entity(instance, site, Time::Now)) else { return None };
-                    let method = self.member(&self.class_of_value(&instance)?, name)?.item.function()?.clone();
+                    let Item::Value(instance) = self.item(&self.names().entity(instance, site, Time::Now)) else {
+                        return None;
+                    };
+                    let method =
+                        self.classes().member(&self.class_of_value(&instance)?, name)?.item.function()?.clone();
                     Some(Item::Function(Arc::new(Callable { receiver: Receiver::Static, ..(*method).clone() })))
                 }
                 (entity, _) => {
@@ -167,7 +172,7 @@ impl<'a> Api<'a> {
     fn call_item(&self, value: &'a Expr, call: &'a Call, site: Def) -> Option<Item<'a>> {
         let argument = |position, name| call.argument(position, name).filter(|argument| **argument != Expr::None);
         let function = |argument: Option<&'a Expr>| self.computed_item(argument?, site)?.function().cloned();
-        let (package, name) = self.origin(&call.callee, site);
+        let (package, name) = self.names().origin(&call.callee, site);
         match (package.as_str(), name.as_str()) {
             ("builtins", "property") => {
                 let (writable, deletable) = (argument(1, "fset").is_some(), argument(2, "fdel").is_some());
@@ -207,7 +212,7 @@ impl<'a> Api<'a> {
     fn product(&self, call: &Call, site: Def) -> Option<Item<'a>> {
         // An annotation says more than the factory's code.
         self.binding(site).variable().filter(|variable| variable.annotation.is_none())?;
-        let factory = self.entity(&call.callee, site, Time::Now).def()?;
+        let factory = self.names().entity(&call.callee, site, Time::Now).def()?;
         let function = self.binding(factory).function().filter(|function| function.decorators.is_empty())?;
         match function.body.as_decorator {
             Decorates::Makes(ref parameters) => Some(function_taking(parameters, factory)),
@@ -227,11 +232,12 @@ impl<'a> Api<'a> {
     /// The class of which a value is evidently an instance.
     pub fn class_of_value(&self, value: &Value<'a>) -> Option<ClassRef> {
         let made = value.made_by.and_then(|made| {
-            let entity = self.entity(made.expr, made.site, Time::Call);
-            let result = || self.type_of(self.item(&entity).function()?.signature.as_ref()?.returns?).class().cloned();
-            self.class_of(&entity).filter(|class| !class.is_unseen()).or_else(result)
+            let entity = self.names().entity(made.expr, made.site, Time::Call);
+            let result =
+                || self.types().type_of(self.item(&entity).function()?.signature.as_ref()?.returns?).class().cloned();
+            self.names().class_of(&entity).filter(|class| !class.is_unseen()).or_else(result)
         });
-        made.or_else(|| self.type_of(value.annotation?).class().cloned())
+        made.or_else(|| self.types().type_of(value.annotation?).class().cloned())
     }
 }
 
@@ -248,7 +254,7 @@ fn is_overload(function: &Function) -> bool {
         .any(|decorator| decorator.tail().is_some_and(|name| name.trim_start_matches('_') == "overload"))
 }
 
-pub(super) fn style_of(is_async: bool, yields: bool) -> Style {
+pub(in crate::resolve) fn style_of(is_async: bool, yields: bool) -> Style {
     match (is_async, yields) {
         (false, false) => Style::Plain,
         (true, false) => Style::Coroutine,

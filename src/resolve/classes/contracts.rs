@@ -1,16 +1,16 @@
 //! What abstract classes and protocols require.
 
-use super::Api;
-use super::members::{Member, Presence};
+use super::Classes;
 use crate::model::types::ClassRef;
 use crate::model::{Name, is_special};
+use crate::resolve::classes::members::{Member, Presence};
 use std::sync::Arc;
 
-impl Api<'_> {
+impl Classes<'_> {
     /// The members that a subclass must define before it can have instances, sorted.
     pub fn abstract_names(&self, class: &ClassRef) -> Arc<[Name]> {
         let list = || {
-            let info = self.class_info(class);
+            let info = self.info(class);
             let mut names: Vec<Name> = self
                 .own_members(class)
                 .iter()
@@ -33,7 +33,7 @@ impl Api<'_> {
             names.dedup();
             names.into()
         };
-        self.abstract_names.get(class, list).unwrap_or_default()
+        self.state().abstract_names.get(class, list).unwrap_or_default()
     }
 
     /// What a class must have to satisfy a protocol or a one-trick abstract base, sorted.
@@ -41,7 +41,7 @@ impl Api<'_> {
         if protocol.def().is_none() {
             return self.abstract_names(protocol).to_vec();
         }
-        let info = self.class_info(protocol);
+        let info = self.info(protocol);
         let mut names = Vec::new();
         for class in std::iter::once(protocol).chain(info.ancestors()) {
             let is_required = |name: &Name, member: &Member| {

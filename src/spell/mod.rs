@@ -1,12 +1,14 @@
 //! Items as one line of Python.
 
-use super::Api;
-use super::classes::Family;
-use super::item::{Callable, Item, Located, Receiver, Signature, Style};
+use ref_cast::RefCast;
+
 use crate::model::expr::Expr;
 use crate::model::signature::{Kind, parameter_list, parameter_text};
 use crate::model::types::{ClassRef, Def, Type};
 use crate::model::{Name, join};
+use crate::resolve::Api;
+use crate::resolve::classes::Family;
+use crate::resolve::item::{Callable, Item, Located, Receiver, Signature, Style};
 
 const MAX_VALUE_CHARS: usize = 200;
 /// Private aliases are written out this deep, which also ends recursive ones.
@@ -39,11 +41,30 @@ pub fn property_text(name: &str, annotation: Option<String>, writable: bool, del
     format!("property {} ({})", parameter_text(name, annotation, None), join(access.map(|(word, _)| word), ", "))
 }
 
+/// Writes the definitions and types of one revision.
+#[derive(RefCast)]
+#[repr(transparent)]
+pub struct Speller<'a>(Api<'a>);
+
 impl<'a> Api<'a> {
+    pub fn speller(&self) -> &Speller<'a> {
+        Speller::ref_cast(self)
+    }
+}
+
+impl<'a> std::ops::Deref for Speller<'a> {
+    type Target = Api<'a>;
+
+    fn deref(&self) -> &Api<'a> {
+        &self.0
+    }
+}
+
+impl<'a> Speller<'a> {
     pub fn spell(&self, name: &str, item: &Item<'a>, spelling: Spelling) -> String {
         match item {
             Item::Module(_) => format!("module {name}"),
-            Item::Class(class) => self.spell_class(name, class, &self.class_info(class).bases),
+            Item::Class(class) => self.spell_class(name, class, &self.classes().info(class).bases),
             Item::Function(function) => self.spell_function(name, function, function.signature.as_ref(), spelling),
             Item::Property(property) => property_text(
                 name,
@@ -65,19 +86,21 @@ impl<'a> Api<'a> {
     fn spell_value(&self, def: Def, spelling: Spelling) -> Option<String> {
         let value = self.binding(def).value()?;
         match spelling {
-            Spelling::AsWritten if self.is_type_alias(def) => Some(value.to_string()),
-            Spelling::Canonical if self.is_type_alias(def) => Some(self.spell_type(&self.alias(def)?.value)),
+            Spelling::AsWritten if self.types().is_type_alias(def) => Some(value.to_string()),
+            Spelling::Canonical if self.types().is_type_alias(def) => {
+                Some(self.spell_type(&self.types().alias(def)?.value))
+            }
             // Only a value that is known belongs to the interface; any other may change freely.
-            _ => self.constant(value, def).map(|known| known.to_string()).filter(|text| {
+            _ => self.types().constant(value, def).map(|known| known.to_string()).filter(|text| {
                 text.len() <= MAX_VALUE_CHARS
-                    && !self.is_conditional(def)
+                    && !self.names().is_conditional(def)
                     && !crate::model::names_a_version(&self.binding(def).name)
             }),
         }
     }
 
     pub fn spell_class(&self, name: &str, class: &ClassRef, bases: &[(ClassRef, std::sync::Arc<[Type]>)]) -> String {
-        let info = self.class_info(class);
+        let info = self.classes().info(class);
         let parameters = if info.parameters.is_empty() {
             String::new()
         } else {
@@ -92,7 +115,7 @@ impl<'a> Api<'a> {
         let shown = bases.iter().filter(|(base, _)| {
             *base != ClassRef::OBJECT
                 && (special.is_none() || base.def().is_some())
-                && !self.class_name(base).starts_with("_<")
+                && !self.classes().class_name(base).starts_with("_<")
         });
         let bases: Vec<String> = shown
             .map(|(base, arguments)| self.spell_type(&Type::Instance(base.clone(), arguments.clone())))
@@ -151,7 +174,7 @@ impl<'a> Api<'a> {
             if spelling == Spelling::AsWritten {
                 Some(default.expr.clone())
             } else {
-                self.constant(default.expr, default.site)
+                self.types().constant(default.expr, default.site)
             }
         });
         shown.unwrap_or(Expr::Ellipsis).to_string()
@@ -161,7 +184,7 @@ impl<'a> Api<'a> {
         match (spelling, annotation.expr) {
             (Spelling::AsWritten, Expr::Str(text)) => join(text.split_whitespace(), " "),
             (Spelling::AsWritten, written) => written.to_string(),
-            (Spelling::Canonical, _) => self.spell_type(&self.type_of(annotation)),
+            (Spelling::Canonical, _) => self.spell_type(&self.types().type_of(annotation)),
         }
     }
 
@@ -170,13 +193,13 @@ impl<'a> Api<'a> {
     }
 
     /// A type whose classes and aliases may belong to this revision or to `other`.
-    pub fn spell_across(&self, other: &Self, of: &Type) -> String {
+    pub fn spell_across(&self, other: &Api<'a>, of: &Type) -> String {
         self.spell_type_within(other, of, 0)
     }
 
-    fn spell_type_within(&self, other: &Self, of: &Type, depth: u32) -> String {
-        let api = |def: Def| if self.owns(def) { self } else { other };
-        let class_name = |class: &ClassRef| class.def().map_or(self, api).class_name(class);
+    fn spell_type_within(&self, other: &Api<'a>, of: &Type, depth: u32) -> String {
+        let api = |def: Def| if self.owns(def) { &self.0 } else { other };
+        let class_name = |class: &ClassRef| class.def().map_or(&self.0, api).classes().class_name(class);
         let is_written_out = |def: Def| depth < MAX_ALIAS_DEPTH && api(def).binding(def).name.starts_with('_');
         let one = |inner: &Type| crate::model::with_stack(|| self.spell_type_within(other, inner, depth));
         let list = |items: &[Type]| join(items.iter().map(one), ", ");
@@ -199,7 +222,7 @@ impl<'a> Api<'a> {
             Type::Tuple(items) => applied("tuple", items),
             Type::Union(members) => {
                 let opened = |member: &Type| match member {
-                    Type::Alias(def, _) if is_written_out(*def) => api(*def).expanded(member),
+                    Type::Alias(def, _) if is_written_out(*def) => api(*def).types().expanded(member),
                     other => other.clone(),
                 };
                 let flat = Type::union(members.iter().map(opened));
@@ -235,7 +258,7 @@ impl<'a> Api<'a> {
             ),
             Type::Variable(variable) => variable.name.to_string(),
             Type::Alias(def, _) if is_written_out(*def) => {
-                self.spell_type_within(other, &api(*def).expanded(of), depth + 1)
+                self.spell_type_within(other, &api(*def).types().expanded(of), depth + 1)
             }
             Type::Alias(def, arguments) => applied(&api(*def).binding(*def).name, arguments),
             Type::Constrained(base, predicate) => format!("{}({predicate})", one(base)),

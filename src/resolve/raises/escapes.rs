@@ -3,14 +3,14 @@
 use crate::store::revision::module_of;
 use std::sync::Arc;
 
-use super::Api;
-use super::guards::outcome_by_default;
-use super::item::{Callable, Item};
-use super::names::{Entity, Time};
+use super::Raises;
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Decorates, Flow, Frame, Function, Returned};
 use crate::model::types::{ClassRef, Def};
+use crate::resolve::item::{Callable, Item};
+use crate::resolve::names::{Entity, Time};
+use crate::resolve::raises::guards::outcome_by_default;
 
 /// How far calls are followed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -58,17 +58,17 @@ pub struct Edge {
 /// A method name that more classes than this define says nothing about which one is meant.
 const MAX_NAMESAKES: usize = 12;
 
-impl<'a> Api<'a> {
+impl<'a> Raises<'a> {
     /// What a call can raise when the parameters `absent` are left at their defaults.
     pub fn escapes(&self, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
         let Some(function) = self.binding(def).function().filter(|function| {
             let flow = &function.body.flow;
             !(flow.raises.is_empty() && flow.calls.is_empty() && function.decorators.is_empty())
         }) else {
-            return self.nothing_escapes.clone();
+            return self.state().nothing_escapes.clone();
         };
         let collect = || self.collect_escapes(function, def, reach, absent);
-        self.escapes.get(&(def, reach, absent.into()), collect).unwrap_or_default()
+        self.state().escapes.get(&(def, reach, absent.into()), collect).unwrap_or_default()
     }
 
     fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
@@ -123,18 +123,20 @@ impl<'a> Api<'a> {
                 self.namesakes(flow, def).for_each(|target| follow(target, &[], Reach::Anything(3), None));
             }
         }
-        if found.is_empty() { self.nothing_escapes.clone() } else { found.into() }
+        if found.is_empty() { self.state().nothing_escapes.clone() } else { found.into() }
     }
 
     fn is_counted(&self, class: &ClassRef) -> bool {
         let ignored = ["builtins.NotImplementedError", "builtins.AssertionError"];
-        !ignored.into_iter().any(|ignored| self.is_subclass(class, &ClassRef::Standard(ignored)))
+        !ignored.into_iter().any(|ignored| self.classes().is_subclass(class, &ClassRef::Standard(ignored)))
     }
 
     /// A `raise` may have moved into a decorator. What a decorator raises is mostly for its own reasons.
     fn raised_by_wrappers(&self, function: &Function, def: Def) -> Vec<Escape> {
         let mut found = Vec::new();
-        for origin in function.decorators.iter().filter_map(|decorator| self.decorator_function(decorator, def)) {
+        for origin in
+            function.decorators.iter().filter_map(|decorator| self.callables().decorator_function(decorator, def))
+        {
             let effect = self.binding(origin).function().map(|function| function.body.as_decorator.configured());
             let Some(Decorates::Wraps(wrapper)) = effect else { continue };
             let raised =
@@ -144,7 +146,7 @@ impl<'a> Api<'a> {
                 origin,
                 distance: 1,
             }));
-            for called in wrapper.calls.iter().filter_map(|path| self.entity(path, origin, Time::Call).def()) {
+            for called in wrapper.calls.iter().filter_map(|path| self.names().entity(path, origin, Time::Call).def()) {
                 found.extend(self.escapes(called, Reach::OWN, &[]).iter().cloned());
             }
         }
@@ -152,7 +154,8 @@ impl<'a> Api<'a> {
     }
 
     fn edges(&self, def: Def, flow: &Flow) -> Arc<[Edge]> {
-        self.callees
+        self.state()
+            .callees
             .get(&def, || flow.calls.iter().filter_map(|call| self.edge(call, def)).collect())
             .unwrap_or_default()
     }
@@ -176,7 +179,7 @@ impl<'a> Api<'a> {
                 .get(name)
                 .and_then(|slot| slot.runtime)
                 .is_some_and(|index| scope.bindings[index as usize].function().is_some());
-            is_own_function && self.all_in(caller.file).is_some_and(|all| all.exact && !all.contains(name))
+            is_own_function && self.names().all_in(caller.file).is_some_and(|all| all.exact && !all.contains(name))
         };
         match callee {
             Callee::Super(_) => true,
@@ -186,7 +189,8 @@ impl<'a> Api<'a> {
     }
 
     fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
-        let callable = self.callee(&call.callee, caller).or_else(|| self.hook_run_by(&call.callee, caller))?;
+        let callable =
+            self.callables().callee(&call.callee, caller).or_else(|| self.hook_run_by(&call.callee, caller))?;
         let target = callable.def.filter(|&target| target != caller)?;
         let has_tests = self.binding(target).function().is_some_and(|function| function.body.flow.has_tests());
         let slots = callable.signature.iter().filter(|_| has_tests).flat_map(|signature| signature.shape.named());
@@ -217,13 +221,13 @@ impl<'a> Api<'a> {
 
     /// What a generated constructor runs, where `callee` is a class that has one.
     fn hook_run_by(&self, callee: &Callee, caller: Def) -> Option<Arc<Callable<'a>>> {
-        self.post_init(&self.returned_class(callee, caller)?)
+        self.classes().post_init(&self.callables().returned_class(callee, caller)?)
     }
 
     fn namesakes(&self, flow: &'a Flow, caller: Def) -> impl Iterator<Item = Def> {
         // A subclass may override what is called on `self`.
         let is_open = move |call: &&CallSite| {
-            matches!(call.callee, Callee::Own(_)) || self.callee(&call.callee, caller).is_none()
+            matches!(call.callee, Callee::Own(_)) || self.callables().callee(&call.callee, caller).is_none()
         };
         let names = flow.calls.iter().filter(is_open).filter_map(|call| match &call.callee {
             Callee::Method(name) | Callee::Own(name) | Callee::Super(name) | Callee::Path(Expr::Attribute(_, name)) => {
@@ -232,7 +236,7 @@ impl<'a> Api<'a> {
             Callee::Path(_) => None,
         });
         names
-            .filter_map(|name| self.methods_by_name.get_or_init(|| self.index_methods()).get(name.as_str()))
+            .filter_map(|name| self.state().methods_by_name.get_or_init(|| self.index_methods()).get(name.as_str()))
             .filter(|methods| methods.len() <= MAX_NAMESAKES)
             .flatten()
             .copied()
@@ -256,20 +260,20 @@ impl<'a> Api<'a> {
     /// The calls in a function that lead nowhere in the project.
     pub fn unfollowed_calls(&self, def: Def) -> Vec<&'a Callee> {
         let calls = self.binding(def).function().map_or(&[][..], |function| &function.body.flow.calls);
-        calls.iter().map(|call| &call.callee).filter(|callee| self.callee(callee, def).is_none()).collect()
+        calls.iter().map(|call| &call.callee).filter(|callee| self.callables().callee(callee, def).is_none()).collect()
     }
 
     /// Whether a call in the function leads into a file that could not be read.
     pub fn calls_unreadable(&self, def: Def) -> bool {
         self.unfollowed_calls(def).iter().any(
-            |callee| matches!(callee, Callee::Path(path) if self.entity(path, def, Time::Call) == Entity::Unreadable),
+            |callee| matches!(callee, Callee::Path(path) if self.names().entity(path, def, Time::Call) == Entity::Unreadable),
         )
     }
 
     fn raised_class(&self, raised: &Callee, site: Def) -> Option<ClassRef> {
         let item = match raised {
-            Callee::Path(path) => self.item(&self.entity(path, site, Time::Call)),
-            Callee::Own(name) => self.member(&ClassRef::Project(self.owner(site)?), name)?.item.clone(),
+            Callee::Path(path) => self.callables().item(&self.names().entity(path, site, Time::Call)),
+            Callee::Own(name) => self.classes().member(&ClassRef::Project(self.owner(site)?), name)?.item.clone(),
             _ => return None,
         };
         match item {
@@ -278,9 +282,9 @@ impl<'a> Api<'a> {
                 crate::model::last_segment(&dotted).starts_with(char::is_uppercase).then_some(ClassRef::Foreign(dotted))
             }
             Item::Unreadable => Some(ClassRef::Unreadable),
-            Item::Value(value) => self.class_of_value(&value),
+            Item::Value(value) => self.callables().class_of_value(&value),
             Item::Function(maker) => match &self.binding(maker.def?).function()?.body.returned {
-                Returned::CallOf(callee) => self.returned_class(callee, maker.def?),
+                Returned::CallOf(callee) => self.callables().returned_class(callee, maker.def?),
                 _ => None,
             },
             _ => None,
@@ -312,25 +316,26 @@ impl<'a> Api<'a> {
         if let Some(classes) = caught.elements() {
             return classes.iter().any(|caught| self.catches(caught, raised, site));
         }
-        let entity = self.entity(caught, site, Time::Call);
-        match (self.class_of(&entity), raised) {
+        let entity = self.names().entity(caught, site, Time::Call);
+        match (self.names().class_of(&entity), raised) {
             (
                 Some(ClassRef::Standard("builtins.Exception" | "builtins.BaseException")),
                 None | Some(ClassRef::Foreign(_)),
             ) => true,
             (Some(caught), Some(raised)) => {
-                self.is_subclass(raised, &caught)
+                self.classes().is_subclass(raised, &caught)
                     || (caught == ClassRef::Standard("builtins.Exception")
-                        && self.class_info(raised).unseen_base.is_some())
+                        && self.classes().info(raised).unseen_base.is_some())
             }
             (Some(_), None) => false,
             // A named tuple of classes. Anything else that is computed is taken to catch.
             (None, _) => entity.def().and_then(|def| Some((def, self.binding(def).value()?.elements()?))).is_none_or(
                 |(def, classes)| {
                     classes.iter().any(|class| {
-                        self.class_of(&self.entity(class, def, Time::Now))
+                        self.names()
+                            .class_of(&self.names().entity(class, def, Time::Now))
                             .zip(raised)
-                            .is_none_or(|(caught, raised)| self.is_subclass(raised, &caught))
+                            .is_none_or(|(caught, raised)| self.classes().is_subclass(raised, &caught))
                     })
                 },
             ),

@@ -1,16 +1,16 @@
 //! Where the calls in a function lead, and what that means for arguments that it passes on.
 
-use super::Api;
-use super::item::*;
-use super::names::{Entity, Time};
+use super::Callables;
 use crate::model::signature::{Kind, Slot};
 use crate::model::summary::{Callee, Forward, Returned};
 use crate::model::types::{ClassRef, Def};
+use crate::resolve::item::*;
+use crate::resolve::names::{Entity, Time};
 use std::sync::Arc;
 
 const MAX_FORWARDS: usize = 6;
 
-impl<'a> Api<'a> {
+impl<'a> Callables<'a> {
     /// The signature with `*args` and `**kwargs` replaced by what the function they go to takes.
     /// With `strict`, only if they get there untouched.
     pub fn forwarded(&self, callable: &Callable<'a>, strict: bool) -> Option<Signature<'a>> {
@@ -30,7 +30,7 @@ impl<'a> Api<'a> {
         let forward =
             self.binding(def).function()?.body.forward.as_deref().filter(|forward| forward.untouched || !strict)?;
         let standard = || match &forward.callee {
-            Callee::Path(path) => self.item(&self.entity(path, def, Time::Call)).function().cloned(),
+            Callee::Path(path) => self.item(&self.names().entity(path, def, Time::Call)).function().cloned(),
             _ => None,
         };
         Some((forward, self.callee(&forward.callee, def).or_else(standard).filter(|target| target.unseen.is_empty())?))
@@ -39,7 +39,7 @@ impl<'a> Api<'a> {
     /// The class that a call in the body of `caller` makes an instance of.
     pub fn returned_class(&self, callee: &Callee, caller: Def) -> Option<ClassRef> {
         let Callee::Path(path) = callee else { return None };
-        self.class_of(&self.entity(path, caller, Time::Call)).filter(|class| !class.is_unseen())
+        self.names().class_of(&self.names().entity(path, caller, Time::Call)).filter(|class| !class.is_unseen())
     }
 
     /// The project's class that a function without a result annotation makes and returns.
@@ -53,29 +53,35 @@ impl<'a> Api<'a> {
     /// Whether a call goes to a function of the standard library that gives no awaitable or iterator.
     pub fn calls_plain_standard_function(&self, callee: &Callee, caller: Def) -> bool {
         let is_plain = |dotted: &str| {
-            super::stdlib::contains(dotted)
+            crate::resolve::known::stdlib::contains(dotted)
                 && !["asyncio.", "itertools.", "contextlib.", "heapq.", "builtins."]
                     .iter()
                     .any(|module| dotted.starts_with(module))
                 && !dotted.contains("iter")
                 && !dotted.contains("walk")
         };
-        matches!(callee, Callee::Path(path) if matches!(self.entity(path, caller, Time::Call), Entity::External(dotted) if is_plain(&dotted)))
+        matches!(callee, Callee::Path(path) if matches!(self.names().entity(path, caller, Time::Call), Entity::External(dotted) if is_plain(&dotted)))
     }
 
     /// What a call in the body of `caller` runs.
     pub fn callee(&self, callee: &Callee, caller: Def) -> Option<Arc<Callable<'a>>> {
         let class = || self.owner(caller).map(ClassRef::Project);
         match callee {
-            Callee::Own(name) => self.member(&class()?, name)?.item.function().cloned(),
+            Callee::Own(name) => self.classes().member(&class()?, name)?.item.function().cloned(),
             Callee::Super(name) => {
-                let info = self.class_info(&class()?);
+                let info = self.classes().info(&class()?);
                 let mut ancestors = info.ancestors().take_while(|ancestor| !ancestor.is_unseen());
-                ancestors.find_map(|ancestor| self.own_members(ancestor).get(name).cloned())?.item.function().cloned()
+                ancestors
+                    .find_map(|ancestor| self.classes().own_members(ancestor).get(name).cloned())?
+                    .item
+                    .function()
+                    .cloned()
             }
-            Callee::Path(path) => match self.entity(path, caller, Time::Call) {
+            Callee::Path(path) => match self.names().entity(path, caller, Time::Call) {
                 entity @ Entity::Def(_) => match self.item(&entity) {
-                    Item::Class(class) => self.constructor(&class).filter(|constructor| constructor.def.is_some()),
+                    Item::Class(class) => {
+                        self.classes().constructor(&class).filter(|constructor| constructor.def.is_some())
+                    }
                     item => item.function().cloned(),
                 },
                 _ => None,

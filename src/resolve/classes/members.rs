@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::fields::{Record, RecordStyle};
-use super::item::*;
-use super::names::Time;
-use super::{Api, stdlib};
+use super::Classes;
 use crate::model::expr::Expr;
 use crate::model::summary::{Class, SetBy};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special};
+use crate::resolve::classes::fields::{Record, RecordStyle};
+use crate::resolve::item::*;
+use crate::resolve::known::stdlib;
+use crate::resolve::names::Time;
 use crate::store::lock;
 
 pub type Members<'a> = FxHashMap<Name, Arc<Member<'a>>>;
@@ -99,7 +100,7 @@ fn as_method<'a>(item: Item<'a>, name: &str) -> Item<'a> {
     Item::Function(Arc::new(method))
 }
 
-pub(super) fn method_with(signature: Option<Signature>) -> Item {
+pub(in crate::resolve) fn method_with(signature: Option<Signature>) -> Item {
     Item::Function(Arc::new(Callable {
         signature,
         bound_to: Some("self".into()),
@@ -108,7 +109,7 @@ pub(super) fn method_with(signature: Option<Signature>) -> Item {
     }))
 }
 
-impl<'a> Api<'a> {
+impl<'a> Classes<'a> {
     pub fn own_members(&self, class: &ClassRef) -> Arc<Members<'a>> {
         let list = || {
             let members = match class {
@@ -120,7 +121,7 @@ impl<'a> Api<'a> {
             };
             Arc::new(members)
         };
-        self.own_members.get(class, list).unwrap_or_default()
+        self.state().own_members.get(class, list).unwrap_or_default()
     }
 
     fn project_members(&self, node: &'a Class, def: Def) -> Members<'a> {
@@ -142,19 +143,21 @@ impl<'a> Api<'a> {
             let inner = Def { scope: node.scope, index, ..def };
             let binding = self.binding(inner);
             // A method is described without the cache, so that binding it needs no copy.
-            let item = match binding
-                .function()
-                .map_or_else(|| self.defined_item(inner), |function| self.function_item(function, inner))
-            {
+            let item = match binding.function().map_or_else(
+                || self.callables().defined_item(inner),
+                |function| self.callables().function_item(function, inner),
+            ) {
                 Item::Value(_)
                     if let Some(class) =
-                        self.follow(inner).and_then(|entity| self.class_of(&entity)).filter(|class| {
-                            class.def().is_some_and(|aliased| {
-                                self.owner(aliased) == Some(def)
-                                    || name.starts_with(char::is_uppercase)
-                                        && !name.chars().all(|letter| letter.is_uppercase() || letter == '_')
-                            })
-                        }) =>
+                        self.names().follow(inner).and_then(|entity| self.names().class_of(&entity)).filter(
+                            |class| {
+                                class.def().is_some_and(|aliased| {
+                                    self.owner(aliased) == Some(def)
+                                        || name.starts_with(char::is_uppercase)
+                                            && !name.chars().all(|letter| letter.is_uppercase() || letter == '_')
+                                })
+                            },
+                        ) =>
                 {
                     Item::Class(class)
                 }
@@ -235,7 +238,7 @@ impl<'a> Api<'a> {
         let slots = members
             .get("__slots__")
             .and_then(|slots| slots.def)
-            .and_then(|def| Some(self.strings(self.binding(def).value()?, def, Time::Now)));
+            .and_then(|def| Some(self.types().strings(self.binding(def).value()?, def, Time::Now)));
         for (name, _) in slots
             .into_iter()
             .flat_map(|slots| slots.entries)
@@ -253,7 +256,8 @@ impl<'a> Api<'a> {
         }
         for attribute in &node.attributes {
             let declared = || {
-                self.own_binding(self.stub_twin(site)?, &attribute.name)
+                self.names()
+                    .own_binding(self.names().stub_twin(site)?, &attribute.name)
                     .and_then(|twin| self.binding(twin).variable()?.annotation.as_ref().map(Located::at(twin)))
             };
             let value = Value {
@@ -306,7 +310,8 @@ impl<'a> Api<'a> {
         }
         let keeps_own_init = record.style == RecordStyle::Model
             && base.def.is_some_and(|def| {
-                self.class_binding(def, "__init__")
+                self.names()
+                    .class_binding(def, "__init__")
                     .is_some_and(|init| !self.qualified_name(init).starts_with("pydantic"))
             });
         let generated = |item| Arc::new(Member { item, ..base.clone() });
@@ -331,20 +336,20 @@ impl<'a> Api<'a> {
 
     /// False if no ancestor has the name. That is told without walking a deep hierarchy for each name.
     pub fn may_inherit(&self, class: &ClassRef, name: &str) -> bool {
-        if self.class_info(class).depth < DEEP {
+        if self.info(class).depth < DEEP {
             return true;
         }
         self.read_lineage(class);
-        let definers = lock(&self.definers).get(name).copied().unwrap_or(0);
+        let definers = lock(&self.state().definers).get(name).copied().unwrap_or(0);
         definers > u32::from(self.own_members(class).contains_key(name))
     }
 
     fn read_lineage(&self, class: &ClassRef) {
-        self.lineages_read.get(class, || {
+        self.state().lineages_read.get(class, || {
             for name in self.own_members(class).keys() {
-                *lock(&self.definers).entry(name.clone()).or_default() += 1;
+                *lock(&self.state().definers).entry(name.clone()).or_default() += 1;
             }
-            let info = self.class_info(class);
+            let info = self.info(class);
             if info.bases.is_empty() {
                 info.ancestors().for_each(|ancestor| self.read_lineage(ancestor));
             }
@@ -359,7 +364,7 @@ impl<'a> Api<'a> {
             return own;
         }
         let search = || {
-            let info = self.class_info(class);
+            let info = self.info(class);
             if let [(base, _)] = &info.bases[..] {
                 return self.member(base, name);
             }
@@ -372,7 +377,7 @@ impl<'a> Api<'a> {
             }
             found
         };
-        match (own, self.inherited.get(&(class.clone(), name.into()), search).flatten()) {
+        match (own, self.state().inherited.get(&(class.clone(), name.into()), search).flatten()) {
             (Some(own), Some(inherited)) => Some(merge(own, inherited)),
             (own, inherited) => own.or(inherited),
         }
@@ -380,7 +385,7 @@ impl<'a> Api<'a> {
 
     /// Whether an ancestor that zvic cannot see comes before `owner` in the resolution order.
     pub fn may_be_hidden(&self, class: &ClassRef, owner: &ClassRef) -> bool {
-        let info = self.class_info(class);
+        let info = self.info(class);
         info.unseen_base.is_some()
             && class != owner
             && info.ancestors().take_while(|ancestor| *ancestor != owner).any(ClassRef::is_unseen)
@@ -389,9 +394,9 @@ impl<'a> Api<'a> {
     /// Whether an item is marked as deprecated. A class is, too, if its own constructor warns.
     pub fn is_deprecated(&self, item: &Item<'a>) -> bool {
         match item {
-            Item::Module(module) => self.is_module_deprecated(*module),
+            Item::Module(module) => self.names().is_module_deprecated(*module),
             Item::Class(class) => {
-                self.class_info(class).deprecated
+                self.info(class).deprecated
                     || ["__init__", "__new__"].iter().any(|name| {
                         self.own_members(class).get(*name).is_some_and(|member| self.is_deprecated(&member.item))
                     })

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Api;
-use super::classes::Family;
-use super::item::Located;
-use super::names::{Entity, Time};
+use super::Types;
 use crate::extract::parse_annotation;
 use crate::model::expr::{Call, Expr};
 use crate::model::summary::TypeParameter;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::with_stack;
+use crate::resolve::classes::Family;
+use crate::resolve::item::Located;
+use crate::resolve::names::{Entity, Time};
 
 /// An alias of an alias is followed this far, which also ends cycles.
 const MAX_ALIAS_HOPS: usize = 10_000;
@@ -20,7 +20,7 @@ pub struct Alias {
     pub value: Type,
 }
 
-impl<'a> Api<'a> {
+impl<'a> Types<'a> {
     pub fn type_of(&self, annotation: Located) -> Type {
         let declared = self.lower_type(annotation.expr, annotation.site);
         // `size: int = Field(gt=0)` bounds the annotation beside it.
@@ -34,7 +34,7 @@ impl<'a> Api<'a> {
         }
     }
 
-    pub(super) fn lower_type(&self, expr: &Expr, site: Def) -> Type {
+    pub(in crate::resolve) fn lower_type(&self, expr: &Expr, site: Def) -> Type {
         with_stack(|| match expr {
             Expr::None => Type::None,
             Expr::Ellipsis => Type::Any,
@@ -66,7 +66,7 @@ impl<'a> Api<'a> {
             return parameter;
         }
         let lowered = || self.lower_all(arguments.unwrap_or_default(), site);
-        match self.entity(head, site, Time::Annotation) {
+        match self.names().entity(head, site, Time::Annotation) {
             Entity::External(dotted) => self
                 .special_form(&dotted, arguments, site)
                 .or_else(|| self.bounded_name(&dotted))
@@ -87,7 +87,7 @@ impl<'a> Api<'a> {
     }
 
     fn instance(&self, entity: &Entity, arguments: Option<&[Expr]>, site: Def) -> Type {
-        let Some(class) = self.class_of(entity) else { return Type::Opaque(self.origin_of(entity).1) };
+        let Some(class) = self.names().class_of(entity) else { return Type::Opaque(self.names().origin_of(entity).1) };
         match (&class, arguments) {
             (ClassRef::Standard("types.NoneType"), _) => Type::None,
             (ClassRef::Standard("builtins.type"), Some([inner])) => Type::union(
@@ -146,8 +146,9 @@ impl<'a> Api<'a> {
             _ if value.is_scalar() => Type::Literal(Arc::new(value.clone())),
             Expr::Attribute(owner, name)
                 if let Some(class) = self
-                    .class_of(&self.entity(owner, site, Time::Annotation))
-                    .filter(|class| class.is_unseen() || self.class_info(class).family == Family::Enum) =>
+                    .names()
+                    .class_of(&self.names().entity(owner, site, Time::Annotation))
+                    .filter(|class| class.is_unseen() || self.classes().info(class).family == Family::Enum) =>
             {
                 Type::EnumMember(class, name.clone())
             }
@@ -172,12 +173,12 @@ impl<'a> Api<'a> {
         })
     }
 
-    pub(super) fn declared_variable(&self, parameter: &TypeParameter, site: Def) -> Arc<TypeVariable> {
+    pub(in crate::resolve) fn declared_variable(&self, parameter: &TypeParameter, site: Def) -> Arc<TypeVariable> {
         let lower = |bound: &Expr| Type::union(self.lower_all(bound.as_arguments(), site).iter().cloned());
         let bound = parameter
             .bound
             .as_ref()
-            .and_then(|bound| self.bounds.get(&(site, parameter.name.clone()), || lower(bound)))
+            .and_then(|bound| self.state().bounds.get(&(site, parameter.name.clone()), || lower(bound)))
             .unwrap_or(Type::Any);
         Arc::new(TypeVariable {
             name: parameter.name.clone(),
@@ -192,7 +193,7 @@ impl<'a> Api<'a> {
     fn variable_type(&self, def: Def) -> Type {
         let describe = || {
             let call = self.binding(def).value().and_then(Expr::as_call);
-            match call.map(|call| (call, self.origin(&call.callee, def).1)) {
+            match call.map(|call| (call, self.names().origin(&call.callee, def).1)) {
                 Some((call, maker)) if matches!(maker.as_str(), "TypeVar" | "ParamSpec" | "TypeVarTuple") => {
                     self.type_variable(call, def, &maker)
                 }
@@ -202,7 +203,7 @@ impl<'a> Api<'a> {
                 _ => Type::Alias(def, Arc::new([])),
             }
         };
-        self.named_types.get(&def, describe).unwrap_or(Type::Any)
+        self.state().named_types.get(&def, describe).unwrap_or(Type::Any)
     }
 
     fn type_variable(&self, call: &Call, def: Def, maker: &str) -> Type {
@@ -237,14 +238,16 @@ impl<'a> Api<'a> {
             value.collect_variables(&mut parameters);
             Some(Arc::new(Alias { parameters, value }))
         };
-        self.aliases.get(&def, describe)?
+        self.state().aliases.get(&def, describe)?
     }
 
     /// Whether a module-level variable is written as a type alias.
     pub fn is_type_alias(&self, def: Def) -> bool {
         let Some(variable) = self.binding(def).variable() else { return false };
-        let names_a_type = |expr: &Expr| match self.entity(expr.callee(), def, Time::Annotation) {
-            Entity::External(dotted) => dotted.starts_with("typing.") || super::stdlib::class(&dotted).is_some(),
+        let names_a_type = |expr: &Expr| match self.names().entity(expr.callee(), def, Time::Annotation) {
+            Entity::External(dotted) => {
+                dotted.starts_with("typing.") || crate::resolve::known::stdlib::class(&dotted).is_some()
+            }
             Entity::Def(other) => self.binding(other).class().is_some(),
             _ => false,
         };
@@ -252,8 +255,9 @@ impl<'a> Api<'a> {
             Expr::Subscript(head, _) => {
                 names_a_type(head)
                     && self
-                        .class_of(&self.entity(head, def, Time::Annotation))
-                        .is_none_or(|class| self.class_info(&class).family != Family::Enum)
+                        .names()
+                        .class_of(&self.names().entity(head, def, Time::Annotation))
+                        .is_none_or(|class| self.classes().info(&class).family != Family::Enum)
             }
             Expr::Call(_) => false,
             other => names_a_type(other),

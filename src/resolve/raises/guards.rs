@@ -5,7 +5,7 @@ use crate::model::expr::{Comparison, Expr};
 use crate::model::summary::Function;
 
 /// The outcome of a test while the parameters `absent` have their defaults, if that decides it.
-pub(super) fn outcome_by_default(test: &Expr, function: &Function, absent: &[Name]) -> Option<bool> {
+pub(in crate::resolve) fn outcome_by_default(test: &Expr, function: &Function, absent: &[Name]) -> Option<bool> {
     const EMPTY: &Expr = &Expr::Tuple(Vec::new());
     let default = |expr: &Expr| {
         let parameter = function.parameters.iter().find(|parameter| {

@@ -1,28 +1,28 @@
 //! What makes a class a record of fields, and with which options.
 
-use super::Api;
-use super::classes::Family;
-use super::fields::RecordStyle;
-use super::names::Time;
+use super::Classes;
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::Decorates;
 use crate::model::types::{ClassRef, Def};
+use crate::resolve::classes::Family;
+use crate::resolve::classes::fields::RecordStyle;
+use crate::resolve::names::Time;
 
 const MAX_DECORATOR_HOPS: u32 = 4;
 
 type Options = Vec<(Name, Expr)>;
 
-impl<'a> Api<'a> {
+impl<'a> Classes<'a> {
     /// What kind of record a class decorator makes.
-    pub(super) fn record_style(&self, decorator: &Expr, site: Def) -> Option<RecordStyle> {
+    pub(in crate::resolve) fn record_style(&self, decorator: &Expr, site: Def) -> Option<RecordStyle> {
         self.record_decorator(decorator, site, 0).map(|(style, _)| style)
     }
 
     /// The kind with its options, through a variable, `partial` or function that stands for the decorator.
     fn record_decorator(&self, decorator: &Expr, site: Def, hops: u32) -> Option<(RecordStyle, Options)> {
-        let entity = self.entity(decorator.callee(), site, Time::Now);
-        let (package, name) = self.origin_of(&entity);
+        let entity = self.names().entity(decorator.callee(), site, Time::Now);
+        let (package, name) = self.names().origin_of(&entity);
         let mut options = decorator.as_call().map(|call| self.written_out(&call.keywords, site)).unwrap_or_default();
         let style = match (package.as_str(), name.as_str()) {
             ("attr" | "attrs", "s" | "attrs" | "attributes") => Some(RecordStyle::ClassicAttrs),
@@ -52,7 +52,7 @@ impl<'a> Api<'a> {
 
     /// Keywords with `**OPTIONS` expanded, where that is a constant.
     fn written_out(&self, keywords: &[(Name, Expr)], site: Def) -> Options {
-        let expand = |(name, value): &(Name, Expr)| match self.constant(value, site) {
+        let expand = |(name, value): &(Name, Expr)| match self.types().constant(value, site) {
             Some(Expr::Dict(entries)) if name.is_empty() => {
                 entries.into_iter().filter_map(|(key, value)| Some((key.as_str()?.into(), value))).collect()
             }
@@ -67,7 +67,7 @@ impl<'a> Api<'a> {
     }
 
     /// The options of a `@dataclass_transform()` on a function or a class.
-    pub(super) fn transform_options(&self, def: Def) -> Option<&'a [(Name, Expr)]> {
+    pub(in crate::resolve) fn transform_options(&self, def: Def) -> Option<&'a [(Name, Expr)]> {
         let binding = self.binding(def);
         let decorators = binding
             .function()
@@ -81,9 +81,9 @@ impl<'a> Api<'a> {
     }
 
     /// How a class comes to be a record, with every option that applies, the nearest first.
-    pub(super) fn record_options(&self, def: Def) -> Option<(RecordStyle, Options)> {
+    pub(in crate::resolve) fn record_options(&self, def: Def) -> Option<(RecordStyle, Options)> {
         let node = self.binding(def).class()?;
-        let info = self.class_info(&ClassRef::Project(def));
+        let info = self.info(&ClassRef::Project(def));
         if let Some(found) = node.decorators.iter().find_map(|decorator| self.record_decorator(decorator, def, 0)) {
             return Some(found);
         }
@@ -111,13 +111,14 @@ impl<'a> Api<'a> {
     }
 
     fn model_config(&self, def: Def) -> Options {
-        match self.class_binding(def, "model_config").and_then(|config| self.binding(config).value()) {
+        match self.names().class_binding(def, "model_config").and_then(|config| self.binding(config).value()) {
             Some(Expr::Call(call)) => call.keywords.clone(),
             Some(Expr::Dict(entries)) => {
                 entries.iter().filter_map(|(key, value)| Some((key.as_str()?.into(), value.clone()))).collect()
             }
             _ => {
-                let config = self.class_binding(def, "Config").filter(|&config| self.binding(config).class().is_some());
+                let config =
+                    self.names().class_binding(def, "Config").filter(|&config| self.binding(config).class().is_some());
                 config
                     .map(|config| {
                         self.body_variables(config)

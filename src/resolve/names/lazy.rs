@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::names::{Entity, Time};
-use super::{Api, ModuleId};
+use super::Names;
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{Import, Serves};
 use crate::model::types::Def;
+use crate::resolve::ModuleId;
+use crate::resolve::names::{Entity, Time};
 
 #[derive(Default)]
 pub struct ServedNames<'a> {
@@ -31,8 +32,8 @@ pub struct ServedName<'a> {
     pub certain: bool,
 }
 
-impl<'a> Api<'a> {
-    pub(super) fn served_names(&self, module: ModuleId) -> Arc<ServedNames<'a>> {
+impl<'a> Names<'a> {
+    pub(in crate::resolve) fn served_names(&self, module: ModuleId) -> Arc<ServedNames<'a>> {
         let find = || {
             let file = self.files.main_file(module)?;
             let own = self.def(file, 0, self.files.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?);
@@ -48,14 +49,14 @@ impl<'a> Api<'a> {
             }
             Some(found)
         };
-        self.served.get(&module, || Arc::new(find().unwrap_or_default())).unwrap_or_default()
+        self.state().served.get(&module, || Arc::new(find().unwrap_or_default())).unwrap_or_default()
     }
 
     fn read_getattr(&self, serves: &'a Serves, site: Def, found: &mut ServedNames<'a>) {
         found.open = serves.open;
         let line = self.binding(site).line.0;
         for (table, deprecated) in &serves.tables {
-            let listed = self.strings(table, site, Time::Call);
+            let listed = self.types().strings(table, site, Time::Call);
             found.open |= !listed.exact;
             found.names.extend(listed.entries.into_iter().map(|(name, target)| {
                 (name, ServedName { target, site, line, deprecated: *deprecated, certain: true })
@@ -112,14 +113,14 @@ impl<'a> Api<'a> {
         }
     }
 
-    pub(super) fn served_entity(&self, module: ModuleId, name: &str) -> Option<Entity> {
+    pub(in crate::resolve) fn served_entity(&self, module: ModuleId, name: &str) -> Option<Entity> {
         let all = self.served_names(module);
         let Some(served) = all.names.get(name) else {
             let delegated = || all.delegates.iter().find_map(|(other, _)| self.module_attribute(*other, name));
             return (!all.delegates.is_empty())
-                .then(|| self.served_entities.get(&(module, name.into()), delegated))??;
+                .then(|| self.state().served_entities.get(&(module, name.into()), delegated))??;
         };
-        let found = self.served_entities.get(&(module, name.into()), || {
+        let found = self.state().served_entities.get(&(module, name.into()), || {
             self.declared_in(module, name).or_else(|| self.served_target(served.target?, name, served.site))
         });
         Some(found.flatten().unwrap_or(Entity::Unknown))

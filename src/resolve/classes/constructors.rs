@@ -2,22 +2,23 @@
 
 use std::sync::Arc;
 
-use super::classes::Family;
-use super::item::{Callable, Signature};
-use super::members::{Member, method_with};
-use super::{Api, stdlib};
+use super::Classes;
 use crate::model::binding;
 use crate::model::summary::{CONSTRUCTORS, Returned};
 use crate::model::types::ClassRef;
+use crate::resolve::classes::Family;
+use crate::resolve::classes::members::{Member, method_with};
+use crate::resolve::item::{Callable, Signature};
+use crate::resolve::known::stdlib;
 
-impl<'a> Api<'a> {
+impl<'a> Classes<'a> {
     /// What calling the class accepts; `None` if that is not known.
     pub fn constructor(&self, class: &ClassRef) -> Option<Arc<Callable<'a>>> {
-        self.constructors.get(class, || self.find_constructor(class))?
+        self.state().constructors.get(class, || self.find_constructor(class))?
     }
 
     fn find_constructor(&self, class: &ClassRef) -> Option<Arc<Callable<'a>>> {
-        let info = self.class_info(class);
+        let info = self.info(class);
         if info.family == Family::Enum {
             return None;
         }
@@ -74,7 +75,7 @@ impl<'a> Api<'a> {
     /// A class without its own runs that of the base.
     pub fn base_constructor(&self, class: &ClassRef) -> Option<(ClassRef, bool)> {
         let own_init = |class: &ClassRef| self.own_members(class).get("__init__").cloned();
-        let base = self.class_info(class).ancestors().find(|base| own_init(base).is_some())?.clone();
+        let base = self.info(class).ancestors().find(|base| own_init(base).is_some())?.clone();
         let Some(own) = own_init(class) else { return Some((base, true)) };
         let code = own.item.function().and_then(|own| self.binding(own.def?).function());
         let may_run = code.is_none_or(|code| code.base_constructors().next().is_some() || !code.decorators.is_empty());
@@ -90,7 +91,7 @@ impl<'a> Api<'a> {
         calls
             .iter()
             .filter(|call| call.is_statement)
-            .filter_map(|call| self.binding(self.callee(&call.callee, init)?.def?).function())
+            .filter_map(|call| self.binding(self.callables().callee(&call.callee, init)?.def?).function())
             .any(|helper| helper.body.sets_on_argument.iter().any(|set| set == name))
     }
 

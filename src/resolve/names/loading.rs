@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::names::Entity;
-use super::{Api, ModuleId};
+use super::Names;
 use crate::model::Name;
 use crate::model::summary::{BindingKind, Import};
+use crate::resolve::ModuleId;
+use crate::resolve::names::Entity;
 
-impl<'a> Api<'a> {
+impl<'a> Names<'a> {
     /// The public submodules that a package offers by importing them under their own names.
     pub fn imported_submodules(&self, package: ModuleId) -> impl Iterator<Item = &'a str> {
         let file = self.files.main_file(package).filter(|&file| !is_stub(file));
@@ -31,7 +32,7 @@ impl<'a> Api<'a> {
         !is_bound
             && !self.served_names(package).names.contains_key(name)
             && self.submodule(package, name).is_some_and(|submodule| {
-                let loaded = self.loaded.get(&package, || self.loaded_with(package).map(Arc::new));
+                let loaded = self.state().loaded.get(&package, || self.loaded_with(package).map(Arc::new));
                 loaded.flatten().is_some_and(|loaded| !loaded.contains(&submodule))
             })
     }

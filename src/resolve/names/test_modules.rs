@@ -1,12 +1,13 @@
 //! Modules whose names leave open whether they are tests, as `ab_test.py` and `tests.py` do.
 
-use super::{Api, ModuleId};
+use super::Names;
 use crate::model::last_segment;
 use crate::model::summary::{Binding, Scope};
+use crate::resolve::ModuleId;
 
-impl Api<'_> {
+impl Names<'_> {
     /// Whether a test runner would find tests in it. A base class for users' tests has none.
-    pub(super) fn is_test_module(&self, module: ModuleId) -> bool {
+    pub(in crate::resolve) fn is_test_module(&self, module: ModuleId) -> bool {
         let name = &self.module(module).name;
         let is_named_for_pytest = name.ends_with("_test");
         let may_be_one = is_named_for_pytest || last_segment(name).ends_with("tests") || name.contains(".test.");

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Api;
-use super::item::{Detail, Located, Signature};
+use super::Classes;
 use crate::model::Name;
 use crate::model::expr::{Call, Expr, keyword};
 use crate::model::signature::{Kind, Slot};
 use crate::model::summary::Variable;
 use crate::model::types::{ClassRef, Def};
+use crate::resolve::item::{Detail, Located, Signature};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RecordStyle {
@@ -83,13 +83,13 @@ impl<'a> Record<'a> {
     }
 }
 
-impl<'a> Api<'a> {
+impl<'a> Classes<'a> {
     pub fn record(&self, class: &ClassRef) -> Option<Arc<Record<'a>>> {
         let def = class.def()?;
-        self.records.get(&def, || self.read_record(def).map(Arc::new))?
+        self.state().records.get(&def, || self.read_record(def).map(Arc::new))?
     }
 
-    pub(super) fn body_variables(&self, class: Def) -> impl Iterator<Item = (Def, &'a Variable)> + use<'a> {
+    pub(in crate::resolve) fn body_variables(&self, class: Def) -> impl Iterator<Item = (Def, &'a Variable)> + use<'a> {
         let scope = self.binding(class).class().map_or(0, |node| node.scope);
         let bindings = self.summary_of(class).scopes[scope as usize].bindings.iter().zip(0..);
         bindings
@@ -99,10 +99,10 @@ impl<'a> Api<'a> {
 
     fn read_record(&self, def: Def) -> Option<Record<'a>> {
         let (style, options) = self.record_options(def)?;
-        let info = self.class_info(&ClassRef::Project(def));
+        let info = self.info(&ClassRef::Project(def));
         // The nearest record along each base already holds the fields of those before it.
         let nearest = |base: &ClassRef| {
-            self.record(base).or_else(|| self.class_info(base).ancestors().find_map(|ancestor| self.record(ancestor)))
+            self.record(base).or_else(|| self.info(base).ancestors().find_map(|ancestor| self.record(ancestor)))
         };
         let inherited: Vec<_> = info.bases.iter().rev().filter_map(|(base, _)| nearest(base)).collect();
         let is_attrs = matches!(style, RecordStyle::Attrs | RecordStyle::ClassicAttrs);
@@ -154,7 +154,7 @@ impl<'a> Api<'a> {
         let by_annotation = style != RecordStyle::ClassicAttrs || flag(options, "auto_attribs") == Some(true);
         let is_settings = style == RecordStyle::Model
             && self
-                .class_info(&ClassRef::Project(class))
+                .info(&ClassRef::Project(class))
                 .ancestors()
                 .any(|ancestor| self.class_name(ancestor) == "BaseSettings");
         let (defaulted, mut fields) = (self.defaulted_by_methods(class), Vec::new());
@@ -218,7 +218,7 @@ impl<'a> Api<'a> {
     }
 
     fn is_specifier(&self, call: &Call, site: Def) -> bool {
-        matches!(self.origin(&call.callee, site).1.as_str(), "field" | "Field" | "ib" | "attrib" | "attr")
+        matches!(self.names().origin(&call.callee, site).1.as_str(), "field" | "Field" | "ib" | "attrib" | "attr")
     }
 
     /// The fields that attrs takes a default for from a method decorated `@name.default`.

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::decorators::marks_deprecated;
-use super::names::{Entity, Time};
-use super::{Api, stdlib};
+use super::Classes;
 use crate::model::expr::{Expr, keyword};
 use crate::model::summary::Class;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::{Name, last_segment};
+use crate::resolve::callables::decorators::marks_deprecated;
+use crate::resolve::known::stdlib;
+use crate::resolve::names::{Entity, Time};
 
 /// The kinds of class whose bodies mean something of their own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -84,8 +85,8 @@ fn is_model_base(dotted: &str) -> bool {
         && matches!(last_segment(dotted), "BaseModel" | "BaseSettings" | "GenericModel" | "SQLModel")
 }
 
-impl Api<'_> {
-    pub fn class_info(&self, class: &ClassRef) -> Arc<ClassInfo> {
+impl Classes<'_> {
+    pub fn info(&self, class: &ClassRef) -> Arc<ClassInfo> {
         let describe = || {
             Arc::new(match class {
                 ClassRef::Project(def) => {
@@ -105,12 +106,16 @@ impl Api<'_> {
                 },
             })
         };
-        self.classes.get(class, describe).unwrap_or_default()
+        self.state().infos.get(class, describe).unwrap_or_default()
     }
 
     fn project_class(&self, node: &Class, def: Def) -> ClassInfo {
         let mut info = ClassInfo {
-            parameters: node.type_parameters.iter().map(|parameter| self.declared_variable(parameter, def)).collect(),
+            parameters: node
+                .type_parameters
+                .iter()
+                .map(|parameter| self.types().declared_variable(parameter, def))
+                .collect(),
             ..ClassInfo::default()
         };
         let mut mentioned = Vec::new();
@@ -120,13 +125,13 @@ impl Api<'_> {
         if info.parameters.is_empty() {
             info.parameters = mentioned;
         }
-        if let Some(twin) = self.stub_twin(def) {
-            info.take_generics_from(&self.class_info(&ClassRef::Project(twin)));
+        if let Some(twin) = self.names().stub_twin(def) {
+            info.take_generics_from(&self.info(&ClassRef::Project(twin)));
         }
         if info.bases.is_empty() {
             info.bases.push((ClassRef::OBJECT, Arc::new([])));
         }
-        let bases: Vec<_> = info.bases.iter().map(|(base, _)| (base.clone(), self.class_info(base))).collect();
+        let bases: Vec<_> = info.bases.iter().map(|(base, _)| (base.clone(), self.info(base))).collect();
         for (class, base) in &bases {
             info.transform =
                 info.transform.or(base.transform).or(class.def().filter(|&def| self.transform_options(def).is_some()));
@@ -150,7 +155,7 @@ impl Api<'_> {
     fn add_base(&self, info: &mut ClassInfo, base: &Expr, def: Def, mentioned: &mut Vec<Arc<TypeVariable>>) {
         let (head, arguments): (&Expr, Arc<[Type]>) = match base {
             Expr::Subscript(head, index) => {
-                (head, index.as_arguments().iter().map(|argument| self.lower_type(argument, def)).collect())
+                (head, index.as_arguments().iter().map(|argument| self.types().lower_type(argument, def)).collect())
             }
             // `six.with_metaclass(Meta, Base)`
             Expr::Call(call) if call.callee.tail() == Some("with_metaclass") => {
@@ -158,7 +163,7 @@ impl Api<'_> {
             }
             plain => (plain, Arc::new([])),
         };
-        let entity = self.real_base(head, def).unwrap_or_else(|| self.entity(head, def, Time::Now));
+        let entity = self.real_base(head, def).unwrap_or_else(|| self.names().entity(head, def, Time::Now));
         let special = if let Entity::External(dotted) = &entity { dotted.strip_prefix("typing.") } else { None };
         let is_declaration = matches!(special, Some("Generic" | "Protocol"));
         arguments.iter().for_each(|argument| {
@@ -176,15 +181,15 @@ impl Api<'_> {
                 info.bases.push((ClassRef::Standard("builtins.tuple"), Arc::new([])));
             }
             _ => {
-                let aliased = || match self.expanded(&self.lower_type(base, def)) {
+                let aliased = || match self.types().expanded(&self.types().lower_type(base, def)) {
                     Type::Instance(class, arguments) if !class.is_unseen() => Some((class, arguments)),
                     _ => None,
                 };
-                let found = self.class_of(&entity).map(|class| (class, arguments)).or_else(aliased);
+                let found = self.names().class_of(&entity).map(|class| (class, arguments)).or_else(aliased);
                 // A class that is still being described is its own ancestor.
                 let found = found.filter(|(class, _)| {
                     *class != ClassRef::Project(def)
-                        && (*class == ClassRef::OBJECT || self.class_info(class).ancestors.is_some())
+                        && (*class == ClassRef::OBJECT || self.info(class).ancestors.is_some())
                 });
                 let (class, arguments) = found.unwrap_or_else(|| {
                     (ClassRef::Foreign(format!("({})", base.tail().unwrap_or("?")).into()), Arc::new([]))
@@ -202,7 +207,7 @@ impl Api<'_> {
         let slot = self.scope_of(class).names.get(name)?;
         let [real, declared] = [slot.runtime?, slot.declared?].map(|index| Def { index, ..class });
         let is_alias = matches!(self.binding(real).value(), Some(Expr::Name(_) | Expr::Attribute(..)));
-        (is_alias && self.binding(declared).typing_only).then(|| self.follow(real))?
+        (is_alias && self.binding(declared).typing_only).then(|| self.names().follow(real))?
     }
 
     fn read_makers(&self, info: &mut ClassInfo, node: &Class, def: Def) {
@@ -211,32 +216,36 @@ impl Api<'_> {
         }
         if let Some(metaclass) = keyword(&node.keywords, "metaclass") {
             let class = self
-                .class_of(&self.entity(metaclass, def, Time::Now))
+                .names()
+                .class_of(&self.names().entity(metaclass, def, Time::Now))
                 .unwrap_or(ClassRef::Foreign(metaclass.to_string().into()));
             let abc = ClassRef::Standard("abc.ABCMeta");
-            info.enforces_abstract |= class == abc || self.class_info(&class).derives_from(&abc);
-            let adds_members = class.def().is_some_and(|class| self.class_binding(class, "__getattr__").is_some());
+            info.enforces_abstract |= class == abc || self.info(&class).derives_from(&abc);
+            let adds_members =
+                class.def().is_some_and(|class| self.names().class_binding(class, "__getattr__").is_some());
             if class.is_unseen() || adds_members {
                 info.unseen_maker = metaclass.tail().map(Name::from);
             }
             info.transform = class.def().filter(|&def| self.transform_options(def).is_some()).or(info.transform);
             info.metaclass = Some(class);
         }
-        let twin = self.stub_twin(def).and_then(|twin| Some((self.binding(twin).class()?, twin)));
+        let twin = self.names().stub_twin(def).and_then(|twin| Some((self.binding(twin).class()?, twin)));
         for (decorator, site) in [Some((node, def)), twin]
             .into_iter()
             .flatten()
             .flat_map(|(node, site)| node.decorators.iter().map(move |decorator| (decorator, site)))
         {
-            let entity = self.entity(decorator.callee(), site, Time::Now);
-            let (package, name) = self.origin_of(&entity);
+            let entity = self.names().entity(decorator.callee(), site, Time::Now);
+            let (package, name) = self.names().origin_of(&entity);
             info.is_final |= name == "final";
             info.is_checkable |= name == "runtime_checkable";
             info.deprecated |= marks_deprecated(&name) || decorator.tail().is_some_and(marks_deprecated);
-            let is_seen = match self.decorator_function(decorator, site).and_then(|def| self.binding(def).function()) {
-                Some(function) => !function.body.sets_any_attribute && function.body.as_decorator.is_known(),
-                None => stdlib::contains(&package),
-            };
+            let is_seen =
+                match self.callables().decorator_function(decorator, site).and_then(|def| self.binding(def).function())
+                {
+                    Some(function) => !function.body.sets_any_attribute && function.body.as_decorator.is_known(),
+                    None => stdlib::contains(&package),
+                };
             if !is_seen && !marks_deprecated(&name) && self.record_style(decorator, site).is_none() {
                 info.unseen_maker = decorator.tail().map(Name::from);
             }
@@ -244,7 +253,7 @@ impl Api<'_> {
     }
 
     pub fn is_subclass(&self, class: &ClassRef, ancestor: &ClassRef) -> bool {
-        class == ancestor || self.class_info(class).derives_from(ancestor)
+        class == ancestor || self.info(class).derives_from(ancestor)
     }
 
     /// The generic arguments that `class[arguments]` gives to one of its ancestors.
@@ -254,7 +263,7 @@ impl Api<'_> {
             if let (ClassRef::Standard(from), ClassRef::Standard(to)) = (&class, ancestor) {
                 return standard_arguments(from, &arguments, to);
             }
-            let info = self.class_info(&class);
+            let info = self.info(&class);
             let leads_there = |base: &ClassRef| self.is_subclass(base, ancestor) || self.is_registered(base, ancestor);
             let Some((base, given)) = info.bases.iter().find(|(base, _)| info.bases.len() == 1 || leads_there(base))
             else {
@@ -268,7 +277,7 @@ impl Api<'_> {
 
     /// Whether `issubclass` holds through `register`, for the class or one of its ancestors.
     pub fn is_registered(&self, class: &ClassRef, abstract_base: &ClassRef) -> bool {
-        let info = self.class_info(class);
+        let info = self.info(class);
         std::iter::once(class).chain(info.ancestors()).any(|class| match (class, abstract_base) {
             (ClassRef::Standard(name), ClassRef::Standard(base)) => {
                 *class != ClassRef::OBJECT && stdlib::satisfies(name, base)
@@ -278,7 +287,7 @@ impl Api<'_> {
                 .class()
                 .into_iter()
                 .flat_map(|node| &node.registered)
-                .filter_map(|base| self.class_of(&self.entity(base, *def, Time::Call)))
+                .filter_map(|base| self.names().class_of(&self.names().entity(base, *def, Time::Call)))
                 .any(|base| self.is_subclass(&base, abstract_base)),
             _ => false,
         })
@@ -286,11 +295,11 @@ impl Api<'_> {
 
     /// Whether a class's metaclass decides for itself what counts as its subclass.
     pub fn has_own_subclass_check(&self, class: &ClassRef) -> bool {
-        self.class_info(class)
+        self.info(class)
             .metaclass
             .as_ref()
             .and_then(ClassRef::def)
-            .is_some_and(|metaclass| self.class_binding(metaclass, "__subclasscheck__").is_some())
+            .is_some_and(|metaclass| self.names().class_binding(metaclass, "__subclasscheck__").is_some())
     }
 
     /// A class's own name, as a message gives it.

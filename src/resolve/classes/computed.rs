@@ -1,17 +1,17 @@
 //! Members that a class may have although no statement shows them.
 
-use super::Api;
-use super::classes::Family;
-use super::members::Presence;
-use super::names::Time;
+use super::Classes;
 use crate::model::is_special;
 use crate::model::summary::{ANY_MEMBER, SetBy};
 use crate::model::types::ClassRef;
+use crate::resolve::classes::Family;
+use crate::resolve::classes::members::Presence;
+use crate::resolve::names::Time;
 
-impl Api<'_> {
+impl Classes<'_> {
     /// Why a class may have a member that zvic does not find, if it may.
     pub fn why_class_open(&self, class: &ClassRef, name: &str) -> Option<String> {
-        let info = self.class_info(class);
+        let info = self.info(class);
         if let Some(base) = &info.unseen_base {
             return Some(format!("the base `{}` may supply it", self.class_name(base)));
         }
@@ -43,13 +43,13 @@ impl Api<'_> {
 
     /// Whether `name` comes from `Generic`, which is left out of the bases.
     pub fn has_from_generic(&self, class: &ClassRef, name: &str) -> bool {
-        let is_generic = |class: &ClassRef| !self.class_info(class).parameters.is_empty();
-        name == "__class_getitem__" && (is_generic(class) || self.class_info(class).ancestors().any(is_generic))
+        let is_generic = |class: &ClassRef| !self.info(class).parameters.is_empty();
+        name == "__class_getitem__" && (is_generic(class) || self.info(class).ancestors().any(is_generic))
     }
 
     /// Whether the metaclass sets `name` on each class that it makes.
     pub fn is_set_by_metaclass(&self, class: &ClassRef, name: &str) -> bool {
-        let set = self.class_info(class).metaclass.as_ref().and_then(|metaclass| self.member(metaclass, name));
+        let set = self.info(class).metaclass.as_ref().and_then(|metaclass| self.member(metaclass, name));
         set.is_some_and(|set| matches!(set.presence, Presence::Instance(by) if by >= SetBy::ConstructorAtTimes))
     }
 
@@ -61,7 +61,7 @@ impl Api<'_> {
             .is_some_and(|(def, serves)| {
                 serves.names.iter().any(|served| served.name == name)
                     || serves.tables.iter().any(|(table, _)| {
-                        self.strings(table, def, Time::Call).entries.iter().any(|(key, _)| key == name)
+                        self.types().strings(table, def, Time::Call).entries.iter().any(|(key, _)| key == name)
                     })
             });
         let is_model_method = matches!(
@@ -92,8 +92,8 @@ impl Api<'_> {
         served
             || (is_model_method
                 && self
-                    .class_info(class)
+                    .info(class)
                     .ancestors()
-                    .any(|ancestor| ancestor.is_unseen() && self.class_info(ancestor).family == Family::Model))
+                    .any(|ancestor| ancestor.is_unseen() && self.info(ancestor).family == Family::Model))
     }
 }

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::names::{Entity, Time};
+use super::Names;
 use super::stars::StarSource;
-use super::{Api, ModuleId};
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{BindingKind, Import};
 use crate::model::types::Def;
+use crate::resolve::ModuleId;
+use crate::resolve::names::{Entity, Time};
 
 /// A module's `__all__`.
 pub struct All {
@@ -34,12 +35,17 @@ impl All {
     }
 }
 
-impl Api<'_> {
+impl Names<'_> {
+    pub fn public_modules(&self) -> impl Iterator<Item = ModuleId> {
+        let public = self.files.modules().filter(|(id, module)| module.is_public() && !self.is_test_module(*id));
+        public.map(|(id, _)| id)
+    }
+
     pub fn all_of(&self, module: ModuleId) -> Option<Arc<All>> {
         self.all_in(self.files.main_file(module)?)
     }
 
-    pub(super) fn all_in(&self, file: u32) -> Option<Arc<All>> {
+    pub(in crate::resolve) fn all_in(&self, file: u32) -> Option<Arc<All>> {
         let summary = self.files.summary(file)?;
         let slot = summary.scopes[0].names.get("__all__")?;
         slot.runtime?;
@@ -61,13 +67,13 @@ impl Api<'_> {
             }
             Some(Arc::new(all))
         };
-        self.dunder_all.get(&file, read)?
+        self.state().dunder_all.get(&file, read)?
     }
 
     fn extend_all(&self, all: &mut All, def: Def) {
         let binding = self.binding(def);
         if let Some(variable) = binding.variable() {
-            let listed = variable.value.as_ref().map(|value| self.strings(value, def, Time::Now));
+            let listed = variable.value.as_ref().map(|value| self.types().strings(value, def, Time::Now));
             all.exact &= !variable.mutated && listed.as_ref().is_none_or(|listed| listed.exact);
             all.unreadable |= listed.as_ref().is_some_and(|listed| listed.unreadable);
             return all.names.extend(listed.into_iter().flat_map(|listed| listed.entries).map(|(name, _)| name));
@@ -89,7 +95,7 @@ impl Api<'_> {
             };
             self.offered_names(module).into_iter().filter_map(export).collect()
         };
-        self.exports.get(&module, list).unwrap_or_default()
+        self.state().exports.get(&module, list).unwrap_or_default()
     }
 
     fn offered_names(&self, module: ModuleId) -> Vec<Name> {
@@ -231,7 +237,7 @@ impl Api<'_> {
         };
         let search =
             || std::iter::successors(dotted.rsplit_once('.'), |(parent, _)| parent.rsplit_once('.')).any(hides);
-        self.shadowed.get(dotted, search).unwrap_or_default()
+        self.state().shadowed.get(dotted, search).unwrap_or_default()
     }
 
     pub fn is_readable(&self, module: ModuleId) -> bool {

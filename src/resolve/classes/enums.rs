@@ -1,10 +1,10 @@
 //! The members of enums.
 
-use super::Api;
-use super::classes::Family;
+use super::Classes;
 use crate::model::Name;
 use crate::model::expr::{Expr, Operator};
 use crate::model::types::{ClassRef, Def};
+use crate::resolve::classes::Family;
 use crate::store::revision::is_stub;
 use rustc_hash::FxHashMap;
 
@@ -16,12 +16,12 @@ pub struct EnumMember {
     pub is_alias: bool,
 }
 
-impl Api<'_> {
+impl Classes<'_> {
     /// The members of an enum in order, with the values that `auto()` gives.
     pub fn enum_members(&self, class: &ClassRef) -> Vec<EnumMember> {
-        let info = self.class_info(class);
+        let info = self.info(class);
         let Some(def) = class.def().filter(|_| info.family == Family::Enum) else { return Vec::new() };
-        let is_custom = self.class_binding(def, "_generate_next_value_").is_some();
+        let is_custom = self.names().class_binding(def, "_generate_next_value_").is_some();
         let (is_flag, is_text) = (
             info.derives_from(&ClassRef::Standard("enum.Flag")),
             info.derives_from(&ClassRef::Standard("enum.StrEnum")),
@@ -38,7 +38,7 @@ impl Api<'_> {
             };
             if name.starts_with('_')
                 || given.tail() == Some("nonmember")
-                || !matches!(self.defined_item(def), super::item::Item::Value(_))
+                || !matches!(self.callables().defined_item(def), crate::resolve::item::Item::Value(_))
             {
                 continue;
             }
@@ -50,7 +50,7 @@ impl Api<'_> {
                         match part
                             .tail()
                             .and_then(|name| values.get(name).cloned())
-                            .unwrap_or_else(|| self.constant(part, def))
+                            .unwrap_or_else(|| self.types().constant(part, def))
                         {
                             Some(Expr::Int(more)) => Some(bits | more),
                             _ => None,
@@ -60,7 +60,7 @@ impl Api<'_> {
                 Expr::Call(_) if given.tail() != Some("auto") || is_custom => None,
                 Expr::Call(_) if is_text => Some(Expr::Str(name.to_lowercase())),
                 Expr::Call(_) if is_flag => highest.and_then(|highest| {
-                    self.constant(
+                    self.types().constant(
                         &Expr::Binary(
                             Operator::ShiftLeft,
                             Box::new(Expr::Int(1)),
@@ -70,7 +70,7 @@ impl Api<'_> {
                     )
                 }),
                 Expr::Call(_) => highest.and_then(|highest| highest.checked_add(1)).map(Expr::Int),
-                other => self.constant(other, def),
+                other => self.types().constant(other, def),
             };
             highest = match value {
                 Some(Expr::Int(value)) => {

@@ -1,10 +1,12 @@
 //! What a name refers to.
 
-use super::{Api, ModuleId, stdlib};
+use super::Names;
 use crate::model::expr::Expr;
 use crate::model::summary::{Binding, BindingKind, Import, Slot};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
+use crate::resolve::ModuleId;
+use crate::resolve::known::stdlib;
 use crate::store::revision::{is_stub, module_of};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -60,7 +62,7 @@ fn external(dotted: &str) -> Entity {
     Entity::External(renamed.map_or_else(|| dotted.into(), Name::from))
 }
 
-impl<'a> Api<'a> {
+impl<'a> Names<'a> {
     /// What an expression that stands in the statement `site` refers to.
     pub fn entity(&self, expr: &Expr, site: Def, time: Time) -> Entity {
         let found = match expr {
@@ -85,15 +87,16 @@ impl<'a> Api<'a> {
     }
 
     /// The statement in a class's body, or in an ancestor's, that binds `name`.
-    pub(super) fn class_binding(&self, class: Def, name: &str) -> Option<Def> {
+    pub(in crate::resolve) fn class_binding(&self, class: Def, name: &str) -> Option<Def> {
         self.own_binding(class, name).or_else(|| {
-            self.class_info(&ClassRef::Project(class))
+            self.classes()
+                .info(&ClassRef::Project(class))
                 .ancestors()
                 .find_map(|ancestor| self.own_binding(ancestor.def()?, name))
         })
     }
 
-    pub(super) fn own_binding(&self, class: Def, name: &str) -> Option<Def> {
+    pub(in crate::resolve) fn own_binding(&self, class: Def, name: &str) -> Option<Def> {
         let scope = self.binding(class).class()?.scope;
         let slot = self.summary_of(class).scopes[scope as usize].names.get(name)?;
         Some(Def { scope, index: slot.runtime.or(slot.declared)?, ..class })
@@ -137,7 +140,7 @@ impl<'a> Api<'a> {
     }
 
     /// The binding of `name` that is in force just before the statement `site`.
-    pub(super) fn bound_before(&self, name: &str, site: Def) -> Option<Def> {
+    pub(in crate::resolve) fn bound_before(&self, name: &str, site: Def) -> Option<Def> {
         let scope = self.scope_of(site);
         let slot = scope.names.get(name)?;
         let binding = |index: u32| &scope.bindings[index as usize];
@@ -172,7 +175,7 @@ impl<'a> Api<'a> {
     }
 
     /// The binding that decides a module-level name. With `typing`, type checkers' bindings count.
-    pub(super) fn deciding(&self, file: u32, slot: &Slot, typing: bool) -> Option<Def> {
+    pub(in crate::resolve) fn deciding(&self, file: u32, slot: &Slot, typing: bool) -> Option<Def> {
         let [runtime, declared] =
             [slot.runtime, slot.declared].map(|index| index.map(|index| self.def(file, 0, index)));
         let in_stub = is_stub(file);
@@ -191,7 +194,7 @@ impl<'a> Api<'a> {
     }
 
     /// A name at the top of one file: bound there, or brought in by a star import.
-    pub(super) fn in_file(&self, file: u32, name: &str, typing: bool) -> Option<Entity> {
+    pub(in crate::resolve) fn in_file(&self, file: u32, name: &str, typing: bool) -> Option<Entity> {
         let Some(summary) = self.files.summary(file) else { return Some(Entity::Unreadable) };
         let slot = summary.scopes[0].names.get(name);
         let own = slot.and_then(|slot| self.deciding(file, slot, typing));
@@ -266,7 +269,7 @@ impl<'a> Api<'a> {
     }
 
     /// The absolute name of the module that an import in `file` names.
-    pub(super) fn imported_module(&self, import: &Import, file: u32) -> Name {
+    pub(in crate::resolve) fn imported_module(&self, import: &Import, file: u32) -> Name {
         let module = self.module(module_of(file));
         let mut base = if import.level == 0 { "" } else { module.name.as_str() };
         for _ in u32::from(module.is_package)..import.level {
@@ -279,7 +282,7 @@ impl<'a> Api<'a> {
         }
     }
 
-    pub(super) fn import(&self, import: &Import, file: u32) -> Option<Entity> {
+    pub(in crate::resolve) fn import(&self, import: &Import, file: u32) -> Option<Entity> {
         let target = self.imported_module(import, file);
         match (self.module_named(&target), &import.name) {
             (Some(module), None) => Some(Entity::Module(module)),
@@ -318,12 +321,12 @@ impl<'a> Api<'a> {
         };
         match &binding.kind {
             BindingKind::Variable(_) if let Some(class) = self.redecorated_class(def) => Some(Entity::Def(class)),
-            BindingKind::Import(_) => self.followed.get(&def, resolve)?,
+            BindingKind::Import(_) => self.state().followed.get(&def, resolve)?,
             BindingKind::Variable(variable)
                 if matches!(variable.value, Some(Expr::Name(_) | Expr::Attribute(..)))
                     && variable.annotation.as_ref().is_none_or(|annotation| annotation.tail() == Some("TypeAlias")) =>
             {
-                self.followed.get(&def, resolve).unwrap_or(Some(Entity::Unknown))
+                self.state().followed.get(&def, resolve).unwrap_or(Some(Entity::Unknown))
             }
             _ => Some(Entity::Def(def)),
         }
@@ -341,11 +344,11 @@ impl<'a> Api<'a> {
 
     /// The top-level package and the last name of what `expr` refers to, such as
     /// `("functools", "wraps")`. This also recognizes attrs or pydantic inside themselves.
-    pub(super) fn origin(&self, expr: &Expr, site: Def) -> (Name, Name) {
+    pub(in crate::resolve) fn origin(&self, expr: &Expr, site: Def) -> (Name, Name) {
         self.origin_of(&self.entity(expr.callee(), site, Time::Now))
     }
 
-    pub(super) fn origin_of(&self, entity: &Entity) -> (Name, Name) {
+    pub(in crate::resolve) fn origin_of(&self, entity: &Entity) -> (Name, Name) {
         let top = |dotted: &str| Name::from(dotted.split('.').next().unwrap_or_default());
         match entity {
             Entity::External(dotted) => (top(dotted), last_segment(dotted).into()),
@@ -366,7 +369,7 @@ impl<'a> Api<'a> {
     }
 
     /// The declaration of `def` in a stub: its module's, or that of a package that re-exports it.
-    pub(super) fn stub_twin(&self, def: Def) -> Option<Def> {
+    pub(in crate::resolve) fn stub_twin(&self, def: Def) -> Option<Def> {
         if !self.files.has_stubs() || is_stub(def.file) {
             return None;
         }

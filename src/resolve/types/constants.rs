@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Api;
-use super::classes::Family;
-use super::names::{Entity, Time};
+use super::Types;
 use crate::model::expr::{Expr, Operator};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, with_stack};
+use crate::resolve::classes::Family;
+use crate::resolve::names::{Entity, Time};
 
 /// Definitions can double a value again and again; past this size it counts as unknown.
 const MAX_CONSTANT_SIZE: usize = 20_000;
@@ -22,7 +22,7 @@ pub struct Strings<'a> {
     steps: usize,
 }
 
-impl<'a> Api<'a> {
+impl<'a> Types<'a> {
     /// An expression as a literal, if its value is known. Enum members count as literals.
     pub fn constant(&self, expr: &Expr, site: Def) -> Option<Expr> {
         let all = |items: &[Expr]| items.iter().map(|item| self.constant(item, site)).collect::<Option<Vec<_>>>();
@@ -45,7 +45,9 @@ impl<'a> Api<'a> {
                 Expr::Dict(entries)
             }
             Expr::Name(_) | Expr::Attribute(..) => {
-                return self.named_constant(self.entity(expr, site, Time::Now).def()?).map(|value| (*value).clone());
+                return self
+                    .named_constant(self.names().entity(expr, site, Time::Now).def()?)
+                    .map(|value| (*value).clone());
             }
             Expr::Negate(inner) => arithmetic(Operator::Subtract, Expr::Int(0), self.constant(inner, site)?)?,
             Expr::Binary(operator, left, right) => {
@@ -74,7 +76,7 @@ impl<'a> Api<'a> {
         let binding = self.binding(def);
         let variable = binding.variable().filter(|variable| !variable.mutated)?;
         if let Some(owner) =
-            self.owner(def).filter(|&owner| self.class_info(&ClassRef::Project(owner)).family == Family::Enum)
+            self.owner(def).filter(|&owner| self.classes().info(&ClassRef::Project(owner)).family == Family::Enum)
         {
             return Some(Arc::new(Expr::Attribute(
                 Box::new(Expr::Name(self.binding(owner).name.clone())),
@@ -83,10 +85,10 @@ impl<'a> Api<'a> {
         }
         let is_settled = !self.scope_of(def).names[&binding.name].conditional;
         let value = variable.value.as_ref().filter(|_| is_settled)?;
-        self.constants.get(&def, || self.constant(value, def).map(Arc::new))?
+        self.state().constants.get(&def, || self.constant(value, def).map(Arc::new))?
     }
 
-    pub(super) fn strings(&self, expr: &'a Expr, site: Def, time: Time) -> Strings<'a> {
+    pub(in crate::resolve) fn strings(&self, expr: &'a Expr, site: Def, time: Time) -> Strings<'a> {
         let mut found = Strings { entries: Vec::new(), exact: true, unreadable: false, steps: 0 };
         self.collect_strings(expr, site, time, &mut found);
         found
@@ -140,8 +142,10 @@ impl<'a> Api<'a> {
         let own_earlier = (time == Time::Now && matches!(expr, Expr::Name(name) if *name == self.binding(site).name))
             .then(|| self.binding(site).previous)
             .flatten();
-        let entity =
-            own_earlier.map_or_else(|| Some(self.entity(expr, site, time)), |index| self.follow(Def { index, ..site }));
+        let entity = own_earlier.map_or_else(
+            || Some(self.names().entity(expr, site, time)),
+            |index| self.names().follow(Def { index, ..site }),
+        );
         found.unreadable |= entity == Some(Entity::Unreadable);
         let Some(def) = entity.and_then(|entity| entity.def()) else {
             found.exact = false;
@@ -149,7 +153,7 @@ impl<'a> Api<'a> {
         };
         let binding = self.binding(def);
         if binding.name == "__all__" && own_earlier.is_none() {
-            let all = self.all_in(def.file);
+            let all = self.names().all_in(def.file);
             found.exact &= all.as_ref().is_some_and(|all| all.exact);
             found.unreadable |= all.as_ref().is_some_and(|all| all.unreadable);
             found.steps += all.as_ref().map_or(0, |all| all.names.len());

@@ -1,14 +1,14 @@
 //! What decorators and descriptors make of a function.
 
-use super::Api;
-use super::functions::style_of;
-use super::item::*;
-use super::names::Time;
+use super::Callables;
 use crate::model::expr::Expr;
 use crate::model::signature::{Kind, Slot};
 use crate::model::summary::{BindingKind, Decorates, Wrapper};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
+use crate::resolve::callables::functions::style_of;
+use crate::resolve::item::*;
+use crate::resolve::names::Time;
 use std::sync::Arc;
 
 /// Decorators are followed through one another this far.
@@ -26,11 +26,12 @@ fn is_named_like_a_property(name: &str) -> bool {
     ["property", "attribute", "_attr", "reify"].iter().any(|part| name.contains(part))
 }
 
-impl<'a> Api<'a> {
+impl<'a> Callables<'a> {
     /// An instance of a project class that has `__get__`, in a class body.
-    pub(super) fn descriptor(&self, value: &Expr, site: Def) -> Option<Item<'a>> {
+    pub(in crate::resolve) fn descriptor(&self, value: &Expr, site: Def) -> Option<Item<'a>> {
         let generic = if let Expr::Subscript(class, _) = value.callee() { class } else { value.callee() };
         let class = self
+            .names()
             .entity(generic, site, Time::Now)
             .def()
             .filter(|&class| site.scope != 0 && self.binding(class).class().is_some())?;
@@ -39,7 +40,8 @@ impl<'a> Api<'a> {
 
     /// Whether a descriptor binds the function that it wraps, rather than calling it.
     fn gives_methods(&self, descriptor: Def) -> bool {
-        let Some(get) = self.class_binding(descriptor, "__get__").and_then(|get| self.binding(get).function()) else {
+        let Some(get) = self.names().class_binding(descriptor, "__get__").and_then(|get| self.binding(get).function())
+        else {
             return false;
         };
         let binds = get
@@ -50,12 +52,12 @@ impl<'a> Api<'a> {
             .any(|call| matches!(call.callee.name(), Some("__get__" | "MethodType" | "partial" | "wraps")));
         binds
             || get.body.as_decorator.is_known() && !matches!(get.body.as_decorator, Decorates::Applies(_))
-            || self.class_binding(descriptor, "__call__").is_some()
+            || self.names().class_binding(descriptor, "__call__").is_some()
     }
 
     fn descriptor_access(&self, class: Def) -> Option<Property<'a>> {
-        let has = |name| self.class_binding(class, name).is_some();
-        let info = self.class_info(&ClassRef::Project(class));
+        let has = |name| self.names().class_binding(class, name).is_some();
+        let info = self.classes().info(&ClassRef::Project(class));
         let is_property = info.derives_from(&ClassRef::Standard("builtins.property"));
         // Without `__set__` and `__delete__`, writes go to the instance's dictionary.
         let is_data = is_property || has("__set__") || has("__delete__");
@@ -68,12 +70,12 @@ impl<'a> Api<'a> {
         })
     }
 
-    pub(super) fn decorate(&self, item: Item<'a>, decorator: &'a Expr, site: Def, depth: u32) -> Item<'a> {
+    pub(in crate::resolve) fn decorate(&self, item: Item<'a>, decorator: &'a Expr, site: Def, depth: u32) -> Item<'a> {
         if let Some(accessor) = self.accessor(&item, decorator, site) {
             return accessor;
         }
-        let entity = self.entity(decorator.callee(), site, Time::Now);
-        let (package, name) = self.origin_of(&entity);
+        let entity = self.names().entity(decorator.callee(), site, Time::Now);
+        let (package, name) = self.names().origin_of(&entity);
         let name = if name.is_empty() { decorator.tail().unwrap_or("?").into() } else { name };
         let Item::Function(mut callable) = item else { return change_getter(item, &name) };
         let property =
@@ -142,20 +144,20 @@ impl<'a> Api<'a> {
 
     /// The project's function that is given what `decorator` decorates, or its options: a plain one, a
     /// method of an evident instance, or `__call__`.
-    pub(super) fn decorator_function(&self, decorator: &Expr, site: Def) -> Option<Def> {
+    pub(in crate::resolve) fn decorator_function(&self, decorator: &Expr, site: Def) -> Option<Def> {
         let class_of = |entity| match self.item(&entity) {
             Item::Value(value) => self.class_of_value(&value)?.def(),
             _ => None,
         };
-        let entity = self.entity(decorator.callee(), site, Time::Now);
+        let entity = self.names().entity(decorator.callee(), site, Time::Now);
         let found = match (entity.def().map(|def| (def, &self.binding(def).kind)), decorator.callee()) {
             (Some((def, BindingKind::Function(_))), _) => return Some(def),
             (Some((class, BindingKind::Class(_))), _) if decorator.as_call().is_some() => {
-                self.class_binding(class, "__call__")?
+                self.names().class_binding(class, "__call__")?
             }
-            (Some((_, BindingKind::Variable(_))), _) => self.class_binding(class_of(entity)?, "__call__")?,
+            (Some((_, BindingKind::Variable(_))), _) => self.names().class_binding(class_of(entity)?, "__call__")?,
             (None, Expr::Attribute(instance, method)) => {
-                self.class_binding(class_of(self.entity(instance, site, Time::Now))?, method)?
+                self.names().class_binding(class_of(self.names().entity(instance, site, Time::Now))?, method)?
             }
             _ => return None,
         };
@@ -165,7 +167,7 @@ impl<'a> Api<'a> {
     /// `@size.setter` and its kin.
     fn accessor(&self, item: &Item<'a>, decorator: &Expr, site: Def) -> Option<Item<'a>> {
         let Expr::Attribute(base, role) = decorator else { return None };
-        let Item::Property(mut property) = self.item(&self.entity(base, site, Time::Now)) else {
+        let Item::Property(mut property) = self.item(&self.names().entity(base, site, Time::Now)) else {
             // An accessor of a property that zvic cannot see.
             return matches!(role.as_str(), "setter" | "deleter" | "getter").then(|| {
                 Item::Property(Arc::new(Property {

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::names::Entity;
-use super::{Api, ModuleId, stdlib};
+use super::Names;
 use crate::model::Name;
 use crate::model::summary::StarImport;
+use crate::resolve::ModuleId;
+use crate::resolve::known::stdlib;
+use crate::resolve::names::Entity;
 
 #[derive(Default)]
 pub struct StarNames {
@@ -32,9 +34,15 @@ pub enum StarSource {
     Standard(Arc<str>),
 }
 
-impl Api<'_> {
+impl Names<'_> {
     /// What the star imports from the binding `position` on make of `name`.
-    pub(super) fn through_stars(&self, file: u32, name: &str, position: u32, typing: bool) -> Option<Entity> {
+    pub(in crate::resolve) fn through_stars(
+        &self,
+        file: u32,
+        name: &str,
+        position: u32,
+        typing: bool,
+    ) -> Option<Entity> {
         let stars = &self.files.summary(file)?.stars;
         if stars.last()?.position < position {
             return None;
@@ -47,12 +55,12 @@ impl Api<'_> {
         match starred.source {
             StarSource::Standard(module) => Some(Entity::External(format!("{module}.{name}").into())),
             StarSource::Project(module) => {
-                self.starred.get(&(module, name.into()), || self.module_attribute(module, name))?
+                self.state().starred.get(&(module, name.into()), || self.module_attribute(module, name))?
             }
         }
     }
 
-    pub(super) fn star_names(&self, file: u32) -> Arc<StarNames> {
+    pub(in crate::resolve) fn star_names(&self, file: u32) -> Arc<StarNames> {
         let collect = || {
             let mut found = StarNames::default();
             let stars = self.files.summary(file).map_or(&[][..], |summary| &summary.stars);
@@ -67,7 +75,7 @@ impl Api<'_> {
             }
             Arc::new(found)
         };
-        self.star_names.get(&file, collect).unwrap_or_default()
+        self.state().star_names.get(&file, collect).unwrap_or_default()
     }
 
     /// Walks the chain without a table for each link, which would make long chains quadratic.

@@ -1,15 +1,16 @@
 //! The definitions that one name has under different conditions.
 
-use super::names::Entity;
+use super::Names;
 use super::stars::StarSource;
-use super::{Api, ModuleId};
 use crate::model::summary::BindingKind;
 use crate::model::types::Def;
+use crate::resolve::ModuleId;
+use crate::resolve::names::Entity;
 
 /// A name is traced back through this many imports.
 const MAX_IMPORTS: usize = 8;
 
-impl<'a> Api<'a> {
+impl<'a> Names<'a> {
     /// Each definition that `module.name` can have, with the hash of its conditions. Empty if there is one.
     pub fn branches(&self, module: ModuleId, name: &str) -> Vec<(u32, Entity)> {
         let Some(last) = self.conditional_binding(module, name, MAX_IMPORTS) else { return Vec::new() };

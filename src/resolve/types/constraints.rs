@@ -6,12 +6,12 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Num, Pow, Signed, ToPrimitive, Zero};
 
-use super::Api;
-use super::names::Time;
+use super::Types;
 use crate::model::expr::{Call, Comparison, Expr, Operator};
 use crate::model::predicate::{Predicate, Term};
 use crate::model::types::{Def, Type};
 use crate::model::{last_segment, with_stack};
+use crate::resolve::names::Time;
 
 /// A number with more bits than this is opaque.
 const MAX_BITS: u64 = 4096;
@@ -32,13 +32,13 @@ fn constrain(base: Type, predicates: Vec<Predicate>) -> Type {
     }
 }
 
-impl Api<'_> {
+impl Types<'_> {
     /// `int(_ < 10)`, or pydantic's `conint(lt=10)`.
-    pub(super) fn constrained_type(&self, call: &Call, site: Def) -> Option<Type> {
-        let (package, name) = self.origin(&call.callee, site);
+    pub(in crate::resolve) fn constrained_type(&self, call: &Call, site: Def) -> Option<Type> {
+        let (package, name) = self.names().origin(&call.callee, site);
         if let Some(base) = name.strip_prefix("con").filter(|_| package == "pydantic") {
             let arguments: Vec<Type> = call.arguments.iter().map(|argument| self.lower_type(argument, site)).collect();
-            let class = super::stdlib::class(&format!("builtins.{base}"))
+            let class = crate::resolve::known::stdlib::class(&format!("builtins.{base}"))
                 .or((base == "decimal").then_some("decimal.Decimal"))?;
             return Some(constrain(Type::standard(class, arguments), self.bounds(call, site)));
         }
@@ -57,7 +57,7 @@ impl Api<'_> {
     }
 
     /// pydantic's `PositiveInt` and its kin.
-    pub(super) fn bounded_name(&self, dotted: &str) -> Option<Type> {
+    pub(in crate::resolve) fn bounded_name(&self, dotted: &str) -> Option<Type> {
         let name = last_segment(dotted.strip_prefix("pydantic.")?);
         let (sign, class) = name
             .strip_suffix("Int")
@@ -73,10 +73,13 @@ impl Api<'_> {
         Some(constrain(Type::standard(class, []), vec![Predicate::Compare(Term::Value, comparison, number(0))]))
     }
 
-    pub(super) fn with_metadata(&self, base: Type, metadata: &[Expr], site: Def) -> Type {
+    pub(in crate::resolve) fn with_metadata(&self, base: Type, metadata: &[Expr], site: Def) -> Type {
         let predicates = metadata.iter().flat_map(|item| {
-            let named =
-                self.entity(item, site, Time::Annotation).def().and_then(|def| Some((self.binding(def).value()?, def)));
+            let named = self
+                .names()
+                .entity(item, site, Time::Annotation)
+                .def()
+                .and_then(|def| Some((self.binding(def).value()?, def)));
             let (item, site) = named.unwrap_or((item, site));
             item.as_call().map(|call| self.metadata(call, site)).unwrap_or_default()
         });
@@ -85,7 +88,7 @@ impl Api<'_> {
     }
 
     fn metadata(&self, call: &Call, site: Def) -> Vec<Predicate> {
-        let (package, name) = self.origin(&call.callee, site);
+        let (package, name) = self.names().origin(&call.callee, site);
         let positional: &[&str] = match (package.as_str(), name.as_str()) {
             ("annotated_types", "Gt") => &["gt"],
             ("annotated_types", "Ge") => &["ge"],
@@ -216,7 +219,7 @@ impl Api<'_> {
     }
 
     fn membership(&self, left: &Expr, right: &Expr, site: Def) -> Option<Predicate> {
-        let named = self.entity(right, site, Time::Call).def().and_then(|def| {
+        let named = self.names().entity(right, site, Time::Call).def().and_then(|def| {
             Some((self.binding(def).variable().filter(|variable| !variable.mutated)?.value.as_ref()?, def))
         });
         let (right, right_site) = named.unwrap_or((right, site));
@@ -299,9 +302,11 @@ impl Api<'_> {
                 _ => None,
             },
             Expr::Name(_) | Expr::Attribute(..) if depth < MAX_CONSTANT_DEPTH => {
-                let def = [Time::Now, Time::Call].into_iter().find_map(|time| self.entity(expr, site, time).def())?;
+                let def =
+                    [Time::Now, Time::Call].into_iter().find_map(|time| self.names().entity(expr, site, time).def())?;
                 let folded = self.named_constant(def).filter(|value| value.is_scalar());
-                let value = folded.as_deref().or(self.binding(def).value().filter(|_| !self.is_conditional(def)))?;
+                let value =
+                    folded.as_deref().or(self.binding(def).value().filter(|_| !self.names().is_conditional(def)))?;
                 self.term(value, def, depth + 1).filter(|term| matches!(term, Term::Number(_)))
             }
             _ => None,

@@ -1,0 +1,17 @@
+//! Definitions as users see them: functions, what decorators make of them, and where they forward to.
+
+pub mod decorators;
+mod forwarding;
+pub mod functions;
+
+use super::Api;
+use super::item::Item;
+use crate::model::types::Def;
+use crate::store::memo::Memo;
+
+part!(Callables, callables: State<'a>);
+
+#[derive(Default)]
+pub(super) struct State<'a> {
+    items: Memo<Def, Item<'a>>,
+}

@@ -1,0 +1,3 @@
+//! What zvic knows of code outside the project.
+
+pub mod stdlib;
