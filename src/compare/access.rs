@@ -76,7 +76,7 @@ impl<'a> Comparison<'_, 'a> {
             && is_final(new)
             && !is_final(old)
             && !is_property(old)
-            && subject.name().chars().any(char::is_lowercase)
+            && !crate::resolve::known::guesses::names_a_constant(subject.name())
         {
             self.report(subject, Case::T15, "is now `Final`, and may no longer be written")
                 .scope(crate::model::change::Scope::Types);

@@ -8,10 +8,10 @@ use super::matching::{Pair, Path};
 use super::{ClassPair, Comparison};
 use crate::model::cases::Case;
 use crate::model::change::Scope;
-use crate::model::names_a_version;
 use crate::model::types::{ClassRef, Type};
 use crate::resolve::Api;
 use crate::resolve::item::{Callable, Item, Value};
+use crate::resolve::known::guesses::names_a_version;
 use crate::resolve::names::Entity;
 
 pub fn kind_of(item: &Item) -> &'static str {

@@ -14,8 +14,9 @@ use crate::model::{Name, join};
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
 use crate::resolve::classes::enums::EnumMember;
-use crate::resolve::classes::fields::{Field, Record, RecordStyle};
+use crate::resolve::classes::fields::{Field, Record};
 use crate::resolve::item::{Item, Value};
+use crate::resolve::known::records::Shape;
 
 fn field_subject<'s, 'a>(
     pair: &'s ClassPair,
@@ -132,8 +133,7 @@ impl<'a> Comparison<'_, 'a> {
         let Some(new) = new else { return };
         let names = |fields: &[Field]| fields.iter().map(|field| field.name.clone()).collect::<Vec<Name>>();
         let instance = || self.instance(&pair.place, &pair.old);
-        if let Some(old) =
-            old.as_ref().filter(|old| old.style == RecordStyle::NamedTuple && new.style == RecordStyle::NamedTuple)
+        if let Some(old) = old.as_ref().filter(|old| old.style.shape == Shape::Tuple && new.style.shape == Shape::Tuple)
         {
             let (before, after) = (names(&old.fields), names(&new.fields));
             // A field that is gone is reported as that.

@@ -22,11 +22,6 @@ pub fn is_special(name: &str) -> bool {
     name.len() > 4 && name.starts_with("__") && name.ends_with("__")
 }
 
-/// Whether a constant of this name is expected to change with every release.
-pub fn names_a_version(name: &str) -> bool {
-    is_special(name) || matches!(name.to_ascii_lowercase().as_str(), "version" | "version_info" | "version_tuple")
-}
-
 pub fn is_identifier(name: &str) -> bool {
     let mut chars = name.chars();
     let continues = |c: char| {

@@ -170,12 +170,16 @@ impl<'a> Signature<'a> {
     }
 
     pub fn make_positional_only(&mut self, count: usize) {
-        self.shape
-            .0
-            .iter_mut()
-            .take(count)
-            .filter(|slot| slot.kind == Kind::Either)
-            .for_each(|slot| slot.kind = Kind::PositionalOnly);
+        for slot in self.shape.0.iter_mut().take(count).filter(|slot| slot.kind == Kind::Either) {
+            slot.kind = Kind::PositionalOnly;
+        }
+    }
+
+    /// From the parameter at `first` on.
+    pub fn make_keyword_only(&mut self, first: usize) {
+        for slot in self.shape.0.iter_mut().skip(first).filter(|slot| slot.kind == Kind::Either) {
+            slot.kind = Kind::KeywordOnly;
+        }
     }
 
     pub fn push(&mut self, slot: Slot, detail: Detail<'a>) {
@@ -195,12 +199,7 @@ impl<'a> Signature<'a> {
         let by_keyword = self.shape.positional().iter().position(|slot| keywords.contains(&slot.name));
         // What stands after a parameter that is filled by keyword can no longer be passed by position.
         if let Some(first) = by_keyword {
-            self.shape
-                .0
-                .iter_mut()
-                .skip(first)
-                .filter(|slot| slot.kind == Kind::Either)
-                .for_each(|slot| slot.kind = Kind::KeywordOnly);
+            self.make_keyword_only(first);
         }
         self.retain(|index, slot| match slot.kind {
             Kind::Args => by_keyword.is_none(),

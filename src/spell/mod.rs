@@ -9,6 +9,7 @@ use crate::model::{Name, join};
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
 use crate::resolve::item::{Callable, Item, Located, Receiver, Signature, Style};
+use crate::resolve::known::guesses;
 
 const MAX_VALUE_CHARS: usize = 200;
 /// Private aliases are written out this deep, which also ends recursive ones.
@@ -94,7 +95,7 @@ impl<'a> Speller<'a> {
             _ => self.types().constant(value, def).map(|known| known.to_string()).filter(|text| {
                 text.len() <= MAX_VALUE_CHARS
                     && !self.names().is_conditional(def)
-                    && !crate::model::names_a_version(&self.binding(def).name)
+                    && !guesses::names_a_version(&self.binding(def).name)
             }),
         }
     }

@@ -1,29 +1,81 @@
 //! What decorators and descriptors make of a function.
 
-use super::Callables;
-use crate::model::expr::Expr;
-use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{BindingKind, Decorates, Wrapper};
-use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, last_segment};
-use crate::resolve::callables::functions::style_of;
-use crate::resolve::item::*;
-use crate::resolve::names::Time;
 use std::sync::Arc;
 
-/// Decorators are followed through one another this far.
-pub const MAX_DECORATOR_DEPTH: u32 = 6;
+use super::Callables;
+use super::wrappers::wrap;
+use crate::model::Name;
+use crate::model::expr::Expr;
+use crate::model::summary::{BindingKind, Decorates};
+use crate::model::types::{ClassRef, Def};
+use crate::resolve::item::{Callable, Item, Property, Receiver, Style};
+use crate::resolve::known::guesses::{self, marks_deprecated};
+use crate::resolve::known::{self, Effect};
+use crate::resolve::names::{Entity, Time};
 
-/// Whether a decorator's name says that it deprecates the whole of what it decorates.
-pub fn marks_deprecated(name: &str) -> bool {
-    let name = name.to_ascii_lowercase();
-    name.contains("deprecate")
-        && !["arg", "param", "option", "keyword", "positional", "alias"].iter().any(|part| name.contains(part))
+/// Decorators are followed through one another this far.
+const MAX_DECORATOR_DEPTH: u32 = 6;
+
+struct Decorator<'a> {
+    expr: &'a Expr,
+    entity: Entity,
+    name: Name,
 }
 
-fn is_named_like_a_property(name: &str) -> bool {
-    let name = name.to_ascii_lowercase();
-    ["property", "attribute", "_attr", "reify"].iter().any(|part| name.contains(part))
+fn property<'a>(getter: Arc<Callable<'a>>, access: Property<'a>) -> Item<'a> {
+    Item::Property(Arc::new(Property { getter: Some(getter), ..access }))
+}
+
+/// A name counts only for what could be a property at all: a method that needs no arguments.
+fn may_become_a_property(function: &Callable, decorator: &str) -> bool {
+    let is_method = function.def.is_none_or(|def| def.scope != 0);
+    let needs_arguments =
+        function.signature.as_ref().is_some_and(|signature| signature.shape.unfilled(1).next().is_some());
+    is_method && !needs_arguments && guesses::makes_a_property(decorator)
+}
+
+/// What is left of a function under a decorator that zvic cannot look into.
+fn under_unseen<'a>(mut callable: Arc<Callable<'a>>, name: &str, shown: &str, keeps_type: bool) -> Item<'a> {
+    if may_become_a_property(&callable, name) {
+        return property(callable, Property { writable: true, deletable: true, ..Property::default() });
+    }
+    if !keeps_type && !marks_deprecated(name) {
+        Arc::make_mut(&mut callable).unseen.push(shown.into());
+    }
+    Item::Function(callable)
+}
+
+/// Applies a decorator of the standard library or of a known one. `None` if it is neither.
+fn apply_known(function: &mut Callable, package: &str, name: &str) -> Option<Effect> {
+    match (package, name) {
+        ("builtins", "classmethod") => return Some(Effect::ClassMethod),
+        ("builtins" | "enum", "property") | ("types", "DynamicClassAttribute") => return Some(Effect::Property),
+        ("builtins", "staticmethod") => function.receiver = Receiver::Static,
+        ("abc", _) => {
+            function.is_abstract = true;
+            match name {
+                "abstractproperty" => return Some(Effect::Property),
+                "abstractclassmethod" => return Some(Effect::ClassMethod),
+                "abstractstaticmethod" => function.receiver = Receiver::Static,
+                _ => {}
+            }
+        }
+        (_, "final") => function.is_final = true,
+        ("contextlib", "contextmanager") => function.style = Style::ContextManager,
+        ("contextlib", "asynccontextmanager") => function.style = Style::AsyncContextManager,
+        ("functools", "singledispatch" | "singledispatchmethod") => {
+            // What it dispatches on must be given by position.
+            let has_receiver = name == "singledispatchmethod" && function.receiver != Receiver::Static;
+            for signature in function.signatures_mut() {
+                signature.make_positional_only(1 + usize::from(has_receiver));
+            }
+        }
+        ("typing" | "warnings" | "reprlib" | "atexit" | "types", _)
+        | ("functools", "wraps" | "cache" | "lru_cache")
+        | (_, "overload" | "override") => {}
+        _ => return known::find(package, name, |library| library.method_decorators),
+    }
+    Some(Effect::Nothing)
 }
 
 impl<'a> Callables<'a> {
@@ -78,68 +130,50 @@ impl<'a> Callables<'a> {
         let (package, name) = self.names().origin_of(&entity);
         let name = if name.is_empty() { decorator.tail().unwrap_or("?").into() } else { name };
         let Item::Function(mut callable) = item else { return change_getter(item, &name) };
-        let property =
-            |getter, access: Property<'a>| Item::Property(Arc::new(Property { getter: Some(getter), ..access }));
         let function = Arc::make_mut(&mut callable);
         function.deprecated |= marks_deprecated(&name);
-        match (package.as_str(), name.as_str()) {
-            ("builtins", "staticmethod") if function.def.is_some_and(|def| self.binding(def).name == "__new__") => {}
-            ("builtins", "staticmethod") => function.receiver = Receiver::Static,
-            ("builtins", "classmethod") => function.receiver = Receiver::Class,
-            ("builtins" | "enum", "property") | ("types", "DynamicClassAttribute") => {
-                return property(callable, Property::default());
+        // `__new__` is a static method anyway, and is still given the class.
+        if name == "staticmethod" && function.def.is_some_and(|def| self.binding(def).name == "__new__") {
+            return Item::Function(callable);
+        }
+        match apply_known(function, &package, &name) {
+            Some(Effect::Nothing) => {}
+            Some(Effect::ClassMethod) => function.receiver = Receiver::Class,
+            Some(Effect::Property) => return property(callable, Property::default()),
+            None => {
+                return self.decorate_by_reading(callable, Decorator { expr: decorator, entity, name }, site, depth);
             }
-            ("abc", _) => {
-                function.is_abstract = true;
-                match name.as_str() {
-                    "abstractproperty" => return property(callable, Property::default()),
-                    "abstractclassmethod" => function.receiver = Receiver::Class,
-                    "abstractstaticmethod" => function.receiver = Receiver::Static,
-                    _ => {}
-                }
-            }
-            (_, "final") => function.is_final = true,
-            ("contextlib", "contextmanager") => function.style = Style::ContextManager,
-            ("contextlib", "asynccontextmanager") => function.style = Style::AsyncContextManager,
-            ("functools", "singledispatch" | "singledispatchmethod") => {
-                let count = 1 + usize::from(name == "singledispatchmethod" && function.receiver != Receiver::Static);
-                function.signatures_mut().for_each(|signature| signature.make_positional_only(count));
-            }
-            ("pydantic", "field_validator" | "validator" | "root_validator") => function.receiver = Receiver::Class,
-            ("pydantic", "computed_field") => return property(callable, Property::default()),
-            ("typing" | "warnings" | "reprlib" | "atexit" | "types", _)
-            | ("functools", "wraps" | "cache" | "lru_cache")
-            | ("pydantic", "validate_call" | "model_validator" | "field_serializer" | "model_serializer")
-            | (_, "overload" | "override") => {}
-            _ => match self
-                .decorator_function(decorator, site)
-                .or(entity.def())
-                .filter(|_| depth < MAX_DECORATOR_DEPTH)
-                .map(|def| (def, &self.binding(def).kind))
-            {
-                Some((def, BindingKind::Function(own))) => {
-                    // A function that is first given other arguments does not wrap one of those.
-                    let has_arguments = decorator.as_call().is_some_and(|call| !call.arguments.is_empty());
-                    let is_misread = has_arguments
-                        && entity.def() == Some(def)
-                        && matches!(own.body.as_decorator, Decorates::Wraps(_));
-                    let effect = if is_misread { &Decorates::Unknown } else { &own.body.as_decorator };
-                    return self.apply(callable, effect, decorator, def, depth);
-                }
-                Some((def, BindingKind::Class(_))) if let Some(access) = self.descriptor_access(def) => {
-                    return property(
-                        callable,
-                        Property { opaque: !is_named_like_a_property(&name) && self.gives_methods(def), ..access },
-                    );
-                }
-                _ if is_named_like_a_property(&name) => {
-                    return property(callable, Property { writable: true, deletable: true, ..Property::default() });
-                }
-                _ if marks_deprecated(&name) => {}
-                _ => function.unseen.push(name),
-            },
         }
         Item::Function(callable)
+    }
+
+    fn decorate_by_reading(
+        &self,
+        callable: Arc<Callable<'a>>,
+        decorator: Decorator<'a>,
+        site: Def,
+        depth: u32,
+    ) -> Item<'a> {
+        let Decorator { expr, entity, name } = decorator;
+        if depth < MAX_DECORATOR_DEPTH
+            && let Some(def) = self.decorator_function(expr, site).or(entity.def())
+        {
+            if let Some(own) = self.binding(def).function() {
+                // A function that is first given other arguments does not wrap one of those.
+                let has_arguments = expr.as_call().is_some_and(|call| !call.arguments.is_empty());
+                let wraps = matches!(own.body.as_decorator, Decorates::Wraps(_));
+                let is_misread = has_arguments && wraps && entity.def() == Some(def);
+                let effect = if is_misread { &Decorates::Unknown } else { &own.body.as_decorator };
+                return self.apply(callable, effect, expr, def, depth);
+            }
+            if self.binding(def).class().is_some()
+                && let Some(access) = self.descriptor_access(def)
+            {
+                let opaque = !guesses::makes_a_property(&name) && self.gives_methods(def);
+                return property(callable, Property { opaque, ..access });
+            }
+        }
+        under_unseen(callable, &name, &name, false)
     }
 
     /// The project's function that is given what `decorator` decorates, or its options: a plain one, a
@@ -199,32 +233,21 @@ impl<'a> Callables<'a> {
         depth: u32,
     ) -> Item<'a> {
         let name = &self.binding(def).name;
-        let function = Arc::make_mut(&mut callable);
         match effect {
-            Decorates::Factory(inner) => return self.apply(callable, inner, decorator, def, depth),
-            Decorates::Unchanged => {}
-            Decorates::Wraps(wrapper) => wrap(function, wrapper, name, def),
-            Decorates::Applies(inner) => return self.decorate(Item::Function(callable), inner, def, depth + 1),
+            Decorates::Factory(inner) => self.apply(callable, inner, decorator, def, depth),
+            Decorates::Unchanged => Item::Function(callable),
+            Decorates::Wraps(wrapper) => {
+                wrap(Arc::make_mut(&mut callable), wrapper, name, def);
+                Item::Function(callable)
+            }
+            Decorates::Applies(inner) => self.decorate(Item::Function(callable), inner, def, depth + 1),
             &Decorates::Property { writable, deletable } => {
-                return Item::Property(Arc::new(Property {
-                    getter: Some(callable),
-                    writable,
-                    deletable,
-                    ..Property::default()
-                }));
+                property(callable, Property { writable, deletable, ..Property::default() })
             }
-            _ if is_named_like_a_property(name) => {
-                return Item::Property(Arc::new(Property {
-                    getter: Some(callable),
-                    writable: true,
-                    deletable: true,
-                    ..Property::default()
-                }));
+            Decorates::Unknown | Decorates::Makes(_) => {
+                under_unseen(callable, name, decorator.tail().unwrap_or(name), self.keeps_its_type(def))
             }
-            _ if marks_deprecated(name) || self.keeps_its_type(def) => {}
-            _ => function.unseen.push(decorator.tail().unwrap_or(name).into()),
         }
-        Item::Function(callable)
     }
 
     /// A decorator annotated as `(fn: F) -> F`, or as giving a `Callable[[F], F]`.
@@ -252,76 +275,4 @@ fn change_getter<'a>(mut item: Item<'a>, decorator: &str) -> Item<'a> {
         getter.is_final |= decorator == "final";
     }
     item
-}
-
-fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, site: Def) {
-    function.deprecated |= wrapper.deprecated;
-    if wrapper.is_async && wrapper.is_only && function.style == Style::Plain {
-        function.style = style_of(true, wrapper.yields);
-    } else if wrapper.is_async || wrapper.yields {
-        // A decorator with a wrapper for each kind of function keeps the kind.
-        function.style =
-            if function.style == style_of(wrapper.is_async, wrapper.yields) { function.style } else { Style::Unknown };
-    } else if !wrapper.relays && function.style != Style::Plain {
-        function.style = Style::Unknown;
-    }
-    let own = Signature::of(&wrapper.parameters, None, site);
-    match &wrapper.forward {
-        _ if !own.shape.has_variadic() => {
-            function.signature = Some(Signature {
-                returns: function.signature.as_ref().and_then(|inner| inner.returns).filter(|_| wrapper.relays),
-                ..own
-            })
-        }
-        Some(forward) if forward.untouched => {
-            // Parameters that the wrapper only names and passes on are still the function's own.
-            let relayed = own.shape.positional().len().min(forward.leading);
-            for signature in function.signatures_mut() {
-                let supplied: Vec<Name> =
-                    forward.keywords.iter().filter(|name| own.shape.find(name).is_none()).cloned().collect();
-                signature
-                    .retain(|index, slot| !(slot.kind.is_positional() && (relayed..forward.leading).contains(&index)));
-                signature.supply(0, &supplied);
-                keep_reachable(signature, &own, relayed);
-                let added = own.shape.named().filter(|(index, slot)| {
-                    (*index >= relayed || !slot.kind.is_positional()) && signature.shape.find(&slot.name).is_none()
-                });
-                let added: Vec<_> = added.map(|(index, slot)| (index, slot.clone())).collect();
-                for (index, slot) in added {
-                    if slot.kind.is_positional() {
-                        let at = index.min(signature.shape.positional().len());
-                        signature.make_positional_only(if slot.kind == Kind::PositionalOnly { at } else { 0 });
-                        signature.shape.0.insert(at, slot);
-                        signature.details.insert(at, own.details[index]);
-                    } else {
-                        signature.push(slot, own.details[index]);
-                    }
-                }
-            }
-        }
-        _ if marks_deprecated(name) => {}
-        forward => {
-            // The wrapper supplies the keywords that it sets.
-            let slots = function.signatures_mut().flat_map(|signature| &mut signature.shape.0);
-            let is_stored =
-                |slot: &&mut Slot| forward.as_ref().is_some_and(|forward| forward.stored.contains(&slot.name));
-            slots.filter(is_stored).for_each(|slot| slot.required = false);
-            function.unseen.push(last_segment(name).into())
-        }
-    }
-}
-
-/// A wrapper without `**kwargs` passes no keywords on, and one without `*args` no further positions.
-fn keep_reachable(signature: &mut Signature, wrapper: &Signature, relayed: usize) {
-    let is_named = |slot: &Slot| wrapper.shape.find(&slot.name).is_some();
-    if !wrapper.shape.has(Kind::Kwargs) {
-        signature.retain(|_, slot| slot.kind <= Kind::Args || is_named(slot));
-        if signature.shape.positional().len() > relayed {
-            signature.make_positional_only(usize::MAX);
-        }
-    } else if !wrapper.shape.has(Kind::Args) {
-        signature.retain(|_, slot| slot.kind != Kind::Args);
-        let rest = signature.shape.0.iter_mut().skip(relayed);
-        rest.filter(|slot| slot.kind == Kind::Either).for_each(|slot| slot.kind = Kind::KeywordOnly);
-    }
 }

@@ -5,6 +5,7 @@ use crate::model::signature::{Kind, Slot};
 use crate::model::summary::{Callee, Forward, Returned};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::item::*;
+use crate::resolve::known::guesses;
 use crate::resolve::names::{Entity, Time};
 use std::sync::Arc;
 
@@ -52,15 +53,9 @@ impl<'a> Callables<'a> {
 
     /// Whether a call goes to a function of the standard library that gives no awaitable or iterator.
     pub fn calls_plain_standard_function(&self, callee: &Callee, caller: Def) -> bool {
-        let is_plain = |dotted: &str| {
-            crate::resolve::known::stdlib::contains(dotted)
-                && !["asyncio.", "itertools.", "contextlib.", "heapq.", "builtins."]
-                    .iter()
-                    .any(|module| dotted.starts_with(module))
-                && !dotted.contains("iter")
-                && !dotted.contains("walk")
-        };
-        matches!(callee, Callee::Path(path) if matches!(self.names().entity(path, caller, Time::Call), Entity::External(dotted) if is_plain(&dotted)))
+        let Callee::Path(path) = callee else { return false };
+        let entity = self.names().entity(path, caller, Time::Call);
+        matches!(entity, Entity::External(dotted) if guesses::gives_a_plain_value(&dotted))
     }
 
     /// What a call in the body of `caller` runs.

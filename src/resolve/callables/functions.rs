@@ -254,7 +254,7 @@ fn is_overload(function: &Function) -> bool {
         .any(|decorator| decorator.tail().is_some_and(|name| name.trim_start_matches('_') == "overload"))
 }
 
-pub(in crate::resolve) fn style_of(is_async: bool, yields: bool) -> Style {
+pub(super) fn style_of(is_async: bool, yields: bool) -> Style {
     match (is_async, yields) {
         (false, false) => Style::Plain,
         (true, false) => Style::Coroutine,

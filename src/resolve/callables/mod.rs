@@ -1,8 +1,9 @@
 //! Definitions as users see them: functions, what decorators make of them, and where they forward to.
 
-pub mod decorators;
+mod decorators;
 mod forwarding;
-pub mod functions;
+mod functions;
+mod wrappers;
 
 use super::Api;
 use super::item::Item;

@@ -4,7 +4,6 @@ use super::Classes;
 use crate::model::is_special;
 use crate::model::summary::{ANY_MEMBER, SetBy};
 use crate::model::types::ClassRef;
-use crate::resolve::classes::Family;
 use crate::resolve::classes::members::Presence;
 use crate::resolve::names::Time;
 
@@ -53,7 +52,7 @@ impl Classes<'_> {
         set.is_some_and(|set| matches!(set.presence, Presence::Instance(by) if by >= SetBy::ConstructorAtTimes))
     }
 
-    /// Whether `__getattr__` is seen to serve `name`, or a pydantic model has it anyway.
+    /// Whether `__getattr__` is seen to serve `name`, or a model has it from its library's base.
     pub fn class_serves(&self, class: &ClassRef, name: &str) -> bool {
         let getattr = self.member(class, "__getattr__").and_then(|member| member.item.function()?.def);
         let served = getattr
@@ -64,36 +63,10 @@ impl Classes<'_> {
                         self.types().strings(table, def, Time::Call).entries.iter().any(|(key, _)| key == name)
                     })
             });
-        let is_model_method = matches!(
-            name,
-            "dict"
-                | "json"
-                | "copy"
-                | "schema"
-                | "schema_json"
-                | "parse_obj"
-                | "construct"
-                | "validate"
-                | "__iter__"
-                | "__getattr__"
-        ) || [
-            "model_dump",
-            "model_validate",
-            "model_copy",
-            "model_construct",
-            "model_json_schema",
-            "model_post_init",
-            "model_rebuild",
-            "__get_pydantic",
-            "__pydantic",
-        ]
-        .iter()
-        .any(|prefix| name.starts_with(prefix));
-        served
-            || (is_model_method
-                && self
-                    .info(class)
-                    .ancestors()
-                    .any(|ancestor| ancestor.is_unseen() && self.info(ancestor).family == Family::Model))
+        let is_from_base = |ancestor: &ClassRef| {
+            ancestor.is_unseen() && self.info(ancestor).model_style.is_some_and(|style| style.base_has(name))
+        };
+        let info = self.info(class);
+        served || (info.model_style.is_some() && info.ancestors().any(is_from_base))
     }
 }

@@ -17,12 +17,7 @@ impl Classes<'_> {
                 .filter(|(_, member)| member.item.is_abstract())
                 .map(|(name, _)| name.clone())
                 .collect();
-            let parents: Vec<&ClassRef> = if class.def().is_some() {
-                info.bases.iter().map(|(base, _)| base).collect()
-            } else {
-                info.ancestors().collect()
-            };
-            for inherited in parents.into_iter().map(|parent| self.abstract_names(parent)) {
+            for inherited in info.parents().into_iter().map(|parent| self.abstract_names(parent)) {
                 let is_open = |name: &&Name| {
                     self.member(class, name)
                         .is_some_and(|member| member.item.is_abstract() && !self.may_be_hidden(class, &member.owner))

@@ -1,32 +1,23 @@
-//! Fields, and the constructors that dataclasses, attrs, pydantic and named tuples make of them.
+//! The fields of a record, and the constructor that they make.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Classes;
+use super::records::{Recipe, flag};
 use crate::model::Name;
-use crate::model::expr::{Call, Expr, keyword};
+use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Slot};
 use crate::model::summary::Variable;
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::item::{Detail, Located, Signature};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RecordStyle {
-    Dataclass,
-    /// `attrs.define`
-    Attrs,
-    /// `attr.s`, which takes only `attr.ib()` for a field.
-    ClassicAttrs,
-    Model,
-    NamedTuple,
-    TypedDict,
-}
+use crate::resolve::known;
+use crate::resolve::known::records::{RecordStyle, Shape, Switch, Underscore};
 
 /// A class whose body lists fields.
 pub struct Record<'a> {
-    pub style: RecordStyle,
+    pub style: &'static RecordStyle,
     /// Inherited ones first.
     pub fields: Vec<Field<'a>>,
     pub makes_init: bool,
@@ -51,10 +42,6 @@ pub struct Field<'a> {
     pub detail: Detail<'a>,
 }
 
-fn flag(options: &[(Name, Expr)], name: &str) -> Option<bool> {
-    keyword(options, name).and_then(|value| if let Expr::Bool(value) = value { Some(*value) } else { None })
-}
-
 /// Whether an annotation is, or wraps its type in, `qualifier[...]`.
 pub fn is_qualified(annotation: &Expr, qualifier: &str) -> bool {
     match annotation {
@@ -70,16 +57,27 @@ pub fn is_qualified(annotation: &Expr, qualifier: &str) -> bool {
 impl<'a> Record<'a> {
     pub fn constructor(&self) -> Signature<'a> {
         let mut signature = Signature::default();
-        for field in &self.fields {
-            let kind = if field.keyword_only { Kind::KeywordOnly } else { Kind::Either };
-            field.parameter.iter().for_each(|name| {
-                signature.push(Slot { name: name.clone(), kind, required: field.required }, field.detail)
-            });
+        // In the order of their kinds, so that each goes on the end.
+        for kind in [Kind::Either, Kind::KeywordOnly] {
+            for field in self.fields.iter().filter(|field| field.keyword_only == (kind == Kind::KeywordOnly)) {
+                if let Some(name) = &field.parameter {
+                    signature.push(Slot { name: name.clone(), kind, required: field.required }, field.detail);
+                }
+            }
         }
         if self.takes_extra {
             signature.push(Slot { name: "extra".into(), kind: Kind::Kwargs, required: false }, Detail::default());
         }
         signature
+    }
+
+    fn has(&self, switch: Switch) -> bool {
+        match switch {
+            Switch::Frozen => self.frozen,
+            Switch::Eq => self.makes_eq,
+            Switch::Order => self.makes_order,
+            _ => self.style.on.contains(&switch),
+        }
     }
 }
 
@@ -98,130 +96,102 @@ impl<'a> Classes<'a> {
     }
 
     fn read_record(&self, def: Def) -> Option<Record<'a>> {
-        let (style, options) = self.record_options(def)?;
-        let info = self.info(&ClassRef::Project(def));
+        let recipe = self.recipe(def)?;
+        let style = recipe.style;
         // The nearest record along each base already holds the fields of those before it.
         let nearest = |base: &ClassRef| {
             self.record(base).or_else(|| self.info(base).ancestors().find_map(|ancestor| self.record(ancestor)))
         };
-        let inherited: Vec<_> = info.bases.iter().rev().filter_map(|(base, _)| nearest(base)).collect();
-        let is_attrs = matches!(style, RecordStyle::Attrs | RecordStyle::ClassicAttrs);
-        let mut fields: Vec<Option<Field>> = Vec::new();
-        let mut positions = FxHashMap::default();
-        for field in inherited
-            .iter()
-            .flat_map(|record| record.fields.iter().cloned())
-            .chain(self.own_fields(def, style, &options))
-        {
-            // attrs moves a redefined field to the end; the others keep its place.
-            let position = *positions
-                .entry(field.name.clone())
-                .and_modify(|position: &mut usize| {
-                    if is_attrs {
-                        fields[*position] = None;
-                        *position = fields.len()
-                    }
-                })
-                .or_insert(fields.len());
-            fields.resize(fields.len().max(position + 1), None);
-            fields[position] = Some(field);
-        }
-        let frozen = style == RecordStyle::NamedTuple
-            || flag(&options, "frozen")
-                .or(flag(&options, "allow_mutation").map(|allowed| !allowed))
-                .unwrap_or_else(|| inherited.iter().any(|record| record.frozen));
-        let is_generic = style == RecordStyle::Dataclass || is_attrs || style == RecordStyle::Model;
-        let makes_eq = is_generic && flag(&options, "eq").or(flag(&options, "cmp")).unwrap_or(true);
+        let info = self.info(&ClassRef::Project(def));
+        let bases: Vec<_> = info.bases.iter().rev().filter_map(|(base, _)| nearest(base)).collect();
+        let inherited = bases.iter().flat_map(|record| record.fields.iter().cloned());
+        let fields = without_redefined(inherited.chain(self.own_fields(def, &recipe)), style);
+
+        let is_on = |switch| {
+            let is_inherited = style.inherited.contains(&switch) && !bases.is_empty();
+            let by_default =
+                if is_inherited { bases.iter().any(|base| base.has(switch)) } else { style.on.contains(&switch) };
+            recipe.given(switch).unwrap_or(by_default)
+        };
+        let (frozen, makes_eq) = (is_on(Switch::Frozen), is_on(Switch::Eq));
         Some(Record {
             style,
-            fields: fields.into_iter().flatten().collect(),
-            makes_init: flag(&options, "init").unwrap_or(true),
+            fields,
+            makes_init: is_on(Switch::Init),
             frozen,
             makes_eq,
-            takes_extra: keyword(&options, "extra").map_or_else(
-                || inherited.iter().any(|record| record.takes_extra),
-                |extra| extra.as_str().or(extra.tail()) == Some("allow"),
-            ),
-            makes_order: flag(&options, "order").unwrap_or(style == RecordStyle::ClassicAttrs && makes_eq),
-            makes_hash: is_generic
-                && flag(&options, "unsafe_hash").or(flag(&options, "hash")).unwrap_or(makes_eq && frozen),
+            makes_order: recipe.given(Switch::Order).unwrap_or(makes_eq && is_on(Switch::Order)),
+            makes_hash: recipe.given(Switch::Hash).unwrap_or(makes_eq && frozen),
+            takes_extra: recipe.takes_extra().unwrap_or_else(|| bases.iter().any(|base| base.takes_extra)),
         })
     }
 
-    fn own_fields(&self, class: Def, style: RecordStyle, options: &[(Name, Expr)]) -> Vec<Field<'a>> {
-        let mut keyword_only =
-            matches!(style, RecordStyle::Model | RecordStyle::TypedDict) || flag(options, "kw_only") == Some(true);
-        let by_annotation = style != RecordStyle::ClassicAttrs || flag(options, "auto_attribs") == Some(true);
-        let is_settings = style == RecordStyle::Model
-            && self
-                .info(&ClassRef::Project(class))
-                .ancestors()
-                .any(|ancestor| self.class_name(ancestor) == "BaseSettings");
-        let (defaulted, mut fields) = (self.defaulted_by_methods(class), Vec::new());
+    fn own_fields(&self, class: Def, recipe: &Recipe) -> Vec<Field<'a>> {
+        let are_all_optional = recipe.style.optional_under.is_some_and(|base| {
+            self.info(&ClassRef::Project(class)).ancestors().any(|ancestor| self.class_name(ancestor) == base)
+        });
+        let defaulted = self.defaulted_by_methods(class);
+        let mut keyword_only = recipe.is_on(Switch::KeywordOnly);
+        let mut fields = Vec::new();
         for (def, variable) in self.body_variables(class) {
-            let name = &self.binding(def).name;
-            let qualified =
-                |qualifier| variable.annotation.as_ref().is_some_and(|annotation| is_qualified(annotation, qualifier));
-            let specifier = variable.value.as_ref().and_then(Expr::as_call).filter(|call| self.is_specifier(call, def));
-            keyword_only |= qualified("KW_ONLY");
-            let is_listed = (by_annotation && variable.annotation.is_some())
-                || (specifier.is_some() && style != RecordStyle::Dataclass);
-            if !is_listed
-                || qualified("ClassVar")
-                || qualified("KW_ONLY")
-                || (style == RecordStyle::Model && (name.starts_with('_') || name == "model_config"))
-            {
-                continue;
+            // `_: KW_ONLY` is no field, and changes those after it.
+            if has_qualifier(variable, "KW_ONLY") {
+                keyword_only = true;
+            } else if let Some(mut field) = self.field(def, variable, recipe, keyword_only) {
+                field.required &= !are_all_optional && !defaulted.contains(&field.name.as_str());
+                fields.push(field);
             }
-            let parameter = if matches!(style, RecordStyle::Attrs | RecordStyle::ClassicAttrs) {
-                name.trim_start_matches('_')
-            } else {
-                name
-            };
-            let detail = Detail {
-                annotation: variable.annotation.as_ref().map(Located::at(def)),
-                default: variable.value.as_ref().filter(|_| specifier.is_none()).map(Located::at(def)),
-            };
-            let mut field = Field {
-                name: name.clone(),
-                def,
-                parameter: Some(parameter.into()),
-                required: detail.default.is_none(),
-                keyword_only,
-                stored: !qualified("InitVar"),
-                detail,
-            };
-            let metadata =
-                variable
-                    .annotation
-                    .iter()
-                    .filter_map(|annotation| {
-                        if let Expr::Subscript(_, index) = annotation { Some(index.as_arguments()) } else { None }
-                    })
-                    .flatten();
-            for call in metadata.filter_map(Expr::as_call).filter(|call| self.is_specifier(call, def)).chain(specifier)
-            {
-                specify(
-                    &mut field,
-                    call,
-                    flag(options, "populate_by_name").or(flag(options, "validate_by_name")) == Some(true),
-                );
-            }
-            field.required &= !is_settings && !defaulted.contains(&name.as_str());
-            if style == RecordStyle::TypedDict {
-                field.required =
-                    qualified("Required") || (!qualified("NotRequired") && flag(options, "total") != Some(false));
-            }
-            fields.push(field);
         }
         fields
     }
 
-    fn is_specifier(&self, call: &Call, site: Def) -> bool {
-        matches!(self.names().origin(&call.callee, site).1.as_str(), "field" | "Field" | "ib" | "attrib" | "attr")
+    /// `None` if the variable is no field.
+    fn field(&self, def: Def, variable: &'a Variable, recipe: &Recipe, keyword_only: bool) -> Option<Field<'a>> {
+        let (name, style) = (&self.binding(def).name, recipe.style);
+        let specifier = variable.value.as_ref().and_then(Expr::as_call).filter(|call| self.is_specifier(call, def));
+        let is_annotated = variable.annotation.is_some() && recipe.is_on(Switch::ByAnnotation);
+        let is_listed = is_annotated || (specifier.is_some() && style.lists_specified);
+        let is_private = style.underscore == Underscore::NoField && name.starts_with('_');
+        let holds_options = style.options_in_body.is_some_and(|[variable, _]| name == variable);
+        if !is_listed || is_private || holds_options || has_qualifier(variable, "ClassVar") {
+            return None;
+        }
+        let parameter = if style.underscore == Underscore::Stripped { name.trim_start_matches('_') } else { name };
+        let default = if specifier.is_some() { None } else { variable.value.as_ref() };
+        let mut field = Field {
+            name: name.clone(),
+            def,
+            parameter: Some(parameter.into()),
+            required: default.is_none(),
+            keyword_only,
+            stored: !has_qualifier(variable, "InitVar"),
+            detail: Detail {
+                annotation: variable.annotation.as_ref().map(Located::at(def)),
+                default: default.map(Located::at(def)),
+            },
+        };
+        // A specifier may also stand in the annotation, as in `Annotated[int, Field(default=1)]`.
+        let metadata = match &variable.annotation {
+            Some(Expr::Subscript(_, index)) => index.as_arguments(),
+            _ => &[],
+        };
+        let in_annotation = metadata.iter().filter_map(Expr::as_call).filter(|call| self.is_specifier(call, def));
+        for call in in_annotation.chain(specifier) {
+            specify(&mut field, call, recipe);
+        }
+        if style.shape == Shape::Dictionary {
+            let by_default = recipe.is_on(Switch::Total) && !has_qualifier(variable, "NotRequired");
+            field.required = by_default || has_qualifier(variable, "Required");
+        }
+        Some(field)
     }
 
-    /// The fields that attrs takes a default for from a method decorated `@name.default`.
+    fn is_specifier(&self, call: &Call, site: Def) -> bool {
+        let (_, name) = self.names().origin(&call.callee, site);
+        known::all(|library| library.field_specifiers).any(|specifier| name == specifier)
+    }
+
+    /// The fields that take their default from a method decorated `@name.default`.
     fn defaulted_by_methods(&self, class: Def) -> Vec<&'a str> {
         let bindings = self
             .binding(class)
@@ -238,17 +208,42 @@ impl<'a> Classes<'a> {
     }
 }
 
-/// Applies `field(...)`, `attr.ib(...)` or `Field(...)`.
-fn specify<'a>(field: &mut Field<'a>, call: &'a Call, keeps_name: bool) {
-    let default = call
-        .argument(0, "default")
-        .filter(|default| **default != Expr::Ellipsis && !matches!(default.tail(), Some("NOTHING" | "MISSING")));
+fn has_qualifier(variable: &Variable, qualifier: &str) -> bool {
+    variable.annotation.as_ref().is_some_and(|annotation| is_qualified(annotation, qualifier))
+}
+
+/// Of the fields with one name, the last counts.
+fn without_redefined<'a>(all: impl Iterator<Item = Field<'a>>, style: &RecordStyle) -> Vec<Field<'a>> {
+    let mut fields: Vec<Option<Field>> = Vec::new();
+    let mut positions: FxHashMap<Name, usize> = FxHashMap::default();
+    for field in all {
+        match positions.get(&field.name) {
+            Some(&position) if !style.moves_redefined => fields[position] = Some(field),
+            _ => {
+                if let Some(earlier) = positions.insert(field.name.clone(), fields.len()) {
+                    fields[earlier] = None;
+                }
+                fields.push(Some(field));
+            }
+        }
+    }
+    fields.into_iter().flatten().collect()
+}
+
+/// Applies `field(...)` or the like.
+fn specify<'a>(field: &mut Field<'a>, call: &'a Call, recipe: &Recipe) {
+    let is_real = |default: &&Expr| {
+        let is_sentinel = known::all(|library| library.no_defaults).any(|name| default.tail() == Some(name));
+        **default != Expr::Ellipsis && !is_sentinel
+    };
+    let default = call.argument(0, "default").filter(is_real);
     field.detail.default = default.map(Located::at(field.def)).or(field.detail.default);
     field.detail.annotation = field.detail.annotation.or(call.keyword("type").map(Located::at(field.def)));
     field.required &= default.or(call.keyword("default_factory")).or(call.keyword("factory")).is_none();
     field.keyword_only = flag(&call.keywords, "kw_only").unwrap_or(field.keyword_only);
-    if let Some(alias) =
-        call.keyword("validation_alias").or(call.keyword("alias")).and_then(Expr::as_str).filter(|_| !keeps_name)
+    let alias = known::all(|library| library.alias_keywords).chain(["alias"]).find_map(|name| call.keyword(name));
+    if !recipe.is_on(Switch::KeepsNames)
+        && let Some(alias) = alias.and_then(Expr::as_str)
     {
         field.parameter = Some(alias.into());
     }

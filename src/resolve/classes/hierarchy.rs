@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use super::Classes;
+use super::linearize::linearize;
 use crate::model::expr::{Expr, keyword};
 use crate::model::summary::Class;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::{Name, last_segment};
-use crate::resolve::callables::decorators::marks_deprecated;
-use crate::resolve::known::stdlib;
+use crate::resolve::known::guesses::{self, marks_deprecated};
+use crate::resolve::known::records::RecordStyle;
+use crate::resolve::known::{self, generics, stdlib};
 use crate::resolve::names::{Entity, Time};
+use crate::store::revision::module_of;
 
 /// The kinds of class whose bodies mean something of their own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +20,7 @@ pub enum Family {
     #[default]
     Plain,
     Protocol,
-    /// A pydantic model.
+    /// A record by descent from a library's base.
     Model,
     NamedTuple,
     TypedDict,
@@ -37,7 +40,12 @@ pub struct ClassInfo {
     /// The length of its longest chain of bases.
     pub depth: usize,
     pub parameters: Vec<Arc<TypeVariable>>,
+    /// At least how many names its bases bind, which bounds the work of listing what it inherits.
+    pub inherited_names: usize,
+    own_names: usize,
     pub family: Family,
+    /// For a model, how its base makes records.
+    pub model_style: Option<&'static RecordStyle>,
     /// An ancestor that zvic cannot look into.
     pub unseen_base: Option<ClassRef>,
     /// A decorator or metaclass that may add members.
@@ -59,16 +67,42 @@ impl ClassInfo {
     fn take_generics_from(&mut self, stub: &Self) {
         self.parameters = stub.parameters.clone();
         for (base, arguments) in &mut self.bases {
-            stub.bases
-                .iter()
-                .filter(|(declared, _)| declared == base)
-                .for_each(|(_, declared)| *arguments = declared.clone());
+            if let Some((_, declared)) = stub.bases.iter().rfind(|(declared, _)| declared == base) {
+                *arguments = declared.clone();
+            }
         }
+    }
+
+    /// Of two bases that have something, the first counts.
+    fn inherit(&mut self, base: &Self) {
+        // A subclass of a protocol is no protocol unless it says so.
+        if base.family != Family::Protocol {
+            self.family = self.family.max(base.family);
+        }
+        self.model_style = self.model_style.or(base.model_style);
+        self.transform = self.transform.or(base.transform);
+        self.unseen_base = self.unseen_base.take().or_else(|| base.unseen_base.clone());
+        self.unseen_maker = self.unseen_maker.take().or_else(|| base.unseen_maker.clone());
+        self.metaclass = self.metaclass.take().or_else(|| base.metaclass.clone());
+        self.enforces_abstract |= base.enforces_abstract;
+        self.is_exception |= base.is_exception;
+        self.is_checkable |= base.is_checkable;
+        self.depth = self.depth.max(base.depth + 1);
+        self.inherited_names = self.inherited_names.max(base.inherited_names + base.own_names);
     }
 
     /// In method resolution order, without the class itself.
     pub fn ancestors(&self) -> impl Iterator<Item = &ClassRef> {
         std::iter::successors(self.ancestors.as_deref(), |link| link.rest.as_deref()).map(|link| &link.class)
+    }
+
+    /// The classes that between them hold all that it inherits. A standard class has no bases on record.
+    pub fn parents(&self) -> Vec<&ClassRef> {
+        if self.bases.is_empty() {
+            self.ancestors().collect()
+        } else {
+            self.bases.iter().map(|(base, _)| base).collect()
+        }
     }
 
     pub fn derives_from(&self, ancestor: &ClassRef) -> bool {
@@ -80,9 +114,8 @@ fn lineage(classes: Vec<ClassRef>) -> Option<Arc<Lineage>> {
     classes.into_iter().rev().fold(None, |rest, class| Some(Arc::new(Lineage { class, rest })))
 }
 
-fn is_model_base(dotted: &str) -> bool {
-    matches!(dotted.split('.').next(), Some("pydantic" | "pydantic_settings" | "sqlmodel"))
-        && matches!(last_segment(dotted), "BaseModel" | "BaseSettings" | "GenericModel" | "SQLModel")
+fn model_style(dotted: &str) -> Option<&'static RecordStyle> {
+    known::find(dotted.split('.').next()?, last_segment(dotted), |library| library.record_bases)
 }
 
 impl Classes<'_> {
@@ -93,9 +126,10 @@ impl Classes<'_> {
                     self.binding(*def).class().map(|node| self.project_class(node, *def)).unwrap_or_default()
                 }
                 ClassRef::Standard(name) => standard_class(name),
-                ClassRef::Foreign(name) if is_model_base(name) => ClassInfo {
+                ClassRef::Foreign(name) if let Some(style) = model_style(name) => ClassInfo {
                     family: Family::Model,
-                    enforces_abstract: true,
+                    model_style: Some(style),
+                    enforces_abstract: style.enforces_abstract,
                     ancestors: lineage(vec![ClassRef::OBJECT]),
                     ..ClassInfo::default()
                 },
@@ -116,6 +150,7 @@ impl Classes<'_> {
                 .iter()
                 .map(|parameter| self.types().declared_variable(parameter, def))
                 .collect(),
+            own_names: 1 + self.summary_of(def).scopes[node.scope as usize].names.len(),
             ..ClassInfo::default()
         };
         let mut mentioned = Vec::new();
@@ -133,16 +168,8 @@ impl Classes<'_> {
         }
         let bases: Vec<_> = info.bases.iter().map(|(base, _)| (base.clone(), self.info(base))).collect();
         for (class, base) in &bases {
-            info.transform =
-                info.transform.or(base.transform).or(class.def().filter(|&def| self.transform_options(def).is_some()));
-            info.family = info.family.max(if base.family == Family::Protocol { Family::Plain } else { base.family });
-            info.unseen_base = info.unseen_base.take().or_else(|| base.unseen_base.clone());
-            info.unseen_maker = info.unseen_maker.take().or_else(|| base.unseen_maker.clone());
-            info.metaclass = info.metaclass.take().or_else(|| base.metaclass.clone());
-            info.enforces_abstract |= base.enforces_abstract;
-            info.is_exception |= base.is_exception;
-            info.is_checkable |= base.is_checkable;
-            info.depth = info.depth.max(base.depth + 1);
+            info.inherit(base);
+            info.transform = info.transform.or(class.def().filter(|&def| self.transform_options(def).is_some()));
         }
         info.ancestors = match &bases[..] {
             [(base, single)] => Some(Arc::new(Lineage { class: base.clone(), rest: single.ancestors.clone() })),
@@ -157,18 +184,20 @@ impl Classes<'_> {
             Expr::Subscript(head, index) => {
                 (head, index.as_arguments().iter().map(|argument| self.types().lower_type(argument, def)).collect())
             }
-            // `six.with_metaclass(Meta, Base)`
-            Expr::Call(call) if call.callee.tail() == Some("with_metaclass") => {
-                return call.arguments.iter().skip(1).for_each(|base| self.add_base(info, base, def, mentioned));
+            Expr::Call(call) if call.callee.tail().is_some_and(guesses::only_adds_a_metaclass) => {
+                for base in call.arguments.iter().skip(1) {
+                    self.add_base(info, base, def, mentioned);
+                }
+                return;
             }
             plain => (plain, Arc::new([])),
         };
         let entity = self.real_base(head, def).unwrap_or_else(|| self.names().entity(head, def, Time::Now));
         let special = if let Entity::External(dotted) = &entity { dotted.strip_prefix("typing.") } else { None };
         let is_declaration = matches!(special, Some("Generic" | "Protocol"));
-        arguments.iter().for_each(|argument| {
-            argument.collect_variables(if is_declaration { &mut info.parameters } else { mentioned })
-        });
+        for argument in arguments.iter() {
+            argument.collect_variables(if is_declaration { &mut info.parameters } else { mentioned });
+        }
         match special {
             Some("Generic") => {}
             Some("Protocol") => (info.family, info.enforces_abstract) = (Family::Protocol, true),
@@ -211,8 +240,10 @@ impl Classes<'_> {
     }
 
     fn read_makers(&self, info: &mut ClassInfo, node: &Class, def: Def) {
-        if is_model_base(&self.qualified_name(def)) {
-            info.family = Family::Model;
+        // The project may be the library itself.
+        let package = self.module(module_of(def.file)).name.split('.').next().unwrap_or_default();
+        if let Some(style) = known::find(package, &self.binding(def).name, |library| library.record_bases) {
+            (info.family, info.model_style) = (Family::Model, Some(style));
         }
         if let Some(metaclass) = keyword(&node.keywords, "metaclass") {
             let class = self
@@ -229,12 +260,14 @@ impl Classes<'_> {
             info.transform = class.def().filter(|&def| self.transform_options(def).is_some()).or(info.transform);
             info.metaclass = Some(class);
         }
-        let twin = self.names().stub_twin(def).and_then(|twin| Some((self.binding(twin).class()?, twin)));
-        for (decorator, site) in [Some((node, def)), twin]
-            .into_iter()
-            .flatten()
-            .flat_map(|(node, site)| node.decorators.iter().map(move |decorator| (decorator, site)))
-        {
+        self.read_decorators(info, def);
+        if let Some(twin) = self.names().stub_twin(def) {
+            self.read_decorators(info, twin);
+        }
+    }
+
+    fn read_decorators(&self, info: &mut ClassInfo, site: Def) {
+        for decorator in self.binding(site).class().into_iter().flat_map(|class| &class.decorators) {
             let entity = self.names().entity(decorator.callee(), site, Time::Now);
             let (package, name) = self.names().origin_of(&entity);
             info.is_final |= name == "final";
@@ -246,7 +279,7 @@ impl Classes<'_> {
                     Some(function) => !function.body.sets_any_attribute && function.body.as_decorator.is_known(),
                     None => stdlib::contains(&package),
                 };
-            if !is_seen && !marks_deprecated(&name) && self.record_style(decorator, site).is_none() {
+            if !is_seen && !marks_deprecated(&name) && !self.makes_records(decorator, site) {
                 info.unseen_maker = decorator.tail().map(Name::from);
             }
         }
@@ -261,7 +294,7 @@ impl Classes<'_> {
         let (mut class, mut arguments): (ClassRef, Arc<[Type]>) = (class.clone(), arguments.into());
         while class != *ancestor {
             if let (ClassRef::Standard(from), ClassRef::Standard(to)) = (&class, ancestor) {
-                return standard_arguments(from, &arguments, to);
+                return generics::arguments_for(from, &arguments, to);
             }
             let info = self.info(&class);
             let leads_there = |base: &ClassRef| self.is_subclass(base, ancestor) || self.is_registered(base, ancestor);
@@ -327,53 +360,5 @@ fn standard_class(name: &'static str) -> ClassInfo {
                 .any(|prefix| name.starts_with(prefix)),
         ancestors: lineage(ancestors),
         ..ClassInfo::default()
-    }
-}
-
-/// C3 linearization. Where Python would refuse the bases, the first candidate is taken.
-fn linearize(bases: &[(ClassRef, Arc<ClassInfo>)]) -> Vec<ClassRef> {
-    let mut lists: Vec<Vec<&ClassRef>> =
-        bases.iter().map(|(base, info)| std::iter::once(base).chain(info.ancestors()).collect()).collect();
-    lists.push(bases.iter().map(|(base, _)| base).collect());
-    let mut in_tails = rustc_hash::FxHashMap::<&ClassRef, usize>::default();
-    for list in &mut lists {
-        list.iter().skip(1).for_each(|class| *in_tails.entry(class).or_default() += 1);
-        list.reverse();
-    }
-    let mut order = Vec::new();
-    let mut placed = rustc_hash::FxHashSet::default();
-    loop {
-        let mut heads = lists.iter().filter_map(|list| list.last().copied());
-        let Some(next) =
-            heads.clone().find(|head| in_tails.get(head).is_none_or(|count| *count == 0)).or_else(|| heads.next())
-        else {
-            return order;
-        };
-        order.extend(placed.insert(next).then(|| next.clone()));
-        for list in lists.iter_mut().filter(|list| list.last() == Some(&next)) {
-            list.pop();
-            list.last().into_iter().for_each(|head| *in_tails.entry(head).or_insert(1) -= 1);
-        }
-    }
-}
-
-/// CPython does not record how the arguments of one generic class map to another's.
-fn standard_arguments(class: &str, arguments: &[Type], ancestor: &str) -> Arc<[Type]> {
-    let is_mapping = |name: &str| {
-        name.ends_with("Mapping")
-            || stdlib::satisfies(name, "collections.abc.Mapping")
-            || stdlib::ancestors(name).any(|base| base.ends_with("Mapping"))
-    };
-    let named = |name| Type::standard(name, []);
-    match (last_segment(class), arguments) {
-        _ if class.starts_with("pathlib.") => Arc::new([named("builtins.str")]),
-        ("str", _) => Arc::new([named("builtins.str")]),
-        ("bytes" | "bytearray" | "range" | "memoryview", _) => Arc::new([named("builtins.int")]),
-        ("Counter", [key]) if is_mapping(ancestor) => Arc::new([key.clone(), named("builtins.int")]),
-        ("ItemsView", [_, _]) => Arc::new([Type::Tuple(arguments.into())]),
-        ("Coroutine", [.., result]) => Arc::new([result.clone()]),
-        ("Generator" | "AsyncGenerator", [item, ..]) => Arc::new([item.clone()]),
-        (_, [key, _]) if is_mapping(class) && !is_mapping(ancestor) => Arc::new([key.clone()]),
-        _ => arguments.into(),
     }
 }

@@ -1,19 +1,15 @@
-//! The members of a class: written, assigned on instances, generated and inherited.
+//! What looking a name up on an instance finds, through all its classes.
 
-use crate::store::revision::is_stub;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Classes;
-use crate::model::expr::Expr;
-use crate::model::summary::{Class, SetBy};
+use crate::model::summary::SetBy;
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special};
-use crate::resolve::classes::fields::{Record, RecordStyle};
-use crate::resolve::item::*;
-use crate::resolve::known::stdlib;
-use crate::resolve::names::Time;
+use crate::resolve::item::{Callable, Item, Signature, Style, Value};
+use crate::resolve::known;
 use crate::store::lock;
 
 pub type Members<'a> = FxHashMap<Name, Arc<Member<'a>>>;
@@ -59,31 +55,10 @@ impl Member<'_> {
 
 /// Special methods that only the interpreter or a library calls, and whose absence changes no call.
 fn is_hook(name: &str) -> bool {
-    matches!(
-        name.trim_matches('_'),
-        "del"
-            | "post_init"
-            | "reduce"
-            | "reduce_ex"
-            | "getstate"
-            | "setstate"
-            | "getnewargs"
-            | "getnewargs_ex"
-            | "set_name"
-            | "copy"
-            | "deepcopy"
-            | "subclasshook"
-            | "unicode"
-            | "nonzero"
-            | "div"
-            | "rdiv"
-            | "idiv"
-            | "long"
-            | "cmp"
-            | "getslice"
-            | "setslice"
-            | "delslice"
-    ) || name.starts_with("__attrs_")
+    const HOOKS: &str = "del post_init reduce reduce_ex getstate setstate getnewargs getnewargs_ex set_name copy \
+        deepcopy subclasshook unicode nonzero div rdiv idiv long cmp getslice setslice delslice";
+    HOOKS.split(' ').any(|hook| hook == name.trim_matches('_'))
+        || known::all(|library| library.hook_prefixes).any(|prefix| name.starts_with(prefix))
 }
 
 /// Python passes the arguments of these by position.
@@ -91,16 +66,18 @@ pub fn is_operator(name: &str) -> bool {
     is_special(name) && !matches!(name, "__init__" | "__new__" | "__call__" | "__init_subclass__" | "__prepare__")
 }
 
-fn as_method<'a>(item: Item<'a>, name: &str) -> Item<'a> {
+pub(super) fn as_method<'a>(item: Item<'a>, name: &str) -> Item<'a> {
     let Item::Function(function) = item else { return item };
     let mut method = Arc::unwrap_or_clone(function).bound();
     if is_operator(name) {
-        method.signatures_mut().for_each(|signature| signature.make_positional_only(usize::MAX));
+        for signature in method.signatures_mut() {
+            signature.make_positional_only(usize::MAX);
+        }
     }
     Item::Function(Arc::new(method))
 }
 
-pub(in crate::resolve) fn method_with(signature: Option<Signature>) -> Item {
+pub(super) fn method_with(signature: Option<Signature>) -> Item {
     Item::Function(Arc::new(Callable {
         signature,
         bound_to: Some("self".into()),
@@ -110,230 +87,6 @@ pub(in crate::resolve) fn method_with(signature: Option<Signature>) -> Item {
 }
 
 impl<'a> Classes<'a> {
-    pub fn own_members(&self, class: &ClassRef) -> Arc<Members<'a>> {
-        let list = || {
-            let members = match class {
-                ClassRef::Project(def) => {
-                    self.binding(*def).class().map(|node| self.project_members(node, *def)).unwrap_or_default()
-                }
-                ClassRef::Standard(name) => standard_members(name),
-                _ => Members::default(),
-            };
-            Arc::new(members)
-        };
-        self.state().own_members.get(class, list).unwrap_or_default()
-    }
-
-    fn project_members(&self, node: &'a Class, def: Def) -> Members<'a> {
-        let scope = &self.summary_of(def).scopes[node.scope as usize];
-        let base = Member {
-            owner: ClassRef::Project(def),
-            def: Some(def),
-            line: self.binding(def).line.0,
-            item: Item::Unknown,
-            presence: Presence::Class,
-            generated: true,
-            incidental: false,
-        };
-        let in_stub = is_stub(def.file);
-        let mut members =
-            Members::with_capacity_and_hasher(scope.names.len() + node.attributes.len(), Default::default());
-        for (name, slot) in &scope.names {
-            let Some(index) = slot.runtime.or(slot.declared) else { continue };
-            let inner = Def { scope: node.scope, index, ..def };
-            let binding = self.binding(inner);
-            // A method is described without the cache, so that binding it needs no copy.
-            let item = match binding.function().map_or_else(
-                || self.callables().defined_item(inner),
-                |function| self.callables().function_item(function, inner),
-            ) {
-                Item::Value(_)
-                    if let Some(class) =
-                        self.names().follow(inner).and_then(|entity| self.names().class_of(&entity)).filter(
-                            |class| {
-                                class.def().is_some_and(|aliased| {
-                                    self.owner(aliased) == Some(def)
-                                        || name.starts_with(char::is_uppercase)
-                                            && !name.chars().all(|letter| letter.is_uppercase() || letter == '_')
-                                })
-                            },
-                        ) =>
-                {
-                    Item::Class(class)
-                }
-                Item::Value(_)
-                    if is_special(name)
-                        && binding.value().is_some_and(|value| {
-                            matches!(value, Expr::Attribute(..) | Expr::Name(_) | Expr::Call(_))
-                        })
-                        && name != "__slots__"
-                        && self.is_standard_special(name) =>
-                {
-                    method_with(None)
-                }
-                item => as_method(item, name),
-            };
-            let presence = if slot.runtime.is_some() {
-                Presence::Class
-            } else if in_stub {
-                Presence::Field
-            } else {
-                Presence::Declared
-            };
-            members.insert(
-                name.clone(),
-                Arc::new(Member {
-                    def: Some(inner),
-                    line: binding.line.0,
-                    item,
-                    presence,
-                    generated: false,
-                    incidental: binding.incidental,
-                    ..base.clone()
-                }),
-            );
-        }
-        self.add_instance_attributes(&mut members, node, &base);
-        if let Some(record) = self.record(&base.owner) {
-            self.add_generated(&mut members, &record, &base);
-        }
-        let mut generate = |name: &str, item| {
-            _ = members.entry(name.into()).or_insert_with(|| Arc::new(Member { item, ..base.clone() }))
-        };
-        if node.decorators.iter().any(|decorator| decorator.tail() == Some("total_ordering")) {
-            ORDERINGS.iter().for_each(|name| generate(name, method_with(None)));
-        }
-        if scope.names.get("__eq__").is_some_and(|slot| slot.runtime.is_some()) && !in_stub {
-            generate("__hash__", Item::Disabled);
-        }
-        members
-    }
-
-    /// Whether `name` is a special method of the data model rather than a special attribute.
-    fn is_standard_special(&self, name: &str) -> bool {
-        ["builtins.int", "builtins.list", "builtins.set", "builtins.object", "builtins.type", "io.BytesIO"]
-            .into_iter()
-            .any(|class| {
-                self.own_members(&ClassRef::Standard(class))
-                    .get(name)
-                    .is_some_and(|member| member.item.function().is_some())
-            })
-            || matches!(
-                name,
-                "__aenter__"
-                    | "__aexit__"
-                    | "__enter__"
-                    | "__exit__"
-                    | "__await__"
-                    | "__aiter__"
-                    | "__anext__"
-                    | "__matmul__"
-                    | "__rmatmul__"
-                    | "__getattr__"
-            )
-    }
-
-    fn add_instance_attributes(&self, members: &mut Members<'a>, node: &'a Class, base: &Member<'a>) {
-        let Some(site) = base.def else { return };
-        let slots = members
-            .get("__slots__")
-            .and_then(|slots| slots.def)
-            .and_then(|def| Some(self.types().strings(self.binding(def).value()?, def, Time::Now)));
-        for (name, _) in slots
-            .into_iter()
-            .flat_map(|slots| slots.entries)
-            .filter(|(name, _)| node.attributes.iter().all(|attribute| attribute.name != name))
-        {
-            let member = members.entry(name).or_insert_with(|| {
-                Arc::new(Member {
-                    item: Item::Value(Arc::default()),
-                    presence: Presence::Declared,
-                    generated: false,
-                    ..base.clone()
-                })
-            });
-            Arc::make_mut(member).presence = member.presence.max(Presence::Instance(SetBy::PublicMethod));
-        }
-        for attribute in &node.attributes {
-            let declared = || {
-                self.names()
-                    .own_binding(self.names().stub_twin(site)?, &attribute.name)
-                    .and_then(|twin| self.binding(twin).variable()?.annotation.as_ref().map(Located::at(twin)))
-            };
-            let value = Value {
-                def: None,
-                annotation: declared().or(attribute.annotation.as_ref().map(Located::at(site))),
-                made_by: attribute.made_by.as_ref().map(Located::at(site)),
-            };
-            let assigned = Member {
-                line: attribute.line.0,
-                item: Item::Value(Arc::new(value)),
-                presence: Presence::Instance(attribute.set_by),
-                generated: false,
-                ..base.clone()
-            };
-            let merged = match members.remove(&attribute.name) {
-                // A declaration in the class body offers the attribute, whichever method sets it.
-                Some(written) => merge(
-                    written,
-                    Arc::new(Member {
-                        presence: Presence::Instance(attribute.set_by.max(SetBy::PublicMethod)),
-                        ..assigned
-                    }),
-                ),
-                None => Arc::new(assigned),
-            };
-            members.insert(attribute.name.clone(), merged);
-        }
-    }
-
-    fn add_generated(&self, members: &mut Members<'a>, record: &Record<'a>, base: &Member<'a>) {
-        for field in record.fields.iter().filter(|field| self.owner(field.def) == base.def) {
-            let item = Item::Value(Arc::new(Value { def: None, annotation: field.detail.annotation, made_by: None }));
-            match field.stored {
-                true => members.insert(
-                    field.name.clone(),
-                    Arc::new(Member {
-                        def: Some(field.def),
-                        line: self.binding(field.def).line.0,
-                        item,
-                        presence: Presence::Field,
-                        generated: false,
-                        ..base.clone()
-                    }),
-                ),
-                false => members.remove(&field.name),
-            };
-        }
-        if record.style == RecordStyle::Model {
-            ["model_config", "Config"].iter().for_each(|name| _ = members.remove(*name));
-        }
-        let keeps_own_init = record.style == RecordStyle::Model
-            && base.def.is_some_and(|def| {
-                self.names()
-                    .class_binding(def, "__init__")
-                    .is_some_and(|init| !self.qualified_name(init).starts_with("pydantic"))
-            });
-        let generated = |item| Arc::new(Member { item, ..base.clone() });
-        let constructor = if record.style == RecordStyle::NamedTuple { "__new__" } else { "__init__" };
-        if record.makes_init
-            && !keeps_own_init
-            && (record.style == RecordStyle::ClassicAttrs
-                || members.get(constructor).is_none_or(|own| own.presence != Presence::Class))
-        {
-            members.insert(constructor.into(), generated(method_with(Some(record.constructor()))));
-        }
-        let mut generate = |name: &str, item| _ = members.entry(name.into()).or_insert_with(|| generated(item));
-        if record.makes_hash {
-            generate("__hash__", method_with(None));
-        }
-        if record.makes_eq {
-            generate("__eq__", method_with(None));
-            generate("__hash__", Item::Disabled);
-        }
-        ORDERINGS.iter().filter(|_| record.makes_order).for_each(|name| generate(name, method_with(None)));
-    }
-
     /// False if no ancestor has the name. That is told without walking a deep hierarchy for each name.
     pub fn may_inherit(&self, class: &ClassRef, name: &str) -> bool {
         if self.info(class).depth < DEEP {
@@ -350,10 +103,9 @@ impl<'a> Classes<'a> {
                 *lock(&self.state().definers).entry(name.clone()).or_default() += 1;
             }
             let info = self.info(class);
-            if info.bases.is_empty() {
-                info.ancestors().for_each(|ancestor| self.read_lineage(ancestor));
+            for parent in info.parents() {
+                self.read_lineage(parent);
             }
-            info.bases.iter().for_each(|(base, _)| self.read_lineage(base));
         });
     }
 
@@ -396,10 +148,12 @@ impl<'a> Classes<'a> {
         match item {
             Item::Module(module) => self.names().is_module_deprecated(*module),
             Item::Class(class) => {
-                self.info(class).deprecated
-                    || ["__init__", "__new__"].iter().any(|name| {
-                        self.own_members(class).get(*name).is_some_and(|member| self.is_deprecated(&member.item))
-                    })
+                let warns = |name| {
+                    let constructor = class.def().and_then(|class| self.names().own_binding(class, name));
+                    let item = constructor.map(|def| self.callables().defined_item(def));
+                    item.is_some_and(|item| item.code().is_some_and(|code| code.deprecated))
+                };
+                self.info(class).deprecated || warns("__init__") || warns("__new__")
             }
             other => other.code().is_some_and(|code| code.deprecated),
         }
@@ -407,7 +161,7 @@ impl<'a> Classes<'a> {
 }
 
 /// The member that wins between a nearer and a farther one, with the nearest annotation.
-fn merge<'a>(nearer: Arc<Member<'a>>, farther: Arc<Member<'a>>) -> Arc<Member<'a>> {
+pub(super) fn merge<'a>(nearer: Arc<Member<'a>>, farther: Arc<Member<'a>>) -> Arc<Member<'a>> {
     let (winner, other) = if nearer.presence >= farther.presence { (&nearer, &farther) } else { (&farther, &nearer) };
     let (Item::Value(near), Item::Value(far)) = (&nearer.item, &farther.item) else {
         // A definition for type checkers describes what a value or an inherited method really is.
@@ -434,47 +188,4 @@ fn merge<'a>(nearer: Arc<Member<'a>>, farther: Arc<Member<'a>>) -> Arc<Member<'a
         presence: winner.presence,
         ..(**described).clone()
     })
-}
-
-fn standard_members<'a>(class: &'static str) -> Members<'a> {
-    let member = |found: stdlib::StandardMember| {
-        // `typing.IO` marks its methods as abstract, and nothing enforces that.
-        let is_abstract = found.is_abstract && (!class.starts_with("typing.") || class.starts_with("typing.Supports"));
-        let receiver = match found.kind {
-            'c' => Receiver::Class,
-            's' if found.name != "__new__" => Receiver::Static,
-            _ => Receiver::Instance,
-        };
-        let signature = found.parameters.map(|parameters| Signature::bare(stdlib::shape(parameters)));
-        let function =
-            Arc::new(Callable { signature, receiver, is_abstract, style: Style::Unknown, ..Callable::default() });
-        let item = match found.kind {
-            'n' => Item::Disabled,
-            'p' | 'v' => Item::Property(Arc::new(Property {
-                getter: is_abstract.then_some(function),
-                writable: true,
-                deletable: true,
-                opaque: true,
-                setter: None,
-            })),
-            _ => as_method(Item::Function(function), found.name),
-        };
-        (
-            found.name.into(),
-            Arc::new(Member {
-                owner: ClassRef::Standard(class),
-                def: None,
-                line: 0,
-                item,
-                presence: Presence::Class,
-                generated: false,
-                incidental: false,
-            }),
-        )
-    };
-    // `object` answers every ordering with `NotImplemented`, which is as good as having none.
-    stdlib::members(class)
-        .filter(|found| !(class == "builtins.object" && ORDERINGS.contains(&found.name)))
-        .map(member)
-        .collect()
 }

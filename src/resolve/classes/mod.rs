@@ -6,8 +6,11 @@ mod contracts;
 pub mod enums;
 pub mod fields;
 mod hierarchy;
+mod linearize;
 pub mod members;
+mod own_members;
 mod records;
+mod standard;
 
 use std::sync::{Arc, Mutex};
 

@@ -1,134 +1,157 @@
 //! What makes a class a record of fields, and with which options.
 
-use super::Classes;
+use super::{Classes, Family};
 use crate::model::Name;
-use crate::model::expr::Expr;
+use crate::model::expr::{Expr, keyword};
 use crate::model::summary::Decorates;
 use crate::model::types::{ClassRef, Def};
-use crate::resolve::classes::Family;
-use crate::resolve::classes::fields::RecordStyle;
+use crate::resolve::known::records::{COMMON_OPTIONS, RecordStyle, Switch};
+use crate::resolve::known::{self, guesses, typing};
 use crate::resolve::names::Time;
 
 const MAX_DECORATOR_HOPS: u32 = 4;
 
-type Options = Vec<(Name, Expr)>;
+/// How one class is made a record.
+pub struct Recipe {
+    pub style: &'static RecordStyle,
+    /// The nearest first.
+    options: Vec<(Name, Expr)>,
+}
 
-impl<'a> Classes<'a> {
-    /// What kind of record a class decorator makes.
-    pub(in crate::resolve) fn record_style(&self, decorator: &Expr, site: Def) -> Option<RecordStyle> {
-        self.record_decorator(decorator, site, 0).map(|(style, _)| style)
+impl Recipe {
+    /// What the options say, if they say anything.
+    pub fn given(&self, switch: Switch) -> Option<bool> {
+        let mut names = COMMON_OPTIONS.iter().chain(self.style.options).filter(|(_, own)| *own == switch);
+        let given = names.find_map(|(name, _)| flag(&self.options, name));
+        match switch {
+            Switch::Frozen => given.or_else(|| Some(!self.given(Switch::Mutable)?)),
+            _ => given,
+        }
     }
 
-    /// The kind with its options, through a variable, `partial` or function that stands for the decorator.
-    fn record_decorator(&self, decorator: &Expr, site: Def, hops: u32) -> Option<(RecordStyle, Options)> {
+    pub fn is_on(&self, switch: Switch) -> bool {
+        self.given(switch).unwrap_or(self.style.on.contains(&switch))
+    }
+
+    /// Whether it keeps keywords for which it has no field, if the options say so.
+    pub fn takes_extra(&self) -> Option<bool> {
+        keyword(&self.options, "extra").map(|extra| extra.as_str().or(extra.tail()) == Some("allow"))
+    }
+}
+
+pub fn flag(keywords: &[(Name, Expr)], name: &str) -> Option<bool> {
+    match keyword(keywords, name)? {
+        Expr::Bool(value) => Some(*value),
+        _ => None,
+    }
+}
+
+impl<'a> Classes<'a> {
+    pub(super) fn makes_records(&self, decorator: &Expr, site: Def) -> bool {
+        self.decorator_recipe(decorator, site, 0).is_some()
+    }
+
+    /// Also through a variable, a `partial` or a function that stands for the decorator.
+    fn decorator_recipe(&self, decorator: &Expr, site: Def, hops: u32) -> Option<Recipe> {
         let entity = self.names().entity(decorator.callee(), site, Time::Now);
         let (package, name) = self.names().origin_of(&entity);
         let mut options = decorator.as_call().map(|call| self.written_out(&call.keywords, site)).unwrap_or_default();
-        let style = match (package.as_str(), name.as_str()) {
-            ("attr" | "attrs", "s" | "attrs" | "attributes") => Some(RecordStyle::ClassicAttrs),
-            ("attr" | "attrs", "define" | "frozen" | "mutable" | "dataclass") => Some(RecordStyle::Attrs),
-            (_, "dataclass") => Some(RecordStyle::Dataclass),
-            _ => entity.def().and_then(|def| self.transform_options(def)).map(|_| RecordStyle::Dataclass),
-        };
+        let is_transform = || entity.def().is_some_and(|def| self.transform_options(def).is_some());
+        let style = known::find(&package, &name, |library| library.record_decorators)
+            .or_else(|| (guesses::makes_a_dataclass(&name) || is_transform()).then_some(&RecordStyle::DATACLASS));
         if let Some(style) = style {
-            options.extend(
-                (name == "frozen" || decorator.tail() == Some("frozen")).then(|| ("frozen".into(), Expr::Bool(true))),
-            );
-            options.extend(self.transform_defaults(entity.def()));
-            return Some((style, options));
+            // attrs itself defines `frozen` as a `partial`.
+            if decorator.tail() == Some("frozen") {
+                options.push(("frozen".into(), Expr::Bool(true)));
+            }
+            options.extend(entity.def().into_iter().flat_map(|def| self.transform_defaults(def)));
+            return Some(Recipe { style, options });
         }
-        let (inner, site) = match entity.def().map(|def| (def, self.binding(def))) {
-            _ if hops >= MAX_DECORATOR_HOPS => return None,
-            Some((def, binding)) => match binding.function().map(|function| function.body.as_decorator.configured()) {
+        if hops >= MAX_DECORATOR_HOPS {
+            return None;
+        }
+        let (inner, site) = match entity.def() {
+            Some(def) => match self.binding(def).function().map(|function| function.body.as_decorator.configured()) {
                 Some(Decorates::Applies(inner)) => (&**inner, def),
-                _ => (binding.value()?, def),
+                _ => (self.binding(def).value()?, def),
             },
-            None => (decorator.as_call().filter(|_| name == "partial")?.arguments.first()?, site),
+            None if name == "partial" => (decorator.as_call()?.arguments.first()?, site),
+            None => return None,
         };
-        let (style, preset) = self.record_decorator(inner, site, hops + 1)?;
-        options.extend(preset);
-        Some((style, options))
+        let preset = self.decorator_recipe(inner, site, hops + 1)?;
+        options.extend(preset.options);
+        Some(Recipe { style: preset.style, options })
     }
 
     /// Keywords with `**OPTIONS` expanded, where that is a constant.
-    fn written_out(&self, keywords: &[(Name, Expr)], site: Def) -> Options {
-        let expand = |(name, value): &(Name, Expr)| match self.types().constant(value, site) {
-            Some(Expr::Dict(entries)) if name.is_empty() => {
-                entries.into_iter().filter_map(|(key, value)| Some((key.as_str()?.into(), value))).collect()
+    fn written_out(&self, keywords: &[(Name, Expr)], site: Def) -> Vec<(Name, Expr)> {
+        let mut options = Vec::new();
+        for (name, value) in keywords {
+            match self.types().constant(value, site) {
+                Some(Expr::Dict(entries)) if name.is_empty() => options.extend(string_keyed(&entries)),
+                known => options.push((name.clone(), known.unwrap_or_else(|| value.clone()))),
             }
-            known => vec![(name.clone(), known.unwrap_or_else(|| value.clone()))],
-        };
-        keywords.iter().flat_map(expand).collect()
+        }
+        options
     }
 
-    fn transform_defaults(&self, transform: Option<Def>) -> impl Iterator<Item = (Name, Expr)> {
-        let options = transform.and_then(|transform| self.transform_options(transform)).unwrap_or_default();
+    fn transform_defaults(&self, transform: Def) -> impl Iterator<Item = (Name, Expr)> {
+        let options = self.transform_options(transform).unwrap_or_default();
         options.iter().map(|(name, value)| (Name::from(name.trim_end_matches("_default")), value.clone()))
     }
 
     /// The options of a `@dataclass_transform()` on a function or a class.
-    pub(in crate::resolve) fn transform_options(&self, def: Def) -> Option<&'a [(Name, Expr)]> {
+    pub(super) fn transform_options(&self, def: Def) -> Option<&'a [(Name, Expr)]> {
         let binding = self.binding(def);
-        let decorators = binding
-            .function()
-            .map(|function| &function.decorators)
-            .or(binding.class().map(|class| &class.decorators))?;
-        decorators
-            .iter()
-            .filter_map(Expr::as_call)
-            .find(|call| call.callee.tail() == Some("dataclass_transform"))
-            .map(|call| &call.keywords[..])
+        let decorators = match binding.function() {
+            Some(function) => &function.decorators,
+            None => &binding.class()?.decorators,
+        };
+        let mut calls = decorators.iter().filter_map(Expr::as_call);
+        Some(&calls.find(|call| call.callee.tail() == Some("dataclass_transform"))?.keywords)
     }
 
-    /// How a class comes to be a record, with every option that applies, the nearest first.
-    pub(in crate::resolve) fn record_options(&self, def: Def) -> Option<(RecordStyle, Options)> {
+    pub(super) fn recipe(&self, def: Def) -> Option<Recipe> {
         let node = self.binding(def).class()?;
-        let info = self.info(&ClassRef::Project(def));
-        if let Some(found) = node.decorators.iter().find_map(|decorator| self.record_decorator(decorator, def, 0)) {
-            return Some(found);
+        if let Some(recipe) = node.decorators.iter().find_map(|decorator| self.decorator_recipe(decorator, def, 0)) {
+            return Some(recipe);
         }
+        let info = self.info(&ClassRef::Project(def));
         let mut options = node.keywords.clone();
         let style = match info.family {
-            Family::Model => {
-                options.extend(self.model_config(def));
-                RecordStyle::Model
-            }
-            Family::TypedDict => RecordStyle::TypedDict,
-            Family::NamedTuple if info.bases.iter().all(|(base, _)| base.def().is_none()) => RecordStyle::NamedTuple,
-            _ if info
-                .bases
-                .iter()
-                .any(|(base, _)| matches!(base, ClassRef::Foreign(name) if name == "msgspec.Struct")) =>
-            {
-                RecordStyle::Dataclass
-            }
+            Family::Model => info.model_style?,
+            Family::TypedDict => &typing::TYPED_DICT,
+            // A subclass of a named tuple adds no fields.
+            Family::NamedTuple if info.bases.iter().all(|(base, _)| base.def().is_none()) => &typing::NAMED_TUPLE,
             _ => {
-                options.extend(self.transform_defaults(Some(info.transform?)));
-                RecordStyle::Dataclass
+                options.extend(self.transform_defaults(info.transform?));
+                &RecordStyle::DATACLASS
             }
         };
-        Some((style, options))
+        if let Some([variable, class]) = style.options_in_body {
+            options
+                .extend(self.options_in_variable(def, variable).unwrap_or_else(|| self.options_in_class(def, class)));
+        }
+        Some(Recipe { style, options })
     }
 
-    fn model_config(&self, def: Def) -> Options {
-        match self.names().class_binding(def, "model_config").and_then(|config| self.binding(config).value()) {
-            Some(Expr::Call(call)) => call.keywords.clone(),
-            Some(Expr::Dict(entries)) => {
-                entries.iter().filter_map(|(key, value)| Some((key.as_str()?.into(), value.clone()))).collect()
-            }
-            _ => {
-                let config =
-                    self.names().class_binding(def, "Config").filter(|&config| self.binding(config).class().is_some());
-                config
-                    .map(|config| {
-                        self.body_variables(config)
-                            .filter_map(|(def, variable)| {
-                                Some((self.binding(def).name.clone(), variable.value.clone()?))
-                            })
-                            .collect()
-                    })
-                    .unwrap_or_default()
-            }
+    fn options_in_variable(&self, class: Def, name: &str) -> Option<Vec<(Name, Expr)>> {
+        match self.binding(self.names().class_binding(class, name)?).value()? {
+            Expr::Call(call) => Some(call.keywords.clone()),
+            Expr::Dict(entries) => Some(string_keyed(entries).collect()),
+            _ => None,
         }
     }
+
+    fn options_in_class(&self, class: Def, name: &str) -> Vec<(Name, Expr)> {
+        let inner = self.names().class_binding(class, name).filter(|&inner| self.binding(inner).class().is_some());
+        let variables = inner.into_iter().flat_map(|inner| self.body_variables(inner));
+        variables
+            .filter_map(|(def, variable)| Some((self.binding(def).name.clone(), variable.value.clone()?)))
+            .collect()
+    }
+}
+
+fn string_keyed(entries: &[(Expr, Expr)]) -> impl Iterator<Item = (Name, Expr)> {
+    entries.iter().filter_map(|(key, value)| Some((key.as_str()?.into(), value.clone())))
 }

@@ -1,5 +1,6 @@
 //! Which names of a module are public.
 
+use crate::resolve::known::guesses;
 use crate::store::revision::{is_stub, module_of};
 use std::sync::Arc;
 
@@ -188,11 +189,8 @@ impl Names<'_> {
     }
 
     fn is_plumbing(&self, name: &str, value: &Expr, site: Def) -> bool {
-        let Expr::Call(call) = value else { return name == "TYPE_CHECKING" || name == "MYPY" };
-        let makes_plumbing = |name: &str| {
-            matches!(name, "TypeVar" | "ParamSpec" | "TypeVarTuple" | "getLogger" | "get_logger" | "getChild")
-        };
-        call.callee.tail().is_some_and(makes_plumbing) || makes_plumbing(&self.origin(value, site).1)
+        let Expr::Call(call) = value else { return guesses::is_typing_flag(name) };
+        call.callee.tail().is_some_and(guesses::makes_plumbing) || guesses::makes_plumbing(&self.origin(value, site).1)
     }
 
     /// Whether `from module import *` binds a name that the module has.

@@ -10,6 +10,7 @@ use crate::model::expr::Expr;
 use crate::model::summary::{Import, Serves};
 use crate::model::types::Def;
 use crate::resolve::ModuleId;
+use crate::resolve::known::guesses;
 use crate::resolve::names::{Entity, Time};
 
 #[derive(Default)]
@@ -84,13 +85,13 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// `__getattr__ = make_getattr(...)`, or lazy_loader's `attach`.
+    /// `__getattr__ = make_getattr(...)`
     fn read_loader(&self, made: &'a Expr, site: Def, found: &mut ServedNames<'a>) {
         let Some(call) = made.as_call() else { return };
-        let is_attach = call.callee.tail() == Some("attach");
-        found.open = !is_attach;
+        let is_exact = call.callee.tail().is_some_and(guesses::serves_listed_names);
+        found.open = !is_exact;
         let arguments = call.arguments.iter().chain(call.keywords.iter().map(|(_, value)| value));
-        arguments.for_each(|argument| self.read_mention(argument, site, is_attach, found));
+        arguments.for_each(|argument| self.read_mention(argument, site, is_exact, found));
     }
 
     /// Takes the strings in a table as names, and for `{module: [names]}` notes where they lead.

@@ -7,6 +7,7 @@ use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
 use crate::resolve::ModuleId;
 use crate::resolve::known::stdlib;
+use crate::resolve::known::{backports, guesses};
 use crate::store::revision::{is_stub, module_of};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -40,26 +41,6 @@ impl Entity {
             _ => None,
         }
     }
-}
-
-/// Backports go by the name of what they stand in for.
-fn external(dotted: &str) -> Entity {
-    let backports = [
-        ("typing_extensions", "typing"),
-        ("mypy_extensions", "typing"),
-        ("_collections_abc", "collections.abc"),
-        ("exceptiongroup", "builtins"),
-        ("tomli", "tomllib"),
-        ("backports.zoneinfo", "zoneinfo"),
-        ("importlib_metadata", "importlib.metadata"),
-    ];
-    let renamed = backports.iter().find_map(|(from, to)| {
-        dotted
-            .strip_prefix(from)
-            .filter(|rest| rest.is_empty() || rest.starts_with('.'))
-            .map(|rest| format!("{to}{rest}"))
-    });
-    Entity::External(renamed.map_or_else(|| dotted.into(), Name::from))
 }
 
 impl<'a> Names<'a> {
@@ -299,8 +280,8 @@ impl<'a> Names<'a> {
                     .or_else(|| self.declared_in(module, name))
                     .or_else(unlisted)
             }
-            (None, None) => Some(external(&target)),
-            (None, Some(name)) => Some(external(&format!("{target}.{name}"))),
+            (None, None) => Some(Entity::External(backports::standard_name(&target))),
+            (None, Some(name)) => Some(Entity::External(backports::standard_name(&format!("{target}.{name}")))),
         }
     }
 
@@ -343,7 +324,7 @@ impl<'a> Names<'a> {
     }
 
     /// The top-level package and the last name of what `expr` refers to, such as
-    /// `("functools", "wraps")`. This also recognizes attrs or pydantic inside themselves.
+    /// `("functools", "wraps")`. This also recognizes a known library inside itself.
     pub(in crate::resolve) fn origin(&self, expr: &Expr, site: Def) -> (Name, Name) {
         self.origin_of(&self.entity(expr.callee(), site, Time::Now))
     }
@@ -395,7 +376,7 @@ fn can_name_a_type(binding: &Binding) -> bool {
         BindingKind::Variable(variable) => {
             variable.annotation.as_ref().is_none_or(|annotation| annotation.tail() == Some("TypeAlias"))
                 && variable.value.as_ref().is_some_and(|value| !value.is_scalar())
-                && binding.name.trim_start_matches('_').starts_with(char::is_uppercase)
+                && guesses::names_a_type(binding.name.trim_start_matches('_'))
         }
         _ => true,
     }

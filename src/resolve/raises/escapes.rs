@@ -9,6 +9,7 @@ use crate::model::expr::Expr;
 use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Decorates, Flow, Frame, Function, Returned};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::item::{Callable, Item};
+use crate::resolve::known::guesses;
 use crate::resolve::names::{Entity, Time};
 use crate::resolve::raises::guards::outcome_by_default;
 
@@ -208,8 +209,7 @@ impl<'a> Raises<'a> {
         let is_helper = self.is_helper(&call.callee, caller) || (is_internal && call.is_statement);
         let name = &self.binding(target).name;
         let is_constructor = CONSTRUCTORS.contains(&name.as_str()) && !matches!(call.callee, Callee::Super(_));
-        // A helper that warns raises only if it is misused, or the removal is overdue.
-        let is_apart = is_constructor || name.contains("deprecat");
+        let is_apart = is_constructor || guesses::only_warns(name);
         Some(Edge {
             target,
             absent,
@@ -278,9 +278,7 @@ impl<'a> Raises<'a> {
         };
         match item {
             Item::Class(class) => Some(class),
-            Item::External(dotted) => {
-                crate::model::last_segment(&dotted).starts_with(char::is_uppercase).then_some(ClassRef::Foreign(dotted))
-            }
+            Item::External(dotted) => guesses::names_a_type(&dotted).then_some(ClassRef::Foreign(dotted)),
             Item::Unreadable => Some(ClassRef::Unreadable),
             Item::Value(value) => self.callables().class_of_value(&value),
             Item::Function(maker) => match &self.binding(maker.def?).function()?.body.returned {

@@ -1,4 +1,4 @@
-//! Constraints in annotations to predicates: `int(_ < 10)`, annotated-types and pydantic bounds.
+//! Constraints in annotations to predicates: `int(_ < 10)`, and the bounds of known libraries.
 
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use crate::model::expr::{Call, Comparison, Expr, Operator};
 use crate::model::predicate::{Predicate, Term};
 use crate::model::types::{Def, Type};
 use crate::model::{last_segment, with_stack};
+use crate::resolve::known;
 use crate::resolve::names::Time;
 
 /// A number with more bits than this is opaque.
@@ -33,13 +34,11 @@ fn constrain(base: Type, predicates: Vec<Predicate>) -> Type {
 }
 
 impl Types<'_> {
-    /// `int(_ < 10)`, or pydantic's `conint(lt=10)`.
+    /// `int(_ < 10)`, or a library's `conint(lt=10)`.
     pub(in crate::resolve) fn constrained_type(&self, call: &Call, site: Def) -> Option<Type> {
         let (package, name) = self.names().origin(&call.callee, site);
-        if let Some(base) = name.strip_prefix("con").filter(|_| package == "pydantic") {
+        if let Some(class) = known::find(&package, &name, |library| library.bounded_calls) {
             let arguments: Vec<Type> = call.arguments.iter().map(|argument| self.lower_type(argument, site)).collect();
-            let class = crate::resolve::known::stdlib::class(&format!("builtins.{base}"))
-                .or((base == "decimal").then_some("decimal.Decimal"))?;
             return Some(constrain(Type::standard(class, arguments), self.bounds(call, site)));
         }
         let mentions_value = |argument: &Expr| {
@@ -56,20 +55,10 @@ impl Types<'_> {
         })
     }
 
-    /// pydantic's `PositiveInt` and its kin.
+    /// A library's `PositiveInt` and its kin.
     pub(in crate::resolve) fn bounded_name(&self, dotted: &str) -> Option<Type> {
-        let name = last_segment(dotted.strip_prefix("pydantic.")?);
-        let (sign, class) = name
-            .strip_suffix("Int")
-            .map(|sign| (sign, "builtins.int"))
-            .or(name.strip_suffix("Float").map(|sign| (sign, "builtins.float")))?;
-        let comparison = match sign {
-            "Positive" => Comparison::Greater,
-            "Negative" => Comparison::Less,
-            "NonNegative" => Comparison::GreaterOrEqual,
-            "NonPositive" => Comparison::LessOrEqual,
-            _ => return None,
-        };
+        let (package, _) = dotted.split_once('.')?;
+        let (class, comparison) = known::find(package, last_segment(dotted), |library| library.signed_types)?;
         Some(constrain(Type::standard(class, []), vec![Predicate::Compare(Term::Value, comparison, number(0))]))
     }
 
@@ -89,21 +78,7 @@ impl Types<'_> {
 
     fn metadata(&self, call: &Call, site: Def) -> Vec<Predicate> {
         let (package, name) = self.names().origin(&call.callee, site);
-        let positional: &[&str] = match (package.as_str(), name.as_str()) {
-            ("annotated_types", "Gt") => &["gt"],
-            ("annotated_types", "Ge") => &["ge"],
-            ("annotated_types", "Lt") => &["lt"],
-            ("annotated_types", "Le") => &["le"],
-            ("annotated_types", "MultipleOf") => &["multiple_of"],
-            ("annotated_types", "MinLen") => &["min_length"],
-            ("annotated_types", "MaxLen") => &["max_length"],
-            ("annotated_types", "Len") => &["min_length", "max_length"],
-            ("annotated_types", "Predicate") => &["func"],
-            ("annotated_types", "Interval")
-            | ("pydantic" | "sqlmodel", "Field" | "StringConstraints")
-            | ("msgspec", "Meta") => &[],
-            _ => return Vec::new(),
-        };
+        let Some(positional) = known::find(&package, &name, |library| library.metadata) else { return Vec::new() };
         let given = positional.iter().zip(&call.arguments).filter_map(|(key, value)| self.bound(key, value, site));
         given.chain(self.bounds(call, site)).collect()
     }

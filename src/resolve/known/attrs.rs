@@ -1,0 +1,40 @@
+//! attrs
+
+use super::Library;
+use super::records::{RecordStyle, Switch, Underscore, WrittenInit};
+
+pub const LIBRARY: Library = Library {
+    packages: &["attr", "attrs"],
+    record_decorators: &[
+        ("define", &DEFINE),
+        ("mutable", &DEFINE),
+        ("dataclass", &DEFINE),
+        ("frozen", &FROZEN),
+        ("s", &CLASSIC),
+        ("attrs", &CLASSIC),
+        ("attributes", &CLASSIC),
+    ],
+    field_specifiers: &["ib", "attrib", "attr"],
+    no_defaults: &["NOTHING"],
+    hook_prefixes: &["__attrs_"],
+    ..Library::EMPTY
+};
+
+const DEFINE: RecordStyle = RecordStyle {
+    options: &[("cmp", Switch::Eq), ("hash", Switch::Hash)],
+    lists_specified: true,
+    underscore: Underscore::Stripped,
+    moves_redefined: true,
+    ..RecordStyle::DATACLASS
+};
+
+const FROZEN: RecordStyle =
+    RecordStyle { on: &[Switch::Init, Switch::Eq, Switch::ByAnnotation, Switch::Frozen], inherited: &[], ..DEFINE };
+
+/// `attr.s`, which by default takes only `attr.ib()` for a field.
+const CLASSIC: RecordStyle = RecordStyle {
+    on: &[Switch::Init, Switch::Eq, Switch::Order],
+    options: &[("cmp", Switch::Eq), ("hash", Switch::Hash), ("auto_attribs", Switch::ByAnnotation)],
+    written_init: WrittenInit::Replaced,
+    ..DEFINE
+};

@@ -1,0 +1,94 @@
+//! Every guess from the spelling of a name. Each is made only where the code shows nothing better.
+
+use super::stdlib;
+use crate::model::last_segment;
+
+fn mentions(name: &str, words: &[&str]) -> bool {
+    let name = name.to_ascii_lowercase();
+    words.iter().any(|word| name.contains(word))
+}
+
+/// Whether a decorator deprecates the whole of what it decorates.
+pub fn marks_deprecated(decorator: &str) -> bool {
+    mentions(decorator, &["deprecate"])
+        && !mentions(decorator, &["arg", "param", "option", "keyword", "positional", "alias"])
+}
+
+/// A helper that warns raises only if it is misused, or if a removal is overdue.
+pub fn only_warns(function: &str) -> bool {
+    function.contains("deprecat")
+}
+
+/// Whether a decorator turns a method that takes no arguments into an attribute.
+pub fn makes_a_property(decorator: &str) -> bool {
+    let tests_one = mentions(decorator, &["check", "valid", "verif", "require", "ensure", "assert"]);
+    let names_an_attribute =
+        ["attribute", "_attr"].iter().any(|ending| decorator.to_ascii_lowercase().ends_with(ending));
+    !tests_one && (names_an_attribute || mentions(decorator, &["property", "reify"]))
+}
+
+/// Many projects wrap the standard `dataclass`, and keep its name.
+pub fn makes_a_dataclass(decorator: &str) -> bool {
+    decorator == "dataclass"
+}
+
+/// `with_metaclass(Meta, Base)`, from six or a copy of it.
+pub fn only_adds_a_metaclass(function: &str) -> bool {
+    function == "with_metaclass"
+}
+
+/// lazy_loader's `attach`, which serves the names that it is given and no others.
+pub fn serves_listed_names(function: &str) -> bool {
+    function == "attach"
+}
+
+/// Whether a call makes something that a module needs for itself, and does not offer.
+pub fn makes_plumbing(function: &str) -> bool {
+    matches!(function, "TypeVar" | "ParamSpec" | "TypeVarTuple" | "getLogger" | "get_logger" | "getChild")
+}
+
+pub fn is_typing_flag(variable: &str) -> bool {
+    matches!(variable, "TYPE_CHECKING" | "MYPY")
+}
+
+/// Whether a constant is expected to change with every release.
+pub fn names_a_version(name: &str) -> bool {
+    crate::model::is_special(name)
+        || matches!(name.to_ascii_lowercase().as_str(), "version" | "version_info" | "version_tuple")
+}
+
+/// Whether something that zvic cannot see is a class or a type.
+pub fn names_a_type(dotted: &str) -> bool {
+    last_segment(dotted).starts_with(char::is_uppercase)
+}
+
+/// Whether a class attribute that holds a class is that class's name, rather than a setting.
+pub fn names_a_nested_class(attribute: &str) -> bool {
+    names_a_type(attribute) && !attribute.chars().all(|letter| letter.is_uppercase() || letter == '_')
+}
+
+/// Whether users were never meant to write an attribute.
+pub fn names_a_constant(attribute: &str) -> bool {
+    !attribute.chars().any(char::is_lowercase)
+}
+
+/// Whether a function of the standard library gives neither an awaitable nor an iterator.
+pub fn gives_a_plain_value(dotted: &str) -> bool {
+    let lazy_modules = ["asyncio.", "itertools.", "contextlib.", "heapq.", "builtins."];
+    let may_be_lazy = lazy_modules.iter().any(|module| dotted.starts_with(module))
+        || dotted.contains("iter")
+        || dotted.contains("walk");
+    stdlib::contains(dotted) && !may_be_lazy
+}
+
+pub fn may_hold_tests(module: &str) -> bool {
+    is_named_for_pytest(module) || last_segment(module).ends_with("tests") || module.contains(".test.")
+}
+
+pub fn is_named_for_pytest(module: &str) -> bool {
+    module.ends_with("_test")
+}
+
+pub fn is_test_base(class: &str) -> bool {
+    class.contains("TestCase") || class.ends_with("Test")
+}
