@@ -157,7 +157,7 @@ impl<'a> Classes<'a> {
             return None;
         }
         let parameter = if style.underscore == Underscore::Stripped { name.trim_start_matches('_') } else { name };
-        let default = if specifier.is_some() { None } else { variable.value.as_ref() };
+        let default = variable.value.as_ref().filter(|value| specifier.is_none() && !self.is_no_default(value, def));
         let mut field = Field {
             name: name.clone(),
             def,
@@ -177,13 +177,41 @@ impl<'a> Classes<'a> {
         };
         let in_annotation = metadata.iter().filter_map(Expr::as_call).filter(|call| self.is_specifier(call, def));
         for call in in_annotation.chain(specifier) {
-            specify(&mut field, call, recipe);
+            self.specify(&mut field, call, recipe);
         }
         if style.shape == Shape::Dictionary {
             let by_default = recipe.is_on(Switch::Total) && !has_qualifier(variable, "NotRequired");
             field.required = by_default || has_qualifier(variable, "Required");
         }
         Some(field)
+    }
+
+    /// Applies `field(...)` or the like.
+    fn specify(&self, field: &mut Field<'a>, call: &'a Call, recipe: &Recipe) {
+        let is_real = |default: &&Expr| **default != Expr::Ellipsis && !self.is_no_default(default, field.def);
+        let default = call.argument(0, "default").filter(is_real);
+        field.detail.default = default.map(Located::at(field.def)).or(field.detail.default);
+        field.detail.annotation = field.detail.annotation.or(call.keyword("type").map(Located::at(field.def)));
+        field.required &= default.or(call.keyword("default_factory")).or(call.keyword("factory")).is_none();
+        field.keyword_only = flag(&call.keywords, "kw_only").unwrap_or(field.keyword_only);
+        let alias = known::all(|library| library.alias_keywords).chain(["alias"]).find_map(|name| call.keyword(name));
+        if !recipe.is_on(Switch::KeepsNames)
+            && let Some(alias) = alias.and_then(Expr::as_str)
+        {
+            field.parameter = Some(alias.into());
+        }
+        if flag(&call.keywords, "init") == Some(false) {
+            field.parameter = None;
+        }
+    }
+
+    /// A library's own mark for a missing default. A project's sentinel of the same name is a value.
+    fn is_no_default(&self, value: &Expr, site: Def) -> bool {
+        if !matches!(value, Expr::Name(_) | Expr::Attribute(..)) {
+            return false;
+        }
+        let (package, name) = self.names().origin(value, site);
+        known::library(&package).is_some_and(|library| library.no_defaults.contains(&&*name))
     }
 
     fn is_specifier(&self, call: &Call, site: Def) -> bool {
@@ -228,26 +256,4 @@ fn without_redefined<'a>(all: impl Iterator<Item = Field<'a>>, style: &RecordSty
         }
     }
     fields.into_iter().flatten().collect()
-}
-
-/// Applies `field(...)` or the like.
-fn specify<'a>(field: &mut Field<'a>, call: &'a Call, recipe: &Recipe) {
-    let is_real = |default: &&Expr| {
-        let is_sentinel = known::all(|library| library.no_defaults).any(|name| default.tail() == Some(name));
-        **default != Expr::Ellipsis && !is_sentinel
-    };
-    let default = call.argument(0, "default").filter(is_real);
-    field.detail.default = default.map(Located::at(field.def)).or(field.detail.default);
-    field.detail.annotation = field.detail.annotation.or(call.keyword("type").map(Located::at(field.def)));
-    field.required &= default.or(call.keyword("default_factory")).or(call.keyword("factory")).is_none();
-    field.keyword_only = flag(&call.keywords, "kw_only").unwrap_or(field.keyword_only);
-    let alias = known::all(|library| library.alias_keywords).chain(["alias"]).find_map(|name| call.keyword(name));
-    if !recipe.is_on(Switch::KeepsNames)
-        && let Some(alias) = alias.and_then(Expr::as_str)
-    {
-        field.parameter = Some(alias.into());
-    }
-    if flag(&call.keywords, "init") == Some(false) {
-        field.parameter = None;
-    }
 }

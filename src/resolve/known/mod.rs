@@ -6,6 +6,7 @@ pub mod backports;
 mod dataclasses;
 pub mod generics;
 pub mod guesses;
+mod msgspec;
 mod pydantic;
 pub mod records;
 pub mod stdlib;
@@ -14,7 +15,8 @@ pub mod typing;
 use crate::model::expr::Comparison;
 use records::RecordStyle;
 
-const LIBRARIES: &[Library] = &[annotated_types::LIBRARY, attrs::LIBRARY, dataclasses::LIBRARY, pydantic::LIBRARY];
+const LIBRARIES: &[Library] =
+    &[annotated_types::LIBRARY, attrs::LIBRARY, dataclasses::LIBRARY, msgspec::LIBRARY, pydantic::LIBRARY];
 
 /// Its things go by their last names, since a library offers each from several modules.
 pub struct Library {
@@ -65,10 +67,13 @@ impl Library {
     };
 }
 
+pub fn library(package: &str) -> Option<&'static Library> {
+    LIBRARIES.iter().find(|library| library.packages.contains(&package))
+}
+
 /// What one of a library's tables says of a name.
 pub fn find<T: Copy>(package: &str, name: &str, table: fn(&Library) -> &'static [(&'static str, T)]) -> Option<T> {
-    let library = LIBRARIES.iter().find(|library| library.packages.contains(&package))?;
-    table(library).iter().find(|(known, _)| *known == name).map(|(_, value)| *value)
+    table(library(package)?).iter().find(|(known, _)| *known == name).map(|(_, value)| *value)
 }
 
 /// The words in one list of every library, for what is shared among them: a dataclass may use
