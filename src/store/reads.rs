@@ -5,11 +5,11 @@
 use std::cell::RefCell;
 use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use super::FileId;
 use super::revision::{Revision, source_of, stub_of};
+use super::{FileId, ModuleId};
 use crate::model::types::Side;
 use crate::project::layout::Module;
 
@@ -79,6 +79,18 @@ impl Reads {
     }
 }
 
+/// What can differ between two revisions, without their summaries.
+#[derive(Default)]
+pub struct Stamp {
+    modules: FxHashMap<ModuleId, Module>,
+}
+
+impl Stamp {
+    pub fn of(revision: &Revision) -> Self {
+        Self { modules: revision.modules().map(|(id, module)| (id, module.clone())).collect() }
+    }
+}
+
 #[derive(Default)]
 pub struct Differences {
     units: FxHashSet<Unit>,
@@ -87,32 +99,36 @@ pub struct Differences {
 
 impl Differences {
     /// Adds what differs when `after` takes the place of `before` on one side.
-    pub fn add_revisions(&mut self, side: Side, before: &Revision, after: &Revision) {
+    pub fn add_revisions(&mut self, side: Side, before: &Stamp, after: &Stamp) {
         for (one, other) in [(before, after), (after, before)] {
-            for (id, module) in one.modules() {
-                let counterpart = other.module(id);
-                if counterpart.is_none() {
-                    self.add(Unit::presence(side, &module.name));
+            for (&id, module) in &one.modules {
+                let counterpart = other.modules.get(&id);
+                match counterpart {
+                    // How a module stands is read too often to record, and seldom changes.
+                    Some(counterpart) => self.is_everything |= !stand_alike(module, counterpart),
+                    None => self.add(Unit::presence(side, &module.name)),
                 }
-                // How a module stands is read too often to record, and seldom changes.
-                self.is_everything |= counterpart.is_some_and(|counterpart| !stand_alike(module, counterpart));
-                for file in [source_of(id), stub_of(id)].into_iter().filter(|&file| one.has_file(file)) {
-                    if !other.has_file(file) || one.file(file) != other.file(file) {
-                        self.add(Unit::file(side, file));
-                    }
+                if counterpart.is_none_or(|other| other.source != module.source || other.compiled != module.compiled) {
+                    self.add(Unit::file(side, source_of(id)));
+                }
+                if counterpart.is_none_or(|counterpart| counterpart.stub != module.stub) {
+                    self.add(Unit::file(side, stub_of(id)));
                 }
             }
         }
     }
 
     pub fn add(&mut self, unit: Unit) {
-        self.is_everything |= unit == Unit::EVERYTHING;
         self.units.insert(unit);
     }
 
     /// Whether work that read this might now come out otherwise.
     pub fn touch(&self, reads: &Reads) -> bool {
-        self.is_everything || reads.0.iter().any(|unit| *unit == Unit::EVERYTHING || self.units.contains(unit))
+        let differs = |unit: &Unit| match *unit {
+            Unit::EVERYTHING => !self.units.is_empty(),
+            _ => self.units.contains(unit),
+        };
+        self.is_everything || reads.0.iter().any(differs)
     }
 }
 

@@ -236,10 +236,15 @@ impl<'a> Raises<'a> {
             Callee::Path(_) => None,
         });
         names
-            .filter_map(|name| self.state().methods_by_name.get_or_init(|| self.index_methods()).get(name.as_str()))
+            .filter_map(|name| self.methods_named(name))
             .filter(|methods| methods.len() <= MAX_NAMESAKES)
             .flatten()
             .copied()
+    }
+
+    fn methods_named(&self, name: &str) -> Option<&Vec<Def>> {
+        self.files.note_everything();
+        self.state().methods_by_name.get_or_init(|| self.index_methods()).get(name)
     }
 
     fn index_methods(&self) -> rustc_hash::FxHashMap<&'a str, Vec<Def>> {
