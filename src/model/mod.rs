@@ -3,7 +3,9 @@
 pub mod binding;
 pub mod cases;
 pub mod change;
+pub mod doubt;
 pub mod expr;
+pub mod message;
 pub mod predicate;
 pub mod signature;
 pub mod summary;

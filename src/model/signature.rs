@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Name, join};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     PositionalOnly,
     Either,
@@ -46,12 +46,26 @@ pub struct Arguments {
 }
 
 /// Why a call does not bind.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Refusal {
     TooManyPositional,
     UnknownKeyword(Name),
     GivenTwice(Name),
     Missing(Name),
+}
+
+/// How a call delivers its result.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Style {
+    #[default]
+    Plain,
+    Coroutine,
+    Generator,
+    AsyncGenerator,
+    ContextManager,
+    AsyncContextManager,
+    /// A decorator puts something else in the result's place.
+    Unknown,
 }
 
 impl Shape {

@@ -1,12 +1,14 @@
 //! An outcome as text, JSON, Markdown or GitHub annotations.
 
 pub mod cases;
+mod emphasis;
 mod github;
 pub mod history;
 pub mod json;
 mod markdown;
 mod signature;
 pub mod text;
+mod wording;
 
 use std::borrow::Cow;
 

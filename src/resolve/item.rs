@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::ModuleId;
 use crate::model::Name;
 use crate::model::expr::Expr;
+pub use crate::model::signature::Style;
 use crate::model::signature::{Kind, Shape, Slot};
 use crate::model::summary::Parameter;
 use crate::model::types::{ClassRef, Def};
@@ -54,20 +55,6 @@ pub enum Receiver {
     Instance,
     Class,
     Static,
-}
-
-/// How a call delivers its result.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Style {
-    #[default]
-    Plain,
-    Coroutine,
-    Generator,
-    AsyncGenerator,
-    ContextManager,
-    AsyncContextManager,
-    /// A decorator puts something else in the result's place.
-    Unknown,
 }
 
 #[derive(Debug, Clone, Default)]
