@@ -133,7 +133,7 @@ fn summary(recorded: &[Recorded], dropped: usize, repository: &Repository) -> St
         let (case, symbol) = (change.case.id(), visible(&change.symbol));
         text += &match earlier {
             Some(reason) => format!("Kept the earlier reason for {case} {symbol}: {}\n", visible(reason)),
-            None => format!("Accepted {case} {symbol}: {}\n", visible(&change.message)),
+            None => format!("Accepted {case} {symbol}: {}\n", visible(&change.message.to_string())),
         };
     }
     if dropped > 0 {

@@ -3,11 +3,10 @@
 use anyhow::{Result, anyhow};
 
 use super::{Context, Status};
-use crate::compare::compare;
+use crate::compare::{Extent, Series};
 use crate::model::cases::Case;
 use crate::policy::document::nearest;
 use crate::report::cases;
-use crate::resolve::Api;
 use crate::source::Snapshot;
 
 /// Explain a case: an example, who breaks, and how to make the change safely
@@ -33,8 +32,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     })?;
     let [old, new] = [case.row().old, case.row().new]
         .map(|source| context.store.revision(Snapshot::of_texts([("pkg.py", source)]), &Default::default()));
-    let [old, new] = Api::pair(&old, &new);
-    let changes = compare(&old, &new);
+    let changes = Series::of_one().compare(&old, &new, Extent::Everything);
     context
         .console
         .print(&cases::one(case, changes.iter().find(|change| change.case == case), format, width))

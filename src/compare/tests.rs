@@ -3,12 +3,12 @@
 use num_rational::BigRational;
 use proptest::prelude::*;
 
-use super::implication::{Domain, Implication, implies};
+use super::relation::implication::{Domain, Implication, implies};
+use super::{Extent, Series};
 use crate::model::change::{Level, verdict};
 use crate::model::expr::{Comparison, Operator};
 use crate::model::predicate::{Predicate, Term};
 use crate::model::seeded;
-use crate::resolve::Api;
 use crate::source::Snapshot;
 use crate::store::Store;
 
@@ -49,8 +49,7 @@ fn level(template: &str, old: &str, new: &str) -> Level {
     let sources = [old, new].map(|annotation| format!("{PRELUDE}{}", template.replace('$', annotation)));
     let [old, new] = [&sources[0], &sources[1]]
         .map(|source| store.revision(Snapshot::of_texts([("pkg.py", source.as_str())]), &Default::default()));
-    let [old, new] = Api::pair(&old, &new);
-    verdict(&super::compare(&old, &new))
+    verdict(&Series::of_one().compare(&old, &new, Extent::Everything))
 }
 
 fn fits(narrow: &str, wide: &str) -> bool {

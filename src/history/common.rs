@@ -1,13 +1,13 @@
 //! The calls and types that every release in a range accepts.
 
 use std::cell::RefCell;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::symbols::Symbol;
-use crate::compare::matching::Matching;
+use crate::compare::lineup::Lineup;
 use crate::compare::relation::{Answer, Options, Relation};
+use crate::compare::sides::Sides;
 use crate::model::binding::{self, meet};
 use crate::model::join;
 use crate::model::signature::{Shape, parameter_list, parameter_text};
@@ -18,7 +18,7 @@ use crate::spell::{Spelling, function_head, property_text};
 
 pub struct Common<'l, 'a> {
     apis: &'l [Api<'a>],
-    matchings: RefCell<FxHashMap<(usize, usize), Rc<Matching<'l, 'a>>>>,
+    lineups: RefCell<FxHashMap<(usize, usize), Lineup>>,
 }
 
 /// A type, and the position of the revision that it belongs to.
@@ -26,7 +26,7 @@ type Typed = (usize, Type);
 
 impl<'l, 'a> Common<'l, 'a> {
     pub fn new(apis: &'l [Api<'a>]) -> Self {
-        Self { apis, matchings: RefCell::default() }
+        Self { apis, lineups: RefCell::default() }
     }
 
     /// One line for a symbol, given what it is in each revision.
@@ -127,13 +127,12 @@ impl<'l, 'a> Common<'l, 'a> {
     }
 
     fn fits(&self, (from, narrow): &Typed, (to, wide): &Typed) -> bool {
-        let matching = self
-            .matchings
-            .borrow_mut()
-            .entry((*from, *to))
-            .or_insert_with(|| Rc::new(Matching::new(&self.apis[*from], &self.apis[*to])))
-            .clone();
-        Relation::new(&matching, None, Options { solves: true, ..Options::default() }).fits(narrow, wide) == Answer::Yes
+        let (old, new) = (&self.apis[*from], &self.apis[*to]);
+        let mut lineups = self.lineups.borrow_mut();
+        let lineup = lineups.entry((*from, *to)).or_insert_with(|| Lineup::of(old, new));
+        Relation::new(&Sides::new(old, new, lineup), None, Options { solves: true, ..Options::default() })
+            .fits(narrow, wide)
+            == Answer::Yes
     }
 
     /// The members of each type, without those that another one covers.

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::cases::Case;
 use super::is_within;
+use super::message::Message;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -42,7 +43,7 @@ pub struct Change {
     pub reason: Option<String>,
     pub symbol: String,
     pub also: Vec<String>,
-    pub message: String,
+    pub message: Message,
     pub old: Option<Location>,
     pub new: Option<Location>,
     pub witness: Option<String>,
@@ -98,9 +99,9 @@ pub fn verdict(changes: &[Change]) -> Level {
 pub fn sort(changes: &mut [Change]) {
     fn key(change: &Change) -> impl Ord {
         let scope = (change.level == Level::Breaking).then_some(change.scope);
-        (std::cmp::Reverse(change.level), scope, &change.symbol, change.case, &change.message)
+        (std::cmp::Reverse(change.level), scope, &change.symbol, change.case)
     }
-    changes.sort_by(|a, b| key(a).cmp(&key(b)));
+    changes.sort_by(|a, b| key(a).cmp(&key(b)).then_with(|| a.message.to_string().cmp(&b.message.to_string())));
 }
 
 impl std::fmt::Display for Problem {

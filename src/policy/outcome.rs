@@ -4,9 +4,8 @@ use anyhow::{Result, bail};
 
 use super::settings::Settings;
 use super::unchecked::{self, Unchecked};
-use crate::compare;
+use crate::compare::{Extent, Series};
 use crate::model::change::{self, Change, Level, Problem};
-use crate::resolve::Api;
 use crate::source::ObjectId;
 use crate::store::revision::Revision;
 
@@ -83,10 +82,14 @@ pub fn require_package(revisions: &[&Revision]) -> Result<()> {
     Ok(())
 }
 
-pub fn compare<'a>(old: &'a Revision<'a>, new: &'a Revision<'a>, settings: &Settings) -> Outcome {
+pub fn compare(old: &Revision, new: &Revision, settings: &Settings) -> Outcome {
+    compare_in(&mut Series::of_one(), old, new, Extent::Everything, settings)
+}
+
+/// As one of several comparisons, which share their work.
+pub fn compare_in(series: &mut Series, old: &Revision, new: &Revision, extent: Extent, settings: &Settings) -> Outcome {
     old.store().prefetch_all(&[old, new]);
-    let [old_api, new_api] = Api::pair(old, new);
-    let mut outcome = Outcome { changes: compare::compare(&old_api, &new_api), ..Outcome::unchanged(old, new) };
+    let mut outcome = Outcome { changes: series.compare(old, new, extent), ..Outcome::unchanged(old, new) };
     outcome.unchecked.extend(unchecked::take_guessed(&mut outcome.changes, old, new));
     for change in &mut outcome.changes {
         settings.grade(change);

@@ -68,8 +68,12 @@ fn entry(change: &Change) -> String {
     } else {
         String::new()
     };
-    let mut out =
-        format!("- {}: {} ({}{who}{place})\n", code(&change.symbol), prose(&change.message), change.case.id());
+    let mut out = format!(
+        "- {}: {} ({}{who}{place})\n",
+        code(&change.symbol),
+        prose(&change.message.to_string()),
+        change.case.id()
+    );
     if let Some(reason) = &change.reason {
         out += &format!("\n  Reason: {}\n\n", prose(reason));
     }

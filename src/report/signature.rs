@@ -3,6 +3,8 @@
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 use unicode_width::UnicodeWidthStr;
 
+use super::emphasis::Emphasis;
+
 /// A text of more words than this is compared only at its two ends.
 const MAX_WORDS: usize = 1500;
 const MAX_LINES: usize = 4;
@@ -23,10 +25,10 @@ fn words(text: &str) -> Vec<&str> {
     words
 }
 
-/// If the texts are longer than `width`, only the parameters that `message` is about are kept.
-pub fn compare(old: &str, new: &str, message: &str, width: usize) -> [Vec<Run>; 2] {
+/// If the texts are longer than `width`, only what has the emphasis is kept.
+pub fn compare(old: &str, new: &str, emphasis: &Emphasis, width: usize) -> [Vec<Run>; 2] {
     let is_long = old.width().max(new.width()) > width;
-    let texts = if is_long { shorten(old, new, message) } else { [old, new].map(str::to_owned) };
+    let texts = if is_long { shorten(old, new, emphasis) } else { [old, new].map(str::to_owned) };
     let mut runs = [Vec::new(), Vec::new()];
     // Whole parameters are matched first, so that stray commas and brackets do not pair up.
     diff(&pieces(&texts[0]), &pieces(&texts[1]), &mut runs, true);
@@ -62,20 +64,25 @@ fn diff(old: &[&str], new: &[&str], runs: &mut [Vec<Run>; 2], refine: bool) {
     let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
     let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(|(a, b)| a == b).count();
     let (before, after) = (&old[head..old.len() - tail], &new[head..new.len() - tail]);
-    runs.iter_mut().for_each(|side| push(side, old[..head].concat(), false));
+    for side in runs.iter_mut() {
+        push(side, old[..head].concat(), false);
+    }
     let whole = DiffOp::Replace { old_index: 0, old_len: before.len(), new_index: 0, new_len: after.len() };
     let is_large = before.len() + after.len() > MAX_WORDS;
     for operation in if is_large { vec![whole] } else { capture_diff_slices(Algorithm::Patience, before, after) } {
         let (from, to) = (before[operation.old_range()].concat(), after[operation.new_range()].concat());
         match operation {
             DiffOp::Replace { .. } if refine => diff(&words(&from), &words(&to), runs, false),
-            _ => runs
-                .iter_mut()
-                .zip([from, to])
-                .for_each(|(side, text)| push(side, text, !matches!(operation, DiffOp::Equal { .. }))),
+            _ => {
+                let differs = !matches!(operation, DiffOp::Equal { .. });
+                push(&mut runs[0], from, differs);
+                push(&mut runs[1], to, differs);
+            }
         }
     }
-    runs.iter_mut().for_each(|side| push(side, old[old.len() - tail..].concat(), false));
+    for side in runs {
+        push(side, old[old.len() - tail..].concat(), false);
+    }
 }
 
 /// A definition as what precedes its list, the items of the list, and what follows.
@@ -126,25 +133,24 @@ fn name_of(item: &str) -> &str {
     item.split([':', '=']).next().unwrap_or_default().trim()
 }
 
-fn shorten(old: &str, new: &str, message: &str) -> [String; 2] {
+fn shorten(old: &str, new: &str, emphasis: &Emphasis) -> [String; 2] {
     let sides = [Parts::of(old), Parts::of(new)];
     if sides.iter().any(|side| side.items.len() > MAX_WORDS || (side.head.is_empty() && side.items.len() == 1)) {
         return [old, new].map(str::to_owned);
     }
     let [before, after] = [sides[0].names(), sides[1].names()];
-    let is_named = |name: &str| message.contains(&format!("`{name}`"));
-    let is_about_result = message.starts_with("result");
+    let is_named = |name: &str| emphasis.names.iter().any(|named| *named == name);
     let is_about_body = [old, new].iter().any(|text| text.contains("  # "));
     let has_moved =
         |name: &str| before.iter().position(|known| *known == name) != after.iter().position(|known| *known == name);
     let keep = |item: &str| match name_of(item) {
-        _ if is_about_result || is_about_body => false,
-        "*" | "/" => has_moved(item) && message.contains("-only") && !message.contains("-only parameter"),
-        name if message.contains("reordered") && before.contains(&name) && after.contains(&name) => has_moved(name),
+        _ if emphasis.result || is_about_body => false,
+        "*" | "/" => has_moved(item) && emphasis.markers,
+        name if emphasis.order && before.contains(&name) && after.contains(&name) => has_moved(name),
         name if before.iter().chain(&after).any(|name| is_named(name)) => is_named(name),
         _ => !sides.iter().all(|side| side.items.contains(&item)),
     };
-    let keep_result = is_about_result || (message.contains("overload") && sides[0].tail != sides[1].tail);
+    let keep_result = emphasis.result || (emphasis.overloads && sides[0].tail != sides[1].tail);
     [sides[0].write(&keep, keep_result), sides[1].write(&keep, keep_result)]
 }
 

@@ -3,6 +3,7 @@
 use owo_colors::{OwoColorize, Style};
 use unicode_width::UnicodeWidthStr;
 
+use super::emphasis::Emphasis;
 use super::signature::{self, Run};
 use super::{Report, audience, failing_code, heading, visible};
 use crate::model::cases::Case;
@@ -75,7 +76,7 @@ pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
     if matches!(change.case, Case::M1 | Case::M8) && change.level != Level::Breaking {
         return;
     }
-    *out += &paragraph(&change.message, INDENT, INDENT, width);
+    *out += &paragraph(&change.message.to_string(), INDENT, INDENT, width);
     if is_brief {
         return;
     }
@@ -110,12 +111,12 @@ fn definitions(out: &mut String, change: &Change, width: usize) {
         [Style::new().green(), Style::new().green().bold().underline()],
     );
     let [old, new] = [&change.old, &change.new].map(|side| side.as_ref().map(|side| visible(&side.text)));
-    let alone = |text: &str| signature::compare(text, text, "", room)[0].clone();
+    let alone = |text: &str| signature::compare(text, text, &Emphasis::default(), room)[0].clone();
     // A bare name says no more than the line above it.
     let says_more = |text: &str| text.contains(['(', ':', '=']);
     match (old, new) {
         (Some(old), Some(new)) if old != new => {
-            let [old, new] = signature::compare(&old, &new, &change.message, room);
+            let [old, new] = signature::compare(&old, &new, &Emphasis::of(&change.message.fact), room);
             // Cut down to what the message is about, they may read the same.
             if old != new {
                 *out += &(styled_lines(&old, "- ", width, removed) + &styled_lines(&new, "+ ", width, added));

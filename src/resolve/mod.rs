@@ -42,7 +42,7 @@ pub mod raises;
 pub mod types;
 
 use crate::model::summary::{Binding, Scope, Summary};
-use crate::model::types::{Def, NEW, OLD, Side};
+use crate::model::types::{Def, Side};
 use crate::project::layout::Module;
 pub use crate::store::ModuleId;
 use crate::store::revision::{Revision, module_of};
@@ -68,10 +68,6 @@ impl<'a> Api<'a> {
             types: Default::default(),
             raises: Default::default(),
         }
-    }
-
-    pub fn pair(old: &'a Revision<'a>, new: &'a Revision<'a>) -> [Self; 2] {
-        [Self::new(old, OLD, Recording::Off), Self::new(new, NEW, Recording::Off)]
     }
 
     pub fn module(&self, id: ModuleId) -> &'a Module {

@@ -36,7 +36,7 @@ impl Relation<'_, '_, '_> {
                 "collections.abc.Generator" | "collections.abc.AsyncGenerator" | "collections.abc.Coroutine",
             ) => vec![1],
             _ => self
-                .matching
+                .sides
                 .api_of(base)
                 .classes()
                 .info(base)
@@ -47,10 +47,10 @@ impl Relation<'_, '_, '_> {
                 .map(|(position, _)| position)
                 .collect(),
         };
-        if self.matching.same_class(class, base) {
+        if self.sides.same_class(class, base) {
             // A class that has become generic had no arguments to give.
             let was_plain = class.def().is_some()
-                && self.matching.api_of(class).classes().info(class).parameters.is_empty()
+                && self.sides.api_of(class).classes().info(class).parameters.is_empty()
                 && given.is_empty();
             let wanted = if was_plain { &[] } else { wanted };
             return self.arguments(
@@ -59,15 +59,15 @@ impl Relation<'_, '_, '_> {
                 &reversed,
             );
         }
-        let successor = self.matching.translate(class);
+        let successor = self.sides.translate(class);
         // A base that the class has lost is reported on the class, so both sides' bases count.
         for class in [&successor, class] {
-            let api = self.matching.api_of(class);
+            let api = self.sides.api_of(class);
             let info = api.classes().info(class);
-            let target = self.matching.translate(base);
+            let target = self.sides.translate(base);
             let ancestor = info.ancestors().find(|ancestor| {
-                self.matching.translate(ancestor) == target
-                    || (ancestor.is_unseen() && self.matching.same_class(ancestor, base))
+                self.sides.translate(ancestor) == target
+                    || (ancestor.is_unseen() && self.sides.same_class(ancestor, base))
             });
             if let Some(ancestor) = ancestor.or((api.classes().is_registered(class, base)
                 || api.classes().is_registered(class, &target)
@@ -100,7 +100,7 @@ impl Relation<'_, '_, '_> {
             family if is_structural || family == Family::Protocol => self.satisfies(class, base, arguments),
             _ => Answer::No,
         };
-        let unseen = self.matching.api_of(class).classes().info(class).unseen_base.clone();
+        let unseen = self.sides.api_of(class).classes().info(class).unseen_base.clone();
         match unseen
             .filter(|_| base.def().is_none() || self.family(base) == Family::Protocol)
             .or(Some(base.clone()).filter(ClassRef::is_unseen))
@@ -111,7 +111,7 @@ impl Relation<'_, '_, '_> {
     }
 
     fn satisfies(&mut self, class: &ClassRef, protocol: &ClassRef, [given, wanted]: [&[Type]; 2]) -> Answer {
-        let (api, protocol_api) = (self.matching.api_of(class), self.matching.api_of(protocol));
+        let (api, protocol_api) = (self.sides.api_of(class), self.sides.api_of(protocol));
         let check = |this: &mut Self| {
             this.all(protocol_api.classes().protocol_members(protocol), |this, name| {
                 let Some(own) = api.classes().member(class, &name).filter(|own| !matches!(own.item, Item::Disabled))
@@ -174,7 +174,7 @@ impl Relation<'_, '_, '_> {
     }
 
     fn typed_dicts(&mut self, class: &ClassRef, base: &ClassRef) -> Answer {
-        let (api, base_api) = (self.matching.api_of(class), self.matching.api_of(base));
+        let (api, base_api) = (self.sides.api_of(class), self.sides.api_of(base));
         let (Some(own), Some(wanted), Some((one, other))) =
             (api.classes().record(class), base_api.classes().record(base), class.def().zip(base.def()))
         else {
@@ -193,7 +193,7 @@ impl Relation<'_, '_, '_> {
     }
 
     pub(super) fn tuple_items(&self, class: &ClassRef) -> Option<Type> {
-        let api = self.matching.api_of(class);
+        let api = self.sides.api_of(class);
         let record = api.classes().record(class).filter(|_| self.family(class) == Family::NamedTuple)?;
         Some(Type::Tuple(
             record
@@ -206,14 +206,14 @@ impl Relation<'_, '_, '_> {
 
     /// Whether `__call__` takes keywords or optional arguments, which `Callable[[...], ...]` does not promise.
     pub(super) fn is_called_in_other_ways(&self, class: &ClassRef) -> bool {
-        let call = self.matching.api_of(class).classes().member(class, "__call__");
+        let call = self.sides.api_of(class).classes().member(class, "__call__");
         let shape = call.as_ref().and_then(|call| Some(&call.item.function()?.signature.as_ref()?.shape));
         shape.is_some_and(|shape| shape.named().any(|(_, slot)| !slot.required || !slot.kind.is_positional()))
     }
 
     /// What an instance of the class is, as a `Callable`.
     pub(super) fn call_type(&self, class: &ClassRef) -> Option<Type> {
-        let api = self.matching.api_of(class);
+        let api = self.sides.api_of(class);
         let call = api.classes().member(class, "__call__")?.item.function()?.clone();
         let Some(signature) = call.signature.as_ref().filter(|_| call.def.is_some()) else {
             return Some(Type::Callable(None, Arc::new(Type::Never)));

@@ -1,7 +1,8 @@
 //! The relation between types that carry constraints.
 
+use super::implication::{self, Domain, Implication};
 use super::{Answer, MAX_STEPS, Relation, class_of_literal};
-use crate::compare::implication::{self, Domain, Implication};
+use crate::model::doubt::Doubt;
 use crate::model::expr::{Comparison, Expr};
 use crate::model::predicate::{Predicate, Term};
 use crate::model::types::{ClassRef, Type};
@@ -42,7 +43,7 @@ impl Relation<'_, '_, '_> {
             (answer, Type::Literal(value)) => answer.min(match implication::admits(conclusion, value) {
                 Some(true) => Answer::Yes,
                 Some(false) => self.refuse(value.to_string()),
-                None => self.unknown(format!("cannot decide `{conclusion}`")),
+                None => self.unknown(Doubt::Undecided(conclusion.to_string())),
             }),
             (answer, _) => answer.min(self.implies(own, premise, conclusion)),
         }
@@ -60,7 +61,10 @@ impl Relation<'_, '_, '_> {
             Implication::Fails(value) => self.refuse(value),
             Implication::Unknown => {
                 self.steps += MAX_STEPS / 8;
-                self.unknown(format!("cannot decide whether `{premise}` implies `{conclusion}`"))
+                self.unknown(Doubt::UndecidedImplication {
+                    premise: premise.to_string(),
+                    conclusion: conclusion.to_string(),
+                })
             }
         }
     }
@@ -71,9 +75,7 @@ impl Relation<'_, '_, '_> {
             .first()
             .and_then(|base| if let Type::Distinct(_, inner) = base { inner.class() } else { base.class() });
         let derives = |name| {
-            class.is_some_and(|class| {
-                self.matching.api_of(class).classes().is_subclass(class, &ClassRef::Standard(name))
-            })
+            class.is_some_and(|class| self.sides.api_of(class).classes().is_subclass(class, &ClassRef::Standard(name)))
         };
         let domains = [
             ("builtins.bool", Domain::Bool),
@@ -84,7 +86,7 @@ impl Relation<'_, '_, '_> {
             ("builtins.bytes", Domain::Bytes),
         ];
         let has_length = || {
-            class.is_some_and(|class| self.matching.api_of(class).classes().member(class, "__len__").is_some())
+            class.is_some_and(|class| self.sides.api_of(class).classes().member(class, "__len__").is_some())
                 || ["len(_)", "_ == \""].iter().any(|sign| format!("{premise}{conclusion}").contains(sign))
         };
         domains

@@ -2,13 +2,15 @@
 
 mod classes;
 mod constrained;
+pub mod implication;
 mod unions;
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::compare::matching::Matching;
+use crate::compare::sides::Sides;
+use crate::model::doubt::Doubt;
 use crate::model::expr::Expr;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::{Name, with_stack};
@@ -47,7 +49,7 @@ pub struct Options {
 }
 
 pub struct Relation<'r, 'c, 'a> {
-    matching: &'r Matching<'c, 'a>,
+    sides: &'r Sides<'c, 'a>,
     options: Options,
     own_class: Option<&'r ClassRef>,
     steps: usize,
@@ -58,16 +60,15 @@ pub struct Relation<'r, 'c, 'a> {
     pub solved: Vec<(Name, Type)>,
     /// A value that a constraint refuses.
     pub refused: Option<String>,
-    /// What could not be seen.
-    pub doubt: Option<String>,
+    doubt: Option<Doubt>,
     /// The limits on size were reached.
     pub gave_up: bool,
 }
 
 impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
-    pub fn new(matching: &'r Matching<'c, 'a>, own_class: Option<&'r ClassRef>, options: Options) -> Self {
+    pub fn new(sides: &'r Sides<'c, 'a>, own_class: Option<&'r ClassRef>, options: Options) -> Self {
         Self {
-            matching,
+            sides,
             options,
             own_class,
             steps: 0,
@@ -84,7 +85,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         self.steps += 1;
         if self.steps > MAX_STEPS || self.depth > MAX_DEPTH {
             self.gave_up = true;
-            return self.unknown("the types are too large to compare".to_owned());
+            return self.unknown(Doubt::TypesTooLarge);
         }
         self.depth += 1;
         let answer = with_stack(|| self.decide(narrow, wide));
@@ -92,7 +93,12 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         answer
     }
 
-    fn unknown(&mut self, doubt: String) -> Answer {
+    /// What could not be seen, if that is why there is no answer.
+    pub fn doubt_about(&self, answer: Answer) -> Option<Doubt> {
+        if answer == Answer::Unknown { self.doubt.clone() } else { None }
+    }
+
+    fn unknown(&mut self, doubt: Doubt) -> Answer {
         self.doubt.get_or_insert(doubt);
         Answer::Unknown
     }
@@ -133,17 +139,17 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
 
     fn is_trusted(&self, one: Def, other: Def) -> bool {
         let leads_to = |from: Def, to: Def| {
-            self.matching.old.owns(from)
-                && self.matching.is_public(from)
-                && self.matching.old.types().is_type_alias(from)
-                && self.matching.successor(from) == Some(Entity::Def(to))
+            self.sides.old.owns(from)
+                && self.sides.is_public(from)
+                && self.sides.old.types().is_type_alias(from)
+                && self.sides.successor(from) == Some(Entity::Def(to))
         };
         self.options.trusts_aliases && (leads_to(one, other) || leads_to(other, one))
     }
 
     fn expanded(&self, alias: &Type) -> Type {
         let Type::Alias(def, arguments) = alias else { return alias.clone() };
-        let api = self.matching.api(*def);
+        let api = self.sides.api(*def);
         api.types().alias(*def).map_or_else(
             || Type::Opaque(api.binding(*def).name.clone()),
             |alias| alias.value.substitute(&alias.parameters, arguments),
@@ -205,13 +211,11 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             (Type::Constrained(base, _), _) => {
                 self.fits(base, wide).max(self.covered(narrow, std::slice::from_ref(wide)))
             }
-            (Type::Opaque(text), _) | (_, Type::Opaque(text)) => {
-                self.unknown(format!("`{text}` is not a type that zvic can read"))
-            }
+            (Type::Opaque(text), _) | (_, Type::Opaque(text)) => self.unknown(Doubt::UnreadableType(text.clone())),
             (Type::Literal(one), Type::Literal(other)) => (one == other).into(),
             (Type::Literal(value), _) => self.fits(&Type::standard(class_of_literal(value), []), wide),
             (Type::EnumMember(one, name), Type::EnumMember(other, wanted)) => {
-                (name == wanted && self.matching.same_class(one, other)).into()
+                (name == wanted && self.sides.same_class(one, other)).into()
             }
             (Type::EnumMember(class, _), _) => self.fits(&Type::of(class.clone()), wide),
             (Type::None, Type::Instance(class, _)) => (*class == ClassRef::Standard("collections.abc.Hashable")).into(),
@@ -257,11 +261,11 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
     }
 
     fn family(&self, class: &ClassRef) -> Family {
-        self.matching.api_of(class).classes().info(class).family
+        self.sides.api_of(class).classes().info(class).family
     }
 
     fn unseen(&mut self, class: &ClassRef) -> Answer {
-        self.unknown(format!("`{}` is defined outside the project", self.matching.new.classes().class_name(class)))
+        self.unknown(Doubt::ForeignType(self.sides.new.classes().class_name(class)))
     }
 
     fn fits_variable(&mut self, narrow: &Type, variable: &Arc<TypeVariable>) -> Answer {

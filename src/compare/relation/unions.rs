@@ -38,14 +38,14 @@ impl Relation<'_, '_, '_> {
 
     fn is_twin(&self, one: &Type, other: &Type) -> bool {
         let (Type::Alias(one, _), Type::Alias(other, _)) = (one, other) else { return false };
-        self.matching.api(*one).binding(*one).name == self.matching.api(*other).binding(*other).name
+        self.sides.api(*one).binding(*one).name == self.sides.api(*other).binding(*other).name
     }
 
     /// Lets thousands of literals or plain classes be matched by hashing.
     fn key(&self, member: &Type) -> Option<ClassRef> {
         match member {
             Type::Literal(value) => Some(ClassRef::Foreign(format!("={value}").into())),
-            Type::Instance(class, arguments) if arguments.is_empty() => Some(self.matching.translate(class)),
+            Type::Instance(class, arguments) if arguments.is_empty() => Some(self.sides.translate(class)),
             _ => None,
         }
     }
@@ -84,7 +84,7 @@ impl Relation<'_, '_, '_> {
                 [false, true].map(|value| Type::Literal(Arc::new(Expr::Bool(value)))).into()
             }
             _ => self
-                .matching
+                .sides
                 .api_of(class)
                 .classes()
                 .enum_members(class)

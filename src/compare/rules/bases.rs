@@ -1,127 +1,118 @@
 //! Bases that a class loses or gains.
 
-use super::annotations::OLD_INTO_NEW;
-use super::calls::quoted;
-use super::findings::Subject;
-use super::relation::{Answer, Relation};
-use super::{ClassPair, Comparison};
-use crate::model::Name;
+use super::generics;
+use super::typing::OLD_INTO_NEW;
+use crate::compare::findings::Finding;
+use crate::compare::relation::{Answer, Relation};
+use crate::compare::sides::Sides;
+use crate::compare::subject::Class;
+use crate::compare::witness;
 use crate::model::cases::Case;
+use crate::model::doubt::Doubt;
+use crate::model::message::Fact;
 use crate::model::types::{ClassRef, Type};
+use crate::model::{Name, last_segment};
 
-impl<'a> Comparison<'_, 'a> {
-    fn is_named_base(&self, base: &ClassRef) -> bool {
-        match base {
-            ClassRef::Project(def) => self.matching.is_public(*def),
-            ClassRef::Standard(name) => {
-                !matches!(*name, "builtins.object" | "abc.ABC" | "enum.ReprEnum")
-                    && !name.split('.').any(|part| part.starts_with('_'))
-            }
-            ClassRef::Foreign(name) => !name.starts_with('(') && !crate::model::last_segment(name).starts_with('_'),
-            ClassRef::Unreadable => false,
+/// How the ancestors of a class on the two sides relate.
+pub enum Ancestry {
+    /// It has one base, which is compared itself. Only what the class adds needs a look.
+    ComparedBase,
+    /// The same ancestors in the same order.
+    Same,
+    /// With the old ancestors that users can name, and that it no longer derives from.
+    Changed { lost: Vec<ClassRef> },
+}
+
+impl Ancestry {
+    pub fn of(class: &Class) -> Self {
+        let sides = class.sides;
+        if let ([(from, _)], [(to, _)]) = (&class.before.bases[..], &class.after.bases[..])
+            && sides.are_compared(from, to)
+            && !generics::base_arguments_differ(sides, class.old, class.new)
+        {
+            return Self::ComparedBase;
         }
+        if class.before.ancestors().map(|ancestor| sides.translate(ancestor)).eq(class.after.ancestors().cloned()) {
+            return Self::Same;
+        }
+        let is_lost = |ancestor: &&ClassRef| is_named(sides, ancestor) && is_lost(class, ancestor);
+        Self::Changed { lost: class.before.ancestors().filter(is_lost).cloned().collect() }
     }
 
-    /// Reports bases lost and gained. Returns the lost ones, whose members go with them.
-    pub fn bases(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) -> Vec<ClassRef> {
-        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
-        let translated: Vec<ClassRef> = old.ancestors().map(|ancestor| self.matching.translate(ancestor)).collect();
-        if translated.iter().eq(new.ancestors()) {
-            return Vec::new();
-        }
-        let still_has = |ancestor: &ClassRef, successor: &ClassRef| {
-            let by_methods = || {
-                matches!(ancestor, ClassRef::Standard(_))
-                    && Relation::new(self.matching, None, OLD_INTO_NEW)
-                        .fits(&Type::of(pair.new.clone()), &Type::of(ancestor.clone()))
-                        == Answer::Yes
-            };
-            *successor == pair.new
-                || new.derives_from(successor)
-                || self.new.classes().is_registered(&pair.new, successor)
-                || self.new.classes().has_own_subclass_check(successor)
-                || new.ancestors().any(|other| other.is_unseen() && self.matching.same_class(ancestor, other))
-                || by_methods()
-        };
-        // A base that is removed altogether is reported as that.
-        let is_gone = |successor: &ClassRef| successor.def().is_some_and(|def| self.old.owns(def));
-        let lost: Vec<ClassRef> = old
-            .ancestors()
-            .zip(&translated)
-            .filter(|(ancestor, successor)| {
-                self.is_named_base(ancestor) && !is_gone(successor) && !still_has(ancestor, successor)
-            })
-            .map(|(ancestor, _)| ancestor.clone())
-            .collect();
-        // What a base that is kept has lost is reported on that base.
-        let kept = || {
-            old.ancestors().zip(&translated).filter(|(ancestor, successor)| {
-                ancestor.def().is_some() && self.is_compared(ancestor, successor) && new.derives_from(successor)
-            })
-        };
-        let is_own_loss = |base: &&ClassRef| {
-            !kept().any(|(ancestor, _)| self.old.classes().info(ancestor).derives_from(base))
-                && !lost.iter().any(|other| self.old.classes().info(other).derives_from(base))
-        };
-        let own: Vec<&ClassRef> = lost
-            .iter()
-            .filter(is_own_loss)
-            .filter(|base| !pair.is_exposed || base.def().is_none() || self.matching.same_class(&pair.old, &pair.new))
-            .collect();
-        let is_new = |base: &&ClassRef| {
-            self.is_named_base(base)
-                && !translated.contains(base)
-                && !old.ancestors().any(|other| self.matching.same_class(other, base))
-                && self.matching.translate(&pair.old) != **base
-        };
-        let gained: Vec<Name> = new
-            .bases
-            .iter()
-            .map(|(base, _)| base)
-            .filter(is_new)
-            .map(|base| self.new.classes().class_name(base))
-            .collect();
-        if let Some(first) = own.first() {
-            let names = quoted(own.iter().map(|base| self.old.classes().class_name(base)));
-            let doubt = new
-                .unseen_base
-                .as_ref()
-                .filter(|_| first.def().is_none())
-                .map(|base| format!("the base `{}` may derive from it", self.new.classes().class_name(base)));
-            let witness = self
-                .importable(first)
-                .filter(|_| !pair.is_exposed)
-                .map(|(import, base)| format!("{import}assert issubclass({}, {base})", pair.place.paths[0]));
-            self.report(subject, Case::H1, format!("no longer a subclass of {names}")).witness(witness).doubt(doubt);
-        } else if !gained.is_empty() && !pair.is_exposed {
-            self.report(subject, Case::H2, format!("now a subclass of {}", quoted(gained)));
-        }
-        let goes_too = |ancestor: &&ClassRef| {
-            !new.derives_from(&self.matching.translate(ancestor))
-                && lost.iter().any(|base| self.old.classes().is_subclass(base, ancestor))
-        };
-        old.ancestors().filter(goes_too).cloned().collect()
+    /// Whether an old ancestor goes with a lost base, so that its members need no report of their own.
+    pub fn goes_with_lost_base(&self, class: &Class, ancestor: &ClassRef) -> bool {
+        let Self::Changed { lost } = self else { return false };
+        lost.iter().any(|base| class.sides.old.classes().is_subclass(base, ancestor))
+            && !class.after.derives_from(&class.sides.translate(ancestor))
     }
+}
 
-    /// An import statement, and the path that it makes available for an old class.
-    fn importable(&self, class: &ClassRef) -> Option<(String, String)> {
-        let (module, path) = match class {
-            ClassRef::Standard(name) if let Some(builtin) = name.strip_prefix("builtins.") => {
-                return Some((String::new(), builtin.to_owned()));
-            }
-            ClassRef::Standard(name) => (name.rsplit_once('.')?.0.to_owned(), (*name).to_owned()),
-            ClassRef::Foreign(name) => (name.rsplit_once('.')?.0.to_owned(), name.to_string()),
-            _ => {
-                let path = self
-                    .matching
-                    .pairs
-                    .iter()
-                    .find(|pair| pair.old.as_ref().and_then(|old| old.def()) == class.def() && pair.new.is_some())?
-                    .paths
-                    .first()?;
-                (path.import.to_string(), path.dotted.clone())
-            }
-        };
-        Some((format!("import {module}\n"), path))
+/// Whether users would test for it.
+fn is_named(sides: &Sides, base: &ClassRef) -> bool {
+    match base {
+        ClassRef::Project(def) => sides.is_public(*def),
+        ClassRef::Standard("builtins.object" | "abc.ABC" | "enum.ReprEnum") | ClassRef::Unreadable => false,
+        ClassRef::Standard(name) => !name.split('.').any(|part| part.starts_with('_')),
+        ClassRef::Foreign(name) => !name.starts_with('(') && !last_segment(name).starts_with('_'),
     }
+}
+
+fn is_lost(class: &Class, ancestor: &ClassRef) -> bool {
+    let (sides, classes) = (class.sides, class.sides.new.classes());
+    let successor = &sides.translate(ancestor);
+    // A base that is removed altogether is reported as that.
+    let is_removed = successor.def().is_some_and(|def| sides.old.owns(def));
+    if is_removed || successor == class.new || class.after.derives_from(successor) {
+        return false;
+    }
+    if classes.is_registered(class.new, successor) || classes.has_own_subclass_check(successor) {
+        return false;
+    }
+    if class.after.ancestors().any(|other| other.is_unseen() && sides.same_class(ancestor, other)) {
+        return false;
+    }
+    // `Iterable` and the like are satisfied by having the methods.
+    let (narrow, wide) = (Type::of(class.new.clone()), Type::of(ancestor.clone()));
+    let is_standard = matches!(ancestor, ClassRef::Standard(_));
+    !is_standard || Relation::new(sides, None, OLD_INTO_NEW).fits(&narrow, &wide) != Answer::Yes
+}
+
+pub fn check(class: &Class, ancestry: &Ancestry) -> Option<Finding> {
+    let Ancestry::Changed { lost } = ancestry else { return None };
+    losses(class, lost).or_else(|| gains(class))
+}
+
+fn losses(class: &Class, lost: &[ClassRef]) -> Option<Finding> {
+    let sides = class.sides;
+    let is_kept = |ancestor: &&ClassRef| {
+        let successor = sides.translate(ancestor);
+        ancestor.def().is_some() && sides.are_compared(ancestor, &successor) && class.after.derives_from(&successor)
+    };
+    // What a kept base has lost is reported on that base, and a lost base takes its own with it.
+    let nearer: Vec<&ClassRef> = class.before.ancestors().filter(is_kept).chain(lost).collect();
+    let is_own = |base: &&ClassRef| !nearer.iter().any(|other| sides.old.classes().info(other).derives_from(base));
+    let mut own: Vec<&ClassRef> = lost.iter().filter(is_own).collect();
+    // Another class in a result's place need not have the project's bases, only their members.
+    if class.is_exposed && !sides.same_class(class.old, class.new) {
+        own.retain(|base| base.def().is_none());
+    }
+    let first = own.first()?;
+    let doubt = match (&class.after.unseen_base, first.def()) {
+        (Some(base), None) => Some(Doubt::BaseMayDerive(sides.new.classes().class_name(base))),
+        _ => None,
+    };
+    let test = if class.is_exposed { None } else { witness::subclass_test(sides, &class.place.paths[0], first) };
+    let names = own.iter().map(|base| sides.old.classes().class_name(base)).collect();
+    Some(class.subject().finding(Case::H1, Fact::BasesLost(names)).witness(test).doubt(doubt))
+}
+
+fn gains(class: &Class) -> Option<Finding> {
+    let sides = class.sides;
+    let is_new = |base: &&ClassRef| {
+        let was_ancestor = class.before.ancestors().any(|other| sides.same_class(other, base));
+        is_named(sides, base) && !was_ancestor && sides.translate(class.old) != **base
+    };
+    let gained = class.after.bases.iter().map(|(base, _)| base).filter(is_new);
+    let names: Vec<Name> = gained.map(|base| sides.new.classes().class_name(base)).collect();
+    (!names.is_empty() && !class.is_exposed).then(|| class.subject().finding(Case::H2, Fact::BasesGained(names)))
 }

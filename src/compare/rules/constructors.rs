@@ -1,162 +1,155 @@
-//! What calling a class accepts.
+//! What calling a class accepts, raises and sets.
 
-use super::findings::{Membership, Side, Subject};
-use super::{ClassPair, Comparison};
-use crate::model::Name;
-use crate::model::cases::Case;
-use crate::model::change::Scope;
-use crate::model::types::ClassRef;
-use crate::resolve::Api;
-use crate::resolve::classes::Family;
-use crate::resolve::item::{Callable, Item};
 use std::sync::Arc;
 
-impl<'a> Comparison<'_, 'a> {
-    pub fn constructors(&mut self, pair: &ClassPair, start: usize) {
-        let (old, new) = (self.old.classes().constructor(&pair.old), self.new.classes().constructor(&pair.new));
-        let Some(mut old) = old.filter(|_| self.old.classes().info(&pair.old).family != Family::Protocol) else {
-            return;
-        };
-        let owner = |api: &Api, class: &ClassRef, constructor: Option<&Arc<Callable>>| {
-            let written = constructor.and_then(|constructor| api.owner(constructor.def?)).map(ClassRef::Project);
-            written.or_else(|| {
-                ["__init__", "__new__"]
-                    .iter()
-                    .filter_map(|name| api.classes().member(class, name))
-                    .map(|member| member.owner.clone())
-                    .find(|owner| *owner != ClassRef::OBJECT)
-            })
-        };
-        let owners = [owner(self.old, &pair.old, Some(&old)), owner(self.new, &pair.new, new.as_ref())];
-        let records =
-            [(self.old, &owners[0]), (self.new, &owners[1])].map(|(api, owner)| api.classes().record(owner.as_ref()?));
-        let is_inherited = |side: usize, class| owners[side].as_ref().is_some_and(|owner| owner != class);
-        if is_inherited(0, &pair.old)
-            && is_inherited(1, &pair.new)
-            && owners[0].as_ref().zip(owners[1].as_ref()).is_some_and(|(from, to)| self.is_compared(from, to))
-            && !self.base_arguments_differ(&pair.old, &pair.new)
-        {
-            return;
-        }
-        let side = |api, function: &Arc<Callable<'a>>, class: &ClassRef| {
-            Side::at(api, Item::Function(function.clone()), function.def.or(class.def()))
-        };
-        let member = Membership {
-            name: "__init__",
-            classes: [&pair.old, &pair.new],
-            owners: [owners[0].as_ref(), owners[1].as_ref()],
-            is_contract: false,
-        };
-        let subject = Subject {
-            place: &pair.place,
-            member: Some(member),
-            old: Some(side(self.old, &old, &pair.old)),
-            new: new.as_ref().map(|new| side(self.new, new, &pair.new)),
-        };
-        let Some(new) = new else { return self.constructor_hidden(pair, &subject, &old) };
-        let whole = old.clone();
-        // A field that is removed is reported as an attribute, and not again as a parameter.
-        let inherited_fields = records[0]
-            .iter()
-            .flat_map(|record| &record.fields)
-            .filter(|field| self.old.owner(field.def) != pair.old.def());
-        let inherited_losses = inherited_fields
-            .filter(|field| {
-                field.stored
-                    && !field.name.starts_with('_')
-                    && self.new.classes().member(&pair.new, &field.name).is_none()
-            })
-            .map(|field| field.name.clone());
-        let removed: Vec<Name> = self.findings[start..]
-            .iter()
-            .filter(|finding| finding.change.case == Case::M5)
-            .filter_map(|finding| finding.about.clone())
-            .chain(inherited_losses)
-            .collect();
-        if let Some(signature) =
-            Arc::make_mut(&mut old).signature.as_mut().filter(|_| records.iter().all(Option::is_some))
-        {
-            let is_renamed = |position: usize| {
-                new.signature
-                    .as_ref()
-                    .and_then(|new| new.shape.0.get(position))
-                    .is_some_and(|slot| signature.shape.find(&slot.name).is_none())
-            };
-            let renamed: Vec<_> = signature
-                .shape
-                .0
-                .iter()
-                .enumerate()
-                .filter(|(position, slot)| removed.contains(&slot.name) && is_renamed(*position))
-                .map(|(position, _)| position)
-                .collect();
-            renamed.into_iter().for_each(|position| {
-                signature.shape.0[position].name =
-                    new.signature.as_ref().map(|new| new.shape.0[position].name.clone()).unwrap_or_default()
-            });
-            signature.retain(|_, slot| {
-                !removed.contains(&slot.name)
-                    || new.signature.as_ref().is_some_and(|new| new.shape.find(&slot.name).is_some())
-            });
-        }
-        // What a constructor of the standard library accepts is often not on record.
-        if old.def.is_some() || old.signature.as_ref().is_some_and(|signature| !signature.shape.is_open()) {
-            let before = self.findings.len();
-            self.callables(&subject, &old, &new);
-            if !removed.is_empty() {
-                self.correct_witnesses(&subject, &whole, &new, before);
-            }
-            if old.def.is_none() || new.def.is_none() {
-                let code = |api: &Api, class, constructor: &Callable| {
-                    constructor.def.or_else(|| api.classes().post_init(class)?.def)
-                };
-                let known = old.signature.as_ref().map(|old| old.shape.by_name());
-                let fresh: Vec<Name> = new
-                    .signature
-                    .iter()
-                    .flat_map(|new| new.shape.named())
-                    .map(|(_, slot)| slot.name.clone())
-                    .filter(|name| known.as_ref().is_some_and(|known| !known.contains_key(name.as_str())))
-                    .collect();
-                self.exceptions_of(
-                    &subject,
-                    [code(self.old, &pair.old, &old), code(self.new, &pair.new, &new)],
-                    [&[], &fresh],
-                );
-            }
-            if let [Some(from), Some(to)] = &records {
-                self.blame_field_owner(pair, from, to, before);
-            }
-            if self.old.classes().info(&pair.old).enforces_abstract
-                && !self.old.classes().abstract_names(&pair.old).is_empty()
-            {
-                self.findings[before..]
-                    .iter_mut()
-                    .filter(|finding| finding.change.scope == Scope::Use)
-                    .for_each(|finding| _ = finding.scope(Scope::Extend).witness(None));
-            }
-        }
-    }
+use rustc_hash::FxHashSet;
 
-    /// A witness must work on the old constructor with all its fields, the removed ones too.
-    fn correct_witnesses(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>, start: usize) {
-        let shapes = old.signature.as_ref().zip(new.signature.as_ref());
-        let refused = shapes.and_then(|(old, new)| crate::model::binding::refused_call(&old.shape, &new.shape));
-        let witness = refused.and_then(|call| self.calling(subject, old, &call));
-        for finding in self.findings[start..].iter_mut().filter(|finding| finding.change.witness.is_some()) {
-            finding.witness(witness.clone());
-        }
-    }
+use super::exceptions::{self, Code};
+use super::{calls, generics, member_removals};
+use crate::compare::findings::{Finding, Findings};
+use crate::compare::subject::{Class, Definition, Subject};
+use crate::compare::witness;
+use crate::model::cases::Case;
+use crate::model::doubt::Doubt;
+use crate::model::message::Fact;
+use crate::model::summary::SetBy;
+use crate::model::types::ClassRef;
+use crate::model::{Name, binding};
+use crate::resolve::Api;
+use crate::resolve::classes::Family;
+use crate::resolve::classes::members::Presence;
+use crate::resolve::item::{Callable, Item};
 
-    /// The class had a constructor of its own, and now has whatever its bases give it.
-    fn constructor_hidden(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>, old: &Callable<'a>) {
-        let Some((def, signature)) = old.def.zip(old.signature.as_ref()) else { return };
-        let info = self.new.classes().info(&pair.new);
-        let named = signature.shape.named().map(|(_, slot)| slot).find(|slot| slot.kind.is_keyword());
-        if let Some(base) = info.unseen_base.as_ref().filter(|_| named.is_some() && !self.calls_super(def)) {
-            let name = self.new.classes().class_name(base);
-            self.report(subject, Case::H10, "no longer has its own constructor")
-                .doubt(Some(format!("the base `{name}` may take the same calls")));
+pub fn check<'a>(class: &Class<'_, 'a>) -> Option<Findings> {
+    let sides = class.sides;
+    let (old, new) = (sides.old.classes().constructor(class.old)?, sides.new.classes().constructor(class.new));
+    let owners = [owner(sides.old, class.old, Some(&old)), owner(sides.new, class.new, new.as_deref())];
+    if class.before.family == Family::Protocol || is_reported_on_base(class, &owners) {
+        return None;
+    }
+    let definition = |api, class: &ClassRef, function: &Arc<Callable<'a>>| {
+        Definition::new(api, Item::Function(function.clone()), function.def.or(class.def()))
+    };
+    let definitions =
+        [Some(definition(sides.old, class.old, &old)), new.as_ref().map(|new| definition(sides.new, class.new, new))];
+    let subject = &class.part("__init__", owners.each_ref().map(Option::as_ref), definitions);
+    let Some(new) = &new else { return Some(hidden(class, subject, &old).into()) };
+    // What a constructor of the standard library accepts is often not on record.
+    if old.def.is_none() && old.signature.as_ref()?.shape.is_open() {
+        return None;
+    }
+    let record = |api: &Api<'a>, owner: &Option<ClassRef>| api.classes().record(owner.as_ref()?);
+    let mut found = match record(sides.old, &owners[0]).zip(record(sides.new, &owners[1])) {
+        Some((from, to)) => of_records(class, subject, &old, new).blamed_on_fields(&from, &to, class.after.depth),
+        None => calls::check(subject, &old, new).and(generated_exceptions(class, subject, &old, new)),
+    };
+    if class.before.enforces_abstract && !sides.old.classes().abstract_names(class.old).is_empty() {
+        found = found.for_subclasses();
+    }
+    Some(found)
+}
+
+/// The class that gives the constructor.
+fn owner(api: &Api, class: &ClassRef, constructor: Option<&Callable>) -> Option<ClassRef> {
+    if let Some(owner) = constructor.and_then(|constructor| api.owner(constructor.def?)) {
+        return Some(ClassRef::Project(owner));
+    }
+    let members = ["__init__", "__new__"].into_iter().filter_map(|name| api.classes().member(class, name));
+    members.map(|member| member.owner.clone()).find(|owner| *owner != ClassRef::OBJECT)
+}
+
+fn is_reported_on_base(class: &Class, owners: &[Option<ClassRef>; 2]) -> bool {
+    let [Some(from), Some(to)] = owners else { return false };
+    let is_inherited = from != class.old && to != class.new;
+    is_inherited
+        && class.sides.are_compared(from, to)
+        && !generics::base_arguments_differ(class.sides, class.old, class.new)
+}
+
+/// A field that is removed is reported as an attribute, and not again as a parameter.
+fn of_records<'a>(
+    class: &Class<'_, 'a>,
+    subject: &Subject<'_, 'a>,
+    old: &Callable<'a>,
+    new: &Callable<'a>,
+) -> Findings {
+    let compare = |old| calls::check(subject, old, new).and(generated_exceptions(class, subject, old, new));
+    let (Some(whole), Some(after)) = (&old.signature, &new.signature) else { return compare(old) };
+    let (known, kept) = (whole.shape.by_name(), after.shape.by_name());
+    let lost: FxHashSet<&str> = known.keys().copied().filter(|name| is_lost_attribute(class, name)).collect();
+    if lost.is_empty() {
+        return compare(old);
+    }
+    let mut rest = whole.clone();
+    for (slot, successor) in rest.shape.0.iter_mut().zip(&after.shape.0) {
+        let is_renamed = lost.contains(slot.name.as_str()) && !known.contains_key(successor.name.as_str());
+        if is_renamed {
+            slot.name = successor.name.clone();
         }
     }
+    rest.retain(|_, slot| !lost.contains(slot.name.as_str()) || kept.contains_key(slot.name.as_str()));
+    // A witness must work on the old constructor with all its fields, the removed ones too.
+    let code = binding::refused_call(&whole.shape, &after.shape).and_then(|call| witness::calling(subject, old, &call));
+    compare(&Callable { signature: Some(rest), ..old.clone() }).witnessed_by(&code)
+}
+
+fn is_lost_attribute(class: &Class, name: &str) -> bool {
+    let Some(old) = class.old_member(name) else { return false };
+    let is_lost = match class.new_member(name) {
+        Some(new) => old.presence == Presence::Field && new.presence == Presence::Declared,
+        None => !member_removals::is_there_anyway(class, name, &old),
+    };
+    is_lost && old.is_public(name) && old.item.function().is_none()
+}
+
+/// A generated constructor raises what its `__post_init__` does.
+fn generated_exceptions(class: &Class, subject: &Subject, old: &Callable, new: &Callable) -> Option<Finding> {
+    if old.def.is_some() && new.def.is_some() {
+        return None;
+    }
+    let sides = class.sides;
+    let runs =
+        |api: &Api, class, constructor: &Callable| constructor.def.or_else(|| api.classes().post_init(class)?.def);
+    let mut added = Vec::new();
+    if let (Some(old), Some(new)) = (&old.signature, &new.signature) {
+        let known = old.shape.by_name();
+        let names = new.shape.named().map(|(_, slot)| &slot.name);
+        added.extend(names.filter(|name| !known.contains_key(name.as_str())).cloned());
+    }
+    let before = Code { api: sides.old, def: runs(sides.old, class.old, old), absent: Vec::new() };
+    let after = Code { api: sides.new, def: runs(sides.new, class.new, new), absent: added };
+    exceptions::of_code(subject, &before, &after)
+}
+
+/// The class had a constructor of its own, and now has whatever its bases give it.
+fn hidden(class: &Class, subject: &Subject, old: &Callable) -> Option<Finding> {
+    let base = class.after.unseen_base.as_ref()?;
+    let took_keywords = old.signature.as_ref()?.shape.0.iter().any(|slot| slot.kind.is_keyword());
+    if !took_keywords || class.sides.old.classes().is_override(old.def?) {
+        return None;
+    }
+    let doubt = Doubt::BaseMayTakeCalls(class.sides.new.classes().class_name(base));
+    Some(subject.finding(Case::H10, Fact::ConstructorHidden).doubt(Some(doubt)))
+}
+
+/// A constructor that stops calling that of its base leaves the base's attributes unset.
+pub fn skipped_base(class: &Class) -> Option<Finding> {
+    let (old, new) = (class.sides.old.classes(), class.sides.new.classes());
+    let own = new.own_members(class.new);
+    let init = own.get("__init__")?.def?;
+    let (base, false) = new.base_constructor(class.new)? else { return None };
+    let (old_base, true) = old.base_constructor(class.old)? else { return None };
+    let is_left_to_base = |name: &Name| {
+        let member = class.new_member(name);
+        !own.contains_key(name)
+            && member
+                .is_some_and(|member| member.owner == base && member.presence == Presence::Instance(SetBy::Constructor))
+    };
+    let attributes: Vec<Name> = old.set_by_constructor(&old_base).into_iter().filter(is_left_to_base).collect();
+    let first = attributes.first()?;
+    let may_be_set = new.calls_inherited_method(class.new, init);
+    let doubt = new.why_class_open(class.new, first).or(may_be_set.then_some(Doubt::InheritedMethodMaySet));
+    let reading = witness::instance(class).map(|instance| format!("{instance}.{first}"));
+    let fact = Fact::BaseConstructorSkipped { base: new.class_name(&base), attributes };
+    Some(class.subject().finding(Case::M5, fact).witness(reading).doubt(doubt))
 }

@@ -1,127 +1,104 @@
 //! What subclasses and implementers must define, and which protocols a class satisfies.
 
-use super::calls::quoted;
-use super::findings::{Cause, Subject};
-use super::{ClassPair, Comparison};
-use crate::model::Name;
+use std::sync::Arc;
+
+use crate::compare::findings::{Cause, Finding, Findings, Lead, Protocol};
+use crate::compare::sides::Sides;
+use crate::compare::subject::Class;
+use crate::compare::witness;
 use crate::model::cases::Case;
-use crate::model::types::ClassRef;
-use crate::resolve::Api;
+use crate::model::message::Fact;
+use crate::model::{Name, is_special};
 use crate::resolve::classes::Family;
+use crate::resolve::item::Item;
 
-impl<'a> Comparison<'_, 'a> {
-    /// What subclasses and implementers must define.
-    pub fn obligations(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>, start: usize) {
-        let (old, new) = (self.old.classes().info(&pair.old), self.new.classes().info(&pair.new));
-        let is_protocol = old.family == Family::Protocol && new.family == Family::Protocol;
-        let required = |api: &Api, class| {
-            if is_protocol { api.classes().protocol_members(class).into() } else { api.classes().abstract_names(class) }
-        };
-        let (before, after) = (required(self.old, &pair.old), required(self.new, &pair.new));
-        // Without `ABCMeta`, nothing makes a subclass define an abstract method.
-        let is_enforced =
-            is_protocol || new.enforces_abstract || new.unseen_base.is_some() || new.unseen_maker.is_some();
-        let fresh: Vec<&Name> = after.iter().filter(|name| is_enforced && !before.contains(name)).collect();
-        self.findings
-            .extract_if(start.., |finding| {
-                finding.change.case == Case::M1 && finding.about.as_ref().is_some_and(|name| fresh.contains(&name))
-            })
-            .for_each(drop);
-        let could_be_made = !is_protocol && (before.is_empty() || !old.enforces_abstract);
-        if could_be_made && new.enforces_abstract && !after.is_empty() && (before.is_empty() || !old.enforces_abstract)
-        {
-            let witness = self.instance(&pair.place, &pair.old);
-            let inherited = self
-                .new
-                .classes()
-                .member(&pair.new, &after[0])
-                .map(|member| member.owner.clone())
-                .filter(|owner| *owner != pair.new);
-            let finding = self.report(
-                subject,
-                Case::H5,
-                format!(
-                    "can no longer be instantiated: {} abstract",
-                    quoted(after.iter()) + if after.len() == 1 { " is" } else { " are" }
-                ),
-            );
-            finding.witness(witness).annotate("", &format!("abstract: {}", after.join(", ")));
-            inherited.into_iter().for_each(|owner| _ = finding.cause(Cause([None, owner.def()], after.join(" ")), 0));
-            return;
+pub fn obligations(class: &Class) -> Findings {
+    let (old, new) = (class.sides.old.classes(), class.sides.new.classes());
+    let mut found = Findings::default();
+    if class.are_both(Family::Protocol) {
+        let before = old.protocol_members(class.old);
+        for name in only_in(&new.protocol_members(class.new), &before) {
+            found.add(obligation(class, name, Case::E1, Fact::NewProtocolMember));
         }
-        for name in fresh {
-            self.obligation(
-                pair,
-                name,
-                if is_protocol {
-                    "new protocol member, which implementers must have"
-                } else {
-                    "newly abstract, so subclasses must define it"
-                },
-                Case::E1,
-            );
-        }
-        for name in before.iter().filter(|name| {
-            !is_protocol
-                && !after.contains(name)
-                && self.new.classes().own_members(&pair.new).contains_key(*name)
-                && self.old.classes().own_members(&pair.old).contains_key(*name)
-        }) {
-            self.obligation(pair, name, "no longer abstract", Case::E4);
+        return found;
+    }
+    let (before, after) = (old.abstract_names(class.old), new.abstract_names(class.new));
+    let could_be_made = before.is_empty() || !class.before.enforces_abstract;
+    if could_be_made && class.after.enforces_abstract && !after.is_empty() {
+        return now_abstract(class, &after).into();
+    }
+    // Without `ABCMeta`, nothing makes a subclass define an abstract method.
+    let may_have_abc = class.after.unseen_base.is_some() || class.after.unseen_maker.is_some();
+    if class.after.enforces_abstract || may_have_abc {
+        for name in only_in(&after, &before) {
+            found.add(obligation(class, name, Case::E1, Fact::NewlyAbstract));
         }
     }
-
-    fn obligation(&mut self, pair: &ClassPair, name: &str, message: &str, case: Case) {
-        let (old, new) = (self.old.classes().member(&pair.old, name), self.new.classes().member(&pair.new, name));
-        let mut subject = self.member_subject(pair, name, old.as_deref(), new.as_deref());
-        subject.member.iter_mut().for_each(|member| member.owners[0] = None);
-        self.report(&subject, case, message);
-    }
-
-    /// A public member that a protocol needs is reported when it goes; a private one is found here.
-    pub fn protocols_satisfied(&mut self, pair: &ClassPair, subject: &Subject<'_, 'a>) {
-        let protocols = self.protocols.get_or_init(|| {
-            let classes = self.matching.pairs.iter().filter_map(|pair| {
-                self.old.names().class_of(pair.old.as_ref()?).zip(self.new.names().class_of(pair.new.as_ref()?))
-            });
-            let has_private = |class: &ClassRef| {
-                self.old
-                    .classes()
-                    .protocol_members(class)
-                    .iter()
-                    .any(|name| name.starts_with('_') && !crate::model::is_special(name))
-            };
-            classes
-                .filter(|(old, _)| self.old.classes().info(old).family == Family::Protocol && has_private(old))
-                .collect()
-        });
-        let lacking = |(old, new): &(ClassRef, ClassRef)| {
-            let had_all = *old != pair.old
-                && self
-                    .old
-                    .classes()
-                    .protocol_members(old)
-                    .iter()
-                    .all(|name| self.old.classes().member(&pair.old, name).is_some());
-            let is_lost = |name: &Name| {
-                name.starts_with('_')
-                    && !crate::model::is_special(name)
-                    && self.old.classes().member(old, name).is_some()
-                    && self.new.classes().member(&pair.new, name).is_none()
-            };
-            had_all.then(|| Some((new.clone(), self.new.classes().protocol_members(new).into_iter().find(is_lost)?)))?
-        };
-        for (protocol, name) in protocols.iter().filter_map(lacking).collect::<Vec<_>>() {
-            let cause = Cause(
-                [self.old.classes().member(&pair.old, &name).and_then(|member| member.def), protocol.def()],
-                String::new(),
-            );
-            let depth = self.old.classes().info(&pair.old).depth;
-            let (message, doubt) = (
-                format!("no longer satisfies `{}`: `{name}` is gone", self.new.classes().class_name(&protocol)),
-                self.new.classes().why_class_open(&pair.new, &name),
-            );
-            self.report(subject, Case::H4, message).cause(cause, depth).doubt(doubt);
+    for name in only_in(&before, &after) {
+        if old.own_members(class.old).contains_key(name) && new.own_members(class.new).contains_key(name) {
+            found.add(obligation(class, name, Case::E4, Fact::NoLongerAbstract));
         }
     }
+    found
+}
+
+/// `others` is sorted.
+fn only_in<'n>(names: &'n [Name], others: &[Name]) -> impl Iterator<Item = &'n Name> {
+    names.iter().filter(|name| others.binary_search(name).is_err())
+}
+
+fn now_abstract(class: &Class, names: &Arc<[Name]>) -> Finding {
+    let inherited = class.new_member(&names[0]).filter(|member| member.owner != *class.new);
+    class
+        .subject()
+        .finding(Case::H5, Fact::AbstractClass(names.to_vec()))
+        .witness(witness::instance(class))
+        .notes("", &format!("abstract: {}", names.join(", ")))
+        .cause(inherited.map(|member| Cause::Abstract { owner: member.owner.def(), names: names.to_vec() }), 0)
+}
+
+fn obligation(class: &Class, name: &str, case: Case, fact: Fact) -> Finding {
+    let (old, new) = (class.old_member(name), class.new_member(name));
+    let mut subject = class.member(name, old.as_deref(), new.as_deref());
+    // The cause is the new definition, whatever each subclass had in its place.
+    if let Some(member) = &mut subject.member {
+        member.old.owner = None;
+    }
+    subject.finding(case, fact).about(name)
+}
+
+fn is_private(name: &str) -> bool {
+    name.starts_with('_') && !is_special(name)
+}
+
+/// A public member that a protocol needs is reported when it goes. A private one must be looked for.
+pub fn demanding_protocol(sides: &Sides, old: &Item, new: &Item) -> Option<Lead> {
+    let (Item::Class(old), Item::Class(new)) = (old, new) else { return None };
+    let classes = sides.old.classes();
+    let is_demanding = classes.info(old).family == Family::Protocol
+        && classes.protocol_members(old).iter().any(|name| is_private(name));
+    is_demanding.then(|| Lead::Protocol(Protocol { old: old.clone(), new: new.clone() }))
+}
+
+pub fn protocols_satisfied(class: &Class, protocols: &[Protocol]) -> Findings {
+    let mut found = Findings::default();
+    for protocol in protocols.iter().filter(|protocol| protocol.old != *class.old) {
+        found.add(protocol_lost(class, protocol));
+    }
+    found
+}
+
+fn protocol_lost(class: &Class, protocol: &Protocol) -> Option<Finding> {
+    let (old, new) = (class.sides.old.classes(), class.sides.new.classes());
+    if old.protocol_members(&protocol.old).iter().any(|name| class.old_member(name).is_none()) {
+        return None;
+    }
+    let is_lost =
+        |name: &Name| is_private(name) && old.member(&protocol.old, name).is_some() && class.new_member(name).is_none();
+    let member = new.protocol_members(&protocol.new).into_iter().find(is_lost)?;
+    let cause =
+        Cause::Protocol { member: class.old_member(&member).and_then(|old| old.def), protocol: protocol.new.def() };
+    let doubt = new.why_class_open(class.new, &member);
+    let fact = Fact::ProtocolLost { protocol: new.class_name(&protocol.new), member };
+    Some(class.subject().finding(Case::H4, fact).cause(cause, class.before.depth).doubt(doubt))
 }

@@ -1,293 +1,175 @@
-//! Picks the nearest row for a changed parameter list, and words it. The verdict is already made.
+//! Lists the edits to a parameter list, and picks the nearest row. The verdict is already made.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::variadic_rows;
 use crate::model::binding::Verdict;
 use crate::model::cases::Case::{self, *};
-use crate::model::join;
+use crate::model::change::Level;
+use crate::model::message::{Action, Edit, Fact};
 use crate::model::signature::{Kind, Shape, Slot};
 
-/// One edit to a parameter list.
-struct Edit {
-    case: Case,
-    breaks: bool,
-    text: String,
-}
-
-const MAX_EDITS_WORDED: usize = 4;
-
 /// `None` if nothing is worth a line.
-pub fn name(old: &Shape, new: &Shape, verdict: &Verdict) -> Option<(Case, String)> {
-    let edits = edits(old, new);
-    let level = |edit: &&Edit| match verdict {
-        Verdict::Same => edit.case.row().level == crate::model::change::Level::None,
-        Verdict::Wider => edit.case.row().level == crate::model::change::Level::Additive,
-        _ => edit.breaks,
+pub fn describe(old: &Shape, new: &Shape, verdict: &Verdict) -> Option<(Case, Fact)> {
+    let level = match verdict {
+        Verdict::Same => Level::None,
+        Verdict::Wider => Level::Additive,
+        Verdict::Refused(_) | Verdict::Misrouted(_) => Level::Breaking,
     };
-    let fitting: Vec<&Edit> = edits.iter().filter(level).collect();
-    let mut text = join(fitting.iter().take(MAX_EDITS_WORDED).map(|edit| &edit.text), "; ");
-    if fitting.len() > MAX_EDITS_WORDED {
-        text += &format!("; and {} more", fitting.len() - MAX_EDITS_WORDED);
-    }
-    let nearest = variadic_row(old, new, verdict).or(fitting.first().map(|edit| edit.case));
+    let (cases, edits): (Vec<Case>, Vec<Edit>) =
+        list(old, new).into_iter().filter(|(case, _)| case.row().level == level).unzip();
+    let nearest = variadic_rows::find(old, new, verdict).or(cases.first().copied());
     match verdict {
-        Verdict::Same => nearest.map(|case| (case, text)),
-        Verdict::Wider if text.is_empty() => Some((nearest.unwrap_or(PK4), "accepts more calls".to_owned())),
-        Verdict::Refused(call) if text.is_empty() => {
-            Some((nearest.unwrap_or(PK8), format!("refuses a call that worked: {}", new.refuses(call)?)))
+        Verdict::Wider if edits.is_empty() => Some((nearest.unwrap_or(PK4), Fact::AcceptsMoreCalls)),
+        Verdict::Refused(call) if edits.is_empty() => {
+            Some((nearest.unwrap_or(PK8), Fact::RefusesCall(new.refuses(call)?)))
         }
-        Verdict::Misrouted(name) if text.is_empty() => {
-            Some((nearest.unwrap_or(PK8), format!("the argument for `{name}` goes to another parameter")))
-        }
-        _ => Some((nearest?, text)),
+        Verdict::Misrouted(name) if edits.is_empty() => Some((nearest.unwrap_or(PK8), Fact::Misrouted(name.clone()))),
+        _ => Some((nearest?, Fact::Parameters(edits))),
     }
 }
 
-fn by_kind(kind: Kind, [positional, either, keyword]: [Case; 3]) -> Case {
-    match kind {
+/// An edit with its row.
+type Row = (Case, Edit);
+
+/// A parameter's index in the old list and in the new.
+#[derive(Clone, Copy)]
+struct Kept {
+    from: usize,
+    to: usize,
+}
+
+fn edit(slot: &Slot, action: Action) -> Edit {
+    Edit { parameter: slot.name.clone(), kind: slot.kind, action }
+}
+
+fn by_kind(slot: &Slot, [positional, either, keyword]: [Case; 3]) -> Case {
+    match slot.kind {
         Kind::PositionalOnly => positional,
         Kind::KeywordOnly => keyword,
         _ => either,
     }
 }
 
-fn described(slot: &Slot) -> String {
-    let kind = match slot.kind {
-        Kind::KeywordOnly => "keyword-only parameter",
-        _ => "parameter",
-    };
-    format!("{kind} `{}`", slot.name)
+fn list(old: &Shape, new: &Shape) -> Vec<Row> {
+    let (mut rows, mut kept) = (Vec::new(), Vec::new());
+    for (from, successor) in successors(old, new) {
+        let slot = &old.0[from];
+        match successor {
+            Some(to) => {
+                rows.extend(respelled(slot, &new.0[to], new.has(Kind::Kwargs)));
+                rows.extend(default_changed(slot, &new.0[to]));
+                kept.push(Kept { from, to });
+            }
+            None => rows.push(removed(slot, from, new)),
+        }
+    }
+    let by_position: Vec<Kept> = kept
+        .iter()
+        .copied()
+        .filter(|kept| old.0[kept.from].kind == Kind::Either && new.0[kept.to].kind.is_positional())
+        .collect();
+    rows.extend(added(old, new, &kept, &by_position));
+    let reordered = |kind| Edit { parameter: Default::default(), kind, action: Action::Reordered };
+    if !by_position.is_sorted_by_key(|kept| kept.to) {
+        rows.push((PK8, reordered(Kind::Either)));
+    }
+    let is_keyword_only = |kept: &&Kept| [old.0[kept.from].kind, new.0[kept.to].kind] == [Kind::KeywordOnly; 2];
+    if !kept.iter().filter(is_keyword_only).is_sorted_by_key(|kept| kept.to) {
+        rows.push((K8, reordered(Kind::KeywordOnly)));
+    }
+    for (kind, lost) in [(Kind::Args, S4), (Kind::Kwargs, S5)] {
+        match (old.index_of(kind), new.index_of(kind)) {
+            (Some(index), None) => rows.push((lost, edit(&old.0[index], Action::Removed))),
+            (None, Some(index)) => rows.push((APK4, edit(&new.0[index], Action::AddedOptional))),
+            _ => {}
+        }
+    }
+    // A new default says more than the new parameters after it.
+    rows.sort_by_key(|(case, _)| *case != P6);
+    rows
 }
 
 /// For each named parameter of `old`, the one that it became.
 fn successors(old: &Shape, new: &Shape) -> Vec<(usize, Option<usize>)> {
     let (before, after) = (old.by_name(), new.by_name());
-    let is_fresh =
-        |index: usize| before.get(new.0[index].name.as_str()).is_none_or(|(_, slot)| slot.kind == Kind::PositionalOnly);
-    let gone =
-        old.named().filter(|(_, slot)| slot.kind == Kind::KeywordOnly && !after.contains_key(slot.name.as_str()));
-    let came: Vec<usize> = new
-        .named()
-        .filter(|(index, slot)| slot.kind == Kind::KeywordOnly && is_fresh(*index))
-        .map(|(index, _)| index)
-        .collect();
-    let gone: Vec<usize> = gone.map(|(index, _)| index).collect();
-    let renamed_keyword = |index: usize| {
-        gone.iter()
-            .zip(&came)
-            .find(|(from, to)| {
-                **from == index && gone.len() == came.len() && old.0[index].required == new.0[**to].required
-            })
-            .map(|(_, to)| *to)
+    let is_fresh = |slot: &Slot| before.get(slot.name.as_str()).is_none_or(|(_, old)| old.kind == Kind::PositionalOnly);
+    let keywords = |shape: &Shape, is_wanted: &dyn Fn(&Slot) -> bool| -> Vec<usize> {
+        let wanted = shape.named().filter(|(_, slot)| slot.kind == Kind::KeywordOnly && is_wanted(slot));
+        wanted.map(|(index, _)| index).collect()
     };
+    // Where as many keywords come as go, they are taken to be renamed in order.
+    let (gone, came) = (keywords(old, &|slot| !after.contains_key(slot.name.as_str())), keywords(new, &is_fresh));
+    let mut renamed: FxHashMap<usize, usize> = FxHashMap::default();
+    if gone.len() == came.len() {
+        renamed.extend(gone.into_iter().zip(came).filter(|&(from, to)| old.0[from].required == new.0[to].required));
+    }
     let successor = |(index, slot): (usize, &Slot)| {
-        let in_place = (index < new.positional().len() && is_fresh(index)).then_some(index);
+        let in_place = new.positional().get(index).is_some_and(is_fresh).then_some(index);
         let namesake = after.get(slot.name.as_str()).map(|(other, _)| *other);
         let found = match slot.kind {
             Kind::PositionalOnly => in_place.or(namesake.filter(|&other| !new.0[other].kind.is_positional())),
             Kind::Either => namesake.or(in_place),
-            _ => namesake.or_else(|| renamed_keyword(index)),
+            _ => namesake.or(renamed.get(&index).copied()),
         };
         (index, found)
     };
     old.named().map(successor).collect()
 }
 
-fn edits(old: &Shape, new: &Shape) -> Vec<Edit> {
-    let pairs = successors(old, new);
-    let mut edits = Vec::new();
-    let mut add = |case: Case, text: String| {
-        edits.push(Edit { case, breaks: case.row().level == crate::model::change::Level::Breaking, text })
-    };
-    for &(index, successor) in &pairs {
-        match successor {
-            Some(other) => changed(&old.0[index], &new.0[other], new.has(Kind::Kwargs), &mut add),
-            None => removed(&old.0[index], index, new, &mut add),
-        }
-    }
-    let kept: Vec<(usize, usize)> = pairs.iter().filter_map(|&(index, other)| Some((index, other?))).collect();
-    let nameable_by_position =
-        |&&(index, other): &&(usize, usize)| old.0[index].kind == Kind::Either && new.0[other].kind.is_positional();
-    let taken: rustc_hash::FxHashSet<usize> = kept.iter().map(|(_, other)| *other).collect();
+fn added(old: &Shape, new: &Shape, kept: &[Kept], by_position: &[Kept]) -> Vec<Row> {
+    let taken: FxHashSet<usize> = kept.iter().map(|kept| kept.to).collect();
+    let mut pushed_back = by_position.iter().filter(|kept| kept.to > kept.from).peekable();
+    let mut rows = Vec::new();
     for (index, slot) in new.named().filter(|(index, _)| !taken.contains(index)) {
-        let pushed = kept
-            .iter()
-            .filter(nameable_by_position)
-            .find(|(from, to)| *to > index && to > from)
-            .filter(|_| slot.kind.is_positional());
-        match (slot.required, pushed) {
-            (true, _) => add(by_kind(slot.kind, [P2, PK3, K3]), format!("new required {}", described(slot))),
-            (false, Some((from, _))) => add(
-                S1,
-                format!(
-                    "new {} comes before `{}`, and takes its positional argument",
-                    described(slot),
-                    old.0[*from].name
-                ),
-            ),
-            (false, None) => add(
-                if old.0.is_empty() && slot.kind == Kind::KeywordOnly {
-                    AP11
-                } else {
-                    by_kind(slot.kind, [P4, PK4, K4])
-                },
-                format!("new optional {}", described(slot)),
-            ),
-        }
+        while pushed_back.next_if(|kept| kept.to <= index).is_some() {}
+        rows.push(match pushed_back.peek() {
+            _ if slot.required => (by_kind(slot, [P2, PK3, K3]), edit(slot, Action::AddedRequired)),
+            Some(next) if slot.kind.is_positional() => {
+                (S1, edit(slot, Action::InsertedBefore(old.0[next.from].name.clone())))
+            }
+            _ if old.0.is_empty() && slot.kind == Kind::KeywordOnly => (AP11, edit(slot, Action::AddedOptional)),
+            _ => (by_kind(slot, [P4, PK4, K4]), edit(slot, Action::AddedOptional)),
+        });
     }
-    let is_reordered = |pairs: Vec<&(usize, usize)>| !pairs.is_sorted_by_key(|(_, other)| *other);
-    if is_reordered(kept.iter().filter(nameable_by_position).collect()) {
-        add(PK8, "parameters reordered".to_owned());
-    }
-    if is_reordered(
-        kept.iter()
-            .filter(|(index, other)| old.0[*index].kind == Kind::KeywordOnly && new.0[*other].kind == Kind::KeywordOnly)
-            .collect(),
-    ) {
-        add(K8, "keyword-only parameters reordered".to_owned());
-    }
-    for (kind, stars, lost) in [(Kind::Args, "*", S4), (Kind::Kwargs, "**", S5)] {
-        match (old.index_of(kind), new.index_of(kind)) {
-            (Some(index), None) => add(lost, format!("`{stars}{}` removed", old.0[index].name)),
-            (None, Some(index)) => add(APK4, format!("now takes `{stars}{}`", new.0[index].name)),
-            _ => {}
-        }
-    }
-    // A new default says more than the new parameters after it.
-    edits.sort_by_key(|edit| edit.case != P6);
-    edits
+    rows
 }
 
-fn changed(old: &Slot, new: &Slot, takes_kwargs: bool, add: &mut impl FnMut(Case, String)) {
-    let name = &old.name;
-    match (old.kind, new.kind) {
-        (Kind::PositionalOnly, Kind::Either) => add(AP8, format!("`{}` can now be passed by keyword", new.name)),
-        (Kind::PositionalOnly, Kind::PositionalOnly) if *name != new.name => {
-            add(P1, format!("positional-only `{name}` renamed to `{}`", new.name))
+/// Another name, or another way to pass it.
+fn respelled(old: &Slot, new: &Slot, takes_kwargs: bool) -> Option<Row> {
+    let is_renamed = old.name != new.name;
+    let name = || new.name.clone();
+    Some(match (old.kind, new.kind) {
+        (Kind::PositionalOnly, Kind::Either) => (AP8, edit(new, Action::NowByKeyword)),
+        (Kind::PositionalOnly, Kind::PositionalOnly) if is_renamed => (P1, edit(old, Action::RenamedTo(name()))),
+        (Kind::PositionalOnly | Kind::Either, Kind::KeywordOnly) => (S2, edit(old, Action::NowKeywordOnly)),
+        (Kind::Either | Kind::KeywordOnly, Kind::PositionalOnly) => (S3, edit(old, Action::NowPositionalOnly)),
+        _ if is_renamed && takes_kwargs && !new.required => {
+            (by_kind(old, [P4, PK4, K4]), edit(old, Action::RenamedUnderKwargs(name())))
         }
-        (Kind::PositionalOnly | Kind::Either, Kind::KeywordOnly) => add(S2, format!("`{name}` is now keyword-only")),
-        (Kind::Either | Kind::KeywordOnly, Kind::PositionalOnly) => add(S3, format!("`{name}` is now positional-only")),
-        _ if *name != new.name && takes_kwargs && !new.required => add(
-            by_kind(old.kind, [P4, PK4, K4]),
-            format!("`{name}` renamed to `{}`, with the old keyword left to `**kwargs`", new.name),
-        ),
-        _ if *name != new.name => {
-            add(by_kind(old.kind, [P1, PK2, K2]), format!("{} renamed to `{}`", described(old), new.name))
-        }
-        (Kind::KeywordOnly, Kind::Either) => add(S6, format!("`{name}` can now be passed by position")),
-        _ => {}
-    }
-    match (old.required, new.required) {
-        (true, false) => add(by_kind(old.kind, [P6, PK7, K7]), format!("`{}` is now optional", new.name)),
-        (false, true) => add(by_kind(old.kind, [P7, PK9, K9]), format!("`{}` is now required", new.name)),
-        _ => {}
-    }
-}
-
-fn removed(slot: &Slot, position: usize, new: &Shape, add: &mut impl FnMut(Case, String)) {
-    let by_position = !slot.kind.is_positional() || (new.has(Kind::Args) && position >= new.positional().len());
-    let by_keyword = !slot.kind.is_keyword() || new.has(Kind::Kwargs);
-    let case = by_kind(slot.kind, if slot.required { [P3, PK5, K5] } else { [P5, PK6, K6] });
-    match (by_position, by_keyword) {
-        (true, true) => add(S7, format!("{} is no longer named, but still accepted", described(slot))),
-        (true, false) if slot.kind.is_positional() => {
-            add(case, format!("`{}` can no longer be passed by keyword", slot.name))
-        }
-        (false, true) if slot.kind.is_keyword() => {
-            add(case, format!("`{}` can no longer be passed by position", slot.name))
-        }
-        _ => add(case, format!("{} removed", described(slot))),
-    }
-}
-
-/// The AP, APK and AK rows: old parameters against variadic ones that stand in for them.
-fn variadic_row(old: &Shape, new: &Shape, verdict: &Verdict) -> Option<Case> {
-    let (args, kwargs, breaks) = (new.has(Kind::Args), new.has(Kind::Kwargs), verdict.is_breaking());
-    let gained = (args && !old.has(Kind::Args)) || (kwargs && !old.has(Kind::Kwargs));
-    let fresh = |required| {
-        new.named().any(|(_, slot)| {
-            slot.kind == Kind::KeywordOnly && slot.required == required && old.find(&slot.name).is_none()
-        })
-    };
-    let after = new.by_name();
-    let is_gone = |(index, slot): &(usize, &Slot)| {
-        if slot.kind == Kind::PositionalOnly {
-            *index >= new.positional().len()
-        } else {
-            !after.contains_key(slot.name.as_str())
-        }
-    };
-    let lost = old.named().find(is_gone).map(|(_, slot)| slot.kind);
-    let bare = new.positional().is_empty();
-    if !gained {
-        return (breaks
-            && lost == Some(Kind::PositionalOnly)
-            && bare
-            && !args
-            && new.named().any(|(_, slot)| old.find(&slot.name).is_none()))
-        .then_some(AP6);
-    }
-    let kind = lost.or((!breaks).then(|| old.named().next().map_or(Kind::PositionalOnly, |(_, slot)| slot.kind)))?;
-    let renamed = new.positional().iter().any(|slot| old.find(&slot.name).is_none());
-    Some(match (kind, breaks) {
-        (Kind::PositionalOnly, true) if args => AP7,
-        (Kind::PositionalOnly, true) => {
-            if bare {
-                AP3
-            } else {
-                AP5
-            }
-        }
-        (Kind::PositionalOnly, false) if args && kwargs => AP4,
-        (Kind::PositionalOnly, false) if args => {
-            if fresh(false) {
-                AP10
-            } else if bare {
-                AP1
-            } else {
-                AP2
-            }
-        }
-        (Kind::PositionalOnly, false) => AP9,
-        (Kind::KeywordOnly, false) => {
-            if args {
-                AK4
-            } else if bare {
-                AK3
-            } else {
-                AK5
-            }
-        }
-        (Kind::KeywordOnly, true) if !args => AK7,
-        (Kind::KeywordOnly, true) => {
-            if fresh(true) {
-                AK6
-            } else if fresh(false) {
-                AK8
-            } else if bare {
-                AK1
-            } else {
-                AK2
-            }
-        }
-        (_, false) => APK4,
-        (_, true) if args => {
-            if fresh(true) {
-                APK6
-            } else if fresh(false) {
-                APK8
-            } else if bare {
-                APK1
-            } else {
-                APK2
-            }
-        }
-        (_, true) => {
-            if bare {
-                APK3
-            } else if renamed {
-                APK7
-            } else {
-                APK5
-            }
-        }
+        _ if is_renamed => (by_kind(old, [P1, PK2, K2]), edit(old, Action::RenamedTo(name()))),
+        (Kind::KeywordOnly, Kind::Either) => (S6, edit(old, Action::NowByPosition)),
+        _ => return None,
     })
+}
+
+fn default_changed(old: &Slot, new: &Slot) -> Option<Row> {
+    match (old.required, new.required) {
+        (true, false) => Some((by_kind(old, [P6, PK7, K7]), edit(new, Action::NowOptional))),
+        (false, true) => Some((by_kind(old, [P7, PK9, K9]), edit(new, Action::NowRequired))),
+        _ => None,
+    }
+}
+
+fn removed(slot: &Slot, position: usize, new: &Shape) -> Row {
+    let goes_to_args = new.has(Kind::Args) && position >= new.positional().len();
+    let keeps_position = !slot.kind.is_positional() || goes_to_args;
+    let keeps_keyword = !slot.kind.is_keyword() || new.has(Kind::Kwargs);
+    let action = match (keeps_position, keeps_keyword) {
+        (true, true) => return (S7, edit(slot, Action::NoLongerNamed)),
+        (true, false) if slot.kind.is_positional() => Action::NoLongerByKeyword,
+        (false, true) if slot.kind.is_keyword() => Action::NoLongerByPosition,
+        _ => Action::Removed,
+    };
+    (by_kind(slot, if slot.required { [P3, PK5, K5] } else { [P5, PK6, K6] }), edit(slot, action))
 }

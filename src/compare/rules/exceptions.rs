@@ -1,39 +1,142 @@
 //! Whether a function starts raising, stops raising, or raises something else.
 
-use super::Comparison;
-use super::calls::quoted;
-use super::findings::{Cause, Subject};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::compare::findings::{Cause, Finding};
+use crate::compare::sides::Sides;
+use crate::compare::subject::Subject;
 use crate::model::cases::Case;
 use crate::model::change::Level;
+use crate::model::doubt::Doubt;
+use crate::model::message::{Fact, Raised};
+use crate::model::summary::Callee;
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, join};
+use crate::model::{Name, binding, join, last_segment};
 use crate::resolve::Api;
 use crate::resolve::item::Callable;
 use crate::resolve::raises::{Escape, Reach};
 use crate::store::revision::is_stub;
 
-/// The parameters of `own` that `other` lacks, and that no call valid for both can give.
+/// What runs on one side.
+pub struct Code<'c, 'a> {
+    pub api: &'c Api<'a>,
+    /// `None` does nothing, as a generated constructor.
+    pub def: Option<Def>,
+    /// The parameters that no call valid on both sides can give.
+    pub absent: Vec<Name>,
+}
+
+impl Code<'_, '_> {
+    fn escapes(&self, reach: Reach) -> Arc<[Escape]> {
+        self.def.map(|def| self.api.raises().escapes(def, reach, &self.absent)).unwrap_or_default()
+    }
+
+    /// All that it may raise. A computed class that is far away would hide every change.
+    fn possible_escapes(&self) -> Vec<Escape> {
+        let is_near = |escape: &&Escape| escape.class.is_some() || escape.distance <= 1;
+        self.escapes(Reach::Guesses).iter().filter(is_near).cloned().collect()
+    }
+
+    fn calls_unreadable(&self) -> bool {
+        self.def.is_some_and(|def| self.api.raises().calls_unreadable(def))
+    }
+
+    fn unfollowed_calls(&self) -> Vec<&Callee> {
+        self.def.map(|def| self.api.raises().unfollowed_calls(def)).unwrap_or_default()
+    }
+}
+
+pub fn check(subject: &Subject, old: &Callable, new: &Callable) -> Option<Finding> {
+    let sides = subject.sides;
+    let (from, to) = (behavior(sides.old, old)?, behavior(sides.new, new)?);
+    let before = Code { api: sides.old, def: Some(from), absent: unshared(old, new) };
+    let after = Code { api: sides.new, def: Some(to), absent: unshared(new, old) };
+    of_code(subject, &before, &after)
+}
+
+/// The function, if its body says what it does.
+fn behavior(api: &Api, function: &Callable) -> Option<Def> {
+    let def = function.def?;
+    let is_placeholder = function.is_abstract || is_stub(def.file) || api.binding(def).function()?.body.placeholder;
+    (!is_placeholder).then_some(def)
+}
+
+/// The parameters of `own` that no argument for `other` reaches.
 fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
-    let Some((own, other)) =
-        own.signature.as_ref().zip(other.signature.as_ref()).filter(|(own, other)| own.shape != other.shape)
-    else {
+    let (Some(own), Some(other)) = (&own.signature, &other.signature) else { return Vec::new() };
+    if own.shape == other.shape {
         return Vec::new();
+    }
+    let reached: FxHashSet<usize> = binding::routes(&other.shape, &own.shape).into_iter().map(|(_, to)| to).collect();
+    let unreached = own.shape.0.iter().enumerate().filter(|(index, _)| !reached.contains(index));
+    unreached.map(|(_, slot)| slot.name.clone()).collect()
+}
+
+pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
+    let sides = subject.sides;
+    let (before, after) = (old.escapes(Reach::OWN), new.escapes(Reach::OWN));
+    let is_telling = |escape: &&Escape| escape.class.as_ref().is_some_and(|class| !is_signal(subject.name(), class));
+    let is_gained = |now: &Escape, earlier: &[Escape]| !earlier.iter().any(|then| is_caught_as(sides, now, then));
+    let is_lost = |then: &Escape, later: &[Escape]| !later.iter().any(|now| is_caught_as(sides, now, then));
+    let mut gained: Vec<&Escape> = after.iter().filter(is_telling).filter(|now| is_gained(now, &before)).collect();
+    let mut lost: Vec<&Escape> = before.iter().filter(is_telling).filter(|then| is_lost(then, &after)).collect();
+    let is_same = gained.is_empty() && lost.is_empty();
+    if is_same || old.calls_unreadable() || new.calls_unreadable() {
+        return None;
+    }
+    // What moved into or out of something that is called was there all along.
+    if !gained.is_empty() {
+        let possible = old.possible_escapes();
+        gained.retain(|now| is_gained(now, &possible));
+    }
+    if !lost.is_empty() {
+        let possible = new.possible_escapes();
+        lost.retain(|then| is_lost(then, &possible));
+    }
+    let nearest = gained.iter().chain(&lost).min_by_key(|escape| escape.distance)?;
+    let origin = sides.api(nearest.origin);
+    let is_one_more = lost.is_empty() && !old.escapes(Reach::FAR).is_empty();
+    let raised = Raised {
+        gained: class_names(sides, gained.iter().copied()),
+        lost: class_names(sides, lost.iter().copied()),
+        is_one_more,
+        through: (nearest.distance > 0).then(|| origin.local_name(nearest.origin).into()),
     };
-    let reached: Vec<usize> =
-        crate::model::binding::routes(&other.shape, &own.shape).into_iter().map(|(_, to)| to).collect();
-    own.shape
-        .0
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| !reached.contains(index))
-        .map(|(_, slot)| slot.name.clone())
-        .collect()
+    let may_have_moved = gained.is_empty() && makes_new_unfollowed_call(old, new);
+    let cause = Cause::Raise { function: origin.qualified_name(nearest.origin), is_lost: !lost.is_empty() };
+    let finding = subject
+        .finding(Case::T19, Fact::Raises(raised))
+        .level(if is_one_more { Level::None } else { Level::Breaking })
+        .notes(&note(sides, &before), &note(sides, &after))
+        .cause(cause, usize::from(nearest.distance))
+        .doubt(may_have_moved.then_some(Doubt::UnfollowedCall));
+    Some(finding)
+}
+
+fn makes_new_unfollowed_call(old: &Code, new: &Code) -> bool {
+    let known = old.unfollowed_calls();
+    new.unfollowed_calls().iter().any(|call| !matches!(call, Callee::Method(_)) && !known.contains(call))
+}
+
+/// Sorted.
+fn class_names<'e>(sides: &Sides, escapes: impl Iterator<Item = &'e Escape>) -> Vec<Name> {
+    let classes = escapes.filter_map(|escape| escape.class.as_ref());
+    let mut names: Vec<Name> = classes.map(|class| sides.api_of(class).classes().class_name(class)).collect();
+    names.sort();
+    names
+}
+
+fn note(sides: &Sides, escapes: &[Escape]) -> String {
+    let names = class_names(sides, escapes.iter());
+    if names.is_empty() { String::new() } else { format!("raises {}", join(names, ", ")) }
 }
 
 /// How a special method says "no more" or "not here". It does so with or without a `raise` of its own.
 fn is_signal(method: &str, class: &ClassRef) -> bool {
     let ClassRef::Standard(class) = class else { return false };
-    match crate::model::last_segment(class) {
+    match last_segment(class) {
         "StopIteration" | "StopAsyncIteration" => matches!(method, "__next__" | "__anext__"),
         "AttributeError" => matches!(method, "__getattr__" | "__delattr__"),
         "KeyError" | "IndexError" => matches!(method, "__getitem__" | "__delitem__"),
@@ -41,127 +144,26 @@ fn is_signal(method: &str, class: &ClassRef) -> bool {
     }
 }
 
-fn has_behavior(api: &Api, function: &Callable) -> Option<Def> {
-    function.def.filter(|&def| {
-        !function.is_abstract
-            && !is_stub(def.file)
-            && api.binding(def).function().is_some_and(|function| !function.body.placeholder)
-    })
+/// Whether `except handled` catches `raised`. A class that is computed may be any.
+fn is_caught_as(sides: &Sides, raised: &Escape, handled: &Escape) -> bool {
+    let (Some(raised), Some(handled)) = (&raised.class, &handled.class) else { return true };
+    let classes = sides.api_of(handled).classes();
+    let is_private = |class: &ClassRef| class.def().is_some_and(|def| !sides.is_public(def));
+    // Users can catch a private class only by its bases.
+    if is_private(handled) && classes.info(handled).unseen_base.is_none() {
+        let info = classes.info(handled);
+        let mut named = info.ancestors().filter(|base| !is_private(base) && classes.info(base).is_exception);
+        return named.all(|base| derives_from(sides, raised, base));
+    }
+    derives_from(sides, raised, handled)
 }
 
-impl<'a> Comparison<'_, 'a> {
-    /// Whether `except handled` catches `raised`. A class that is computed may be any.
-    fn is_caught_as(&self, raised: &Escape, handled: &Escape) -> bool {
-        let Some((raised, handled)) = raised.class.as_ref().zip(handled.class.as_ref()) else { return true };
-        let api = self.matching.api_of(handled);
-        let is_hidden = |class: &ClassRef| class.def().is_some_and(|def| !self.matching.is_public(def));
-        // Users can catch a private class only by its bases.
-        if is_hidden(handled) && api.classes().info(handled).unseen_base.is_none() {
-            let info = api.classes().info(handled);
-            let mut named = info.ancestors().filter(|base| !is_hidden(base) && api.classes().info(base).is_exception);
-            return named.all(|base| self.derives_from(raised, base));
-        }
-        self.derives_from(raised, handled)
+/// On either side: a base that a public class has lost is reported on the class.
+fn derives_from(sides: &Sides, raised: &ClassRef, handled: &ClassRef) -> bool {
+    let info = |class: &ClassRef| sides.api_of(class).classes().info(class);
+    if sides.same_class(raised, handled) || info(raised).derives_from(handled) {
+        return true;
     }
-
-    fn derives_from(&self, raised: &ClassRef, handled: &ClassRef) -> bool {
-        // A base that a public class has lost is reported on the class.
-        let successor = self.matching.translate(raised);
-        self.matching.same_class(raised, handled)
-            || self.matching.api_of(raised).classes().info(raised).derives_from(handled)
-            || self.matching.api_of(&successor).classes().info(&successor).ancestors().any(|ancestor| {
-                *ancestor != ClassRef::OBJECT && self.matching.translate(ancestor) == self.matching.translate(handled)
-            })
-    }
-
-    pub fn exceptions(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) {
-        let Some((from, to)) = has_behavior(self.old, old).zip(has_behavior(self.new, new)) else { return };
-        self.exceptions_of(subject, [Some(from), Some(to)], [&unshared(old, new), &unshared(new, old)]);
-    }
-
-    /// `None` is code that does nothing, such as a generated constructor.
-    pub fn exceptions_of(
-        &mut self,
-        subject: &Subject<'_, 'a>,
-        [from, to]: [Option<Def>; 2],
-        [dropped, added]: [&[Name]; 2],
-    ) {
-        let escapes = |api: &Api, code: Option<Def>, reach, absent| {
-            code.map(|code| api.raises().escapes(code, reach, absent)).unwrap_or_default()
-        };
-        let (before, after) = (escapes(self.old, from, Reach::OWN, dropped), escapes(self.new, to, Reach::OWN, added));
-        let is_telling = |escape: &Escape| escape.class.as_ref().is_some_and(|class| !is_signal(subject.name(), class));
-        let mut gained: Vec<&Escape> = after
-            .iter()
-            .filter(|now| is_telling(now) && !before.iter().any(|then| self.is_caught_as(now, then)))
-            .collect();
-        let mut lost: Vec<&Escape> = before
-            .iter()
-            .filter(|then| is_telling(then) && !after.iter().any(|now| self.is_caught_as(now, then)))
-            .collect();
-        if (gained.is_empty() && lost.is_empty())
-            || from.is_some_and(|from| self.old.raises().calls_unreadable(from))
-            || to.is_some_and(|to| self.new.raises().calls_unreadable(to))
-        {
-            return;
-        }
-        // What moved into or out of something that is called was there all along.
-        let (all_before, all_after) =
-            (escapes(self.old, from, Reach::Guesses, dropped), escapes(self.new, to, Reach::Guesses, added));
-        let is_near = |escape: &&Escape| escape.class.is_some() || escape.distance <= 1;
-        gained.retain(|now| !all_before.iter().filter(is_near).any(|then| self.is_caught_as(now, then)));
-        lost.retain(|then| !all_after.iter().filter(is_near).any(|now| self.is_caught_as(now, then)));
-        let names = |escapes: &mut dyn Iterator<Item = &Escape>| {
-            let mut names: Vec<Name> = escapes
-                .filter_map(|escape| escape.class.as_ref())
-                .map(|class| self.matching.api_of(class).classes().class_name(class))
-                .collect();
-            names.sort();
-            names
-        };
-        let (gained_names, lost_names) =
-            (quoted(names(&mut gained.iter().copied())), quoted(names(&mut lost.iter().copied())));
-        let (message, level) = match (lost.is_empty(), gained.is_empty()) {
-            (true, true) => return,
-            (false, false) if gained_names == lost_names => {
-                (format!("raises another class named {gained_names}"), Level::Breaking)
-            }
-            (false, false) => (format!("raises {gained_names} instead of {lost_names}"), Level::Breaking),
-            (false, true) => (format!("no longer raises {lost_names}"), Level::Breaking),
-            (true, false) if escapes(self.old, from, Reach::FAR, dropped).is_empty() => {
-                (format!("now raises {gained_names}"), Level::Breaking)
-            }
-            (true, false) => (format!("now also raises {gained_names}"), Level::None),
-        };
-        let Some(nearest) = gained.iter().chain(&lost).min_by_key(|escape| escape.distance) else { return };
-        let origin = self.matching.api(nearest.origin);
-        let through = if nearest.distance == 0 {
-            String::new()
-        } else {
-            format!(" (in `{}`)", origin.local_name(nearest.origin))
-        };
-        let [known, fresh] = [(self.old, from), (self.new, to)]
-            .map(|(api, code)| code.map(|code| api.raises().unfollowed_calls(code)).unwrap_or_default());
-        let doubt = (gained.is_empty()
-            && fresh
-                .iter()
-                .any(|call| !known.contains(call) && !matches!(call, crate::model::summary::Callee::Method(_))))
-        .then(|| "it makes a new call that zvic cannot follow".to_owned());
-        let raises = |escapes: &[Escape]| {
-            Some(join(names(&mut escapes.iter()), ", "))
-                .filter(|names| !names.is_empty())
-                .map(|names| format!("raises {names}"))
-                .unwrap_or_default()
-        };
-        let notes = (raises(&before), raises(&after));
-        let cause = Cause(
-            [None, None],
-            format!("{} {}", origin.qualified_name(nearest.origin), if lost.is_empty() { "starts" } else { "stops" }),
-        );
-        self.report(subject, Case::T19, message + &through)
-            .level(level)
-            .annotate(&notes.0, &notes.1)
-            .cause(cause, usize::from(nearest.distance))
-            .doubt(doubt);
-    }
+    let wanted = sides.translate(handled);
+    wanted != ClassRef::OBJECT && info(&sides.translate(raised)).ancestors().any(|base| sides.translate(base) == wanted)
 }

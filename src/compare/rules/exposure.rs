@@ -1,174 +1,173 @@
 //! Private classes that reach users through public signatures and values.
 
-use super::annotations::Direction;
-use super::findings::{Place, Side, Subject};
-use super::{ClassPair, Comparison};
+use std::mem::discriminant;
+
+use crate::compare::findings::{Direction, Findings, Lead};
+use crate::compare::sides::Sides;
+use crate::compare::subject::{ClassPair, Place, Reach, Subject};
+use crate::compare::witness;
 use crate::model::types::{ClassRef, Def, Type};
 use crate::resolve::classes::Family;
-use crate::resolve::item::Item;
+use crate::resolve::item::{Callable, Item, Style, Value};
 use crate::store::revision::module_of;
 
 /// Aliases are looked into this deep.
 const MAX_ALIAS_DEPTH: u32 = 3;
+/// A union's member is looked for among this many, since generated unions have thousands.
+const MAX_SEARCHED: usize = 32;
 
-impl<'a> Comparison<'_, 'a> {
-    /// Pairs the private classes that stand at the same place in two types, and gives the new type
-    /// with the old classes in their places: those are compared by their members instead.
-    pub fn expose_within(&mut self, subject: &Subject<'_, 'a>, old: &Type, new: &Type, direction: Direction) -> Type {
-        let mut paired = Vec::new();
-        self.align(old, new, direction, 0, &mut paired);
-        let is_whole = matches!(old, Type::Instance(..));
-        paired.retain(|(from, to, direction)| {
-            self.expose(subject, from, to, *direction, is_whole && old.class() == Some(from))
-        });
-        paired.retain(|(from, to, _)| !self.matching.same_class(from, to));
-        if paired.is_empty() { new.clone() } else { rename(new, &paired) }
-    }
+/// A class of the old side, and the one that stands at its place in the new type.
+struct Twins {
+    old: Def,
+    new: ClassRef,
+    direction: Direction,
+}
 
-    fn align(
-        &mut self,
-        old: &Type,
-        new: &Type,
-        direction: Direction,
-        depth: u32,
-        paired: &mut Vec<(ClassRef, ClassRef, Direction)>,
-    ) {
-        match (old, new) {
-            (Type::Alias(..), _) | (_, Type::Alias(..)) if depth < MAX_ALIAS_DEPTH => self.align(
-                &self.old.types().expanded(old),
-                &self.new.types().expanded(new),
-                direction,
-                depth + 1,
-                paired,
-            ),
-            (Type::Union(_), _) | (_, Type::Union(_)) => {
-                let (mut before, mut after): (Vec<&Type>, Vec<&Type>) = (
-                    old.members().iter().filter(|member| holds_classes(member)).collect(),
-                    new.members().iter().filter(|member| holds_classes(member)).collect(),
-                );
-                let mut twins = Vec::new();
-                // The search is cut short because generated unions have thousands of members.
-                before.retain(|member| {
-                    after
-                        .iter()
-                        .take(32)
-                        .position(|other| self.are_alike(member, other))
-                        .map(|position| twins.push((*member, after.remove(position))))
-                        .is_none()
-                });
-                twins.extend(
-                    before
-                        .iter()
-                        .zip(&after)
-                        .filter(|_| before.len() == 1 && after.len() == 1)
-                        .map(|(old, new)| (*old, *new)),
-                );
-                twins.into_iter().for_each(|(old, new)| self.align(old, new, direction, depth, paired));
-            }
-            (Type::Callable(Some(before), from), Type::Callable(Some(after), to)) => {
-                before
-                    .iter()
-                    .zip(after.iter())
-                    .for_each(|(old, new)| self.align(old, new, direction.reversed(), depth, paired));
-                self.align(from, to, direction, depth, paired);
-            }
-            _ => {
-                paired.extend(
-                    old.class()
-                        .zip(new.class())
-                        .filter(|(old, _)| old.def().is_some())
-                        .map(|(old, new)| (old.clone(), new.clone(), direction)),
-                );
-                old.parts().zip(new.parts()).for_each(|(old, new)| self.align(old, new, direction, depth, paired));
+/// Pairs the private classes that stand at the same place in two types, and gives the new type with
+/// the old classes in their places: those are compared by their members instead.
+pub fn within(subject: &Subject, old: &Type, new: &Type, direction: Direction) -> (Type, Findings) {
+    let (sides, mut found) = (subject.sides, Findings::default());
+    let (mut aligned, mut replaced) = (Vec::new(), Vec::new());
+    align(sides, old, new, direction, 0, &mut aligned);
+    for twins in aligned {
+        found.add(dictionary_use(sides, &twins));
+        if is_exposed(sides, &twins) {
+            let class = ClassRef::Project(twins.old);
+            let is_whole = matches!(old, Type::Instance(whole, _) if *whole == class);
+            let giver = subject.old.as_ref().filter(|_| is_whole && twins.direction == Direction::Out);
+            found.add(lead(subject, &twins, giver.map(|giver| &giver.item)));
+            if !sides.same_class(&class, &twins.new) {
+                replaced.push(twins);
             }
         }
     }
+    (if replaced.is_empty() { new.clone() } else { with_old_classes(new, &replaced) }, found)
+}
 
-    fn are_alike(&self, old: &Type, new: &Type) -> bool {
-        match (old, new) {
-            (Type::Instance(old, _), Type::Instance(new, _)) => self.matching.same_class(old, new),
-            _ => std::mem::discriminant(old) == std::mem::discriminant(new),
+pub fn of_results<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Option<Findings> {
+    let sides = subject.sides;
+    of_instances(subject, &sides.old.callables().evident_result(old)?, sides.new.callables().evident_result(new)?)
+}
+
+pub fn of_values<'a>(subject: &Subject<'_, 'a>, old: &Value<'a>, new: &Value<'a>) -> Option<Findings> {
+    let sides = subject.sides;
+    old.made_by.and(new.made_by)?;
+    of_instances(subject, &sides.old.callables().class_of_value(old)?, sides.new.callables().class_of_value(new)?)
+}
+
+/// The subject evidently gave an instance of `old`, and now gives one of `new`.
+fn of_instances(subject: &Subject, old: &ClassRef, new: ClassRef) -> Option<Findings> {
+    let sides = subject.sides;
+    let twins = Twins { old: old.def()?, new, direction: Direction::Out };
+    let giver = subject.old.as_ref().map(|giver| &giver.item);
+    // A public value that is given another class must keep the members of the first.
+    let is_variable = subject.member.is_none() && matches!(giver, Some(Item::Value(_)));
+    let is_swapped = || {
+        let is_kin =
+            sides.same_class(old, &twins.new) || sides.new.classes().is_subclass(&twins.new, &sides.translate(old));
+        twins.new.def().is_some() && !is_kin
+    };
+    let is_compared = is_exposed(sides, &twins) || (is_variable && is_swapped());
+    Some(Findings::from(dictionary_use(sides, &twins)).and(is_compared.then(|| lead(subject, &twins, giver))))
+}
+
+fn family(sides: &Sides, class: &ClassRef) -> Family {
+    sides.api_of(class).classes().info(class).family
+}
+
+fn dictionary_use(sides: &Sides, twins: &Twins) -> Option<Lead> {
+    let is_dictionary = family(sides, &ClassRef::Project(twins.old)) == Family::TypedDict;
+    is_dictionary.then_some(Lead::Dictionary(twins.old, twins.direction))
+}
+
+fn is_exposed(sides: &Sides, twins: &Twins) -> bool {
+    let is_private = !sides.is_public(twins.old) && sides.old.module(module_of(twins.old.file)).is_checked();
+    if !is_private || !twins.new.def().is_some_and(|new| sides.new.owns(new)) {
+        return false;
+    }
+    // Users make instances of these without naming them.
+    let before = family(sides, &ClassRef::Project(twins.old));
+    let is_structural = matches!(before, Family::TypedDict | Family::Protocol) && family(sides, &twins.new) == before;
+    twins.direction == Direction::Out || is_structural
+}
+
+/// `giver` gives just an instance of the class.
+fn lead(subject: &Subject, twins: &Twins, giver: Option<&Item>) -> Lead {
+    let instance = match giver {
+        Some(Item::Function(function)) if function.style == Style::Plain => witness::plain_call(subject, function),
+        Some(Item::Value(_) | Item::Property(_)) => witness::reading(subject),
+        _ => None,
+    };
+    let paths = match giver {
+        Some(Item::Value(_)) if subject.member.is_none() => subject.place.paths.clone(),
+        _ => vec![subject.sides.old.qualified_name(twins.old)],
+    };
+    let import = instance.as_ref().and(subject.place.import.clone());
+    let place = Place { paths, import, instance: Some(instance.unwrap_or_default()) };
+    let pair = ClassPair::new(subject.sides, &ClassRef::Project(twins.old), &twins.new, place, Reach::Exposed);
+    Lead::Classes(Box::new(pair))
+}
+
+fn align(sides: &Sides, old: &Type, new: &Type, direction: Direction, depth: u32, found: &mut Vec<Twins>) {
+    match (old, new) {
+        (Type::Alias(..), _) | (_, Type::Alias(..)) if depth < MAX_ALIAS_DEPTH => {
+            let (old, new) = (sides.old.types().expanded(old), sides.new.types().expanded(new));
+            align(sides, &old, &new, direction, depth + 1, found);
+        }
+        (Type::Union(_), _) | (_, Type::Union(_)) => {
+            for (old, new) in matching_members(sides, old, new) {
+                align(sides, old, new, direction, depth, found);
+            }
+        }
+        (Type::Callable(Some(before), from), Type::Callable(Some(after), to)) => {
+            let reversed = if direction == Direction::In { Direction::Out } else { Direction::In };
+            for (old, new) in before.iter().zip(after.iter()) {
+                align(sides, old, new, reversed, depth, found);
+            }
+            align(sides, from, to, direction, depth, found);
+        }
+        _ => {
+            if let (Some(&ClassRef::Project(old)), Some(new)) = (old.class(), new.class())
+                && sides.old.owns(old)
+            {
+                found.push(Twins { old, new: new.clone(), direction });
+            }
+            for (old, new) in old.parts().zip(new.parts()) {
+                align(sides, old, new, direction, depth, found);
+            }
         }
     }
+}
 
-    /// Queues a private class for comparison. `is_whole`: the subject gives just an instance of it.
-    pub fn expose(
-        &mut self,
-        subject: &Subject<'_, 'a>,
-        old: &ClassRef,
-        new: &ClassRef,
-        direction: Direction,
-        is_whole: bool,
-    ) -> bool {
-        let Some(def) = old.def().filter(|&def| self.old.owns(def)) else { return false };
-        let family = self.old.classes().info(old).family;
-        if family == Family::TypedDict {
-            self.flows.entry(def).or_default()[direction as usize] = true;
-        }
-        let is_structural =
-            matches!(family, Family::TypedDict | Family::Protocol) && self.new.classes().info(new).family == family;
-        if self.matching.is_public(def)
-            || !new.def().is_some_and(|new| self.new.owns(new))
-            || !(direction == Direction::Out || is_structural)
-            || !self.old.module(module_of(def.file)).is_checked()
-        {
-            return false;
-        }
-        self.queue_exposed(subject, def, new, is_whole && direction == Direction::Out);
-        true
-    }
-
-    /// The subject evidently gives an instance of `old`, and now one of `new`.
-    pub fn expose_instance(&mut self, subject: &Subject<'_, 'a>, old: &ClassRef, new: &ClassRef) {
-        // A public value that is given another class must keep the members of the first.
-        let is_swapped = matches!(&subject.old, Some(Side { item: Item::Value(_), .. }))
-            && subject.member.is_none()
-            && new.def().is_some()
-            && !self.matching.same_class(old, new)
-            && !self.new.classes().is_subclass(new, &self.matching.translate(old));
-        if !self.expose(subject, old, new, Direction::Out, true)
-            && let Some(def) = old.def().filter(|_| is_swapped)
-        {
-            self.queue_exposed(subject, def, new, true);
+/// The members of two unions that are alike, and the two that are left if it is one of each.
+fn matching_members<'t>(sides: &Sides, old: &'t Type, new: &'t Type) -> Vec<(&'t Type, &'t Type)> {
+    let are_alike = |old: &Type, new: &Type| match (old, new) {
+        (Type::Instance(old, _), Type::Instance(new, _)) => sides.same_class(old, new),
+        _ => discriminant(old) == discriminant(new),
+    };
+    let mut unmatched: Vec<&Type> = new.members().iter().filter(|member| holds_classes(member)).collect();
+    let (mut pairs, mut left) = (Vec::new(), Vec::new());
+    for member in old.members().iter().filter(|member| holds_classes(member)) {
+        match unmatched.iter().take(MAX_SEARCHED).position(|other| are_alike(member, other)) {
+            Some(position) => pairs.push((member, unmatched.remove(position))),
+            None => left.push(member),
         }
     }
-
-    fn queue_exposed(&mut self, subject: &Subject<'_, 'a>, def: Def, new: &ClassRef, is_whole: bool) {
-        let old = &ClassRef::Project(def);
-        if !self.queued.contains(&(old.clone(), new.clone())) {
-            let item = subject.old.as_ref().map(|side| &side.item).filter(|_| is_whole);
-            let instance = match item {
-                Some(Item::Function(function)) if function.style == crate::resolve::item::Style::Plain => function
-                    .signature
-                    .as_ref()
-                    .and_then(|signature| self.calling(subject, function, &signature.shape.plain_call())),
-                Some(Item::Value(_) | Item::Property(_)) => self.reading(subject),
-                _ => None,
-            };
-            let paths = if subject.member.is_none() && matches!(item, Some(Item::Value(_))) {
-                subject.place.paths.clone()
-            } else {
-                vec![self.old.qualified_name(def)]
-            };
-            let place = Place {
-                paths,
-                import: instance.as_ref().map(|_| subject.place.import.clone()).unwrap_or_default(),
-                is_shadowed: subject.place.is_shadowed,
-                instance: Some(instance.unwrap_or_default()),
-            };
-            self.queue(ClassPair { old: old.clone(), new: new.clone(), place, is_exposed: true });
-        }
+    if let ([old], [new]) = (&left[..], &unmatched[..]) {
+        pairs.push((old, new));
     }
+    pairs
 }
 
 fn holds_classes(member: &Type) -> bool {
     matches!(member, Type::Alias(..) | Type::Instance(ClassRef::Project(_), _)) || member.parts().next().is_some()
 }
 
-fn rename(new: &Type, paired: &[(ClassRef, ClassRef, Direction)]) -> Type {
+fn with_old_classes(new: &Type, replaced: &[Twins]) -> Type {
     new.map(&|part| {
         let Type::Instance(class, arguments) = part else { return None };
-        let (old, ..) = paired.iter().find(|(_, successor, _)| successor == class)?;
-        Some(Type::Instance(old.clone(), arguments.iter().map(|argument| rename(argument, paired)).collect()))
+        let twins = replaced.iter().find(|twins| twins.new == *class)?;
+        let arguments = arguments.iter().map(|argument| with_old_classes(argument, replaced));
+        Some(Type::Instance(ClassRef::Project(twins.old), arguments.collect()))
     })
 }

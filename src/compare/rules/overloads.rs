@@ -1,188 +1,173 @@
 //! Whether new overloads serve every call that the old ones describe.
 
-use super::Comparison;
-use super::annotations::{NEW_INTO_OLD, OLD_INTO_NEW, instantiate};
-use super::findings::Subject;
-use super::relation::{Answer, Options};
-use crate::model::binding::{self};
+use std::slice;
+
+use super::typing::{self, NEW_INTO_OLD, OLD_INTO_NEW};
+use crate::compare::findings::Finding;
+use crate::compare::relation::{Answer, erased};
+use crate::compare::subject::Subject;
+use crate::model::binding;
 use crate::model::cases::Case;
+use crate::model::doubt::Doubt;
+use crate::model::expr::Expr;
+use crate::model::message::Fact;
 use crate::model::signature::{Kind, Slot};
 use crate::model::types::{ClassRef, Type};
 use crate::resolve::Api;
-use crate::resolve::item::{Callable, Signature};
+use crate::resolve::item::{Callable, Located, Signature};
 use crate::spell::Spelling;
 
 /// An overload is split on at most this many of its optional parameters.
 const MAX_SPLITS: usize = 3;
+/// A union with more members is not tried member by member.
+const MAX_MEMBERS: usize = 63;
 
-impl<'a> Comparison<'_, 'a> {
-    /// Each old overload must be served by a new one, or by several that share its parameter's union.
-    pub fn overloads(&mut self, subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) {
-        let forms = |function: &Callable<'a>| {
-            if function.overloads.is_empty() {
-                function.signature.iter().cloned().collect()
-            } else {
-                function.overloads.clone()
-            }
-        };
-        let (before, after): (Vec<_>, Vec<_>) = (forms(old), forms(new));
-        if before.is_empty() || after.is_empty() || old.def.is_none() || new.def.is_none() {
-            return;
+/// One member of the union that a parameter takes.
+#[derive(Clone, Copy)]
+struct Share<'t> {
+    parameter: usize,
+    of: &'t Type,
+}
+
+/// Each old overload must be served by a new one, or by several that share its parameter's union.
+pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Option<Finding> {
+    let (before, after) = (forms(old), forms(new));
+    old.def.and(new.def)?;
+    if before.is_empty() || after.is_empty() {
+        return None;
+    }
+    let spell = |api: &Api<'a>, function, form: &Signature<'a>| {
+        api.speller().spell_function(subject.name(), function, Some(form), Spelling::AsWritten)
+    };
+    let old_text = |form| spell(subject.sides.old, old, form);
+    let new_text = |form| spell(subject.sides.new, new, form);
+    let answers = before.iter().map(|form| (form, served(subject, form, after, MAX_SPLITS)));
+    let lost: Vec<(&Signature, Answer)> = answers.filter(|(_, answer)| *answer != Answer::Yes).collect();
+    let Some(&(form, answer)) = lost.first() else {
+        if after.len() <= before.len() {
+            return None;
         }
-        let served: Vec<Answer> = before.iter().map(|form| self.served(subject, form, &after, MAX_SPLITS)).collect();
-        let first_lost = before.iter().zip(&served).find(|(_, answer)| **answer != Answer::Yes);
-        let spell = |api: &Api<'a>, function, form| {
-            api.speller().spell_function(subject.name(), function, Some(form), Spelling::AsWritten)
-        };
-        match first_lost {
-            // Overloads that replace one signature are its refinement if the implementation still fits.
-            Some(_)
-                if old.overloads.is_empty()
-                    && let Some(real) = &new.signature
-                    && self.served(subject, &before[0], std::slice::from_ref(real), 0) == Answer::Yes
-                    && real.details.iter().any(|detail| detail.annotation.is_some()) =>
-            {
-                _ = self.report(subject, Case::S10, "now has overloads")
-            }
-            Some((form, answer)) => {
-                let nearest = after.iter().max_by_key(|other| {
-                    (
-                        other.shape == form.shape,
-                        (strsim::jaro(&spell(self.old, old, form), &spell(self.new, new, other)) * 1000.0) as u32,
-                    )
-                });
-                let (lost, kept) = (spell(self.old, old, form), nearest.map(|form| spell(self.new, new, form)));
-                let count = served.iter().filter(|answer| **answer != Answer::Yes).count();
-                let untyped = old.overloads.is_empty() && form.details.iter().all(|detail| detail.annotation.is_none());
-                let message = if old.overloads.is_empty() {
-                    "the new overloads do not cover the old signature".to_owned()
-                } else {
-                    format!("{} of {} overloads no longer matched", count, before.len())
-                };
-                let shared = self.shared_cause(subject, &Type::Any, &Type::Any);
-                let finding = self
-                    .report(subject, if untyped { Case::T0 } else { Case::S9 }, message)
-                    .texts(Some(lost), kept)
-                    .doubt((*answer == Answer::Unknown).then(|| "a type is defined outside the project".to_owned()));
-                shared.into_iter().for_each(|cause| _ = finding.cause(cause, 2));
-            }
-            None if after.len() > before.len() => {
-                let added = after
-                    .iter()
-                    .find(|form| before.iter().all(|known| spell(self.old, old, known) != spell(self.new, new, form)))
-                    .map(|form| spell(self.new, new, form));
-                self.report(subject, Case::S10, "new overload").texts(None, added);
-            }
-            None => {}
+        let known: Vec<String> = before.iter().map(old_text).collect();
+        let added = after.iter().map(new_text).find(|text| !known.contains(text));
+        return Some(subject.finding(Case::S10, Fact::OverloadAdded).texts(None, added));
+    };
+    // Overloads that replace one signature are its refinement if the implementation still fits.
+    let implementation_fits =
+        |real: &Signature<'a>| is_annotated(real) && served(subject, form, slice::from_ref(real), 0) == Answer::Yes;
+    let (case, fact) = match old.overloads.len() {
+        0 if new.signature.as_ref().is_some_and(implementation_fits) => {
+            return Some(subject.finding(Case::S10, Fact::NowOverloaded));
+        }
+        0 => (if is_annotated(form) { Case::S9 } else { Case::T0 }, Fact::OverloadsMissSignature),
+        of => (Case::S9, Fact::OverloadsLost { count: lost.len(), of }),
+    };
+    let text = old_text(form);
+    let likeness = |other: &Signature<'a>| {
+        let spelled = spell(subject.sides.new, new, other);
+        (other.shape == form.shape, (strsim::jaro(&text, &spelled) * 1000.0) as u32)
+    };
+    let nearest = after.iter().max_by_key(|other| likeness(other)).map(new_text);
+    let finding = subject
+        .finding(case, fact)
+        .texts(Some(text), nearest)
+        .doubt((answer == Answer::Unknown).then_some(Doubt::SomeForeignType))
+        .cause(typing::base_cause(subject), 2);
+    Some(finding)
+}
+
+fn forms<'f, 'a>(function: &'f Callable<'a>) -> &'f [Signature<'a>] {
+    if function.overloads.is_empty() { function.signature.as_slice() } else { &function.overloads }
+}
+
+fn is_annotated(signature: &Signature) -> bool {
+    signature.details.iter().any(|detail| detail.annotation.is_some())
+}
+
+fn served(subject: &Subject, form: &Signature, offers: &[Signature], splits_left: usize) -> Answer {
+    let mut best = Answer::No;
+    let (alike, others): (Vec<_>, Vec<_>) = offers.iter().partition(|offer| offer.shape == form.shape);
+    for offer in alike.into_iter().chain(others) {
+        best = best.max(serves(subject, form, offer, None));
+        if best == Answer::Yes {
+            return best;
         }
     }
+    let is_shared_out = served_member_by_member(subject, form, offers)
+        || (splits_left > 0 && served_with_and_without(subject, form, offers, splits_left - 1));
+    best.max(is_shared_out.into())
+}
 
-    fn served(
-        &mut self,
-        subject: &Subject<'_, 'a>,
-        form: &Signature<'a>,
-        offers: &[Signature<'a>],
-        splits_left: usize,
-    ) -> Answer {
-        let mut best = Answer::No;
-        let alike = offers.iter().filter(|offer| offer.shape == form.shape);
-        for offer in alike.chain(offers.iter().filter(|offer| offer.shape != form.shape)) {
-            best = best.max(self.serves(subject, form, offer, None));
-            if best == Answer::Yes {
-                return best;
-            }
-        }
-        let splits = form.details.iter().enumerate().filter_map(|(index, detail)| {
-            let whole = self.old.types().expanded(&self.viewed(subject, detail.annotation?));
-            let whole = Type::union(whole.members().iter().map(|member| match member {
-                Type::Variable(variable) if matches!(variable.bound, Type::Union(_)) => variable.bound.clone(),
-                other => other.clone(),
-            }));
-            let is_bool = whole.class() == Some(&ClassRef::Standard("builtins.bool"));
-            Some((
-                index,
-                if is_bool {
-                    [true, false].map(|value| Type::Literal(crate::model::expr::Expr::Bool(value).into())).to_vec()
-                } else {
-                    whole.members().to_vec()
-                },
-            ))
-        });
-        let splits: Vec<_> = splits.filter(|(_, parts)| (2..64).contains(&parts.len())).collect();
-        let is_split = splits.iter().any(|(index, parts)| {
-            parts.iter().all(|part| {
-                offers.iter().any(|offer| self.serves(subject, form, offer, Some((*index, part))) == Answer::Yes)
-            })
-        });
-        best.max((is_split || self.served_with_and_without(subject, form, offers, splits_left)).into())
-    }
-
-    /// One overload may take an optional parameter as required, and another do without it.
-    fn served_with_and_without(
-        &mut self,
-        subject: &Subject<'_, 'a>,
-        form: &Signature<'a>,
-        offers: &[Signature<'a>],
-        splits_left: usize,
-    ) -> bool {
-        let divides_offers = |slot: &Slot| {
-            offers.iter().any(|offer| offer.shape.find(&slot.name).is_none_or(|(_, other)| other.required))
+fn served_member_by_member(subject: &Subject, form: &Signature, offers: &[Signature]) -> bool {
+    for (parameter, detail) in form.details.iter().enumerate() {
+        let members = detail.annotation.map(|annotation| members(subject, annotation)).unwrap_or_default();
+        let is_served = |of: &Type| {
+            offers.iter().any(|offer| serves(subject, form, offer, Some(Share { parameter, of })) == Answer::Yes)
         };
-        let Some((index, slot)) =
-            form.shape.named().find(|(_, slot)| !slot.required && divides_offers(slot)).filter(|_| splits_left > 0)
-        else {
-            return false;
-        };
-        let (mut with, mut without) = (form.clone(), form.clone());
-        with.shape.0[index].required = true;
-        without.supply(0, std::slice::from_ref(&slot.name));
-        without.retain(|position, other| other.kind != Kind::PositionalOnly || position < index);
-        [with, without].iter().all(|part| self.served(subject, part, offers, splits_left - 1) == Answer::Yes)
+        if (2..=MAX_MEMBERS).contains(&members.len()) && members.iter().all(is_served) {
+            return true;
+        }
     }
+    false
+}
 
-    /// With `part`, only for that part of one parameter's type; that parameter may then be required.
-    fn serves(
-        &mut self,
-        subject: &Subject<'_, 'a>,
-        form: &Signature<'a>,
-        offer: &Signature<'a>,
-        part: Option<(usize, &Type)>,
-    ) -> Answer {
-        let mut shape = offer.shape.clone();
-        if let Some((index, _)) = part.filter(|(index, _)| !form.shape.0[*index].required) {
-            shape
-                .0
-                .iter_mut()
-                .filter(|slot| slot.name == form.shape.0[index].name)
-                .for_each(|slot| slot.required = false);
-        }
-        if binding::judge(&form.shape, &shape).is_breaking() {
-            return Answer::No;
-        }
-        let mut inputs = self.relation(subject, Options { trusts_aliases: true, ..OLD_INTO_NEW });
-        let mut answer = Answer::Yes;
-        for (from, to) in binding::routes(&form.shape, &shape) {
-            let given = part.filter(|(index, _)| *index == from).map_or_else(
-                || self.parameter_type(subject, form.details[from], offer.details[to]),
-                |(_, part)| part.clone(),
-            );
-            answer = answer.min(
-                inputs.fits(&Self::rigid(&given), &self.parameter_type(subject, offer.details[to], form.details[from])),
-            );
-            if answer == Answer::No {
-                return answer;
-            }
-        }
-        let Some((before, after)) = form
-            .returns
-            .zip(offer.returns)
-            .map(|(before, after)| (self.viewed(subject, before), self.viewed(subject, after)))
-            .filter(|(before, _)| !matches!(before, Type::None | Type::Never))
-        else {
+fn members(subject: &Subject, annotation: Located) -> Vec<Type> {
+    let whole = subject.sides.old.types().expanded(&typing::viewed(subject, annotation));
+    let whole = Type::union(whole.members().iter().map(|member| match member {
+        Type::Variable(variable) if matches!(variable.bound, Type::Union(_)) => variable.bound.clone(),
+        other => other.clone(),
+    }));
+    if whole.class() == Some(&ClassRef::Standard("builtins.bool")) {
+        [true, false].map(|value| Type::Literal(Expr::Bool(value).into())).to_vec()
+    } else {
+        whole.members().to_vec()
+    }
+}
+
+/// One overload may take an optional parameter as required, and another do without it.
+fn served_with_and_without(subject: &Subject, form: &Signature, offers: &[Signature], splits_left: usize) -> bool {
+    let divides_offers =
+        |slot: &Slot| offers.iter().any(|offer| offer.shape.find(&slot.name).is_none_or(|(_, other)| other.required));
+    let Some((index, slot)) = form.shape.named().find(|(_, slot)| !slot.required && divides_offers(slot)) else {
+        return false;
+    };
+    let (mut with, mut without) = (form.clone(), form.clone());
+    with.shape.0[index].required = true;
+    without.supply(0, slice::from_ref(&slot.name));
+    without.retain(|position, other| other.kind != Kind::PositionalOnly || position < index);
+    [with, without].iter().all(|part| served(subject, part, offers, splits_left) == Answer::Yes)
+}
+
+/// With a share, only for that part of one parameter's type; that parameter may then be required.
+fn serves(subject: &Subject, form: &Signature, offer: &Signature, share: Option<Share>) -> Answer {
+    let mut shape = offer.shape.clone();
+    if let Some(shared) = share.map(|share| &form.shape.0[share.parameter])
+        && let Some(namesake) = shape.0.iter_mut().find(|slot| slot.name == shared.name)
+    {
+        namesake.required &= shared.required;
+    }
+    if binding::judge(&form.shape, &shape).is_breaking() {
+        return Answer::No;
+    }
+    let mut inputs = typing::relation(subject, OLD_INTO_NEW);
+    let mut answer = Answer::Yes;
+    for (from, to) in binding::routes(&form.shape, &shape) {
+        let (before, after) = (form.details[from], offer.details[to]);
+        let given = match share {
+            Some(share) if share.parameter == from => share.of.clone(),
+            _ => typing::parameter_type(subject, before, after),
+        };
+        answer = answer.min(inputs.fits(&typing::rigid(&given), &typing::parameter_type(subject, after, before)));
+        if answer == Answer::No {
             return answer;
-        };
-        // For one part of a union, the old result's variables stand for whatever that part makes them.
-        let before = if part.is_some() { super::relation::erased(&before) } else { Self::rigid(&before) };
-        answer.min(self.relation(subject, NEW_INTO_OLD).fits(&instantiate(&after, &inputs.solved), &before))
+        }
     }
+    let (Some(before), Some(after)) = (form.returns, offer.returns) else { return answer };
+    let wanted = match typing::viewed(subject, before) {
+        Type::None | Type::Never => return answer,
+        // For one part of a union, the old result's variables stand for whatever that part makes them.
+        generic if share.is_some() => erased(&generic),
+        generic => typing::rigid(&generic),
+    };
+    let given = typing::instantiate(&typing::viewed(subject, after), &inputs.solved);
+    answer.min(typing::fits(subject, NEW_INTO_OLD, &given, &wanted))
 }

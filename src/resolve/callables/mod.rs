@@ -3,6 +3,7 @@
 mod decorators;
 mod forwarding;
 mod functions;
+mod styles;
 mod wrappers;
 
 use super::Api;

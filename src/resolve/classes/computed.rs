@@ -1,6 +1,7 @@
 //! Members that a class may have although no statement shows them.
 
 use super::Classes;
+use crate::model::doubt::Doubt;
 use crate::model::is_special;
 use crate::model::summary::{ANY_MEMBER, SetBy};
 use crate::model::types::ClassRef;
@@ -9,13 +10,13 @@ use crate::resolve::names::Time;
 
 impl Classes<'_> {
     /// Why a class may have a member that zvic does not find, if it may.
-    pub fn why_class_open(&self, class: &ClassRef, name: &str) -> Option<String> {
+    pub fn why_class_open(&self, class: &ClassRef, name: &str) -> Option<Doubt> {
         let info = self.info(class);
         if let Some(base) = &info.unseen_base {
-            return Some(format!("the base `{}` may supply it", self.class_name(base)));
+            return Some(Doubt::BaseMaySupply(self.class_name(base)));
         }
         if let Some(maker) = &info.unseen_maker {
-            return Some(format!("`{maker}` may supply it"));
+            return Some(Doubt::MakerMaySupply(maker.clone()));
         }
         let sets_any = |class: &ClassRef, method| {
             self.member(class, method)
@@ -30,14 +31,12 @@ impl Classes<'_> {
                 .as_ref()
                 .is_some_and(|metaclass| sets_any(metaclass, "__new__") || sets_any(metaclass, "__init__"));
         if is_assembled || (!is_special(name) && (sets_any(class, "__init__") || sets_any(class, "__new__"))) {
-            return Some("the class sets attributes by computed names".to_owned());
+            return Some(Doubt::ComputedAttributes);
         }
         let getattr = self.member(class, "__getattr__").filter(|_| !is_special(name))?;
         let serves =
             getattr.item.function().and_then(|function| self.binding(function.def?).function()?.body.serves.as_deref());
-        serves
-            .is_none_or(|serves| serves.open || !serves.tables.is_empty())
-            .then(|| "`__getattr__` may serve it".to_owned())
+        serves.is_none_or(|serves| serves.open || !serves.tables.is_empty()).then_some(Doubt::GetattrMayServe)
     }
 
     /// Whether `name` comes from `Generic`, which is left out of the bases.

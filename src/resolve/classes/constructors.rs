@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::Classes;
-use crate::model::binding;
-use crate::model::summary::{CONSTRUCTORS, Returned};
-use crate::model::types::ClassRef;
+use crate::model::expr::Expr;
+use crate::model::summary::{CONSTRUCTORS, Callee, Returned, SetBy};
+use crate::model::types::{ClassRef, Def};
+use crate::model::{Name, binding};
 use crate::resolve::classes::Family;
-use crate::resolve::classes::members::{Member, method_with};
-use crate::resolve::item::{Callable, Signature};
+use crate::resolve::classes::members::{Member, Presence, method_with};
+use crate::resolve::item::{Callable, Item, Signature};
 use crate::resolve::known::stdlib;
 
 impl<'a> Classes<'a> {
@@ -93,6 +94,38 @@ impl<'a> Classes<'a> {
             .filter(|call| call.is_statement)
             .filter_map(|call| self.binding(self.callables().callee(&call.callee, init)?.def?).function())
             .any(|helper| helper.body.sets_on_argument.iter().any(|set| set == name))
+    }
+
+    /// The public attributes that a class's own constructor gives each instance, sorted.
+    pub fn set_by_constructor(&self, class: &ClassRef) -> Vec<Name> {
+        let mut names = Vec::new();
+        for (name, member) in self.own_members(class).iter() {
+            let is_set = matches!(member.presence, Presence::Instance(SetBy::Constructor) | Presence::Field);
+            if is_set && member.is_public(name) && matches!(member.item, Item::Value(_)) {
+                names.push(name.clone());
+            }
+        }
+        names.sort_unstable();
+        names
+    }
+
+    pub fn calls_inherited_method(&self, class: &ClassRef, method: Def) -> bool {
+        let calls = self.binding(method).function().map_or(&[][..], |code| &code.body.flow.calls);
+        calls.iter().any(|call| match &call.callee {
+            Callee::Own(name) => !self.own_members(class).contains_key(name),
+            callee => matches!(callee, Callee::Super(_)),
+        })
+    }
+
+    /// Whether a method says or shows that a base has one of its name.
+    pub fn is_override(&self, method: Def) -> bool {
+        let binding = self.binding(method);
+        let Some(function) = binding.function() else { return false };
+        let calls_base = function.body.flow.calls.iter().any(|call| match &call.callee {
+            Callee::Super(name) | Callee::Path(Expr::Attribute(_, name)) => *name == binding.name,
+            _ => false,
+        });
+        calls_base || function.decorators.iter().any(|decorator| decorator.tail() == Some("override"))
     }
 
     /// The method that a generated constructor ends by calling.

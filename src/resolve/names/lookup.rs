@@ -1,6 +1,7 @@
 //! What a name refers to.
 
 use super::Names;
+use crate::model::doubt::Doubt;
 use crate::model::expr::Expr;
 use crate::model::summary::{Binding, BindingKind, Import, Slot};
 use crate::model::types::{ClassRef, Def};
@@ -234,14 +235,15 @@ impl<'a> Names<'a> {
     }
 
     /// Why a module may hold names that zvic does not see, if it may.
-    pub fn why_open(&self, module: ModuleId) -> Option<String> {
+    pub fn why_open(&self, module: ModuleId) -> Option<Doubt> {
         let file = self.files.main_file(module)?;
         if self.files.summary(file)?.dynamic {
-            return Some("the module binds names at run time".to_owned());
+            return Some(Doubt::ModuleBindsAtRunTime);
         }
-        let unseen =
-            self.star_names(file).unseen.as_ref().map(|source| format!("`from {source} import *` may supply it"));
-        unseen.or_else(|| self.served_names(module).open.then(|| "the module's `__getattr__` may serve it".to_owned()))
+        if let Some(source) = &self.star_names(file).unseen {
+            return Some(Doubt::StarImportMaySupply(source.clone()));
+        }
+        self.served_names(module).open.then_some(Doubt::ModuleGetattrMayServe)
     }
 
     pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {

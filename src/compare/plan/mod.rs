@@ -1,0 +1,159 @@
+//! Which pairs to compare, on which thread, and which to skip.
+//!
+//! Each pair is a job that gives the same findings whenever what it reads is the same. The jobs run in
+//! rounds, since the classes to compare are found by comparing names, and so on.
+
+mod queue;
+
+use std::sync::Arc;
+
+use super::findings::{Findings, Lead, Protocol, merge};
+use super::lineup::{Lineup, Pair};
+use super::listing::{Listing, Modules};
+use super::rules::{self, Flows};
+use super::sides::{Identities, Sides};
+use super::subject::ClassPair;
+use crate::model::change::Change;
+use crate::model::types::{NEW, OLD};
+use crate::resolve::Api;
+use crate::store::jobs::Jobs;
+use crate::store::reads::{Differences, Stamp};
+use crate::store::revision::Revision;
+use crate::store::view::Recording;
+use queue::Queue;
+
+const NAMES_IN_A_BATCH: usize = 64;
+const CLASSES_IN_A_BATCH: usize = 16;
+
+/// How much is asked of a comparison.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Everything,
+    /// Only the names that the new side lacks.
+    RemovedNames,
+}
+
+/// Comparisons of revisions that differ little from one to the next. Each skips the jobs of the one
+/// before that read nothing that has changed since.
+pub struct Series {
+    recording: Recording,
+    /// The two revisions of the last comparison.
+    stamps: [Stamp; 2],
+    /// What jobs read besides files.
+    identities: Identities,
+    protocols: Vec<Protocol>,
+    listings: Jobs<Modules, Listing>,
+    names: Jobs<Pair, Findings>,
+    classes: Jobs<ClassPair, Findings>,
+    dictionaries: Jobs<(ClassPair, Flows), Findings>,
+}
+
+impl Default for Series {
+    fn default() -> Self {
+        Self::with(Recording::On)
+    }
+}
+
+impl Series {
+    /// For a single comparison, which need not record anything.
+    pub fn of_one() -> Self {
+        Self::with(Recording::Off)
+    }
+
+    fn with(recording: Recording) -> Self {
+        Self {
+            recording,
+            stamps: Default::default(),
+            identities: Identities::default(),
+            protocols: Vec::new(),
+            listings: Jobs::with(recording),
+            names: Jobs::with(recording),
+            classes: Jobs::with(recording),
+            dictionaries: Jobs::with(recording),
+        }
+    }
+
+    /// All revisions of a series must come from one store.
+    pub fn compare(&mut self, old: &Revision, new: &Revision, extent: Extent) -> Vec<Change> {
+        if self.recording == Recording::On {
+            self.move_to(old, new);
+        }
+        let (old, new) = (Api::new(old, OLD, self.recording), Api::new(new, NEW, self.recording));
+        let lineup = Lineup::with(&old, &new, &mut self.listings);
+        if self.recording == Recording::On {
+            self.forget_findings(&lineup.identities.differences(&self.identities));
+        }
+        let sides = Sides::new(&old, &new, &lineup);
+        let found = match extent {
+            Extent::Everything => self.everything(&sides, &lineup.pairs),
+            Extent::RemovedNames => {
+                let removed: Vec<Pair> = lineup.pairs.iter().filter(|pair| pair.new.is_none()).cloned().collect();
+                self.compare_names(&sides, &removed)
+            }
+        };
+        self.identities = lineup.identities;
+        merge::finish(&found, new.files.selection())
+    }
+
+    fn move_to(&mut self, old: &Revision, new: &Revision) {
+        let stamps = [Stamp::of(old), Stamp::of(new)];
+        let mut differences = Differences::default();
+        differences.add_revisions(OLD, &self.stamps[0], &stamps[0]);
+        differences.add_revisions(NEW, &self.stamps[1], &stamps[1]);
+        self.listings.forget(&differences);
+        self.forget_findings(&differences);
+        self.stamps = stamps;
+    }
+
+    fn forget_findings(&mut self, differences: &Differences) {
+        self.names.forget(differences);
+        self.classes.forget(differences);
+        self.dictionaries.forget(differences);
+    }
+
+    fn compare_names(&mut self, sides: &Sides, pairs: &[Pair]) -> Vec<Arc<Findings>> {
+        self.names.run(pairs, NAMES_IN_A_BATCH, |pair| rules::name(sides, pair))
+    }
+
+    fn everything(&mut self, sides: &Sides, pairs: &[Pair]) -> Vec<Arc<Findings>> {
+        let mut found = self.compare_names(sides, pairs);
+        self.note_protocols(&found);
+        let mut queue = Queue::default();
+        queue.follow(merge::leads(&found));
+        loop {
+            let classes = queue.take_classes();
+            if !classes.is_empty() {
+                let round =
+                    self.classes.run(&classes, CLASSES_IN_A_BATCH, |pair| rules::class(sides, pair, &self.protocols));
+                queue.follow(merge::leads(&round));
+                found.extend(round);
+                continue;
+            }
+            let dictionaries = queue.take_dictionaries();
+            if dictionaries.is_empty() {
+                break;
+            }
+            let round = self
+                .dictionaries
+                .run(&dictionaries, CLASSES_IN_A_BATCH, |(pair, flows)| rules::dictionary(sides, pair, *flows));
+            queue.follow(merge::leads(&round));
+            queue.keep_judgements(dictionaries.iter().map(|(pair, _)| pair).zip(round));
+        }
+        found.extend(queue.judgements());
+        found
+    }
+
+    /// Every class is compared with these in mind.
+    fn note_protocols(&mut self, found: &[Arc<Findings>]) {
+        let mut protocols = Vec::new();
+        for lead in merge::leads(found) {
+            if let Lead::Protocol(protocol) = lead {
+                protocols.push(protocol.clone());
+            }
+        }
+        if protocols != self.protocols {
+            self.classes = Jobs::with(self.recording);
+            self.protocols = protocols;
+        }
+    }
+}
