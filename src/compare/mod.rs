@@ -13,7 +13,7 @@ pub mod sides;
 mod subject;
 mod witness;
 
-pub use plan::{Extent, Series};
+pub use plan::{Extent, Series, breaks_alike};
 
 #[cfg(test)]
 mod tests;

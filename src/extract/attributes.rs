@@ -45,7 +45,7 @@ fn reached_from_constructors(class: &Scope) -> FxHashSet<&str> {
         class.bindings.iter().filter_map(|binding| Some((binding.name.as_str(), binding.function()?))).collect();
     let (mut reached, mut pending) = (FxHashSet::from_iter(CONSTRUCTORS), CONSTRUCTORS.to_vec());
     while let Some(name) = pending.pop() {
-        for call in methods.get(name).map_or(&[][..], |method| &method.body.flow.calls) {
+        for call in methods.get(name).map_or(&[][..], |method| &method.body.flow.0.calls) {
             if let Callee::Own(name) = &call.callee
                 && reached.insert(name)
             {

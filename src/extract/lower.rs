@@ -6,7 +6,7 @@ use ruff_text_size::{Ranged, TextSize};
 use crate::model::Name;
 use crate::model::expr::{Call, Comparison, Expr, Operator};
 use crate::model::signature::Kind;
-use crate::model::summary::{Import, Line, Parameter, TypeParameter};
+use crate::model::summary::{Aside, Import, Line, Parameter, TypeParameter};
 
 /// Anything deeper is kept as opaque text, so that later stages may recurse freely.
 const MAX_LOWERED_DEPTH: u32 = 250;
@@ -26,7 +26,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn line(&self, offset: TextSize) -> Line {
-        Line(self.line_ends.partition_point(|&end| end < offset.to_u32()) as u32 + 1)
+        Aside(self.line_ends.partition_point(|&end| end < offset.to_u32()) as u32 + 1)
     }
 
     pub fn text_of(&self, node: &impl Ranged) -> &'a str {

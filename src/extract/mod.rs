@@ -1,5 +1,8 @@
 //! One file's bytes to one summary. A pure function, and the only stage that sees the parser.
 
+// It writes each function's flow; see clippy.toml.
+#![allow(clippy::disallowed_fields)]
+
 mod attributes;
 mod body;
 mod conditions;

@@ -9,15 +9,17 @@ use super::Name;
 use super::expr::Expr;
 use super::signature::Kind;
 
-/// A line number that takes no part in equality.
+/// A part of a summary that takes no part in its equality.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Line(pub u32);
+pub struct Aside<T>(pub T);
 
-impl PartialEq for Line {
+impl<T> PartialEq for Aside<T> {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
+
+pub type Line = Aside<u32>;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Summary {
@@ -179,11 +181,24 @@ pub struct Body {
     /// The public attributes that a plain function sets on its first argument.
     pub sets_on_argument: Vec<Name>,
     pub returned: Returned,
-    pub flow: Flow,
+    /// It calls a method of its own name, as an override calls that of its base.
+    pub calls_namesake: bool,
+    /// For `__get__`: it makes a bound method, or something like one.
+    pub binds: bool,
+    /// For `__init__`: the calls that may set attributes.
+    pub setup_calls: Vec<SetupCall>,
+    /// Only `resolve::raises` reads it, which can therefore tell when an edit to it is harmless.
+    pub flow: Aside<Flow>,
     pub forward: Option<Box<Forward>>,
     pub as_decorator: Decorates,
     /// For `__getattr__`.
     pub serves: Option<Box<Serves>>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct SetupCall {
+    pub callee: Callee,
+    pub is_statement: bool,
 }
 
 /// What the `return` statements give, as far as that tells a generator or coroutine from a value.
@@ -355,13 +370,6 @@ impl Binding {
 
     pub fn value(&self) -> Option<&Expr> {
         self.variable()?.value.as_ref()
-    }
-}
-
-impl Function {
-    /// Its calls of any `__init__`.
-    pub fn base_constructors(&self) -> impl Iterator<Item = &Callee> {
-        self.body.flow.calls.iter().map(|call| &call.callee).filter(|callee| callee.name() == Some("__init__"))
     }
 }
 

@@ -10,6 +10,7 @@ use super::settings::Settings;
 use super::tags::Tags;
 use super::unchecked;
 use super::versions::{self, Release, Version};
+use crate::compare::{Extent, Series, breaks_alike};
 use crate::model::change::Change;
 use crate::project::version::{Place, Source};
 use crate::source::git::Repository;
@@ -96,9 +97,8 @@ pub fn judge(
     // A fault in this file is reported when it is made, not when the file is next needed.
     Accepted::read(&new.snapshot)?;
     require_package(&parents[0], &new, proposal)?;
-    if depth != Depth::Everything
-        && parents.iter().all(|parent| parent.layout.modules.is_empty() && new.layout.modules.is_empty())
-    {
+    let brings_nothing = |parent| breaks_alike(parent, &new) && unchecked::shadowed(parent, &new).is_empty();
+    if depth != Depth::Everything && parents.iter().all(brings_nothing) {
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
             refused: Vec::new(),
@@ -112,7 +112,9 @@ pub fn judge(
     let released =
         baseline.as_ref().map(|release| repository.snapshot(release.commit, &release.tag)).transpose()?.map(revision);
     let old = released.as_ref().unwrap_or(&parents[0]);
-    let mut outcome = outcome::compare(old, &new, settings);
+    // The parents are compared with the same release, and differ little from what is proposed.
+    let mut series = Series::default();
+    let mut outcome = outcome::compare_in(&mut series, old, &new, Extent::Everything, settings);
     let since_baseline = outcome.changes.clone();
     keep_fresh_problems(&mut outcome, &parents, &new);
     keep_fresh_unchecked(&mut outcome, &parents, &new);
@@ -145,7 +147,7 @@ pub fn judge(
         outcome.changes.retain(is_refused);
     }
     let lineage = Lineage { baseline: old, parents: &parents, new: &new, tags: &tags, settings };
-    lineage.drop_inherited(&mut outcome.changes)?;
+    lineage.drop_inherited(&mut outcome.changes, &mut series)?;
     let refused: Vec<Change> = outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
     let project = new.layout.main_project();
     let place = match (declared, &project.version) {

@@ -1,10 +1,13 @@
 //! Which changes since the baseline a commit only inherits from its parents.
 
 use anyhow::Result;
+use rustc_hash::FxHashMap;
 
 use super::outcome;
 use super::settings::Settings;
 use super::tags::Tags;
+use crate::compare::{Extent, Series};
+use crate::model::cases::Case;
 use crate::model::change::{Change, Level};
 use crate::model::is_within;
 use crate::source::ObjectId;
@@ -21,14 +24,15 @@ pub struct Lineage<'l, 'a, 'r> {
 impl<'a> Lineage<'_, 'a, '_> {
     /// Drops what every parent has, and what one of them made. A branch that predates a function
     /// lacks it too, but never removed it.
-    pub fn drop_inherited(&self, changes: &mut Vec<Change>) -> Result<()> {
+    pub fn drop_inherited(&self, changes: &mut Vec<Change>, series: &mut Series) -> Result<()> {
         let mut in_every_parent = changes.clone();
         for parent in self.parents {
             let mut fresh = changes.clone();
             let baseline = self.baseline;
             let may_have_some = !fresh.is_empty() && parent.snapshot.commit != baseline.snapshot.commit;
             if may_have_some {
-                drop_known(&mut fresh, self.baseline, parent, self.new, self.settings);
+                let known = outcome::compare_in(series, baseline, parent, Extent::Everything, self.settings).changes;
+                self.drop_known(&mut fresh, &known, parent);
             }
             in_every_parent.retain(|change| !fresh.contains(change));
             if self.parents.len() > 1 && fresh.len() < changes.len() {
@@ -42,6 +46,35 @@ impl<'a> Lineage<'_, 'a, '_> {
         }
         changes.retain(|change| !in_every_parent.contains(change));
         Ok(())
+    }
+
+    /// Drops the changes that `parent` has already. `known` are all of those.
+    fn drop_known(&self, changes: &mut Vec<Change>, known: &[Change], parent: &Revision) {
+        let text = |change: &Change| change.new.as_ref().map(|new| new.text.clone());
+        let by_symbol = by_path(known);
+        let saying = |change: &Change| -> Vec<&Change> {
+            let there = by_symbol.get(change.symbol.as_str()).into_iter().flatten().copied();
+            there.filter(|known| is_said_by(change, known)).collect()
+        };
+        changes.retain(|change| !saying(change).iter().any(|known| text(known) == text(change)));
+        // The same words for an edited definition are the same break.
+        changes.retain(|change| change.level != Level::Breaking || is_summary(change) || saying(change).is_empty());
+
+        // A symbol that was broken already may be edited, even partly mended, unless that breaks it anew.
+        let was_broken =
+            |change: &Change| change.level == Level::Breaking && known.iter().any(|known| covers(known, change));
+        if !changes.iter().any(was_broken) {
+            return;
+        }
+        let step = outcome::compare(parent, self.new, self.settings).changes;
+        changes.retain(|change| {
+            let is_new_in_words = saying(change).is_empty();
+            let breaks_anew = |made: &Change| {
+                let is_there = touches(change, made) || (made.new.is_none() && touches(made, change));
+                made.level == Level::Breaking && is_there && (is_new_in_words || made.scope == change.scope)
+            };
+            !was_broken(change) || step.iter().any(breaks_anew)
+        });
     }
 
     /// What one side of a merge did since it left the others. `None` if the baseline was released on
@@ -62,53 +95,36 @@ impl<'a> Lineage<'_, 'a, '_> {
     }
 }
 
+fn by_path(changes: &[Change]) -> FxHashMap<&str, Vec<&Change>> {
+    let mut index: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for change in changes {
+        for path in change.paths() {
+            index.entry(path).or_default().push(change);
+        }
+    }
+    index
+}
+
 /// Whether `one` is a change to the symbol of `other`, or to something inside it.
 fn touches(one: &Change, other: &Change) -> bool {
     one.paths().any(|path| other.paths().any(|outer| is_within(path, outer)))
 }
 
-/// Drops the changes that `parent` has already.
-fn drop_known<'a>(
-    changes: &mut Vec<Change>,
-    baseline: &'a Revision<'a>,
-    parent: &'a Revision<'a>,
-    new: &'a Revision<'a>,
-    settings: &Settings,
-) {
-    let known = outcome::compare(baseline, parent, settings).changes;
-    let is_same = |one: &Change, other: &Change| {
-        one.case == other.case
-            && one.message == other.message
-            && one.paths().all(|path| other.paths().any(|known| known == path))
-    };
-    changes.retain(|change| {
-        !known.iter().any(|other| {
-            is_same(change, other)
-                && change.new.as_ref().map(|new| &new.text) == other.new.as_ref().map(|new| &new.text)
-        })
-    });
-    // A symbol that was broken already may be edited, even partly mended, unless that breaks it anew.
-    let was_broken = |change: &Change| {
-        change.level == Level::Breaking
-            && known.iter().any(|other| other.level == Level::Breaking && touches(change, other))
-    };
-    if changes.iter().any(was_broken) {
-        let step = outcome::compare(parent, new, settings).changes;
-        let breaks_anew = |change: &Change| {
-            step.iter().any(|other| {
-                other.level == Level::Breaking
-                    && (touches(change, other) || touches(other, change) && other.new.is_none())
-                    && (other.scope == change.scope || !known.iter().any(|old| is_same(change, old)))
-            })
-        };
-        changes.retain(|change| {
-            !was_broken(change)
-                || (breaks_anew(change)
-                    && !known.iter().any(|other| {
-                        is_same(change, other)
-                            && change.case != crate::model::cases::Case::M10
-                            && change.case != crate::model::cases::Case::S9
-                    }))
-        });
-    }
+/// Whether the known change says what the other does, of the same names or of more.
+fn is_said_by(change: &Change, known: &Change) -> bool {
+    let is_listed = |path| known.paths().any(|listed| listed == path);
+    change.case == known.case && change.message == known.message && change.paths().all(is_listed)
+}
+
+/// Whether a break is at the symbol of `change`, or at one around it whose members it takes away.
+/// A break of a class's constructor, which has the class's name, says nothing about its methods.
+fn covers(known: &Change, change: &Change) -> bool {
+    let hides_members = known.new.is_none() || matches!(known.case, Case::H1 | Case::H9 | Case::H10 | Case::T13);
+    let is_at_symbol = || change.paths().any(|path| known.paths().any(|other| other == path));
+    known.level == Level::Breaking && if hides_members { touches(change, known) } else { is_at_symbol() }
+}
+
+/// These cases give a count or a list, which can be the same for another break.
+fn is_summary(change: &Change) -> bool {
+    matches!(change.case, Case::M10 | Case::S9)
 }

@@ -44,6 +44,7 @@ pub mod types;
 use crate::model::summary::{Binding, Scope, Summary};
 use crate::model::types::{Def, Side};
 use crate::project::layout::Module;
+use crate::store::FileId;
 pub use crate::store::ModuleId;
 use crate::store::revision::{Revision, module_of};
 use crate::store::view::{Recording, View};
@@ -97,6 +98,13 @@ impl<'a> Api<'a> {
 
     fn def(&self, file: u32, scope: u32, index: u32) -> Def {
         Def { side: self.files.side, file, scope, index }
+    }
+
+    /// Of every scope.
+    fn bindings_in<'s>(&self, file: FileId, summary: &'s Summary) -> impl Iterator<Item = (Def, &'s Binding)> {
+        summary.scopes.iter().zip(0..).flat_map(move |(scope, number)| {
+            scope.bindings.iter().zip(0..).map(move |(binding, index)| (self.def(file, number, index), binding))
+        })
     }
 
     /// `def`, then each earlier binding of the same name.

@@ -132,8 +132,21 @@ impl Differences {
     }
 }
 
+/// The files that differ between two revisions, if nothing else does.
+pub fn edited_files(before: &Revision, after: &Revision) -> Option<Vec<FileId>> {
+    let mut edited = Vec::new();
+    for (id, module) in after.modules() {
+        if !stand_alike(before.module(id)?, module) {
+            return None;
+        }
+        let is_edited = |&file: &FileId| after.has_file(file) && before.file(file) != after.file(file);
+        edited.extend([source_of(id), stub_of(id)].into_iter().filter(is_edited));
+    }
+    (before.layout.modules.len() == after.layout.modules.len()).then_some(edited)
+}
+
 /// Whether two modules of one name are the same but for what their files hold.
-pub fn stand_alike(one: &Module, other: &Module) -> bool {
+fn stand_alike(one: &Module, other: &Module) -> bool {
     let standing = |module: &Module| {
         let files = [&module.source, &module.stub, &module.compiled].map(Option::is_some);
         (module.is_package, module.is_checked(), module.is_public(), files)

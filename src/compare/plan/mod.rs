@@ -3,6 +3,7 @@
 //! Each pair is a job that gives the same findings whenever what it reads is the same. The jobs run in
 //! rounds, since the classes to compare are found by comparing names, and so on.
 
+mod alike;
 mod queue;
 
 use std::sync::Arc;
@@ -20,6 +21,7 @@ use crate::store::jobs::Jobs;
 use crate::store::reads::{Differences, Stamp};
 use crate::store::revision::Revision;
 use crate::store::view::Recording;
+pub use alike::breaks_alike;
 use queue::Queue;
 
 const NAMES_IN_A_BATCH: usize = 64;

@@ -195,7 +195,9 @@ fn widening_row(sides: &Sides, old: &Type, new: &Type) -> Case {
     let [old, new] = cores(sides, old, new);
     let count_besides_none = |members: &[Type]| members.iter().filter(|member| **member != Type::None).count();
     match &new {
-        Type::Union(members) if members.contains(&Type::None) && count_besides_none(members) == old.members().len() => Case::T5,
+        Type::Union(members) if members.contains(&Type::None) && count_besides_none(members) == old.members().len() => {
+            Case::T5
+        }
         Type::Union(_) => Case::T4,
         _ if is_same_container(sides, &old, &new) => Case::T11,
         _ if is_abstract(sides, &new) => Case::T7,

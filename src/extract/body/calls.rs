@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
     }
 
     fn record(&mut self, entry: CallSite) {
-        let calls = &mut self.read.function.body.flow.calls;
+        let calls = &mut self.read.function.body.flow.0.calls;
         if !calls.iter().rev().take(RECENT_CALLS).any(|known| *known == entry) {
             calls.push(entry);
         }
@@ -118,9 +118,29 @@ pub fn drop_builtin_calls(summary: &mut Summary) {
     let globals = std::mem::take(&mut summary.scopes[0].names);
     for binding in summary.scopes.iter_mut().flat_map(|scope| &mut scope.bindings) {
         if let BindingKind::Function(function) = &mut binding.kind {
-            function.body.flow.calls.retain(|call| !matches!(&call.callee, Callee::Path(Expr::Name(name)) if is_closed && !globals.contains_key(name)));
-            function.body.flow.calls.shrink_to_fit();
+            function.body.flow.0.calls.retain(|call| !matches!(&call.callee, Callee::Path(Expr::Name(name)) if is_closed && !globals.contains_key(name)));
+            function.body.flow.0.calls.shrink_to_fit();
         }
     }
     summary.scopes[0].names = globals;
+}
+
+/// Keeps what a function's calls show apart from its exceptions.
+pub fn note_telling_calls(body: &mut Body, name: &str) {
+    for call in &body.flow.0.calls {
+        let callee = &call.callee;
+        let is_of_base = matches!(callee, Callee::Super(_) | Callee::Path(Expr::Attribute(..)));
+        body.calls_namesake |= is_of_base && callee.name() == Some(name);
+        body.binds |=
+            name == "__get__" && matches!(callee.name(), Some("__get__" | "MethodType" | "partial" | "wraps"));
+        let may_set_attributes = match callee {
+            _ if callee.name() == Some("__init__") => true,
+            Callee::Own(_) | Callee::Super(_) => true,
+            Callee::Path(_) => call.is_statement,
+            Callee::Method(_) => false,
+        };
+        if name == "__init__" && may_set_attributes {
+            body.setup_calls.push(SetupCall { callee: callee.clone(), is_statement: call.is_statement });
+        }
+    }
 }

@@ -83,8 +83,15 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, decorated: Option<&FxH
     (body.forward, body.as_decorator) = (forward, as_decorator);
     body.serves =
         (node.name.as_str() == "__getattr__").then(|| Box::new(getattr::served(source, node, usize::from(is_method))));
-    body.flow.frames.shrink_to_fit();
-    body.flow.raises.shrink_to_fit();
+    calls::note_telling_calls(body, node.name.as_str());
+    // Nothing is known of what such a method gives, so its name would only make summaries differ.
+    if let Returned::CallOf(Callee::Method(name)) = &mut body.returned
+        && name != "__new__"
+    {
+        name.clear();
+    }
+    body.flow.0.frames.shrink_to_fit();
+    body.flow.0.raises.shrink_to_fit();
     reader.read
 }
 
@@ -279,7 +286,7 @@ impl<'a> Reader<'a> {
                 }
                 Pending::Given(names) => Frame::Given(std::mem::take(names)),
             };
-            let frames = &mut self.read.function.body.flow.frames;
+            let frames = &mut self.read.function.body.flow.0.frames;
             frames.push((frame, context));
             context = Some(frames.len() as u32 - 1);
             *index = context;
@@ -300,7 +307,7 @@ impl<'a> Reader<'a> {
         }
         let class = raised.as_call_expr().map_or(raised, |call| &call.func);
         let raise = (self.callee(class).filter(|class| !matches!(class, Callee::Method(_))), self.context());
-        let raises = &mut self.read.function.body.flow.raises;
+        let raises = &mut self.read.function.body.flow.0.raises;
         if !raises.iter().rev().take(RECENT_CALLS).any(|known| *known == raise) {
             raises.push(raise);
         }

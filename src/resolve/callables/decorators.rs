@@ -96,15 +96,9 @@ impl<'a> Callables<'a> {
         else {
             return false;
         };
-        let binds = get
-            .body
-            .flow
-            .calls
-            .iter()
-            .any(|call| matches!(call.callee.name(), Some("__get__" | "MethodType" | "partial" | "wraps")));
-        binds
-            || get.body.as_decorator.is_known() && !matches!(get.body.as_decorator, Decorates::Applies(_))
-            || self.names().class_binding(descriptor, "__call__").is_some()
+        let effect = &get.body.as_decorator;
+        let gives_function = effect.is_known() && !matches!(effect, Decorates::Applies(_));
+        get.body.binds || gives_function || self.names().class_binding(descriptor, "__call__").is_some()
     }
 
     fn descriptor_access(&self, class: Def) -> Option<Property<'a>> {

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::Classes;
-use crate::model::expr::Expr;
-use crate::model::summary::{CONSTRUCTORS, Callee, Returned, SetBy};
+use crate::model::summary::{CONSTRUCTORS, Callee, Function, Returned, SetBy};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, binding};
 use crate::resolve::classes::Family;
@@ -79,7 +78,9 @@ impl<'a> Classes<'a> {
         let base = self.info(class).ancestors().find(|base| own_init(base).is_some())?.clone();
         let Some(own) = own_init(class) else { return Some((base, true)) };
         let code = own.item.function().and_then(|own| self.binding(own.def?).function());
-        let may_run = code.is_none_or(|code| code.base_constructors().next().is_some() || !code.decorators.is_empty());
+        let calls_any =
+            |code: &Function| code.body.setup_calls.iter().any(|call| call.callee.name() == Some("__init__"));
+        let may_run = code.is_none_or(|code| calls_any(code) || !code.decorators.is_empty());
         Some((base, may_run))
     }
 
@@ -88,7 +89,7 @@ impl<'a> Classes<'a> {
         let Some(init) = self.member(class, "__init__").and_then(|init| init.item.function()?.def) else {
             return false;
         };
-        let calls = self.binding(init).function().map_or(&[][..], |code| &code.body.flow.calls);
+        let calls = self.binding(init).function().map_or(&[][..], |code| &code.body.setup_calls);
         calls
             .iter()
             .filter(|call| call.is_statement)
@@ -109,8 +110,8 @@ impl<'a> Classes<'a> {
         names
     }
 
-    pub fn calls_inherited_method(&self, class: &ClassRef, method: Def) -> bool {
-        let calls = self.binding(method).function().map_or(&[][..], |code| &code.body.flow.calls);
+    pub fn calls_inherited_method(&self, class: &ClassRef, init: Def) -> bool {
+        let calls = self.binding(init).function().map_or(&[][..], |code| &code.body.setup_calls);
         calls.iter().any(|call| match &call.callee {
             Callee::Own(name) => !self.own_members(class).contains_key(name),
             callee => matches!(callee, Callee::Super(_)),
@@ -119,13 +120,8 @@ impl<'a> Classes<'a> {
 
     /// Whether a method says or shows that a base has one of its name.
     pub fn is_override(&self, method: Def) -> bool {
-        let binding = self.binding(method);
-        let Some(function) = binding.function() else { return false };
-        let calls_base = function.body.flow.calls.iter().any(|call| match &call.callee {
-            Callee::Super(name) | Callee::Path(Expr::Attribute(_, name)) => *name == binding.name,
-            _ => false,
-        });
-        calls_base || function.decorators.iter().any(|decorator| decorator.tail() == Some("override"))
+        let Some(function) = self.binding(method).function() else { return false };
+        function.body.calls_namesake || function.decorators.iter().any(|decorator| decorator.tail() == Some("override"))
     }
 
     /// The method that a generated constructor ends by calling.

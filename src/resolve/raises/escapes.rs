@@ -30,6 +30,8 @@ impl Reach {
     pub const OWN: Self = Self::Helpers(Self::HELPER_STEPS);
     /// What is searched before saying that a function raised nothing.
     pub const FAR: Self = Self::Anything(7);
+    /// What is searched from a method that is only guessed to be the one called.
+    pub(super) const NAMESAKES: Self = Self::Anything(3);
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -46,7 +48,7 @@ pub(super) type Question = (Def, Reach, Box<[Name]>);
 
 /// A call whose target is known.
 pub struct Edge {
-    target: Def,
+    pub target: Def,
     context: Context,
     /// The optional parameters of the target that the call leaves at their defaults.
     absent: Vec<Name>,
@@ -63,7 +65,7 @@ impl<'a> Raises<'a> {
     /// What a call can raise when the parameters `absent` are left at their defaults.
     pub fn escapes(&self, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
         let Some(function) = self.binding(def).function().filter(|function| {
-            let flow = &function.body.flow;
+            let flow = &function.body.flow.0;
             !(flow.raises.is_empty() && flow.calls.is_empty() && function.decorators.is_empty())
         }) else {
             return self.state().nothing_escapes.clone();
@@ -73,7 +75,7 @@ impl<'a> Raises<'a> {
     }
 
     fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
-        let flow = &function.body.flow;
+        let flow = &function.body.flow.0;
         let mut found: Vec<Escape> = Vec::new();
         let mut add = |escape: Escape, context| match found.iter().position(|known| known.class == escape.class) {
             Some(known) if found[known].distance <= escape.distance => {}
@@ -88,40 +90,40 @@ impl<'a> Raises<'a> {
             }
         }
         if !matches!(reach, Reach::Helpers(_)) {
-            self.raised_by_wrappers(function, def).into_iter().for_each(|escape| add(escape, None));
+            for escape in self.raised_by_wrappers(function, def) {
+                add(escape, None);
+            }
         }
         let mut follow = |target, absent: &[Name], reach, context| {
-            self.escapes(target, reach, absent)
-                .iter()
-                .for_each(|escape| add(Escape { distance: escape.distance + 1, ..escape.clone() }, context))
+            for escape in self.escapes(target, reach, absent).iter() {
+                add(Escape { distance: escape.distance + 1, ..escape.clone() }, context);
+            }
         };
         match reach {
             Reach::Helpers(0) | Reach::Anything(0) => {}
             Reach::Helpers(steps) => {
-                let near = flow
-                    .calls
-                    .iter()
-                    .filter(|call| self.may_be_near(call, def))
-                    .filter_map(|call| self.edge(call, def));
-                near.filter(|edge| edge.is_helper || edge.is_delegate).for_each(|edge| {
-                    follow(
-                        edge.target,
-                        &edge.absent,
-                        Reach::Helpers(if edge.is_helper { steps - 1 } else { 0 }),
-                        edge.context,
-                    )
-                });
+                let near = flow.calls.iter().filter(|call| self.may_be_near(call, def));
+                for edge in near.filter_map(|call| self.edge(call, def)) {
+                    if edge.is_helper {
+                        follow(edge.target, &edge.absent, Reach::Helpers(steps - 1), edge.context);
+                    } else if edge.is_delegate {
+                        follow(edge.target, &edge.absent, Reach::Helpers(0), edge.context);
+                    }
+                }
             }
-            Reach::Anything(steps) => self
-                .edges(def, flow)
-                .iter()
-                .for_each(|edge| follow(edge.target, &edge.absent, Reach::Anything(steps - 1), edge.context)),
+            Reach::Anything(steps) => {
+                for edge in self.edges(def, flow).iter() {
+                    follow(edge.target, &edge.absent, Reach::Anything(steps - 1), edge.context);
+                }
+            }
             // Guesses are made only at the start: further on they would reach everything.
             Reach::Guesses => {
-                self.edges(def, flow)
-                    .iter()
-                    .for_each(|edge| follow(edge.target, &edge.absent, Reach::FAR, edge.context));
-                self.namesakes(flow, def).for_each(|target| follow(target, &[], Reach::Anything(3), None));
+                for edge in self.edges(def, flow).iter() {
+                    follow(edge.target, &edge.absent, Reach::FAR, edge.context);
+                }
+                for target in flow.calls.iter().flat_map(|call| self.namesakes(&call.callee, def)) {
+                    follow(*target, &[], Reach::NAMESAKES, None);
+                }
             }
         }
         if found.is_empty() { self.state().nothing_escapes.clone() } else { found.into() }
@@ -189,11 +191,11 @@ impl<'a> Raises<'a> {
         }
     }
 
-    fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
+    pub(super) fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
         let callable =
             self.callables().callee(&call.callee, caller).or_else(|| self.hook_run_by(&call.callee, caller))?;
         let target = callable.def.filter(|&target| target != caller)?;
-        let has_tests = self.binding(target).function().is_some_and(|function| function.body.flow.has_tests());
+        let has_tests = self.binding(target).function().is_some_and(|function| function.body.flow.0.has_tests());
         let slots = callable.signature.iter().filter(|_| has_tests).flat_map(|signature| signature.shape.named());
         let absent = slots
             .filter(|(index, slot)| {
@@ -224,39 +226,32 @@ impl<'a> Raises<'a> {
         self.classes().post_init(&self.callables().returned_class(callee, caller)?)
     }
 
-    fn namesakes(&self, flow: &'a Flow, caller: Def) -> impl Iterator<Item = Def> {
-        // A subclass may override what is called on `self`.
-        let is_open = move |call: &&CallSite| {
-            matches!(call.callee, Callee::Own(_)) || self.callables().callee(&call.callee, caller).is_none()
-        };
-        let names = flow.calls.iter().filter(is_open).filter_map(|call| match &call.callee {
+    /// The methods that a call may be meant for, going by its name alone.
+    pub(super) fn namesakes(&self, callee: &Callee, caller: Def) -> &[Def] {
+        let name = match callee {
             Callee::Method(name) | Callee::Own(name) | Callee::Super(name) | Callee::Path(Expr::Attribute(_, name)) => {
-                Some(name)
+                name
             }
-            Callee::Path(_) => None,
-        });
-        names
-            .filter_map(|name| self.methods_named(name))
-            .filter(|methods| methods.len() <= MAX_NAMESAKES)
-            .flatten()
-            .copied()
-    }
-
-    fn methods_named(&self, name: &str) -> Option<&Vec<Def>> {
+            Callee::Path(_) => return &[],
+        };
+        // A subclass may override what is called on `self`.
+        if !matches!(callee, Callee::Own(_)) && self.callables().callee(callee, caller).is_some() {
+            return &[];
+        }
         self.files.note_everything();
-        self.state().methods_by_name.get_or_init(|| self.index_methods()).get(name)
+        match self.state().methods_by_name.get_or_init(|| self.index_methods()).get(name.as_str()) {
+            Some(methods) if methods.len() <= MAX_NAMESAKES => methods,
+            _ => &[],
+        }
     }
 
     fn index_methods(&self) -> rustc_hash::FxHashMap<&'a str, Vec<Def>> {
         let mut index = rustc_hash::FxHashMap::<_, Vec<_>>::default();
         for (file, summary) in self.files.all_summaries() {
-            for (scope, number) in summary.scopes.iter().zip(0..) {
-                let methods = scope.bindings.iter().zip(0..).filter(|(binding, _)| {
-                    binding.function().is_some() && (number != 0 || binding.name.starts_with('_'))
-                });
-                methods.for_each(|(binding, position)| {
-                    index.entry(binding.name.as_str()).or_default().push(self.def(file, number, position))
-                });
+            for (def, binding) in self.bindings_in(file, summary) {
+                if binding.function().is_some() && (def.scope != 0 || binding.name.starts_with('_')) {
+                    index.entry(binding.name.as_str()).or_default().push(def);
+                }
             }
         }
         index
@@ -264,15 +259,17 @@ impl<'a> Raises<'a> {
 
     /// The calls in a function that lead nowhere in the project.
     pub fn unfollowed_calls(&self, def: Def) -> Vec<&'a Callee> {
-        let calls = self.binding(def).function().map_or(&[][..], |function| &function.body.flow.calls);
+        let calls = self.binding(def).function().map_or(&[][..], |function| &function.body.flow.0.calls);
         calls.iter().map(|call| &call.callee).filter(|callee| self.callables().callee(callee, def).is_none()).collect()
     }
 
     /// Whether a call in the function leads into a file that could not be read.
     pub fn calls_unreadable(&self, def: Def) -> bool {
-        self.unfollowed_calls(def).iter().any(
-            |callee| matches!(callee, Callee::Path(path) if self.names().entity(path, def, Time::Call) == Entity::Unreadable),
-        )
+        self.unfollowed_calls(def).iter().any(|callee| self.is_unreadable(callee, def))
+    }
+
+    pub(super) fn is_unreadable(&self, callee: &Callee, caller: Def) -> bool {
+        matches!(callee, Callee::Path(path) if self.names().entity(path, caller, Time::Call) == Entity::Unreadable)
     }
 
     fn raised_class(&self, raised: &Callee, site: Def) -> Option<ClassRef> {
@@ -303,7 +300,7 @@ impl<'a> Raises<'a> {
         reach: Reach,
         absent: &[Name],
     ) -> bool {
-        function.body.flow.frames_of(context).any(|frame| match frame {
+        function.body.flow.0.frames_of(context).any(|frame| match frame {
             Frame::Catches(classes) => {
                 classes.is_empty() || classes.iter().any(|caught| self.catches(caught, raised, def))
             }

@@ -1,5 +1,9 @@
 //! The flow of exceptions.
 
+// The one place that may read a function's flow; see clippy.toml.
+#![allow(clippy::disallowed_fields)]
+
+mod edits;
 mod escapes;
 pub mod guards;
 

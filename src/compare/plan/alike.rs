@@ -1,0 +1,27 @@
+//! Whether one revision can stand in for another in every comparison, so that none need be made.
+
+use crate::model::summary::Summary;
+use crate::model::types::NEW;
+use crate::resolve::Api;
+use crate::store::FileId;
+use crate::store::reads::edited_files;
+use crate::store::revision::Revision;
+use crate::store::view::Recording;
+
+/// True only if `after` has no break, against any other revision, that `before` does not have.
+///
+/// A comparison sees a revision only as its modules and their summaries. That two revisions show no
+/// change from each other would prove nothing about a third.
+pub fn breaks_alike(before: &Revision, after: &Revision) -> bool {
+    let Some(files) = edited_files(before, after) else { return false };
+    after.store().prefetch(files.iter().flat_map(|&file| [(before, file), (after, file)]));
+    let earlier_if_equal = |&file: &FileId| match (before.outcome(file), after.outcome(file)) {
+        (Ok(then), Ok(now)) if then == now => Some((file, then)),
+        _ => None,
+    };
+    let Some(earlier) = files.iter().map(earlier_if_equal).collect::<Option<Vec<(FileId, &Summary)>>>() else {
+        return false;
+    };
+    let api = Api::new(after, NEW, Recording::Off);
+    earlier.into_iter().all(|(file, earlier)| api.raises().are_edits_harmless(file, earlier))
+}
