@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result, anyhow, bail};
 
 use super::{Context, Status};
 use crate::extract::decode;
-use crate::history::unread::Unread;
+use crate::history::unread::{Reading, Unread};
 use crate::history::{self, Point, Range, listing};
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
@@ -72,7 +72,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         Some(tags) if args.since => releases_up_to(newest.snapshot.commit, tags, &settings, context)?,
         _ => Vec::new(),
     };
-    let mut unread = Unread::find(earlier.iter());
+    let mut unread = Unread::of(earlier.iter().map(Reading::of).collect());
     let listed = history::problems(points.iter().map(|point| &point.revision));
     for problems in [&mut unread.problems, &mut unread.errors] {
         problems.extend(listed.iter().cloned());

@@ -1,11 +1,13 @@
 //! `zvic log`
 
+use std::rc::Rc;
+
 use anyhow::{Result, bail};
+use serde_json::json;
 
 use super::{Context, Status};
-use crate::history::log::Timeline;
-use crate::history::unread::Unread;
-use crate::history::{self, listing};
+use crate::history::timeline::Timeline;
+use crate::history::{self, Point, life, listing, log};
 use crate::policy::document::nearest;
 use crate::report::{history as text, json};
 use crate::source::git::Repository;
@@ -23,47 +25,48 @@ pub struct Args {
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("log")?;
     let repository = Repository::open()?;
-    let (settings, points) = context.releases_and_head(&repository)?;
-    let apis = history::apis(&points);
-    let timeline = Timeline { points: &points, apis: &apis, settings: &settings };
-    let unread = Unread::find(points.iter());
+    let (settings, releases, head) = context.releases_and_head(&repository)?;
+    let timeline = Timeline { repository: &repository, settings: &settings, releases, head: Rc::new(head) };
     let width = context.console.width();
-    let output = match &args.symbol {
+    let (output, unread) = match &args.symbol {
         None => {
-            let (rows, supported) = (timeline.rows(), timeline.supported());
-            if wants_json {
+            let log::Log { rows, supported, unread } = log::read(&timeline)?;
+            let output = if wants_json {
+                let problems = &unread.problems;
                 json::to_text(
-                    &serde_json::json!({"format": json::FORMAT, "problems": unread.problems, "releases": rows, "supported": supported}),
+                    &json!({"format": json::FORMAT, "problems": problems, "releases": rows, "supported": supported}),
                 )
             } else {
                 text::log(&rows, &supported, width)
-            }
+            };
+            (output, unread)
         }
         Some(symbol) => {
-            let events = timeline.life_of(symbol);
+            let (events, unread) = life::events(&timeline, symbol)?;
             if events.is_empty() {
                 context.complain_of(&unread);
-                let known = listing::list(&apis[apis.len() - 1..]);
-                let suggestion = known
-                    .iter()
-                    .map(|entry| entry.symbol.as_str())
-                    .filter(|path| path.ends_with(&format!(".{symbol}")))
-                    .min_by_key(|path| path.len());
-                bail!(
-                    "no release has the symbol `{symbol}`; did you mean `{}`?",
-                    suggestion.unwrap_or_else(|| nearest(symbol, known.iter().map(|entry| entry.symbol.as_str())))
-                );
+                bail!("no release has the symbol `{symbol}`; did you mean `{}`?", suggestion(symbol, &timeline.head));
             }
-            if wants_json {
+            let output = if wants_json {
+                let problems = &unread.problems;
                 json::to_text(
-                    &serde_json::json!({"format": json::FORMAT, "problems": unread.problems, "symbol": symbol, "events": events}),
+                    &json!({"format": json::FORMAT, "problems": problems, "symbol": symbol, "events": events}),
                 )
             } else {
                 text::life(symbol, &events, width)
-            }
+            };
+            (output, unread)
         }
     };
     context.complain_of(&unread);
     context.console.print(&output)?;
     Ok(Status::of(false, unread.errors.is_empty()))
+}
+
+/// The shortest path that ends in what was asked for, or else the most similar.
+fn suggestion(symbol: &str, head: &Point) -> String {
+    let known = listing::list(&history::apis(std::slice::from_ref(head)));
+    let paths = || known.iter().map(|entry| entry.symbol.as_str());
+    let completed = paths().filter(|path| path.ends_with(&format!(".{symbol}"))).min_by_key(|path| path.len());
+    completed.unwrap_or_else(|| nearest(symbol, paths())).to_owned()
 }

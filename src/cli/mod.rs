@@ -26,6 +26,7 @@ use crate::history::unread::Unread;
 use crate::history::{self, Point};
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
+use crate::policy::versions::Release;
 use crate::source::git::Repository;
 use crate::store::Store;
 use console::Console;
@@ -115,15 +116,15 @@ impl Context {
     }
 
     /// For the commands that look at every release.
-    fn releases_and_head(&self, repository: &Repository) -> Result<(Settings, Vec<Point<'static>>)> {
+    fn releases_and_head(&self, repository: &Repository) -> Result<(Settings, Vec<Release>, Point<'static>)> {
         let head = repository.head_snapshot()?;
         let settings = self.options.settings(&head, &repository.prefix())?;
         let head = self.store.revision(head, &settings.selection);
         let tags = Tags::read(repository, &settings, &head.layout)?;
         self.describe(&head);
         self.describe_tags(&tags);
-        let points = history::with_head(&tags, head, self.store, &settings)?;
-        Ok((settings, points))
+        let releases = history::releases(&tags)?;
+        Ok((settings, releases, Point { release: None, revision: head }))
     }
 }
 

@@ -46,13 +46,23 @@ fn show(state: &Mutex<State>, store: &Store) {
         if *state == State::Stopped {
             return;
         }
-        let (read, wanted) =
-            (store.progress.files_read.load(Ordering::Relaxed), store.progress.files_wanted.load(Ordering::Relaxed));
-        let doing =
-            if read < wanted { format!("reading {read} of {wanted} files") } else { format!("comparing {read} files") };
-        write!(std::io::stderr(), "{CLEAR_LINE}zvic: {doing}").ok();
+        write!(std::io::stderr(), "{CLEAR_LINE}zvic: {}", doing(store)).ok();
         *state = State::Shown;
         drop(state);
         std::thread::sleep(INTERVAL);
+    }
+}
+
+fn doing(store: &Store) -> String {
+    let progress = &store.progress;
+    let [read, wanted, done, releases] =
+        [&progress.files_read, &progress.files_wanted, &progress.releases_done, &progress.releases_wanted]
+            .map(|count| count.load(Ordering::Relaxed));
+    if releases > 0 {
+        format!("compared {done} of {releases} releases")
+    } else if read < wanted {
+        format!("reading {read} of {wanted} files")
+    } else {
+        format!("comparing {read} files")
     }
 }

@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::{Context, Status};
 use crate::history::uses::{Client, widest_range};
 use crate::history::{self, Point, Range};
+use crate::policy::outcome;
 use crate::report::{history as text, json};
 use crate::source::git::Repository;
 
@@ -31,10 +32,14 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("uses")?;
     let range = args.range.as_deref().map(Range::parse).transpose()?;
     let repository = Repository::open()?;
-    let (settings, points) = context.releases_and_head(&repository)?;
-    range.iter().try_for_each(|range| {
-        range.require_any(&points.iter().filter_map(|point| point.release.clone()).collect::<Vec<_>>())
-    })?;
+    let (settings, releases, head) = context.releases_and_head(&repository)?;
+    if let Some(range) = &range {
+        range.require_any(&releases)?;
+    }
+    let mut points = history::load(releases, &repository, context.store, &settings)?;
+    context.store.prefetch_all(&[&head.revision]);
+    points.push(head);
+    outcome::require_package(&points.iter().map(|point| &point.revision).collect::<Vec<_>>())?;
     let is_wanted = |point: &Point| match (&range, &point.release) {
         (Some(range), release) => release.as_ref().is_some_and(|release| range.contains(release)),
         (None, release) => release.as_ref().is_none_or(|release| release.is_final()),

@@ -1,17 +1,26 @@
-//! What each release did to the interface, and to one symbol.
+//! What each release did to the interface.
 
+use std::rc::Rc;
+
+use anyhow::Result;
 use serde::Serialize;
 
 use super::Point;
-use super::symbols::{self, Symbol};
-use crate::model::cases::Case;
-use crate::model::change::{Change, Level, Location};
-use crate::model::last_segment;
+use super::timeline::Timeline;
+use super::unread::Unread;
+use crate::compare::{Extent, Series};
+use crate::model::change::{self, Level};
 use crate::policy::settings::Settings;
 use crate::policy::versions::{self, Version};
 use crate::policy::{outcome, unchecked};
-use crate::resolve::Api;
-use crate::spell::Spelling;
+use crate::store::revision::Revision;
+
+pub struct Log {
+    pub rows: Vec<Row>,
+    /// The final releases in which `HEAD` breaks nothing, and leaves nothing unchecked.
+    pub supported: Vec<String>,
+    pub unread: Unread,
+}
 
 #[derive(Serialize)]
 pub struct Row {
@@ -35,146 +44,60 @@ pub struct Row {
     pub is_baseline_complete: bool,
 }
 
-#[derive(Serialize)]
-pub struct Event {
-    pub release: String,
-    /// "added", "changed", "deprecated" or "removed".
-    pub event: &'static str,
-    /// The definition as it is after the release, or was before its removal.
-    pub text: String,
-    pub changes: Vec<Change>,
+pub fn read(timeline: &Timeline) -> Result<Log> {
+    let (settings, head) = (timeline.settings, &timeline.head);
+    let (mut rows, mut supported) = (Vec::new(), Vec::new());
+    let (mut steps, mut to_head) = (Series::default(), Series::default());
+    let mut baseline: Option<Rc<Point>> = None;
+    let unread = timeline.walk(|point| {
+        if point.release.is_some() {
+            rows.push(row(baseline.as_deref(), point, &mut steps, settings));
+        }
+        if point.is_final() {
+            let are_complete = point.is_complete() && head.is_complete();
+            if are_complete && is_kept(&point.revision, &head.revision, &mut to_head, settings) {
+                supported.push(point.revision.label().to_owned());
+            }
+            baseline = Some(point.clone());
+        }
+    })?;
+    Ok(Log { rows, supported, unread })
 }
 
-/// The releases from the lowest up, then `HEAD`, each with its interface.
-pub struct Timeline<'t, 'a> {
-    pub points: &'t [Point<'a>],
-    pub apis: &'t [Api<'a>],
-    pub settings: &'t Settings,
+fn is_kept(release: &Revision, head: &Revision, series: &mut Series, settings: &Settings) -> bool {
+    let holds = |extent| outcome::compare_in(series, release, head, extent, settings).verdict() != Level::Breaking;
+    // Most old releases have a name that is gone, which is quick to find.
+    unchecked::changed(release, head).is_empty() && [Extent::RemovedNames, Extent::Everything].into_iter().all(holds)
 }
 
-impl<'a> Timeline<'_, 'a> {
-    fn is_complete(&self, position: usize) -> bool {
-        self.points[position].revision.failures().next().is_none()
-    }
-
-    fn is_final(&self, position: usize) -> bool {
-        self.points[position].release.as_ref().is_some_and(versions::Release::is_final)
-    }
-
-    fn changes(&self, old: usize, new: usize) -> Vec<Change> {
-        outcome::compare(&self.points[old].revision, &self.points[new].revision, self.settings).changes
-    }
-
-    pub fn rows(&self) -> Vec<Row> {
-        (0..self.points.len())
-            .filter(|&position| self.points[position].release.is_some())
-            .map(|position| self.row(position))
-            .collect()
-    }
-
-    fn row(&self, position: usize) -> Row {
-        let baseline = (0..position).rfind(|&earlier| self.is_final(earlier));
-        let outcome = baseline.map(|baseline| {
-            outcome::compare(&self.points[baseline].revision, &self.points[position].revision, self.settings)
-        });
-        let (changes, unchecked) = outcome.map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
-        let count = |level| changes.iter().filter(|change| change.level == level).count();
-        let verdict = crate::model::change::verdict(&changes);
-        let version = |position: usize| self.points[position].release.as_ref().map(|release| &release.version);
-        let step = baseline.and_then(version).zip(version(position)).filter(|_| !self.settings.numbers_promise_nothing);
-        let complete = self.is_complete(position);
-        let is_baseline_complete = baseline.is_none_or(|baseline| self.is_complete(baseline));
+fn row(baseline: Option<&Point>, point: &Point, series: &mut Series, settings: &Settings) -> Row {
+    let compare = |baseline: &Point| {
+        outcome::compare_in(series, &baseline.revision, &point.revision, Extent::Everything, settings)
+    };
+    let (changes, unchecked) =
+        baseline.map(compare).map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
+    let count = |level| changes.iter().filter(|change| change.level == level).count();
+    let verdict = change::verdict(&changes);
+    let step =
+        if settings.numbers_promise_nothing { None } else { baseline.and_then(Point::version).zip(point.version()) };
+    let (complete, is_baseline_complete) = (point.is_complete(), baseline.is_none_or(Point::is_complete));
+    let is_enough = |(from, to): (&Version, &Version)| {
+        let allows = versions::allows(from, to, verdict);
         // What was not read may need more than the rest does, but never less.
-        let is_certain = |&(from, to): &(&Version, &Version)| {
-            (complete && is_baseline_complete) || !versions::allows(from, to, verdict)
-        };
-        Row {
-            tag: self.points[position].revision.label().to_owned(),
-            version: version(position).map(ToString::to_string),
-            baseline: baseline.map(|baseline| self.points[baseline].revision.label().to_owned()),
-            verdict,
-            breaking: count(Level::Breaking),
-            additive: count(Level::Additive),
-            bump: step.map(|(from, to)| versions::bump_name(from, to)),
-            needed: step.map(|(from, _)| versions::bump_name(from, &versions::least_after(from, verdict))),
-            enough: step.filter(is_certain).map(|(from, to)| versions::allows(from, to, verdict)),
-            complete,
-            unchecked: unchecked.into_iter().map(|unchecked| unchecked.module).collect(),
-            is_baseline_complete,
-        }
-    }
-
-    /// The final releases in which `HEAD` breaks nothing, and leaves nothing unchecked.
-    pub fn supported(&self) -> Vec<String> {
-        let head = self.points.len() - 1;
-        let is_supported = |&position: &usize| {
-            self.is_final(position)
-                && self.is_complete(position)
-                && self.is_complete(head)
-                && unchecked::changed(&self.points[position].revision, &self.points[head].revision).is_empty()
-                && self.changes(position, head).iter().all(|change| change.level != Level::Breaking)
-        };
-        (0..head).filter(is_supported).map(|position| self.points[position].revision.label().to_owned()).collect()
-    }
-
-    /// Empty if no release has the symbol.
-    pub fn life_of(&self, path: &str) -> Vec<Event> {
-        let mut events = Vec::new();
-        let mut previous: Option<(usize, Symbol<'a>)> = None;
-        for position in (0..self.points.len())
-            .filter(|&position| self.is_final(position) || self.points[position].release.is_none())
-        {
-            let now = symbols::find(&self.apis[position], path);
-            // A release that cannot be read says nothing about the symbol.
-            if !self.is_complete(position)
-                && now.as_ref().is_none_or(|now| matches!(now.item, crate::resolve::item::Item::Unreadable))
-            {
-                continue;
-            }
-            let text = |position: usize, symbol: &Symbol<'a>| {
-                self.apis[position].speller().spell(last_segment(path), &symbol.item, Spelling::AsWritten)
-            };
-            let mut note = |event, text, changes| {
-                events.push(Event { release: self.points[position].revision.label().to_owned(), event, text, changes })
-            };
-            match (&previous, &now) {
-                (None, Some(now)) => note("added", text(position, now), Vec::new()),
-                (Some((earlier, before)), None) => note("removed", text(*earlier, before), Vec::new()),
-                (Some((earlier, before)), Some(now)) => {
-                    let changes = self.changes_to(path, (*earlier, before), (position, now));
-                    if !changes.is_empty() {
-                        note("changed", text(position, now), changes);
-                    }
-                }
-                (None, None) => {}
-            }
-            if let Some(now) = now
-                .as_ref()
-                .filter(|now| now.deprecated && previous.as_ref().is_none_or(|(_, before)| !before.deprecated))
-            {
-                note("deprecated", text(position, now), Vec::new());
-            }
-            previous = now.map(|now| (position, now));
-        }
-        events
-    }
-
-    /// An inherited change is reported on a base, and is recognized by where the definition stands.
-    fn changes_to(&self, path: &str, old: (usize, &Symbol), new: (usize, &Symbol)) -> Vec<Change> {
-        let is_at = |side: &Option<Location>, (position, symbol): (usize, &Symbol)| {
-            side.as_ref().zip(symbol.at).is_some_and(|(side, (file, line))| {
-                side.line == line && side.path == self.points[position].revision.file(file).path
-            })
-        };
-        let is_own_mark = |change: &Change| {
-            matches!(change.case, Case::D1 | Case::M1)
-                && (change.paths().any(|own| own == path) || !change.is_under(path))
-        };
-        self.changes(old.0, new.0)
-            .into_iter()
-            .filter(|change| {
-                (change.is_under(path) || (is_at(&change.old, old) && is_at(&change.new, new))) && !is_own_mark(change)
-            })
-            .collect()
+        (!allows || (complete && is_baseline_complete)).then_some(allows)
+    };
+    Row {
+        tag: point.revision.label().to_owned(),
+        version: point.version().map(ToString::to_string),
+        baseline: baseline.map(|baseline| baseline.revision.label().to_owned()),
+        verdict,
+        breaking: count(Level::Breaking),
+        additive: count(Level::Additive),
+        bump: step.map(|(from, to)| versions::bump_name(from, to)),
+        needed: step.map(|(from, _)| versions::bump_name(from, &versions::least_after(from, verdict))),
+        enough: step.and_then(is_enough),
+        complete,
+        unchecked: unchecked.into_iter().map(|unchecked| unchecked.module).collect(),
+        is_baseline_complete,
     }
 }

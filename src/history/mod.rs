@@ -1,9 +1,11 @@
 //! The interface across releases: listings, what ranges have in common, logs, and clients' needs.
 
 mod common;
+pub mod life;
 pub mod listing;
 pub mod log;
 pub mod symbols;
+pub mod timeline;
 pub mod unread;
 pub mod uses;
 
@@ -15,7 +17,7 @@ use pep440_rs::VersionSpecifiers;
 use crate::model::change::Problem;
 use crate::policy::settings::Settings;
 use crate::policy::tags::{self, Tags};
-use crate::policy::versions::Release;
+use crate::policy::versions::{Release, Version};
 use crate::source::git::{Repository, UNSHALLOW};
 use crate::store::Store;
 use crate::store::revision::Revision;
@@ -25,6 +27,26 @@ use crate::store::view::Recording;
 pub struct Point<'a> {
     pub release: Option<Release>,
     pub revision: Revision<'a>,
+}
+
+impl<'a> Point<'a> {
+    pub fn of(release: Release, repository: &Repository, store: &'a Store, settings: &Settings) -> Result<Self> {
+        let snapshot = repository.snapshot(release.commit, &release.tag)?;
+        Ok(Self { revision: store.revision(snapshot, &settings.selection), release: Some(release) })
+    }
+
+    fn version(&self) -> Option<&Version> {
+        self.release.as_ref().map(|release| &release.version)
+    }
+
+    fn is_final(&self) -> bool {
+        self.release.as_ref().is_some_and(Release::is_final)
+    }
+
+    /// Once its files are read: whether all of them could be.
+    fn is_complete(&self) -> bool {
+        self.revision.failures().next().is_none()
+    }
 }
 
 /// A PEP 440 range. As for an installer, it takes in pre-releases only if it names one.
@@ -83,10 +105,7 @@ pub fn load<'a>(
     store: &'a Store,
     settings: &Settings,
 ) -> Result<Vec<Point<'a>>> {
-    let point = |release: Release| {
-        let snapshot = repository.snapshot(release.commit, &release.tag)?;
-        Ok(Point { revision: store.revision(snapshot, &settings.selection), release: Some(release) })
-    };
+    let point = |release| Point::of(release, repository, store, settings);
     let points = releases.into_iter().map(point).collect::<Result<Vec<_>>>()?;
     store.prefetch_all(&points.iter().map(|point| &point.revision).collect::<Vec<_>>());
     Ok(points)
@@ -110,14 +129,4 @@ pub fn apis<'a>(points: &'a [Point<'a>]) -> Vec<crate::resolve::Api<'a>> {
         .zip(0..)
         .map(|(point, side)| crate::resolve::Api::new(&point.revision, side, Recording::Off))
         .collect()
-}
-
-/// Every release, then `HEAD`.
-pub fn with_head<'a>(tags: &Tags, head: Revision<'a>, store: &'a Store, settings: &Settings) -> Result<Vec<Point<'a>>> {
-    let mut points = load(releases(tags)?, tags.repository, store, settings)?;
-    points.push(Point { release: None, revision: head });
-    let revisions: Vec<&Revision> = points.iter().map(|point| &point.revision).collect();
-    crate::policy::outcome::require_package(&revisions)?;
-    store.prefetch_all(&revisions);
-    Ok(points)
 }

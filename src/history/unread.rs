@@ -14,18 +14,37 @@ pub struct Unread {
     pub errors: Vec<Problem>,
 }
 
+/// How reading one release, or `HEAD`, went.
+pub struct Reading {
+    label: String,
+    is_release: bool,
+    problems: Vec<Problem>,
+    /// git lacks one of its files.
+    is_lost: bool,
+}
+
+impl Reading {
+    /// Reads all its files.
+    pub fn of(point: &Point) -> Self {
+        Self {
+            label: point.revision.label().to_owned(),
+            is_release: point.release.is_some(),
+            problems: super::problems([&point.revision]),
+            is_lost: point.revision.failures().any(|(_, failure)| failure.cause.is_unavailable),
+        }
+    }
+}
+
 impl Unread {
-    /// `points` go from the lowest release up.
-    pub fn find<'p>(points: impl DoubleEndedIterator<Item = &'p Point<'p>>) -> Self {
+    /// `readings` go from the lowest release up.
+    pub fn of(readings: Vec<Reading>) -> Self {
         let mut unread = Self::default();
         let mut is_superseded = false;
-        for point in points.rev() {
-            let problems = super::problems([&point.revision]);
-            let is_lost = point.revision.failures().any(|(_, failure)| failure.cause.is_unavailable);
+        for Reading { label, is_release, problems, is_lost } in readings.into_iter().rev() {
             if problems.is_empty() {
-                is_superseded |= point.release.is_some();
+                is_superseded |= is_release;
             } else if is_superseded && !is_lost {
-                unread.early.insert(0, point.revision.label().to_owned());
+                unread.early.insert(0, label);
             } else {
                 unread.errors.splice(..0, problems.clone());
             }

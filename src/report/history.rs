@@ -5,8 +5,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text::{paragraph, style_of};
 use super::visible;
+use crate::history::life::Event;
 use crate::history::listing::{self, Entry};
-use crate::history::log::{Event, Row};
+use crate::history::log::Row;
 use crate::history::uses::Findings;
 use crate::model::change::Level;
 use crate::model::counted;

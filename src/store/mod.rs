@@ -34,6 +34,9 @@ pub struct Store {
 pub struct Progress {
     pub files_wanted: AtomicUsize,
     pub files_read: AtomicUsize,
+    /// Zero unless the work goes release by release.
+    pub releases_wanted: AtomicUsize,
+    pub releases_done: AtomicUsize,
 }
 
 /// A panic ends the process, so no lock is ever left poisoned.
