@@ -4,6 +4,8 @@
 //! try the least call and that call with one more keyword: a missing argument shows in the first, and
 //! a keyword is refused, or not, whatever other keywords come with it.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::Name;
@@ -53,34 +55,77 @@ pub fn refused_call(old: &Shape, new: &Shape) -> Option<Arguments> {
         .map_or(0, |last| last + 1);
     let usual = old.plain_call().positional.max(fewest);
     let most = if old.has(Kind::Args) { positional.len().max(new.positional().len()) + 1 } else { positional.len() };
-    let (after, takes_any) = (new.by_name(), new.has(Kind::Kwargs));
-    let refuses = |name: &str, count: usize| {
-        after
-            .get(name)
-            .filter(|(_, slot)| slot.kind.is_keyword())
-            .map_or(!takes_any, |&(index, slot)| slot.kind == Kind::Either && index < count)
-    };
-    // A keyword that old takes only through `**kwargs` is assumed not to collide with a name in new.
-    let fresh = old.has(Kind::Kwargs).then(|| unused_keyword(old, new));
     // Among the parameters that both lists begin with, one more or less by position changes nothing.
     let shared = positional.iter().zip(new.positional()).take_while(|(a, b)| a == b).count();
-    (usual..=most).chain((fewest..usual).rev()).filter(|&count| count == usual || count >= shared).find_map(|count| {
-        let mut call = old.least_call(count);
-        let given: FxHashSet<&str> = call.keywords.iter().map(Name::as_str).collect();
-        let is_short = new.unfilled(count).any(|slot| !(slot.kind.is_keyword() && given.contains(slot.name.as_str())));
-        if is_short
-            || new.receiver_at(count.saturating_sub(1)).is_none() && count > 0
-            || given.iter().any(|name| refuses(name, count))
-        {
-            return Some(call);
+    let keywords = keywords(old, new);
+    let fails = failing_counts(old, new, &keywords, most);
+    let counts = (usual..=most).chain((fewest..usual).rev());
+    let count = counts.filter(|&count| count == usual || count >= shared).find(|&count| fails[count])?;
+
+    let mut call = old.least_call(count);
+    let given: FxHashSet<&str> = call.keywords.iter().map(Name::as_str).collect();
+    let is_short = new.unfilled(count).any(|slot| !(slot.kind.is_keyword() && given.contains(slot.name.as_str())));
+    let is_long = count > new.positional().len() && !new.has(Kind::Args);
+    let refused = || keywords.iter().filter(|keyword| keyword.refused.contains(&count));
+    if !is_short && !is_long && !refused().any(|keyword| given.contains(keyword.name.as_str())) {
+        call.keywords.push(refused().next()?.name.clone());
+    }
+    Some(call)
+}
+
+/// A keyword that the old list takes.
+struct Keyword {
+    name: Name,
+    /// The numbers of positional arguments after which the old list takes it and the new one does not.
+    refused: Range<usize>,
+}
+
+/// The greatest number of positional arguments that leaves a parameter to its keyword, plus one.
+fn open_until(index: usize, slot: &Slot) -> usize {
+    if slot.kind == Kind::KeywordOnly { usize::MAX } else { index + 1 }
+}
+
+fn keywords(old: &Shape, new: &Shape) -> Vec<Keyword> {
+    let after = new.by_name();
+    let taken_until = |name: &str| match after.get(name) {
+        Some(&(index, slot)) if slot.kind.is_keyword() => open_until(index, slot),
+        _ if new.has(Kind::Kwargs) => usize::MAX,
+        _ => 0,
+    };
+    let named = old.named().filter(|(_, slot)| slot.kind.is_keyword());
+    let mut all: Vec<(Name, usize)> = named.map(|(index, slot)| (slot.name.clone(), open_until(index, slot))).collect();
+    // A keyword that old takes only through `**kwargs` is assumed not to collide with a name in new.
+    if old.has(Kind::Kwargs) {
+        all.push((unused_keyword(old, new), usize::MAX));
+    }
+    all.into_iter().map(|(name, until)| Keyword { refused: taken_until(&name)..until, name }).collect()
+}
+
+/// For each number of positional arguments up to `most`, whether `new` refuses a call with that many.
+/// Each parameter fails for one range of numbers, which keeps this linear.
+fn failing_counts(old: &Shape, new: &Shape, keywords: &[Keyword], most: usize) -> Vec<bool> {
+    let mut ranges: Vec<Range<usize>> = keywords.iter().map(|keyword| keyword.refused.clone()).collect();
+    if !new.has(Kind::Args) {
+        ranges.push(new.positional().len() + 1..usize::MAX);
+    }
+    let before = old.by_name();
+    for (index, slot) in new.named().filter(|(_, slot)| slot.required) {
+        let always_given = |(_, own): &&(usize, &Slot)| own.required && own.kind.is_keyword() && slot.kind.is_keyword();
+        let given_until =
+            before.get(slot.name.as_str()).filter(always_given).map_or(0, |&(at, own)| open_until(at, own));
+        ranges.push(given_until..open_until(index, slot));
+    }
+    ranges.sort_unstable_by_key(|range| range.start);
+    let mut fails = Vec::new();
+    for range in ranges {
+        let end = range.end.min(most + 1);
+        if range.start < end && fails.len() < end {
+            fails.resize(fails.len().max(range.start), false);
+            fails.resize(end, true);
         }
-        let optional = old
-            .named()
-            .filter(|(index, slot)| slot.kind == Kind::KeywordOnly || (slot.kind == Kind::Either && *index >= count))
-            .map(|(_, slot)| &slot.name);
-        call.keywords.push(optional.chain(&fresh).find(|name| refuses(name, count))?.clone());
-        Some(call)
-    })
+    }
+    fails.resize(most + 1, false);
+    fails
 }
 
 fn unused_keyword(old: &Shape, new: &Shape) -> Name {
@@ -187,4 +232,60 @@ fn with_positions(shapes: &[&Shape], count: usize) -> Option<Shape> {
     }
     slots.extend(variadic(Kind::Kwargs));
     Some(Shape(slots))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];
+
+    fn shape() -> impl Strategy<Value = Shape> {
+        let kind = prop::sample::select(vec![Kind::PositionalOnly, Kind::Either, Kind::Either, Kind::KeywordOnly]);
+        let names = Just(NAMES.to_vec()).prop_shuffle();
+        (names, prop::collection::vec((kind, any::<bool>()), 0..5), any::<[bool; 2]>()).prop_map(
+            |(names, named, stars)| {
+                let slot = |name: &str, kind, required| Slot { name: name.into(), kind, required };
+                let mut slots: Vec<Slot> =
+                    named.iter().zip(names).map(|(&(kind, required), name)| slot(name, kind, required)).collect();
+                slots.extend(stars[0].then(|| slot("args", Kind::Args, false)));
+                slots.extend(stars[1].then(|| slot("kwargs", Kind::Kwargs, false)));
+                slots.sort_by_key(|slot| slot.kind);
+                // No required parameter may follow an optional one by position.
+                for index in 1..slots.len() {
+                    slots[index].required &= slots[index - 1].required || !slots[index].kind.is_positional();
+                }
+                Shape(slots)
+            },
+        )
+    }
+
+    /// Each call with the list's own keywords, and with one that neither list names.
+    fn calls(shape: &Shape) -> Vec<Arguments> {
+        let own = shape.0.iter().filter(|slot| slot.kind.is_keyword()).map(|slot| slot.name.clone());
+        let names: Vec<Name> = own.chain(["other".into()]).collect();
+        let mut calls = Vec::new();
+        for positional in 0..7 {
+            for chosen in 0..1 << names.len() {
+                let keywords = names.iter().zip(0..).filter(|(_, bit)| chosen >> bit & 1 == 1);
+                calls.push(Arguments { positional, keywords: keywords.map(|(name, _)| name.clone()).collect() });
+            }
+        }
+        calls.retain(|call| shape.refuses(call).is_none());
+        calls
+    }
+
+    proptest! {
+        #![proptest_config(crate::model::seeded(3000))]
+
+        #[test]
+        fn a_refused_call_is_found_whenever_there_is_one(old in shape(), new in shape()) {
+            match refused_call(&old, &new) {
+                Some(call) => prop_assert!(old.refuses(&call).is_none() && new.refuses(&call).is_some(), "{call}"),
+                None => prop_assert_eq!(calls(&old).into_iter().find(|call| new.refuses(call).is_some()), None),
+            }
+        }
+    }
 }
