@@ -16,10 +16,6 @@ fn pool() -> Option<&'static ThreadPool> {
     POOL.get_or_init(|| ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().ok()).as_ref()
 }
 
-pub fn threads() -> usize {
-    pool().map_or(1, ThreadPool::current_num_threads)
-}
-
 /// The results of `work` in the order of `items`. A thread takes `batch` neighbors at a time, and has
 /// its own state. One batch alone is not worth a thread.
 pub fn map<T: Sync, S: Default, R: Send>(items: &[T], batch: usize, work: impl Fn(&mut S, &T) -> R + Sync) -> Vec<R> {

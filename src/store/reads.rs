@@ -16,6 +16,9 @@ use crate::project::layout::Module;
 /// Work that reads more than this is taken to read everything, which keeps long chains linear.
 const MAX_UNITS: usize = 256;
 
+/// A read is noted unless it is among this many before it.
+const RECENT: usize = 8;
+
 /// Something that can be read, on one side of a comparison.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Unit(u32);
@@ -37,44 +40,64 @@ impl Unit {
 #[derive(Debug, Clone, Default)]
 pub struct Reads(SmallVec<[Unit; 4]>);
 
-thread_local! {
-    /// What the work in progress on this thread has read. Nested work adds to the end.
-    static LOG: RefCell<Vec<Unit>> = const { RefCell::new(Vec::new()) };
+/// What the work in progress on a thread has read. Nested work adds to the end.
+struct Log {
+    units: Vec<Unit>,
+    /// Where the innermost work begins.
+    start: usize,
+}
+
+thread_local!(static LOG: RefCell<Log> = const { RefCell::new(Log { units: Vec::new(), start: 0 }) });
+
+impl Log {
+    /// Most reads repeat one of the last few.
+    fn add(&mut self, unit: Unit) {
+        if !self.units[self.start..].iter().rev().take(RECENT).any(|recent| *recent == unit) {
+            self.units.push(unit);
+        }
+    }
+
+    /// Ends the innermost work, and gives what it read.
+    fn close(&mut self, outer_start: usize) -> Reads {
+        let own = &mut self.units[self.start..];
+        own.sort_unstable();
+        let mut units: SmallVec<_> = own.chunk_by(PartialEq::eq).map(|same| same[0]).collect();
+        if units.len() > MAX_UNITS {
+            units = smallvec![Unit::EVERYTHING];
+        }
+        self.units.truncate(self.start);
+        self.start = outer_start;
+        Reads(units)
+    }
 }
 
 pub fn note(unit: Unit) {
-    LOG.with_borrow_mut(|log| log.push(unit));
+    LOG.with_borrow_mut(|log| log.add(unit));
 }
 
 impl Reads {
     /// Does the work and says what it read. Whatever work this is a part of has read that too.
     pub fn of<T>(work: impl FnOnce() -> T) -> (T, Self) {
-        let start = LOG.with_borrow(Vec::len);
-        let result = work();
-        let reads = LOG.with_borrow_mut(|log| {
-            log[start..].sort_unstable();
-            let mut units: SmallVec<_> = log[start..].chunk_by(PartialEq::eq).map(|same| same[0]).collect();
-            if units.len() > MAX_UNITS {
-                units = smallvec![Unit::EVERYTHING];
-            }
-            log.truncate(start);
-            log.extend_from_slice(&units);
-            Self(units)
-        });
+        let (result, reads) = Self::of_job(work);
+        reads.replay();
         (result, reads)
     }
 
     /// As `of`, for work that is no part of other work.
     pub fn of_job<T>(work: impl FnOnce() -> T) -> (T, Self) {
-        let (result, reads) = Self::of(work);
-        LOG.with_borrow_mut(Vec::clear);
-        (result, reads)
+        let outer_start = LOG.with_borrow_mut(|log| std::mem::replace(&mut log.start, log.units.len()));
+        let result = work();
+        (result, LOG.with_borrow_mut(|log| log.close(outer_start)))
     }
 
     /// Whoever takes a remembered answer has read what that answer was made from.
     pub fn replay(&self) {
         if !self.0.is_empty() {
-            LOG.with_borrow_mut(|log| log.extend_from_slice(&self.0));
+            LOG.with_borrow_mut(|log| {
+                for &unit in &self.0 {
+                    log.add(unit);
+                }
+            });
         }
     }
 }
