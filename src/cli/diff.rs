@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail};
 
 use super::{Context, Status};
+use crate::compare::{Extent, Series};
 use crate::model::is_identifier;
 use crate::policy::accepted::Accepted;
 use crate::policy::outcome::{self, Outcome};
@@ -64,7 +65,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     context.describe(&old);
     context.describe(&new);
     outcome::require_package(&[&old, &new])?;
-    let mut outcome = outcome::compare(&old, &new, &settings);
+    let mut outcome =
+        outcome::compare_in(&mut Series::of_one().short_lived(), &old, &new, Extent::Everything, &settings);
     accepted.mark(&mut outcome.changes);
     if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
         name_real_files(&mut outcome, paths);

@@ -32,7 +32,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     })?;
     let [old, new] = [case.row().old, case.row().new]
         .map(|source| context.store.revision(Snapshot::of_texts([("pkg.py", source)]), &Default::default()));
-    let changes = Series::of_one().compare(&old, &new, Extent::Everything);
+    let changes = Series::of_one().compare(&old, &new, Extent::Everything).map_err(|limit| anyhow!(limit))?;
     context
         .console
         .print(&cases::one(case, changes.iter().find(|change| change.case == case), format, width))

@@ -1,7 +1,9 @@
 //! What a rule is given: a name, a member or a class, as it is on both sides.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
+use super::plan::Load;
 use super::sides::Sides;
 use crate::model::change::Location;
 use crate::model::types::{ClassRef, Def};
@@ -47,6 +49,7 @@ impl Place {
 pub struct Definition<'a> {
     pub item: Item<'a>,
     pub at: Option<Position>,
+    text: OnceCell<Arc<str>>,
 }
 
 /// File and line.
@@ -58,7 +61,11 @@ pub fn position(api: &Api, def: Def) -> Position {
 
 impl<'a> Definition<'a> {
     pub fn new(api: &Api<'a>, item: Item<'a>, def: Option<Def>) -> Self {
-        Self { item, at: def.map(|def| position(api, def)) }
+        Self::at(item, def.map(|def| position(api, def)))
+    }
+
+    pub fn at(item: Item<'a>, at: Option<Position>) -> Self {
+        Self { item, at, text: OnceCell::new() }
     }
 
     pub fn location(&self, api: &Api<'a>, name: &str) -> Option<Location> {
@@ -67,7 +74,7 @@ impl<'a> Definition<'a> {
             (None, Item::Module(module)) => (api.files.module_path(*module)?, 1),
             (None, _) => return None,
         };
-        let text = api.speller().spell(name, &self.item, Spelling::AsWritten);
+        let text = self.text.get_or_init(|| api.speller().spell(name, &self.item, Spelling::AsWritten).into()).clone();
         Some(Location { path: path.to_owned(), line, text })
     }
 }
@@ -128,6 +135,7 @@ pub struct ClassPair {
     pub reach: Reach,
     /// Both are `TypedDict`s, which are judged by where they are used.
     pub are_dictionaries: bool,
+    pub load: Load,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -139,9 +147,11 @@ pub enum Reach {
 
 impl ClassPair {
     pub fn new(sides: &Sides, old: &ClassRef, new: &ClassRef, place: Place, reach: Reach) -> Self {
-        let is_dictionary = |api: &Api, class| api.classes().info(class).family == Family::TypedDict;
-        let are_dictionaries = is_dictionary(sides.old, old) && is_dictionary(sides.new, new);
-        Self { old: old.clone(), new: new.clone(), place, reach, are_dictionaries }
+        let mut pair =
+            Self { old: old.clone(), new: new.clone(), place, reach, are_dictionaries: false, load: Load::Names(0) };
+        let class = Class::of(sides, &pair);
+        (pair.are_dictionaries, pair.load) = (class.are_both(Family::TypedDict), Load::of(&class));
+        pair
     }
 }
 
@@ -171,6 +181,14 @@ impl<'s, 'a> Class<'s, 'a> {
 
     pub fn are_both(&self, family: Family) -> bool {
         self.before.family == family && self.after.family == family
+    }
+
+    /// Whether it has one base, which is compared itself.
+    pub fn has_compared_base(&self) -> bool {
+        match (&self.before.bases[..], &self.after.bases[..]) {
+            ([(from, _)], [(to, _)]) => self.sides.are_compared(from, to),
+            _ => false,
+        }
     }
 
     pub fn old_member(&self, name: &str) -> Option<Arc<Member<'a>>> {
@@ -213,7 +231,7 @@ impl<'s, 'a> Class<'s, 'a> {
         // What a class has from the standard library is shown at the class.
         let definition = |api: &Api, class: &ClassRef, member: &Member<'a>| {
             let own = member.def.map(|def| (def.file, member.line));
-            Definition { item: member.item.clone(), at: own.or_else(|| Some(position(api, class.def()?))) }
+            Definition::at(member.item.clone(), own.or_else(|| Some(position(api, class.def()?))))
         };
         let definitions = [
             old.map(|old| definition(self.sides.old, self.old, old)),

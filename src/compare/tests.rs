@@ -49,7 +49,7 @@ fn level(template: &str, old: &str, new: &str) -> Level {
     let sources = [old, new].map(|annotation| format!("{PRELUDE}{}", template.replace('$', annotation)));
     let [old, new] = [&sources[0], &sources[1]]
         .map(|source| store.revision(Snapshot::of_texts([("pkg.py", source.as_str())]), &Default::default()));
-    verdict(&Series::of_one().compare(&old, &new, Extent::Everything))
+    verdict(&Series::of_one().compare(&old, &new, Extent::Everything).unwrap())
 }
 
 fn fits(narrow: &str, wide: &str) -> bool {

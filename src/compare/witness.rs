@@ -10,6 +10,9 @@ use crate::resolve::Api;
 use crate::resolve::classes::Family;
 use crate::resolve::item::{Callable, Item, Receiver};
 
+/// An instance is made in the witness of each member, so a longer constructor gives none.
+const MAX_PARAMETERS: usize = 255;
+
 /// The code with the import that it needs. Without code, the import alone fails.
 pub fn program(Import { module, is_shadowed }: &Import, code: &str) -> String {
     if code.is_empty() {
@@ -44,7 +47,12 @@ fn instance_at(api: &Api, place: &Place, class: &ClassRef) -> Option<String> {
     if is_abstract || info.family == Family::Protocol {
         return None;
     }
-    let signature = api.classes().constructor(class).and_then(|constructor| {
+    let constructor = api.classes().constructor(class);
+    let written = constructor.as_ref().and_then(|constructor| constructor.signature.as_ref());
+    if written.is_some_and(|written| written.shape.0.len() > MAX_PARAMETERS) {
+        return None;
+    }
+    let signature = constructor.and_then(|constructor| {
         api.callables().forwarded(&constructor, false).or_else(|| constructor.signature.clone())
     });
     let is_plain = info.unseen_base.is_none() && info.family == Family::Plain;

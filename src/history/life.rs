@@ -13,7 +13,6 @@ use crate::model::cases::Case;
 use crate::model::change::{Change, Location};
 use crate::model::last_segment;
 use crate::model::types::NEW;
-use crate::policy::outcome;
 use crate::resolve::Api;
 use crate::resolve::item::Item;
 use crate::spell::Spelling;
@@ -45,12 +44,12 @@ pub fn events(timeline: &Timeline, path: &str) -> Result<(Vec<Event>, Unread)> {
     let mut previous: Option<Sighting> = None;
     let unread = timeline.walk(|point| {
         if point.release.is_some() && !point.is_final() {
-            return;
+            return Ok(());
         }
         let now = Sighting::find(point, path);
         // A release that cannot be read says nothing about the symbol.
         if !point.is_complete() && !now.as_ref().is_some_and(|now| now.is_readable) {
-            return;
+            return Ok(());
         }
         let mut note = |event, sighting: &Sighting, changes| {
             let release = point.revision.label().to_owned();
@@ -60,9 +59,7 @@ pub fn events(timeline: &Timeline, path: &str) -> Result<(Vec<Event>, Unread)> {
             (None, Some(now)) => note("added", now, Vec::new()),
             (Some(before), None) => note("removed", before, Vec::new()),
             (Some(before), Some(now)) => {
-                let (old, new) = (&before.point.revision, &point.revision);
-                let mut changes =
-                    outcome::compare_in(&mut series, old, new, Extent::Everything, timeline.settings).changes;
+                let mut changes = timeline.compare(&mut series, &before.point, point, Extent::Everything)?.changes;
                 changes.retain(|change| is_about(change, path, before, now));
                 if !changes.is_empty() {
                     note("changed", now, changes);
@@ -78,6 +75,7 @@ pub fn events(timeline: &Timeline, path: &str) -> Result<(Vec<Event>, Unread)> {
             note("deprecated", now, Vec::new());
         }
         previous = now;
+        Ok(())
     })?;
     Ok((events, unread))
 }

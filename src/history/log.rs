@@ -10,10 +10,10 @@ use super::timeline::Timeline;
 use super::unread::Unread;
 use crate::compare::{Extent, Series};
 use crate::model::change::{self, Level};
+use crate::policy::outcome::Outcome;
 use crate::policy::settings::Settings;
+use crate::policy::unchecked;
 use crate::policy::versions::{self, Version};
-use crate::policy::{outcome, unchecked};
-use crate::store::revision::Revision;
 
 pub struct Log {
     pub rows: Vec<Row>,
@@ -45,37 +45,43 @@ pub struct Row {
 }
 
 pub fn read(timeline: &Timeline) -> Result<Log> {
-    let (settings, head) = (timeline.settings, &timeline.head);
     let (mut rows, mut supported) = (Vec::new(), Vec::new());
     let (mut steps, mut to_head) = (Series::default(), Series::default());
     let mut baseline: Option<Rc<Point>> = None;
     let unread = timeline.walk(|point| {
         if point.release.is_some() {
-            rows.push(row(baseline.as_deref(), point, &mut steps, settings));
+            let compare = |baseline| timeline.compare(&mut steps, baseline, point, Extent::Everything);
+            let outcome = baseline.as_deref().map(compare).transpose()?;
+            rows.push(row(baseline.as_deref(), point, outcome, timeline.settings));
         }
         if point.is_final() {
-            let are_complete = point.is_complete() && head.is_complete();
-            if are_complete && is_kept(&point.revision, &head.revision, &mut to_head, settings) {
+            if is_supported(timeline, point, &mut to_head)? {
                 supported.push(point.revision.label().to_owned());
             }
             baseline = Some(point.clone());
         }
+        Ok(())
     })?;
     Ok(Log { rows, supported, unread })
 }
 
-fn is_kept(release: &Revision, head: &Revision, series: &mut Series, settings: &Settings) -> bool {
-    let holds = |extent| outcome::compare_in(series, release, head, extent, settings).verdict() != Level::Breaking;
+fn is_supported(timeline: &Timeline, release: &Point, series: &mut Series) -> Result<bool> {
+    let head = &timeline.head;
+    let are_complete = release.is_complete() && head.is_complete();
+    if !are_complete || !unchecked::changed(&release.revision, &head.revision).is_empty() {
+        return Ok(false);
+    }
     // Most old releases have a name that is gone, which is quick to find.
-    unchecked::changed(release, head).is_empty() && [Extent::RemovedNames, Extent::Everything].into_iter().all(holds)
+    for extent in [Extent::RemovedNames, Extent::Everything] {
+        if timeline.compare(series, release, head, extent)?.verdict() == Level::Breaking {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
-fn row(baseline: Option<&Point>, point: &Point, series: &mut Series, settings: &Settings) -> Row {
-    let compare = |baseline: &Point| {
-        outcome::compare_in(series, &baseline.revision, &point.revision, Extent::Everything, settings)
-    };
-    let (changes, unchecked) =
-        baseline.map(compare).map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
+fn row(baseline: Option<&Point>, point: &Point, outcome: Option<Outcome>, settings: &Settings) -> Row {
+    let (changes, unchecked) = outcome.map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
     let count = |level| changes.iter().filter(|change| change.level == level).count();
     let verdict = change::verdict(&changes);
     let step =

@@ -1,5 +1,7 @@
 //! One difference between two interfaces.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use super::cases::Case;
@@ -28,7 +30,8 @@ pub enum Scope {
 pub struct Location {
     pub path: String,
     pub line: u32,
-    pub text: String,
+    /// Shared, since a long signature can change in many ways.
+    pub text: Arc<str>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

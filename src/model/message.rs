@@ -19,6 +19,8 @@ pub enum Remark {
     ImplementersMustAccept,
     ImplementersMustMatch,
     ShiftsAutomaticValues,
+    /// So many more of its case, in the same signature, are not listed.
+    AndMore(usize),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]

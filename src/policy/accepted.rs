@@ -32,7 +32,7 @@ pub struct Accepted(pub Vec<Entry>);
 
 impl Entry {
     pub fn new(change: &Change, reason: &str, after: Option<&str>) -> Self {
-        let text = |side: &Option<Location>| side.as_ref().map(|side| side.text.clone());
+        let text = |side: &Option<Location>| side.as_ref().map(|side| side.text.to_string());
         Self {
             case: change.case.id().to_owned(),
             symbol: change.symbol.clone(),

@@ -113,7 +113,8 @@ pub fn judge(
         baseline.as_ref().map(|release| repository.snapshot(release.commit, &release.tag)).transpose()?.map(revision);
     let old = released.as_ref().unwrap_or(&parents[0]);
     // The parents are compared with the same release, and differ little from what is proposed.
-    let mut series = Series::default();
+    let has_later_parent = parents.iter().any(|parent| parent.snapshot.commit != old.snapshot.commit);
+    let mut series = if has_later_parent { Series::default() } else { Series::of_one() }.short_lived();
     let mut outcome = outcome::compare_in(&mut series, old, &new, Extent::Everything, settings);
     let since_baseline = outcome.changes.clone();
     keep_fresh_problems(&mut outcome, &parents, &new);

@@ -22,6 +22,8 @@ pub struct Outcome {
     pub changes: Vec<Change>,
     /// Files that are new or changed and could not be read. With any, nothing passes.
     pub problems: Vec<Problem>,
+    /// The one among them, if any, that kept the comparison from being made at all.
+    pub exceeded: Option<Problem>,
     /// Changed modules that are not Python that zvic could read. They fail nothing.
     pub unchecked: Vec<Unchecked>,
     pub warnings: Vec<String>,
@@ -44,6 +46,7 @@ impl Outcome {
             new: Label::of(new),
             changes: Vec::new(),
             problems: Vec::new(),
+            exceeded: None,
             unchecked: unchecked::changed(old, new),
             warnings: Vec::new(),
             modules: if new.has_package() { modules(new) } else { modules(old) },
@@ -89,13 +92,18 @@ pub fn compare(old: &Revision, new: &Revision, settings: &Settings) -> Outcome {
 /// As one of several comparisons, which share their work.
 pub fn compare_in(series: &mut Series, old: &Revision, new: &Revision, extent: Extent, settings: &Settings) -> Outcome {
     old.store().prefetch_all(&[old, new]);
-    let mut outcome = Outcome { changes: series.compare(old, new, extent), ..Outcome::unchanged(old, new) };
+    let mut outcome = Outcome::unchanged(old, new);
+    match series.compare(old, new, extent) {
+        Ok(changes) => outcome.changes = changes,
+        Err(limit) => outcome.exceeded = Some(limit),
+    }
     outcome.unchecked.extend(unchecked::take_guessed(&mut outcome.changes, old, new));
     for change in &mut outcome.changes {
         settings.grade(change);
     }
     change::sort(&mut outcome.changes);
     (outcome.problems, outcome.warnings) = failures(old, new);
+    outcome.problems.extend(outcome.exceeded.clone());
     outcome
 }
 

@@ -4,6 +4,7 @@
 //! joins those of all pairs.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,9 +13,12 @@ use super::{Cause, Finding, Findings, Lead, Part};
 use crate::model::Name;
 use crate::model::cases::Case;
 use crate::model::change::{self, Change, Level, Scope};
-use crate::model::message::Fact;
+use crate::model::message::{Fact, Remark};
 use crate::project::selection::Selection;
 use crate::resolve::classes::fields::{Field, Record};
+
+/// For one signature.
+const MAX_OF_A_CASE: usize = 100;
 
 impl Finding {
     fn breaks(&self) -> bool {
@@ -104,6 +108,25 @@ impl Findings {
             joined.truncate(1);
             joined[0].change.message = Fact::FirstAnnotations(names).into();
             self.found = [others, joined].concat();
+        }
+        self
+    }
+
+    /// Each finding shows the whole signature, so thousands of them would make a report quadratic.
+    pub fn without_endless_repeats(mut self) -> Self {
+        if self.found.len() <= MAX_OF_A_CASE {
+            return self;
+        }
+        let mut by_case: BTreeMap<(Case, bool), Vec<Finding>> = BTreeMap::new();
+        for finding in self.found.drain(..) {
+            by_case.entry((finding.change.case, finding.change.proven)).or_default().push(finding);
+        }
+        for mut alike in by_case.into_values() {
+            if alike.len() > MAX_OF_A_CASE {
+                let more = alike.drain(MAX_OF_A_CASE..).count();
+                alike[MAX_OF_A_CASE - 1].change.message.remark = Some(Remark::AndMore(more));
+            }
+            self.found.extend(alike);
         }
         self
     }

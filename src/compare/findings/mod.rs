@@ -245,7 +245,7 @@ impl Finding {
             if let Some(location) = location
                 && !note.is_empty()
             {
-                location.text += &format!("  # {note}");
+                location.text = format!("{}  # {note}", location.text).into();
             }
         }
         self
@@ -255,7 +255,7 @@ impl Finding {
     pub fn texts(mut self, old: Option<String>, new: Option<String>) -> Self {
         for (location, text) in [(&mut self.change.old, old), (&mut self.change.new, new)] {
             if let (Some(location), Some(text)) = (location, text) {
-                location.text = text;
+                location.text = text.into();
             }
         }
         self

@@ -4,6 +4,7 @@
 //! rounds, since the classes to compare are found by comparing names, and so on.
 
 mod alike;
+mod limits;
 mod queue;
 
 use std::sync::Arc;
@@ -14,14 +15,16 @@ use super::listing::{Listing, Modules};
 use super::rules::{self, Flows};
 use super::sides::{Identities, Sides};
 use super::subject::ClassPair;
-use crate::model::change::Change;
+use crate::model::change::{Change, Problem};
 use crate::model::types::{NEW, OLD};
 use crate::resolve::Api;
 use crate::store::jobs::Jobs;
-use crate::store::reads::{Differences, Stamp};
+use crate::store::reads::{Differences, Reads, Stamp};
 use crate::store::revision::Revision;
 use crate::store::view::Recording;
 pub use alike::breaks_alike;
+use limits::Budget;
+pub use limits::Load;
 use queue::Queue;
 
 const NAMES_IN_A_BATCH: usize = 64;
@@ -39,6 +42,7 @@ pub enum Extent {
 /// before that read nothing that has changed since.
 pub struct Series {
     recording: Recording,
+    is_short_lived: bool,
     /// The two revisions of the last comparison.
     stamps: [Stamp; 2],
     /// What jobs read besides files.
@@ -62,9 +66,15 @@ impl Series {
         Self::with(Recording::Off)
     }
 
+    /// For a process that ends soon after: freeing all that was worked out would only delay that.
+    pub fn short_lived(self) -> Self {
+        Self { is_short_lived: true, ..self }
+    }
+
     fn with(recording: Recording) -> Self {
         Self {
             recording,
+            is_short_lived: false,
             stamps: Default::default(),
             identities: Identities::default(),
             protocols: Vec::new(),
@@ -75,26 +85,35 @@ impl Series {
         }
     }
 
-    /// All revisions of a series must come from one store.
-    pub fn compare(&mut self, old: &Revision, new: &Revision, extent: Extent) -> Vec<Change> {
+    /// All revisions of a series must come from one store. The error is a limit that is exceeded.
+    pub fn compare(&mut self, old: &Revision, new: &Revision, extent: Extent) -> Result<Vec<Change>, Problem> {
         if self.recording == Recording::On {
             self.move_to(old, new);
         }
-        let (old, new) = (Api::new(old, OLD, self.recording), Api::new(new, NEW, self.recording));
-        let lineup = Lineup::with(&old, &new, &mut self.listings);
+        let apis = [Api::new(old, OLD, self.recording), Api::new(new, NEW, self.recording)];
+        // What is read between the jobs is never skipped, and so is not kept.
+        let (changes, _) = Reads::of_job(|| self.compare_interfaces(&apis, extent));
+        if self.is_short_lived {
+            std::mem::forget(apis);
+        }
+        changes
+    }
+
+    fn compare_interfaces(&mut self, [old, new]: &[Api; 2], extent: Extent) -> Result<Vec<Change>, Problem> {
+        let lineup = Lineup::with(old, new, &mut self.listings);
         if self.recording == Recording::On {
             self.forget_findings(&lineup.identities.differences(&self.identities));
         }
-        let sides = Sides::new(&old, &new, &lineup);
+        let sides = Sides::new(old, new, &lineup);
         let found = match extent {
             Extent::Everything => self.everything(&sides, &lineup.pairs),
             Extent::RemovedNames => {
                 let removed: Vec<Pair> = lineup.pairs.iter().filter(|pair| pair.new.is_none()).cloned().collect();
-                self.compare_names(&sides, &removed)
+                Ok(self.compare_names(&sides, &removed))
             }
         };
         self.identities = lineup.identities;
-        merge::finish(&found, new.files.selection())
+        Ok(merge::finish(&found?, new.files.selection()))
     }
 
     fn move_to(&mut self, old: &Revision, new: &Revision) {
@@ -117,14 +136,15 @@ impl Series {
         self.names.run(pairs, NAMES_IN_A_BATCH, |pair| rules::name(sides, pair))
     }
 
-    fn everything(&mut self, sides: &Sides, pairs: &[Pair]) -> Vec<Arc<Findings>> {
+    fn everything(&mut self, sides: &Sides, pairs: &[Pair]) -> Result<Vec<Arc<Findings>>, Problem> {
         let mut found = self.compare_names(sides, pairs);
         self.note_protocols(&found);
-        let mut queue = Queue::default();
+        let (mut queue, mut budget) = (Queue::default(), Budget::default());
         queue.follow(merge::leads(&found));
         loop {
             let classes = queue.take_classes();
             if !classes.is_empty() {
+                budget.spend(sides, &classes)?;
                 let round =
                     self.classes.run(&classes, CLASSES_IN_A_BATCH, |pair| rules::class(sides, pair, &self.protocols));
                 queue.follow(merge::leads(&round));
@@ -135,6 +155,7 @@ impl Series {
             if dictionaries.is_empty() {
                 break;
             }
+            budget.spend(sides, dictionaries.iter().map(|(pair, _)| pair))?;
             let round = self
                 .dictionaries
                 .run(&dictionaries, CLASSES_IN_A_BATCH, |(pair, flows)| rules::dictionary(sides, pair, *flows));
@@ -142,7 +163,7 @@ impl Series {
             queue.keep_judgements(dictionaries.iter().map(|(pair, _)| pair).zip(round));
         }
         found.extend(queue.judgements());
-        found
+        Ok(found)
     }
 
     /// Every class is compared with these in mind.

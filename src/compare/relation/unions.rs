@@ -6,6 +6,13 @@ use crate::model::types::{ClassRef, Type};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
+#[derive(PartialEq, Eq, Hash)]
+enum Key<'t> {
+    Text(&'t str),
+    Spelled(String),
+    Class(ClassRef),
+}
+
 impl Relation<'_, '_, '_> {
     pub(super) fn unions(&mut self, narrow: &Type, wide: &Type, both_aliases: bool) -> Answer {
         let (narrow, wide) =
@@ -28,7 +35,7 @@ impl Relation<'_, '_, '_> {
         let members = self.members(&Type::union(rest));
         let mut last = 0;
         self.all(&members, |this, member| {
-            if this.key(member).is_some_and(|key| keys.contains(&key)) {
+            if !keys.is_empty() && this.key(member).is_some_and(|key| keys.contains(&key)) {
                 Answer::Yes
             } else {
                 this.fits_one_of(member, &choices, &mut last)
@@ -42,10 +49,11 @@ impl Relation<'_, '_, '_> {
     }
 
     /// Lets thousands of literals or plain classes be matched by hashing.
-    fn key(&self, member: &Type) -> Option<ClassRef> {
+    fn key<'t>(&self, member: &'t Type) -> Option<Key<'t>> {
         match member {
-            Type::Literal(value) => Some(ClassRef::Foreign(format!("={value}").into())),
-            Type::Instance(class, arguments) if arguments.is_empty() => Some(self.sides.translate(class)),
+            Type::Literal(value) if let Some(text) = value.as_str() => Some(Key::Text(text)),
+            Type::Literal(value) => Some(Key::Spelled(value.to_string())),
+            Type::Instance(class, arguments) if arguments.is_empty() => Some(Key::Class(self.sides.translate(class))),
             _ => None,
         }
     }

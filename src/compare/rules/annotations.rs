@@ -89,7 +89,7 @@ fn of_parameters_and_result(subject: &Subject, old: &Signature, new: &Signature,
 /// A value that users give. Adds to `solved` what the new type's variables stand for.
 pub fn parameter(subject: &Subject, name: &str, old: &Type, new: &Type, solved: &mut Solved) -> Findings {
     let (new, exposed) = exposure::within(subject, old, new, Direction::In);
-    if typing::is_plainly_same(subject.sides, old, &new) {
+    if subject.sides.is_plainly_same(old, &new) {
         return exposed;
     }
     let mut relation = typing::relation(subject, OLD_INTO_NEW);
@@ -162,7 +162,7 @@ pub fn result(subject: &Subject, of: Typed, old: &Type, written: &Type, solved: 
     let (new, exposed) = exposure::within(subject, old, written, Direction::Out);
     // Nobody uses the result of a procedure, and a function that never returned may start to.
     let was_unused = *old == Type::Never || (*old == Type::None && of == Typed::Result);
-    if was_unused || typing::is_plainly_same(sides, old, &new) {
+    if was_unused || sides.is_plainly_same(old, &new) {
         return exposed;
     }
     let given = typing::instantiate(&new, solved);

@@ -26,10 +26,7 @@ pub enum Ancestry {
 impl Ancestry {
     pub fn of(class: &Class) -> Self {
         let sides = class.sides;
-        if let ([(from, _)], [(to, _)]) = (&class.before.bases[..], &class.after.bases[..])
-            && sides.are_compared(from, to)
-            && !generics::base_arguments_differ(sides, class.old, class.new)
-        {
+        if class.has_compared_base() && !generics::base_arguments_differ(sides, class.old, class.new) {
             return Self::ComparedBase;
         }
         if class.before.ancestors().map(|ancestor| sides.translate(ancestor)).eq(class.after.ancestors().cloned()) {

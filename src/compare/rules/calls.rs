@@ -44,7 +44,7 @@ pub fn signatures<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Calla
         }
         found.add(defaults::check(subject, before, after));
     }
-    found
+    found.without_endless_repeats()
 }
 
 /// Nothing is known of the types of the standard library, or of a function that only forwards.

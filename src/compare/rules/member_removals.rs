@@ -14,6 +14,9 @@ use crate::model::types::ClassRef;
 use crate::resolve::classes::members::{Member, ORDERINGS, Presence};
 use crate::resolve::item::Item;
 
+/// What an override overrides is looked for in this many ancestors.
+const MAX_SEARCHED: usize = 100;
+
 /// `disabled` is the new member if that is set to `None`.
 pub fn check<'a>(
     class: &Class<'_, 'a>,
@@ -81,7 +84,8 @@ fn cause(class: &Class, name: &str, old: &Member) -> Cause {
         successor != **ancestor && sides.new.classes().member(&successor, name).is_none()
     };
     let may_override = sides.old.classes().may_inherit(class.old, name);
-    let farthest = if may_override { class.before.ancestors().filter(loses_it).last() } else { None };
+    let farthest =
+        if may_override { class.before.ancestors().take(MAX_SEARCHED).filter(loses_it).last() } else { None };
     let is_written = !old.generated && old.def.is_some();
     Cause::Removal {
         class: farthest.unwrap_or(&old.owner).def().or(class.old.def()),

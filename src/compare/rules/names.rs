@@ -132,7 +132,7 @@ fn removed<'a>(subject: &Subject<'_, 'a>, pair: &Pair, item: &Item<'a>) -> Findi
 /// A submodule that is still there, but that importing its package no longer loads.
 fn unloaded(sides: &Sides, path: &Path, place: &Place) -> Finding {
     let at = path.modules[0].and_then(|package| somewhere_in(sides.old, package, path.name()));
-    Subject { sides, place, member: None, old: Some(Definition { item: Item::Unknown, at }), new: None }
+    Subject { sides, place, member: None, old: Some(Definition::at(Item::Unknown, at)), new: None }
         .finding(Case::M5, Fact::Unloaded { package: path.import.clone() })
         .texts(Some(format!("from . import {}", path.name())), None)
         .witness(Some(path.dotted.clone()))

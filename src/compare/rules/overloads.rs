@@ -41,7 +41,11 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
     };
     let old_text = |form| spell(subject.sides.old, old, form);
     let new_text = |form| spell(subject.sides.new, new, form);
-    let answers = before.iter().map(|form| (form, served(subject, form, after, MAX_SPLITS)));
+    let answers = before.iter().enumerate().map(|(position, form)| {
+        // Most overloads are served by the one in their place.
+        let twin = after.get(position).map(|twin| serves(subject, form, twin, None));
+        (form, if twin == Some(Answer::Yes) { Answer::Yes } else { served(subject, form, after, MAX_SPLITS) })
+    });
     let lost: Vec<(&Signature, Answer)> = answers.filter(|(_, answer)| *answer != Answer::Yes).collect();
     let Some(&(form, answer)) = lost.first() else {
         if after.len() <= before.len() {
@@ -156,7 +160,10 @@ fn serves(subject: &Subject, form: &Signature, offer: &Signature, share: Option<
             Some(share) if share.parameter == from => share.of.clone(),
             _ => typing::parameter_type(subject, before, after),
         };
-        answer = answer.min(inputs.fits(&typing::rigid(&given), &typing::parameter_type(subject, after, before)));
+        let taken = typing::parameter_type(subject, after, before);
+        if !subject.sides.is_plainly_same(&given, &taken) {
+            answer = answer.min(inputs.fits(&typing::rigid(&given), &taken));
+        }
         if answer == Answer::No {
             return answer;
         }

@@ -101,19 +101,6 @@ pub fn instantiate(generic: &Type, solved: &[(Name, Type)]) -> Type {
     })
 }
 
-/// Spares the relation most annotations: those that are unchanged, and hide no alias or variable.
-pub fn is_plainly_same(sides: &Sides, old: &Type, new: &Type) -> bool {
-    let is_same_form = match (old, new) {
-        (Type::Instance(from, _), Type::Instance(to, _)) => from == to || sides.translate(from) == *to,
-        (Type::Union(_), Type::Union(_)) | (Type::Tuple(_), Type::Tuple(_)) => true,
-        (Type::Callable(from, _), Type::Callable(to, _)) => from.is_some() == to.is_some(),
-        _ => matches!(old, Type::Any | Type::None | Type::Literal(_)) && old == new,
-    };
-    is_same_form
-        && old.parts().count() == new.parts().count()
-        && old.parts().zip(new.parts()).all(|(old, new)| is_plainly_same(sides, old, new))
-}
-
 /// Types that are too large to relate are still the same if they read the same.
 pub fn read_alike(sides: &Sides, old: &Type, new: &Type) -> bool {
     sides.spell(&sides.old.types().expanded(old)) == sides.spell(&sides.new.types().expanded(new))

@@ -17,12 +17,14 @@ const MAX_DEFAULT_LENGTH: usize = 60;
 impl Display for Message {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(&words(&self.fact))?;
-        f.write_str(match self.remark {
+        let remark = match self.remark {
             Some(Remark::ImplementersMustAccept) => ", which implementers must accept too",
             Some(Remark::ImplementersMustMatch) => ", which implementers must match",
             Some(Remark::ShiftsAutomaticValues) => ", which shifts the automatic values after it",
+            Some(Remark::AndMore(count)) => &format!("; and {count} more of this case"),
             None => "",
-        })?;
+        };
+        f.write_str(remark)?;
         if let Some(doubt) = &self.doubt {
             write!(f, " (unproven: {})", doubts::words(doubt))?;
         }

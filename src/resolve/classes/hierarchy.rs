@@ -14,6 +14,9 @@ use crate::resolve::known::{self, generics, stdlib};
 use crate::resolve::names::{Entity, Time};
 use crate::store::revision::module_of;
 
+/// A class with several bases has its own copy of its ancestors, so a chain of such is quadratic.
+pub const MAX_MERGED_DEPTH: usize = 1_000;
+
 /// The kinds of class whose bodies mean something of their own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Family {
@@ -43,6 +46,10 @@ pub struct ClassInfo {
     /// At least how many names its bases bind, which bounds the work of listing what it inherits.
     pub inherited_names: usize,
     own_names: usize,
+    /// It or an ancestor has a decorator, which may make a record.
+    pub is_decorated: bool,
+    /// It or an ancestor has several bases below `MAX_MERGED_DEPTH`, so its ancestors are not known.
+    pub is_too_deep: bool,
     pub family: Family,
     /// For a model, how its base makes records.
     pub model_style: Option<&'static RecordStyle>,
@@ -86,6 +93,8 @@ impl ClassInfo {
         self.metaclass = self.metaclass.take().or_else(|| base.metaclass.clone());
         self.enforces_abstract |= base.enforces_abstract;
         self.is_exception |= base.is_exception;
+        self.is_decorated |= base.is_decorated;
+        self.is_too_deep |= base.is_too_deep;
         self.is_checkable |= base.is_checkable;
         self.depth = self.depth.max(base.depth + 1);
         self.inherited_names = self.inherited_names.max(base.inherited_names + base.own_names);
@@ -151,6 +160,7 @@ impl Classes<'_> {
                 .map(|parameter| self.types().declared_variable(parameter, def))
                 .collect(),
             own_names: 1 + self.summary_of(def).scopes[node.scope as usize].names.len(),
+            is_decorated: !node.decorators.is_empty(),
             ..ClassInfo::default()
         };
         let mut mentioned = Vec::new();
@@ -173,6 +183,12 @@ impl Classes<'_> {
         }
         info.ancestors = match &bases[..] {
             [(base, single)] => Some(Arc::new(Lineage { class: base.clone(), rest: single.ancestors.clone() })),
+            _ if info.depth > MAX_MERGED_DEPTH => {
+                // Taken for a class with an unseen base, and refused by the comparison.
+                info.unseen_base = Some(ClassRef::Foreign("(too deep)".into()));
+                info.is_too_deep = true;
+                lineage(vec![ClassRef::OBJECT])
+            }
             several => lineage(linearize(several)),
         };
         self.read_makers(&mut info, node, def);

@@ -21,7 +21,7 @@ use super::item::Callable;
 use crate::model::Name;
 use crate::model::types::{ClassRef, Def};
 use crate::store::memo::Memo;
-pub use hierarchy::{ClassInfo, Family};
+pub use hierarchy::{ClassInfo, Family, MAX_MERGED_DEPTH};
 
 part!(Classes, classes: State<'a>);
 

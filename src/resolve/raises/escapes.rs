@@ -167,7 +167,11 @@ impl<'a> Raises<'a> {
     fn may_be_near(&self, call: &CallSite, caller: Def) -> bool {
         match &call.callee {
             Callee::Method(_) => false,
-            Callee::Path(_) => true,
+            // What a constructor raises is never its caller's own.
+            Callee::Path(path) => {
+                let target = self.names().entity(path, caller, Time::Call).def();
+                target.is_some_and(|target| self.binding(target).class().is_none())
+            }
             callee => call.passes_parameter || call.is_statement || self.is_helper(callee, caller),
         }
     }
