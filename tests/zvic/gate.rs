@@ -253,3 +253,15 @@ fn long_expressions_as_released_still_match() {
     repo.write("long.py", stored("long.py").replacen("):", ", *, c):", 1)).stage().zvic("check").exits(1);
     repo.write(FILE, stored("accepted-1-long.toml")).stage().zvic("check").passes_silently();
 }
+
+#[test]
+fn a_broken_constructor_excuses_no_later_break_of_a_member() {
+    let class = |parameters, body| {
+        format!("def _setup(o):\n    o.size = 1\nclass Box:\n    def __init__({parameters}):\n        {body}\n")
+    };
+    let repo = Repo::new();
+    repo.write(INIT, class("self", "self.size = 1")).commit().git("tag v1.0.0");
+    repo.write(INIT, class("self, a", "_setup(self)")).commit();
+    let run = repo.write(INIT, class("self, a", "pass")).stage().json("check");
+    assert_eq!(run.exits(1).changes(), ["M5 pkg.Box.size"]);
+}

@@ -111,3 +111,23 @@ fn huge_numbers_and_constraints_that_would_explode() {
         assert_eq!(compare(constrained(&old), constrained(&new)).exits(1).changes(), ["C4 pkg.f"]);
     }
 }
+
+#[test]
+fn a_quadratic_hierarchy_is_refused() {
+    let records = lines(1_500, |n| format!("@dataclass\nclass C{n}(C{}):\n    a{n}: int", n - 1));
+    let records = format!("from dataclasses import dataclass\nclass C0: ...\n{records}");
+    compare(&records, &records).exits(2).says("inherit more than 1000000 in all").says("`exclude`");
+    let mixed = format!("class C0: ...\nclass M: ...\n{}", lines(1_100, |n| format!("class C{n}(C{}, M): ...", n - 1)));
+    compare(&mixed, &mixed).exits(2).says("more than 1000 classes deep");
+
+    let repo = Repo::released("v1.0.0");
+    repo.write(INIT, format!("{ONE}{mixed}")).commit().git("tag v1.1.0");
+    repo.write(INIT, format!("{TWO}{mixed}")).stage().zvic("check").exits(2).says("too large to compare");
+    repo.commit().zvic("log").exits(2).says("too large to compare");
+}
+
+#[test]
+fn one_signature_lists_a_hundred_changes_of_a_case() {
+    let [old, new] = ["int", "str"].map(|of| format!("def f(\n{}): ...", lines(251, |n| format!("a{n}: {of},"))));
+    assert_eq!(compare(old, new).exits(1).says("and 150 more of this case").changes().len(), 100);
+}
