@@ -82,7 +82,9 @@ impl Console {
     }
 
     pub fn problems(&self, problems: &[crate::model::change::Problem]) {
-        problems.iter().for_each(|problem| self.error(&problem.to_string()));
+        for problem in problems {
+            self.error(&problem.to_string());
+        }
     }
 
     pub fn report(&self, report: &Report, format: Format) -> Result<()> {

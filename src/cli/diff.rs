@@ -171,8 +171,14 @@ fn from_disk(paths: [&Path; 2]) -> Result<[Snapshot; 2]> {
 fn name_real_files(outcome: &mut Outcome, paths: [&Path; 2]) {
     let [old, new] = paths.map(|path| path.display().to_string());
     for change in &mut outcome.changes {
-        change.old.iter_mut().for_each(|side| side.path = old.clone());
-        change.new.iter_mut().for_each(|side| side.path = new.clone());
+        if let Some(side) = &mut change.old {
+            side.path = old.clone();
+        }
+        if let Some(side) = &mut change.new {
+            side.path = new.clone();
+        }
     }
-    outcome.problems.iter_mut().for_each(|problem| problem.path = new.clone());
+    for problem in &mut outcome.problems {
+        problem.path = new.clone();
+    }
 }

@@ -49,11 +49,9 @@ pub fn class_from_call(factory: &str, call: &Call) -> Option<Made> {
             class.bases.push(imported("typing", "NamedTuple"));
             let mut fields: Vec<_> = entries.into_iter().map(annotated).collect();
             let defaults = call.keyword("defaults").map_or(Some(&[][..]), Expr::elements)?;
-            fields
-                .iter_mut()
-                .rev()
-                .zip(defaults.iter().rev())
-                .for_each(|((_, field), default)| field.value = Some(default.clone()));
+            for ((_, field), default) in fields.iter_mut().rev().zip(defaults.iter().rev()) {
+                field.value = Some(default.clone());
+            }
             fields
         }
         "TypedDict" => {
@@ -76,10 +74,9 @@ pub fn class_from_call(factory: &str, call: &Call) -> Option<Made> {
             class.decorators.push(decorator("dataclasses", "dataclass"));
             let mut fields: Vec<_> = entries.into_iter().map(annotated).collect();
             let specs = call.arguments.get(1).and_then(Expr::elements).unwrap_or_default();
-            fields
-                .iter_mut()
-                .zip(specs)
-                .for_each(|((_, field), spec)| field.value = spec.elements().and_then(|parts| parts.get(2)).cloned());
+            for ((_, field), spec) in fields.iter_mut().zip(specs) {
+                field.value = spec.elements().and_then(|parts| parts.get(2)).cloned();
+            }
             fields
         }
         "make_class" => {

@@ -53,7 +53,9 @@ impl Reader<'_> {
                     }
                 }
                 Stmt::Match(choice) if self.is_subject(&choice.subject) => {
-                    choice.cases.iter().for_each(|case| self.pattern(&case.pattern, &case.body))
+                    for case in &choice.cases {
+                        self.pattern(&case.pattern, &case.body);
+                    }
                 }
                 _ => {
                     looked_up |= self.table_lookups(std::slice::from_ref(statement), statements);
@@ -79,7 +81,9 @@ impl Reader<'_> {
     fn table_lookups(&mut self, within: &[Stmt], body: &[Stmt]) -> bool {
         let mut tables = Vec::new();
         each_expr(within, &mut |expr| tables.extend(self.table_in(expr)));
-        tables.iter().for_each(|table| self.table(table, body));
+        for table in &tables {
+            self.table(table, body);
+        }
         !tables.is_empty()
     }
 
@@ -128,7 +132,11 @@ impl Reader<'_> {
 
     fn pattern(&mut self, pattern: &ast::Pattern, body: &[Stmt]) {
         match pattern {
-            ast::Pattern::MatchOr(any) => any.patterns.iter().for_each(|pattern| self.pattern(pattern, body)),
+            ast::Pattern::MatchOr(any) => {
+                for pattern in &any.patterns {
+                    self.pattern(pattern, body);
+                }
+            }
             ast::Pattern::MatchValue(literal) if self.name(&literal.value, body) => {}
             _ => self.block(body),
         }

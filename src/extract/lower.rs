@@ -294,7 +294,9 @@ pub fn root_of(mut expr: &ast::Expr) -> Option<&str> {
 pub fn flatten_target<'a>(target: &'a ast::Expr, visit: &mut impl FnMut(&'a ast::Expr)) {
     match target {
         ast::Expr::Tuple(ast::ExprTuple { elts, .. }) | ast::Expr::List(ast::ExprList { elts, .. }) => {
-            elts.iter().for_each(|item| flatten_target(item, visit))
+            for item in elts {
+                flatten_target(item, visit);
+            }
         }
         ast::Expr::Starred(starred) => flatten_target(&starred.value, visit),
         single => visit(single),

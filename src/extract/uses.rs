@@ -118,7 +118,9 @@ impl<'a> Visitor<'a> for Reader<'a> {
             Stmt::ClassDef(class) => self.class(class),
             Stmt::Assign(assign) => {
                 let value = self.value(&assign.value);
-                assign.targets.iter().for_each(|target| self.assign(target, value.clone()));
+                for target in &assign.targets {
+                    self.assign(target, value.clone());
+                }
             }
             Stmt::AnnAssign(assign) => {
                 let value = assign.value.as_ref().and_then(|value| self.value(value));
@@ -149,7 +151,9 @@ impl<'a> Reader<'a> {
     }
 
     fn bind(&mut self, name: &str, value: Option<Value>) {
-        self.scopes.last_mut().into_iter().for_each(|scope| _ = scope.insert(name.into(), value.clone()));
+        if let Some(scope) = self.scopes.last_mut() {
+            scope.insert(name.into(), value.clone());
+        }
     }
 
     fn lookup(&self, name: &str) -> Option<Option<Value>> {
@@ -310,12 +314,16 @@ impl<'a> Reader<'a> {
 
     fn function(&mut self, function: &'a ast::StmtFunctionDef) {
         let mut parameters = Scope::default();
-        for parameter in function.parameters.iter() {
-            parameter.default().into_iter().for_each(|default| self.visit_expr(default));
+        for parameter in &function.parameters {
+            if let Some(default) = parameter.default() {
+                self.visit_expr(default);
+            }
             let value = parameter.annotation().and_then(|annotation| self.annotated(annotation, false));
             parameters.insert(parameter.name().as_str().into(), value.filter(|_| !parameter.is_variadic()));
         }
-        function.returns.iter().for_each(|returns| _ = self.annotated(returns, false));
+        if let Some(returns) = &function.returns {
+            self.annotated(returns, false);
+        }
         let receiver =
             function.parameters.iter().next().map(|first| first.name().as_str()).filter(|name| *name == "self");
         parameters.extend(receiver.zip(self.own.as_ref()).map(|(name, own)| (name.into(), own.then(Step::Instance))));
@@ -404,7 +412,9 @@ impl<'a> Reader<'a> {
                 || (text.to_ascii_lowercase().contains("version") && !text.contains("sys.version"));
             let saved = std::mem::replace(&mut self.optional, is_guarded);
             self.optional |= saved;
-            test.into_iter().for_each(|test| self.visit_expr(test));
+            if let Some(test) = test {
+                self.visit_expr(test);
+            }
             self.optional = saved;
             self.branch(
                 body,
@@ -426,9 +436,9 @@ impl<'a> Reader<'a> {
         self.branch(&attempt.orelse, is_optional, false);
         for handler in handlers() {
             let caught = handler.type_.as_deref().and_then(|caught| self.value(caught));
-            handler.name.iter().for_each(|name| {
-                self.bind(name.as_str(), caught.as_ref().and_then(|class| class.then(Step::Instance)))
-            });
+            if let Some(name) = &handler.name {
+                self.bind(name.as_str(), caught.as_ref().and_then(|class| class.then(Step::Instance)));
+            }
             self.branch(&handler.body, is_optional, false);
         }
         self.visit_body(&attempt.finalbody);

@@ -129,11 +129,11 @@ impl Client {
                 || in_range().all(|(verdict, _)| !matches!(verdict, Verdict::Unknown));
             *if is_followed { &mut findings.checked } else { &mut findings.unfollowed } += 1;
             let mut by_message: BTreeMap<&str, Vec<String>> = BTreeMap::new();
-            in_range().for_each(|(verdict, api)| {
+            for (verdict, api) in in_range() {
                 if let Verdict::Fails(message) = verdict {
                     by_message.entry(message).or_default().push(api.files.label().to_owned())
                 }
-            });
+            }
             findings.faults.extend(by_message.into_iter().map(|(message, releases)| Fault {
                 path: path.clone(),
                 line: one.line,
@@ -141,11 +141,9 @@ impl Client {
                 message: message.to_owned(),
                 releases,
             }));
-            findings
-                .safe
-                .iter_mut()
-                .zip(&verdicts)
-                .for_each(|(safe, verdict)| *safe &= !matches!(verdict, Verdict::Fails(_)));
+            for (safe, verdict) in findings.safe.iter_mut().zip(&verdicts) {
+                *safe &= !matches!(verdict, Verdict::Fails(_));
+            }
         }
         findings.faults.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
         findings

@@ -204,10 +204,10 @@ fn with_positions(shapes: &[&Shape], count: usize) -> Option<Shape> {
         });
         (!there.iter().any(is_moved)).then_some(())?;
         let required = there.iter().any(|slot| slot.required);
-        slots.iter_mut().for_each(|earlier| {
+        for earlier in &mut slots {
             (earlier.kind, earlier.required) =
-                (if is_nameable { earlier.kind } else { Kind::PositionalOnly }, earlier.required || required)
-        });
+                (if is_nameable { earlier.kind } else { Kind::PositionalOnly }, earlier.required || required);
+        }
         slots.push(Slot {
             name: named.name.clone(),
             kind: if is_nameable { Kind::Either } else { Kind::PositionalOnly },
@@ -221,7 +221,9 @@ fn with_positions(shapes: &[&Shape], count: usize) -> Option<Shape> {
             .collect::<Option<Vec<_>>>()?
             .pop()
     };
-    slots.extend(variadic(Kind::Args).filter(|_| shapes.iter().all(|shape| shape.positional().len() <= count)));
+    if shapes.iter().all(|shape| shape.positional().len() <= count) {
+        slots.extend(variadic(Kind::Args));
+    }
     for slot in shapes.iter().rev().flat_map(|shape| &shape.0).filter(|slot| slot.kind.is_keyword()) {
         if slots.iter().all(|known| known.name != slot.name)
             && shapes.iter().all(|shape| shape.refuses_keyword(&slot.name, count).is_none())

@@ -164,22 +164,34 @@ impl Expr {
             }
             Self::Call(call) => {
                 call.callee.walk(visit);
-                call.arguments.iter().for_each(|item| item.walk(visit));
-                call.keywords.iter().for_each(|(_, item)| item.walk(visit));
+                for item in &call.arguments {
+                    item.walk(visit);
+                }
+                for (_, item) in &call.keywords {
+                    item.walk(visit);
+                }
             }
             Self::Tuple(items)
             | Self::List(items)
             | Self::Set(items)
             | Self::Union(items)
             | Self::And(items)
-            | Self::Or(items) => items.iter().for_each(|item| item.walk(visit)),
-            Self::Dict(items) => items.iter().for_each(|(key, value)| {
-                key.walk(visit);
-                value.walk(visit);
-            }),
+            | Self::Or(items) => {
+                for item in items {
+                    item.walk(visit);
+                }
+            }
+            Self::Dict(items) => {
+                for (key, value) in items {
+                    key.walk(visit);
+                    value.walk(visit);
+                }
+            }
             Self::Compare(first, rest) => {
                 first.walk(visit);
-                rest.iter().for_each(|(_, item)| item.walk(visit));
+                for (_, item) in rest {
+                    item.walk(visit);
+                }
             }
             _ => {}
         }

@@ -3,6 +3,9 @@
 //! Two summaries are equal when they differ only in positions, and nothing later reads more of a
 //! file than its summary. The shortcut for unchanged interfaces rests on both.
 
+// The derived traits read each function's flow; see clippy.toml.
+#![allow(clippy::disallowed_fields)]
+
 use rustc_hash::FxHashMap;
 
 use super::Name;

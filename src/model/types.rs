@@ -179,7 +179,11 @@ impl Type {
             Self::Variable(variable) if found.iter().all(|known| known.name != variable.name) => {
                 found.push(variable.clone())
             }
-            other => other.parts().for_each(|part| part.collect_variables(found)),
+            other => {
+                for part in other.parts() {
+                    part.collect_variables(found);
+                }
+            }
         }
     }
 }

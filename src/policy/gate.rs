@@ -126,11 +126,11 @@ pub fn judge(
     };
     accepted.mark(&mut outcome.changes);
 
-    let promised = baseline
-        .as_ref()
-        .map(|release| release.version.clone())
-        .or_else(|| versions::declared_if_valid(old))
-        .filter(|_| !settings.numbers_promise_nothing);
+    let promised = match &baseline {
+        _ if settings.numbers_promise_nothing => None,
+        Some(release) => Some(release.version.clone()),
+        None => versions::declared_if_valid(old),
+    };
     let declared = if outcome.changes.iter().any(|change| settings.fail_on.fails(change.level)) {
         versions::declared(&new)?
     } else {

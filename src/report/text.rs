@@ -42,11 +42,15 @@ pub fn render(report: &Report, width: usize) -> String {
     }
     if !outcome.problems.is_empty() {
         out += &format!("\n{}\n", "Could not be read".yellow().bold());
-        outcome.problems.iter().for_each(|problem| out += &paragraph(&problem.to_string(), "  ", "    ", width));
+        for problem in &outcome.problems {
+            out += &paragraph(&problem.to_string(), "  ", "    ", width);
+        }
     }
     if !report.closing.is_empty() {
         out += "\n";
-        report.closing.iter().for_each(|line| out += &paragraph(line, "", "    ", width));
+        for line in &report.closing {
+            out += &paragraph(line, "", "    ", width);
+        }
     }
     let verdict = outcome.verdict();
     out + &format!(

@@ -122,6 +122,8 @@ fn strip_top_folder(files: &mut [File]) {
     };
     let is_package = files.iter().any(|file| file.path.strip_prefix(&top) == Some("__init__.py"));
     if top.ends_with('/') && !is_package && files.iter().all(|file| file.path.starts_with(&top)) {
-        files.iter_mut().for_each(|file| file.path.replace_range(..top.len(), ""));
+        for file in files.iter_mut() {
+            file.path.replace_range(..top.len(), "");
+        }
     }
 }

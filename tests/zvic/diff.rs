@@ -103,9 +103,13 @@ fn every_layout_is_found() {
         let repo = Repo::new();
         let noise =
             ["tests/test_a.py", "docs/conf.py", "examples/demo.py", "scripts/run.py", "conftest.py", "noxfile.py"];
-        noise.iter().chain([&path]).for_each(|path| _ = repo.write(path, ONE));
+        for path in noise.iter().chain([&path]) {
+            repo.write(path, ONE);
+        }
         repo.write(if other.is_empty() { "README" } else { other }, text).commit();
-        noise.iter().chain([&path]).for_each(|path| _ = repo.write(path, TWO));
+        for path in noise.iter().chain([&path]) {
+            repo.write(path, TWO);
+        }
         assert_eq!(repo.json("diff").changes(), [format!("PK3 {symbol}")], "{path} {text}");
     }
 }

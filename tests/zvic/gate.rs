@@ -132,9 +132,9 @@ fn a_bad_file_is_named_and_left_alone() {
     ];
     for (text, message) in faults {
         repo.write(INIT, TWO).write(FILE, text).stage();
-        ["check", "accept --reason why"]
-            .iter()
-            .for_each(|command| _ = repo.zvic(command).exits(2).says(&format!("{FILE}{message}")));
+        for command in &["check", "accept --reason why"] {
+            repo.zvic(command).exits(2).says(&format!("{FILE}{message}"));
+        }
         assert_eq!(repo.read(FILE), text);
     }
 }

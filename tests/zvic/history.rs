@@ -24,7 +24,9 @@ fn library() -> Repo {
         ),
     ];
     let repo = Repo::new();
-    releases.iter().for_each(|(tag, source)| _ = repo.write(INIT, source).commit().git(&format!("tag {tag}")));
+    for (tag, source) in &releases {
+        repo.write(INIT, source).commit().git(&format!("tag {tag}"));
+    }
     repo
 }
 

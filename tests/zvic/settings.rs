@@ -18,9 +18,13 @@ fn the_most_specific_level_wins() {
 fn exclude_and_packages_narrow_the_interface() {
     let repo = Repo::new();
     let paths = [INIT, "pkg/experimental/__init__.py", "pkg/experimental/x.py", "other/__init__.py"];
-    paths.iter().for_each(|path| _ = repo.write(path, ONE));
+    for path in &paths {
+        repo.write(path, ONE);
+    }
     repo.commit();
-    paths.iter().for_each(|path| _ = repo.write(path, TWO));
+    for path in &paths {
+        repo.write(path, TWO);
+    }
     assert_eq!(
         repo.write("zvic.toml", "exclude = ['pkg.experimental.*', 'other.f']").json("diff").changes(),
         ["PK3 pkg.f"]

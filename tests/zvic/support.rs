@@ -143,13 +143,13 @@ impl Repo {
     /// With none of the user's or an outer hook's git settings.
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        std::env::vars_os()
-            .filter(|(name, _)| {
-                ["GIT_", "PRE_COMMIT", "NO_COLOR", "CLICOLOR", "COLUMNS"]
-                    .iter()
-                    .any(|prefix| name.to_string_lossy().starts_with(prefix))
-            })
-            .for_each(|(name, _)| _ = command.env_remove(name));
+        for (name, _) in std::env::vars_os().filter(|(name, _)| {
+            ["GIT_", "PRE_COMMIT", "NO_COLOR", "CLICOLOR", "COLUMNS"]
+                .iter()
+                .any(|prefix| name.to_string_lossy().starts_with(prefix))
+        }) {
+            command.env_remove(name);
+        }
         command
             .current_dir(&self.root)
             .env("GIT_CONFIG_GLOBAL", "/dev/null")

@@ -101,10 +101,9 @@ impl Relation<'_, '_, '_> {
             _ => Answer::No,
         };
         let unseen = self.sides.api_of(class).classes().info(class).unseen_base.clone();
-        match unseen
-            .filter(|_| base.def().is_none() || self.family(base) == Family::Protocol)
-            .or(Some(base.clone()).filter(ClassRef::is_unseen))
-        {
+        let may_derive = base.def().is_none() || self.family(base) == Family::Protocol;
+        let unseen = if may_derive { unseen } else { None };
+        match unseen.or(Some(base.clone()).filter(ClassRef::is_unseen)) {
             Some(unseen) if answer == Answer::No => self.unseen(&unseen),
             _ => answer,
         }
@@ -194,7 +193,10 @@ impl Relation<'_, '_, '_> {
 
     pub(super) fn tuple_items(&self, class: &ClassRef) -> Option<Type> {
         let api = self.sides.api_of(class);
-        let record = api.classes().record(class).filter(|_| self.family(class) == Family::NamedTuple)?;
+        if self.family(class) != Family::NamedTuple {
+            return None;
+        }
+        let record = api.classes().record(class)?;
         Some(Type::Tuple(
             record
                 .fields
@@ -215,7 +217,7 @@ impl Relation<'_, '_, '_> {
     pub(super) fn call_type(&self, class: &ClassRef) -> Option<Type> {
         let api = self.sides.api_of(class);
         let call = api.classes().member(class, "__call__")?.item.function()?.clone();
-        let Some(signature) = call.signature.as_ref().filter(|_| call.def.is_some()) else {
+        let (Some(signature), Some(_)) = (&call.signature, call.def) else {
             return Some(Type::Callable(None, Arc::new(Type::Never)));
         };
         let lower =

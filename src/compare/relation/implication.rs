@@ -59,7 +59,9 @@ pub fn implies(premise: &Predicate, conclusion: &Predicate, domain: Domain) -> I
         return Implication::Holds;
     }
     let mut survey = Survey::new(domain);
-    [premise, &open].into_iter().for_each(|predicate| survey.predicate(predicate));
+    for predicate in [premise, &open] {
+        survey.predicate(predicate);
+    }
     let values = survey.values();
     let mut judge = Judge { work: 0, assumed: FxHashMap::default(), sets: FxHashMap::default() };
     let mut is_certain = survey.is_complete;
@@ -142,7 +144,11 @@ impl Survey {
 
     fn predicate(&mut self, predicate: &Predicate) {
         match predicate {
-            Predicate::All(parts) | Predicate::Any(parts) => parts.iter().for_each(|part| self.predicate(part)),
+            Predicate::All(parts) | Predicate::Any(parts) => {
+                for part in parts {
+                    self.predicate(part);
+                }
+            }
             Predicate::Not(inner) => self.predicate(inner),
             Predicate::Compare(left, _, right) => {
                 let difference =
@@ -275,8 +281,11 @@ impl Survey {
             Domain::Real => self.dense().into_iter().map(Value::Exact).collect(),
             Domain::Float => {
                 let near: Vec<f64> = self.dense().iter().filter_map(Number::to_f64).collect();
-                let bounds = self.intervals.iter().filter(|_| !self.repeats).filter_map(|(low, _)| low.to_f64());
-                let beside = bounds.flat_map(|bound| [bound.next_down(), bound.next_up(), bound * 2.0]);
+                let mut bounds = Vec::new();
+                if !self.repeats {
+                    bounds.extend(self.intervals.iter().filter_map(|(low, _)| low.to_f64()));
+                }
+                let beside = bounds.into_iter().flat_map(|bound| [bound.next_down(), bound.next_up(), bound * 2.0]);
                 near.into_iter()
                     .chain(beside)
                     .chain([f64::INFINITY, f64::NEG_INFINITY, f64::NAN])

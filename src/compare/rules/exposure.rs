@@ -34,7 +34,7 @@ pub fn within(subject: &Subject, old: &Type, new: &Type, direction: Direction) -
         if is_exposed(sides, &twins) {
             let class = ClassRef::Project(twins.old);
             let is_whole = matches!(old, Type::Instance(whole, _) if *whole == class);
-            let giver = subject.old.as_ref().filter(|_| is_whole && twins.direction == Direction::Out);
+            let giver = if is_whole && twins.direction == Direction::Out { subject.old.as_ref() } else { None };
             found.add(lead(subject, &twins, giver.map(|giver| &giver.item)));
             if !sides.same_class(&class, &twins.new) {
                 replaced.push(twins);

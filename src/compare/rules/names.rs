@@ -167,7 +167,7 @@ fn other_branches(usual: &Subject, path: &Path) -> Findings {
     let after = sides.new.names().branches(to, path.name());
     // A witness would fail only where the condition holds.
     let place = &Place { import: None, ..usual.place.clone() };
-    for (branch, old) in before.iter() {
+    for (branch, old) in &before {
         let has_own_path = old.def().is_none_or(|def| sides.is_public(def));
         let Some((_, new)) = after.iter().find(|(other, _)| other == branch) else { continue };
         let [old, new] = [(sides.old, old), (sides.new, new)]

@@ -161,10 +161,14 @@ impl<'a> Visitor<'a> for Reader<'a> {
             }
             Stmt::Assign(assign) => {
                 self.visit_expr(&assign.value);
-                assign.targets.iter().for_each(|target| self.assign(target, None, Some(&assign.value)));
+                for target in &assign.targets {
+                    self.assign(target, None, Some(&assign.value));
+                }
             }
             Stmt::AnnAssign(assign) => {
-                assign.value.iter().for_each(|value| self.visit_expr(value));
+                if let Some(value) = &assign.value {
+                    self.visit_expr(value);
+                }
                 self.assign(&assign.target, Some(&assign.annotation), assign.value.as_deref());
             }
             Stmt::If(statement) => self.conditional(statement),
@@ -220,7 +224,9 @@ impl<'a> Reader<'a> {
 
     fn branch(&mut self, test: Option<&'a ast::Expr>, body: &'a [Stmt]) {
         let outer = self.frames.len();
-        test.into_iter().for_each(|test| self.enter_test(test, true));
+        if let Some(test) = test {
+            self.enter_test(test, true);
+        }
         self.branches += 1;
         self.visit_body(body);
         self.branches -= 1;
@@ -231,9 +237,13 @@ impl<'a> Reader<'a> {
         let outer = self.frames.len();
         let rest = statement.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body[..]));
         for (test, body) in std::iter::once((Some(&*statement.test), &statement.body[..])).chain(rest) {
-            test.into_iter().for_each(|test| self.visit_expr(test));
+            if let Some(test) = test {
+                self.visit_expr(test);
+            }
             self.branch(test, body);
-            test.into_iter().for_each(|test| self.enter_test(test, false));
+            if let Some(test) = test {
+                self.enter_test(test, false);
+            }
         }
         self.frames.truncate(outer);
     }
@@ -264,7 +274,9 @@ impl<'a> Reader<'a> {
         let outer = self.frames.len();
         for item in &statement.items {
             self.visit_expr(&item.context_expr);
-            item.optional_vars.iter().for_each(|target| self.assign(target, None, None));
+            if let Some(target) = &item.optional_vars {
+                self.assign(target, None, None);
+            }
             if let Some(call) = item.context_expr.as_call_expr().filter(|call| tail_of(&call.func) == Some("suppress"))
             {
                 self.frames.push((Pending::Catches(call.arguments.args.iter().collect()), None));

@@ -138,7 +138,9 @@ impl Walker<'_> {
     }
 
     fn block(&mut self, statements: &[Stmt], place: Place) {
-        statements.iter().for_each(|statement| self.statement(statement, place));
+        for statement in statements {
+            self.statement(statement, place);
+        }
     }
 
     fn branch(&mut self, statements: &[Stmt], place: Place, when: When) {
@@ -158,7 +160,9 @@ impl Walker<'_> {
             Stmt::FunctionDef(function) => self.function(function, place),
             Stmt::ClassDef(class) => self.class(class, place),
             Stmt::Assign(assign) => {
-                assign.targets.iter().for_each(|target| self.assign(target, None, Some(&assign.value), place))
+                for target in &assign.targets {
+                    self.assign(target, None, Some(&assign.value), place);
+                }
             }
             Stmt::AnnAssign(assign) => {
                 self.assign(&assign.target, Some(&assign.annotation), assign.value.as_deref(), place)
@@ -181,7 +185,11 @@ impl Walker<'_> {
             }
             Stmt::Return(_) => self.refuse(line, "`return` outside a function"),
             Stmt::Import(_) | Stmt::ImportFrom(_) => self.import(statement, place),
-            Stmt::Delete(delete) => delete.targets.iter().for_each(|target| self.delete(target, place)),
+            Stmt::Delete(delete) => {
+                for target in &delete.targets {
+                    self.delete(target, place);
+                }
+            }
             Stmt::If(statement) => self.conditional(statement, place),
             Stmt::Try(statement) => self.attempt(statement, place),
             Stmt::For(statement) => {
@@ -195,11 +203,15 @@ impl Walker<'_> {
             }
             Stmt::With(statement) => {
                 let targets = statement.items.iter().filter_map(|item| item.optional_vars.as_deref());
-                targets.for_each(|target| self.assign_unknown(target, Place { incidental: true, ..place }));
+                for target in targets {
+                    self.assign_unknown(target, Place { incidental: true, ..place });
+                }
                 self.block(&statement.body, place);
             }
             Stmt::Match(statement) => {
-                statement.cases.iter().for_each(|case| self.branch(&case.body, place, When::Sometimes))
+                for case in &statement.cases {
+                    self.branch(&case.body, place, When::Sometimes);
+                }
             }
             Stmt::Expr(statement) => {
                 if let ast::Expr::Call(call) = &*statement.value {
@@ -217,7 +229,9 @@ impl Walker<'_> {
             let (then, otherwise) = test.map_or((When::Always, When::Never), conditions::branches);
             let question = test.map(|test| Question::of(self.source, test));
             let under = |place: Place, holds| question.as_ref().map_or(place, |question| place.under(question, holds));
-            test.into_iter().for_each(|test| self.named_in(test, place));
+            if let Some(test) = test {
+                self.named_in(test, place);
+            }
             self.branch(body, under(place, true), then);
             place = under(place, false);
             match otherwise {
@@ -275,7 +289,9 @@ impl Walker<'_> {
             let live = self.open[place.scope].live.entry(name.into()).or_default();
             live.retain(|&index| index < place.start);
             // A name that is deleted at times was never meant to stay.
-            live.iter().for_each(|&index| self.summary.scopes[place.scope].bindings[index as usize].incidental = true);
+            for &index in live.iter() {
+                self.summary.scopes[place.scope].bindings[index as usize].incidental = true;
+            }
         });
     }
 
@@ -354,7 +370,9 @@ impl Walker<'_> {
             (ast::Expr::Tuple(targets), Some(ast::Expr::Tuple(values)))
                 if targets.len() == values.len() && !values.iter().chain(targets).any(ast::Expr::is_starred_expr) =>
             {
-                targets.iter().zip(values).for_each(|(target, value)| self.assign(target, None, Some(value), place));
+                for (target, value) in targets.iter().zip(values) {
+                    self.assign(target, None, Some(value), place);
+                }
             }
             (ast::Expr::Tuple(_) | ast::Expr::List(_), _) => {
                 // `__getattr__, __dir__, __all__ = lazy.attach(...)` needs the call to be kept.

@@ -45,7 +45,10 @@ impl<'a> Callables<'a> {
 
     /// The project's class that a function without a result annotation makes and returns.
     pub fn evident_result(&self, function: &Callable) -> Option<ClassRef> {
-        let def = function.def.filter(|_| function.style == Style::Plain && function.unseen.is_empty())?;
+        if function.style != Style::Plain || !function.unseen.is_empty() {
+            return None;
+        }
+        let def = function.def?;
         let code = self.binding(def).function().filter(|code| code.returns.is_none())?;
         let Returned::CallOf(callee) = &code.body.returned else { return None };
         self.returned_class(callee, def).filter(|class| class.def().is_some())
@@ -108,8 +111,8 @@ fn splice<'a>(outer: &mut Signature<'a>, mut inner: Signature<'a>, forward: &For
             outer.push(Slot { kind, required, ..slot }, detail);
         }
     }
-    for name in forward.taken.iter().filter(|_| kwargs) {
-        if outer.shape.find(name).is_none() {
+    for name in &forward.taken {
+        if kwargs && outer.shape.find(name).is_none() {
             outer.push(Slot { name: name.clone(), kind: Kind::KeywordOnly, required: false }, Detail::default());
         }
     }

@@ -24,7 +24,8 @@ impl<'a> Callables<'a> {
                 item => item,
             },
             Entity::External(dotted) => {
-                match (stdlib::class(dotted), stdlib::function(dotted).filter(|_| !dotted.starts_with("typing."))) {
+                let function = if dotted.starts_with("typing.") { None } else { stdlib::function(dotted) };
+                match (stdlib::class(dotted), function) {
                     (Some(class), _) => Item::Class(ClassRef::Standard(class)),
                     (_, Some(shape)) => Item::Function(Arc::new(Callable {
                         signature: Some(Signature::bare(shape)),
@@ -275,8 +276,8 @@ fn partial<'a>(function: &Callable<'a>, call: &'a Call, site: Def, is_method: bo
     };
     let presets: Vec<_> = call.keywords.iter().filter_map(preset).collect();
     signature.supply(call.arguments.len() - 1, &keywords);
-    presets
-        .into_iter()
-        .for_each(|(name, detail)| signature.push(Slot { name, kind: Kind::KeywordOnly, required: false }, detail));
+    for (name, detail) in presets {
+        signature.push(Slot { name, kind: Kind::KeywordOnly, required: false }, detail);
+    }
     Some(Callable { signature: Some(signature), overloads: Vec::new(), ..result })
 }

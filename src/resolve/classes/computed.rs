@@ -33,7 +33,11 @@ impl Classes<'_> {
         if is_assembled || (!is_special(name) && (sets_any(class, "__init__") || sets_any(class, "__new__"))) {
             return Some(Doubt::ComputedAttributes);
         }
-        let getattr = self.member(class, "__getattr__").filter(|_| !is_special(name))?;
+        // The interpreter looks special methods up without `__getattr__`.
+        if is_special(name) {
+            return None;
+        }
+        let getattr = self.member(class, "__getattr__")?;
         let serves =
             getattr.item.function().and_then(|function| self.binding(function.def?).function()?.body.serves.as_deref());
         serves.is_none_or(|serves| serves.open || !serves.tables.is_empty()).then_some(Doubt::GetattrMayServe)

@@ -145,9 +145,9 @@ fn both_constructors<'a>(init: &Arc<Callable<'a>>, new: &Arc<Callable<'a>>) -> A
         Some(shape) if shape == second.shape && shape != first.shape => new.clone(),
         Some(shape) if shape != first.shape => {
             let mut signature = Signature::bare(shape);
-            binding::routes(&signature.shape, &first.shape)
-                .into_iter()
-                .for_each(|(own, original)| signature.details[own] = first.details[original]);
+            for (own, original) in binding::routes(&signature.shape, &first.shape) {
+                signature.details[own] = first.details[original];
+            }
             Arc::new(Callable { signature: Some(signature), ..(**init).clone() })
         }
         _ => init.clone(),

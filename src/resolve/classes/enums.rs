@@ -20,7 +20,7 @@ impl Classes<'_> {
     /// The members of an enum in order, with the values that `auto()` gives.
     pub fn enum_members(&self, class: &ClassRef) -> Vec<EnumMember> {
         let info = self.info(class);
-        let Some(def) = class.def().filter(|_| info.family == Family::Enum) else { return Vec::new() };
+        let (Some(def), Family::Enum) = (class.def(), info.family) else { return Vec::new() };
         let is_custom = self.names().class_binding(def, "_generate_next_value_").is_some();
         let (is_flag, is_text) = (
             info.derives_from(&ClassRef::Standard("enum.Flag")),
@@ -32,8 +32,8 @@ impl Classes<'_> {
         let mut highest = Some(0i64);
         for (def, variable) in self.body_variables(def) {
             let name = &self.binding(def).name;
-            let in_stub = is_stub(def.file);
-            let Some(given) = variable.value.as_ref().or(variable.annotation.as_ref().filter(|_| in_stub)) else {
+            let declared = if is_stub(def.file) { variable.annotation.as_ref() } else { None };
+            let Some(given) = variable.value.as_ref().or(declared) else {
                 continue;
             };
             if name.starts_with('_')
@@ -76,7 +76,8 @@ impl Classes<'_> {
                 Some(Expr::Int(value)) => {
                     highest.map(|highest| if members.is_empty() { value } else { highest.max(value) })
                 }
-                _ => highest.filter(|_| value.is_some()),
+                _ if value.is_some() => highest,
+                _ => None,
             };
             let is_alias = value.as_ref().map_or_else(
                 || given.tail().is_some_and(|other| values.contains_key(other)),

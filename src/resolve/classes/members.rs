@@ -178,10 +178,9 @@ pub(super) fn merge<'a>(nearer: Arc<Member<'a>>, farther: Arc<Member<'a>>) -> Ar
     let (annotation, made_by) = (near.annotation.or(far.annotation), near.made_by.or(far.made_by));
     let described = if near.annotation.is_some() { &nearer } else { winner };
     // What instances assign is no constant.
-    let def = if let Item::Value(value) = &winner.item {
-        value.def.filter(|_| other.presence == Presence::Declared)
-    } else {
-        None
+    let def = match &winner.item {
+        Item::Value(value) if other.presence == Presence::Declared => value.def,
+        _ => None,
     };
     Arc::new(Member {
         item: Item::Value(Arc::new(Value { def, annotation, made_by })),

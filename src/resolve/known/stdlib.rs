@@ -123,7 +123,11 @@ pub fn shape(parameters: &str) -> Shape {
     for part in parameters.split(',').filter(|part| !part.is_empty()) {
         let name = part.trim_matches(['*', '=']).into();
         match part {
-            "/" => slots.iter_mut().for_each(|slot| slot.kind = Kind::PositionalOnly),
+            "/" => {
+                for slot in &mut slots {
+                    slot.kind = Kind::PositionalOnly;
+                }
+            }
             "*" => kind = Kind::KeywordOnly,
             _ if part.starts_with("**") => slots.push(Slot { name, kind: Kind::Kwargs, required: false }),
             _ if part.starts_with('*') => {

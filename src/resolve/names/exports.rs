@@ -64,7 +64,8 @@ impl Names<'_> {
                         .is_some_and(|value| value.any(|part| *part == Expr::Name("__all__".into())))
                 };
                 let mut chain = self.and_earlier(def);
-                next = chain.by_ref().find(|&def| !continues(def)).and(chain.next()).filter(|_| slot.conditional);
+                let before_start = chain.by_ref().find(|&def| !continues(def)).and(chain.next());
+                next = if slot.conditional { before_start } else { None };
             }
             Some(Arc::new(all))
         };
@@ -152,11 +153,8 @@ impl Names<'_> {
 
     /// Whether a file without `__all__` publishes a name that it binds.
     fn offers(&self, file: u32, name: &str) -> bool {
-        let slot = self
-            .files
-            .summary(file)
-            .and_then(|summary| summary.scopes[0].names.get(name))
-            .filter(|_| !name.starts_with('_'));
+        let slot = self.files.summary(file).and_then(|summary| summary.scopes[0].names.get(name));
+        let slot = if name.starts_with('_') { None } else { slot };
         let Some(def) = slot.and_then(|slot| slot.runtime.or(slot.declared)).map(|index| self.def(file, 0, index))
         else {
             return false;

@@ -81,7 +81,9 @@ impl<'a> Names<'a> {
             }
         }
         if found.open {
-            serves.mentions.iter().for_each(|mention| self.read_mention(mention, site, false, found));
+            for mention in &serves.mentions {
+                self.read_mention(mention, site, false, found);
+            }
         }
     }
 
@@ -91,7 +93,9 @@ impl<'a> Names<'a> {
         let is_exact = call.callee.tail().is_some_and(guesses::serves_listed_names);
         found.open = !is_exact;
         let arguments = call.arguments.iter().chain(call.keywords.iter().map(|(_, value)| value));
-        arguments.for_each(|argument| self.read_mention(argument, site, is_exact, found));
+        for argument in arguments {
+            self.read_mention(argument, site, is_exact, found);
+        }
     }
 
     /// Takes the strings in a table as names, and for `{module: [names]}` notes where they lead.
@@ -106,11 +110,23 @@ impl<'a> Names<'a> {
             )
         };
         match held.unwrap_or(mention) {
-            Expr::Dict(entries) => entries.iter().for_each(|(key, value)| match value {
-                Expr::List(names) | Expr::Set(names) => names.iter().for_each(|name| add(name, Some(key))),
-                _ => add(key, Some(value)),
-            }),
-            other => other.elements().unwrap_or(std::slice::from_ref(other)).iter().for_each(|name| add(name, None)),
+            Expr::Dict(entries) => {
+                for (key, value) in entries {
+                    match value {
+                        Expr::List(names) | Expr::Set(names) => {
+                            for name in names {
+                                add(name, Some(key));
+                            }
+                        }
+                        _ => add(key, Some(value)),
+                    }
+                }
+            }
+            other => {
+                for name in other.elements().unwrap_or(std::slice::from_ref(other)) {
+                    add(name, None);
+                }
+            }
         }
     }
 

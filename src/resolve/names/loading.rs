@@ -15,7 +15,7 @@ impl<'a> Names<'a> {
     /// The public submodules that a package offers by importing them under their own names.
     pub fn imported_submodules(&self, package: ModuleId) -> impl Iterator<Item = &'a str> {
         let file = self.files.main_file(package).filter(|&file| !is_stub(file));
-        let scope = file.filter(|_| self.module(package).is_package).and_then(|file| self.files.summary(file));
+        let scope = if self.module(package).is_package { file.and_then(|file| self.files.summary(file)) } else { None };
         let all = self.all_of(package).filter(|all| all.exact);
         let is_offered = move |name: &&str| {
             let submodule = self.submodule(package, name).filter(|&module| self.module(module).is_public());
@@ -44,7 +44,9 @@ impl<'a> Names<'a> {
             pending.extend(name.rsplit_once('.').map(|(parent, _)| parent.into()));
             let Some(module) = self.module_named(&name).filter(|&module| loaded.insert(module)) else { continue };
             self.is_readable(module).then_some(())?;
-            self.files.main_file(module).into_iter().for_each(|file| self.add_imports(file, &mut pending));
+            if let Some(file) = self.files.main_file(module) {
+                self.add_imports(file, &mut pending);
+            }
         }
         Some(loaded)
     }

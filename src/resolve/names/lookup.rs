@@ -58,9 +58,10 @@ impl<'a> Names<'a> {
 
     pub fn attribute(&self, base: &Entity, name: &str, time: Time) -> Option<Entity> {
         match base {
-            Entity::Module(module) => self
-                .module_attribute(*module, name)
-                .or_else(|| self.declared_in(*module, name).filter(|_| time == Time::Annotation)),
+            Entity::Module(module) => match self.module_attribute(*module, name) {
+                None if time == Time::Annotation => self.declared_in(*module, name),
+                found => found,
+            },
             Entity::External(dotted) => Some(Entity::External(dotted.clone() + "." + name)),
             Entity::Unreadable => Some(Entity::Unreadable),
             Entity::Def(def) if self.binding(*def).class().is_some() => self.follow(self.class_binding(*def, name)?),
@@ -106,7 +107,8 @@ impl<'a> Names<'a> {
         let rebound = time == Time::Now
             && !in_stub
             && self.scope_of(top).names.get(name).is_some_and(|slot| slot.last >= top.index || slot.runtime.is_none());
-        let global = match self.bound_before(name, top).filter(|_| rebound) {
+        let earlier = if rebound { self.bound_before(name, top) } else { None };
+        let global = match earlier {
             Some(def) => self.follow(def),
             None if rebound => self.through_stars(site.file, name, 0, true),
             None => {
@@ -126,7 +128,8 @@ impl<'a> Names<'a> {
         let scope = self.scope_of(site);
         let slot = scope.names.get(name)?;
         let binding = |index: u32| &scope.bindings[index as usize];
-        let index = slot.runtime.filter(|_| slot.last < site.index).or_else(|| {
+        let settled = if slot.last < site.index { slot.runtime } else { None };
+        let index = settled.or_else(|| {
             let start = scope
                 .bindings
                 .get(site.index as usize)
@@ -170,7 +173,7 @@ impl<'a> Names<'a> {
             {
                 Some(declared)
             }
-            (None, declared) => declared.filter(|_| typing || in_stub),
+            (None, declared) if typing || in_stub => declared,
             (runtime, _) => runtime,
         }
     }
@@ -270,7 +273,7 @@ impl<'a> Names<'a> {
         match (self.module_named(&target), &import.name) {
             (Some(module), None) => Some(Entity::Module(module)),
             (Some(module), Some(name)) => {
-                let own_submodule = self.submodule(module, name).filter(|_| module == module_of(file));
+                let own_submodule = if module == module_of(file) { self.submodule(module, name) } else { None };
                 // A generated or compiled submodule, such as `_version`, is often not in the tree.
                 let unlisted = || {
                     (self.why_open(module).is_some() || (self.module(module).is_package && name.starts_with('_')))

@@ -95,7 +95,11 @@ impl Names<'_> {
             let Some(module) = self.module_named(&target) else {
                 let source = StarSource::Standard(target.as_str().into());
                 match stdlib::exported(&target) {
-                    Some(names) => names.for_each(|name| add(name, &source)),
+                    Some(names) => {
+                        for name in names {
+                            add(name, &source);
+                        }
+                    }
                     None => found.unseen = Some(target),
                 }
                 continue;
@@ -105,13 +109,15 @@ impl Names<'_> {
             }
             let source = StarSource::Project(module);
             let all = self.all_of(module);
-            all.iter().flat_map(|all| &all.names).for_each(|name| add(name, &source));
+            for name in all.iter().flat_map(|all| &all.names) {
+                add(name, &source);
+            }
             let Some(file) = self.files.main_file(module) else {
                 found.unseen = self.module(module).compiled.as_ref().map(|_| target).or(found.unseen.take());
                 continue;
             };
-            let Some(summary) = self.files.summary(file).filter(|_| !all.as_ref().is_some_and(|all| all.unreadable))
-            else {
+            let is_all_readable = all.as_ref().is_none_or(|all| !all.unreadable);
+            let (Some(summary), true) = (self.files.summary(file), is_all_readable) else {
                 found.unreadable = true;
                 continue;
             };
@@ -122,7 +128,9 @@ impl Names<'_> {
                 .names
                 .iter()
                 .filter(|(name, slot)| !name.starts_with('_') && self.deciding(file, slot, false).is_some());
-            bound.for_each(|(name, _)| add(name, &source));
+            for (name, _) in bound {
+                add(name, &source);
+            }
             pending.extend(
                 summary
                     .stars

@@ -200,13 +200,14 @@ impl<'a> Raises<'a> {
             self.callables().callee(&call.callee, caller).or_else(|| self.hook_run_by(&call.callee, caller))?;
         let target = callable.def.filter(|&target| target != caller)?;
         let has_tests = self.binding(target).function().is_some_and(|function| function.body.flow.0.has_tests());
-        let slots = callable.signature.iter().filter(|_| has_tests).flat_map(|signature| signature.shape.named());
-        let absent = slots
-            .filter(|(index, slot)| {
-                !slot.required && !call.given.may_fill(slot.kind.is_positional().then_some(*index), &slot.name)
-            })
-            .map(|(_, slot)| slot.name.clone())
-            .collect();
+        let mut absent = Vec::new();
+        if has_tests && let Some(signature) = &callable.signature {
+            for (index, slot) in signature.shape.named() {
+                if !slot.required && !call.given.may_fill(slot.kind.is_positional().then_some(index), &slot.name) {
+                    absent.push(slot.name.clone());
+                }
+            }
+        }
         let is_internal = target.scope == 0 && !self.module(module_of(target.file)).is_public();
         let is_delegate = is_internal
             || call.is_statement

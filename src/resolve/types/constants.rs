@@ -83,8 +83,10 @@ impl<'a> Types<'a> {
                 binding.name.clone(),
             )));
         }
-        let is_settled = !self.scope_of(def).names[&binding.name].conditional;
-        let value = variable.value.as_ref().filter(|_| is_settled)?;
+        if self.scope_of(def).names[&binding.name].conditional {
+            return None;
+        }
+        let value = variable.value.as_ref()?;
         self.state().constants.get(&def, || self.constant(value, def).map(Arc::new))?
     }
 
@@ -102,14 +104,24 @@ impl<'a> Types<'a> {
         }
         with_stack(|| match expr {
             Expr::Tuple(items) | Expr::List(items) | Expr::Set(items) => {
-                items.iter().for_each(|item| self.collect_item(item, None, site, time, found))
+                for item in items {
+                    self.collect_item(item, None, site, time, found);
+                }
             }
             Expr::Dict(entries) => {
-                entries.iter().for_each(|(key, value)| self.collect_item(key, Some(value), site, time, found))
+                for (key, value) in entries {
+                    self.collect_item(key, Some(value), site, time, found);
+                }
             }
-            Expr::Union(parts) => parts.iter().for_each(|part| self.collect_strings(part, site, time, found)),
+            Expr::Union(parts) => {
+                for part in parts {
+                    self.collect_strings(part, site, time, found);
+                }
+            }
             Expr::Binary(Operator::Add, left, right) => {
-                [left, right].into_iter().for_each(|part| self.collect_strings(part, site, time, found))
+                for part in [left, right] {
+                    self.collect_strings(part, site, time, found);
+                }
             }
             Expr::Binary(Operator::Subtract, left, right) => {
                 let start = found.entries.len();
@@ -160,7 +172,9 @@ impl<'a> Types<'a> {
             return found.entries.extend(all.iter().flat_map(|all| &all.names).map(|name| (name.clone(), None)));
         }
         found.exact &= binding.variable().is_some_and(|variable| !variable.mutated);
-        binding.value().into_iter().for_each(|value| self.collect_strings(value, def, Time::Now, found));
+        if let Some(value) = binding.value() {
+            self.collect_strings(value, def, Time::Now, found);
+        }
     }
 
     fn collect_item(&self, item: &'a Expr, value: Option<&'a Expr>, site: Def, time: Time, found: &mut Strings<'a>) {

@@ -280,8 +280,8 @@ impl Types<'_> {
                 let def =
                     [Time::Now, Time::Call].into_iter().find_map(|time| self.names().entity(expr, site, time).def())?;
                 let folded = self.named_constant(def).filter(|value| value.is_scalar());
-                let value =
-                    folded.as_deref().or(self.binding(def).value().filter(|_| !self.names().is_conditional(def)))?;
+                let written = if self.names().is_conditional(def) { None } else { self.binding(def).value() };
+                let value = folded.as_deref().or(written)?;
                 self.term(value, def, depth + 1).filter(|term| matches!(term, Term::Number(_)))
             }
             _ => None,
