@@ -18,7 +18,9 @@ fn main() -> Result<()> {
             .traverse()
             .breadthfirst
             .files()?;
-        let is_source = |path: &str| path.ends_with(".py") && !path.contains("/tests/") && !path.contains("/test_");
+        let is_source = |path: &str| {
+            path.ends_with(".py") && !path.contains("/tests/") && !path.contains("/test_")
+        };
         blobs.extend(
             files
                 .into_iter()
@@ -34,7 +36,8 @@ fn main() -> Result<()> {
         ruff_python_parser::parse_module(std::str::from_utf8(&blob.data)?)?;
         Ok(blob.data.len())
     };
-    let bytes: usize = blobs.par_iter().map_init(|| shared.to_thread_local(), parse).sum::<Result<_>>()?;
+    let bytes: usize =
+        blobs.par_iter().map_init(|| shared.to_thread_local(), parse).sum::<Result<_>>()?;
     println!("{} blobs, {bytes} bytes", blobs.len());
     Ok(())
 }

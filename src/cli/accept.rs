@@ -15,8 +15,8 @@ use crate::source::git::Repository;
 
 /// Record the breaks that `zvic check` now refuses as intended
 ///
-/// Writes .zvic-accepted.toml for you to stage. An accepted break passes `check`, and still counts for
-/// `diff` and `release`. Entries that a release has made stale are dropped.
+/// Writes .zvic-accepted.toml for you to stage. An accepted break passes `check`, and still counts
+/// for `diff` and `release`. Entries that a release has made stale are dropped.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic accept --reason \"currency must be explicit\"
@@ -40,12 +40,15 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     }
     let wants_json = context.options.wants_json("accept")?;
     let repository = Repository::open()?;
-    let root = repository.workdir().context("this is a bare repository, with no working tree to write to")?;
+    let root = repository
+        .workdir()
+        .context("this is a bare repository, with no working tree to write to")?;
     let mut file = Editor::open(root, &repository.staged()?)?;
     let proposal = Proposal::new(&repository, args.base.as_deref())?;
     let (mut refused, mut dropped) = (Vec::new(), 0);
     for settings in context.options.settings_for_each_project(&proposal.new)? {
-        let judgement = gate::judge(&repository, context.store, &proposal, &settings, Depth::Everything)?;
+        let judgement =
+            gate::judge(&repository, context.store, &proposal, &settings, Depth::Everything)?;
         context.console.complain(&judgement.outcome);
         if !judgement.outcome.problems.is_empty() {
             bail!("nothing was accepted, because not everything could be checked");
@@ -54,20 +57,32 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         let after = judgement.baseline.map(|release| release.tag);
         refused.extend(judgement.refused.into_iter().map(|change| (change, after.clone())));
     }
-    if let Some(unknown) = args.symbols.iter().find(|symbol| !refused.iter().any(|(change, _)| change.is_under(symbol)))
+    if let Some(unknown) = args
+        .symbols
+        .iter()
+        .find(|symbol| !refused.iter().any(|(change, _)| change.is_under(symbol)))
     {
         let known = if refused.is_empty() {
             "it refuses nothing".to_owned()
         } else {
-            format!("it refuses {}", join(refused.iter().take(10).map(|(change, _)| &change.symbol), ", "))
+            format!(
+                "it refuses {}",
+                join(refused.iter().take(10).map(|(change, _)| &change.symbol), ", ")
+            )
         };
         bail!("`zvic check` refuses no change to `{unknown}`; {known}");
     }
-    refused.retain(|(change, _)| args.symbols.is_empty() || args.symbols.iter().any(|symbol| change.is_under(symbol)));
+    refused.retain(|(change, _)| {
+        args.symbols.is_empty() || args.symbols.iter().any(|symbol| change.is_under(symbol))
+    });
     let mut recorded = Vec::new();
     for (change, after) in &refused {
         // An entry that is written but not yet staged keeps its reason and its comments.
-        let earlier = file.entries.iter().rfind(|entry| entry.covers(change)).map(|entry| entry.reason.clone());
+        let earlier = file
+            .entries
+            .iter()
+            .rfind(|entry| entry.covers(change))
+            .map(|entry| entry.reason.clone());
         if earlier.is_none() {
             file.add(Entry::new(change, &args.reason, after.as_deref()));
         }
@@ -78,7 +93,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     }
     let text = if wants_json {
         let changes: Vec<&Change> = recorded.iter().map(|recorded| recorded.change).collect();
-        json::to_text(&serde_json::json!({"format": json::FORMAT, "accepted": changes, "dropped": dropped}))
+        json::to_text(
+            &serde_json::json!({"format": json::FORMAT, "accepted": changes, "dropped": dropped}),
+        )
     } else {
         summary(&recorded, dropped, &repository)
     };
@@ -99,13 +116,16 @@ fn drop_stale(
     judgement: &Judgement,
     settings: &Settings,
 ) -> Result<usize> {
-    let Some((release, changes)) = judgement.baseline.as_ref().zip(judgement.since_baseline.as_ref()) else {
+    let Some((release, changes)) =
+        judgement.baseline.as_ref().zip(judgement.since_baseline.as_ref())
+    else {
         return Ok(0);
     };
     let snapshot = repository.snapshot(release.commit, &release.tag)?;
     let released = Accepted::read(&snapshot).unwrap_or_default();
-    let modules =
-        [&snapshot, &proposal.new].map(|snapshot| layout::find(snapshot, &settings.selection).modules).concat();
+    let modules = [&snapshot, &proposal.new]
+        .map(|snapshot| layout::find(snapshot, &settings.selection).modules)
+        .concat();
     let is_checked = |entry: &Entry| {
         modules.iter().any(|module| {
             module.is_checked()
@@ -115,7 +135,11 @@ fn drop_stale(
     };
     let names = settings.tag_names(&proposal.new);
     let follows_older = |entry: &Entry| {
-        entry.after.as_ref().and_then(|tag| names.version_of(tag)).is_some_and(|version| version < release.version)
+        entry
+            .after
+            .as_ref()
+            .and_then(|tag| names.version_of(tag))
+            .is_some_and(|version| version < release.version)
     };
     Ok(file.drop_where(|entry| {
         is_checked(entry)
@@ -126,18 +150,24 @@ fn drop_stale(
 
 fn summary(recorded: &[Recorded], dropped: usize, repository: &Repository) -> String {
     if recorded.is_empty() && dropped == 0 {
-        return "Nothing to accept: `zvic check` refuses nothing. It sees only what is staged.\n".to_owned();
+        return "Nothing to accept: `zvic check` refuses nothing. It sees only what is staged.\n"
+            .to_owned();
     }
     let mut text = String::new();
     for Recorded { change, earlier } in recorded {
         let (case, symbol) = (change.case.id(), visible(&change.symbol));
         text += &match earlier {
-            Some(reason) => format!("Kept the earlier reason for {case} {symbol}: {}\n", visible(reason)),
+            Some(reason) => {
+                format!("Kept the earlier reason for {case} {symbol}: {}\n", visible(reason))
+            }
             None => format!("Accepted {case} {symbol}: {}\n", visible(&change.message.to_string())),
         };
     }
     if dropped > 0 {
-        text += &format!("Dropped {} that a release has made stale.\n", counted(dropped, "accepted break"));
+        text += &format!(
+            "Dropped {} that a release has made stale.\n",
+            counted(dropped, "accepted break")
+        );
     }
     let sparse = if repository.is_sparse() { " --sparse" } else { "" };
     let top = "../".repeat(repository.prefix().matches('/').count());

@@ -45,13 +45,16 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
     let snapshot = match &args.rev {
         Some(revision) => repository.revision(revision)?,
-        None if repository.workdir().is_some() && args.range.is_none() => repository.working_tree()?,
+        None if repository.workdir().is_some() && args.range.is_none() => {
+            repository.working_tree()?
+        }
         None => repository.head_snapshot()?,
     };
     let settings = context.options.settings(&snapshot, &repository.prefix())?;
     let revision = context.store.revision(snapshot, &settings.selection);
     let needs_tags = args.range.is_some() || args.since;
-    let tags = needs_tags.then(|| Tags::read(&repository, &settings, &revision.layout)).transpose()?;
+    let tags =
+        needs_tags.then(|| Tags::read(&repository, &settings, &revision.layout)).transpose()?;
     let points = match args.range.as_ref().zip(tags.as_ref()) {
         Some((range, tags)) => {
             let (range, releases) = (Range::parse(range)?, history::releases(tags)?);
@@ -69,7 +72,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     context.describe(newest);
     outcome::require_package(&[newest])?;
     let earlier = match &tags {
-        Some(tags) if args.since => releases_up_to(newest.snapshot.commit, tags, &settings, context)?,
+        Some(tags) if args.since => {
+            releases_up_to(newest.snapshot.commit, tags, &settings, context)?
+        }
         _ => Vec::new(),
     };
     let mut unread = Unread::of(earlier.iter().map(Reading::of).collect());
@@ -83,7 +88,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     if args.since {
         listing::date(&mut entries, &history::apis(&earlier));
     }
-    let releases: Vec<&str> = points.iter().filter_map(|point| Some(point.release.as_ref()?.tag.as_str())).collect();
+    let releases: Vec<&str> =
+        points.iter().filter_map(|point| Some(point.release.as_ref()?.tag.as_str())).collect();
     let current = text::listing(&entries, &releases);
     let names = args.check.as_ref().map(|path| path.display().to_string());
     let diff = stored
@@ -114,19 +120,30 @@ fn releases_up_to(
     let latest = baseline::find(tags, commit.or(tags.repository.head()?).as_slice())?;
     context.describe_baseline(latest.as_ref(), "no release binds the commit");
     releases.retain(|release| {
-        release.is_final() && latest.as_ref().is_some_and(|latest| release.version <= latest.release.version)
+        release.is_final()
+            && latest.as_ref().is_some_and(|latest| release.version <= latest.release.version)
     });
     history::load(releases, tags.repository, context.store, settings)
 }
 
 fn read_listing(path: &Path) -> Result<String> {
     let name = path.display();
-    let bytes = std::fs::read(path).with_context(|| format!("cannot read {name}; `zvic api > {name}` writes it"))?;
+    let bytes = std::fs::read(path)
+        .with_context(|| format!("cannot read {name}; `zvic api > {name}` writes it"))?;
     let text = decode::plain_text(&bytes).map_err(|error| anyhow!("{name}: {}", error.message))?;
-    match text.lines().next().and_then(|header| header.strip_prefix(LISTING_HEADER)?.trim().parse::<u32>().ok()) {
-        Some(listing::FORMAT) => Ok(text.trim_end().lines().flat_map(|line| [line, "\n"]).collect()),
+    match text
+        .lines()
+        .next()
+        .and_then(|header| header.strip_prefix(LISTING_HEADER)?.trim().parse::<u32>().ok())
+    {
+        Some(listing::FORMAT) => {
+            Ok(text.trim_end().lines().flat_map(|line| [line, "\n"]).collect())
+        }
         Some(other) => {
-            bail!("{name}:1: this zvic reads listings of format {}, not {other}; upgrade zvic", listing::FORMAT)
+            bail!(
+                "{name}:1: this zvic reads listings of format {}, not {other}; upgrade zvic",
+                listing::FORMAT
+            )
         }
         None => bail!(
             "{name}:1: not a listing: it must begin with `{LISTING_HEADER}{}`; `zvic api > {name}` writes one",

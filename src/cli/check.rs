@@ -12,9 +12,9 @@ use crate::source::git::Repository;
 
 /// Refuse a commit that breaks the released interface
 ///
-/// Compares the highest release that binds the commit, or else HEAD, with what is staged. A break fails the
-/// check unless HEAD has it already, it is accepted, or the version has been raised enough.
-/// Prints nothing when it passes.
+/// Compares the highest release that binds the commit, or else HEAD, with what is staged. A break
+/// fails the check unless HEAD has it already, it is accepted, or the version has been raised
+/// enough. Prints nothing when it passes.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic check                                     What the pre-commit hook runs
@@ -37,7 +37,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     });
     // git sets this variable for the hooks of a commit.
     if status == Status::CouldNotCheck && variable("GIT_INDEX_FILE").is_some() {
-        context.console.remark("To go on, mend that, or commit without the check: `git commit --no-verify`.\n");
+        context.console.remark(
+            "To go on, mend that, or commit without the check: `git commit --no-verify`.\n",
+        );
     }
     Ok(status)
 }
@@ -98,11 +100,14 @@ fn combine(one: Judgement, other: Judgement) -> Judgement {
 
 fn ways_on(judgement: &Judgement, base: Option<&String>) -> Vec<String> {
     let Some(first) = judgement.refused.first() else { return Vec::new() };
-    let (base, store) = base.map_or((String::new(), "stage"), |base| (format!(" --base {base}"), "commit"));
+    let (base, store) =
+        base.map_or((String::new(), "stage"), |base| (format!(" --base {base}"), "commit"));
     let mut lines = vec![
         "To go on, do one of these:".to_owned(),
         format!("  - Keep the old form working; `zvic explain {}` shows how.", first.case.id()),
-        format!("  - Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."),
+        format!(
+            "  - Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."
+        ),
     ];
     if let Some((version, place)) = &judgement.sufficient_version {
         lines.push(format!("  - Raise the version: {store} {}.", place.with(version)));

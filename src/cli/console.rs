@@ -32,7 +32,9 @@ impl Console {
     pub fn width(&self) -> usize {
         let given = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
         given
-            .or_else(|| terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0.into()))
+            .or_else(|| {
+                terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0.into())
+            })
             .unwrap_or(PIPE_WIDTH)
             .clamp(40, MAX_WIDTH)
     }
@@ -41,9 +43,12 @@ impl Console {
     pub fn print(&self, text: &str) -> Result<()> {
         self.progress.stop();
         let mut out = std::io::stdout().lock();
-        // Stripping here makes one write of the whole text, where the stream would make one for each color.
+        // Stripping here makes one write of the whole text, where the stream would make one for
+        // each color.
         let written = match AutoStream::new(std::io::stdout(), self.color).current_choice() {
-            anstream::ColorChoice::Never => out.write_all(anstream::adapter::strip_str(text).to_string().as_bytes()),
+            anstream::ColorChoice::Never => {
+                out.write_all(anstream::adapter::strip_str(text).to_string().as_bytes())
+            }
             choice => AutoStream::new(std::io::stdout(), choice).write_all(text.as_bytes()),
         };
         match written.and_then(|()| out.flush()) {

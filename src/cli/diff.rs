@@ -21,8 +21,8 @@ use crate::store::revision::Revision;
 
 /// Show how the public interface differs between two revisions
 ///
-/// Revisions are named as in `git diff`. With none, HEAD is compared with the working tree; with one,
-/// that revision is. The working tree includes untracked files that are not ignored.
+/// Revisions are named as in `git diff`. With none, HEAD is compared with the working tree; with
+/// one, that revision is. The working tree includes untracked files that are not ignored.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic diff HEAD~1                  The commit before this one, against the working tree
@@ -60,13 +60,18 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let settings = context.options.settings(&new, &folder)?;
     let accepted = Accepted::read(&new)?;
     // The process is about to end, and taking all this apart would only delay that.
-    let [old, new] =
-        [old, new].map(|snapshot| ManuallyDrop::new(context.store.revision(snapshot, &settings.selection)));
+    let [old, new] = [old, new]
+        .map(|snapshot| ManuallyDrop::new(context.store.revision(snapshot, &settings.selection)));
     context.describe(&old);
     context.describe(&new);
     outcome::require_package(&[&old, &new])?;
-    let mut outcome =
-        outcome::compare_in(&mut Series::of_one().short_lived(), &old, &new, Extent::Everything, &settings);
+    let mut outcome = outcome::compare_in(
+        &mut Series::of_one().short_lived(),
+        &old,
+        &new,
+        Extent::Everything,
+        &settings,
+    );
     accepted.mark(&mut outcome.changes);
     if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
         name_real_files(&mut outcome, paths);
@@ -93,13 +98,15 @@ fn needed_bump(old: &Revision, outcome: &Outcome, settings: &Settings) -> Option
 }
 
 fn from_git(repository: &Repository, args: &Args) -> Result<[Snapshot; 2]> {
-    let [old, new] =
-        [&args.old, &args.new].map(|revision| revision.as_ref().map(|revision| revision.to_string_lossy()));
+    let [old, new] = [&args.old, &args.new]
+        .map(|revision| revision.as_ref().map(|revision| revision.to_string_lossy()));
     if let Some(old) = &old
         && let Some(sides) = repository.range(old)?
     {
         if new.is_some() || args.staged {
-            bail!("a range names both sides, so it cannot be combined with another revision or `--staged`");
+            bail!(
+                "a range names both sides, so it cannot be combined with another revision or `--staged`"
+            );
         }
         return Ok(sides);
     }
@@ -124,9 +131,12 @@ fn from_disk(paths: [&Path; 2]) -> Result<[Snapshot; 2]> {
         path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
     }
     let module_name = |path: &Path, fallback: &str| {
-        let stem = path.canonicalize().ok().and_then(|path| Some(path.file_stem()?.to_str()?.to_owned()));
+        let stem =
+            path.canonicalize().ok().and_then(|path| Some(path.file_stem()?.to_str()?.to_owned()));
         stem.filter(|stem| {
-            is_identifier(stem) && !stem.starts_with('_') && crate::project::guess::is_plausible_name(stem)
+            is_identifier(stem)
+                && !stem.starts_with('_')
+                && crate::project::guess::is_plausible_name(stem)
         })
         .unwrap_or_else(|| fallback.to_owned())
     };
@@ -144,21 +154,28 @@ fn from_disk(paths: [&Path; 2]) -> Result<[Snapshot; 2]> {
                 path,
                 &format!(
                     "{name}.{}",
-                    if path.extension().is_some_and(|ending| ending == "pyi") { "pyi" } else { "py" }
+                    if path.extension().is_some_and(|ending| ending == "pyi") {
+                        "pyi"
+                    } else {
+                        "py"
+                    }
                 ),
             )
         }));
     }
-    // Two folders that are themselves packages are taken as the same package, whatever they are called.
-    let is_package = |path: &Path| ["__init__.py", "__init__.pyi"].iter().any(|name| path.join(name).is_file());
-    let package = paths.iter().rfind(|path| is_package(path)).map(|path| module_name(path, "package"));
+    // Two folders that are themselves packages are taken as the same package, whatever they are
+    // called.
+    let is_package =
+        |path: &Path| ["__init__.py", "__init__.pyi"].iter().any(|name| path.join(name).is_file());
+    let package =
+        paths.iter().rfind(|path| is_package(path)).map(|path| module_name(path, "package"));
     let read = |path: &Path| {
         if path.is_dir() {
             folder::snapshot(
                 path,
-                package
-                    .as_deref()
-                    .filter(|name| is_package(path) || !(path.join(name).is_dir() || path.join("src").is_dir())),
+                package.as_deref().filter(|name| {
+                    is_package(path) || !(path.join(name).is_dir() || path.join("src").is_dir())
+                }),
             )
         } else {
             archive::snapshot(path)

@@ -30,9 +30,11 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
             nearest(id, Case::ALL.iter().map(|case| case.id()))
         )
     })?;
-    let [old, new] = [case.row().old, case.row().new]
-        .map(|source| context.store.revision(Snapshot::of_texts([("pkg.py", source)]), &Default::default()));
-    let changes = Series::of_one().compare(&old, &new, Extent::Everything).map_err(|limit| anyhow!(limit))?;
+    let [old, new] = [case.row().old, case.row().new].map(|source| {
+        context.store.revision(Snapshot::of_texts([("pkg.py", source)]), &Default::default())
+    });
+    let changes =
+        Series::of_one().compare(&old, &new, Extent::Everything).map_err(|limit| anyhow!(limit))?;
     context
         .console
         .print(&cases::one(case, changes.iter().find(|change| change.case == case), format, width))

@@ -27,7 +27,9 @@ enum Action {
     #[command(after_help = "Examples:\n  zvic hook uninstall")]
     Uninstall,
     /// Judge each release tag in a push; this is what the pre-push hook runs
-    #[command(after_help = "Examples:\n  zvic hook pre-push \"$@\" || exit $?    As a line in your own pre-push hook")]
+    #[command(
+        after_help = "Examples:\n  zvic hook pre-push \"$@\" || exit $?    As a line in your own pre-push hook"
+    )]
     PrePush {
         /// The remote's name and address, as git passes them
         #[arg(hide = true)]
@@ -56,7 +58,10 @@ fn install(site: &Site, context: &Context) -> Result<Status> {
         match site.install(hook, &program)? {
             Standing::Installed(path) => say(context, &format!("Installed {}", path.display()))?,
             Standing::RunsAlready(path) => {
-                say(context, &format!("{} already runs zvic, and is left as it is.", path.display()))?;
+                say(
+                    context,
+                    &format!("{} already runs zvic, and is left as it is.", path.display()),
+                )?;
             }
             Standing::Needs { sentence, lines } => {
                 status = Status::CouldNotCheck;
@@ -68,7 +73,10 @@ fn install(site: &Site, context: &Context) -> Result<Status> {
         }
     }
     if site.is_shared() {
-        say(context, "Other repositories share these hooks. zvic runs only in those where you install it.")?;
+        say(
+            context,
+            "Other repositories share these hooks. zvic runs only in those where you install it.",
+        )?;
     }
     if status != Status::Passed {
         say(context, "Then run `zvic hook install` again, to confirm that git will run zvic.")?;
@@ -92,12 +100,18 @@ fn uninstall(site: &Site, context: &Context) -> Result<Status> {
             let line = match removal {
                 Removal::Removed(path) => format!("Removed {}", path.display()),
                 Removal::Shared(path) => {
-                    format!("{} stays for other repositories, and no longer runs zvic in this one.", path.display())
+                    format!(
+                        "{} stays for other repositories, and no longer runs zvic in this one.",
+                        path.display()
+                    )
                 }
                 Removal::Foreign { path, mentions_zvic } => {
                     is_still_used |= mentions_zvic && !site.is_shared();
                     let rest = if mentions_zvic { " Take out what runs zvic." } else { "" };
-                    format!("{} is someone else's hook, and is left as it is.{rest}", path.display())
+                    format!(
+                        "{} is someone else's hook, and is left as it is.{rest}",
+                        path.display()
+                    )
                 }
             };
             say(context, &line)?;

@@ -26,7 +26,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("log")?;
     let repository = Repository::open()?;
     let (settings, releases, head) = context.releases_and_head(&repository)?;
-    let timeline = Timeline { repository: &repository, settings: &settings, releases, head: Rc::new(head) };
+    let timeline =
+        Timeline { repository: &repository, settings: &settings, releases, head: Rc::new(head) };
     let width = context.console.width();
     let (output, unread) = match &args.symbol {
         None => {
@@ -45,7 +46,10 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
             let (events, unread) = life::events(&timeline, symbol)?;
             if events.is_empty() {
                 context.complain_of(&unread);
-                bail!("no release has the symbol `{symbol}`; did you mean `{}`?", suggestion(symbol, &timeline.head));
+                bail!(
+                    "no release has the symbol `{symbol}`; did you mean `{}`?",
+                    suggestion(symbol, &timeline.head)
+                );
             }
             let output = if wants_json {
                 let problems = &unread.problems;
@@ -67,6 +71,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
 fn suggestion(symbol: &str, head: &Point) -> String {
     let known = listing::list(&history::apis(std::slice::from_ref(head)));
     let paths = || known.iter().map(|entry| entry.symbol.as_str());
-    let completed = paths().filter(|path| path.ends_with(&format!(".{symbol}"))).min_by_key(|path| path.len());
+    let completed =
+        paths().filter(|path| path.ends_with(&format!(".{symbol}"))).min_by_key(|path| path.len());
     completed.unwrap_or_else(|| nearest(symbol, paths())).to_owned()
 }

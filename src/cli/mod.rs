@@ -108,7 +108,8 @@ impl Context {
             self.console.warn(&warning);
         }
         if self.options.verbose > 0 {
-            for problem in unread.problems.iter().filter(|problem| !unread.errors.contains(problem)) {
+            for problem in unread.problems.iter().filter(|problem| !unread.errors.contains(problem))
+            {
                 self.console.note(&problem.to_string());
             }
         }
@@ -116,7 +117,10 @@ impl Context {
     }
 
     /// For the commands that look at every release.
-    fn releases_and_head(&self, repository: &Repository) -> Result<(Settings, Vec<Release>, Point<'static>)> {
+    fn releases_and_head(
+        &self,
+        repository: &Repository,
+    ) -> Result<(Settings, Vec<Release>, Point<'static>)> {
         let head = repository.head_snapshot()?;
         let settings = self.options.settings(&head, &repository.prefix())?;
         let head = self.store.revision(head, &settings.selection);
@@ -134,7 +138,9 @@ pub fn main() -> ExitCode {
     let store: &'static Store = Box::leak(Box::default());
     let context = Context { options: cli.options, console: Console::new(cli.color, store), store };
     exit_on_panic();
-    let outcome = stacker::grow(crate::store::pool::STACK_BYTES, || run(cli.command, &cli.directory, &context));
+    let outcome = stacker::grow(crate::store::pool::STACK_BYTES, || {
+        run(cli.command, &cli.directory, &context)
+    });
     let status = outcome.unwrap_or_else(|error| {
         context.console.error(&format!("{error:#}"));
         Status::CouldNotCheck
@@ -156,7 +162,8 @@ fn exit_on_panic() {
 
 fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<Status> {
     for directory in directories {
-        std::env::set_current_dir(directory).with_context(|| format!("cannot change to {}", directory.display()))?;
+        std::env::set_current_dir(directory)
+            .with_context(|| format!("cannot change to {}", directory.display()))?;
     }
     match command {
         Command::Diff(args) => diff::run(&args, context),

@@ -30,11 +30,13 @@ pub struct Options {
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(["text", "json", "markdown", "github"]).map(|text| match text.as_str() {
-        "json" => Format::Json,
-        "markdown" => Format::Markdown,
-        "github" => Format::Github,
-        _ => Format::Text,
+    PossibleValuesParser::new(["text", "json", "markdown", "github"]).map(|text| {
+        match text.as_str() {
+            "json" => Format::Json,
+            "markdown" => Format::Markdown,
+            "github" => Format::Github,
+            _ => Format::Text,
+        }
     })
 }
 
@@ -61,7 +63,9 @@ impl Options {
         }
         let anywhere = Selection { folder: String::new(), ..nearest.selection.clone() };
         Ok(match &layout::find(new, &anywhere).projects[..] {
-            [only] if !only.folder.is_empty() => self.applied_to(Settings::nearest(new, &only.folder)?),
+            [only] if !only.folder.is_empty() => {
+                self.applied_to(Settings::nearest(new, &only.folder)?)
+            }
             _ => nearest,
         })
     }
@@ -71,7 +75,10 @@ impl Options {
         if !self.packages.is_empty() {
             return Ok(vec![self.settings(new, "")?]);
         }
-        Ok(Settings::for_each_project(new)?.into_iter().map(|settings| self.applied_to(settings)).collect())
+        Ok(Settings::for_each_project(new)?
+            .into_iter()
+            .map(|settings| self.applied_to(settings))
+            .collect())
     }
 
     /// For the commands that have only text and JSON.

@@ -46,25 +46,39 @@ fn pushed_refs() -> Result<Vec<Pushed>> {
         return Ok(vec![Pushed { local, remote_ref, remote: None }]);
     }
     let mut input = Vec::new();
-    std::io::copy(&mut std::io::stdin(), &mut input).context("cannot read the list of pushed refs")?;
+    std::io::copy(&mut std::io::stdin(), &mut input)
+        .context("cannot read the list of pushed refs")?;
     let exists = |id: &str| id.bytes().any(|digit| digit != b'0');
     let mut pushed = Vec::new();
     for line in String::from_utf8_lossy(&input).lines().filter(|line| !line.trim().is_empty()) {
         // The local name comes first and is as the user typed it, spaces and all.
-        let [remote, remote_ref, local, _] = line.trim_end().rsplitn(4, ' ').collect::<Vec<_>>()[..] else {
+        let [remote, remote_ref, local, _] =
+            line.trim_end().rsplitn(4, ' ').collect::<Vec<_>>()[..]
+        else {
             bail!("`{line}` is not a line that git gives a pre-push hook")
         };
         if exists(local) {
             let remote = exists(remote).then(|| remote.to_owned());
-            pushed.push(Pushed { local: local.to_owned(), remote_ref: remote_ref.to_owned(), remote });
+            pushed.push(Pushed {
+                local: local.to_owned(),
+                remote_ref: remote_ref.to_owned(),
+                remote,
+            });
         }
     }
     Ok(pushed)
 }
 
-fn judge(pushed: &Pushed, guard: &Guard, repository: &Repository, context: &Context) -> Result<Status> {
+fn judge(
+    pushed: &Pushed,
+    guard: &Guard,
+    repository: &Repository,
+    context: &Context,
+) -> Result<Status> {
     let has_digit = |tag: &&str| tag.contains(|character: char| character.is_ascii_digit());
-    let Some(tag) = pushed.remote_ref.strip_prefix("refs/tags/").filter(has_digit) else { return Ok(Status::Passed) };
+    let Some(tag) = pushed.remote_ref.strip_prefix("refs/tags/").filter(has_digit) else {
+        return Ok(Status::Passed);
+    };
     let Some(commit) = repository.commit_if_any(&pushed.local)? else { return Ok(Status::Passed) };
     let snapshot = repository.snapshot(commit, tag)?;
     let projects = context.options.settings_for_each_project(&snapshot)?;
@@ -74,7 +88,10 @@ fn judge(pushed: &Pushed, guard: &Guard, repository: &Repository, context: &Cont
         // The tag is another project's, or the repository is no Python library at all.
         let is_not_its_tag = || {
             let has_no_python = revision.library_like_files().next().is_none();
-            anyhow::Ok(projects.len() > 1 || (has_no_python && !guard.follows_a_library(tag, &revision, settings)?))
+            anyhow::Ok(
+                projects.len() > 1
+                    || (has_no_python && !guard.follows_a_library(tag, &revision, settings)?),
+            )
         };
         if !revision.has_package() && is_not_its_tag()? {
             continue;
@@ -82,7 +99,11 @@ fn judge(pushed: &Pushed, guard: &Guard, repository: &Repository, context: &Cont
         let Some(mut judgement) = guard.judge(tag, commit, &revision, settings)? else { continue };
         context.describe(&revision);
         context.describe_baseline(judgement.baseline.as_ref(), "there is no earlier release");
-        if pushed.remote.as_ref().is_some_and(|remote| repository.commit(remote).ok() != Some(commit)) {
+        if pushed
+            .remote
+            .as_ref()
+            .is_some_and(|remote| repository.commit(remote).ok() != Some(commit))
+        {
             judgement.refusals.push(format!("the remote already has {tag} on another commit"));
         }
         if judgement.passes() {

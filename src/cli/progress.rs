@@ -23,7 +23,9 @@ pub struct Progress(Arc<Mutex<State>>);
 impl Progress {
     pub fn start(store: &'static Store) -> Self {
         let state = Arc::new(Mutex::new(State::Waiting));
-        if std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb") {
+        if std::io::stderr().is_terminal()
+            && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+        {
             let state = state.clone();
             // Without the thread there is no progress line, and nothing else is lost.
             std::thread::Builder::new().spawn(move || show(&state, store)).ok();
@@ -55,9 +57,13 @@ fn show(state: &Mutex<State>, store: &Store) {
 
 fn doing(store: &Store) -> String {
     let progress = &store.progress;
-    let [read, wanted, done, releases] =
-        [&progress.files_read, &progress.files_wanted, &progress.releases_done, &progress.releases_wanted]
-            .map(|count| count.load(Ordering::Relaxed));
+    let [read, wanted, done, releases] = [
+        &progress.files_read,
+        &progress.files_wanted,
+        &progress.releases_done,
+        &progress.releases_wanted,
+    ]
+    .map(|count| count.load(Ordering::Relaxed));
     if releases > 0 {
         format!("compared {done} of {releases} releases")
     } else if read < wanted {

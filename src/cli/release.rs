@@ -14,9 +14,9 @@ use crate::source::git::Repository;
 
 /// Print the least next version, or judge a version number
 ///
-/// A release is judged against the highest final release tag below it. A break needs a new major and an
-/// addition a new minor; in 0.x a break needs a new minor; 0.0.x promises nothing. With no VERSION, the
-/// number alone goes to standard output and the reasons to standard error.
+/// A release is judged against the highest final release tag below it. A break needs a new major
+/// and an addition a new minor; in 0.x a break needs a new minor; 0.0.x promises nothing. With no
+/// VERSION, the number alone goes to standard output and the reasons to standard error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic release                      Print the least version that HEAD may have
@@ -46,9 +46,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     context.describe_tags(&tags);
     let candidate = Candidate { tags: &tags, settings: &settings, commit, revision: &revision };
     let judgement = match &args.version {
-        Some(text) => {
-            candidate.judge(&tags.names.version_of(text).map_or_else(|| versions::parse_version(text), Ok)?)?
-        }
+        Some(text) => candidate.judge(
+            &tags.names.version_of(text).map_or_else(|| versions::parse_version(text), Ok)?,
+        )?,
         None => candidate.suggest()?,
     };
     context.describe_baseline(judgement.baseline.as_ref(), "there is no earlier release");
@@ -56,9 +56,12 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let version = judgement.version.clone();
     let tag = match &args.version {
         Some(text) if is_tag_name(text, &tags) => text.clone(),
-        _ => tags.names.tag_for(&version, judgement.baseline.as_ref().map(|baseline| &baseline.release)),
+        _ => tags
+            .names
+            .tag_for(&version, judgement.baseline.as_ref().map(|baseline| &baseline.release)),
     };
-    let purpose = if args.version.is_none() && !args.tag { Purpose::Suggest } else { Purpose::Judge };
+    let purpose =
+        if args.version.is_none() && !args.tag { Purpose::Suggest } else { Purpose::Judge };
     let (status, text) = render(judgement, purpose, &settings, context);
     if args.version.is_some() || context.options.format != Format::Text {
         context.console.print(&text)?;
@@ -79,16 +82,27 @@ fn is_tag_name(text: &str, tags: &Tags) -> bool {
 }
 
 /// In a repository of several projects, a tag's name says which one is meant.
-fn settings_for(args: &Args, snapshot: &Snapshot, repository: &Repository, context: &Context) -> Result<Settings> {
+fn settings_for(
+    args: &Args,
+    snapshot: &Snapshot,
+    repository: &Repository,
+    context: &Context,
+) -> Result<Settings> {
     let nearest = context.options.settings(snapshot, &repository.prefix())?;
-    let Some(tag) = args.version.as_ref().filter(|text| versions::parse_version(text).is_err()) else {
+    let Some(tag) = args.version.as_ref().filter(|text| versions::parse_version(text).is_err())
+    else {
         return Ok(nearest);
     };
     let owns_it = |settings: &Settings| settings.tag_names(snapshot).version_of(tag).is_some();
     if owns_it(&nearest) {
         return Ok(nearest);
     }
-    Ok(context.options.settings_for_each_project(snapshot)?.into_iter().find(owns_it).unwrap_or(nearest))
+    Ok(context
+        .options
+        .settings_for_each_project(snapshot)?
+        .into_iter()
+        .find(owns_it)
+        .unwrap_or(nearest))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,8 +113,17 @@ pub enum Purpose {
 }
 
 /// As text, only the changes that decide the bump are shown.
-pub fn render(mut judgement: Judgement, purpose: Purpose, settings: &Settings, context: &Context) -> (Status, String) {
-    let refusals = if purpose == Purpose::Suggest { judgement.refusals.clone() } else { judgement.all_refusals() };
+pub fn render(
+    mut judgement: Judgement,
+    purpose: Purpose,
+    settings: &Settings,
+    context: &Context,
+) -> (Status, String) {
+    let refusals = if purpose == Purpose::Suggest {
+        judgement.refusals.clone()
+    } else {
+        judgement.all_refusals()
+    };
     let status = Status::of(!refusals.is_empty(), judgement.outcome.problems.is_empty());
     let (level, format) = (judgement.outcome.verdict(), context.options.format);
     if format == Format::Text {
@@ -111,7 +134,9 @@ pub fn render(mut judgement: Judgement, purpose: Purpose, settings: &Settings, c
     let mut closing = Vec::new();
     match baseline {
         Some(baseline) => closing.push(format!("Baseline: {}", baseline.tag)),
-        None if judgement.is_first => closing.push("Baseline: none; this is the first release.".to_owned()),
+        None if judgement.is_first => {
+            closing.push("Baseline: none; this is the first release.".to_owned())
+        }
         None => closing.push(format!("Baseline: none; no release is below {version}.")),
     }
     if baseline.is_some() || judgement.is_first {
@@ -123,14 +148,15 @@ pub fn render(mut judgement: Judgement, purpose: Purpose, settings: &Settings, c
         (Status::Passed, Some(declared)) => {
             Some(format!("{version} passes once you commit {}.", declared.place.with(version)))
         }
-        (Status::Failed, Some(declared)) if judgement.refusals.is_empty() => {
-            Some(format!("To go on, commit {}, and release that commit.", declared.place.with(version)))
-        }
+        (Status::Failed, Some(declared)) if judgement.refusals.is_empty() => Some(format!(
+            "To go on, commit {}, and release that commit.",
+            declared.place.with(version)
+        )),
         _ => None,
     });
-    let needs = baseline
-        .filter(|_| !settings.numbers_promise_nothing)
-        .map(|baseline| versions::bump_name(&baseline.version, &versions::least_after(&baseline.version, level)));
+    let needs = baseline.filter(|_| !settings.numbers_promise_nothing).map(|baseline| {
+        versions::bump_name(&baseline.version, &versions::least_after(&baseline.version, level))
+    });
     let release = serde_json::json!({
         "version": version.to_string(),
         "baseline": baseline.map(|baseline| &baseline.tag),
@@ -144,7 +170,13 @@ pub fn render(mut judgement: Judgement, purpose: Purpose, settings: &Settings, c
 }
 
 /// git makes the tag, so that the user's identity and signing settings apply.
-fn create_tag(repository: &Repository, tag: &str, number: &str, commit: &str, context: &Context) -> Result<()> {
+fn create_tag(
+    repository: &Repository,
+    tag: &str,
+    number: &str,
+    commit: &str,
+    context: &Context,
+) -> Result<()> {
     if repository.tagged_commit(tag).is_ok_and(|tagged| tagged == commit) {
         context.console.remark(&format!("{tag} already tags this commit.\n"));
         return Ok(());

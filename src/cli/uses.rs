@@ -57,7 +57,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         false => text::uses(&findings, &labels, widest.as_deref(), problems.len(), context.console.width()),
     })?;
     Ok(Status::of(
-        !findings.faults.is_empty() && settings.fail_on.fails(crate::model::change::Level::Breaking),
+        !findings.faults.is_empty()
+            && settings.fail_on.fails(crate::model::change::Level::Breaking),
         problems.is_empty(),
     ))
 }

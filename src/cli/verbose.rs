@@ -17,21 +17,35 @@ impl Context {
         }
         let (label, layout) = (revision.label(), &revision.layout);
         for project in &layout.projects {
-            let place = if project.folder.is_empty() { String::new() } else { format!(" in {}", project.folder) };
+            let place = if project.folder.is_empty() {
+                String::new()
+            } else {
+                format!(" in {}", project.folder)
+            };
             let packages = join(&project.packages, ", ");
-            self.console.note(&format!("{label}: packages{place}: {packages} ({})", project.reason));
+            self.console
+                .note(&format!("{label}: packages{place}: {packages} ({})", project.reason));
         }
         if layout.projects.is_empty() {
             self.console.note(&format!("{label}: packages: none found"));
         }
-        let tests = layout.modules.iter().filter(|module| module.is_peripheral && module.any_file().is_some());
+        let tests = layout
+            .modules
+            .iter()
+            .filter(|module| module.is_peripheral && module.any_file().is_some());
         match tests.count() {
             0 => {}
-            count => self.console.note(&format!("{label}: left out as tests: {}", counted(count, "module"))),
+            count => self
+                .console
+                .note(&format!("{label}: left out as tests: {}", counted(count, "module"))),
         }
         for module in layout.modules.iter().filter(|_| self.options.verbose > 1) {
             let path = module.any_file().map_or("a namespace", |file| &file.path);
-            self.console.note(&format!("{label}: {} module {} ({path})", standing(module), module.name));
+            self.console.note(&format!(
+                "{label}: {} module {} ({path})",
+                standing(module),
+                module.name
+            ));
         }
         self.console.note(&format!("{label}: version: {}", version_source(revision)));
     }
@@ -57,8 +71,10 @@ impl Context {
         }
         if let Some((highest, _)) = tags.strangers.last() {
             let count = counted(tags.strangers.len(), "tag");
-            self.console
-                .note(&format!("not counted: {count} of a form that `tag-pattern` lacks, such as {}", highest.tag));
+            self.console.note(&format!(
+                "not counted: {count} of a form that `tag-pattern` lacks, such as {}",
+                highest.tag
+            ));
         }
         self.console.note(&match tags.repository.default_branch() {
             Some(branch) => format!("default branch: {}", branch.name),
@@ -89,7 +105,10 @@ fn version_source(revision: &Revision) -> String {
     match (versions::declared(revision), &revision.layout.main_project().version) {
         (Err(error), _) => format!("unknown ({error:#})"),
         (Ok(Some(declared)), Source::Script(script)) => {
-            format!("{} ({}; a guess, since {script} computes it)", declared.version, declared.place)
+            format!(
+                "{} ({}; a guess, since {script} computes it)",
+                declared.version, declared.place
+            )
         }
         (Ok(Some(declared)), _) => format!("{} ({})", declared.version, declared.place),
         (_, Source::Tags) => "from tags (the build takes it from git)".to_owned(),

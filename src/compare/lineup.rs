@@ -53,13 +53,20 @@ impl Lineup {
     }
 
     /// Takes the listings that `jobs` still has.
-    pub(super) fn with<'a>(old: &Api<'a>, new: &Api<'a>, jobs: &mut Jobs<Modules, Listing>) -> Self {
-        let mut list = |all: &[Modules]| jobs.run(all, MODULES_IN_A_BATCH, |modules| listing::list(old, new, *modules));
+    pub(super) fn with<'a>(
+        old: &Api<'a>,
+        new: &Api<'a>,
+        jobs: &mut Jobs<Modules, Listing>,
+    ) -> Self {
+        let mut list = |all: &[Modules]| {
+            jobs.run(all, MODULES_IN_A_BATCH, |modules| listing::list(old, new, *modules))
+        };
         let paths = public_modules(old, new);
         let modules: Vec<Modules> = paths.iter().map(|path| path.modules).collect();
         let mut visited: FxHashSet<Modules> = modules.iter().copied().collect();
         let (mut groups, mut public) = (Groups::default(), FxHashSet::default());
-        let mut pending: Vec<(Path, Arc<Listing>)> = paths.into_iter().zip(list(&modules)).collect();
+        let mut pending: Vec<(Path, Arc<Listing>)> =
+            paths.into_iter().zip(list(&modules)).collect();
         while let Some((path, listing)) = pending.pop() {
             public.extend(&listing.public);
             if listing.is_compared {
@@ -67,7 +74,12 @@ impl Lineup {
                 groups.add(Route::Attribute, &old, &new, path.clone());
             }
             for entry in &listing.entries {
-                groups.add(entry.route, &entry.old, &entry.new, path.inside(&entry.name, path.modules));
+                groups.add(
+                    entry.route,
+                    &entry.old,
+                    &entry.new,
+                    path.inside(&entry.name, path.modules),
+                );
             }
             // A private module is compared under the public name that is bound to it.
             for (name, inner) in &listing.inner_modules {
@@ -85,7 +97,8 @@ impl Lineup {
 }
 
 fn public_modules<'a>(old: &Api<'a>, new: &Api<'a>) -> Vec<Path> {
-    let path = |name: &Name, modules| Path { dotted: name.to_string(), import: name.clone(), modules };
+    let path =
+        |name: &Name, modules| Path { dotted: name.to_string(), import: name.clone(), modules };
     let mut paths = Vec::new();
     for module in old.names().public_modules() {
         let name = &old.module(module).name;
@@ -105,10 +118,16 @@ fn sort_paths<'a>(pair: &mut Pair, old: &Api<'a>, new: &Api<'a>) {
     if pair.paths.len() == 1 {
         return;
     }
-    let defined_as = |api: &Api, entity: &Option<Entity>| Some(api.qualified_name(entity.as_ref()?.def()?));
+    let defined_as =
+        |api: &Api, entity: &Option<Entity>| Some(api.qualified_name(entity.as_ref()?.def()?));
     let defining = defined_as(new, &pair.new).or_else(|| defined_as(old, &pair.old));
-    let rank =
-        |path: &Path| (path.dotted.matches('.').count(), Some(&path.dotted) != defining.as_ref(), path.dotted.len());
+    let rank = |path: &Path| {
+        (
+            path.dotted.matches('.').count(),
+            Some(&path.dotted) != defining.as_ref(),
+            path.dotted.len(),
+        )
+    };
     pair.paths.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.dotted.cmp(&b.dotted)));
 }
 
@@ -123,7 +142,10 @@ type GroupKey = (Route, Option<Entity>, Option<Entity>, Name);
 
 impl Groups {
     fn add(&mut self, route: Route, old: &Option<Entity>, new: &Option<Entity>, path: Path) {
-        let is_defined = old.iter().chain(new).any(|entity| matches!(entity, Entity::Def(_) | Entity::Module(_)));
+        let is_defined = old
+            .iter()
+            .chain(new)
+            .any(|entity| matches!(entity, Entity::Def(_) | Entity::Module(_)));
         let name = match route {
             _ if is_defined => "",
             Route::LostImport => &path.dotted,
@@ -133,7 +155,12 @@ impl Groups {
         let position = *self.positions.entry(key).or_insert(self.pairs.len());
         match self.pairs.get_mut(position) {
             Some(pair) => pair.paths.push(path),
-            None => self.pairs.push(Pair { route, old: old.clone(), new: new.clone(), paths: vec![path] }),
+            None => self.pairs.push(Pair {
+                route,
+                old: old.clone(),
+                new: new.clone(),
+                paths: vec![path],
+            }),
         }
     }
 }

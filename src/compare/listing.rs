@@ -54,12 +54,18 @@ fn on_one_side<'a>(api: &Api<'a>, module: ModuleId, other: &Api<'a>) -> Listing 
     // A package that comes or goes as a whole is one change. The parents of one that `--package`
     // picks from the middle of a tree are not public.
     let goes_with_parent = api.module(module).name.rsplit_once('.').is_some_and(|(parent, _)| {
-        let is_public = api.module_named(parent).is_some_and(|parent| api.module(parent).is_public());
+        let is_public =
+            api.module_named(parent).is_some_and(|parent| api.module(parent).is_public());
         is_public && other.module_named(parent).is_none()
     });
     Listing {
         is_compared: !goes_with_parent && api.names().offers_anything(module),
-        public: api.names().exports(module).iter().filter_map(|export| export.entity.def()).collect(),
+        public: api
+            .names()
+            .exports(module)
+            .iter()
+            .filter_map(|export| export.entity.def())
+            .collect(),
         ..Listing::default()
     }
 }
@@ -70,7 +76,12 @@ fn on_both_sides<'a>(old: &Api<'a>, new: &Api<'a>, from: ModuleId, to: ModuleId)
         return listing;
     }
     let mut add = |name: &str, route, old: Option<&Entity>, new: Option<&Entity>| {
-        listing.entries.push(Entry { name: name.into(), route, old: old.cloned(), new: new.cloned() });
+        listing.entries.push(Entry {
+            name: name.into(),
+            route,
+            old: old.cloned(),
+            new: new.cloned(),
+        });
     };
     for name in old.names().imported_submodules(from) {
         if new.names().leaves_unloaded(to, name) {
@@ -87,7 +98,9 @@ fn on_both_sides<'a>(old: &Api<'a>, new: &Api<'a>, from: ModuleId, to: ModuleId)
         };
         match (&export.entity, &successor) {
             (Entity::Unreadable, _) | (_, Some(Entity::Unreadable)) => continue,
-            (Entity::Module(inner), None | Some(Entity::External(_))) if is_removed_itself(old, *inner, new) => {
+            (Entity::Module(inner), None | Some(Entity::External(_)))
+                if is_removed_itself(old, *inner, new) =>
+            {
                 continue;
             }
             (Entity::Module(before), Some(Entity::Module(after))) => {
@@ -96,7 +109,10 @@ fn on_both_sides<'a>(old: &Api<'a>, new: &Api<'a>, from: ModuleId, to: ModuleId)
             _ => add(name, Route::Attribute, Some(&export.entity), successor.as_ref()),
         }
         let is_only_unlisted = offered.is_none() && successor.is_some();
-        if is_only_unlisted && old.names().star_exports(from, name) && star_leaves_out(new, to, name) {
+        if is_only_unlisted
+            && old.names().star_exports(from, name)
+            && star_leaves_out(new, to, name)
+        {
             add(name, Route::LostStar, Some(&export.entity), successor.as_ref());
         }
     }
@@ -106,7 +122,8 @@ fn on_both_sides<'a>(old: &Api<'a>, new: &Api<'a>, from: ModuleId, to: ModuleId)
             add(&export.name, Route::Attribute, None, Some(&export.entity));
         }
     }
-    listing.public = before.iter().chain(after.iter()).filter_map(|export| export.entity.def()).collect();
+    listing.public =
+        before.iter().chain(after.iter()).filter_map(|export| export.entity.def()).collect();
     listing
 }
 

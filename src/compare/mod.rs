@@ -1,7 +1,7 @@
 //! Two interfaces to the changes between them.
 //!
-//! `lineup` pairs the public names, `plan` runs the `rules` on each pair, and `findings::merge` makes
-//! the changes of what they found.
+//! `lineup` pairs the public names, `plan` runs the `rules` on each pair, and `findings::merge`
+//! makes the changes of what they found.
 
 mod findings;
 pub mod lineup;

@@ -27,8 +27,12 @@ impl Identities {
         // Where one old definition has several successors, the one under its own name counts.
         for needs_own_name in [true, false] {
             for pair in pairs.iter().filter(|pair| pair.route == Route::Attribute) {
-                let (Some(Entity::Def(def)), Some(successor)) = (&pair.old, &pair.new) else { continue };
-                if !needs_own_name || pair.paths.iter().any(|path| path.name() == old.binding(*def).name) {
+                let (Some(Entity::Def(def)), Some(successor)) = (&pair.old, &pair.new) else {
+                    continue;
+                };
+                if !needs_own_name
+                    || pair.paths.iter().any(|path| path.name() == old.binding(*def).name)
+                {
                     successors.entry(*def).or_insert_with(|| successor.clone());
                 }
             }
@@ -41,8 +45,12 @@ impl Identities {
     pub(super) fn differences(&self, other: &Self) -> Differences {
         let mut differences = Differences::default();
         for (one, other) in [(self, other), (other, self)] {
-            let rematched = one.successors.iter().filter(|(def, to)| other.successors.get(def) != Some(to));
-            let defs = one.public.difference(&other.public).chain(one.predecessors.difference(&other.predecessors));
+            let rematched =
+                one.successors.iter().filter(|(def, to)| other.successors.get(def) != Some(to));
+            let defs = one
+                .public
+                .difference(&other.public)
+                .chain(one.predecessors.difference(&other.predecessors));
             for def in defs.chain(rematched.map(|(def, _)| def)) {
                 differences.add(Unit::file(def.side, def.file));
             }
@@ -82,7 +90,8 @@ impl<'c, 'a> Sides<'c, 'a> {
     }
 
     pub fn is_public(&self, def: Def) -> bool {
-        self.identities(def).public.contains(&def) || self.public_owner(def).is_some_and(|owner| self.is_public(owner))
+        self.identities(def).public.contains(&def)
+            || self.public_owner(def).is_some_and(|owner| self.is_public(owner))
     }
 
     /// The class in whose body a definition with a public name stands.
@@ -100,19 +109,30 @@ impl<'c, 'a> Sides<'c, 'a> {
     fn namesake(&self, def: Def, from: &Api, to: &Api) -> Option<Entity> {
         let name = &from.binding(def).name;
         if let Some(owner) = from.owner(def) {
-            let owner = if self.old.owns(owner) { self.successor(owner) } else { self.namesake(owner, from, to) };
+            let owner = if self.old.owns(owner) {
+                self.successor(owner)
+            } else {
+                self.namesake(owner, from, to)
+            };
             return to.names().attribute(&owner?, name, Time::Annotation);
         }
         let module = to.module_named(&from.module(module_of(def.file)).name)?;
         let in_stub = if is_stub(def.file) { to.names().in_stub(module, name) } else { None };
-        in_stub.or_else(|| to.names().declared_in(module, name)).or_else(|| to.names().module_attribute(module, name))
+        in_stub
+            .or_else(|| to.names().declared_in(module, name))
+            .or_else(|| to.names().module_attribute(module, name))
     }
 
     /// A path that leads to an old definition, and that the new side still has.
     pub(super) fn kept_path(&self, def: Def) -> Option<&'c Path> {
         self.old.files.note_everything();
         let is_kept = |pair: &&Pair| pair.route == Route::Attribute && pair.new.is_some();
-        let pair = self.lineup.pairs.iter().filter(is_kept).find(|pair| pair.old == Some(Entity::Def(def)))?;
+        let pair = self
+            .lineup
+            .pairs
+            .iter()
+            .filter(is_kept)
+            .find(|pair| pair.old == Some(Entity::Def(def)))?;
         pair.paths.first()
     }
 
@@ -120,7 +140,8 @@ impl<'c, 'a> Sides<'c, 'a> {
     pub fn translate(&self, class: &ClassRef) -> ClassRef {
         if let Some(def) = class.def()
             && self.old.owns(def)
-            && let Some(successor) = self.successor(def).and_then(|entity| self.new.names().class_of(&entity))
+            && let Some(successor) =
+                self.successor(def).and_then(|entity| self.new.names().class_of(&entity))
         {
             return successor;
         }
@@ -153,15 +174,20 @@ impl<'c, 'a> Sides<'c, 'a> {
             _ if one == other => true,
             (ClassRef::Unreadable, _) | (_, ClassRef::Unreadable) => true,
             // Libraries offer a class from several modules.
-            (ClassRef::Foreign(a), ClassRef::Foreign(b)) if a.split('.').next() == b.split('.').next() => {
+            (ClassRef::Foreign(a), ClassRef::Foreign(b))
+                if a.split('.').next() == b.split('.').next() =>
+            {
                 last_segment(a) == last_segment(b)
             }
             (ClassRef::Foreign(unresolved), known) | (known, ClassRef::Foreign(unresolved))
                 if unresolved.starts_with('(') =>
             {
-                unresolved.trim_matches(['(', ')']) == self.api_of(known).classes().class_name(known)
+                unresolved.trim_matches(['(', ')'])
+                    == self.api_of(known).classes().class_name(known)
             }
-            (ClassRef::Project(a), ClassRef::Project(b)) => self.may_replace(*a, *b) || self.may_replace(*b, *a),
+            (ClassRef::Project(a), ClassRef::Project(b)) => {
+                self.may_replace(*a, *b) || self.may_replace(*b, *a)
+            }
             _ => false,
         }
     }
@@ -169,7 +195,9 @@ impl<'c, 'a> Sides<'c, 'a> {
     /// Spares the relation most annotations: those that are unchanged, and hide no type variable.
     pub fn is_plainly_same(&self, old: &Type, new: &Type) -> bool {
         let is_same_form = match (old, new) {
-            (Type::Instance(from, _), Type::Instance(to, _)) => from == to || self.translate(from) == *to,
+            (Type::Instance(from, _), Type::Instance(to, _)) => {
+                from == to || self.translate(from) == *to
+            }
             (Type::Alias(from, _), Type::Alias(to, _)) => self.is_same_alias(*from, *to),
             (Type::Union(_), Type::Union(_)) | (Type::Tuple(_), Type::Tuple(_)) => true,
             (Type::Callable(from, _), Type::Callable(to, _)) => from.is_some() == to.is_some(),
@@ -181,7 +209,8 @@ impl<'c, 'a> Sides<'c, 'a> {
     }
 
     fn is_same_alias(&self, old: Def, new: Def) -> bool {
-        let compare = || match (self.api(old).types().alias(old), self.api(new).types().alias(new)) {
+        let compare = || match (self.api(old).types().alias(old), self.api(new).types().alias(new))
+        {
             (Some(before), Some(after)) => self.is_plainly_same(&before.value, &after.value),
             _ => false,
         };

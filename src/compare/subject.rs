@@ -30,7 +30,8 @@ pub struct Place {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Import {
     pub module: Name,
-    /// Its package binds something else under the module's name, so a dotted path does not reach it.
+    /// Its package binds something else under the module's name, so a dotted path does not reach
+    /// it.
     pub is_shadowed: bool,
 }
 
@@ -74,7 +75,10 @@ impl<'a> Definition<'a> {
             (None, Item::Module(module)) => (api.files.module_path(*module)?, 1),
             (None, _) => return None,
         };
-        let text = self.text.get_or_init(|| api.speller().spell(name, &self.item, Spelling::AsWritten).into()).clone();
+        let text = self
+            .text
+            .get_or_init(|| api.speller().spell(name, &self.item, Spelling::AsWritten).into())
+            .clone();
         Some(Location { path: path.to_owned(), line, text })
     }
 }
@@ -147,8 +151,14 @@ pub enum Reach {
 
 impl ClassPair {
     pub fn new(sides: &Sides, old: &ClassRef, new: &ClassRef, place: Place, reach: Reach) -> Self {
-        let mut pair =
-            Self { old: old.clone(), new: new.clone(), place, reach, are_dictionaries: false, load: Load::Names(0) };
+        let mut pair = Self {
+            old: old.clone(),
+            new: new.clone(),
+            place,
+            reach,
+            are_dictionaries: false,
+            load: Load::Names(0),
+        };
         let class = Class::of(sides, &pair);
         (pair.are_dictionaries, pair.load) = (class.are_both(Family::TypedDict), Load::of(&class));
         pair
@@ -201,8 +211,11 @@ impl<'s, 'a> Class<'s, 'a> {
 
     /// The class as a whole.
     pub fn subject(&self) -> Subject<'s, 'a> {
-        let definition = |api, class: &ClassRef| Some(Definition::new(api, Item::Class(class.clone()), class.def()));
-        let (old, new) = (definition(self.sides.old, self.old), definition(self.sides.new, self.new));
+        let definition = |api, class: &ClassRef| {
+            Some(Definition::new(api, Item::Class(class.clone()), class.def()))
+        };
+        let (old, new) =
+            (definition(self.sides.old, self.old), definition(self.sides.new, self.new));
         Subject { sides: self.sides, place: self.place, member: None, old, new }
     }
 
@@ -237,7 +250,8 @@ impl<'s, 'a> Class<'s, 'a> {
             old.map(|old| definition(self.sides.old, self.old, old)),
             new.map(|new| definition(self.sides.new, self.new, new)),
         ];
-        let mut subject = self.part(name, [old, new].map(|member| Some(&member?.owner)), definitions);
+        let mut subject =
+            self.part(name, [old, new].map(|member| Some(&member?.owner)), definitions);
         if let (Some(member), Some(old), Some(new)) = (&mut subject.member, old, new) {
             member.is_contract = self.is_contract(old, new);
         }
@@ -245,9 +259,14 @@ impl<'s, 'a> Class<'s, 'a> {
     }
 
     fn is_contract(&self, old: &Member, new: &Member) -> bool {
-        let is_of_protocol = |api: &Api, member: &Member| api.classes().info(&member.owner).family == Family::Protocol;
-        let is_own_protocol =
-            || old.owner == *self.old && is_of_protocol(self.sides.old, old) && is_of_protocol(self.sides.new, new);
+        let is_of_protocol = |api: &Api, member: &Member| {
+            api.classes().info(&member.owner).family == Family::Protocol
+        };
+        let is_own_protocol = || {
+            old.owner == *self.old
+                && is_of_protocol(self.sides.old, old)
+                && is_of_protocol(self.sides.new, new)
+        };
         let is_abstract = old.item.is_abstract() && new.item.is_abstract();
         old.def.is_some() && (is_abstract || is_own_protocol())
     }

@@ -12,8 +12,7 @@ use crate::model::seeded;
 use crate::source::Snapshot;
 use crate::store::Store;
 
-const PRELUDE: &str =
-    "from typing import *\nclass Animal: ...\nclass Cat(Animal): ...\n_Tree = Union[int, list['_Tree']]\n";
+const PRELUDE: &str = "from typing import *\nclass Animal: ...\nclass Cat(Animal): ...\n_Tree = Union[int, list['_Tree']]\n";
 
 fn annotation() -> impl Strategy<Value = String> {
     let leaves = vec![
@@ -39,16 +38,19 @@ fn annotation() -> impl Strategy<Value = String> {
             "dict[A, B]",
             "Callable[[A], list[B]]",
         ];
-        (prop::sample::select(forms), inner.clone(), inner)
-            .prop_map(|(form, a, b)| form.replace("[A", "[\0").replace("B]", &format!("{b}]")).replace('\0', &a))
+        (prop::sample::select(forms), inner.clone(), inner).prop_map(|(form, a, b)| {
+            form.replace("[A", "[\0").replace("B]", &format!("{b}]")).replace('\0', &a)
+        })
     })
 }
 
 fn level(template: &str, old: &str, new: &str) -> Level {
     let store = Store::default();
-    let sources = [old, new].map(|annotation| format!("{PRELUDE}{}", template.replace('$', annotation)));
-    let [old, new] = [&sources[0], &sources[1]]
-        .map(|source| store.revision(Snapshot::of_texts([("pkg.py", source.as_str())]), &Default::default()));
+    let sources =
+        [old, new].map(|annotation| format!("{PRELUDE}{}", template.replace('$', annotation)));
+    let [old, new] = [&sources[0], &sources[1]].map(|source| {
+        store.revision(Snapshot::of_texts([("pkg.py", source.as_str())]), &Default::default())
+    });
     verdict(&Series::of_one().compare(&old, &new, Extent::Everything).unwrap())
 }
 
@@ -61,16 +63,31 @@ fn number(value: i64) -> Term {
 }
 
 fn term() -> impl Strategy<Value = Term> {
-    prop_oneof![3 => Just(Term::Value), 1 => (-9..9i64).prop_map(number)].prop_recursive(3, 6, 2, |inner| {
-        let scaling = prop::sample::select(vec![Operator::Multiply, Operator::FloorDivide, Operator::Remainder]);
-        let binary = |(operator, left, right)| Term::Binary(operator, Box::new(left), Box::new(right));
-        prop_oneof![
-            inner.clone().prop_map(|inner| Term::Abs(Box::new(inner))),
-            (prop::sample::select(vec![Operator::Add, Operator::Subtract]), inner.clone(), inner.clone())
-                .prop_map(binary),
-            (scaling, inner, prop::sample::select(vec![-3, 2, 3, 4]).prop_map(number)).prop_map(binary),
-        ]
-    })
+    prop_oneof![3 => Just(Term::Value), 1 => (-9..9i64).prop_map(number)].prop_recursive(
+        3,
+        6,
+        2,
+        |inner| {
+            let scaling = prop::sample::select(vec![
+                Operator::Multiply,
+                Operator::FloorDivide,
+                Operator::Remainder,
+            ]);
+            let binary =
+                |(operator, left, right)| Term::Binary(operator, Box::new(left), Box::new(right));
+            prop_oneof![
+                inner.clone().prop_map(|inner| Term::Abs(Box::new(inner))),
+                (
+                    prop::sample::select(vec![Operator::Add, Operator::Subtract]),
+                    inner.clone(),
+                    inner.clone()
+                )
+                    .prop_map(binary),
+                (scaling, inner, prop::sample::select(vec![-3, 2, 3, 4]).prop_map(number))
+                    .prop_map(binary),
+            ]
+        },
+    )
 }
 
 fn predicate() -> impl Strategy<Value = Predicate> {
@@ -97,13 +114,15 @@ fn evaluate(term: &Term, x: f64) -> f64 {
     match term {
         Term::Number(value) => num_traits::ToPrimitive::to_f64(value).unwrap(),
         Term::Abs(inner) => evaluate(inner, x).abs(),
-        Term::Binary(operator, left, right) => match (operator, evaluate(left, x), evaluate(right, x)) {
-            (Operator::Add, a, b) => a + b,
-            (Operator::Subtract, a, b) => a - b,
-            (Operator::Multiply, a, b) => a * b,
-            (Operator::FloorDivide, a, b) => (a / b).floor(),
-            (_, a, b) => a - b * (a / b).floor(),
-        },
+        Term::Binary(operator, left, right) => {
+            match (operator, evaluate(left, x), evaluate(right, x)) {
+                (Operator::Add, a, b) => a + b,
+                (Operator::Subtract, a, b) => a - b,
+                (Operator::Multiply, a, b) => a * b,
+                (Operator::FloorDivide, a, b) => (a / b).floor(),
+                (_, a, b) => a - b * (a / b).floor(),
+            }
+        }
         _ => x,
     }
 }

@@ -72,12 +72,20 @@ pub fn reading(subject: &Subject) -> Option<String> {
 
 /// Reads a member through its class.
 pub fn class_reading(subject: &Subject) -> Option<String> {
-    subject.place.instance.is_none().then(|| format!("{}.{}", subject.place.paths[0], subject.name()))
+    subject
+        .place
+        .instance
+        .is_none()
+        .then(|| format!("{}.{}", subject.place.paths[0], subject.name()))
 }
 
 pub fn calling(subject: &Subject, function: &Callable, call: &Arguments) -> Option<String> {
     if subject.is_constructor() {
-        return subject.place.instance.is_none().then(|| format!("{}{call}", subject.place.paths[0]));
+        return subject
+            .place
+            .instance
+            .is_none()
+            .then(|| format!("{}{call}", subject.place.paths[0]));
     }
     let needs_no_instance = subject.member.is_some() && function.receiver != Receiver::Instance;
     let on_class = if needs_no_instance { class_reading(subject) } else { None };

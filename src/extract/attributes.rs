@@ -41,8 +41,11 @@ pub fn merge(assignments: Vec<Assignment>, class: &Scope) -> Vec<InstanceAttribu
 }
 
 fn reached_from_constructors(class: &Scope) -> FxHashSet<&str> {
-    let methods: FxHashMap<&str, _> =
-        class.bindings.iter().filter_map(|binding| Some((binding.name.as_str(), binding.function()?))).collect();
+    let methods: FxHashMap<&str, _> = class
+        .bindings
+        .iter()
+        .filter_map(|binding| Some((binding.name.as_str(), binding.function()?)))
+        .collect();
     let (mut reached, mut pending) = (FxHashSet::from_iter(CONSTRUCTORS), CONSTRUCTORS.to_vec());
     while let Some(name) = pending.pop() {
         for call in methods.get(name).map_or(&[][..], |method| &method.body.flow.0.calls) {

@@ -35,7 +35,8 @@ impl When {
 /// A test in a form that negating it does not change.
 pub struct Question {
     key: String,
-    /// The test holds where the usual definition is: a feature is there, and the platform is no special one.
+    /// The test holds where the usual definition is: a feature is there, and the platform is no
+    /// special one.
     pub holds_usually: bool,
 }
 
@@ -46,17 +47,36 @@ impl Question {
                 let inner = Self::of(source, &unary.operand);
                 return Self { holds_usually: !inner.holds_usually, ..inner };
             }
-            ast::Expr::Compare(compare) if let ([op], [right]) = (&*compare.ops, &*compare.comparators) => {
-                let is_denied = matches!(op, ast::CmpOp::NotEq | ast::CmpOp::NotIn | ast::CmpOp::Is);
+            ast::Expr::Compare(compare)
+                if let ([op], [right]) = (&*compare.ops, &*compare.comparators) =>
+            {
+                let is_denied =
+                    matches!(op, ast::CmpOp::NotEq | ast::CmpOp::NotIn | ast::CmpOp::Is);
                 let op = if is_denied { op.negate() } else { *op };
-                (format!("{} {op} {}", source.lower(&compare.left), source.lower(right)), !is_denied)
+                (
+                    format!("{} {op} {}", source.lower(&compare.left), source.lower(right)),
+                    !is_denied,
+                )
             }
             other => (source.lower(other).to_string(), true),
         };
-        let is_special = key.to_ascii_lowercase().split(|letter: char| !letter.is_alphanumeric()).any(|word| {
-            ["win", "win32", "windows", "nt", "cygwin", "darwin", "macos", "java", "pypy", "emscripten", "wasi"]
+        let is_special =
+            key.to_ascii_lowercase().split(|letter: char| !letter.is_alphanumeric()).any(|word| {
+                [
+                    "win",
+                    "win32",
+                    "windows",
+                    "nt",
+                    "cygwin",
+                    "darwin",
+                    "macos",
+                    "java",
+                    "pypy",
+                    "emscripten",
+                    "wasi",
+                ]
                 .contains(&word)
-        });
+            });
         Self { key, holds_usually: is_affirmed != is_special }
     }
 
@@ -81,10 +101,15 @@ pub fn branches(test: &ast::Expr) -> (When, When) {
                 .find(|when| matches!(when, When::Never | When::TypeCheckingOnly));
             known.unwrap_or(When::Sometimes)
         }
-        ast::Expr::BooleanLiteral(literal) => [When::Never, When::Always][usize::from(literal.value)],
+        ast::Expr::BooleanLiteral(literal) => {
+            [When::Never, When::Always][usize::from(literal.value)]
+        }
         ast::Expr::Compare(compare) => comparison(compare),
         ast::Expr::Name(_) | ast::Expr::Attribute(_) => {
-            match tail_of(test).map(|name| name.trim_start_matches('_').to_ascii_uppercase()).as_deref() {
+            match tail_of(test)
+                .map(|name| name.trim_start_matches('_').to_ascii_uppercase())
+                .as_deref()
+            {
                 Some("TYPE_CHECKING" | "MYPY") => When::TypeCheckingOnly,
                 Some("PY2" | "IS_PY2") => When::OlderPython,
                 Some("PY3" | "IS_PY3") => When::NewerPython,
@@ -98,7 +123,8 @@ pub fn branches(test: &ast::Expr) -> (When, When) {
 
 fn comparison(compare: &ast::ExprCompare) -> When {
     let ([op], [right]) = (&*compare.ops, &*compare.comparators) else { return When::Sometimes };
-    let is_main = |name, text| name_of(name) == Some("__name__") && string_of(text) == Some("__main__");
+    let is_main =
+        |name, text| name_of(name) == Some("__name__") && string_of(text) == Some("__main__");
     if is_main(&compare.left, right) || is_main(right, &compare.left) {
         return if op.is_eq() { When::Never } else { When::Always };
     }

@@ -20,7 +20,11 @@ pub fn source_text(bytes: &[u8]) -> Result<Cow<'_, str>, Unreadable> {
         Some(name) => Cow::Owned(decode(&name, bytes)?),
         None => Cow::Borrowed(utf8(bytes, "save the file as UTF-8 or declare its encoding")?),
     };
-    Ok(if text.contains('\r') { Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")) } else { text })
+    Ok(if text.contains('\r') {
+        Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"))
+    } else {
+        text
+    })
 }
 
 /// A settings file or a listing as an editor or a shell on Windows may have saved it.
@@ -31,7 +35,8 @@ pub fn plain_text(bytes: &[u8]) -> Result<Cow<'_, str>, Unreadable> {
             .ok_or_else(|| Unreadable::new("is not valid UTF-16; save it as UTF-8")),
         _ => {
             refuse_wide_text(bytes)?;
-            utf8(bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes), "save the file as UTF-8").map(Cow::Borrowed)
+            utf8(bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes), "save the file as UTF-8")
+                .map(Cow::Borrowed)
         }
     }
 }
@@ -39,7 +44,10 @@ pub fn plain_text(bytes: &[u8]) -> Result<Cow<'_, str>, Unreadable> {
 fn utf8<'a>(bytes: &'a [u8], advice: &str) -> Result<&'a str, Unreadable> {
     std::str::from_utf8(bytes).map_err(|error| {
         let at = error.valid_up_to();
-        Unreadable::at(line_at(bytes, at), format_args!("byte 0x{:02x} is not valid UTF-8; {advice}", bytes[at]))
+        Unreadable::at(
+            line_at(bytes, at),
+            format_args!("byte 0x{:02x} is not valid UTF-8; {advice}", bytes[at]),
+        )
     })
 }
 
@@ -50,10 +58,15 @@ pub fn line_at(bytes: &[u8], offset: usize) -> u32 {
 fn refuse_wide_text(bytes: &[u8]) -> Result<(), Unreadable> {
     let wide = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "UTF-32",
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1..=127, 0, 1..=127, 0, ..] | [0, 1..=127, 0, 1..=127, ..] => "UTF-16",
+        [0xff, 0xfe, ..]
+        | [0xfe, 0xff, ..]
+        | [1..=127, 0, 1..=127, 0, ..]
+        | [0, 1..=127, 0, 1..=127, ..] => "UTF-16",
         _ => {
             let null = memchr::memchr(0, bytes);
-            return null.map_or(Ok(()), |at| Err(Unreadable::at(line_at(bytes, at), "contains a null byte")));
+            return null.map_or(Ok(()), |at| {
+                Err(Unreadable::at(line_at(bytes, at), "contains a null byte"))
+            });
         }
     };
     Err(Unreadable::new(format!("is saved as {wide}, which Python cannot read; save it as UTF-8")))
@@ -68,7 +81,9 @@ fn declared_codec(bytes: &[u8]) -> Option<String> {
         if line.first().is_some_and(|&first| first != b'#') {
             return None;
         }
-        if let Some(name) = memchr::memmem::find_iter(line, "coding").find_map(|at| codec_name(&line[at + 6..])) {
+        if let Some(name) =
+            memchr::memmem::find_iter(line, "coding").find_map(|at| codec_name(&line[at + 6..]))
+        {
             return Some(name);
         }
         rest = rest[end..].strip_prefix(b"\r\n").or(rest.get(end + 1..))?;
@@ -78,8 +93,13 @@ fn declared_codec(bytes: &[u8]) -> Option<String> {
 
 fn codec_name(after_keyword: &[u8]) -> Option<String> {
     let [b':' | b'=', rest @ ..] = after_keyword else { return None };
-    let name = rest.trim_ascii_start().iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte));
-    let name: String = name.map(|&byte| if byte == b'-' { '_' } else { byte.to_ascii_lowercase() as char }).collect();
+    let name = rest
+        .trim_ascii_start()
+        .iter()
+        .take_while(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte));
+    let name: String = name
+        .map(|&byte| if byte == b'-' { '_' } else { byte.to_ascii_lowercase() as char })
+        .collect();
     // Emacs appends the kind of line end, and CPython allows it for these.
     let family = ["utf_8", "latin_1", "iso_8859_1", "iso_latin_1"]
         .into_iter()
@@ -95,7 +115,8 @@ fn codec_name(after_keyword: &[u8]) -> Option<String> {
 fn find_codec(name: &str) -> Option<(&'static str, &'static str)> {
     CODECS.lines().find_map(|row| {
         let mut columns = row.split('\t');
-        let (codec, aliases, upper) = (columns.next()?, columns.next()?, columns.next().unwrap_or_default());
+        let (codec, aliases, upper) =
+            (columns.next()?, columns.next()?, columns.next().unwrap_or_default());
         (codec == name || aliases.split(' ').any(|alias| alias == name)).then_some((codec, upper))
     })
 }
@@ -105,13 +126,17 @@ fn is_utf8(name: &str) -> bool {
 }
 
 fn decode(name: &str, bytes: &[u8]) -> Result<String, Unreadable> {
-    let (codec, upper) =
-        find_codec(name).ok_or_else(|| Unreadable::new(format!("declares the unknown encoding `{name}`")))?;
+    let (codec, upper) = find_codec(name)
+        .ok_or_else(|| Unreadable::new(format!("declares the unknown encoding `{name}`")))?;
     let invalid = || Unreadable::new(format!("is not valid in its declared encoding `{name}`"));
     if !upper.is_empty() {
-        let upper: Vec<_> =
-            upper.split(' ').map(|code| u32::from_str_radix(code, 16).ok().and_then(char::from_u32)).collect();
-        let character = |&byte: &u8| if byte < 128 { Some(byte as char) } else { upper[usize::from(byte) - 128] };
+        let upper: Vec<_> = upper
+            .split(' ')
+            .map(|code| u32::from_str_radix(code, 16).ok().and_then(char::from_u32))
+            .collect();
+        let character = |&byte: &u8| {
+            if byte < 128 { Some(byte as char) } else { upper[usize::from(byte) - 128] }
+        };
         return bytes.iter().map(character).collect::<Option<String>>().ok_or_else(invalid);
     }
     let encoding = match codec {
@@ -127,5 +152,8 @@ fn decode(name: &str, bytes: &[u8]) -> Result<String, Unreadable> {
             )));
         }
     };
-    encoding.decode_without_bom_handling_and_without_replacement(bytes).map(Cow::into_owned).ok_or_else(invalid)
+    encoding
+        .decode_without_bom_handling_and_without_replacement(bytes)
+        .map(Cow::into_owned)
+        .ok_or_else(invalid)
 }

@@ -18,20 +18,27 @@ pub fn classify(source: &Source, function: &ast::StmtFunctionDef, skip: usize) -
     classify_at(source, function, skip, 0)
 }
 
-fn classify_at(source: &Source, function: &ast::StmtFunctionDef, skip: usize, depth: u32) -> Decorates {
+fn classify_at(
+    source: &Source,
+    function: &ast::StmtFunctionDef,
+    skip: usize,
+    depth: u32,
+) -> Decorates {
     let results = returned_values(&function.body);
     if depth > MAX_NESTING || results.len() > MAX_RESULTS {
         return Decorates::Unknown;
     }
     let mut positional = function.parameters.posonlyargs.iter().chain(&function.parameters.args);
     let subject = positional.nth(skip).map(|parameter| parameter.name().as_str());
-    let mut found = results.into_iter().map(|value| result(source, function, subject, value, depth));
+    let mut found =
+        results.into_iter().map(|value| result(source, function, subject, value, depth));
     let first = found.next().unwrap_or_default();
     found.fold(first, |known, other| match (known, other) {
         // A decorator that works with and without options returns either form.
         (factory @ Decorates::Factory(_), _) | (_, factory @ Decorates::Factory(_)) => factory,
         (Decorates::Wraps(wrapper), other) | (other, Decorates::Wraps(wrapper)) => {
-            let is_only = matches!(&other, Decorates::Wraps(same) if *same == wrapper) && wrapper.is_only;
+            let is_only =
+                matches!(&other, Decorates::Wraps(same) if *same == wrapper) && wrapper.is_only;
             Decorates::Wraps(Box::new(Wrapper { is_only, ..*wrapper }))
         }
         (known, other) if known == other => known,
@@ -52,10 +59,9 @@ fn result(
         ast::Expr::Name(name) => inner_function(&outer.body, name.id.as_str())
             .map_or(Decorates::Unknown, |inner| inner_result(source, outer, inner, subject, depth)),
         ast::Expr::Lambda(lambda)
-            if lambda
-                .parameters
-                .as_ref()
-                .is_some_and(|all| all.len() == 1 && all.includes(name_of(&lambda.body).unwrap_or_default())) =>
+            if lambda.parameters.as_ref().is_some_and(|all| {
+                all.len() == 1 && all.includes(name_of(&lambda.body).unwrap_or_default())
+            }) =>
         {
             Decorates::Factory(Box::new(Decorates::Unchanged))
         }
@@ -72,11 +78,16 @@ fn result(
                 Decorates::Property { writable: has("fset", 1), deletable: has("fdel", 2) }
             }
             (_, [first, ..])
-                if root_of(call.func.as_call_expr().map_or(&call.func, |configured| &configured.func)).is_some()
+                if root_of(
+                    call.func.as_call_expr().map_or(&call.func, |configured| &configured.func),
+                )
+                .is_some()
                     && (is_subject(first)
-                        || name_of(first).is_some_and(|name| inner_function(&outer.body, name).is_some())) =>
+                        || name_of(first)
+                            .is_some_and(|name| inner_function(&outer.body, name).is_some())) =>
             {
-                let (callee, keywords) = (source.lower(&call.func), source.keywords(&call.arguments.keywords));
+                let (callee, keywords) =
+                    (source.lower(&call.func), source.keywords(&call.arguments.keywords));
                 let is_bare = keywords.is_empty();
                 Decorates::Applies(Box::new(if is_bare {
                     callee
@@ -113,7 +124,9 @@ fn inner_result(
     depth: u32,
 ) -> Decorates {
     let is_subject = |expr: &ast::Expr| {
-        subject.is_some_and(|subject| !inner.parameters.includes(subject) && name_of(expr) == Some(subject))
+        subject.is_some_and(|subject| {
+            !inner.parameters.includes(subject) && name_of(expr) == Some(subject)
+        })
     };
     let (mut calls_subject, mut yields, mut calls) = (false, false, Vec::new());
     each_expr(&inner.body, &mut |expr| {
@@ -123,11 +136,14 @@ fn inner_result(
         yields |= expr.is_yield_expr() || expr.is_yield_from_expr();
     });
     let variadic = inner.parameters.vararg.is_some() || inner.parameters.kwarg.is_some();
-    let is_only =
-        outer.body.iter().any(|statement| statement.as_function_def_stmt().is_some_and(|own| std::ptr::eq(own, inner)));
+    let is_only = outer.body.iter().any(|statement| {
+        statement.as_function_def_stmt().is_some_and(|own| std::ptr::eq(own, inner))
+    });
     match classify_at(source, inner, 0, depth + 1) {
         // It is given the function, and what calls the subject is a wrapper further in.
-        decorates @ Decorates::Wraps(_) if !variadic => return Decorates::Factory(Box::new(decorates)),
+        decorates @ Decorates::Wraps(_) if !variadic => {
+            return Decorates::Factory(Box::new(decorates));
+        }
         _ if calls_subject || variadic => {}
         decorates if decorates.is_known() => return Decorates::Factory(Box::new(decorates)),
         _ if is_only && inner.decorator_list.is_empty() => {
@@ -135,12 +151,16 @@ fn inner_result(
         }
         _ => return Decorates::Unknown,
     }
-    let relays = |value: &&ast::Expr| value.as_call_expr().is_some_and(|call| is_subject(&call.func));
+    let relays =
+        |value: &&ast::Expr| value.as_call_expr().is_some_and(|call| is_subject(&call.func));
     let mut raised = Raised(Vec::new());
     raised.visit_body(&inner.body);
     Decorates::Wraps(Box::new(Wrapper {
         is_only: is_only
-            && inner.decorator_list.iter().all(|decorator| tail_of(&decorator.expression) == Some("wraps")),
+            && inner
+                .decorator_list
+                .iter()
+                .all(|decorator| tail_of(&decorator.expression) == Some("wraps")),
         raises: raised.0.into_iter().map(|class| source.lower(class)).collect(),
         calls: calls.into_iter().map(|callee| source.lower(callee)).collect(),
         parameters: source.parameters(&inner.parameters),
@@ -148,7 +168,9 @@ fn inner_result(
         yields,
         relays: returned_values(&inner.body).iter().any(relays),
         deprecated: warnings::warns_at_once(&inner.body),
-        forward: forward::find(inner, &|callee| is_subject(callee).then_some(Callee::Path(Expr::None))),
+        forward: forward::find(inner, &|callee| {
+            is_subject(callee).then_some(Callee::Path(Expr::None))
+        }),
     }))
 }
 

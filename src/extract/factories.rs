@@ -13,11 +13,9 @@ pub struct Made {
 pub fn class_from_call(factory: &str, call: &Call) -> Option<Made> {
     call.arguments.first()?.as_str()?;
     let mut class = Class::default();
-    let mut entries = match call
-        .arguments
-        .get(1)
-        .or_else(|| ["field_names", "names", "fields", "attrs"].into_iter().find_map(|name| call.keyword(name)))
-    {
+    let mut entries = match call.arguments.get(1).or_else(|| {
+        ["field_names", "names", "fields", "attrs"].into_iter().find_map(|name| call.keyword(name))
+    }) {
         Some(spec) => entries(spec)?,
         None => call
             .keywords
@@ -56,13 +54,17 @@ pub fn class_from_call(factory: &str, call: &Call) -> Option<Made> {
         }
         "TypedDict" => {
             class.bases.push(imported("typing", "TypedDict"));
-            class.keywords.extend(call.keywords.iter().filter(|(name, _)| name == "total").cloned());
+            class
+                .keywords
+                .extend(call.keywords.iter().filter(|(name, _)| name == "total").cloned());
             entries.into_iter().map(annotated).collect()
         }
         "Enum" | "IntEnum" | "StrEnum" | "Flag" | "IntFlag" => {
             class.bases.extend(call.keyword("type").cloned());
             class.bases.push(call.callee.clone());
-            if let (Some(start), Some((_, first @ None))) = (call.keyword("start"), entries.first_mut()) {
+            if let (Some(start), Some((_, first @ None))) =
+                (call.keyword("start"), entries.first_mut())
+            {
                 *first = Some(start.clone());
             }
             entries
@@ -88,7 +90,9 @@ pub fn class_from_call(factory: &str, call: &Call) -> Option<Made> {
         }
         _ => return None,
     };
-    class.bases.extend(call.keyword("bases").and_then(Expr::elements).unwrap_or_default().iter().cloned());
+    class
+        .bases
+        .extend(call.keyword("bases").and_then(Expr::elements).unwrap_or_default().iter().cloned());
     Some(Made { class, fields })
 }
 
@@ -99,18 +103,30 @@ fn entries(spec: &Expr) -> Option<Vec<(Name, Option<Expr>)>> {
         _ => Some((item.as_str()?.into(), None)),
     };
     match spec {
-        Expr::Str(names) => Some(names.replace(',', " ").split_whitespace().map(|name| (name.into(), None)).collect()),
-        Expr::Dict(items) => {
-            items.iter().map(|(key, value)| Some((key.as_str()?.into(), Some(value.clone())))).collect()
-        }
+        Expr::Str(names) => Some(
+            names.replace(',', " ").split_whitespace().map(|name| (name.into(), None)).collect(),
+        ),
+        Expr::Dict(items) => items
+            .iter()
+            .map(|(key, value)| Some((key.as_str()?.into(), Some(value.clone()))))
+            .collect(),
         other => other.elements()?.iter().map(entry).collect(),
     }
 }
 
 pub fn imported(module: &str, name: &str) -> Expr {
-    Expr::Imported(Box::new(Import { level: 0, module: module.into(), name: Some(name.into()), explicit: false }))
+    Expr::Imported(Box::new(Import {
+        level: 0,
+        module: module.into(),
+        name: Some(name.into()),
+        explicit: false,
+    }))
 }
 
 fn called(module: &str, name: &str) -> Expr {
-    Expr::Call(Box::new(Call { callee: imported(module, name), arguments: Vec::new(), keywords: Vec::new() }))
+    Expr::Call(Box::new(Call {
+        callee: imported(module, name),
+        arguments: Vec::new(),
+        keywords: Vec::new(),
+    }))
 }

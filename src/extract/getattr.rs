@@ -3,13 +3,16 @@
 use ruff_python_ast::{self as ast, Stmt};
 use ruff_text_size::Ranged;
 
-use super::lower::{self, LocalImports, Source, each_expr, name_of, returned_values, string_of, tail_of};
+use super::lower::{
+    self, LocalImports, Source, each_expr, name_of, returned_values, string_of, tail_of,
+};
 use super::warnings::warns_at_once;
 use crate::model::expr::Expr;
 use crate::model::summary::{Served, Serves};
 
 pub fn served(source: &Source, function: &ast::StmtFunctionDef, skip: usize) -> Serves {
-    let subject = function.parameters.iter().nth(skip).map_or("", |parameter| parameter.name().as_str());
+    let subject =
+        function.parameters.iter().nth(skip).map_or("", |parameter| parameter.name().as_str());
     let mut reader = Reader { source, subject, imports: Vec::new(), serves: Serves::default() };
     reader.block(&function.body);
     each_expr(&function.body, &mut |expr| {
@@ -39,14 +42,19 @@ impl Reader<'_> {
             self.imports.extend(lower::imports(statement));
             match statement {
                 Stmt::If(choice)
-                    if choice.body.last().is_some_and(Stmt::is_raise_stmt) && self.guard(&choice.test, false, rest) =>
+                    if choice.body.last().is_some_and(Stmt::is_raise_stmt)
+                        && self.guard(&choice.test, false, rest) =>
                 {
                     return;
                 }
                 Stmt::If(choice) if !looked_up => {
-                    let clauses =
-                        choice.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body[..]));
-                    for (test, body) in std::iter::once((Some(&*choice.test), &choice.body[..])).chain(clauses) {
+                    let clauses = choice
+                        .elif_else_clauses
+                        .iter()
+                        .map(|clause| (clause.test.as_ref(), &clause.body[..]));
+                    for (test, body) in
+                        std::iter::once((Some(&*choice.test), &choice.body[..])).chain(clauses)
+                    {
                         if !test.is_some_and(|test| self.guard(test, true, body)) {
                             self.block(body);
                         }
@@ -59,7 +67,10 @@ impl Reader<'_> {
                 }
                 _ => {
                     looked_up |= self.table_lookups(std::slice::from_ref(statement), statements);
-                    for value in returned_values(std::slice::from_ref(statement)).into_iter().filter(|_| !looked_up) {
+                    for value in returned_values(std::slice::from_ref(statement))
+                        .into_iter()
+                        .filter(|_| !looked_up)
+                    {
                         self.serves.open = true;
                         self.delegate(value, statements);
                     }
@@ -69,11 +80,14 @@ impl Reader<'_> {
     }
 
     fn delegate(&mut self, value: &ast::Expr, body: &[Stmt]) {
-        if let Some(call) = value.as_call_expr().filter(|call| name_of(&call.func) == Some("getattr"))
+        if let Some(call) =
+            value.as_call_expr().filter(|call| name_of(&call.func) == Some("getattr"))
             && let [other, name] = &call.arguments.args[..]
             && self.is_subject(name)
         {
-            self.serves.delegates.push((self.source.lower_in(other, &self.imports), warns_at_once(body)));
+            self.serves
+                .delegates
+                .push((self.source.lower_in(other, &self.imports), warns_at_once(body)));
         }
     }
 
@@ -89,7 +103,9 @@ impl Reader<'_> {
 
     fn table_in<'e>(&self, expr: &'e ast::Expr) -> Option<&'e ast::Expr> {
         let table = match expr {
-            ast::Expr::Subscript(item) if item.ctx.is_load() && self.is_subject(&item.slice) => &*item.value,
+            ast::Expr::Subscript(item) if item.ctx.is_load() && self.is_subject(&item.slice) => {
+                &*item.value
+            }
             ast::Expr::Call(call)
                 if tail_of(&call.func) == Some("get")
                     && call.arguments.args.first().is_some_and(|key| self.is_subject(key)) =>
@@ -105,18 +121,24 @@ impl Reader<'_> {
     /// Records what `body` serves, if `test` having the outcome `holds` limits it to known names.
     fn guard(&mut self, test: &ast::Expr, holds: bool, body: &[Stmt]) -> bool {
         match test {
-            ast::Expr::UnaryOp(unary) if unary.op.is_not() => self.guard(&unary.operand, !holds, body),
+            ast::Expr::UnaryOp(unary) if unary.op.is_not() => {
+                self.guard(&unary.operand, !holds, body)
+            }
             ast::Expr::BoolOp(chain) if chain.op.is_or() == holds => {
                 chain.values.iter().fold(true, |all, value| self.guard(value, holds, body) & all)
             }
-            ast::Expr::BoolOp(chain) => chain.values.iter().any(|value| self.guard(value, holds, body)),
+            ast::Expr::BoolOp(chain) => {
+                chain.values.iter().any(|value| self.guard(value, holds, body))
+            }
             ast::Expr::Compare(compare) => match (&*compare.ops, &*compare.comparators, holds) {
                 ([ast::CmpOp::Eq], [right], true) | ([ast::CmpOp::NotEq], [right], false)
                     if self.is_subject(&compare.left) =>
                 {
                     self.name(right, body)
                 }
-                ([ast::CmpOp::Eq], [right], true) if self.is_subject(right) => self.name(&compare.left, body),
+                ([ast::CmpOp::Eq], [right], true) if self.is_subject(right) => {
+                    self.name(&compare.left, body)
+                }
                 ([ast::CmpOp::In], [table], true) | ([ast::CmpOp::NotIn], [table], false)
                     if self.is_subject(&compare.left) =>
                 {
@@ -126,7 +148,9 @@ impl Reader<'_> {
                 ([ast::CmpOp::IsNot], [_], true) => self.guard(&compare.left, true, body),
                 _ => false,
             },
-            other => holds && self.table_in(other).inspect(|table| self.table(table, body)).is_some(),
+            other => {
+                holds && self.table_in(other).inspect(|table| self.table(table, body)).is_some()
+            }
         }
     }
 
@@ -144,10 +168,13 @@ impl Reader<'_> {
 
     fn name(&mut self, literal: &ast::Expr, body: &[Stmt]) -> bool {
         let Some(name) = string_of(literal) else { return false };
-        let imports: LocalImports = self.imports.iter().cloned().chain(body.iter().flat_map(lower::imports)).collect();
+        let imports: LocalImports =
+            self.imports.iter().cloned().chain(body.iter().flat_map(lower::imports)).collect();
         if let Some(value) = returned_values(body).last() {
             let target = match self.source.lower_in(value, &imports) {
-                Expr::Call(call) if call.callee.tail() == Some("getattr") && call.arguments.len() == 2 => {
+                Expr::Call(call)
+                    if call.callee.tail() == Some("getattr") && call.arguments.len() == 2 =>
+                {
                     Some(Expr::Attribute(Box::new(call.arguments[0].clone()), name.into()))
                 }
                 Expr::Subscript(..) => imports
@@ -178,7 +205,9 @@ impl Reader<'_> {
             _ if returned_values(body).is_empty() => {}
             _ => {
                 let mut warns = false;
-                each_expr(body, &mut |expr| warns |= expr.is_call_expr() && tail_of(expr) == Some("warn"));
+                each_expr(body, &mut |expr| {
+                    warns |= expr.is_call_expr() && tail_of(expr) == Some("warn")
+                });
                 self.serves.tables.push((self.source.lower_in(table, &self.imports), warns));
             }
         }

@@ -18,7 +18,10 @@ const STACK_PER_LEVEL: usize = if cfg!(debug_assertions) { 4096 } else { 1024 };
 
 pub fn check_size(bytes: u64) -> Result<(), Unreadable> {
     if bytes > MAX_FILE_BYTES {
-        Err(Unreadable::new(format!("is larger than the limit of {} MiB for one file", MAX_FILE_BYTES >> 20)))
+        Err(Unreadable::new(format!(
+            "is larger than the limit of {} MiB for one file",
+            MAX_FILE_BYTES >> 20
+        )))
     } else {
         Ok(())
     }
@@ -41,10 +44,9 @@ fn depth_bound(text: &str) -> usize {
             | (b'{'..=b'~').contains(&byte)
     };
     // Counting in blocks that fit a byte lets the compiler use vector instructions.
-    let symbols = text
-        .as_bytes()
-        .chunks(128)
-        .map(|block| usize::from(block.iter().fold(0u8, |count, &byte| count + u8::from(is_symbol(byte)))));
+    let symbols = text.as_bytes().chunks(128).map(|block| {
+        usize::from(block.iter().fold(0u8, |count, &byte| count + u8::from(is_symbol(byte))))
+    });
     text.len() / 4 + symbols.sum::<usize>()
 }
 

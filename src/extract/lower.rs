@@ -22,7 +22,10 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32).collect() }
+        Self {
+            text,
+            line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32).collect(),
+        }
     }
 
     pub fn line(&self, offset: TextSize) -> Line {
@@ -58,7 +61,9 @@ impl<'a> Source<'a> {
             let variable = parameter.as_type_var();
             TypeParameter {
                 name: parameter.name().as_str().into(),
-                bound: variable.and_then(|variable| variable.bound.as_deref()).map(|bound| self.lower(bound)),
+                bound: variable
+                    .and_then(|variable| variable.bound.as_deref())
+                    .map(|bound| self.lower(bound)),
                 optional: parameter.default().is_some() || parameter.is_type_var_tuple(),
             }
         };
@@ -82,35 +87,49 @@ impl Lowering<'_> {
         let boxed = |expr| Box::new(inner.expr(expr));
         let all = |items: &[ast::Expr]| items.iter().map(|item| inner.expr(item)).collect();
         match expr {
-            ast::Expr::Name(name) => match self.imports.iter().rfind(|(local, _)| local == name.id.as_str()) {
-                Some((_, import)) => Expr::Imported(Box::new(import.clone())),
-                None => Expr::Name(name.id.as_str().into()),
-            },
-            ast::Expr::Attribute(access) => Expr::Attribute(boxed(&access.value), access.attr.as_str().into()),
+            ast::Expr::Name(name) => {
+                match self.imports.iter().rfind(|(local, _)| local == name.id.as_str()) {
+                    Some((_, import)) => Expr::Imported(Box::new(import.clone())),
+                    None => Expr::Name(name.id.as_str().into()),
+                }
+            }
+            ast::Expr::Attribute(access) => {
+                Expr::Attribute(boxed(&access.value), access.attr.as_str().into())
+            }
             ast::Expr::Call(call) => Expr::Call(Box::new(Call {
                 callee: inner.expr(&call.func),
                 arguments: all(&call.arguments.args),
                 keywords: inner.keywords(&call.arguments.keywords),
             })),
-            ast::Expr::Subscript(subscript) => Expr::Subscript(boxed(&subscript.value), boxed(&subscript.slice)),
+            ast::Expr::Subscript(subscript) => {
+                Expr::Subscript(boxed(&subscript.value), boxed(&subscript.slice))
+            }
             ast::Expr::NoneLiteral(_) => Expr::None,
             ast::Expr::EllipsisLiteral(_) => Expr::Ellipsis,
             ast::Expr::BooleanLiteral(literal) => Expr::Bool(literal.value),
             ast::Expr::NumberLiteral(literal) => match &literal.value {
-                ast::Number::Int(int) => {
-                    int.as_i64().map_or_else(|| Expr::BigInt(int.to_string().replace('_', "").into()), Expr::Int)
-                }
+                ast::Number::Int(int) => int.as_i64().map_or_else(
+                    || Expr::BigInt(int.to_string().replace('_', "").into()),
+                    Expr::Int,
+                ),
                 ast::Number::Float(float) => Expr::Float(*float),
                 ast::Number::Complex { .. } => self.opaque(expr),
             },
             ast::Expr::StringLiteral(literal) => Expr::Str(literal.value.to_str().into()),
-            ast::Expr::BytesLiteral(literal) => {
-                Expr::Bytes(literal.value.bytes().flat_map(std::ascii::escape_default).map(char::from).collect())
-            }
+            ast::Expr::BytesLiteral(literal) => Expr::Bytes(
+                literal
+                    .value
+                    .bytes()
+                    .flat_map(std::ascii::escape_default)
+                    .map(char::from)
+                    .collect(),
+            ),
             ast::Expr::Tuple(tuple) => Expr::Tuple(all(&tuple.elts)),
             ast::Expr::List(list) => Expr::List(all(&list.elts)),
             ast::Expr::Set(set) => Expr::Set(all(&set.elts)),
-            ast::Expr::Dict(dict) => Expr::Dict(dict.items.iter().map(|item| inner.entry(item)).collect()),
+            ast::Expr::Dict(dict) => {
+                Expr::Dict(dict.items.iter().map(|item| inner.entry(item)).collect())
+            }
             ast::Expr::Starred(starred) => Expr::Starred(boxed(&starred.value)),
             ast::Expr::BinOp(binary) if binary.op == ast::Operator::BitOr => inner.union(expr),
             ast::Expr::BinOp(binary) => match operator(binary.op) {
@@ -152,7 +171,9 @@ impl Lowering<'_> {
 
     fn union(self, mut expr: &ast::Expr) -> Expr {
         let mut members = Vec::new();
-        while let Some(binary) = expr.as_bin_op_expr().filter(|binary| binary.op == ast::Operator::BitOr) {
+        while let Some(binary) =
+            expr.as_bin_op_expr().filter(|binary| binary.op == ast::Operator::BitOr)
+        {
             members.push(self.expr(&binary.right));
             expr = &binary.left;
         }
@@ -162,7 +183,9 @@ impl Lowering<'_> {
     }
 
     fn keywords(self, keywords: &[ast::Keyword]) -> Vec<(Name, Expr)> {
-        let name = |keyword: &ast::Keyword| keyword.arg.as_ref().map(|name| name.as_str().into()).unwrap_or_default();
+        let name = |keyword: &ast::Keyword| {
+            keyword.arg.as_ref().map(|name| name.as_str().into()).unwrap_or_default()
+        };
         keywords.iter().map(|keyword| (name(keyword), self.expr(&keyword.value))).collect()
     }
 
@@ -174,10 +197,14 @@ impl Lowering<'_> {
             default: default.map(|default| Box::new(self.expr(default))),
         };
         let mut found = Vec::with_capacity(all.len());
-        found.extend(all.posonlyargs.iter().map(|p| one(&p.parameter, p.default(), Kind::PositionalOnly)));
+        found.extend(
+            all.posonlyargs.iter().map(|p| one(&p.parameter, p.default(), Kind::PositionalOnly)),
+        );
         found.extend(all.args.iter().map(|p| one(&p.parameter, p.default(), Kind::Either)));
         found.extend(all.vararg.iter().map(|p| one(p, None, Kind::Args)));
-        found.extend(all.kwonlyargs.iter().map(|p| one(&p.parameter, p.default(), Kind::KeywordOnly)));
+        found.extend(
+            all.kwonlyargs.iter().map(|p| one(&p.parameter, p.default(), Kind::KeywordOnly)),
+        );
         found.extend(all.kwarg.iter().map(|p| one(p, None, Kind::Kwargs)));
         found
     }
@@ -233,20 +260,32 @@ fn comparison(op: ast::CmpOp) -> Comparison {
 
 /// What an import statement binds. A star import binds `*`.
 pub fn imports(statement: &ast::Stmt) -> LocalImports {
-    let is_explicit =
-        |alias: &ast::Alias| alias.asname.as_ref().is_some_and(|name| name.as_str() == alias.name.as_str());
+    let is_explicit = |alias: &ast::Alias| {
+        alias.asname.as_ref().is_some_and(|name| name.as_str() == alias.name.as_str())
+    };
     match statement {
         ast::Stmt::Import(import) => {
             let bind = |alias: &ast::Alias| {
                 let top = alias.name.split('.').next().unwrap_or_default();
-                let (bound, module) =
-                    alias.asname.as_ref().map_or((top, top), |name| (name.as_str(), alias.name.as_str()));
-                (bound.into(), Import { level: 0, module: module.into(), name: None, explicit: is_explicit(alias) })
+                let (bound, module) = alias
+                    .asname
+                    .as_ref()
+                    .map_or((top, top), |name| (name.as_str(), alias.name.as_str()));
+                (
+                    bound.into(),
+                    Import {
+                        level: 0,
+                        module: module.into(),
+                        name: None,
+                        explicit: is_explicit(alias),
+                    },
+                )
             };
             import.names.iter().map(bind).collect()
         }
         ast::Stmt::ImportFrom(import) => {
-            let module: Name = import.module.as_ref().map(|module| module.as_str().into()).unwrap_or_default();
+            let module: Name =
+                import.module.as_ref().map(|module| module.as_str().into()).unwrap_or_default();
             let bind = |alias: &ast::Alias| {
                 let bound = alias.asname.as_ref().unwrap_or(&alias.name).as_str().into();
                 (
@@ -293,7 +332,8 @@ pub fn root_of(mut expr: &ast::Expr) -> Option<&str> {
 /// The single targets in a possibly nested assignment target.
 pub fn flatten_target<'a>(target: &'a ast::Expr, visit: &mut impl FnMut(&'a ast::Expr)) {
     match target {
-        ast::Expr::Tuple(ast::ExprTuple { elts, .. }) | ast::Expr::List(ast::ExprList { elts, .. }) => {
+        ast::Expr::Tuple(ast::ExprTuple { elts, .. })
+        | ast::Expr::List(ast::ExprList { elts, .. }) => {
             for item in elts {
                 flatten_target(item, visit);
             }

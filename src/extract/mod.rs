@@ -54,7 +54,10 @@ pub fn summarize(bytes: &[u8]) -> Result<Summary, Unreadable> {
 }
 
 /// Parses a file and drops the tree as soon as `read` is done with it.
-fn with_syntax<T>(bytes: &[u8], read: impl FnOnce(&Source, &[ast::Stmt]) -> T) -> Result<T, Unreadable> {
+fn with_syntax<T>(
+    bytes: &[u8],
+    read: impl FnOnce(&Source, &[ast::Stmt]) -> T,
+) -> Result<T, Unreadable> {
     limits::check_size(bytes.len() as u64)?;
     let text = decode::source_text(bytes)?;
     limits::within_depth(&text, || {

@@ -68,10 +68,12 @@ impl<'a> StatementVisitor<'a> for Reader<'a> {
             Stmt::AnnAssign(ast::StmtAnnAssign { target, value: Some(value), .. }) => {
                 self.assign(target, source.lower(value));
             }
-            Stmt::AugAssign(change) => {
-                self.push(Action::Extend { target: source.lower(&change.target), value: source.lower(&change.value) })
-            }
-            Stmt::Expr(ast::StmtExpr { value, .. }) | Stmt::Return(ast::StmtReturn { value: Some(value), .. }) => {
+            Stmt::AugAssign(change) => self.push(Action::Extend {
+                target: source.lower(&change.target),
+                value: source.lower(&change.value),
+            }),
+            Stmt::Expr(ast::StmtExpr { value, .. })
+            | Stmt::Return(ast::StmtReturn { value: Some(value), .. }) => {
                 self.push(Action::Evaluate(source.lower(value)));
             }
             Stmt::FunctionDef(function) => self.functions.push(&function.body),

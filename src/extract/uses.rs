@@ -91,8 +91,11 @@ struct Reader<'a> {
 fn stored_attributes(statements: &[Stmt]) -> FxHashSet<&str> {
     let mut stored = FxHashSet::default();
     each_expr(statements, &mut |expr| {
-        stored
-            .extend(expr.as_attribute_expr().filter(|access| access.ctx.is_store()).map(|access| access.attr.as_str()))
+        stored.extend(
+            expr.as_attribute_expr()
+                .filter(|access| access.ctx.is_store())
+                .map(|access| access.attr.as_str()),
+        )
     });
     stored
 }
@@ -104,9 +107,11 @@ impl Value {
 
     fn then(&self, step: Step) -> Option<Self> {
         let keeps_class = matches!(step, Step::Instance | Step::Subclass(_))
-            || (matches!(step, Step::Call { .. }) && matches!(self.steps.last(), Some(Step::Subclass(_))));
+            || (matches!(step, Step::Call { .. })
+                && matches!(self.steps.last(), Some(Step::Subclass(_))));
         let steps = [&self.steps[..], &[step]].concat();
-        (steps.len() <= MAX_STEPS).then(|| if keeps_class { Self { steps, ..self.clone() } } else { Self::of(steps) })
+        (steps.len() <= MAX_STEPS)
+            .then(|| if keeps_class { Self { steps, ..self.clone() } } else { Self::of(steps) })
     }
 }
 
@@ -139,7 +144,12 @@ impl<'a> Visitor<'a> for Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn record(&mut self, value: Option<Value>, at: &impl Ranged, may_be_own: bool) -> Option<Value> {
+    fn record(
+        &mut self,
+        value: Option<Value>,
+        at: &impl Ranged,
+        may_be_own: bool,
+    ) -> Option<Value> {
         let line = self.source.line(at.start()).0;
         self.usage.uses.extend(value.as_ref().filter(|_| !self.silent).map(|value| Use {
             steps: value.steps.clone(),
@@ -165,13 +175,21 @@ impl<'a> Reader<'a> {
             .as_import_from_stmt()
             .map(|import| &import.names[..])
             .or(statement.as_import_stmt().map(|import| &import.names[..]));
-        for ((bound, import), alias) in lower::imports(statement).into_iter().zip(aliases.unwrap_or_default()) {
-            if import.level > 0 || !(self.is_library)(import.module.split('.').next().unwrap_or_default()) {
+        for ((bound, import), alias) in
+            lower::imports(statement).into_iter().zip(aliases.unwrap_or_default())
+        {
+            if import.level > 0
+                || !(self.is_library)(import.module.split('.').next().unwrap_or_default())
+            {
                 self.bind(&bound, None);
                 continue;
             }
             self.usage.imports_library = true;
-            let imported = if import.name.is_some() { import.module.clone() } else { alias.name.as_str().into() };
+            let imported = if import.name.is_some() {
+                import.module.clone()
+            } else {
+                alias.name.as_str().into()
+            };
             self.record(Some(Value::of(vec![Step::Import(imported)])), statement, false);
             let module = Value::of(vec![Step::Import(import.module.clone())]);
             match import.name {
@@ -193,7 +211,8 @@ impl<'a> Reader<'a> {
             ast::Expr::Attribute(access) => {
                 self.value(&access.value);
                 // `self.runner = CliRunner()` is read back in other methods.
-                if let Some(owner) = name_of(&access.value).filter(|_| std::ptr::eq(single, target)) {
+                if let Some(owner) = name_of(&access.value).filter(|_| std::ptr::eq(single, target))
+                {
                     let key = Name::from(format!("{owner}.{}", access.attr));
                     let known = self.scopes[0].get(&key).is_none_or(|known| {
                         known.as_ref().map(|known| without_arguments(&known.steps))
@@ -212,9 +231,14 @@ impl<'a> Reader<'a> {
             ast::Expr::Name(name) if name.ctx.is_store() => self.bind(name.id.as_str(), None),
             ast::Expr::Name(name) => {
                 return self.lookup(name.id.as_str()).unwrap_or_else(|| {
-                    let module = self.stars.iter().rfind(|module| (self.starred)(module, name.id.as_str()))?.clone();
+                    let module = self
+                        .stars
+                        .iter()
+                        .rfind(|module| (self.starred)(module, name.id.as_str()))?
+                        .clone();
                     self.record(
-                        Value::of(vec![Step::Import(module)]).then(Step::Attribute(name.id.as_str().into())),
+                        Value::of(vec![Step::Import(module)])
+                            .then(Step::Attribute(name.id.as_str().into())),
                         expr,
                         false,
                     )
@@ -234,7 +258,10 @@ impl<'a> Reader<'a> {
                 self.value(&lambda.body);
                 self.scopes.pop();
             }
-            ast::Expr::ListComp(_) | ast::Expr::SetComp(_) | ast::Expr::DictComp(_) | ast::Expr::Generator(_) => {
+            ast::Expr::ListComp(_)
+            | ast::Expr::SetComp(_)
+            | ast::Expr::DictComp(_)
+            | ast::Expr::Generator(_) => {
                 self.scopes.push(Scope::default());
                 visitor::walk_expr(self, expr);
                 self.scopes.pop();
@@ -246,13 +273,17 @@ impl<'a> Reader<'a> {
 
     fn attribute(&mut self, access: &'a ast::ExprAttribute) -> Option<Value> {
         let name = access.attr.as_str();
-        if let Some(held) =
-            name_of(&access.value).and_then(|owner| self.scopes[0].get(format!("{owner}.{name}").as_str()))
+        if let Some(held) = name_of(&access.value)
+            .and_then(|owner| self.scopes[0].get(format!("{owner}.{name}").as_str()))
         {
             return held.clone();
         }
         let is_super = access.value.is_call_expr() && tail_of(&access.value) == Some("super");
-        let base = if is_super { self.own.as_ref()?.then(Step::Instance)? } else { self.value(&access.value)? };
+        let base = if is_super {
+            self.own.as_ref()?.then(Step::Instance)?
+        } else {
+            self.value(&access.value)?
+        };
         if !is_super && base.overrides.iter().any(|own| own == name) {
             return None;
         }
@@ -270,12 +301,20 @@ impl<'a> Reader<'a> {
         let given = &call.arguments;
         let arguments = Arguments {
             positional: given.args.iter().filter(|argument| !argument.is_starred_expr()).count(),
-            keywords: given.keywords.iter().filter_map(|keyword| Some(keyword.arg.as_ref()?.as_str().into())).collect(),
+            keywords: given
+                .keywords
+                .iter()
+                .filter_map(|keyword| Some(keyword.arg.as_ref()?.as_str().into()))
+                .collect(),
         };
         let unpacks = arguments.positional + arguments.keywords.len() < given.len();
         let callee = callee?;
-        if callee.is_mixed || callee.overrides.iter().any(|own| own == "__init__" || own == "__new__") {
-            return callee.then(Step::Instance).filter(|_| matches!(callee.steps.last(), Some(Step::Subclass(_))));
+        if callee.is_mixed
+            || callee.overrides.iter().any(|own| own == "__init__" || own == "__new__")
+        {
+            return callee
+                .then(Step::Instance)
+                .filter(|_| matches!(callee.steps.last(), Some(Step::Subclass(_))));
         }
         self.record(callee.then(Step::Call { arguments, unpacks }), call, false)
     }
@@ -292,8 +331,12 @@ impl<'a> Reader<'a> {
         match annotation {
             Expr::Name(name) => self.lookup(name)?,
             Expr::Attribute(base, name) => self.class_in(base)?.then(Step::Attribute(name.clone())),
-            Expr::Str(text) => self.class_in(&parse_annotation(text).filter(|inner| inner.as_str().is_none())?),
-            Expr::Subscript(head, inner) => self.class_in(if head.tail() == Some("Optional") { inner } else { head }),
+            Expr::Str(text) => {
+                self.class_in(&parse_annotation(text).filter(|inner| inner.as_str().is_none())?)
+            }
+            Expr::Subscript(head, inner) => {
+                self.class_in(if head.tail() == Some("Optional") { inner } else { head })
+            }
             Expr::Union(members) if members.len() == 2 && members.contains(&Expr::None) => {
                 members.iter().find_map(|member| self.class_in(member))
             }
@@ -304,9 +347,10 @@ impl<'a> Reader<'a> {
     /// Each decorator is called with one argument.
     fn decorated(&mut self, decorators: &'a [ast::Decorator]) -> Option<Value> {
         let apply = |decorator: &'a ast::Decorator| {
-            let result = self
-                .value(&decorator.expression)?
-                .then(Step::Call { arguments: Arguments { positional: 1, keywords: Vec::new() }, unpacks: false });
+            let result = self.value(&decorator.expression)?.then(Step::Call {
+                arguments: Arguments { positional: 1, keywords: Vec::new() },
+                unpacks: false,
+            });
             self.record(result, decorator, false)
         };
         decorators.iter().rev().map(apply).last()?
@@ -318,15 +362,27 @@ impl<'a> Reader<'a> {
             if let Some(default) = parameter.default() {
                 self.visit_expr(default);
             }
-            let value = parameter.annotation().and_then(|annotation| self.annotated(annotation, false));
-            parameters.insert(parameter.name().as_str().into(), value.filter(|_| !parameter.is_variadic()));
+            let value =
+                parameter.annotation().and_then(|annotation| self.annotated(annotation, false));
+            parameters.insert(
+                parameter.name().as_str().into(),
+                value.filter(|_| !parameter.is_variadic()),
+            );
         }
         if let Some(returns) = &function.returns {
             self.annotated(returns, false);
         }
-        let receiver =
-            function.parameters.iter().next().map(|first| first.name().as_str()).filter(|name| *name == "self");
-        parameters.extend(receiver.zip(self.own.as_ref()).map(|(name, own)| (name.into(), own.then(Step::Instance))));
+        let receiver = function
+            .parameters
+            .iter()
+            .next()
+            .map(|first| first.name().as_str())
+            .filter(|name| *name == "self");
+        parameters.extend(
+            receiver
+                .zip(self.own.as_ref())
+                .map(|(name, own)| (name.into(), own.then(Step::Instance))),
+        );
         let value = self.decorated(&function.decorator_list);
         self.bind(function.name.as_str(), value);
         self.pending.extend((!self.silent).then(|| Deferred {
@@ -353,18 +409,21 @@ impl<'a> Reader<'a> {
             .iter()
             .map(|base| self.value(base.as_subscript_expr().map_or(base, |generic| &generic.value)))
             .collect();
-        let mut names: Vec<Name> = stored_attributes(&class.body).into_iter().map(Name::from).collect();
+        let mut names: Vec<Name> =
+            stored_attributes(&class.body).into_iter().map(Name::from).collect();
         for statement in &class.body {
-            names.extend(statement.as_function_def_stmt().map(|method| method.name.as_str().into()));
-            let targets = statement
-                .as_assign_stmt()
-                .map(|assign| &assign.targets[..])
-                .or(statement.as_ann_assign_stmt().map(|assign| std::slice::from_ref(&*assign.target)));
+            names
+                .extend(statement.as_function_def_stmt().map(|method| method.name.as_str().into()));
+            let targets =
+                statement.as_assign_stmt().map(|assign| &assign.targets[..]).or(statement
+                    .as_ann_assign_stmt()
+                    .map(|assign| std::slice::from_ref(&*assign.target)));
             names.extend(targets.unwrap_or_default().iter().filter_map(name_of).map(Name::from));
         }
         let mut own = None;
         for base in bases.iter().flatten().rev() {
-            let overrides: Arc<[Name]> = names.iter().chain(base.overrides.iter()).cloned().collect();
+            let overrides: Arc<[Name]> =
+                names.iter().chain(base.overrides.iter()).cloned().collect();
             let subclass = base.then(Step::Subclass(overrides.clone())).map(|subclass| Value {
                 overrides,
                 is_mixed: base.is_mixed || bases.len() > 1,
@@ -389,14 +448,17 @@ impl<'a> Reader<'a> {
         self.visit_body(body);
         for (name, value) in self.scopes.pop().unwrap_or_default() {
             let before = self.lookup(&name);
-            let steps = |value: &Option<Value>| value.as_ref().map(|value| without_arguments(&value.steps));
+            let steps =
+                |value: &Option<Value>| value.as_ref().map(|value| without_arguments(&value.steps));
             let is_fallback = optional && before.as_ref().is_some_and(Option::is_some);
             if !is_fallback {
                 self.bind(
                     &name,
-                    value
-                        .clone()
-                        .filter(|_| before.is_none_or(|before| before.is_none() || steps(&before) == steps(&value))),
+                    value.clone().filter(|_| {
+                        before.is_none_or(|before| {
+                            before.is_none() || steps(&before) == steps(&value)
+                        })
+                    }),
                 );
             }
         }
@@ -404,7 +466,8 @@ impl<'a> Reader<'a> {
     }
 
     fn conditional(&mut self, choice: &'a ast::StmtIf) {
-        let rest = choice.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body[..]));
+        let rest =
+            choice.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body[..]));
         let mut is_guarded = false;
         for (test, body) in std::iter::once((Some(&*choice.test), &choice.body[..])).chain(rest) {
             let text = test.map_or("", |test| self.source.text_of(test));
@@ -425,10 +488,13 @@ impl<'a> Reader<'a> {
     }
 
     fn attempt(&mut self, attempt: &'a ast::StmtTry) {
-        let handlers = || attempt.handlers.iter().map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
+        let handlers =
+            || attempt.handlers.iter().map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
         let expects_absence = |handler: &ast::ExceptHandlerExceptHandler| {
             let caught = handler.type_.as_deref().map_or("", |caught| self.source.text_of(caught));
-            ["ImportError", "ModuleNotFoundError", "AttributeError"].iter().any(|name| caught.contains(name))
+            ["ImportError", "ModuleNotFoundError", "AttributeError"]
+                .iter()
+                .any(|name| caught.contains(name))
                 && !handler.body.last().is_some_and(Stmt::is_raise_stmt)
         };
         let is_optional = handlers().any(expects_absence);
@@ -437,7 +503,10 @@ impl<'a> Reader<'a> {
         for handler in handlers() {
             let caught = handler.type_.as_deref().and_then(|caught| self.value(caught));
             if let Some(name) = &handler.name {
-                self.bind(name.as_str(), caught.as_ref().and_then(|class| class.then(Step::Instance)));
+                self.bind(
+                    name.as_str(),
+                    caught.as_ref().and_then(|class| class.then(Step::Instance)),
+                );
             }
             self.branch(&handler.body, is_optional, false);
         }
@@ -447,5 +516,8 @@ impl<'a> Reader<'a> {
 
 /// Two calls of one function give the same kind of value, whatever they are passed.
 fn without_arguments(steps: &[Step]) -> Vec<Step> {
-    steps.iter().map(|step| if matches!(step, Step::Call { .. }) { Step::Instance } else { step.clone() }).collect()
+    steps
+        .iter()
+        .map(|step| if matches!(step, Step::Call { .. }) { Step::Instance } else { step.clone() })
+        .collect()
 }

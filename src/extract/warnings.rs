@@ -16,17 +16,21 @@ pub(super) fn warning_category(statements: &[Stmt]) -> Option<&ast::Expr> {
 }
 
 /// The first wanted call, if it is made before anything can return.
-fn unconditional_call(statements: &[Stmt], is_wanted: impl Fn(&ast::ExprCall) -> bool) -> Option<&ast::ExprCall> {
-    let mut calls = statements
-        .iter()
-        .enumerate()
-        .filter_map(|(position, statement)| Some((position, statement.as_expr_stmt()?.value.as_call_expr()?)));
+fn unconditional_call(
+    statements: &[Stmt],
+    is_wanted: impl Fn(&ast::ExprCall) -> bool,
+) -> Option<&ast::ExprCall> {
+    let mut calls = statements.iter().enumerate().filter_map(|(position, statement)| {
+        Some((position, statement.as_expr_stmt()?.value.as_call_expr()?))
+    });
     let (position, call) = calls.find(|(_, call)| is_wanted(call))?;
     lower::returns(&statements[..position]).is_empty().then_some(call)
 }
 
 fn is_deprecation(call: &ast::ExprCall) -> bool {
-    let speaks_of_it = |name: &str| ["eprecat", "FutureWarning", "RemovedIn"].iter().any(|word| name.contains(word));
+    let speaks_of_it = |name: &str| {
+        ["eprecat", "FutureWarning", "RemovedIn"].iter().any(|word| name.contains(word))
+    };
     match tail_of(&call.func) {
         Some("warn" | "warn_explicit") => call
             .arguments
@@ -36,7 +40,8 @@ fn is_deprecation(call: &ast::ExprCall) -> bool {
             .filter_map(tail_of)
             .any(speaks_of_it),
         Some(helper) => {
-            speaks_of_it(helper) && !["check", "maybe", "_if", "handle"].iter().any(|word| helper.contains(word))
+            speaks_of_it(helper)
+                && !["check", "maybe", "_if", "handle"].iter().any(|word| helper.contains(word))
         }
         None => false,
     }

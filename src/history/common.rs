@@ -31,13 +31,21 @@ impl<'l, 'a> Common<'l, 'a> {
 
     /// One line for a symbol, given what it is in each revision.
     pub fn spell(&self, name: &str, found: &[Symbol<'a>]) -> String {
-        let mut texts: Vec<String> =
-            self.apis.iter().zip(found).map(|(api, symbol)| spell_one(api, name, &symbol.item)).collect();
+        let mut texts: Vec<String> = self
+            .apis
+            .iter()
+            .zip(found)
+            .map(|(api, symbol)| spell_one(api, name, &symbol.item))
+            .collect();
         texts.dedup();
         let items = || found.iter().map(|symbol| &symbol.item);
         let is_data = |item: &Item| matches!(item, Item::Value(_) | Item::Property(_));
-        match (&texts[..], items().map(|item| item.function().map(|function| &**function)).collect::<Option<Vec<_>>>())
-        {
+        match (
+            &texts[..],
+            items()
+                .map(|item| item.function().map(|function| &**function))
+                .collect::<Option<Vec<_>>>(),
+        ) {
             ([same], _) => same.clone(),
             (_, Some(functions)) => self.function(name, &functions),
             _ if items().all(is_data) => self.data(name, &items().collect::<Vec<_>>()),
@@ -47,12 +55,18 @@ impl<'l, 'a> Common<'l, 'a> {
 
     fn data(&self, name: &str, items: &[&Item<'a>]) -> String {
         let annotation = |item: &&Item<'a>| {
-            if let Item::Value(value) = item { value.annotation } else { item.code()?.signature.as_ref()?.returns }
+            if let Item::Value(value) = item {
+                value.annotation
+            } else {
+                item.code()?.signature.as_ref()?.returns
+            }
         };
         let held = self.widest(items.iter().map(annotation));
         let properties: Vec<_> = items
             .iter()
-            .filter_map(|item| if let Item::Property(property) = item { Some(property) } else { None })
+            .filter_map(
+                |item| if let Item::Property(property) = item { Some(property) } else { None },
+            )
             .collect();
         match properties.is_empty() {
             true => parameter_text(name, held, None),
@@ -66,20 +80,25 @@ impl<'l, 'a> Common<'l, 'a> {
     }
 
     fn function(&self, name: &str, functions: &[&Callable<'a>]) -> String {
-        let Some((newest, signatures)) = functions
-            .last()
-            .zip(functions.iter().map(|function| function.signature.as_ref()).collect::<Option<Vec<_>>>())
-        else {
+        let Some((newest, signatures)) = functions.last().zip(
+            functions
+                .iter()
+                .map(|function| function.signature.as_ref())
+                .collect::<Option<Vec<_>>>(),
+        ) else {
             return format!("def {name}(...)");
         };
-        let is_async = |function: &&Callable| matches!(function.style, Style::Coroutine | Style::AsyncGenerator);
+        let is_async = |function: &&Callable| {
+            matches!(function.style, Style::Coroutine | Style::AsyncGenerator)
+        };
         let shapes: Vec<&Shape> = signatures.iter().map(|signature| &signature.shape).collect();
-        let Some(shape) =
-            meet(&shapes).filter(|_| functions.iter().all(|function| is_async(function) == is_async(newest)))
+        let Some(shape) = meet(&shapes)
+            .filter(|_| functions.iter().all(|function| is_async(function) == is_async(newest)))
         else {
             return format!("def {name} (no call works in all releases)");
         };
-        let routes: Vec<Vec<(usize, usize)>> = shapes.iter().map(|other| binding::routes(&shape, other)).collect();
+        let routes: Vec<Vec<(usize, usize)>> =
+            shapes.iter().map(|other| binding::routes(&shape, other)).collect();
         let parameters = shape.0.iter().enumerate().map(|(index, slot)| {
             let details: Vec<_> = signatures
                 .iter()
@@ -96,32 +115,49 @@ impl<'l, 'a> Common<'l, 'a> {
                 .apis
                 .iter()
                 .zip(&details)
-                .map(|(api, detail)| api.speller().spell_default(detail.default, Spelling::Canonical))
+                .map(|(api, detail)| {
+                    api.speller().spell_default(detail.default, Spelling::Canonical)
+                })
                 .collect();
             defaults.dedup();
             let default = (!slot.required && !slot.kind.is_variadic())
                 .then(|| if defaults.len() == 1 { defaults.remove(0) } else { "...".to_owned() });
             (
                 slot.kind,
-                parameter_text(&slot.name, self.narrowest(details.iter().map(|detail| detail.annotation)), default),
+                parameter_text(
+                    &slot.name,
+                    self.narrowest(details.iter().map(|detail| detail.annotation)),
+                    default,
+                ),
             )
         });
         let result = self
             .widest(signatures.iter().map(|signature: &&Signature| signature.returns))
             .map(|result| format!(" -> {result}"));
-        format!("{}{}{}", function_head(name, newest), parameter_list(parameters), result.unwrap_or_default())
+        format!(
+            "{}{}{}",
+            function_head(name, newest),
+            parameter_list(parameters),
+            result.unwrap_or_default()
+        )
     }
 
     /// The annotations that read differently, the newest first.
     fn distinct(&self, annotations: impl Iterator<Item = Option<Located<'a>>>) -> Vec<Typed> {
         let mut found: Vec<Typed> = annotations
             .enumerate()
-            .filter_map(|(position, annotation)| Some((position, self.apis[position].types().type_of(annotation?))))
+            .filter_map(|(position, annotation)| {
+                Some((position, self.apis[position].types().type_of(annotation?)))
+            })
             .collect();
         found.reverse();
         let mut seen = rustc_hash::FxHashSet::default();
         found.retain(|(position, of)| {
-            seen.insert(self.apis[*position].speller().spell_type(&self.apis[*position].types().expanded(of)))
+            seen.insert(
+                self.apis[*position]
+                    .speller()
+                    .spell_type(&self.apis[*position].types().expanded(of)),
+            )
         });
         found
     }
@@ -130,8 +166,12 @@ impl<'l, 'a> Common<'l, 'a> {
         let (old, new) = (&self.apis[*from], &self.apis[*to]);
         let mut lineups = self.lineups.borrow_mut();
         let lineup = lineups.entry((*from, *to)).or_insert_with(|| Lineup::of(old, new));
-        Relation::new(&Sides::new(old, new, lineup), None, Options { solves: true, ..Options::default() })
-            .fits(narrow, wide)
+        Relation::new(
+            &Sides::new(old, new, lineup),
+            None,
+            Options { solves: true, ..Options::default() },
+        )
+        .fits(narrow, wide)
             == Answer::Yes
     }
 
@@ -153,8 +193,10 @@ impl<'l, 'a> Common<'l, 'a> {
                 kept.push(member);
             }
         }
-        let mut parts: Vec<String> =
-            kept.iter().map(|(position, of)| self.apis[*position].speller().spell_type(of)).collect();
+        let mut parts: Vec<String> = kept
+            .iter()
+            .map(|(position, of)| self.apis[*position].speller().spell_type(of))
+            .collect();
         parts.sort_by(|a, b| (a == "None", a).cmp(&(b == "None", b)));
         if parts.is_empty() { "Never".to_owned() } else { join(parts, " | ") }
     }
@@ -162,27 +204,34 @@ impl<'l, 'a> Common<'l, 'a> {
     /// What every release takes for a parameter.
     fn narrowest(&self, annotations: impl Iterator<Item = Option<Located<'a>>>) -> Option<String> {
         let types = self.distinct(annotations);
-        let fits_all = |one: &Typed| types.iter().all(|other| std::ptr::eq(one, other) || self.fits(one, other));
-        let whole =
-            types.iter().find(|one| fits_all(one)).map(|(position, of)| self.apis[*position].speller().spell_type(of));
+        let fits_all = |one: &Typed| {
+            types.iter().all(|other| std::ptr::eq(one, other) || self.fits(one, other))
+        };
+        let whole = types
+            .iter()
+            .find(|one| fits_all(one))
+            .map(|(position, of)| self.apis[*position].speller().spell_type(of));
         whole.or_else(|| {
-            (!types.is_empty()).then(|| self.constraints(&types).unwrap_or_else(|| self.union_of(&types, fits_all)))
+            (!types.is_empty()).then(|| {
+                self.constraints(&types).unwrap_or_else(|| self.union_of(&types, fits_all))
+            })
         })
     }
 
     /// Constraints that only overlap must all hold.
     fn constraints(&self, types: &[Typed]) -> Option<String> {
-        let parts = types.iter().map(|(position, of)| match self.apis[*position].types().expanded(of) {
-            Type::Constrained(base, predicate) => {
-                Some((self.apis[*position].speller().spell_type(&base), (*predicate).clone()))
-            }
-            _ => None,
-        });
-        let (bases, predicates): (Vec<_>, Vec<_>) = parts.collect::<Option<Vec<_>>>()?.into_iter().unzip();
-        bases
-            .iter()
-            .all(|base| *base == bases[0])
-            .then(|| format!("{}({})", bases[0], crate::model::predicate::Predicate::All(predicates)))
+        let parts =
+            types.iter().map(|(position, of)| match self.apis[*position].types().expanded(of) {
+                Type::Constrained(base, predicate) => {
+                    Some((self.apis[*position].speller().spell_type(&base), (*predicate).clone()))
+                }
+                _ => None,
+            });
+        let (bases, predicates): (Vec<_>, Vec<_>) =
+            parts.collect::<Option<Vec<_>>>()?.into_iter().unzip();
+        bases.iter().all(|base| *base == bases[0]).then(|| {
+            format!("{}({})", bases[0], crate::model::predicate::Predicate::All(predicates))
+        })
     }
 
     /// What any release may give.
@@ -197,7 +246,8 @@ impl<'l, 'a> Common<'l, 'a> {
 
 fn spell_one<'a>(api: &Api<'a>, name: &str, item: &Item<'a>) -> String {
     let overloads = item.function().map_or(&[][..], |function| &function.overloads);
-    let is_annotated = item.function().and_then(|function| function.signature.as_ref()?.returns).is_some();
+    let is_annotated =
+        item.function().and_then(|function| function.signature.as_ref()?.returns).is_some();
     let style = match item.function().map(|function| function.style) {
         Some(Style::Generator | Style::AsyncGenerator) if !is_annotated => " (generator)",
         Some(Style::ContextManager | Style::AsyncContextManager) => " (context manager)",
@@ -206,9 +256,12 @@ fn spell_one<'a>(api: &Api<'a>, name: &str, item: &Item<'a>) -> String {
     api.speller().spell(name, item, Spelling::Canonical)
         + style
         + &join(
-            overloads
-                .iter()
-                .map(|form| format!("; overload {}", api.speller().spell_signature(None, form, Spelling::Canonical))),
+            overloads.iter().map(|form| {
+                format!(
+                    "; overload {}",
+                    api.speller().spell_signature(None, form, Spelling::Canonical)
+                )
+            }),
             "",
         )
 }

@@ -59,7 +59,9 @@ pub fn events(timeline: &Timeline, path: &str) -> Result<(Vec<Event>, Unread)> {
             (None, Some(now)) => note("added", now, Vec::new()),
             (Some(before), None) => note("removed", before, Vec::new()),
             (Some(before), Some(now)) => {
-                let mut changes = timeline.compare(&mut series, &before.point, point, Extent::Everything)?.changes;
+                let mut changes = timeline
+                    .compare(&mut series, &before.point, point, Extent::Everything)?
+                    .changes;
                 changes.retain(|change| is_about(change, path, before, now));
                 if !changes.is_empty() {
                     note("changed", now, changes);
@@ -95,7 +97,9 @@ impl<'a> Sighting<'a> {
 
     fn is_at(&self, location: &Option<Location>) -> bool {
         match (&self.at, location) {
-            (Some((path, line)), Some(location)) => location.path == *path && location.line == *line,
+            (Some((path, line)), Some(location)) => {
+                location.path == *path && location.line == *line
+            }
             _ => false,
         }
     }

@@ -44,13 +44,16 @@ struct Lister<'l, 'a> {
 pub fn list<'a>(apis: &[Api<'a>]) -> Vec<Entry> {
     let Some(newest) = apis.last() else { return Vec::new() };
     let mut public = FxHashSet::default();
-    let mut paths: Vec<String> = apis.iter().flat_map(|api| public_paths(api, &mut public)).collect();
+    let mut paths: Vec<String> =
+        apis.iter().flat_map(|api| public_paths(api, &mut public)).collect();
     // The shortest path of a class is the one that its members are listed under.
     paths.sort_by_cached_key(|path| (path.matches('.').count(), path.len(), path.clone()));
     paths.dedup();
     let pending = paths
         .into_iter()
-        .filter_map(|path| Some((apis.iter().map(|api| symbols::find(api, &path)).collect::<Option<_>>()?, path)))
+        .filter_map(|path| {
+            Some((apis.iter().map(|api| symbols::find(api, &path)).collect::<Option<_>>()?, path))
+        })
         .map(|(found, path)| (path, found))
         .collect();
     let mut lister = Lister {
@@ -69,8 +72,11 @@ pub fn list<'a>(apis: &[Api<'a>]) -> Vec<Entry> {
 }
 
 fn public_paths(api: &Api, public: &mut FxHashSet<Def>) -> Vec<String> {
-    let mut modules: Vec<_> =
-        api.names().public_modules().map(|module| (module, api.module(module).name.to_string())).collect();
+    let mut modules: Vec<_> = api
+        .names()
+        .public_modules()
+        .map(|module| (module, api.module(module).name.to_string()))
+        .collect();
     let mut seen: FxHashSet<_> = modules.iter().map(|(module, _)| *module).collect();
     let mut paths = Vec::new();
     while let Some((module, path)) = modules.pop() {
@@ -89,7 +95,10 @@ fn public_paths(api: &Api, public: &mut FxHashSet<Def>) -> Vec<String> {
 
 impl<'a> Lister<'_, 'a> {
     fn add(&mut self, path: String, found: &[Symbol<'a>]) {
-        let Some(last) = found.last().filter(|_| !self.newest.files.selection().excludes(&path)) else { return };
+        let Some(last) = found.last().filter(|_| !self.newest.files.selection().excludes(&path))
+        else {
+            return;
+        };
         let name = last_segment(&path);
         let text = match &last.item {
             Item::Class(class)
@@ -99,7 +108,8 @@ impl<'a> Lister<'_, 'a> {
                 format!("{name} = {first}")
             }
             Item::Class(class)
-                if class.def().is_some() && found.iter().all(|symbol| matches!(symbol.item, Item::Class(_))) =>
+                if class.def().is_some()
+                    && found.iter().all(|symbol| matches!(symbol.item, Item::Class(_))) =>
             {
                 self.members(&path, found, true);
                 self.class_line(name, class, found)
@@ -121,7 +131,8 @@ impl<'a> Lister<'_, 'a> {
 
     fn is_public(&self, class: &ClassRef) -> bool {
         class.def().is_none_or(|def| {
-            self.public.contains(&def) || self.listed.get(class).is_some_and(|path| !path.contains(RESULT))
+            self.public.contains(&def)
+                || self.listed.get(class).is_some_and(|path| !path.contains(RESULT))
         })
     }
 
@@ -130,7 +141,11 @@ impl<'a> Lister<'_, 'a> {
         if symbols::instance_class(self.newest, item)
             .is_some_and(|class| !self.is_public(&class) && !self.listed.contains_key(&class))
         {
-            self.members(&format!("{path}{}", if item.function().is_some() { RESULT } else { "" }), found, false);
+            self.members(
+                &format!("{path}{}", if item.function().is_some() { RESULT } else { "" }),
+                found,
+                false,
+            );
         }
     }
 
@@ -145,8 +160,12 @@ impl<'a> Lister<'_, 'a> {
             return;
         };
         self.listed.extend(classes.last().map(|class| (class.clone(), path.to_owned())));
-        let names: BTreeSet<Name> =
-            self.apis.iter().zip(&classes).flat_map(|(api, class)| self.member_names(api, class)).collect();
+        let names: BTreeSet<Name> = self
+            .apis
+            .iter()
+            .zip(&classes)
+            .flat_map(|(api, class)| self.member_names(api, class))
+            .collect();
         let values: FxHashMap<Name, String> = classes
             .last()
             .map(|class| self.newest.classes().enum_members(class))
@@ -158,21 +177,24 @@ impl<'a> Lister<'_, 'a> {
             .last()
             .filter(|class| self.newest.classes().info(class).family == Family::TypedDict)
             .and_then(|class| self.newest.classes().record(class));
-        for name in names.iter().filter(|name| *name != "__init__" || (is_nameable && keys.is_none())) {
+        for name in
+            names.iter().filter(|name| *name != "__init__" || (is_nameable && keys.is_none()))
+        {
             let inside = self
                 .apis
                 .iter()
                 .zip(&classes)
                 .map(|(api, class)| symbols::inside(api, &Item::Class(class.clone()), name))
                 .collect::<Option<Vec<_>>>();
-            let Some(inside) = inside
-                .filter(|inside| name != "__init__" || inside.iter().all(|symbol| symbol.item.function().is_some()))
-            else {
+            let Some(inside) = inside.filter(|inside| {
+                name != "__init__" || inside.iter().all(|symbol| symbol.item.function().is_some())
+            }) else {
                 continue;
             };
             let symbol = format!("{path}.{name}");
-            let is_optional =
-                keys.as_ref().is_some_and(|keys| keys.fields.iter().any(|key| key.name == name && !key.required));
+            let is_optional = keys.as_ref().is_some_and(|keys| {
+                keys.fields.iter().any(|key| key.name == name && !key.required)
+            });
             match values
                 .get(name)
                 .map(|value| format!("{name} = {value}"))
@@ -181,7 +203,13 @@ impl<'a> Lister<'_, 'a> {
                 Some(text) if !self.newest.files.selection().excludes(&symbol) => {
                     _ = self.entries.insert(
                         symbol.clone(),
-                        Entry { symbol, text, deprecated: false, since: None, deprecated_since: None },
+                        Entry {
+                            symbol,
+                            text,
+                            deprecated: false,
+                            since: None,
+                            deprecated_since: None,
+                        },
                     )
                 }
                 _ => self.pending.push_back((symbol, inside)),
@@ -195,10 +223,13 @@ impl<'a> Lister<'_, 'a> {
         let covered = |ancestor: &ClassRef| {
             self.is_public(ancestor)
                 || info.ancestors().any(|base| {
-                    base.def().is_some() && self.is_public(base) && api.classes().info(base).derives_from(ancestor)
+                    base.def().is_some()
+                        && self.is_public(base)
+                        && api.classes().info(base).derives_from(ancestor)
                 })
         };
-        let owners = std::iter::once(class).chain(info.ancestors().filter(|ancestor| !covered(ancestor)));
+        let owners =
+            std::iter::once(class).chain(info.ancestors().filter(|ancestor| !covered(ancestor)));
         let offered = |owner| {
             api.classes()
                 .own_members(owner)
@@ -218,13 +249,16 @@ impl<'a> Lister<'_, 'a> {
             if next != *class && self.is_public(&next) {
                 bases.extend((next != ClassRef::OBJECT && !bases.contains(&next)).then_some(next));
             } else if bases.len() + pending.len() < 1000 {
-                pending.extend(api.classes().info(&next).bases.iter().rev().map(|(base, _)| base.clone()));
+                pending.extend(
+                    api.classes().info(&next).bases.iter().rev().map(|(base, _)| base.clone()),
+                );
             }
         }
         let is_everywhere = |base: &ClassRef| {
             self.apis.iter().zip(found).all(|(other, symbol)| matches!(&symbol.item, Item::Class(own) if other.classes().info(own).ancestors().any(|ancestor| other.classes().class_name(ancestor) == api.classes().class_name(base))))
         };
-        let own: Vec<Type> = api.classes().info(class).parameters.iter().cloned().map(Type::Variable).collect();
+        let own: Vec<Type> =
+            api.classes().info(class).parameters.iter().cloned().map(Type::Variable).collect();
         let bases: Vec<_> = bases
             .into_iter()
             .filter(is_everywhere)
@@ -236,31 +270,50 @@ impl<'a> Lister<'_, 'a> {
     }
 }
 
-/// Notes for each entry the first release from which it has been there, and been deprecated, ever since.
+/// Notes for each entry the first release from which it has been there, and been deprecated, ever
+/// since.
 pub fn date<'a>(entries: &mut [Entry], releases: &[Api<'a>]) {
     for entry in entries {
         let history: Vec<_> = releases
             .iter()
             .rev()
-            .map_while(|api| Some((api.files.label(), symbols::find(api, &entry.symbol)?.deprecated)))
+            .map_while(|api| {
+                Some((api.files.label(), symbols::find(api, &entry.symbol)?.deprecated))
+            })
             .collect();
-        let first = |run: &[(&str, bool)]| run.last().map_or("unreleased", |(label, _)| label).to_owned();
+        let first =
+            |run: &[(&str, bool)]| run.last().map_or("unreleased", |(label, _)| label).to_owned();
         entry.since = Some(first(&history));
-        entry.deprecated_since = entry
-            .deprecated
-            .then(|| first(&history[..history.iter().take_while(|(_, deprecated)| *deprecated).count()]));
+        entry.deprecated_since = entry.deprecated.then(|| {
+            first(&history[..history.iter().take_while(|(_, deprecated)| *deprecated).count()])
+        });
     }
 }
 
 impl std::fmt::Display for Entry {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let dated = |word: &str, release: &str| {
-            if release == "unreleased" { format!("{word}unreleased") } else { format!("{word}since {release}") }
+            if release == "unreleased" {
+                format!("{word}unreleased")
+            } else {
+                format!("{word}since {release}")
+            }
         };
         let deprecated = self.deprecated.then(|| {
-            self.deprecated_since.as_ref().map_or("deprecated".to_owned(), |release| dated("deprecated ", release))
+            self.deprecated_since
+                .as_ref()
+                .map_or("deprecated".to_owned(), |release| dated("deprecated ", release))
         });
-        let notes = join(self.since.as_ref().map(|release| dated("", release)).into_iter().chain(deprecated), ", ");
-        write!(f, "{}  {}{}{notes}", self.symbol, self.text, if notes.is_empty() { "" } else { "  # " })
+        let notes = join(
+            self.since.as_ref().map(|release| dated("", release)).into_iter().chain(deprecated),
+            ", ",
+        );
+        write!(
+            f,
+            "{}  {}{}{notes}",
+            self.symbol,
+            self.text,
+            if notes.is_empty() { "" } else { "  # " }
+        )
     }
 }

@@ -50,7 +50,8 @@ pub fn read(timeline: &Timeline) -> Result<Log> {
     let mut baseline: Option<Rc<Point>> = None;
     let unread = timeline.walk(|point| {
         if point.release.is_some() {
-            let compare = |baseline| timeline.compare(&mut steps, baseline, point, Extent::Everything);
+            let compare =
+                |baseline| timeline.compare(&mut steps, baseline, point, Extent::Everything);
             let outcome = baseline.as_deref().map(compare).transpose()?;
             rows.push(row(baseline.as_deref(), point, outcome, timeline.settings));
         }
@@ -80,13 +81,23 @@ fn is_supported(timeline: &Timeline, release: &Point, series: &mut Series) -> Re
     Ok(true)
 }
 
-fn row(baseline: Option<&Point>, point: &Point, outcome: Option<Outcome>, settings: &Settings) -> Row {
-    let (changes, unchecked) = outcome.map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
+fn row(
+    baseline: Option<&Point>,
+    point: &Point,
+    outcome: Option<Outcome>,
+    settings: &Settings,
+) -> Row {
+    let (changes, unchecked) =
+        outcome.map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
     let count = |level| changes.iter().filter(|change| change.level == level).count();
     let verdict = change::verdict(&changes);
-    let step =
-        if settings.numbers_promise_nothing { None } else { baseline.and_then(Point::version).zip(point.version()) };
-    let (complete, is_baseline_complete) = (point.is_complete(), baseline.is_none_or(Point::is_complete));
+    let step = if settings.numbers_promise_nothing {
+        None
+    } else {
+        baseline.and_then(Point::version).zip(point.version())
+    };
+    let (complete, is_baseline_complete) =
+        (point.is_complete(), baseline.is_none_or(Point::is_complete));
     let is_enough = |(from, to): (&Version, &Version)| {
         let allows = versions::allows(from, to, verdict);
         // What was not read may need more than the rest does, but never less.
@@ -100,7 +111,8 @@ fn row(baseline: Option<&Point>, point: &Point, outcome: Option<Outcome>, settin
         breaking: count(Level::Breaking),
         additive: count(Level::Additive),
         bump: step.map(|(from, to)| versions::bump_name(from, to)),
-        needed: step.map(|(from, _)| versions::bump_name(from, &versions::least_after(from, verdict))),
+        needed: step
+            .map(|(from, _)| versions::bump_name(from, &versions::least_after(from, verdict))),
         enough: step.and_then(is_enough),
         complete,
         unchecked: unchecked.into_iter().map(|unchecked| unchecked.module).collect(),

@@ -30,7 +30,12 @@ pub struct Point<'a> {
 }
 
 impl<'a> Point<'a> {
-    pub fn of(release: Release, repository: &Repository, store: &'a Store, settings: &Settings) -> Result<Self> {
+    pub fn of(
+        release: Release,
+        repository: &Repository,
+        store: &'a Store,
+        settings: &Settings,
+    ) -> Result<Self> {
         let snapshot = repository.snapshot(release.commit, &release.tag)?;
         Ok(Self { revision: store.revision(snapshot, &settings.selection), release: Some(release) })
     }
@@ -64,7 +69,8 @@ impl Range {
 
     pub fn contains(&self, release: &Release) -> bool {
         self.specifiers.contains(&release.version)
-            && (release.is_final() || self.specifiers.iter().any(|specifier| specifier.any_prerelease()))
+            && (release.is_final()
+                || self.specifiers.iter().any(|specifier| specifier.any_prerelease()))
     }
 
     /// An error if no release is in the range.

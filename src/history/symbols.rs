@@ -23,15 +23,18 @@ pub fn find<'a>(api: &Api<'a>, path: &str) -> Option<Symbol<'a>> {
     let mut is_called = false;
     while let Some(segment) = segments.next() {
         let name = segment.trim_end_matches(RESULT);
-        let submodule =
-            if let Item::Module(package) = found.item { api.names().submodule(package, name) } else { None };
-        let owner = if is_called { Item::Class(instance_class(api, &found.item)?) } else { found.item };
+        let submodule = if let Item::Module(package) = found.item {
+            api.names().submodule(package, name)
+        } else {
+            None
+        };
+        let owner =
+            if is_called { Item::Class(instance_class(api, &found.item)?) } else { found.item };
         // A package may bind a function over its submodule's name; a longer path means the module.
         let through = submodule.filter(|module| {
-            segments
-                .clone()
-                .next()
-                .is_some_and(|next| api.names().module_attribute(*module, next.trim_end_matches(RESULT)).is_some())
+            segments.clone().next().is_some_and(|next| {
+                api.names().module_attribute(*module, next.trim_end_matches(RESULT)).is_some()
+            })
         });
         found = through
             .map(|module| Symbol { item: Item::Module(module), at: None, deprecated: false })
@@ -48,7 +51,8 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
             let item = api.callables().item(&entity);
             let at = entity.def().map(|def| (def.file, api.binding(def).line.0));
             Some(Symbol {
-                deprecated: api.classes().is_deprecated(&item) || api.names().serves_deprecated(*module, name),
+                deprecated: api.classes().is_deprecated(&item)
+                    || api.names().serves_deprecated(*module, name),
                 item,
                 at,
             })
@@ -59,10 +63,17 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
                 .as_ref()
                 .and_then(|constructor| constructor.def)
                 .map(|def| (def.file, api.binding(def).line.0));
-            Some(Symbol { item: constructor.map_or(Item::Unknown, Item::Function), at, deprecated: false })
+            Some(Symbol {
+                item: constructor.map_or(Item::Unknown, Item::Function),
+                at,
+                deprecated: false,
+            })
         }
         Item::Class(class) => {
-            let member = api.classes().member(class, name).filter(|member| !matches!(member.item, Item::Disabled));
+            let member = api
+                .classes()
+                .member(class, name)
+                .filter(|member| !matches!(member.item, Item::Disabled));
             let served = || {
                 api.classes().class_serves(class, name).then_some(Symbol {
                     item: Item::Unknown,
@@ -78,7 +89,9 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
                 })
                 .or_else(served)
         }
-        Item::Value(_) | Item::Property(_) => inside(api, &Item::Class(instance_class(api, owner)?), name),
+        Item::Value(_) | Item::Property(_) => {
+            inside(api, &Item::Class(instance_class(api, owner)?), name)
+        }
         _ => None,
     }
 }
@@ -86,9 +99,10 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
 /// The class of a value, or of what a function or a property gives.
 pub fn instance_class<'a>(api: &Api<'a>, item: &Item<'a>) -> Option<ClassRef> {
     match item {
-        Item::Value(value) => {
-            api.callables().class_of_value(value).or_else(|| sole_class(api, &api.types().type_of(value.annotation?)))
-        }
+        Item::Value(value) => api
+            .callables()
+            .class_of_value(value)
+            .or_else(|| sole_class(api, &api.types().type_of(value.annotation?))),
         Item::Class(class) => Some(class.clone()),
         other => sole_class(api, &api.types().type_of(other.code()?.signature.as_ref()?.returns?)),
     }
@@ -96,7 +110,14 @@ pub fn instance_class<'a>(api: &Api<'a>, item: &Item<'a>) -> Option<ClassRef> {
 
 /// The one class in a type, apart from `None`.
 pub fn sole_class(api: &Api, of: &Type) -> Option<ClassRef> {
-    match &api.types().expanded(of).members().iter().filter(|member| **member != Type::None).collect::<Vec<_>>()[..] {
+    match &api
+        .types()
+        .expanded(of)
+        .members()
+        .iter()
+        .filter(|member| **member != Type::None)
+        .collect::<Vec<_>>()[..]
+    {
         [only] => api.types().expanded(only).class().cloned(),
         _ => None,
     }

@@ -31,7 +31,12 @@ impl<'a> Timeline<'_, 'a> {
         // It keeps the summaries of the files that the next release shares.
         let mut previous = None;
         for release in &self.releases {
-            let point = previous.insert(Rc::new(Point::of(release.clone(), self.repository, store, self.settings)?));
+            let point = previous.insert(Rc::new(Point::of(
+                release.clone(),
+                self.repository,
+                store,
+                self.settings,
+            )?));
             has_package = has_package || require_package(&[&point.revision, head]).is_ok();
             readings.push(Reading::of(point));
             visit(point)?;
@@ -46,10 +51,19 @@ impl<'a> Timeline<'_, 'a> {
     }
 
     /// An error if the two are beyond a limit, since a table with a gap would mislead.
-    pub fn compare(&self, series: &mut Series, old: &Point, new: &Point, extent: Extent) -> Result<Outcome> {
-        let outcome = outcome::compare_in(series, &old.revision, &new.revision, extent, self.settings);
+    pub fn compare(
+        &self,
+        series: &mut Series,
+        old: &Point,
+        new: &Point,
+        extent: Extent,
+    ) -> Result<Outcome> {
+        let outcome =
+            outcome::compare_in(series, &old.revision, &new.revision, extent, self.settings);
         match &outcome.exceeded {
-            Some(limit) => bail!("from {} to {}, {limit}", old.revision.label(), new.revision.label()),
+            Some(limit) => {
+                bail!("from {} to {}, {limit}", old.revision.label(), new.revision.label())
+            }
             None => Ok(outcome),
         }
     }

@@ -65,20 +65,34 @@ enum Verdict {
 
 impl Client {
     pub fn read(path: &Path, apis: &[Api]) -> Result<Self> {
-        let is_folder = path.metadata().with_context(|| format!("cannot read {}", path.display()))?.is_dir();
-        let snapshot = if is_folder { folder::snapshot(path, None)? } else { folder::single_file(path, "client.py") };
+        let is_folder =
+            path.metadata().with_context(|| format!("cannot read {}", path.display()))?.is_dir();
+        let snapshot = if is_folder {
+            folder::snapshot(path, None)?
+        } else {
+            folder::single_file(path, "client.py")
+        };
         let is_library = |top: &str| {
             apis.iter().any(|api| {
-                api.files.modules().any(|(_, module)| module.is_checked() && crate::model::is_within(&module.name, top))
+                api.files.modules().any(|(_, module)| {
+                    module.is_checked() && crate::model::is_within(&module.name, top)
+                })
             })
         };
         let starred = |module: &str, name: &str| {
-            apis.iter().any(|api| api.module_named(module).is_some_and(|module| api.names().star_exports(module, name)))
+            apis.iter().any(|api| {
+                api.module_named(module)
+                    .is_some_and(|module| api.names().star_exports(module, name))
+            })
         };
         let (mut client, mut imports_library, reader) = (Self::default(), false, snapshot.reader());
         for file in snapshot.files().iter().filter(|file| file.path.ends_with(".py")) {
-            let shown = if is_folder { path.join(&file.path) } else { path.to_owned() }.display().to_string();
-            match reader.read(&file.content).and_then(|bytes| crate::extract::uses::read(&bytes, &is_library, &starred))
+            let shown = if is_folder { path.join(&file.path) } else { path.to_owned() }
+                .display()
+                .to_string();
+            match reader
+                .read(&file.content)
+                .and_then(|bytes| crate::extract::uses::read(&bytes, &is_library, &starred))
             {
                 Ok(usage) => {
                     imports_library |= usage.imports_library;
@@ -91,7 +105,11 @@ impl Client {
                             .map(|one| (shown.clone(), one)),
                     );
                 }
-                Err(cause) => client.problems.push(Problem { path: shown, message: cause.message, line: cause.line }),
+                Err(cause) => client.problems.push(Problem {
+                    path: shown,
+                    message: cause.message,
+                    line: cause.line,
+                }),
             }
         }
         if !imports_library && client.problems.is_empty() {
@@ -117,14 +135,24 @@ impl Client {
                 findings.optional += 1;
                 continue;
             }
-            let mut verdicts: Vec<Verdict> = apis.iter().map(|api| judge(api, &one.steps)).collect();
+            let mut verdicts: Vec<Verdict> =
+                apis.iter().map(|api| judge(api, &one.steps)).collect();
             let works_somewhere = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Works));
-            // What no release has, and what every release leaves abstract, is the client's own affair.
-            if !works_somewhere && (one.may_be_own || matches!(one.steps.last(), Some(Step::Subclass(_)))) {
+            // What no release has, and what every release leaves abstract, is the client's own
+            // affair.
+            if !works_somewhere
+                && (one.may_be_own || matches!(one.steps.last(), Some(Step::Subclass(_))))
+            {
                 verdicts.fill_with(|| Verdict::Unknown);
             }
-            let in_range =
-                || verdicts.iter().zip(apis).zip(wanted).filter(|(_, wanted)| **wanted).map(|(pair, _)| pair);
+            let in_range = || {
+                verdicts
+                    .iter()
+                    .zip(apis)
+                    .zip(wanted)
+                    .filter(|(_, wanted)| **wanted)
+                    .map(|(pair, _)| pair)
+            };
             let is_followed = in_range().any(|(verdict, _)| matches!(verdict, Verdict::Fails(_)))
                 || in_range().all(|(verdict, _)| !matches!(verdict, Verdict::Unknown));
             *if is_followed { &mut findings.checked } else { &mut findings.unfollowed } += 1;
@@ -152,17 +180,23 @@ impl Client {
 
 /// The longest run of safe final releases as a PEP 440 range; of equal runs, the newest.
 pub fn widest_range(points: &[Point], safe: &[bool]) -> Option<String> {
-    let is_safe = |(point, safe): (&Point, &bool)| *safe && point.revision.failures().next().is_none();
+    let is_safe =
+        |(point, safe): (&Point, &bool)| *safe && point.revision.failures().next().is_none();
     let finals: Vec<_> = points
         .iter()
         .zip(safe)
         .filter_map(|pair| {
-            Some((&pair.0.release.as_ref().filter(|release| release.is_final())?.version, is_safe(pair)))
+            Some((
+                &pair.0.release.as_ref().filter(|release| release.is_final())?.version,
+                is_safe(pair),
+            ))
         })
         .collect();
-    let run = finals.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1).max_by_key(|run| run.len())?;
+    let run =
+        finals.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1).max_by_key(|run| run.len())?;
     let (first, last) = (run[0].0, run[run.len() - 1].0);
-    let head_is_safe = points.iter().zip(safe).all(|pair| pair.0.release.is_some() || is_safe(pair));
+    let head_is_safe =
+        points.iter().zip(safe).all(|pair| pair.0.release.is_some() || is_safe(pair));
     Some(match finals.iter().find(|(version, _)| *version > last) {
         Some((next, _)) => format!(">={first},<{next}"),
         None if head_is_safe => format!(">={first}"),
@@ -177,14 +211,21 @@ fn judge<'a>(api: &Api<'a>, steps: &[Step]) -> Verdict {
         value = match take(api, value, step, is_last) {
             Ok(Some(next)) => next,
             Ok(None) => return Verdict::Unknown,
-            Err(message) => return if is_last { Verdict::Fails(message) } else { Verdict::Unreached },
+            Err(message) => {
+                return if is_last { Verdict::Fails(message) } else { Verdict::Unreached };
+            }
         };
     }
     Verdict::Works
 }
 
 /// `None` if the step cannot be followed.
-fn take<'a>(api: &Api<'a>, value: Value<'a>, step: &Step, is_last: bool) -> Result<Option<Value<'a>>, String> {
+fn take<'a>(
+    api: &Api<'a>,
+    value: Value<'a>,
+    step: &Step,
+    is_last: bool,
+) -> Result<Option<Value<'a>>, String> {
     Ok(match (step, value) {
         (Step::Import(name), _) => match api.module_named(name) {
             Some(module) => Some(Value::Item(Item::Module(module))),
@@ -196,7 +237,10 @@ fn take<'a>(api: &Api<'a>, value: Value<'a>, step: &Step, is_last: bool) -> Resu
         (Step::Subclass(defined), Value::Item(Item::Class(class))) => {
             let info = api.classes().info(&class);
             let abstract_names = api.classes().abstract_names(&class);
-            match abstract_names.iter().find(|name| info.enforces_abstract && !defined.contains(name)) {
+            match abstract_names
+                .iter()
+                .find(|name| info.enforces_abstract && !defined.contains(name))
+            {
                 Some(name) if is_last => return Err(format!("the subclass must define `{name}`")),
                 _ if is_last && info.is_final => return Err("the class is final".to_owned()),
                 _ => Some(Value::Item(Item::Class(class))),
@@ -205,7 +249,9 @@ fn take<'a>(api: &Api<'a>, value: Value<'a>, step: &Step, is_last: bool) -> Resu
         (Step::Subclass(_), Value::Item(Item::Function(_) | Item::Module(_))) => {
             return Err("it is not a class".to_owned());
         }
-        (Step::Call { arguments, unpacks }, value) => call(api, value, arguments, *unpacks, is_last)?,
+        (Step::Call { arguments, unpacks }, value) => {
+            call(api, value, arguments, *unpacks, is_last)?
+        }
         _ => None,
     })
 }
@@ -218,7 +264,12 @@ fn attribute<'a>(api: &Api<'a>, value: Value<'a>, name: &str) -> Result<Option<V
     };
     let Some(found) = symbols::inside(api, &owner, name) else {
         return match &owner {
-            _ if crate::model::is_special(name) && !matches!(name, "__version__") && !is_instance => Ok(None),
+            _ if crate::model::is_special(name)
+                && !matches!(name, "__version__")
+                && !is_instance =>
+            {
+                Ok(None)
+            }
             Item::Module(module) if api.names().why_open(*module).is_none() => {
                 Err(format!("`{}` has no `{name}`", api.module(*module).name))
             }
@@ -235,7 +286,9 @@ fn attribute<'a>(api: &Api<'a>, value: Value<'a>, name: &str) -> Result<Option<V
     Ok(match found.item {
         Item::Unreadable => None,
         Item::Function(method)
-            if !is_instance && matches!(owner, Item::Class(_)) && method.receiver == Receiver::Instance =>
+            if !is_instance
+                && matches!(owner, Item::Class(_))
+                && method.receiver == Receiver::Instance =>
         {
             Some(Value::Unbound(method))
         }
@@ -257,9 +310,10 @@ fn call<'a>(
     let (function, made) = match value {
         Value::Item(Item::Function(function)) => (Some(function), None),
         Value::Item(Item::Class(class)) => (api.classes().constructor(&class), Some(class)),
-        Value::Instance(class) => {
-            (api.classes().member(&class, "__call__").and_then(|call| call.item.function().cloned()), None)
-        }
+        Value::Instance(class) => (
+            api.classes().member(&class, "__call__").and_then(|call| call.item.function().cloned()),
+            None,
+        ),
         Value::Unbound(method) => {
             arguments.positional = arguments.positional.saturating_sub(1);
             (Some(method), None)
@@ -268,10 +322,10 @@ fn call<'a>(
         Value::Item(Item::Module(_)) => return Err("a module cannot be called".to_owned()),
         _ => return Ok(None),
     };
-    let known = function
-        .as_ref()
-        .filter(|function| function.unseen.is_empty())
-        .and_then(|function| api.callables().forwarded(function, true).or(function.signature.clone()));
+    let known =
+        function.as_ref().filter(|function| function.unseen.is_empty()).and_then(|function| {
+            api.callables().forwarded(function, true).or(function.signature.clone())
+        });
     let refusal = known
         .as_ref()
         .and_then(|signature| signature.shape.refuses(&arguments))
@@ -283,13 +337,21 @@ fn call<'a>(
     }
 }
 
-fn result_of<'a>(api: &Api<'a>, function: &Callable<'a>, arguments: &Arguments) -> Option<Value<'a>> {
+fn result_of<'a>(
+    api: &Api<'a>,
+    function: &Callable<'a>,
+    arguments: &Arguments,
+) -> Option<Value<'a>> {
     // Overloads that take the call and agree on the class decide; else the implementation does.
     let fitting = function.overloads.iter().filter(|form| form.shape.refuses(arguments).is_none());
-    let mut results: Vec<Type> = fitting.filter_map(|form| Some(api.types().type_of(form.returns?))).collect();
+    let mut results: Vec<Type> =
+        fitting.filter_map(|form| Some(api.types().type_of(form.returns?))).collect();
     results.dedup();
-    let result =
-        if results.len() == 1 { results.pop()? } else { api.types().type_of(function.signature.as_ref()?.returns?) };
+    let result = if results.len() == 1 {
+        results.pop()?
+    } else {
+        api.types().type_of(function.signature.as_ref()?.returns?)
+    };
     (function.style == Style::Plain).then(|| value_of(api, &result))
 }
 

@@ -21,10 +21,12 @@ impl Settings {
     fn read_all(top: &Path) -> Result<Vec<Self>> {
         let mut all = Vec::new();
         for suffix in ["", "-local"] {
-            let mut paths =
-                STEMS.iter().flat_map(|stem| ENDINGS.map(|ending| top.join(format!("{stem}{suffix}.{ending}"))));
+            let mut paths = STEMS.iter().flat_map(|stem| {
+                ENDINGS.map(|ending| top.join(format!("{stem}{suffix}.{ending}")))
+            });
             if let Some(path) = paths.find(|path| path.is_file()) {
-                let bytes = std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+                let bytes = std::fs::read(&path)
+                    .with_context(|| format!("cannot read {}", path.display()))?;
                 all.push(Self { path, text: String::from_utf8_lossy(&bytes).into_owned() });
             }
         }
@@ -38,7 +40,8 @@ impl Settings {
     /// The lines that belong to one hook, without comments.
     fn section(&self, hook: &Hook) -> Vec<String> {
         if let Ok(document) = serde_json::from_str::<serde_json::Value>(&self.text) {
-            let text = document.get(hook.name).map(|section| format!("{section:#}")).unwrap_or_default();
+            let text =
+                document.get(hook.name).map(|section| format!("{section:#}")).unwrap_or_default();
             return text.lines().map(str::to_owned).collect();
         }
         let mut lines = Vec::new();
@@ -49,7 +52,8 @@ impl Settings {
                 _ => line.starts_with(|first: char| !first.is_whitespace()),
             };
             if is_heading {
-                is_inside = line.trim_start_matches(['[', '"', '\'', '\u{feff}']).starts_with(hook.name);
+                is_inside =
+                    line.trim_start_matches(['[', '"', '\'', '\u{feff}']).starts_with(hook.name);
             }
             if is_inside {
                 lines.push(line.to_owned());
@@ -61,7 +65,8 @@ impl Settings {
     fn lists_our_script(&self, hook: &Hook) -> bool {
         let section = self.section(hook);
         let has = |word: &str| section.iter().any(|line| line.contains(word));
-        let names_it = section.iter().any(|line| line.contains("zvic") && !shell::invokes(line, hook));
+        let names_it =
+            section.iter().any(|line| line.contains("zvic") && !shell::invokes(line, hook));
         has("script") && names_it && has("runner") && (!hook.has_input() || has("use_stdin"))
     }
 
@@ -73,14 +78,26 @@ impl Settings {
     fn entry_for(&self, hook: &Hook) -> Vec<String> {
         let name = hook.name;
         let mut lines = match self.format() {
-            "toml" => vec![format!("[{name}.scripts.zvic]"), "runner = \"sh\"".into(), "use_stdin = true".into()],
+            "toml" => vec![
+                format!("[{name}.scripts.zvic]"),
+                "runner = \"sh\"".into(),
+                "use_stdin = true".into(),
+            ],
             "json" | "jsonc" => {
                 let input = if hook.has_input() { r#", "use_stdin": true"# } else { "" };
-                return vec![format!(r#""{name}": {{"scripts": {{"zvic": {{"runner": "sh"{input}}}}}}}"#)];
+                return vec![format!(
+                    r#""{name}": {{"scripts": {{"zvic": {{"runner": "sh"{input}}}}}}}"#
+                )];
             }
-            _ => [&format!("{name}:"), "  scripts:", "    zvic:", "      runner: sh", "      use_stdin: true"]
-                .map(str::to_owned)
-                .into(),
+            _ => [
+                &format!("{name}:"),
+                "  scripts:",
+                "    zvic:",
+                "      runner: sh",
+                "      use_stdin: true",
+            ]
+            .map(str::to_owned)
+            .into(),
         };
         if !hook.has_input() {
             lines.pop();
@@ -102,7 +119,8 @@ pub fn script_path(top: &Path, hook: &Hook) -> Result<PathBuf> {
 
 /// The settings that have lefthook run zvic for this hook.
 pub fn mention(top: &Path, hook: &Hook) -> Result<Option<PathBuf>> {
-    let mentions = |settings: &Settings| settings.section(hook).iter().any(|line| line.contains("zvic"));
+    let mentions =
+        |settings: &Settings| settings.section(hook).iter().any(|line| line.contains("zvic"));
     Ok(Settings::read_all(top)?.into_iter().find(mentions).map(|settings| settings.path))
 }
 
@@ -118,7 +136,9 @@ pub fn install(top: &Path, hook: &Hook, entry: &Path, found: &Found) -> Result<O
             let path = script_path(top, hook)?;
             match hook.find(&path)? {
                 Found::Foreign(text) if shell::reach(&text, hook, Runner::Git) == Reach::Runs => {}
-                Found::Foreign(_) => bail!("{} is in the way, and does not run zvic; move it", path.display()),
+                Found::Foreign(_) => {
+                    bail!("{} is in the way, and does not run zvic; move it", path.display())
+                }
                 _ => hook.write(&path, false)?,
             }
             if !all.iter().any(|settings| settings.lists_our_script(hook)) {
@@ -136,7 +156,9 @@ pub fn install(top: &Path, hook: &Hook, entry: &Path, found: &Found) -> Result<O
     if is_active && script::is_executable(entry) {
         return Ok(Some(running));
     }
-    let sentence =
-        format!("{} is not lefthook's yet, so its settings do nothing. Have it made, with:", entry.display());
+    let sentence = format!(
+        "{} is not lefthook's yet, so its settings do nothing. Have it made, with:",
+        entry.display()
+    );
     Ok(Some(Standing::Needs { sentence, lines: vec!["lefthook install".to_owned()] }))
 }

@@ -48,8 +48,10 @@ pub struct Site {
 impl Site {
     pub fn find(repository: &Repository) -> Result<Self> {
         let real = |path: &Path| {
-            let existing = path.ancestors().find_map(|outer| Some((outer, outer.canonicalize().ok()?)));
-            let real = existing.and_then(|(outer, real)| Some(real.join(path.strip_prefix(outer).ok()?)));
+            let existing =
+                path.ancestors().find_map(|outer| Some((outer, outer.canonicalize().ok()?)));
+            let real =
+                existing.and_then(|(outer, real)| Some(real.join(path.strip_prefix(outer).ok()?)));
             real.map_or_else(|| path.to_owned(), |real| real.components().collect())
         };
         Ok(Self {
@@ -60,10 +62,14 @@ impl Site {
         })
     }
 
-    /// Outside the repository, as with a global `core.hooksPath`, other repositories run the same hooks.
+    /// Outside the repository, as with a global `core.hooksPath`, other repositories run the same
+    /// hooks.
     pub fn is_shared(&self) -> bool {
-        let homes =
-            [self.top.as_deref(), Some(&self.git_folder), self.git_folder.parent().filter(|_| self.top.is_some())];
+        let homes = [
+            self.top.as_deref(),
+            Some(&self.git_folder),
+            self.git_folder.parent().filter(|_| self.top.is_some()),
+        ];
         self.is_global || !homes.into_iter().flatten().any(|home| self.folder.starts_with(home))
     }
 
@@ -75,7 +81,9 @@ impl Site {
 
     /// husky is configured here, and will take over when it is first run.
     pub fn awaits_husky(&self) -> bool {
-        self.top.as_ref().is_some_and(|top| top.join(".husky").is_dir() && !self.folder.starts_with(top.join(".husky")))
+        self.top.as_ref().is_some_and(|top| {
+            top.join(".husky").is_dir() && !self.folder.starts_with(top.join(".husky"))
+        })
     }
 
     pub fn record(&self, program: &Path) -> Result<()> {
@@ -93,7 +101,8 @@ impl Site {
     pub fn forget_record(&self) -> Result<()> {
         let record = self.git_folder.join(RECORD);
         if record.exists() {
-            std::fs::remove_file(&record).with_context(|| format!("cannot remove {}", record.display()))?;
+            std::fs::remove_file(&record)
+                .with_context(|| format!("cannot remove {}", record.display()))?;
         }
         Ok(())
     }
@@ -103,7 +112,10 @@ impl Site {
         let found = hook.find(&entry)?;
         if let Some(scripts) = self.husky_folder() {
             if !script::is_executable(&entry) {
-                let sentence = format!("{} is missing, so husky does not run. Have it made, with:", entry.display());
+                let sentence = format!(
+                    "{} is missing, so husky does not run. Have it made, with:",
+                    entry.display()
+                );
                 return Ok(Standing::Needs { sentence, lines: vec!["npx husky".to_owned()] });
             }
             return self.install_at(&scripts.join(hook.name), hook, Runner::Husky, program);
@@ -114,7 +126,8 @@ impl Site {
             return Ok(standing);
         }
         match found {
-            // Both pre-commit and prek first run the hook that they displaced, with git's own input.
+            // Both pre-commit and prek first run the hook that they displaced, with git's own
+            // input.
             Found::Foreign(text) if text.contains("hook-impl") && text.contains("--hook-dir") => {
                 if !script::is_executable(&entry) {
                     return Ok(needs_chmod(&entry));
@@ -125,25 +138,41 @@ impl Site {
         }
     }
 
-    fn install_at(&self, path: &Path, hook: &Hook, runner: Runner, program: &Path) -> Result<Standing> {
+    fn install_at(
+        &self,
+        path: &Path,
+        hook: &Hook,
+        runner: Runner,
+        program: &Path,
+    ) -> Result<Standing> {
         let Found::Foreign(text) = hook.find(path)? else {
             hook.write(path, self.is_shared())?;
             return Ok(Standing::Installed(path.to_owned()));
         };
         let trouble = match shell::reach(&text, hook, runner) {
-            Reach::Runs if runner == Runner::Git && !script::is_executable(path) => return Ok(needs_chmod(path)),
+            Reach::Runs if runner == Runner::Git && !script::is_executable(path) => {
+                return Ok(needs_chmod(path));
+            }
             Reach::Runs => return Ok(Standing::RunsAlready(path.to_owned())),
             Reach::Absent => "Add".to_owned(),
-            Reach::Doubtful(reason) => format!("It mentions zvic, but {reason}. In place of that, add"),
+            Reach::Doubtful(reason) => {
+                format!("It mentions zvic, but {reason}. In place of that, add")
+            }
         };
         let start = format!("{} is someone else's hook, and is left as it is.", path.display());
         if runner == Runner::Git && !shell::is_shell_script(&text) {
-            let sentence = format!("{start} Have it run this, with git's arguments and input, and fail if that fails:");
-            return Ok(Standing::Needs { sentence, lines: vec![format!("zvic {}", hook.arguments)] });
+            let sentence = format!(
+                "{start} Have it run this, with git's arguments and input, and fail if that fails:"
+            );
+            return Ok(Standing::Needs {
+                sentence,
+                lines: vec![format!("zvic {}", hook.arguments)],
+            });
         }
         let lines = hook.lines_to_add(&self.command_for(path, program));
         let what = if lines.len() == 1 { "this line" } else { "these lines" };
-        let place = if text.starts_with("#!") { "right after its first line" } else { "at its top" };
+        let place =
+            if text.starts_with("#!") { "right after its first line" } else { "at its top" };
         Ok(Standing::Needs { sentence: format!("{start} {trouble} {what} {place}:"), lines })
     }
 
@@ -153,14 +182,18 @@ impl Site {
             return shell::quoted(program);
         }
         let otherwise = if self.is_shared() { "true" } else { "zvic" };
-        format!(r#""$(cat "$(git rev-parse --git-common-dir)/{RECORD}" 2>/dev/null || echo {otherwise})""#)
+        format!(
+            r#""$(cat "$(git rev-parse --git-common-dir)/{RECORD}" 2>/dev/null || echo {otherwise})""#
+        )
     }
 
     /// Looks wherever `install` writes, and wherever a hook manager moves what it displaces.
     pub fn uninstall(&self, hook: &Hook) -> Result<Vec<Removal>> {
         let mut paths = Vec::new();
         for folder in [self.folder.clone(), self.git_folder.join("hooks")] {
-            paths.extend(["", "legacy", "old"].map(|ending| folder.join(hook.name).with_extension(ending)));
+            paths.extend(
+                ["", "legacy", "old"].map(|ending| folder.join(hook.name).with_extension(ending)),
+            );
         }
         paths.extend(self.husky_folder().map(|scripts| scripts.join(hook.name)));
         paths.sort();
@@ -177,7 +210,8 @@ impl Site {
                 Found::Nothing => {}
                 Found::Ours { is_shared: true } => removals.push(Removal::Shared(path)),
                 Found::Ours { is_shared: false } => {
-                    std::fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
+                    std::fs::remove_file(&path)
+                        .with_context(|| format!("cannot remove {}", path.display()))?;
                     removals.push(Removal::Removed(path));
                 }
                 Found::Foreign(text) => {
@@ -191,6 +225,7 @@ impl Site {
 }
 
 fn needs_chmod(path: &Path) -> Standing {
-    let sentence = format!("{} is not executable, so git passes over it. Mend that with:", path.display());
+    let sentence =
+        format!("{} is not executable, so git passes over it. Mend that with:", path.display());
     Standing::Needs { sentence, lines: vec![format!("chmod +x {}", shell::quoted(path))] }
 }

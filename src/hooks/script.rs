@@ -15,7 +15,12 @@ pub struct Hook {
 }
 
 pub const HOOKS: [Hook; 2] = [
-    Hook { name: "pre-commit", arguments: "check", script: include_str!("../../hooks/pre-commit"), earlier: &[] },
+    Hook {
+        name: "pre-commit",
+        arguments: "check",
+        script: include_str!("../../hooks/pre-commit"),
+        earlier: &[],
+    },
     Hook {
         name: "pre-push",
         arguments: "hook pre-push",
@@ -25,7 +30,8 @@ pub const HOOKS: [Hook; 2] = [
 ];
 
 /// Goes into a script that other repositories run too.
-const ONLY_WHERE_INSTALLED: &str = "[ -e \"$record\" ] || exit 0 # zvic is not installed in this repository\n";
+const ONLY_WHERE_INSTALLED: &str =
+    "[ -e \"$record\" ] || exit 0 # zvic is not installed in this repository\n";
 
 pub enum Found {
     Nothing,
@@ -41,13 +47,23 @@ impl Hook {
 
     fn text(&self, is_shared: bool) -> String {
         let text = self.script.replace("\r\n", "\n");
-        if is_shared { text.replace("zvic=\n", &format!("{ONLY_WHERE_INSTALLED}zvic=\n")) } else { text }
+        if is_shared {
+            text.replace("zvic=\n", &format!("{ONLY_WHERE_INSTALLED}zvic=\n"))
+        } else {
+            text
+        }
     }
 
     pub fn find(&self, path: &Path) -> Result<Found> {
         let bytes = match std::fs::read(path) {
-            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-                return Ok(if path.is_symlink() { Found::Foreign(String::new()) } else { Found::Nothing });
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                return Ok(if path.is_symlink() {
+                    Found::Foreign(String::new())
+                } else {
+                    Found::Nothing
+                });
             }
             other => other.with_context(|| format!("cannot read {}", path.display()))?,
         };
@@ -77,7 +93,8 @@ impl Hook {
         write().with_context(|| format!("cannot write {}", path.display()))
     }
 
-    /// For someone else's script. The input is copied, since that script may need it too, as Git LFS does.
+    /// For someone else's script. The input is copied, since that script may need it too, as Git
+    /// LFS does.
     pub fn lines_to_add(&self, zvic: &str) -> Vec<String> {
         if !self.has_input() {
             return vec![format!("{zvic} {} || exit $?", self.arguments)];

@@ -25,9 +25,9 @@ pub fn quoted(path: &Path) -> String {
 
 pub fn is_shell_script(text: &str) -> bool {
     match text.lines().next().and_then(|first| first.strip_prefix("#!")) {
-        Some(interpreter) => {
-            interpreter.split([' ', '/']).any(|word| ["sh", "bash", "dash", "zsh", "ksh"].contains(&word))
-        }
+        Some(interpreter) => interpreter
+            .split([' ', '/'])
+            .any(|word| ["sh", "bash", "dash", "zsh", "ksh"].contains(&word)),
         None => !text.contains('\0'),
     }
 }
@@ -40,15 +40,21 @@ fn words(text: &str) -> Vec<&str> {
 /// Whether a line, in any language, runs zvic with the hook's arguments.
 pub fn invokes(line: &str, hook: &Hook) -> bool {
     let Some((before, after)) = line.split_once("zvic") else { return false };
-    let only_prints = matches!(words(before).first(), Some(&"echo" | &"printf")) && !before.contains(['|', ';', '&']);
+    let only_prints = matches!(words(before).first(), Some(&"echo" | &"printf"))
+        && !before.contains(['|', ';', '&']);
     let arguments = words(hook.arguments);
-    !before.contains('#') && !only_prints && words(after).windows(arguments.len()).any(|given| given == arguments)
+    !before.contains('#')
+        && !only_prints
+        && words(after).windows(arguments.len()).any(|given| given == arguments)
 }
 
 pub fn reach(text: &str, hook: &Hook, runner: Runner) -> Reach {
     let is_code = |(_, line): &(usize, &str)| !line.is_empty() && !line.starts_with('#');
-    let lines: Vec<(usize, &str)> = (1..).zip(text.lines().map(str::trim)).filter(is_code).collect();
-    let Some(position) = lines.iter().position(|(_, line)| invokes(line, hook)) else { return Reach::Absent };
+    let lines: Vec<(usize, &str)> =
+        (1..).zip(text.lines().map(str::trim)).filter(is_code).collect();
+    let Some(position) = lines.iter().position(|(_, line)| invokes(line, hook)) else {
+        return Reach::Absent;
+    };
     if runner == Runner::Git && !is_shell_script(text) {
         return Reach::Runs;
     }
@@ -56,13 +62,20 @@ pub fn reach(text: &str, hook: &Hook, runner: Runner) -> Reach {
     if let Some(number) = ending_line(earlier) {
         return Reach::Doubtful(format!("line {number} may end the script before that"));
     }
-    let gets_own_input = call.contains('<') || call.split("zvic").next().is_some_and(|before| before.contains('|'));
-    if let Some((number, _)) = earlier.iter().find(|(_, line)| hook.has_input() && !gets_own_input && reads_input(line))
+    let gets_own_input =
+        call.contains('<') || call.split("zvic").next().is_some_and(|before| before.contains('|'));
+    if let Some((number, _)) =
+        earlier.iter().find(|(_, line)| hook.has_input() && !gets_own_input && reads_input(line))
     {
-        return Reach::Doubtful(format!("line {number} uses up the list of pushed refs before that"));
+        return Reach::Doubtful(format!(
+            "line {number} uses up the list of pushed refs before that"
+        ));
     }
     let has_errexit = runner == Runner::Husky
-        || text.lines().next().is_some_and(|first| first.starts_with("#!") && first.contains(" -e"))
+        || text
+            .lines()
+            .next()
+            .is_some_and(|first| first.starts_with("#!") && first.contains(" -e"))
         || earlier.iter().any(|(_, line)| line.starts_with("set -e") || line.contains("errexit"));
     let is_last = later.iter().all(|(_, line)| matches!(*line, "fi" | "exit" | "exit $?"));
     if failure_counts(call, has_errexit || is_last) {
@@ -78,13 +91,15 @@ fn ending_line(lines: &[(usize, &str)]) -> Option<usize> {
     // For each open block, whether it is in its `else`.
     let mut blocks: Vec<bool> = Vec::new();
     for &(number, line) in lines {
-        let sources_a_neighbor = (line.starts_with(". ") || line.starts_with("source ")) && line.contains("$0");
+        let sources_a_neighbor =
+            (line.starts_with(". ") || line.starts_with("source ")) && line.contains("$0");
         if sources_a_neighbor && !line.contains("_/husky.sh") {
             return Some(number);
         }
         for command in line.split(';') {
             let mut words = command.split_whitespace().peekable();
-            while let Some(keyword) = words.next_if(|word| matches!(*word, "then" | "do" | "else")) {
+            while let Some(keyword) = words.next_if(|word| matches!(*word, "then" | "do" | "else"))
+            {
                 if let Some(block) = blocks.last_mut() {
                     *block |= keyword == "else";
                 }
@@ -92,9 +107,15 @@ fn ending_line(lines: &[(usize, &str)]) -> Option<usize> {
             match (words.next(), words.next()) {
                 (Some("if" | "case" | "for" | "while" | "until"), _) => blocks.push(false),
                 (Some("fi" | "esac" | "done" | "}"), _) => _ = blocks.pop(),
-                (Some("exec"), Some(program)) if !program.contains(['<', '>']) => return Some(number),
-                (Some("exit"), _) if blocks.iter().all(|&is_in_else| is_in_else) => return Some(number),
-                _ if command.split_whitespace().any(|word| word.ends_with('{')) => blocks.push(false),
+                (Some("exec"), Some(program)) if !program.contains(['<', '>']) => {
+                    return Some(number);
+                }
+                (Some("exit"), _) if blocks.iter().all(|&is_in_else| is_in_else) => {
+                    return Some(number);
+                }
+                _ if command.split_whitespace().any(|word| word.ends_with('{')) => {
+                    blocks.push(false)
+                }
                 _ => {}
             }
         }
@@ -147,8 +168,13 @@ mod tests {
         ];
         for script in scripts {
             let program = format!("zvic() {{ return 1; }}\n{script}");
-            let status = std::process::Command::new("sh").args(["-c", &program]).output().unwrap().status;
-            assert_eq!(reach(script, &HOOKS[0], Runner::Git) == Reach::Runs, !status.success(), "{script}");
+            let status =
+                std::process::Command::new("sh").args(["-c", &program]).output().unwrap().status;
+            assert_eq!(
+                reach(script, &HOOKS[0], Runner::Git) == Reach::Runs,
+                !status.success(),
+                "{script}"
+            );
         }
     }
 }

@@ -56,10 +56,13 @@ impl Case {
 
 const SAFE: &str = "Nothing to do.";
 const DEFAULT: &str = "Give the new parameter a default.";
-const KEEP_PARAMETER: &str = "Keep accepting the argument and warn when it is given. Remove it in a major release.";
-const KEEP_DEFAULT: &str = "Keep a default, such as a sentinel, and warn when the argument is left out.";
+const KEEP_PARAMETER: &str =
+    "Keep accepting the argument and warn when it is given. Remove it in a major release.";
+const KEEP_DEFAULT: &str =
+    "Keep a default, such as a sentinel, and warn when the argument is left out.";
 const KEEP_NAME: &str = "Accept both names for a while, and warn about the old one.";
-const KEEP_ORDER: &str = "Leave existing parameters where they are. Add new ones last, or make them keyword-only.";
+const KEEP_ORDER: &str =
+    "Leave existing parameters where they are. Add new ones last, or make them keyword-only.";
 const KEEP_POSITIONS: &str = "Keep taking the arguments by position until a major release.";
 const KEEP_KEYWORDS: &str = "Keep taking the old keywords until a major release.";
 const FIRST_ANNOTATION: &str = "Annotate with a type that covers what callers pass. Type checkers see no break here; to agree with them, set `T0 = \"none\"` under `[tool.zvic.levels]`.";
@@ -68,20 +71,26 @@ const PROMOTION: &str = "Write `int | float`. Type checkers accept an `int` as a
 const ELEMENTS: &str = "Nothing to do at run time. Type checkers hold `list` and `dict` invariant; to agree with them, set `T11 = \"breaking\"` under `[tool.zvic.levels]`.";
 const KEEP_KIND: &str = "Keep the old name as what it was, and give the new form a new name.";
 const KEEP_ACCESS: &str = "Keep the access working, with a warning if it is to go.";
-const EXCEPTIONS: &str = "Raise a subclass of what was raised before, or warn before you start or stop raising.";
-const CONSTRAINT: &str = "Keep accepting the old values, and warn about those that will be refused.";
-const KEEP_NAME_ALIVE: &str = "Keep the name as an alias, or serve it from `__getattr__` with a warning.";
+const EXCEPTIONS: &str =
+    "Raise a subclass of what was raised before, or warn before you start or stop raising.";
+const CONSTRAINT: &str =
+    "Keep accepting the old values, and warn about those that will be refused.";
+const KEEP_NAME_ALIVE: &str =
+    "Keep the name as an alias, or serve it from `__getattr__` with a warning.";
 const NEW_FUNCTION: &str = "Add the new form under a new name.";
 const KEEP_EXPORT: &str = "Keep the name in `__all__` until a major release.";
 const ENUM_ALIAS: &str = "Keep the member, as an alias of its successor if it has one.";
 const ENUM_ORDER: &str = "Add members last, and write out their values.";
 const KEEP_OVERLOAD: &str = "Keep the overload and mark it `@deprecated`.";
 const REVIEW: &str = "Check by reading that users get what they expect.";
-const NARROW_RESULT: &str = "Keep the old type, and offer the new one through a new name or an overload.";
-const TYPE_PARAMETERS: &str = "Add type parameters last, with defaults, and do not tighten their bounds.";
+const NARROW_RESULT: &str =
+    "Keep the old type, and offer the new one through a new name or an overload.";
+const TYPE_PARAMETERS: &str =
+    "Add type parameters last, with defaults, and do not tighten their bounds.";
 const KEEP_BASE: &str = "Keep the old base or member beside the new one.";
 const KEEP_HASH: &str = "Define `__hash__` beside `__eq__`.";
-const GIVE_BODY: &str = "Give the member a default implementation, or put it on a new subclass or protocol.";
+const GIVE_BODY: &str =
+    "Give the member a default implementation, or put it on a new subclass or protocol.";
 const TUPLE_LENGTH: &str = "Offer the new value as a property, which unpacking does not see.";
 const KEEP_CHECKABLE: &str = "Mark the protocol `@runtime_checkable`.";
 const FINAL: &str = "Warn from `__init_subclass__` first.";

@@ -104,7 +104,9 @@ pub fn sort(changes: &mut [Change]) {
         let scope = (change.level == Level::Breaking).then_some(change.scope);
         (std::cmp::Reverse(change.level), scope, &change.symbol, change.case)
     }
-    changes.sort_by(|a, b| key(a).cmp(&key(b)).then_with(|| a.message.to_string().cmp(&b.message.to_string())));
+    changes.sort_by(|a, b| {
+        key(a).cmp(&key(b)).then_with(|| a.message.to_string().cmp(&b.message.to_string()))
+    });
 }
 
 impl std::fmt::Display for Problem {

@@ -240,7 +240,9 @@ impl Comparison {
     /// Whether the comparison holds for operands in this order; `None` is a NaN.
     pub fn holds(self, order: Option<std::cmp::Ordering>) -> bool {
         match (self, order) {
-            (Self::NotEqual | Self::IsNot | Self::NotIn, _) => order.is_none_or(|order| order.is_ne()),
+            (Self::NotEqual | Self::IsNot | Self::NotIn, _) => {
+                order.is_none_or(|order| order.is_ne())
+            }
             (_, None) => false,
             (Self::Equal | Self::Is | Self::In, Some(order)) => order.is_eq(),
             (Self::Less, Some(order)) => order.is_lt(),
@@ -269,7 +271,9 @@ fn write_quoted(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
 impl Display for Expr {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let own = self.precedence();
-        let chain = |items: &[Self], separator| join(items.iter().map(|item| item.operand(own + 1)), separator);
+        let chain = |items: &[Self], separator| {
+            join(items.iter().map(|item| item.operand(own + 1)), separator)
+        };
         match self {
             Self::Name(text) | Self::BigInt(text) | Self::Other(text) => f.write_str(text),
             Self::Attribute(base, name) => write!(f, "{}.{name}", base.operand(own)),
@@ -314,8 +318,9 @@ impl Display for Expr {
             Self::Not(inner) => write!(f, "not {}", inner.operand(own)),
             Self::Compare(first, rest) => {
                 f.write_str(&first.operand(own + 1))?;
-                rest.iter()
-                    .try_for_each(|(comparison, item)| write!(f, " {} {}", comparison.symbol(), item.operand(own + 1)))
+                rest.iter().try_for_each(|(comparison, item)| {
+                    write!(f, " {} {}", comparison.symbol(), item.operand(own + 1))
+                })
             }
             Self::Lambda(parameters, body) if parameters.is_empty() => write!(f, "lambda: {body}"),
             Self::Lambda(parameters, body) => {

@@ -27,7 +27,9 @@ pub fn is_special(name: &str) -> bool {
 pub fn is_identifier(name: &str) -> bool {
     let mut chars = name.chars();
     let continues = |c: char| {
-        c == '_' || c.is_alphanumeric() || (!c.is_ascii() && !c.is_control() && !c.is_whitespace() && c != '\u{fffd}')
+        c == '_'
+            || c.is_alphanumeric()
+            || (!c.is_ascii() && !c.is_control() && !c.is_whitespace() && c != '\u{fffd}')
     };
     chars.next().is_some_and(|c| continues(c) && !c.is_numeric()) && chars.all(continues)
 }

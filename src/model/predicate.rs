@@ -63,7 +63,9 @@ impl Display for Predicate {
             Self::All(_) => f.write_str(&join(self.conjuncts().into_iter().map(grouped), " and ")),
             Self::Any(parts) => f.write_str(&join(parts.iter().map(grouped), " or ")),
             Self::Not(inner) => write!(f, "not {}", grouped(inner)),
-            Self::Compare(left, comparison, right) => write!(f, "{left} {} {right}", comparison.symbol()),
+            Self::Compare(left, comparison, right) => {
+                write!(f, "{left} {} {right}", comparison.symbol())
+            }
             Self::Is(text) => write!(f, "_ == {text}"),
             Self::Truthy => f.write_str("_"),
             Self::Opaque(text) => f.write_str(text),
@@ -73,8 +75,9 @@ impl Display for Predicate {
 
 impl Display for Term {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let grouped =
-            |term: &Self| if matches!(term, Self::Binary(..)) { format!("({term})") } else { term.to_string() };
+        let grouped = |term: &Self| {
+            if matches!(term, Self::Binary(..)) { format!("({term})") } else { term.to_string() }
+        };
         match self {
             Self::Value => f.write_str("_"),
             Self::Length => f.write_str("len(_)"),

@@ -128,7 +128,9 @@ impl Shape {
     /// The required parameters that `positional` arguments leave unfilled.
     pub fn unfilled(&self, positional: usize) -> impl Iterator<Item = &Slot> {
         self.named()
-            .filter(move |(index, slot)| slot.required && !(slot.kind.is_positional() && *index < positional))
+            .filter(move |(index, slot)| {
+                slot.required && !(slot.kind.is_positional() && *index < positional)
+            })
             .map(|(_, slot)| slot)
     }
 
@@ -136,17 +138,22 @@ impl Shape {
         if call.positional > self.positional().len() && !self.has(Kind::Args) {
             return Some(Refusal::TooManyPositional);
         }
-        let keyword = call.keywords.iter().find_map(|name| self.refuses_keyword(name, call.positional));
+        let keyword =
+            call.keywords.iter().find_map(|name| self.refuses_keyword(name, call.positional));
         keyword.or_else(|| {
             let mut unfilled = self.unfilled(call.positional);
-            let missing = unfilled.find(|slot| !(slot.kind.is_keyword() && call.keywords.contains(&slot.name)))?;
+            let missing = unfilled
+                .find(|slot| !(slot.kind.is_keyword() && call.keywords.contains(&slot.name)))?;
             Some(Refusal::Missing(missing.name.clone()))
         })
     }
 
     /// The call that gives `positional` arguments and then only what is required.
     pub fn least_call(&self, positional: usize) -> Arguments {
-        Arguments { positional, keywords: self.unfilled(positional).map(|slot| slot.name.clone()).collect() }
+        Arguments {
+            positional,
+            keywords: self.unfilled(positional).map(|slot| slot.name.clone()).collect(),
+        }
     }
 
     /// The call that a person would write first.

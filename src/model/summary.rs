@@ -71,7 +71,8 @@ pub struct Binding {
     pub typing_only: bool,
     /// Bound in passing, as a loop variable is: it exists, but is not offered.
     pub incidental: bool,
-    /// For one of several bindings that can be in force: the conditions that it stands under, as a hash.
+    /// For one of several bindings that can be in force: the conditions that it stands under, as a
+    /// hash.
     pub branch: Option<u32>,
 }
 
@@ -246,8 +247,13 @@ impl Given {
     pub const ANYTHING: Self = Self { positional: None, keywords: None };
 
     pub fn may_fill(&self, position: Option<usize>, name: &str) -> bool {
-        let by_position = position.is_some_and(|position| self.positional.is_none_or(|count| position < count.into()));
-        by_position || self.keywords.as_ref().is_none_or(|keywords| keywords.iter().any(|keyword| keyword == name))
+        let by_position = position
+            .is_some_and(|position| self.positional.is_none_or(|count| position < count.into()));
+        by_position
+            || self
+                .keywords
+                .as_ref()
+                .is_none_or(|keywords| keywords.iter().any(|keyword| keyword == name))
     }
 }
 
@@ -408,12 +414,14 @@ impl Flow {
     /// The frames around a statement, innermost first.
     pub fn frames_of(&self, context: Context) -> impl Iterator<Item = &Frame> {
         let at = |index: u32| &self.frames[index as usize];
-        std::iter::successors(context.map(at), move |(_, outer)| outer.map(at)).map(|(frame, _)| frame)
+        std::iter::successors(context.map(at), move |(_, outer)| outer.map(at))
+            .map(|(frame, _)| frame)
     }
 }
 
 /// The methods that run as an instance is made. Generated constructors call the last three.
-pub const CONSTRUCTORS: [&str; 5] = ["__init__", "__new__", "__post_init__", "__attrs_post_init__", "model_post_init"];
+pub const CONSTRUCTORS: [&str; 5] =
+    ["__init__", "__new__", "__post_init__", "__attrs_post_init__", "model_post_init"];
 
 /// Bound in a class that is given members under computed names.
 pub const ANY_MEMBER: &str = "_<any>";

@@ -127,16 +127,21 @@ impl Type {
         if let Some(replaced) = replace(self) {
             return replaced;
         }
-        let all = |items: &[Self]| items.iter().map(|item| item.map(replace)).collect::<Arc<[Self]>>();
+        let all =
+            |items: &[Self]| items.iter().map(|item| item.map(replace)).collect::<Arc<[Self]>>();
         match self {
-            Self::Instance(class, arguments) if !arguments.is_empty() => Self::Instance(class.clone(), all(arguments)),
+            Self::Instance(class, arguments) if !arguments.is_empty() => {
+                Self::Instance(class.clone(), all(arguments))
+            }
             Self::Alias(def, arguments) => Self::Alias(*def, all(arguments)),
             Self::Tuple(items) => Self::Tuple(all(items)),
             Self::Union(members) => Self::union(members.iter().map(|member| member.map(replace))),
             Self::Callable(parameters, result) => {
                 Self::Callable(parameters.as_deref().map(all), Arc::new(result.map(replace)))
             }
-            Self::Constrained(base, predicate) => Self::Constrained(Arc::new(base.map(replace)), predicate.clone()),
+            Self::Constrained(base, predicate) => {
+                Self::Constrained(Arc::new(base.map(replace)), predicate.clone())
+            }
             Self::Unpacked(inner) => Self::Unpacked(Arc::new(inner.map(replace))),
             other => other.clone(),
         }
@@ -149,7 +154,8 @@ impl Type {
         }
         let replaced = self.map(&|part| {
             let Self::Variable(variable) = part else { return None };
-            let position = parameters.iter().position(|parameter| parameter.name == variable.name)?;
+            let position =
+                parameters.iter().position(|parameter| parameter.name == variable.name)?;
             Some(arguments.get(position).cloned().unwrap_or(Self::Any))
         });
         // Repeated substitution can double a type each time.
@@ -165,8 +171,13 @@ impl Type {
     /// The types directly inside this one.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         let (many, one): (&[Self], Option<&Self>) = match self {
-            Self::Instance(_, items) | Self::Alias(_, items) | Self::Tuple(items) | Self::Union(items) => (items, None),
-            Self::Callable(parameters, result) => (parameters.as_deref().unwrap_or_default(), Some(result)),
+            Self::Instance(_, items)
+            | Self::Alias(_, items)
+            | Self::Tuple(items)
+            | Self::Union(items) => (items, None),
+            Self::Callable(parameters, result) => {
+                (parameters.as_deref().unwrap_or_default(), Some(result))
+            }
             Self::Constrained(inner, _) | Self::Unpacked(inner) => (&[], Some(inner)),
             _ => (&[], None),
         };

@@ -44,9 +44,13 @@ impl std::fmt::Display for Use {
             match step {
                 Step::Import(module) => f.write_str(module)?,
                 Step::Attribute(name) => write!(f, ".{name}")?,
-                Step::Call { arguments, .. } if position + 1 == self.steps.len() => write!(f, "{arguments}")?,
+                Step::Call { arguments, .. } if position + 1 == self.steps.len() => {
+                    write!(f, "{arguments}")?
+                }
                 Step::Call { .. } => f.write_str("()")?,
-                Step::Subclass(_) if position + 1 == self.steps.len() => f.write_str(" as a base")?,
+                Step::Subclass(_) if position + 1 == self.steps.len() => {
+                    f.write_str(" as a base")?
+                }
                 Step::Instance | Step::Subclass(_) => {}
             }
         }

@@ -53,7 +53,11 @@ impl Entry {
             && is_same(&self.new, &change.new)
     }
 
-    fn read(document: &Document, table: &dyn TableLike, span: Option<std::ops::Range<usize>>) -> Result<Self> {
+    fn read(
+        document: &Document,
+        table: &dyn TableLike,
+        span: Option<std::ops::Range<usize>>,
+    ) -> Result<Self> {
         if let Some((key, _)) = table.iter().find(|(key, _)| !KEYS.contains(key)) {
             return Err(document.unknown_key(table, key, &KEYS));
         }
@@ -61,14 +65,17 @@ impl Entry {
             table
                 .get(key)
                 .map(|item| {
-                    item.as_str()
-                        .map(str::to_owned)
-                        .ok_or_else(|| document.error_at_key(table, key, format_args!("`{key}` must be a string")))
+                    item.as_str().map(str::to_owned).ok_or_else(|| {
+                        document.error_at_key(table, key, format_args!("`{key}` must be a string"))
+                    })
                 })
                 .transpose()
         };
-        let required =
-            |key| optional(key)?.ok_or_else(|| document.error(span.clone(), format_args!("this entry has no `{key}`")));
+        let required = |key| {
+            optional(key)?.ok_or_else(|| {
+                document.error(span.clone(), format_args!("this entry has no `{key}`"))
+            })
+        };
         Ok(Self {
             case: required("case")?,
             symbol: required("symbol")?,
@@ -88,7 +95,10 @@ impl Entry {
             Some(&self.reason),
             self.after.as_ref(),
         ];
-        KEYS.into_iter().zip(values).filter_map(|(key, text)| Some((key, value(text?.as_str())))).collect()
+        KEYS.into_iter()
+            .zip(values)
+            .filter_map(|(key, text)| Some((key, value(text?.as_str()))))
+            .collect()
     }
 }
 
@@ -101,7 +111,9 @@ impl Accepted {
     pub fn since(baseline: &Snapshot, new: &Snapshot) -> Result<Self> {
         // A file that was broken at the release cannot be mended any more, and retires nothing.
         let released = Self::read(baseline).unwrap_or_default();
-        Ok(Self(Self::read(new)?.0.into_iter().filter(|entry| !released.0.contains(entry)).collect()))
+        Ok(Self(
+            Self::read(new)?.0.into_iter().filter(|entry| !released.0.contains(entry)).collect(),
+        ))
     }
 
     fn parse(text: &str) -> Result<Self> {
@@ -117,21 +129,37 @@ impl Accepted {
                 ));
             }
             None if root.is_empty() => {}
-            _ => return Err(document.error_at_key(root, "format", format_args!("expected `format = {FORMAT}`"))),
+            _ => {
+                return Err(document.error_at_key(
+                    root,
+                    "format",
+                    format_args!("expected `format = {FORMAT}`"),
+                ));
+            }
         }
         if let Some((key, _)) = root.iter().find(|(key, _)| !["format", LIST].contains(key)) {
             return Err(document.unknown_key(root, key, &["format", LIST]));
         }
         let Some(list) = root.get(LIST) else { return Ok(Self::default()) };
         let tables = list.as_array_of_tables().ok_or_else(|| {
-            document.error_at_key(root, LIST, format_args!("entries must be written as `[[{LIST}]]` tables"))
+            document.error_at_key(
+                root,
+                LIST,
+                format_args!("entries must be written as `[[{LIST}]]` tables"),
+            )
         })?;
-        Ok(Self(tables.iter().map(|table| Entry::read(&document, table, table.span())).collect::<Result<_>>()?))
+        Ok(Self(
+            tables
+                .iter()
+                .map(|table| Entry::read(&document, table, table.span()))
+                .collect::<Result<_>>()?,
+        ))
     }
 
     pub fn mark(&self, changes: &mut [Change]) {
         for change in changes {
-            change.reason = self.0.iter().rfind(|entry| entry.covers(change)).map(|entry| entry.reason.clone());
+            change.reason =
+                self.0.iter().rfind(|entry| entry.covers(change)).map(|entry| entry.reason.clone());
             change.accepted = change.reason.is_some();
         }
     }
@@ -150,13 +178,16 @@ impl Editor {
     /// Where a sparse checkout keeps the file off the disk, editing starts from what is staged.
     pub fn open(root: &Path, staged: &Snapshot) -> Result<Self> {
         let bytes = match std::fs::read(root.join(ACCEPTED_FILE)) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => match staged.find(ACCEPTED_FILE) {
-                Some(file) => staged.read(file)?,
-                None => HEADER.into(),
-            },
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+                match staged.find(ACCEPTED_FILE) {
+                    Some(file) => staged.read(file)?,
+                    None => HEADER.into(),
+                }
+            }
             other => other.with_context(|| format!("cannot read {ACCEPTED_FILE}"))?,
         };
-        let text = decode::plain_text(&bytes).map_err(|error| anyhow!("{ACCEPTED_FILE}: {}", error.message))?;
+        let text = decode::plain_text(&bytes)
+            .map_err(|error| anyhow!("{ACCEPTED_FILE}: {}", error.message))?;
         let entries = Accepted::parse(&text)?.0;
         let mut unix = text.replace("\r\n", "\n");
         if unix.parse::<DocumentMut>()?.is_empty() {
@@ -166,7 +197,12 @@ impl Editor {
                 if unix.is_empty() || unix.ends_with('\n') { "" } else { "\n" }
             );
         }
-        Ok(Self { document: unix.parse()?, entries, uses_crlf: text.contains("\r\n"), orphaned: String::new() })
+        Ok(Self {
+            document: unix.parse()?,
+            entries,
+            uses_crlf: text.contains("\r\n"),
+            orphaned: String::new(),
+        })
     }
 
     fn tables(&mut self) -> &mut ArrayOfTables {
@@ -179,8 +215,10 @@ impl Editor {
 
     /// Drops entries, and returns how many.
     pub fn drop_where(&mut self, is_stale: impl Fn(&Entry) -> bool) -> usize {
-        let stale: Vec<usize> =
-            (0..self.entries.len()).rev().filter(|&position| is_stale(&self.entries[position])).collect();
+        let stale: Vec<usize> = (0..self.entries.len())
+            .rev()
+            .filter(|&position| is_stale(&self.entries[position]))
+            .collect();
         for &position in &stale {
             let above = self
                 .tables()
@@ -214,8 +252,11 @@ impl Editor {
             let mut file = tempfile::Builder::new()
                 .prefix(".zvic-")
                 .make_in(path.parent().unwrap_or(root), |path| std::fs::File::create_new(path))?;
-            file.write_all(if self.uses_crlf { text.replace('\n', "\r\n") } else { text }.as_bytes())?;
-            path.metadata().map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
+            file.write_all(
+                if self.uses_crlf { text.replace('\n', "\r\n") } else { text }.as_bytes(),
+            )?;
+            path.metadata()
+                .map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
             file.as_file().sync_all()?;
             file.persist(&path)?;
             Ok(())

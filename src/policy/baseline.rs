@@ -35,7 +35,9 @@ impl std::fmt::Display for Baseline {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} (", self.release.tag)?;
         match &self.bond {
-            Bond::Ancestor => write!(f, "the highest release that binds the commit, which descends from it)"),
+            Bond::Ancestor => {
+                write!(f, "the highest release that binds the commit, which descends from it)")
+            }
             Bond::Fork { branch, commit } => write!(
                 f,
                 "the highest release that binds the commit, which descends from {}, where its branch left {branch})",
@@ -75,9 +77,14 @@ pub fn find(tags: &Tags, commits: &[ObjectId]) -> Result<Option<Baseline>> {
     Ok(None)
 }
 
-/// Where 3.10 was branched from 3.9, both left the default branch at one point. 3.9 is still not bound
-/// by 3.10, which its own releases show.
-fn is_on_an_older_line(tags: &Tags, commits: &[ObjectId], default: &Branch, release: &Release) -> Result<bool> {
+/// Where 3.10 was branched from 3.9, both left the default branch at one point. 3.9 is still not
+/// bound by 3.10, which its own releases show.
+fn is_on_an_older_line(
+    tags: &Tags,
+    commits: &[ObjectId],
+    default: &Branch,
+    release: &Release,
+) -> Result<bool> {
     let own_commits = tags.history.only_behind(commits, &default.tips)?;
     let own_release = tags.finals().find(|own| own_commits.contains(&own.commit));
     Ok(own_release.is_some_and(|own| own.series() < release.series()))

@@ -14,7 +14,9 @@ use crate::source::git::UNSHALLOW;
 pub fn require_history(candidate: &Candidate, baseline: &Release) -> Result<()> {
     let tags = candidate.tags;
     if tags.repository.is_shallow() && !tags.history.descends(candidate.commit, baseline.commit)? {
-        bail!("this is a shallow clone, which may be hiding the previous release; run `{UNSHALLOW}`");
+        bail!(
+            "this is a shallow clone, which may be hiding the previous release; run `{UNSHALLOW}`"
+        );
     }
     Ok(())
 }
@@ -26,8 +28,8 @@ pub fn require_no_sign_of_a_release(candidate: &Candidate) -> Result<()> {
         bail!("this is {clone}, which may be hiding the previous release; run `{mend}`");
     }
     for stranger @ (release, _) in tags.strangers.iter().rev() {
-        let comes_later =
-            release.commit != candidate.commit && tags.history.descends(release.commit, candidate.commit)?;
+        let comes_later = release.commit != candidate.commit
+            && tags.history.descends(release.commit, candidate.commit)?;
         if !comes_later && may_be_its_own(candidate, release)? {
             bail!(
                 "cannot tell whether the project has a release already: {}; if not, set `yanked = [\"{}\"]`",
@@ -50,7 +52,10 @@ pub fn later_stranger(candidate: &Candidate, baseline: &Release) -> Result<Optio
             && may_be_its_own(candidate, release)?
         {
             let advice = tags::advice_for(stranger);
-            return Ok(Some(format!("{} may not be the project's last release: {advice}", baseline.tag)));
+            return Ok(Some(format!(
+                "{} may not be the project's last release: {advice}",
+                baseline.tag
+            )));
         }
     }
     Ok(None)
@@ -62,7 +67,8 @@ fn may_be_its_own(candidate: &Candidate, tagged: &Release) -> Result<bool> {
     for other in Settings::for_each_project(snapshot)? {
         if other.selection.folder != selection.folder {
             let layout = layout::find(snapshot, &other.selection);
-            let has_this_form = TagNames::new(&other.tag_patterns, &layout).version_of(&tagged.tag).is_some();
+            let has_this_form =
+                TagNames::new(&other.tag_patterns, &layout).version_of(&tagged.tag).is_some();
             if has_this_form && !layout.projects.is_empty() {
                 return Ok(false);
             }

@@ -65,7 +65,12 @@ impl Proposal {
             new,
             parents: head
                 .into_iter()
-                .chain(repository.merge_heads()?.into_iter().map(|merged| (merged, "MERGE_HEAD".to_owned())))
+                .chain(
+                    repository
+                        .merge_heads()?
+                        .into_iter()
+                        .map(|merged| (merged, "MERGE_HEAD".to_owned())),
+                )
                 .collect(),
         })
     }
@@ -97,7 +102,8 @@ pub fn judge(
     // A fault in this file is reported when it is made, not when the file is next needed.
     Accepted::read(&new.snapshot)?;
     require_package(&parents[0], &new, proposal)?;
-    let brings_nothing = |parent| breaks_alike(parent, &new) && unchecked::shadowed(parent, &new).is_empty();
+    let brings_nothing =
+        |parent| breaks_alike(parent, &new) && unchecked::shadowed(parent, &new).is_empty();
     if depth != Depth::Everything && parents.iter().all(brings_nothing) {
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
@@ -109,12 +115,17 @@ pub fn judge(
     }
     let tags = Tags::read(repository, settings, &new.layout)?;
     let baseline = proposal.baseline(&tags)?.map(|baseline| baseline.release);
-    let released =
-        baseline.as_ref().map(|release| repository.snapshot(release.commit, &release.tag)).transpose()?.map(revision);
+    let released = baseline
+        .as_ref()
+        .map(|release| repository.snapshot(release.commit, &release.tag))
+        .transpose()?
+        .map(revision);
     let old = released.as_ref().unwrap_or(&parents[0]);
     // The parents are compared with the same release, and differ little from what is proposed.
-    let has_later_parent = parents.iter().any(|parent| parent.snapshot.commit != old.snapshot.commit);
-    let mut series = if has_later_parent { Series::default() } else { Series::of_one() }.short_lived();
+    let has_later_parent =
+        parents.iter().any(|parent| parent.snapshot.commit != old.snapshot.commit);
+    let mut series =
+        if has_later_parent { Series::default() } else { Series::of_one() }.short_lived();
     let mut outcome = outcome::compare_in(&mut series, old, &new, Extent::Everything, settings);
     let since_baseline = outcome.changes.clone();
     keep_fresh_problems(&mut outcome, &parents, &new);
@@ -137,34 +148,44 @@ pub fn judge(
         None
     };
     let is_allowed = |level| {
-        promised
-            .as_ref()
-            .zip(declared.as_ref())
-            .is_some_and(|(promised, declared)| versions::allows(promised, &declared.version, level))
+        promised.as_ref().zip(declared.as_ref()).is_some_and(|(promised, declared)| {
+            versions::allows(promised, &declared.version, level)
+        })
     };
-    let is_refused =
-        |change: &Change| settings.fail_on.fails(change.level) && !change.accepted && !is_allowed(change.level);
+    let is_refused = |change: &Change| {
+        settings.fail_on.fails(change.level) && !change.accepted && !is_allowed(change.level)
+    };
     if depth == Depth::Verdict {
         outcome.changes.retain(is_refused);
     }
     let lineage = Lineage { baseline: old, parents: &parents, new: &new, tags: &tags, settings };
     lineage.drop_inherited(&mut outcome.changes, &mut series)?;
-    let refused: Vec<Change> = outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
+    let refused: Vec<Change> =
+        outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
     let project = new.layout.main_project();
     let place = match (declared, &project.version) {
         (Some(declared), _) => Some(declared.place),
         (None, Source::Unset) => Some(Place::usual(&project.folder)),
         (None, _) => None,
     };
-    let sufficient_version =
-        promised.map(|promised| versions::least_after(&promised, crate::model::change::verdict(&refused))).zip(place);
-    Ok(Judgement { outcome, refused, baseline, sufficient_version, since_baseline: Some(since_baseline) })
+    let sufficient_version = promised
+        .map(|promised| versions::least_after(&promised, crate::model::change::verdict(&refused)))
+        .zip(place);
+    Ok(Judgement {
+        outcome,
+        refused,
+        baseline,
+        sufficient_version,
+        since_baseline: Some(since_baseline),
+    })
 }
 
-/// A repository may begin without a package. Python that changes and is never looked at may not pass.
+/// A repository may begin without a package. Python that changes and is never looked at may not
+/// pass.
 fn require_package(parent: &Revision, new: &Revision, proposal: &Proposal) -> Result<()> {
-    let python =
-        |revision: &Revision| -> Vec<_> { revision.library_like_files().map(|file| file.content.clone()).collect() };
+    let python = |revision: &Revision| -> Vec<_> {
+        revision.library_like_files().map(|file| file.content.clone()).collect()
+    };
     let is_owed = || {
         !new.selection.packages.is_empty()
             || (new.selection.other_folders.is_empty()
@@ -193,8 +214,8 @@ fn keep_fresh_problems(outcome: &mut Outcome, parents: &[Revision], new: &Revisi
 /// A module is named as unchecked by the commit that changes it, and not again by each later one.
 fn keep_fresh_unchecked(outcome: &mut Outcome, parents: &[Revision], new: &Revision) {
     let parent = &parents[0];
-    outcome
-        .unchecked
-        .retain(|gone| new.layout.module(&gone.module).is_none() && parent.layout.module(&gone.module).is_some());
+    outcome.unchecked.retain(|gone| {
+        new.layout.module(&gone.module).is_none() && parent.layout.module(&gone.module).is_some()
+    });
     outcome.unchecked.extend(unchecked::changed(parent, new));
 }

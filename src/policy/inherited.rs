@@ -29,16 +29,26 @@ impl<'a> Lineage<'_, 'a, '_> {
         for parent in self.parents {
             let mut fresh = changes.clone();
             let baseline = self.baseline;
-            let may_have_some = !fresh.is_empty() && parent.snapshot.commit != baseline.snapshot.commit;
+            let may_have_some =
+                !fresh.is_empty() && parent.snapshot.commit != baseline.snapshot.commit;
             if may_have_some {
-                let known = outcome::compare_in(series, baseline, parent, Extent::Everything, self.settings).changes;
+                let known = outcome::compare_in(
+                    series,
+                    baseline,
+                    parent,
+                    Extent::Everything,
+                    self.settings,
+                )
+                .changes;
                 self.drop_known(&mut fresh, &known, parent);
             }
             in_every_parent.retain(|change| !fresh.contains(change));
             if self.parents.len() > 1 && fresh.len() < changes.len() {
                 let own = self.own_changes(parent)?;
                 let is_made_there = |change: &Change| match &own {
-                    Some(own) => own.iter().any(|made| made.level >= change.level && touches(change, made)),
+                    Some(own) => {
+                        own.iter().any(|made| made.level >= change.level && touches(change, made))
+                    }
                     None => true,
                 };
                 changes.retain(|change| fresh.contains(change) || !is_made_there(change));
@@ -58,11 +68,15 @@ impl<'a> Lineage<'_, 'a, '_> {
         };
         changes.retain(|change| !saying(change).iter().any(|known| text(known) == text(change)));
         // The same words for an edited definition are the same break.
-        changes.retain(|change| change.level != Level::Breaking || is_summary(change) || saying(change).is_empty());
+        changes.retain(|change| {
+            change.level != Level::Breaking || is_summary(change) || saying(change).is_empty()
+        });
 
-        // A symbol that was broken already may be edited, even partly mended, unless that breaks it anew.
-        let was_broken =
-            |change: &Change| change.level == Level::Breaking && known.iter().any(|known| covers(known, change));
+        // A symbol that was broken already may be edited, even partly mended, unless that breaks it
+        // anew.
+        let was_broken = |change: &Change| {
+            change.level == Level::Breaking && known.iter().any(|known| covers(known, change))
+        };
         if !changes.iter().any(was_broken) {
             return;
         }
@@ -70,18 +84,22 @@ impl<'a> Lineage<'_, 'a, '_> {
         changes.retain(|change| {
             let is_new_in_words = saying(change).is_empty();
             let breaks_anew = |made: &Change| {
-                let is_there = touches(change, made) || (made.new.is_none() && touches(made, change));
-                made.level == Level::Breaking && is_there && (is_new_in_words || made.scope == change.scope)
+                let is_there =
+                    touches(change, made) || (made.new.is_none() && touches(made, change));
+                made.level == Level::Breaking
+                    && is_there
+                    && (is_new_in_words || made.scope == change.scope)
             };
             !was_broken(change) || step.iter().any(breaks_anew)
         });
     }
 
-    /// What one side of a merge did since it left the others. `None` if the baseline was released on
-    /// that side, so that it made every change that it has.
+    /// What one side of a merge did since it left the others. `None` if the baseline was released
+    /// on that side, so that it made every change that it has.
     fn own_changes(&self, parent: &Revision) -> Result<Option<Vec<Change>>> {
         let history = &self.tags.history;
-        let Some((own, released)) = parent.snapshot.commit.zip(self.baseline.snapshot.commit) else {
+        let Some((own, released)) = parent.snapshot.commit.zip(self.baseline.snapshot.commit)
+        else {
             return Ok(None);
         };
         let commits = self.parents.iter().filter_map(|other| other.snapshot.commit);
@@ -90,7 +108,9 @@ impl<'a> Lineage<'_, 'a, '_> {
         if history.descends(own, released)? && !history.descends(fork, released)? {
             return Ok(None);
         }
-        let start = parent.store().revision(self.tags.repository.snapshot(fork, "merge base")?, &parent.selection);
+        let start = parent
+            .store()
+            .revision(self.tags.repository.snapshot(fork, "merge base")?, &parent.selection);
         Ok(Some(outcome::compare(&start, parent, self.settings).changes))
     }
 }
@@ -119,9 +139,11 @@ fn is_said_by(change: &Change, known: &Change) -> bool {
 /// Whether a break is at the symbol of `change`, or at one around it whose members it takes away.
 /// A break of a class's constructor, which has the class's name, says nothing about its methods.
 fn covers(known: &Change, change: &Change) -> bool {
-    let hides_members = known.new.is_none() || matches!(known.case, Case::H1 | Case::H9 | Case::H10 | Case::T13);
+    let hides_members =
+        known.new.is_none() || matches!(known.case, Case::H1 | Case::H9 | Case::H10 | Case::T13);
     let is_at_symbol = || change.paths().any(|path| known.paths().any(|other| other == path));
-    known.level == Level::Breaking && if hides_members { touches(change, known) } else { is_at_symbol() }
+    known.level == Level::Breaking
+        && if hides_members { touches(change, known) } else { is_at_symbol() }
 }
 
 /// These cases give a count or a list, which can be the same for another break.

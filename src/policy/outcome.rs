@@ -32,14 +32,22 @@ pub struct Outcome {
 
 impl Label {
     pub fn of(revision: &Revision) -> Self {
-        Self { label: revision.label().to_owned(), commit: revision.snapshot.commit.as_ref().map(ObjectId::to_string) }
+        Self {
+            label: revision.label().to_owned(),
+            commit: revision.snapshot.commit.as_ref().map(ObjectId::to_string),
+        }
     }
 }
 
 impl Outcome {
     pub fn unchanged(old: &Revision, new: &Revision) -> Self {
         let modules = |revision: &Revision| {
-            revision.layout.modules.iter().filter(|module| module.is_checked() && module.any_file().is_some()).count()
+            revision
+                .layout
+                .modules
+                .iter()
+                .filter(|module| module.is_checked() && module.any_file().is_some())
+                .count()
         };
         Self {
             old: Label::of(old),
@@ -66,21 +74,27 @@ pub fn require_package(revisions: &[&Revision]) -> Result<()> {
     } else {
         last.label().to_owned()
     };
-    if let Some(missing) = last
-        .selection
-        .packages
-        .iter()
-        .find(|package| revisions.iter().all(|revision| revision.module_named(package).is_none()))
+    if let Some(missing) =
+        last.selection.packages.iter().find(|package| {
+            revisions.iter().all(|revision| revision.module_named(package).is_none())
+        })
     {
-        let found: Vec<&str> =
-            last.layout.modules.iter().map(|module| module.name.as_str()).filter(|name| !name.contains('.')).collect();
+        let found: Vec<&str> = last
+            .layout
+            .modules
+            .iter()
+            .map(|module| module.name.as_str())
+            .filter(|name| !name.contains('.'))
+            .collect();
         bail!(
             "no package `{missing}` in {place}{}",
             if found.is_empty() { String::new() } else { format!("; found: {}", found.join(", ")) }
         );
     }
     if !revisions.iter().any(|revision| revision.has_package()) {
-        bail!("no Python package found in {place}; name it with `--package`, or set `roots` under [tool.zvic]");
+        bail!(
+            "no Python package found in {place}; name it with `--package`, or set `roots` under [tool.zvic]"
+        );
     }
     Ok(())
 }
@@ -90,7 +104,13 @@ pub fn compare(old: &Revision, new: &Revision, settings: &Settings) -> Outcome {
 }
 
 /// As one of several comparisons, which share their work.
-pub fn compare_in(series: &mut Series, old: &Revision, new: &Revision, extent: Extent, settings: &Settings) -> Outcome {
+pub fn compare_in(
+    series: &mut Series,
+    old: &Revision,
+    new: &Revision,
+    extent: Extent,
+    settings: &Settings,
+) -> Outcome {
     old.store().prefetch_all(&[old, new]);
     let mut outcome = Outcome::unchanged(old, new);
     match series.compare(old, new, extent) {
@@ -112,8 +132,8 @@ pub fn failures(old: &Revision, new: &Revision) -> (Vec<Problem>, Vec<String>) {
     let (mut problems, mut warnings) = (unchecked::shadowed(old, new), Vec::new());
     for (file, failure) in new.failures() {
         let problem = failure.problem(new.file(file));
-        let is_old_news =
-            old.has_file(file) && old.outcome(file).as_ref().is_err_and(|earlier| earlier.is_same_as(failure));
+        let is_old_news = old.has_file(file)
+            && old.outcome(file).as_ref().is_err_and(|earlier| earlier.is_same_as(failure));
         if is_old_news && !failure.cause.is_unavailable {
             warnings.push(format!("{problem}; it is the same on both sides, and is skipped"));
         } else {
@@ -127,19 +147,18 @@ pub fn failures(old: &Revision, new: &Revision) -> (Vec<Problem>, Vec<String>) {
         let problem = failure.problem(old.file(file));
         // Broken source is the old side's own fault. A lost object leaves a good file unchecked.
         if failure.cause.is_unavailable {
-            problems.push(Problem { message: format!("in {}: {}", old.label(), problem.message), ..problem });
+            problems.push(Problem {
+                message: format!("in {}: {}", old.label(), problem.message),
+                ..problem
+            });
         } else {
             warnings.push(format!("in {}, {problem}; what it held is not compared", old.label()));
         }
     }
     for revision in [old, new] {
-        warnings.extend(
-            revision
-                .layout
-                .warnings
-                .iter()
-                .map(|warning| format!("in {}, {warning}; packages are found without it", revision.label())),
-        );
+        warnings.extend(revision.layout.warnings.iter().map(|warning| {
+            format!("in {}, {warning}; packages are found without it", revision.label())
+        }));
     }
     problems.sort();
     (problems, warnings)

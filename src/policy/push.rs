@@ -27,7 +27,13 @@ pub struct Guard<'a> {
 
 impl<'a> Guard<'a> {
     pub fn new(repository: &'a Repository, store: &'a Store, remote: Option<String>) -> Self {
-        Self { repository, store, remote, published: OnceCell::new(), would_pass: RefCell::default() }
+        Self {
+            repository,
+            store,
+            remote,
+            published: OnceCell::new(),
+            would_pass: RefCell::default(),
+        }
     }
 
     /// `None` if the tag is no release of this project.
@@ -45,7 +51,8 @@ impl<'a> Guard<'a> {
             return Ok(None);
         }
         self.put_aside_refused(&mut tags, &pushed, settings);
-        let mut judgement = Candidate { tags: &tags, settings, commit, revision }.judge(&pushed.version)?;
+        let mut judgement =
+            Candidate { tags: &tags, settings, commit, revision }.judge(&pushed.version)?;
         for (release, _) in tags.set_aside.iter().filter(|(_, cause)| *cause == Aside::Refused) {
             let tag = &release.tag;
             let warning = format!(
@@ -54,16 +61,21 @@ impl<'a> Guard<'a> {
             judgement.outcome.warnings.push(warning);
         }
         if let Some(None) = self.published.get() {
-            judgement
-                .outcome
-                .warnings
-                .push("cannot ask the remote for its tags, so every local one counts as released".to_owned());
+            judgement.outcome.warnings.push(
+                "cannot ask the remote for its tags, so every local one counts as released"
+                    .to_owned(),
+            );
         }
         Ok(Some(judgement))
     }
 
     /// Whether the release before this tag had a package, which the tag would then remove.
-    pub fn follows_a_library(&self, tag: &str, revision: &Revision, settings: &Settings) -> Result<bool> {
+    pub fn follows_a_library(
+        &self,
+        tag: &str,
+        revision: &Revision,
+        settings: &Settings,
+    ) -> Result<bool> {
         let tags = Tags::read(self.repository, settings, &revision.layout)?;
         match tags.names.version_of(tag).and_then(|version| tags.below(&version)) {
             Some(release) => Ok(self.revision(release, settings)?.has_package()),
@@ -72,7 +84,9 @@ impl<'a> Guard<'a> {
     }
 
     fn revision(&self, release: &Release, settings: &Settings) -> Result<Revision<'a>> {
-        Ok(self.store.revision(self.repository.snapshot(release.commit, &release.tag)?, &settings.selection))
+        Ok(self
+            .store
+            .revision(self.repository.snapshot(release.commit, &release.tag)?, &settings.selection))
     }
 
     /// A tag that the guard kept back was never released, and excuses nothing that comes after it.
@@ -85,7 +99,10 @@ impl<'a> Guard<'a> {
         for release in unpublished.into_iter().rev() {
             let key = (settings.selection.folder.clone(), release.tag.clone());
             let mut known = self.would_pass.borrow_mut();
-            if !*known.entry(key).or_insert_with(|| self.passes(tags, &release, settings).unwrap_or(false)) {
+            if !*known
+                .entry(key)
+                .or_insert_with(|| self.passes(tags, &release, settings).unwrap_or(false))
+            {
                 tags.put_aside(release, Aside::Refused);
             }
         }

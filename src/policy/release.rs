@@ -38,8 +38,10 @@ pub struct Judgement {
 
 impl Judgement {
     pub fn all_refusals(&self) -> Vec<String> {
-        let disagreement =
-            self.disagreeing.iter().map(|declared| format!("{} is {}", declared.place, declared.version));
+        let disagreement = self
+            .disagreeing
+            .iter()
+            .map(|declared| format!("{} is {}", declared.place, declared.version));
         self.refusals.iter().cloned().chain(disagreement).collect()
     }
 
@@ -50,7 +52,10 @@ impl Judgement {
 
 impl Candidate<'_, '_> {
     pub fn judge(&self, version: &Version) -> Result<Judgement> {
-        let baseline = self.tags.below(version).map(|release| Baseline { release: release.clone(), bond: Bond::Below });
+        let baseline = self
+            .tags
+            .below(version)
+            .map(|release| Baseline { release: release.clone(), bond: Bond::Below });
         let outcome = self.compare(baseline.as_ref())?;
         let least = match &baseline {
             Some(baseline) => self.settled(baseline.clone(), outcome.clone())?.2,
@@ -61,10 +66,12 @@ impl Candidate<'_, '_> {
 
     /// Judges the least version that the commit may have.
     pub fn suggest(&self) -> Result<Judgement> {
-        let highest = || Some(Baseline { release: self.tags.finals().next()?.clone(), bond: Bond::Highest });
+        let highest =
+            || Some(Baseline { release: self.tags.finals().next()?.clone(), bond: Bond::Highest });
         let declared = versions::declared(self.revision)?;
         let Some(baseline) = baseline::find(self.tags, &[self.commit])?.or_else(highest) else {
-            let first = declared.map_or_else(|| Version::new([0, 1, 0]), |declared| declared.version);
+            let first =
+                declared.map_or_else(|| Version::new([0, 1, 0]), |declared| declared.version);
             return self.judge(&self.first_free(first));
         };
         let outcome = self.compare(Some(&baseline))?;
@@ -85,14 +92,23 @@ impl Candidate<'_, '_> {
 
     /// The least version, with its baseline and changes. A backport may need a number that a later
     /// line has taken, and then that line is the baseline.
-    fn settled(&self, mut baseline: Baseline, mut outcome: Outcome) -> Result<(Baseline, Outcome, Version)> {
+    fn settled(
+        &self,
+        mut baseline: Baseline,
+        mut outcome: Outcome,
+    ) -> Result<(Baseline, Outcome, Version)> {
         loop {
-            let level = if self.settings.numbers_promise_nothing { Level::None } else { outcome.verdict() };
+            let level =
+                if self.settings.numbers_promise_nothing { Level::None } else { outcome.verdict() };
             let least = self.first_free(versions::least_after(&baseline.release.version, level));
             let is_in_the_way = |other: &&Release| {
-                other.version > baseline.release.version && other.version <= least && other.commit != self.commit
+                other.version > baseline.release.version
+                    && other.version <= least
+                    && other.commit != self.commit
             };
-            let Some(taken) = self.tags.finals().find(is_in_the_way) else { return Ok((baseline, outcome, least)) };
+            let Some(taken) = self.tags.finals().find(is_in_the_way) else {
+                return Ok((baseline, outcome, least));
+            };
             baseline = Baseline { release: taken.clone(), bond: Bond::Below };
             outcome = self.compare(Some(&baseline))?;
         }
@@ -116,12 +132,17 @@ impl Candidate<'_, '_> {
         let mut refusals = Vec::new();
         let mut is_first = baseline.is_none();
         match &baseline {
-            Some(baseline) => refusals = self.broken_promises(&baseline.release, &version, &outcome),
+            Some(baseline) => {
+                refusals = self.broken_promises(&baseline.release, &version, &outcome)
+            }
             None => {
                 if let Some(earlier) = self.release_before()? {
                     is_first = false;
                     if earlier.version != version {
-                        refusals.push(format!("it is below {}, which this commit comes after", earlier.tag));
+                        refusals.push(format!(
+                            "it is below {}, which this commit comes after",
+                            earlier.tag
+                        ));
                     }
                 }
             }
@@ -133,14 +154,16 @@ impl Candidate<'_, '_> {
         if self.settings.yanked.contains(&version) {
             refusals.push("it is yanked, and a number cannot be used again".to_owned());
         }
-        let disagreeing =
-            versions::declared(self.revision)?.filter(|declared| declared.version != version && !declared.is_guess);
+        let disagreeing = versions::declared(self.revision)?
+            .filter(|declared| declared.version != version && !declared.is_guess);
         Ok(Judgement { outcome, baseline, version, least, refusals, disagreeing, is_first })
     }
 
     /// The release that binds the commit, unless that release is made from it.
     fn release_before(&self) -> Result<Option<Release>> {
-        let Some(Baseline { release, .. }) = baseline::find(self.tags, &[self.commit])? else { return Ok(None) };
+        let Some(Baseline { release, .. }) = baseline::find(self.tags, &[self.commit])? else {
+            return Ok(None);
+        };
         Ok((!self.tags.history.descends(release.commit, self.commit)?).then_some(release))
     }
 
@@ -166,7 +189,12 @@ impl Candidate<'_, '_> {
         Ok(outcome)
     }
 
-    fn broken_promises(&self, baseline: &Release, version: &Version, outcome: &Outcome) -> Vec<String> {
+    fn broken_promises(
+        &self,
+        baseline: &Release,
+        version: &Version,
+        outcome: &Outcome,
+    ) -> Vec<String> {
         let breaks = || outcome.changes.iter().filter(|change| change.level == Level::Breaking);
         let listed = |changes: &[&Change]| {
             join(changes.iter().take(5).map(|change| &change.symbol), ", ")
@@ -181,20 +209,25 @@ impl Candidate<'_, '_> {
                 counted(unaccepted.len(), "break"),
                 baseline.tag
             ));
-        } else if !self.settings.numbers_promise_nothing && !versions::allows(&baseline.version, version, level) {
-            let needed = versions::bump_name(&baseline.version, &versions::least_after(&baseline.version, level));
+        } else if !self.settings.numbers_promise_nothing
+            && !versions::allows(&baseline.version, version, level)
+        {
+            let needed = versions::bump_name(
+                &baseline.version,
+                &versions::least_after(&baseline.version, level),
+            );
             refusals.push(format!(
                 "{} after {} needs a {needed} release",
                 if level == Level::Breaking { "a breaking change" } else { "an addition" },
                 baseline.tag
             ));
         }
-        let sudden: Vec<&Change> =
-            breaks().filter(|change| change.unannounced_removal && self.settings.require_deprecation).collect();
-        refusals.extend(
-            (!sudden.is_empty())
-                .then(|| format!("removed without being deprecated in {}: {}", baseline.tag, listed(&sudden))),
-        );
+        let sudden: Vec<&Change> = breaks()
+            .filter(|change| change.unannounced_removal && self.settings.require_deprecation)
+            .collect();
+        refusals.extend((!sudden.is_empty()).then(|| {
+            format!("removed without being deprecated in {}: {}", baseline.tag, listed(&sudden))
+        }));
         refusals
     }
 }

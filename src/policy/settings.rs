@@ -13,8 +13,17 @@ use crate::project::selection::Selection;
 use crate::project::{discovery, layout};
 use crate::source::Snapshot;
 
-const KEYS: [&str; 9] =
-    ["roots", "packages", "exclude", "fail-on", "tag-pattern", "yanked", "versioning", "require-deprecation", "levels"];
+const KEYS: [&str; 9] = [
+    "roots",
+    "packages",
+    "exclude",
+    "fail-on",
+    "tag-pattern",
+    "yanked",
+    "versioning",
+    "require-deprecation",
+    "levels",
+];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum FailOn {
@@ -66,12 +75,20 @@ impl FailOn {
 
 pub fn parse_level(key: &str, level: &str) -> Result<(LevelKey, Level)> {
     let scope = Scope::ALL.into_iter().find(|scope| scope.name() == key).map(LevelKey::Scope);
-    let Some(parsed) =
-        Case::parse(key).map(LevelKey::Case).or(scope).or((key == "unproven").then_some(LevelKey::Unproven))
+    let Some(parsed) = Case::parse(key)
+        .map(LevelKey::Case)
+        .or(scope)
+        .or((key == "unproven").then_some(LevelKey::Unproven))
     else {
-        let known =
-            Scope::ALL.map(Scope::name).into_iter().chain(["unproven"]).chain(Case::ALL.iter().map(|case| case.id()));
-        bail!("`{key}` is not a case, a scope or `unproven`; did you mean `{}`?", nearest(key, known));
+        let known = Scope::ALL
+            .map(Scope::name)
+            .into_iter()
+            .chain(["unproven"])
+            .chain(Case::ALL.iter().map(|case| case.id()));
+        bail!(
+            "`{key}` is not a case, a scope or `unproven`; did you mean `{}`?",
+            nearest(key, known)
+        );
     };
     match Level::ALL.into_iter().find(|known| known.name() == level) {
         Some(level) => Ok((parsed, level)),
@@ -96,13 +113,16 @@ impl Settings {
         let folders = discovery::project_folders(snapshot);
         let mut all = Vec::new();
         for folder in &folders[1..] {
-            let files = ["zvic.toml", "pyproject.toml"].map(|name| snapshot.find(&format!("{folder}{name}")));
-            if files.into_iter().flatten().any(|file| discovery::may_hold_settings(snapshot, file)) {
+            let files = ["zvic.toml", "pyproject.toml"]
+                .map(|name| snapshot.find(&format!("{folder}{name}")));
+            if files.into_iter().flatten().any(|file| discovery::may_hold_settings(snapshot, file))
+            {
                 all.extend(Self::in_folder(snapshot, folder)?);
             }
         }
         let mut top = Self::nearest(snapshot, "")?;
-        top.selection.other_folders = all.iter().map(|settings| settings.selection.folder.clone()).collect();
+        top.selection.other_folders =
+            all.iter().map(|settings| settings.selection.folder.clone()).collect();
         if folders.len() > all.len() + 1 {
             all.extend(top.split_off_shadowed(snapshot));
         }
@@ -110,10 +130,12 @@ impl Settings {
         Ok(all)
     }
 
-    /// A project that ships a module of the same name as another is judged alone, by these settings.
+    /// A project that ships a module of the same name as another is judged alone, by these
+    /// settings.
     fn split_off_shadowed(&mut self, snapshot: &Snapshot) -> Vec<Self> {
         let shadowed = layout::find(snapshot, &self.selection).shadowed;
-        let mut folders: Vec<String> = shadowed.into_iter().map(|shadowed| shadowed.project).collect();
+        let mut folders: Vec<String> =
+            shadowed.into_iter().map(|shadowed| shadowed.project).collect();
         folders.dedup();
         let mut split = Vec::new();
         for folder in folders {
@@ -132,32 +154,50 @@ impl Settings {
             let document = Document::parse(&path, &text)?;
             let nested = document.root().get("tool").and_then(|tool| tool.get("zvic"));
             if let Some(item) = nested.or((name == "zvic.toml").then(|| document.root())) {
-                let table =
-                    item.as_table_like().ok_or_else(|| document.error(item.span(), "`tool.zvic` must be a table"))?;
+                let table = item
+                    .as_table_like()
+                    .ok_or_else(|| document.error(item.span(), "`tool.zvic` must be a table"))?;
                 let mut settings = Self::default();
                 settings.selection.folder = folder.to_owned();
-                table.iter().try_for_each(|(key, value)| settings.set(&document, table, key, value))?;
+                table
+                    .iter()
+                    .try_for_each(|(key, value)| settings.set(&document, table, key, value))?;
                 return Ok(Some(settings));
             }
         }
         Ok(None)
     }
 
-    fn set(&mut self, document: &Document, table: &dyn TableLike, key: &str, value: &Item) -> Result<()> {
-        let wrong = |expected: &str| document.error_at_key(table, key, format_args!("`{key}` must be {expected}"));
-        let invalid = |error: anyhow::Error| document.error_at_key(table, key, format_args!("`{key}`: {error}"));
+    fn set(
+        &mut self,
+        document: &Document,
+        table: &dyn TableLike,
+        key: &str,
+        value: &Item,
+    ) -> Result<()> {
+        let wrong = |expected: &str| {
+            document.error_at_key(table, key, format_args!("`{key}` must be {expected}"))
+        };
+        let invalid = |error: anyhow::Error| {
+            document.error_at_key(table, key, format_args!("`{key}`: {error}"))
+        };
         let text = || value.as_str().ok_or_else(|| wrong("a string"));
         let list = || {
             value
                 .as_array()
-                .and_then(|items| items.iter().map(|item| item.as_str().map(str::to_owned)).collect::<Option<Vec<_>>>())
+                .and_then(|items| {
+                    items
+                        .iter()
+                        .map(|item| item.as_str().map(str::to_owned))
+                        .collect::<Option<Vec<_>>>()
+                })
                 .ok_or_else(|| wrong("a list of strings"))
         };
         match key {
             "roots"
-                if list()?
-                    .iter()
-                    .any(|root| root.starts_with('/') || root.split(['/', '\\']).any(|part| part == "..")) =>
+                if list()?.iter().any(|root| {
+                    root.starts_with('/') || root.split(['/', '\\']).any(|part| part == "..")
+                }) =>
             {
                 return Err(wrong("folders inside the project"));
             }
@@ -167,25 +207,40 @@ impl Settings {
             "fail-on" => self.fail_on = FailOn::parse(text()?).map_err(invalid)?,
             "tag-pattern" => {
                 let patterns = value.as_str().map(|one| vec![one.to_owned()]).or(list().ok());
-                let patterns =
-                    patterns.filter(|all| !all.is_empty()).ok_or_else(|| wrong("a string or a list of strings"))?;
-                self.tag_patterns =
-                    patterns.iter().map(|text| TagPattern::parse(text)).collect::<Result<_>>().map_err(invalid)?;
+                let patterns = patterns
+                    .filter(|all| !all.is_empty())
+                    .ok_or_else(|| wrong("a string or a list of strings"))?;
+                self.tag_patterns = patterns
+                    .iter()
+                    .map(|text| TagPattern::parse(text))
+                    .collect::<Result<_>>()
+                    .map_err(invalid)?;
             }
             "yanked" => {
-                self.yanked = list()?.iter().map(|text| parse_version(text)).collect::<Result<_>>().map_err(invalid)?
+                self.yanked = list()?
+                    .iter()
+                    .map(|text| parse_version(text))
+                    .collect::<Result<_>>()
+                    .map_err(invalid)?
             }
-            "versioning" if matches!(text()?, "semver" | "none") => self.numbers_promise_nothing = text()? == "none",
+            "versioning" if matches!(text()?, "semver" | "none") => {
+                self.numbers_promise_nothing = text()? == "none"
+            }
             "versioning" => return Err(wrong("`semver` or `none`")),
             "require-deprecation" => {
-                self.require_deprecation = value.as_bool().ok_or_else(|| wrong("`true` or `false`"))?
+                self.require_deprecation =
+                    value.as_bool().ok_or_else(|| wrong("`true` or `false`"))?
             }
             "levels" => {
                 let levels = value.as_table_like().ok_or_else(|| wrong("a table"))?;
                 for (key, level) in levels.iter() {
-                    let level = level.as_str().map_or_else(|| level.to_string().trim().to_owned(), str::to_owned);
-                    self.levels
-                        .push(parse_level(key, &level).map_err(|error| document.error_at_key(levels, key, error))?);
+                    let level = level
+                        .as_str()
+                        .map_or_else(|| level.to_string().trim().to_owned(), str::to_owned);
+                    self.levels.push(
+                        parse_level(key, &level)
+                            .map_err(|error| document.error_at_key(levels, key, error))?,
+                    );
                 }
             }
             _ => return Err(document.unknown_key(table, key, &KEYS)),
@@ -201,17 +256,24 @@ impl Settings {
     /// A case comes before a scope, and a scope before `unproven`. The last two regrade breaks,
     /// and never raise a harmless change.
     pub fn grade(&self, change: &mut Change) {
-        let set = |key| self.levels.iter().rfind(|(known, _)| *known == key).map(|(_, level)| *level);
-        let broad = set(LevelKey::Scope(change.scope)).or(set(LevelKey::Unproven).filter(|_| !change.proven));
-        change.level =
-            set(LevelKey::Case(change.case)).or(broad.map(|level| level.min(change.level))).unwrap_or(change.level);
+        let set =
+            |key| self.levels.iter().rfind(|(known, _)| *known == key).map(|(_, level)| *level);
+        let broad = set(LevelKey::Scope(change.scope))
+            .or(set(LevelKey::Unproven).filter(|_| !change.proven));
+        change.level = set(LevelKey::Case(change.case))
+            .or(broad.map(|level| level.min(change.level)))
+            .unwrap_or(change.level);
     }
 }
 
 /// `shop.experimental.*` covers the package itself too.
 fn globs(patterns: &[String]) -> Result<globset::GlobSet> {
     let mut set = GlobSetBuilder::new();
-    for pattern in patterns.iter().flat_map(|pattern| [Some(pattern.as_str()), pattern.strip_suffix(".*")]).flatten() {
+    for pattern in patterns
+        .iter()
+        .flat_map(|pattern| [Some(pattern.as_str()), pattern.strip_suffix(".*")])
+        .flatten()
+    {
         set.add(Glob::new(pattern)?);
     }
     Ok(set.build()?)

@@ -43,9 +43,13 @@ impl TagPattern {
             let says_so = ["rel", "ver"].iter().any(|word| before.to_lowercase().starts_with(word));
             let mut ends = (1..=rest.len()).rev().filter(|&end| rest.is_char_boundary(end));
             if (has_minor || says_so)
-                && let Some((version, after)) = ends.find_map(|end| Some((number(&rest[..end])?, &rest[end..])))
+                && let Some((version, after)) =
+                    ends.find_map(|end| Some((number(&rest[..end])?, &rest[end..])))
             {
-                return Some((Self { before: before.to_owned(), after: after.to_owned() }, version));
+                return Some((
+                    Self { before: before.to_owned(), after: after.to_owned() },
+                    version,
+                ));
             }
         }
         None
@@ -89,8 +93,11 @@ impl TagNames {
         if !self.patterns.is_empty() {
             return self.patterns.iter().find_map(|pattern| number(pattern.number_in(tag)?));
         }
-        // An underscore, a bare number or a date such as `2024-01` is more often a build's than a release's.
-        Some(self.usual_number_in(tag)?).filter(|text| text.contains('.') || !text.contains('_')).and_then(number)
+        // An underscore, a bare number or a date such as `2024-01` is more often a build's than a
+        // release's.
+        Some(self.usual_number_in(tag)?)
+            .filter(|text| text.contains('.') || !text.contains('_'))
+            .and_then(number)
     }
 
     /// Of `1.2`, `v1.2`, `NAME-1.2` and `NAME-v1.2`.
@@ -111,7 +118,9 @@ impl TagNames {
             return format!("{}{version}", before.unwrap_or("v"));
         };
         let mut number = version.to_string();
-        if previous.and_then(|tag| pattern.number_in(tag)).is_some_and(|text| text.contains('_') && !text.contains('.'))
+        if previous
+            .and_then(|tag| pattern.number_in(tag))
+            .is_some_and(|text| text.contains('_') && !text.contains('.'))
         {
             number = number.replace('.', "_");
         }

@@ -70,7 +70,8 @@ impl<'r> Tags<'r> {
         self.set_aside.push((release, cause));
     }
 
-    /// `v1` and `v1.4` move if they stand at or after a release such as `v1.4.2`. A real 1.4 comes first.
+    /// `v1` and `v1.4` move if they stand at or after a release such as `v1.4.2`. A real 1.4 comes
+    /// first.
     pub fn is_moving(&self, candidate: &Release) -> Result<bool> {
         let series = candidate.version.release();
         if series.len() > 2 || candidate.version != candidate.version.only_release() {
@@ -86,7 +87,9 @@ impl<'r> Tags<'r> {
         if members.iter().any(|member| member.commit == candidate.commit) {
             return Ok(true);
         }
-        members.first().map_or(Ok(false), |first| self.history.descends(candidate.commit, first.commit))
+        members
+            .first()
+            .map_or(Ok(false), |first| self.history.descends(candidate.commit, first.commit))
     }
 
     /// From the highest down.
@@ -102,12 +105,19 @@ impl<'r> Tags<'r> {
 
     /// The tags that have used this number.
     pub fn holding(&self, version: &Version) -> impl Iterator<Item = &Release> {
-        let aside = self.set_aside.iter().filter(|(_, cause)| *cause != Aside::Moving).map(|(release, _)| release);
+        let aside = self
+            .set_aside
+            .iter()
+            .filter(|(_, cause)| *cause != Aside::Moving)
+            .map(|(release, _)| release);
         self.releases.iter().chain(aside).filter(move |release| release.version == *version)
     }
 }
 
 /// What to set, so that a tag of another form counts.
 pub fn advice_for((release, pattern): &(Release, TagPattern)) -> String {
-    format!("if tags such as {} are its releases, set `tag-pattern = \"{pattern}\"` under [tool.zvic]", release.tag)
+    format!(
+        "if tags such as {} are its releases, set `tag-pattern = \"{pattern}\"` under [tool.zvic]",
+        release.tag
+    )
 }

@@ -23,8 +23,7 @@ impl std::fmt::Display for Unchecked {
 }
 
 const COMPILED: &str = "it is compiled, and has no stub to describe it";
-const SHADOWED: &str =
-    "another project has a module of this name; give this project a [tool.zvic], and run zvic in its folder";
+const SHADOWED: &str = "another project has a module of this name; give this project a [tool.zvic], and run zvic in its folder";
 const GONE: &str = "this file is gone, and another project had a module of the same name";
 const GUESSED: &str = "the build settings do not tell whether it ships on both sides";
 
@@ -34,7 +33,8 @@ pub fn changed(old: &Revision, new: &Revision) -> Vec<Unchecked> {
     for after in opaque_modules(new) {
         let Some(before) = before.iter().find(|before| before.name == after.name) else { continue };
         let is_new = |file: &&File| {
-            let mut namesakes = before.sources.iter().filter(|earlier| file_stem(earlier) == file_stem(file));
+            let mut namesakes =
+                before.sources.iter().filter(|earlier| file_stem(earlier) == file_stem(file));
             !namesakes.any(|earlier| new.snapshot.has_same_bytes(file, &old.snapshot, earlier))
         };
         if let Some(file) = after.sources.iter().find(is_new) {
@@ -57,8 +57,13 @@ pub fn shadowed(old: &Revision, new: &Revision) -> Vec<Problem> {
     let mut problems = Vec::new();
     for Shadowed { file, .. } in &new.layout.shadowed {
         let earlier = old.snapshot.find(&file.path);
-        if !earlier.is_some_and(|earlier| new.snapshot.has_same_bytes(file, &old.snapshot, earlier)) {
-            problems.push(Problem { path: file.path.clone(), message: SHADOWED.into(), line: None });
+        if !earlier.is_some_and(|earlier| new.snapshot.has_same_bytes(file, &old.snapshot, earlier))
+        {
+            problems.push(Problem {
+                path: file.path.clone(),
+                message: SHADOWED.into(),
+                line: None,
+            });
         }
     }
     problems
@@ -89,15 +94,20 @@ fn opaque_modules(revision: &Revision) -> Vec<Extension> {
 
 /// Adds the declarations beside a Cython module, and the files that it includes.
 fn add_cython_parts(revision: &Revision, sources: &mut Vec<File>) {
-    let Some(stem) = sources.first().and_then(|file| file.path.strip_suffix(".pyx")).map(str::to_owned) else {
+    let Some(stem) =
+        sources.first().and_then(|file| file.path.strip_suffix(".pyx")).map(str::to_owned)
+    else {
         return;
     };
     let snapshot = &revision.snapshot;
     let folder = &stem[..stem.rfind('/').map_or(0, |slash| slash + 1)];
-    let mut parts: Vec<&File> = snapshot.under(folder).iter().filter(|file| file.path.ends_with(".pxi")).collect();
+    let mut parts: Vec<&File> =
+        snapshot.under(folder).iter().filter(|file| file.path.ends_with(".pxi")).collect();
     if !parts.is_empty() {
         let text = snapshot.read(&sources[0]).unwrap_or_default();
-        parts.retain(|part| memchr::memmem::find(&text, &part.path.as_bytes()[folder.len()..]).is_some());
+        parts.retain(|part| {
+            memchr::memmem::find(&text, &part.path.as_bytes()[folder.len()..]).is_some()
+        });
     }
     parts.extend(snapshot.find(&format!("{stem}.pxd")));
     sources.extend(parts.into_iter().cloned());
@@ -106,12 +116,14 @@ fn add_cython_parts(revision: &Revision, sources: &mut Vec<File>) {
 /// A module whose file stays where it is has not come or gone merely because one side is a guess.
 pub fn take_guessed(changes: &mut Vec<Change>, old: &Revision, new: &Revision) -> Vec<Unchecked> {
     let mut unchecked = Vec::new();
-    if ![old, new].iter().any(|side| side.layout.projects.iter().any(|project| project.is_guessed)) {
+    if ![old, new].iter().any(|side| side.layout.projects.iter().any(|project| project.is_guessed))
+    {
         return unchecked;
     }
     let only_seems_absent = |change: &Change, has_it: &Revision, lacks_it: &Revision| {
         let is_module = has_it.layout.module(&change.symbol).is_some();
-        let file_stays = change.location().is_some_and(|place| lacks_it.snapshot.find(&place.path).is_some());
+        let file_stays =
+            change.location().is_some_and(|place| lacks_it.snapshot.find(&place.path).is_some());
         is_module && file_stays && lacks_it.layout.module(&change.symbol).is_none()
     };
     changes.retain(|change| match (change.case, change.location()) {

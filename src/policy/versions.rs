@@ -31,7 +31,10 @@ impl Release {
 /// The release that a pre-release leads to.
 pub fn final_form(version: &Version) -> Version {
     if version.any_prerelease() {
-        version.only_release().with_epoch(version.epoch()).with_post(version.post().filter(|_| !version.is_pre()))
+        version
+            .only_release()
+            .with_epoch(version.epoch())
+            .with_post(version.post().filter(|_| !version.is_pre()))
     } else {
         version.clone()
     }
@@ -45,9 +48,8 @@ fn numbers(version: &Version) -> [u64; 3] {
 pub fn least_after(baseline: &Version, level: Level) -> Version {
     let numbers = match (numbers(baseline), level) {
         ([major @ (1..), _, _], Level::Breaking) => [major + 1, 0, 0],
-        ([major @ (1..), minor, _], Level::Additive) | ([major @ 0, minor @ (1..), _], Level::Breaking) => {
-            [major, minor + 1, 0]
-        }
+        ([major @ (1..), minor, _], Level::Additive)
+        | ([major @ 0, minor @ (1..), _], Level::Breaking) => [major, minor + 1, 0],
         ([major, minor, patch], _) => [major, minor, patch + 1],
     };
     Version::new(numbers).with_epoch(baseline.epoch())
@@ -56,7 +58,11 @@ pub fn least_after(baseline: &Version, level: Level) -> Version {
 pub fn allows(baseline: &Version, version: &Version, level: Level) -> bool {
     let least = least_after(baseline, level);
     // Where a patch release is enough, so is any higher number, such as a post-release.
-    if least == least_after(baseline, Level::None) { version > baseline } else { final_form(version) >= least }
+    if least == least_after(baseline, Level::None) {
+        version > baseline
+    } else {
+        final_form(version) >= least
+    }
 }
 
 /// "major", "minor" or "patch".

@@ -87,7 +87,9 @@ impl<'s> Config<'s> {
     /// Whether the build needs a distribution whose name begins like this.
     pub fn requires(&self, module_name: &str) -> bool {
         let requirements = self.texts("build-system.requires");
-        requirements.iter().any(|requirement| super::module_name(requirement).starts_with(module_name))
+        requirements
+            .iter()
+            .any(|requirement| super::module_name(requirement).starts_with(module_name))
     }
 
     /// The version that stands in pyproject.toml under this key.

@@ -18,8 +18,12 @@ pub fn project_folders(snapshot: &Snapshot) -> Vec<String> {
         }
         let is_package = |path: &str| snapshot.find(&format!("{path}/__init__.py")).is_some();
         let is_in_package = prefixes(folder).any(is_package);
-        let is_aside = folder.split('/').any(|part| part.starts_with('.') || !guess::is_plausible_folder(part));
-        if !(is_in_package || is_aside) || (!is_package(folder) && may_hold_settings(snapshot, file)) {
+        let is_aside = folder
+            .split('/')
+            .any(|part| part.starts_with('.') || !guess::is_plausible_folder(part));
+        if !(is_in_package || is_aside)
+            || (!is_package(folder) && may_hold_settings(snapshot, file))
+        {
             folders.push(format!("{folder}/"));
         }
     }
@@ -36,7 +40,11 @@ pub fn may_hold_settings(snapshot: &Snapshot, file: &File) -> bool {
     };
     match split(&file.path).1 {
         "zvic.toml" => true,
-        "pyproject.toml" => snapshot.text(&file.path).ok().flatten().is_some_and(|text| text.lines().any(is_setting)),
+        "pyproject.toml" => snapshot
+            .text(&file.path)
+            .ok()
+            .flatten()
+            .is_some_and(|text| text.lines().any(is_setting)),
         _ => false,
     }
 }

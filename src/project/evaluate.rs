@@ -66,12 +66,15 @@ impl Value {
     }
 
     fn size(&self) -> usize {
-        let of_table = |table: &Table| table.entries.iter().map(|(_, value)| value.size()).sum::<usize>();
+        let of_table =
+            |table: &Table| table.entries.iter().map(|(_, value)| value.size()).sum::<usize>();
         1 + match self {
             Self::Text(text) => text.len() / 64,
             Self::List(items) => items.iter().map(Self::size).sum(),
             Self::Table(table) => of_table(table),
-            Self::Call(call) => call.arguments.iter().map(Self::size).sum::<usize>() + of_table(&call.keywords),
+            Self::Call(call) => {
+                call.arguments.iter().map(Self::size).sum::<usize>() + of_table(&call.keywords)
+            }
             Self::Flag(_) | Self::Unknown => 0,
         }
     }
@@ -83,7 +86,9 @@ impl Value {
                 items.push(more);
                 Self::List(items)
             }
-            (left @ Self::Call(_), right) | (left, right @ Self::List(_)) => Self::List(vec![left, right]),
+            (left @ Self::Call(_), right) | (left, right @ Self::List(_)) => {
+                Self::List(vec![left, right])
+            }
             _ => Self::Unknown,
         }
     }
@@ -230,18 +235,24 @@ impl<F: Functions> Evaluator<F> {
             Expr::Starred(items) => self.value(items),
             Expr::Dict(entries) => Value::Table(self.table(entries)),
             Expr::Subscript(owner, key) => match (self.value(owner), self.value(key)) {
-                (Value::Table(table), Value::Text(key)) => table.get(&key).cloned().unwrap_or(Value::Unknown),
+                (Value::Table(table), Value::Text(key)) => {
+                    table.get(&key).cloned().unwrap_or(Value::Unknown)
+                }
                 _ => Value::Unknown,
             },
             Expr::Binary(Operator::Add, left, right) => self.value(left).plus(self.value(right)),
-            Expr::Binary(Operator::Divide, left, right) => joined_path(&[self.value(left), self.value(right)]),
+            Expr::Binary(Operator::Divide, left, right) => {
+                joined_path(&[self.value(left), self.value(right)])
+            }
             Expr::Call(call) => self.call(call),
             _ => Value::Unknown,
         }
     }
 
     fn variable(&mut self, name: &str) -> Value {
-        let Some(value) = self.variables.get(name).filter(|_| self.fuel > 0) else { return Value::Unknown };
+        let Some(value) = self.variables.get(name).filter(|_| self.fuel > 0) else {
+            return Value::Unknown;
+        };
         self.fuel = self.fuel.saturating_sub(value.size());
         value.clone()
     }
@@ -260,7 +271,8 @@ impl<F: Functions> Evaluator<F> {
 
     fn call(&mut self, call: &Call) -> Value {
         let mut invocation = self.invocation(call);
-        let is_on_text = matches!(&call.callee, Expr::Attribute(owner, _) if owner.as_str().is_some());
+        let is_on_text =
+            matches!(&call.callee, Expr::Attribute(owner, _) if owner.as_str().is_some());
         match invocation.function.as_str() {
             "dict" => Value::Table(table_of(invocation)),
             "list" | "sorted" | "tuple" | "set" | "str" if invocation.arguments.len() == 1 => {
@@ -300,6 +312,8 @@ fn table_of(call: Invocation) -> Table {
 }
 
 fn joined_path(parts: &[Value]) -> Value {
-    let Some(parts) = parts.iter().map(Value::text).collect::<Option<Vec<_>>>() else { return Value::Unknown };
+    let Some(parts) = parts.iter().map(Value::text).collect::<Option<Vec<_>>>() else {
+        return Value::Unknown;
+    };
     Value::Text(join("", &parts.join("/")))
 }

@@ -83,7 +83,8 @@ impl<'s> Folder<'s> {
         if !prefix.is_empty() {
             prefix.push('/');
         }
-        let is_nested = |project: &&String| project.len() > prefix.len() && project.starts_with(&prefix);
+        let is_nested =
+            |project: &&String| project.len() > prefix.len() && project.starts_with(&prefix);
         let nested: Vec<&String> = self.projects.iter().filter(is_nested).collect();
         self.snapshot
             .under(&prefix)
@@ -104,7 +105,10 @@ impl<'s> Folder<'s> {
     pub fn ship(&self, source: &str, target: &str) -> Vec<Shipped<'s>> {
         match self.file(source) {
             Some(file) => vec![Shipped { path: join("", target), file }],
-            None => self.files_in(source).map(|(path, file)| Shipped { path: join(target, path), file }).collect(),
+            None => self
+                .files_in(source)
+                .map(|(path, file)| Shipped { path: join(target, path), file })
+                .collect(),
         }
     }
 

@@ -81,7 +81,8 @@ impl Layout {
     }
 
     pub fn module(&self, name: &str) -> Option<&Module> {
-        let position = self.modules.binary_search_by(|module| module.name.as_str().cmp(name)).ok()?;
+        let position =
+            self.modules.binary_search_by(|module| module.name.as_str().cmp(name)).ok()?;
         Some(&self.modules[position])
     }
 }
@@ -118,7 +119,12 @@ struct Finder<'a> {
 }
 
 pub fn find(snapshot: &Snapshot, selection: &Selection) -> Layout {
-    let mut finder = Finder { selection, modules: BTreeMap::new(), projects: Vec::new(), layout: Layout::default() };
+    let mut finder = Finder {
+        selection,
+        modules: BTreeMap::new(),
+        projects: Vec::new(),
+        layout: Layout::default(),
+    };
     if snapshot.is_installed {
         finder.projects.push(Project { reason: "the wheel".to_owned(), ..Project::default() });
         finder.add_files(&Folder { snapshot, path: "", projects: &[] }.ship("", ""), 0);
@@ -131,8 +137,10 @@ pub fn find(snapshot: &Snapshot, selection: &Selection) -> Layout {
     }
     // Of two modules with one name the first is taken, so the checked projects come first.
     paths.sort_by_key(|path| !selection.includes_project(path));
-    let folders: Vec<Folder> = paths.iter().map(|path| Folder { snapshot, path, projects: &paths }).collect();
-    let from_roots = |folder: &Folder<'_>| folder.path == selection.folder && !selection.roots.is_empty();
+    let folders: Vec<Folder> =
+        paths.iter().map(|path| Folder { snapshot, path, projects: &paths }).collect();
+    let from_roots =
+        |folder: &Folder<'_>| folder.path == selection.folder && !selection.roots.is_empty();
     if !folders.iter().any(|folder| from_roots(folder) && finder.add_roots(folder)) {
         for folder in &folders {
             finder.add_project(folder, folders.len() == 1);
@@ -148,10 +156,12 @@ pub fn find(snapshot: &Snapshot, selection: &Selection) -> Layout {
 /// Every project in a namespace of the old kind ships the same `__init__.py`.
 fn only_declares_a_namespace(snapshot: &Snapshot, file: &File) -> bool {
     let is_namespace = |text: String| {
-        let is_blank = text.lines().map(str::trim).all(|line| line.is_empty() || line.starts_with('#'));
+        let is_blank =
+            text.lines().map(str::trim).all(|line| line.is_empty() || line.starts_with('#'));
         is_blank || text.contains("extend_path") || text.contains("declare_namespace")
     };
-    split(&file.path).1.starts_with("__init__.") && snapshot.text(&file.path).ok().flatten().is_some_and(is_namespace)
+    split(&file.path).1.starts_with("__init__.")
+        && snapshot.text(&file.path).ok().flatten().is_some_and(is_namespace)
 }
 
 impl Finder<'_> {
@@ -165,9 +175,15 @@ impl Finder<'_> {
     /// False if the roots hold nothing, as in a revision from before they were made.
     fn add_roots(&mut self, folder: &Folder) -> bool {
         let whole = Folder { projects: &[], ..*folder };
-        let files: Vec<Shipped> =
-            self.selection.roots.iter().flat_map(|root| guess::within(&whole, root, None)).collect();
-        let has_named = || self.selection.packages.iter().any(|name| !self.named_in_roots(&whole, name).is_empty());
+        let files: Vec<Shipped> = self
+            .selection
+            .roots
+            .iter()
+            .flat_map(|root| guess::within(&whole, root, None))
+            .collect();
+        let has_named = || {
+            self.selection.packages.iter().any(|name| !self.named_in_roots(&whole, name).is_empty())
+        };
         if files.is_empty() && !has_named() {
             return false;
         }
@@ -180,7 +196,9 @@ impl Finder<'_> {
         let mut build = self.read_build(folder);
         let name = build.name.as_deref();
         let files = match std::mem::take(&mut build.contents) {
-            Contents::Files(files, setting) if files.iter().any(|shipped| is_module_file(&shipped.path)) => {
+            Contents::Files(files, setting)
+                if files.iter().any(|shipped| is_module_file(&shipped.path)) =>
+            {
                 let reason = format!("{}, from {setting}", build.backend.unwrap_or_default());
                 return self.add(folder, build, &files, reason);
             }
@@ -201,7 +219,10 @@ impl Finder<'_> {
 
     fn add(&mut self, folder: &Folder, build: Build, files: &[Shipped], reason: String) {
         if self.selection.includes_project(folder.path) {
-            let asked_for = build.extensions.into_iter().filter(|extension| self.selection.includes(&extension.name));
+            let asked_for = build
+                .extensions
+                .into_iter()
+                .filter(|extension| self.selection.includes(&extension.name));
             self.layout.extensions.extend(asked_for);
         }
         self.projects.push(Project {
@@ -226,8 +247,10 @@ impl Finder<'_> {
                 && let Some(file) = self.modules.get(parent).and_then(Module::any_file)
             {
                 let beside = Folder { path: "", ..*folder }.ship_module(split(&file.path).0, last);
-                let place =
-                    |Shipped { path, file }| Shipped { path: format!("{}/{path}", parent.replace('.', "/")), file };
+                let place = |Shipped { path, file }| Shipped {
+                    path: format!("{}/{path}", parent.replace('.', "/")),
+                    file,
+                };
                 files = beside.into_iter().map(place).collect();
             }
             self.add_files(&files, owner);
@@ -237,7 +260,9 @@ impl Finder<'_> {
     fn named_in_roots<'s>(&self, folder: &Folder<'s>, name: &str) -> Vec<Shipped<'s>> {
         let roots = self.selection.roots.iter().map(String::as_str).chain(guess::ROOTS);
         let mut found = roots.map(|root| folder.ship_module(root, name));
-        found.find(|files| files.iter().any(|shipped| is_module_file(&shipped.path))).unwrap_or_default()
+        found
+            .find(|files| files.iter().any(|shipped| is_module_file(&shipped.path)))
+            .unwrap_or_default()
     }
 
     fn add_files(&mut self, files: &[Shipped], owner: usize) {
@@ -249,7 +274,8 @@ impl Finder<'_> {
     fn add_file(&mut self, Shipped { path, file }: &Shipped, owner: usize) {
         let (folders, file_name) = split(path);
         let Some((stem, kind)) = kind_of(file_name) else { return };
-        let mut segments: Vec<&str> = folders.split('/').filter(|segment| !segment.is_empty()).collect();
+        let mut segments: Vec<&str> =
+            folders.split('/').filter(|segment| !segment.is_empty()).collect();
         if let Some(first) = segments.first_mut() {
             *first = first.trim_end_matches("-stubs");
         }
@@ -261,7 +287,8 @@ impl Finder<'_> {
             return;
         }
         let name = Name::from(segments.join("."));
-        let fresh = Module { name: name.clone(), is_package, owner: Some(owner), ..Module::default() };
+        let fresh =
+            Module { name: name.clone(), is_package, owner: Some(owner), ..Module::default() };
         let module = self.modules.entry(name).or_insert_with(|| fresh.clone());
         let is_own = module.owner == Some(owner);
         // Python prefers a package to a module of the same name.
@@ -291,14 +318,19 @@ impl Finder<'_> {
         for module in &mut modules {
             let project = &self.projects[module.owner.unwrap_or_default()];
             let unnamed = self.selection.unnamed_part(&module.name);
-            let is_the_project = project.name.as_deref().is_some_and(|name| module.name == module_name(name));
+            let is_the_project =
+                project.name.as_deref().is_some_and(|name| module.name == module_name(name));
             module.is_peripheral = !is_the_project && suites.contain(module, unnamed);
             module.is_excluded = !self.selection.includes_project(&project.folder);
         }
         add_namespaces(&mut modules);
         for module in &mut modules {
             module.is_excluded |= !self.selection.includes(&module.name);
-            module.is_private = self.selection.unnamed_part(&module.name).split('.').any(|part| part.starts_with('_'));
+            module.is_private = self
+                .selection
+                .unnamed_part(&module.name)
+                .split('.')
+                .any(|part| part.starts_with('_'));
             if let Some(owner) = module.owner.filter(|_| module.is_checked()) {
                 let top = module.name.split('.').next().unwrap_or_default();
                 let packages = &mut self.projects[owner].packages;
@@ -307,9 +339,12 @@ impl Finder<'_> {
                 }
             }
         }
-        let outermost = self.projects.iter().find(|project| project.folder == self.selection.folder);
-        let mut layout = Layout { modules, outermost: outermost.cloned().unwrap_or_default(), ..self.layout };
-        layout.projects = self.projects.into_iter().filter(|project| !project.packages.is_empty()).collect();
+        let outermost =
+            self.projects.iter().find(|project| project.folder == self.selection.folder);
+        let mut layout =
+            Layout { modules, outermost: outermost.cloned().unwrap_or_default(), ..self.layout };
+        layout.projects =
+            self.projects.into_iter().filter(|project| !project.packages.is_empty()).collect();
         let mut shadowed = std::mem::take(&mut layout.shadowed);
         shadowed.retain(|shadowed| layout.module(&shadowed.module).is_some_and(Module::is_checked));
         Layout { shadowed, ..layout }
@@ -319,7 +354,8 @@ impl Finder<'_> {
 /// Adds the packages that have no `__init__.py`. One is checked if anything in it is.
 fn add_namespaces(modules: &mut Vec<Module>) {
     let mut namespaces: BTreeMap<Name, Module> = BTreeMap::new();
-    let exists = |name: &str| modules.binary_search_by(|module| module.name.as_str().cmp(name)).is_ok();
+    let exists =
+        |name: &str| modules.binary_search_by(|module| module.name.as_str().cmp(name)).is_ok();
     for module in modules.iter() {
         let mut name = module.name.as_str();
         while let Some((parent, _)) = name.rsplit_once('.').filter(|(parent, _)| !exists(parent)) {

@@ -1,4 +1,5 @@
-//! What a project ships, under which name and version: the answer that its build backend would give.
+//! What a project ships, under which name and version: the answer that its build backend would
+//! give.
 
 mod backends;
 mod config;

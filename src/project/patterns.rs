@@ -19,7 +19,8 @@ pub fn matches_path(pattern: &str, path: &str) -> bool {
 /// Whether a glob names the file, or a folder that holds it.
 pub fn covers(pattern: &str, path: &str) -> bool {
     let pattern = join("", pattern);
-    let matches = |path: &str| wildmatch(pattern.as_str().into(), path.into(), Mode::NO_MATCH_SLASH_LITERAL);
+    let matches =
+        |path: &str| wildmatch(pattern.as_str().into(), path.into(), Mode::NO_MATCH_SLASH_LITERAL);
     pattern.is_empty() || prefixes(path).any(matches)
 }
 
@@ -44,7 +45,13 @@ impl GitPatterns {
             let is_folder = Some(prefix.len() < path.len());
             let fits = |pattern: &&Pattern| {
                 let mode = Mode::NO_MATCH_SLASH_LITERAL;
-                pattern.matches_repo_relative_path(prefix.into(), name_start, is_folder, Case::Sensitive, mode)
+                pattern.matches_repo_relative_path(
+                    prefix.into(),
+                    name_start,
+                    is_folder,
+                    Case::Sensitive,
+                    mode,
+                )
             };
             if let Some(pattern) = self.0.iter().rfind(fits) {
                 return !pattern.is_negative();
@@ -64,15 +71,21 @@ impl Ignored {
         let mut files = Vec::new();
         for file in folder.snapshot.files() {
             let (owner, ".gitignore") = split(&file.path) else { continue };
-            let is_near = owner == place || below(owner, &place).is_some() || below(&place, owner).is_some();
+            let is_near =
+                owner == place || below(owner, &place).is_some() || below(&place, owner).is_some();
             if is_near && let Ok(bytes) = folder.snapshot.read(file) {
-                files.push((owner.to_owned(), GitPatterns::new(String::from_utf8_lossy(&bytes).lines())));
+                files.push((
+                    owner.to_owned(),
+                    GitPatterns::new(String::from_utf8_lossy(&bytes).lines()),
+                ));
             }
         }
         Self(files)
     }
 
     pub fn contains(&self, full_path: &str) -> bool {
-        self.0.iter().any(|(owner, patterns)| below(full_path, owner).is_some_and(|path| patterns.matches(path)))
+        self.0.iter().any(|(owner, patterns)| {
+            below(full_path, owner).is_some_and(|path| patterns.matches(path))
+        })
     }
 }

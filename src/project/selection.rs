@@ -23,17 +23,25 @@ impl Selection {
     }
 
     pub fn includes(&self, dotted: &str) -> bool {
-        let is_asked_for = self.packages.is_empty() || self.packages.iter().any(|package| is_within(dotted, package));
+        let is_asked_for = self.packages.is_empty()
+            || self.packages.iter().any(|package| is_within(dotted, package));
         is_asked_for && !self.excludes(dotted)
     }
 
     pub fn includes_project(&self, folder: &str) -> bool {
-        folder.starts_with(&self.folder) && !self.other_folders.iter().any(|other| folder.starts_with(other))
+        folder.starts_with(&self.folder)
+            && !self.other_folders.iter().any(|other| folder.starts_with(other))
     }
 
-    /// The part of a dotted name below what `packages` names. What is named is API however it is spelled.
+    /// The part of a dotted name below what `packages` names. What is named is API however it is
+    /// spelled.
     pub fn unnamed_part<'d>(&self, dotted: &'d str) -> &'d str {
-        let named = self.packages.iter().filter(|package| is_within(dotted, package)).map(String::len).max();
+        let named = self
+            .packages
+            .iter()
+            .filter(|package| is_within(dotted, package))
+            .map(String::len)
+            .max();
         &dotted[named.unwrap_or(0)..]
     }
 }

@@ -24,13 +24,19 @@ impl Suites {
 
     /// `part` is the end of the module's name that the user's settings do not vouch for.
     pub fn contain(&self, module: &Module, part: &str) -> bool {
-        let (folders, file) = if module.is_package { (part, "") } else { part.rsplit_once('.').unwrap_or(("", part)) };
+        let (folders, file) = if module.is_package {
+            (part, "")
+        } else {
+            part.rsplit_once('.').unwrap_or(("", part))
+        };
         let start = module.name.len() - part.len();
         let mut end = start;
         for folder in folders.split('.') {
             end += folder.len();
             let is_top = end == folder.len();
-            if folder == "tests" || (folder == "test" && (is_top || self.0.contains(&module.name[..end]))) {
+            if folder == "tests"
+                || (folder == "test" && (is_top || self.0.contains(&module.name[..end])))
+            {
                 return true;
             }
             end += 1;

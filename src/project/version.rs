@@ -15,7 +15,8 @@ use crate::source::Snapshot;
 /// How many names and imports are followed to the number, which also ends cycles.
 const MAX_STEPS: usize = 8;
 /// Where a setup.py that computes the version usually takes it from.
-const USUAL_MODULES: [&str; 6] = ["__version__", "_version", "version", "__about__", "about", "release"];
+const USUAL_MODULES: [&str; 6] =
+    ["__version__", "_version", "version", "__about__", "about", "release"];
 const USUAL_NAMES: [&str; 3] = ["__version__", "version", "VERSION"];
 
 /// Where the backend looks. Paths are from the top of the repository.
@@ -94,7 +95,8 @@ impl std::fmt::Display for Place {
 }
 
 pub fn parse_version(text: &str) -> Result<Version> {
-    let version = Version::from_str(text).map_err(|_| anyhow!("`{text}` is not a version as PEP 440 defines it"))?;
+    let version = Version::from_str(text)
+        .map_err(|_| anyhow!("`{text}` is not a version as PEP 440 defines it"))?;
     if version.release().contains(&u64::MAX) {
         bail!("`{text}` has a number that cannot be raised");
     }
@@ -121,7 +123,8 @@ pub fn declared(snapshot: &Snapshot, layout: &Layout) -> Result<Option<Declared>
         // Elsewhere a backend may tidy the text first, but this one is a fault in any build.
         Err(error) if place.path.ends_with("pyproject.toml") => {
             let text = reader.text(&place.path).unwrap_or_default();
-            let line = text.lines().position(|line| line.contains("version") && line.contains(&number));
+            let line =
+                text.lines().position(|line| line.contains("version") && line.contains(&number));
             bail!("{}:{}: {error}", place.path, line.unwrap_or_default() + 1);
         }
         Err(_) => return Ok(None),
@@ -152,7 +155,8 @@ impl Reader<'_> {
 
     fn search(&self, path: &str, pattern: &str) -> Found {
         let text = self.text(path)?;
-        let groups = fancy_regex::Regex::new(&format!("(?m){pattern}")).ok()?.captures(&text).ok()??;
+        let groups =
+            fancy_regex::Regex::new(&format!("(?m){pattern}")).ok()?.captures(&text).ok()??;
         let number = groups.name("version").or(groups.name("value")).or(groups.get(1))?;
         let before = text[..number.start()].rsplit('\n').next().unwrap_or_default();
         let key = before.split_once('=').map(|(key, _)| key.trim().to_owned());
@@ -168,24 +172,31 @@ impl Reader<'_> {
         let steps = steps.checked_sub(1)?;
         let summary = extract::summarize(&self.snapshot.read_any(path)?).ok()?;
         // A script searches the text, and so stops at the first line that sets the name.
-        let first = || summary.scopes[0].bindings.iter().find(|binding| self.is_guess && binding.name == name);
+        let first = || {
+            summary.scopes[0].bindings.iter().find(|binding| self.is_guess && binding.name == name)
+        };
         let Some(binding) = only_binding(&summary, name).or_else(|| Some(&first()?.kind)) else {
             let is_bound = summary.scopes[0].names.contains_key(name);
             let mut starred = summary.stars.iter().rev().filter(|_| !is_bound);
-            return starred
-                .find_map(|star| self.attribute(&format!("{}.{name}", self.imported(path, &star.import)?), steps));
+            return starred.find_map(|star| {
+                self.attribute(&format!("{}.{name}", self.imported(path, &star.import)?), steps)
+            });
         };
         let place = Place { path: path.to_owned(), key: Some(name.to_owned()) };
         match binding {
             BindingKind::Import(import) => self.attribute(&self.imported(path, import)?, steps),
             BindingKind::Variable(variable) => match variable.value.as_ref()? {
                 Expr::Str(number) => Some((place, number.to_string())),
-                Expr::Tuple(parts) | Expr::List(parts) => Some((Place { key: None, ..place }, dotted_numbers(parts)?)),
+                Expr::Tuple(parts) | Expr::List(parts) => {
+                    Some((Place { key: None, ..place }, dotted_numbers(parts)?))
+                }
                 Expr::Name(other) => self.variable(path, other, steps),
                 Expr::Attribute(owner, attribute) => {
                     // The module's name may have been deleted since.
-                    let binding =
-                        summary.scopes[0].bindings.iter().find(|binding| Some(&*binding.name) == owner.tail());
+                    let binding = summary.scopes[0]
+                        .bindings
+                        .iter()
+                        .find(|binding| Some(&*binding.name) == owner.tail());
                     let BindingKind::Import(import) = &binding?.kind else { return None };
                     self.attribute(&format!("{}.{attribute}", self.imported(path, import)?), steps)
                 }
@@ -199,10 +210,14 @@ impl Reader<'_> {
     fn imported(&self, path: &str, import: &Import) -> Option<String> {
         let mut parts: Vec<&str> = Vec::new();
         if import.level > 0 {
-            let is_here = |module: &&Module| module.source.as_ref().is_some_and(|file| file.path == path);
+            let is_here =
+                |module: &&Module| module.source.as_ref().is_some_and(|file| file.path == path);
             let module = self.layout.modules.iter().find(is_here)?;
             parts = module.name.split('.').collect();
-            parts.truncate((parts.len() + usize::from(module.is_package)).checked_sub(import.level as usize)?);
+            parts.truncate(
+                (parts.len() + usize::from(module.is_package))
+                    .checked_sub(import.level as usize)?,
+            );
         }
         parts.extend([import.module.as_str(), import.name.as_deref().unwrap_or_default()]);
         parts.retain(|part| !part.is_empty());
@@ -220,12 +235,18 @@ impl Reader<'_> {
         let mut modules: Vec<String> = Vec::new();
         for package in &project.packages {
             modules.extend(
-                USUAL_MODULES.into_iter().filter(|name| is_mentioned(name)).map(|name| format!("{package}.{name}")),
+                USUAL_MODULES
+                    .into_iter()
+                    .filter(|name| is_mentioned(name))
+                    .map(|name| format!("{package}.{name}")),
             );
         }
         modules.extend(project.packages.iter().map(ToString::to_string));
-        let mut files = ["VERSION", "VERSION.txt", "version.txt"].into_iter().filter(|name| script.contains(name));
-        let mut attributes = modules.iter().flat_map(|module| USUAL_NAMES.map(|name| format!("{module}.{name}")));
+        let mut files = ["VERSION", "VERSION.txt", "version.txt"]
+            .into_iter()
+            .filter(|name| script.contains(name));
+        let mut attributes =
+            modules.iter().flat_map(|module| USUAL_NAMES.map(|name| format!("{module}.{name}")));
         files
             .find_map(|name| self.whole_file(&join(&project.folder, name)))
             .or_else(|| attributes.find_map(|dotted| self.attribute(&dotted, MAX_STEPS)))

@@ -33,10 +33,16 @@ fn who_breaks(case: Case) -> &'static str {
         _ if !case.is_reported() => "Nobody. This is no public change, and is never reported.",
         (Level::None, _) => "Nobody for certain. It is listed for a glance, and fails nothing.",
         (Level::Additive, _) => "Nobody. Code that uses the new form needs the new release.",
-        (_, Scope::Use) => "Callers: code that imports, calls or reads it now raises, or an argument lands elsewhere.",
+        (_, Scope::Use) => {
+            "Callers: code that imports, calls or reads it now raises, or an argument lands elsewhere."
+        }
         (_, Scope::Extend) => "Subclasses and implementers. Code that only calls keeps working.",
-        (_, Scope::Behavior) => "Code that relies on what it raises, or on these values and their order.",
-        (_, Scope::Types) => "Code that is checked against the annotations, by a type checker or at run time.",
+        (_, Scope::Behavior) => {
+            "Code that relies on what it raises, or on these values and their order."
+        }
+        (_, Scope::Types) => {
+            "Code that is checked against the annotations, by a type checker or at run time."
+        }
     }
 }
 
@@ -61,7 +67,12 @@ fn as_markdown(case: Case) -> String {
     } else {
         "\nNever reported.\n".to_owned()
     };
-    format!("\n### {} ({}): {}\n\n```diff\n{lines}```\n{notes}", row.id, row.level.name(), row.title)
+    format!(
+        "\n### {} ({}): {}\n\n```diff\n{lines}```\n{notes}",
+        row.id,
+        row.level.name(),
+        row.title
+    )
 }
 
 pub fn table(format: Format, width: usize) -> String {
@@ -91,7 +102,13 @@ pub fn table(format: Format, width: usize) -> String {
                 )
             };
             families()
-                .map(|cases| format!("{}\n{}", family(cases[0]).bold(), cases.iter().map(line).collect::<String>()))
+                .map(|cases| {
+                    format!(
+                        "{}\n{}",
+                        family(cases[0]).bold(),
+                        cases.iter().map(line).collect::<String>()
+                    )
+                })
                 .collect::<Vec<_>>()
                 .join("\n")
         }
@@ -101,7 +118,8 @@ pub fn table(format: Format, width: usize) -> String {
 /// `found` is what zvic makes of the example.
 pub fn one(case: Case, found: Option<&Change>, format: Format, width: usize) -> String {
     let row = case.row();
-    let code = |source: &str| source.lines().map(|line| format!("    {line}\n")).collect::<String>();
+    let code =
+        |source: &str| source.lines().map(|line| format!("    {line}\n")).collect::<String>();
     let section = |title: &str, body: String| format!("\n{}\n{body}", title.bold());
     let prose = |text: &str| paragraph(text, "    ", "    ", width);
     match format {
@@ -112,7 +130,12 @@ pub fn one(case: Case, found: Option<&Change>, format: Format, width: usize) -> 
                 .and_then(|change| change.witness.as_ref())
                 .map(|witness| section("Now fails", code(witness)))
                 .unwrap_or_default();
-            let title = format!("{} {}: {}\n", row.id.bold(), row.level.name().style(style_of(row.level)), row.title);
+            let title = format!(
+                "{} {}: {}\n",
+                row.id.bold(),
+                row.level.name().style(style_of(row.level)),
+                row.title
+            );
             [
                 title,
                 section("Old", code(row.old)),

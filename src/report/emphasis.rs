@@ -25,7 +25,9 @@ impl<'f> Emphasis<'f> {
                     emphasis.add(edit);
                 }
             }
-            Fact::RefusesCall(Refusal::UnknownKeyword(name) | Refusal::GivenTwice(name) | Refusal::Missing(name))
+            Fact::RefusesCall(
+                Refusal::UnknownKeyword(name) | Refusal::GivenTwice(name) | Refusal::Missing(name),
+            )
             | Fact::Misrouted(name)
             | Fact::DefaultChanged { parameter: name, .. }
             | Fact::FirstAnnotation { parameter: name, .. } => emphasis.names.push(name),
@@ -38,7 +40,10 @@ impl<'f> Emphasis<'f> {
                 of => emphasis.result = *of == Typed::Result,
             },
             Fact::EnumReordered | Fact::FieldsReordered => emphasis.order = true,
-            Fact::NowOverloaded | Fact::OverloadAdded | Fact::OverloadsMissSignature | Fact::OverloadsLost { .. } => {
+            Fact::NowOverloaded
+            | Fact::OverloadAdded
+            | Fact::OverloadsMissSignature
+            | Fact::OverloadsLost { .. } => {
                 emphasis.overloads = true;
             }
             _ => {}
@@ -51,7 +56,9 @@ impl<'f> Emphasis<'f> {
             self.names.push(&edit.parameter);
         }
         match &edit.action {
-            Action::InsertedBefore(other) | Action::RenamedTo(other) | Action::RenamedUnderKwargs(other) => {
+            Action::InsertedBefore(other)
+            | Action::RenamedTo(other)
+            | Action::RenamedUnderKwargs(other) => {
                 self.names.push(other);
             }
             Action::NowKeywordOnly | Action::NowPositionalOnly => self.markers = true,

@@ -13,13 +13,24 @@ pub fn render(report: &Report) -> String {
             std::slice::from_ref(&problem.message),
         )
     });
-    let mut out: String = problems.chain(outcome.changes.iter().map(|change| entry(change, report.passed))).collect();
+    let mut out: String =
+        problems.chain(outcome.changes.iter().map(|change| entry(change, report.passed))).collect();
     for module in &outcome.unchecked {
         let title = format!("{} is unchecked", module.module);
-        out += &annotation("warning", Some((&module.path, 1)), &title, std::slice::from_ref(&module.message));
+        out += &annotation(
+            "warning",
+            Some((&module.path, 1)),
+            &title,
+            std::slice::from_ref(&module.message),
+        );
     }
     if !report.closing.is_empty() {
-        out += &annotation(if report.passed { "notice" } else { "error" }, None, "zvic", &report.closing);
+        out += &annotation(
+            if report.passed { "notice" } else { "error" },
+            None,
+            "zvic",
+            &report.closing,
+        );
     }
     out + &format!("{}: {}\n", report.headline(), report.summary())
 }
@@ -32,14 +43,17 @@ fn entry(change: &Change, passed: bool) -> String {
         _ => "notice",
     };
     let mut lines = vec![format!("{}: {}", change.symbol, change.message)];
-    let differ = change.old.as_ref().map(|old| &old.text) != change.new.as_ref().map(|new| &new.text);
+    let differ =
+        change.old.as_ref().map(|old| &old.text) != change.new.as_ref().map(|new| &new.text);
     lines.extend(
         [("-", &change.old), ("+", &change.new)]
             .into_iter()
             .filter(|_| differ)
             .filter_map(|(sign, side)| Some(format!("{sign} {}", side.as_ref()?.text))),
     );
-    lines.extend(change.witness.as_ref().map(|witness| format!("now fails: {}", failing_code(witness))));
+    lines.extend(
+        change.witness.as_ref().map(|witness| format!("now fails: {}", failing_code(witness))),
+    );
     lines.extend(change.reason.as_ref().map(|reason| format!("accepted: {reason}")));
     annotation(
         severity,
@@ -49,9 +63,18 @@ fn entry(change: &Change, passed: bool) -> String {
     )
 }
 
-fn annotation(severity: &str, place: Option<(&String, u32)>, title: &str, lines: &[String]) -> String {
-    let data = |text: &str| visible(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")).into_owned();
+fn annotation(
+    severity: &str,
+    place: Option<(&String, u32)>,
+    title: &str,
+    lines: &[String],
+) -> String {
+    let data = |text: &str| {
+        visible(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")).into_owned()
+    };
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
-    let place = place.map(|(path, line)| format!("file={},line={line},", property(path))).unwrap_or_default();
+    let place = place
+        .map(|(path, line)| format!("file={},line={line},", property(path)))
+        .unwrap_or_default();
     format!("::{severity} {place}title={}::{}\n", property(title), data(&lines.join("\n")))
 }

@@ -15,8 +15,11 @@ use crate::model::counted;
 pub const LISTING_HEADER: &str = "# zvic api, format ";
 
 pub fn listing(entries: &[Entry], releases: &[&str]) -> String {
-    let range =
-        if releases.is_empty() { String::new() } else { format!("# common to {}\n", visible(&releases.join(", "))) };
+    let range = if releases.is_empty() {
+        String::new()
+    } else {
+        format!("# common to {}\n", visible(&releases.join(", ")))
+    };
     entries.iter().fold(format!("{LISTING_HEADER}{}\n{range}", listing::FORMAT), |text, entry| {
         text + &visible(&entry.to_string()) + "\n"
     })
@@ -39,20 +42,31 @@ pub fn unified_diff(stored: &str, current: &str, names: [&str; 2]) -> String {
 /// Runs of neighbors in `all` are written as "first to last".
 pub fn runs(labels: &[String], all: &[&str]) -> String {
     let position = |label: &String| all.iter().position(|known| known == label);
-    let run =
-        |run: &[String]| if run.len() > 2 { format!("{} to {}", run[0], run[run.len() - 1]) } else { run.join(", ") };
-    labels.chunk_by(|a, b| position(a).map(|at| at + 1) == position(b)).map(run).collect::<Vec<_>>().join(", ")
+    let run = |run: &[String]| {
+        if run.len() > 2 { format!("{} to {}", run[0], run[run.len() - 1]) } else { run.join(", ") }
+    };
+    labels
+        .chunk_by(|a, b| position(a).map(|at| at + 1) == position(b))
+        .map(run)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 pub fn log(rows: &[Row], supported: &[String], width: usize) -> String {
     let column = rows.iter().map(|row| row.tag.width()).max().unwrap_or(0).max(7);
     let mut out = format!(
         "{}\n",
-        format!("{:column$}  {:8}  {:>8}  {:>8}  {}", "release", "verdict", "breaking", "additive", "bump").bold()
+        format!(
+            "{:column$}  {:8}  {:>8}  {:>8}  {}",
+            "release", "verdict", "breaking", "additive", "bump"
+        )
+        .bold()
     );
     for row in rows {
         let bump = match (row.bump, row.needed, row.enough) {
-            (Some(bump), Some(needed), Some(false)) => format!("{bump}, too small: needs {needed}").red().to_string(),
+            (Some(bump), Some(needed), Some(false)) => {
+                format!("{bump}, too small: needs {needed}").red().to_string()
+            }
             (Some(bump), _, Some(true)) => format!("{bump}, enough"),
             _ => "not judged".to_owned(),
         };
@@ -74,7 +88,9 @@ pub fn log(rows: &[Row], supported: &[String], width: usize) -> String {
         let remark = match row.unchecked.len() {
             _ if !unread.is_empty() => unread.yellow().to_string(),
             0 => String::new(),
-            count => format!(" ({} unchecked)", counted(count, "changed module")).yellow().to_string(),
+            count => {
+                format!(" ({} unchecked)", counted(count, "changed module")).yellow().to_string()
+            }
         };
         out += &format!("{:column$}  {judged}{remark}\n", visible(&row.tag));
     }
@@ -111,7 +127,10 @@ pub fn life(symbol: &str, events: &[Event], width: usize) -> String {
         } else {
             event.changes.iter().map(described).collect()
         };
-        let body: String = lines.iter().map(|line| paragraph(line, &indent, &format!("{indent}  "), width)).collect();
+        let body: String = lines
+            .iter()
+            .map(|line| paragraph(line, &indent, &format!("{indent}  "), width))
+            .collect();
         out += &format!(
             "  {:column$}  {}  {}",
             visible(&event.release),
@@ -122,11 +141,26 @@ pub fn life(symbol: &str, events: &[Event], width: usize) -> String {
     out
 }
 
-pub fn uses(findings: &Findings, labels: &[&str], widest: Option<&str>, problems: usize, width: usize) -> String {
+pub fn uses(
+    findings: &Findings,
+    labels: &[&str],
+    widest: Option<&str>,
+    problems: usize,
+    width: usize,
+) -> String {
     let mut out = String::new();
     for fault in &findings.faults {
-        out += &format!("{}  {}\n", format!("{}:{}", visible(&fault.path), fault.line).bold(), visible(&fault.text));
-        out += &paragraph(&format!("{} in {}", fault.message, runs(&fault.releases, labels)), "    ", "    ", width);
+        out += &format!(
+            "{}  {}\n",
+            format!("{}:{}", visible(&fault.path), fault.line).bold(),
+            visible(&fault.text)
+        );
+        out += &paragraph(
+            &format!("{} in {}", fault.message, runs(&fault.releases, labels)),
+            "    ",
+            "    ",
+            width,
+        );
     }
     let verdict = if problems > 0 {
         "incomplete".style(owo_colors::Style::new().yellow().bold())
@@ -146,6 +180,8 @@ pub fn uses(findings: &Findings, labels: &[&str], widest: Option<&str>, problems
     out + &format!(
         "{verdict}: {}. {}\n",
         counted(findings.faults.len(), "fault"),
-        widest.map_or("No release is safe.".to_owned(), |range| format!("Widest safe range: {range}"))
+        widest.map_or("No release is safe.".to_owned(), |range| format!(
+            "Widest safe range: {range}"
+        ))
     )
 }

@@ -45,11 +45,13 @@ pub fn to_text(value: &impl Serialize) -> String {
     let is_raw = |character: char| character != '\n' && super::is_unsafe(character);
     if text.contains(is_raw) {
         text.chars()
-            .map(
-                |character| {
-                    if is_raw(character) { format!("\\u{:04x}", character as u32) } else { character.to_string() }
-                },
-            )
+            .map(|character| {
+                if is_raw(character) {
+                    format!("\\u{:04x}", character as u32)
+                } else {
+                    character.to_string()
+                }
+            })
             .collect()
     } else {
         text

@@ -16,12 +16,19 @@ pub fn render(report: &Report) -> String {
         report.headline(),
         report.summary()
     );
-    let sections = [(Level::Breaking, false), (Level::Breaking, true), (Level::Additive, false), (Level::None, false)];
+    let sections = [
+        (Level::Breaking, false),
+        (Level::Breaking, true),
+        (Level::Additive, false),
+        (Level::None, false),
+    ];
     for (level, accepted) in sections {
         let changes: Vec<&Change> = outcome
             .changes
             .iter()
-            .filter(|change| if accepted { change.accepted } else { change.level == level && !change.accepted })
+            .filter(|change| {
+                if accepted { change.accepted } else { change.level == level && !change.accepted }
+            })
             .collect();
         section(
             &mut out,
@@ -38,8 +45,10 @@ pub fn render(report: &Report) -> String {
             .map(|problem| format!("- {}: {}\n", code(&problem.path), prose(&problem.message)))
             .collect(),
     );
-    let unchecked =
-        outcome.unchecked.iter().map(|module| format!("- {}: {}\n", code(&module.module), prose(&module.message)));
+    let unchecked = outcome
+        .unchecked
+        .iter()
+        .map(|module| format!("- {}: {}\n", code(&module.module), prose(&module.message)));
     section(&mut out, "Unchecked", unchecked.collect());
     if !report.closing.is_empty() {
         out += &format!("\n{}", fenced("text", &report.closing, ""));
@@ -61,8 +70,10 @@ fn section(out: &mut String, title: &str, entries: Vec<String>) {
 }
 
 fn entry(change: &Change) -> String {
-    let place =
-        change.location().map(|at| format!(", {}", code(&format!("{}:{}", at.path, at.line)))).unwrap_or_default();
+    let place = change
+        .location()
+        .map(|at| format!(", {}", code(&format!("{}:{}", at.path, at.line))))
+        .unwrap_or_default();
     let who = if change.level == Level::Breaking && change.scope != Scope::Use {
         format!(", breaks {}", audience(change.scope))
     } else {
@@ -77,12 +88,9 @@ fn entry(change: &Change) -> String {
     if let Some(reason) = &change.reason {
         out += &format!("\n  Reason: {}\n\n", prose(reason));
     }
-    if let Some((old, new)) = change
-        .old
-        .as_ref()
-        .zip(change.new.as_ref())
-        .filter(|(old, new)| old.text != new.text && change.level == Level::Breaking && change.case != Case::M7)
-    {
+    if let Some((old, new)) = change.old.as_ref().zip(change.new.as_ref()).filter(|(old, new)| {
+        old.text != new.text && change.level == Level::Breaking && change.case != Case::M7
+    }) {
         out += &fenced("diff", &[format!("- {}", old.text), format!("+ {}", new.text)], "  ");
     }
     if let Some(witness) = &change.witness {
@@ -93,7 +101,13 @@ fn entry(change: &Change) -> String {
 
 /// More backticks than any run of them in the text.
 fn fence_for(text: &str, least: usize) -> String {
-    "`".repeat(text.split(|character| character != '`').map(|run| run.len() + 1).max().unwrap_or(0).max(least))
+    "`".repeat(
+        text.split(|character| character != '`')
+            .map(|run| run.len() + 1)
+            .max()
+            .unwrap_or(0)
+            .max(least),
+    )
 }
 
 fn fenced(language: &str, lines: &[String], indent: &str) -> String {
@@ -115,7 +129,9 @@ fn prose(text: &str) -> String {
         '&' => "&amp;".to_owned(),
         // An entity alone would still notify the person named.
         '@' => "@&#8203;".to_owned(),
-        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '!' | '$' => format!("\\{character}"),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '!' | '$' => {
+            format!("\\{character}")
+        }
         other => other.to_string(),
     };
     let plain = |part: &str| visible(part).chars().map(escape).collect::<String>();

@@ -50,7 +50,11 @@ impl Report<'_> {
     /// A harmless verdict is not one if some files could not be read.
     fn headline(&self) -> &'static str {
         let verdict = self.outcome.verdict();
-        if self.outcome.problems.is_empty() || verdict == Level::Breaking { verdict.name() } else { "incomplete" }
+        if self.outcome.problems.is_empty() || verdict == Level::Breaking {
+            verdict.name()
+        } else {
+            "incomplete"
+        }
     }
 
     /// What follows the verdict in the last line, which must be enough on its own.
@@ -62,8 +66,11 @@ impl Report<'_> {
             (count(Level::Additive), "additive"),
             (count(Level::None), "worth a glance"),
         ];
-        let counts: Vec<String> =
-            counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        let counts: Vec<String> = counts
+            .into_iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, word)| format!("{count} {word}"))
+            .collect();
         let mut text = format!(
             "{} in {}.",
             if counts.is_empty() { "no changes".to_owned() } else { counts.join(", ") },
@@ -90,7 +97,9 @@ impl Report<'_> {
             text += &format!(" {} unchecked.", counted(unchecked.len(), "changed module"));
         }
         match self.needs.filter(|_| self.outcome.verdict() != Level::None) {
-            _ if !problems.is_empty() => text + &format!(" {} could not be read.", counted(problems.len(), "file")),
+            _ if !problems.is_empty() => {
+                text + &format!(" {} could not be read.", counted(problems.len(), "file"))
+            }
             Some(needs) => text + &format!(" Needs a {needs} release."),
             None => text,
         }

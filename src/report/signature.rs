@@ -17,8 +17,11 @@ fn words(text: &str) -> Vec<&str> {
     let mut words = Vec::new();
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
-        let end =
-            if is_word(first) { rest.find(|next| !is_word(next)).unwrap_or(rest.len()) } else { first.len_utf8() };
+        let end = if is_word(first) {
+            rest.find(|next| !is_word(next)).unwrap_or(rest.len())
+        } else {
+            first.len_utf8()
+        };
         words.push(&rest[..end]);
         rest = &rest[end..];
     }
@@ -62,15 +65,20 @@ fn push(runs: &mut Vec<Run>, text: String, differs: bool) {
 
 fn diff(old: &[&str], new: &[&str], runs: &mut [Vec<Run>; 2], refine: bool) {
     let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
-    let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(|(a, b)| a == b).count();
+    let tail =
+        old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(|(a, b)| a == b).count();
     let (before, after) = (&old[head..old.len() - tail], &new[head..new.len() - tail]);
     for side in runs.iter_mut() {
         push(side, old[..head].concat(), false);
     }
-    let whole = DiffOp::Replace { old_index: 0, old_len: before.len(), new_index: 0, new_len: after.len() };
+    let whole =
+        DiffOp::Replace { old_index: 0, old_len: before.len(), new_index: 0, new_len: after.len() };
     let is_large = before.len() + after.len() > MAX_WORDS;
-    for operation in if is_large { vec![whole] } else { capture_diff_slices(Algorithm::Patience, before, after) } {
-        let (from, to) = (before[operation.old_range()].concat(), after[operation.new_range()].concat());
+    for operation in
+        if is_large { vec![whole] } else { capture_diff_slices(Algorithm::Patience, before, after) }
+    {
+        let (from, to) =
+            (before[operation.old_range()].concat(), after[operation.new_range()].concat());
         match operation {
             DiffOp::Replace { .. } if refine => diff(&words(&from), &words(&to), runs, false),
             _ => {
@@ -96,7 +104,8 @@ impl<'t> Parts<'t> {
     fn of(text: &'t str) -> Self {
         let is_definition = text.contains("def ") || text.contains("class ");
         let start = text.find('(').filter(|_| is_definition).map_or(0, |at| at + 1);
-        let (mut items, mut from, mut depth, mut end, mut in_string) = (Vec::new(), start, 0, text.len(), false);
+        let (mut items, mut from, mut depth, mut end, mut in_string) =
+            (Vec::new(), start, 0, text.len(), false);
         for (at, character) in text.char_indices().skip_while(|(at, _)| *at < start) {
             match character {
                 '"' if !text[..at].ends_with('\\') => in_string = !in_string,
@@ -107,7 +116,9 @@ impl<'t> Parts<'t> {
                     break;
                 }
                 ')' | ']' | '}' => depth -= 1,
-                ',' if depth == 0 => items.push(text[std::mem::replace(&mut from, at + 1)..at].trim()),
+                ',' if depth == 0 => {
+                    items.push(text[std::mem::replace(&mut from, at + 1)..at].trim())
+                }
                 _ => {}
             }
         }
@@ -120,11 +131,18 @@ impl<'t> Parts<'t> {
     }
 
     fn write(&self, keep: &dyn Fn(&str) -> bool, keep_result: bool) -> String {
-        let mut items: Vec<&str> =
-            self.items.iter().map(|item| if keep(item) || item.is_empty() { item } else { "…" }).collect();
+        let mut items: Vec<&str> = self
+            .items
+            .iter()
+            .map(|item| if keep(item) || item.is_empty() { item } else { "…" })
+            .collect();
         items.dedup();
         let note = self.tail.find("  # ").map_or("", |at| &self.tail[at..]);
-        let tail = if keep_result || self.tail.is_empty() { self.tail.to_owned() } else { format!("){note}") };
+        let tail = if keep_result || self.tail.is_empty() {
+            self.tail.to_owned()
+        } else {
+            format!("){note}")
+        };
         format!("{}{}{tail}", self.head, items.join(", "))
     }
 }
@@ -135,18 +153,25 @@ fn name_of(item: &str) -> &str {
 
 fn shorten(old: &str, new: &str, emphasis: &Emphasis) -> [String; 2] {
     let sides = [Parts::of(old), Parts::of(new)];
-    if sides.iter().any(|side| side.items.len() > MAX_WORDS || (side.head.is_empty() && side.items.len() == 1)) {
+    if sides
+        .iter()
+        .any(|side| side.items.len() > MAX_WORDS || (side.head.is_empty() && side.items.len() == 1))
+    {
         return [old, new].map(str::to_owned);
     }
     let [before, after] = [sides[0].names(), sides[1].names()];
     let is_named = |name: &str| emphasis.names.iter().any(|named| *named == name);
     let is_about_body = [old, new].iter().any(|text| text.contains("  # "));
-    let has_moved =
-        |name: &str| before.iter().position(|known| *known == name) != after.iter().position(|known| *known == name);
+    let has_moved = |name: &str| {
+        before.iter().position(|known| *known == name)
+            != after.iter().position(|known| *known == name)
+    };
     let keep = |item: &str| match name_of(item) {
         _ if emphasis.result || is_about_body => false,
         "*" | "/" => has_moved(item) && emphasis.markers,
-        name if emphasis.order && before.contains(&name) && after.contains(&name) => has_moved(name),
+        name if emphasis.order && before.contains(&name) && after.contains(&name) => {
+            has_moved(name)
+        }
         name if before.iter().chain(&after).any(|name| is_named(name)) => is_named(name),
         _ => !sides.iter().all(|side| side.items.contains(&item)),
     };

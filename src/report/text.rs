@@ -22,8 +22,13 @@ pub fn style_of(level: Level) -> Style {
 
 pub fn render(report: &Report, width: usize) -> String {
     let outcome = report.outcome;
-    let mut out = format!("{}\n", format!("{} → {}", visible(&outcome.old.label), visible(&outcome.new.label)).bold());
-    let is_section = |a: &Change, b: &Change| a.level == b.level && (a.level != Level::Breaking || a.scope == b.scope);
+    let mut out = format!(
+        "{}\n",
+        format!("{} → {}", visible(&outcome.old.label), visible(&outcome.new.label)).bold()
+    );
+    let is_section = |a: &Change, b: &Change| {
+        a.level == b.level && (a.level != Level::Breaking || a.scope == b.scope)
+    };
     for section in outcome.changes.chunk_by(is_section) {
         let (level, scope) = (section[0].level, section[0].scope);
         let title = if level == Level::Breaking && scope != Scope::Use {
@@ -66,7 +71,10 @@ pub fn render(report: &Report, width: usize) -> String {
 
 pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
     let symbol = visible(&change.symbol);
-    let place = change.location().map(|at| format!("{}:{}", visible(&at.path), at.line)).unwrap_or_default();
+    let place = change
+        .location()
+        .map(|at| format!("{}:{}", visible(&at.path), at.line))
+        .unwrap_or_default();
     let gap = match width.checked_sub(INDENT.len() + symbol.width() + place.width()) {
         Some(gap @ 2..) => " ".repeat(gap),
         _ => format!("\n{}", " ".repeat(width.saturating_sub(place.width()))),
@@ -87,14 +95,21 @@ pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
     definitions(out, change, width);
     if let Some(witness) = &change.witness {
         *out += &styled_lines(
-            &[("now fails: ".to_owned(), false), (visible(&failing_code(witness)).into_owned(), true)],
+            &[
+                ("now fails: ".to_owned(), false),
+                (visible(&failing_code(witness)).into_owned(), true),
+            ],
             "",
             width,
             [Style::new().dimmed(), Style::new().yellow()],
         );
     }
     if !change.also.is_empty() {
-        let more = if change.also.len() > 2 { format!(" and {} more", change.also.len() - 2) } else { String::new() };
+        let more = if change.also.len() > 2 {
+            format!(" and {} more", change.also.len() - 2)
+        } else {
+            String::new()
+        };
         let names = change.also[..change.also.len().min(2)].join(", ");
         *out += &styled_lines(
             &[(format!("also: {}{more}", visible(&names)), false)],
@@ -114,20 +129,27 @@ fn definitions(out: &mut String, change: &Change, width: usize) {
         [Style::new().red(), Style::new().red().bold().underline()],
         [Style::new().green(), Style::new().green().bold().underline()],
     );
-    let [old, new] = [&change.old, &change.new].map(|side| side.as_ref().map(|side| visible(&side.text)));
+    let [old, new] =
+        [&change.old, &change.new].map(|side| side.as_ref().map(|side| visible(&side.text)));
     let alone = |text: &str| signature::compare(text, text, &Emphasis::default(), room)[0].clone();
     // A bare name says no more than the line above it.
     let says_more = |text: &str| text.contains(['(', ':', '=']);
     match (old, new) {
         (Some(old), Some(new)) if old != new => {
-            let [old, new] = signature::compare(&old, &new, &Emphasis::of(&change.message.fact), room);
+            let [old, new] =
+                signature::compare(&old, &new, &Emphasis::of(&change.message.fact), room);
             // Cut down to what the message is about, they may read the same.
             if old != new {
-                *out += &(styled_lines(&old, "- ", width, removed) + &styled_lines(&new, "+ ", width, added));
+                *out += &(styled_lines(&old, "- ", width, removed)
+                    + &styled_lines(&new, "+ ", width, added));
             }
         }
-        (Some(old), None) if says_more(&old) => *out += &styled_lines(&alone(&old), "- ", width, removed),
-        (None, Some(new)) if says_more(&new) => *out += &styled_lines(&alone(&new), "+ ", width, added),
+        (Some(old), None) if says_more(&old) => {
+            *out += &styled_lines(&alone(&old), "- ", width, removed)
+        }
+        (None, Some(new)) if says_more(&new) => {
+            *out += &styled_lines(&alone(&new), "+ ", width, added)
+        }
         _ => {}
     }
 }
@@ -136,13 +158,20 @@ fn definitions(out: &mut String, change: &Change, width: usize) {
 fn styled_lines(runs: &[Run], sign: &str, width: usize, styles: [Style; 2]) -> String {
     let plain: String = runs.iter().map(|(text, _)| text.as_str()).collect();
     let wrapped = paragraph(&plain, &" ".repeat(INDENT.len() + sign.len()), CONTINUATION, width);
-    let mut marks =
-        runs.iter().flat_map(|(text, marked)| text.chars().map(|character| (character, *marked))).peekable();
+    let mut marks = runs
+        .iter()
+        .flat_map(|(text, marked)| text.chars().map(|character| (character, *marked)))
+        .peekable();
     let mut out = String::new();
     for (number, line) in wrapped.lines().enumerate() {
-        out += &if number == 0 { format!("{INDENT}{}", sign.style(styles[0])) } else { CONTINUATION.to_owned() };
+        out += &if number == 0 {
+            format!("{INDENT}{}", sign.style(styles[0]))
+        } else {
+            CONTINUATION.to_owned()
+        };
         while marks.next_if(|(character, _)| *character == ' ').is_some() {}
-        let characters: Vec<(char, bool)> = marks.by_ref().take(line.trim_start_matches(' ').chars().count()).collect();
+        let characters: Vec<(char, bool)> =
+            marks.by_ref().take(line.trim_start_matches(' ').chars().count()).collect();
         for run in characters.chunk_by(|a, b| a.1 == b.1) {
             out += &run
                 .iter()

@@ -144,7 +144,9 @@ impl<'a> Signature<'a> {
         let is_hidden = |slot: &Slot| slot.name.starts_with("__") && !slot.name.ends_with("__");
         let positional = signature.shape.positional();
         // The receiver may come before them.
-        let start = usize::from(site.scope != 0 && positional.first().is_some_and(|first| !is_hidden(first)));
+        let start = usize::from(
+            site.scope != 0 && positional.first().is_some_and(|first| !is_hidden(first)),
+        );
         let hidden = positional.iter().skip(start).take_while(|slot| is_hidden(slot)).count();
         if hidden > 0 {
             signature.make_positional_only(start + hidden);
@@ -176,22 +178,29 @@ impl<'a> Signature<'a> {
     }
 
     pub fn retain(&mut self, keep: impl Fn(usize, &Slot) -> bool) {
-        let pairs = std::mem::take(&mut self.shape.0).into_iter().zip(std::mem::take(&mut self.details));
-        (self.shape.0, self.details) =
-            pairs.enumerate().filter(|(index, (slot, _))| keep(*index, slot)).map(|(_, pair)| pair).unzip();
+        let pairs =
+            std::mem::take(&mut self.shape.0).into_iter().zip(std::mem::take(&mut self.details));
+        (self.shape.0, self.details) = pairs
+            .enumerate()
+            .filter(|(index, (slot, _))| keep(*index, slot))
+            .map(|(_, pair)| pair)
+            .unzip();
     }
 
     /// What remains to be passed once some arguments are supplied.
     pub fn supply(&mut self, positional: usize, keywords: &[Name]) {
-        let by_keyword = self.shape.positional().iter().position(|slot| keywords.contains(&slot.name));
-        // What stands after a parameter that is filled by keyword can no longer be passed by position.
+        let by_keyword =
+            self.shape.positional().iter().position(|slot| keywords.contains(&slot.name));
+        // What stands after a parameter that is filled by keyword can no longer be passed by
+        // position.
         if let Some(first) = by_keyword {
             self.make_keyword_only(first);
         }
         self.retain(|index, slot| match slot.kind {
             Kind::Args => by_keyword.is_none(),
             kind => {
-                !((index < positional && kind.is_positional()) || (kind.is_keyword() && keywords.contains(&slot.name)))
+                !((index < positional && kind.is_positional())
+                    || (kind.is_keyword() && keywords.contains(&slot.name)))
             }
         });
     }
@@ -212,7 +221,9 @@ impl<'a> Callable<'a> {
                     .map(|slot| slot.name.clone())
                     .unwrap_or_default(),
             );
-            for signature in self.signatures_mut().filter(|signature| !signature.shape.positional().is_empty()) {
+            for signature in
+                self.signatures_mut().filter(|signature| !signature.shape.positional().is_empty())
+            {
                 signature.shape.0.remove(0);
                 signature.details.remove(0);
             }

@@ -101,15 +101,25 @@ impl<'a> Api<'a> {
     }
 
     /// Of every scope.
-    fn bindings_in<'s>(&self, file: FileId, summary: &'s Summary) -> impl Iterator<Item = (Def, &'s Binding)> {
+    fn bindings_in<'s>(
+        &self,
+        file: FileId,
+        summary: &'s Summary,
+    ) -> impl Iterator<Item = (Def, &'s Binding)> {
         summary.scopes.iter().zip(0..).flat_map(move |(scope, number)| {
-            scope.bindings.iter().zip(0..).map(move |(binding, index)| (self.def(file, number, index), binding))
+            scope
+                .bindings
+                .iter()
+                .zip(0..)
+                .map(move |(binding, index)| (self.def(file, number, index), binding))
         })
     }
 
     /// `def`, then each earlier binding of the same name.
     fn and_earlier(&self, def: Def) -> impl Iterator<Item = Def> {
-        std::iter::successors(Some(def), |&def| self.binding(def).previous.map(|index| Def { index, ..def }))
+        std::iter::successors(Some(def), |&def| {
+            self.binding(def).previous.map(|index| Def { index, ..def })
+        })
     }
 
     /// The class in whose body `def` stands.

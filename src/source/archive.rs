@@ -12,12 +12,15 @@ const MAX_SOURCE_BYTES: u64 = 1 << 30;
 const MAX_UNPACKED_BYTES: u64 = 4 << 30;
 
 pub fn is_archive(path: &Path) -> bool {
-    [".whl", ".zip", ".tar.gz", ".tgz", ".tar"].iter().any(|ending| path.to_string_lossy().ends_with(ending))
+    [".whl", ".zip", ".tar.gz", ".tgz", ".tar"]
+        .iter()
+        .any(|ending| path.to_string_lossy().ends_with(ending))
 }
 
 pub fn snapshot(path: &Path) -> Result<Snapshot> {
     let label = path.display().to_string();
-    let file = BufReader::new(std::fs::File::open(path).with_context(|| format!("cannot open {label}"))?);
+    let file =
+        BufReader::new(std::fs::File::open(path).with_context(|| format!("cannot open {label}"))?);
     let mut members = Members::default();
     let read = match path.extension().and_then(|extension| extension.to_str()) {
         Some("whl" | "zip") => members.read_zip(file),
@@ -57,10 +60,14 @@ impl Members {
             let member = member?;
             let name = member.path_bytes().into_owned();
             match member.link_name_bytes() {
-                Some(target) if member.header().entry_type().is_symlink() => self.add(&name, &target[..], true)?,
+                Some(target) if member.header().entry_type().is_symlink() => {
+                    self.add(&name, &target[..], true)?
+                }
                 Some(target) => {
                     let original = self.files.iter().find(|file| file.path.as_bytes() == &*target);
-                    self.files.extend(original.map(|file| File::new(&name, file.content.clone(), file.is_link)));
+                    self.files.extend(
+                        original.map(|file| File::new(&name, file.content.clone(), file.is_link)),
+                    );
                 }
                 None if member.header().entry_type().is_file() => self.add(&name, member, false)?,
                 None => {}
@@ -91,8 +98,10 @@ impl Members {
         if self.bytes > MAX_SOURCE_BYTES {
             bail!("it holds more than the limit of {} GiB of source", MAX_SOURCE_BYTES >> 30);
         }
-        let content = check_size(bytes.len() as u64)
-            .map_or_else(|error| Content::Refused(error.message), |()| Content::Memory(bytes.into()));
+        let content = check_size(bytes.len() as u64).map_or_else(
+            |error| Content::Refused(error.message),
+            |()| Content::Memory(bytes.into()),
+        );
         self.files.push(File::new(name.strip_prefix(b"./").unwrap_or(name), content, is_link));
         Ok(())
     }
@@ -109,7 +118,9 @@ fn checksum(member: impl Read, into: &mut Vec<u8>) -> std::io::Result<()> {
 /// Moves what `NAME.data/purelib` and `platlib` hold to the top, as an installer does.
 fn install_wheel(files: &mut [File]) {
     for file in files {
-        if let Some((_, rest)) = file.path.split_once(".data/purelib/").or(file.path.split_once(".data/platlib/")) {
+        if let Some((_, rest)) =
+            file.path.split_once(".data/purelib/").or(file.path.split_once(".data/platlib/"))
+        {
             file.path = rest.to_owned();
         }
     }
@@ -117,7 +128,9 @@ fn install_wheel(files: &mut [File]) {
 
 /// An sdist holds one folder, `NAME-VERSION`.
 fn strip_top_folder(files: &mut [File]) {
-    let Some(top) = files.first().and_then(|file| file.path.split_inclusive('/').next()).map(str::to_owned) else {
+    let Some(top) =
+        files.first().and_then(|file| file.path.split_inclusive('/').next()).map(str::to_owned)
+    else {
         return;
     };
     let is_package = files.iter().any(|file| file.path.strip_prefix(&top) == Some("__init__.py"));

@@ -18,13 +18,17 @@ pub fn walk(root: &Path, keep: &mut dyn FnMut(&[u8], bool) -> Result<bool>) -> R
             .and_then(Iterator::collect)
             .with_context(|| format!("cannot read the folder {}", folder.display()))?;
         if !prefix.is_empty()
-            && entries.iter().any(|entry| entry.file_name() == ".git" || entry.file_name() == "pyvenv.cfg")
+            && entries
+                .iter()
+                .any(|entry| entry.file_name() == ".git" || entry.file_name() == "pyvenv.cfg")
         {
             continue;
         }
         for entry in entries.iter().filter(|entry| entry.file_name() != ".git") {
             let path = [&prefix, entry.file_name().as_encoded_bytes()].concat();
-            let kind = entry.file_type().with_context(|| format!("cannot read {}", entry.path().display()))?;
+            let kind = entry
+                .file_type()
+                .with_context(|| format!("cannot read {}", entry.path().display()))?;
             if !(kind.is_dir() || kind.is_symlink() || (kind.is_file() && is_relevant(&path)))
                 || !keep(&path, kind.is_dir())?
             {
@@ -37,7 +41,11 @@ pub fn walk(root: &Path, keep: &mut dyn FnMut(&[u8], bool) -> Result<bool>) -> R
                     .path()
                     .read_link()
                     .with_context(|| format!("cannot read the link {}", entry.path().display()))?;
-                files.push(File::new(&path, Content::Memory(target.as_os_str().as_encoded_bytes().into()), true));
+                files.push(File::new(
+                    &path,
+                    Content::Memory(target.as_os_str().as_encoded_bytes().into()),
+                    true,
+                ));
             } else {
                 files.push(File::new(&path, Content::Disk(entry.path()), false));
             }
@@ -48,7 +56,8 @@ pub fn walk(root: &Path, keep: &mut dyn FnMut(&[u8], bool) -> Result<bool>) -> R
 
 /// With `package`, the folder is that package itself rather than a project around it.
 pub fn snapshot(root: &Path, package: Option<&str>) -> Result<Snapshot> {
-    let mut snapshot = Snapshot::new(&root.display().to_string(), walk(root, &mut |_, _| Ok(true))?, None);
+    let mut snapshot =
+        Snapshot::new(&root.display().to_string(), walk(root, &mut |_, _| Ok(true))?, None);
     match package {
         Some(package) => {
             for file in &mut snapshot.files {

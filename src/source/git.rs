@@ -69,8 +69,11 @@ impl Repository {
 
     /// Where git looks for hooks.
     pub fn hooks_folder(&self) -> Result<PathBuf> {
-        let configured =
-            self.git.config_snapshot().trusted_path("core.hooksPath").context("cannot read core.hooksPath")?;
+        let configured = self
+            .git
+            .config_snapshot()
+            .trusted_path("core.hooksPath")
+            .context("cannot read core.hooksPath")?;
         Ok(match configured {
             Some(path) => self.workdir().unwrap_or(self.git.git_dir()).join(path),
             None => self.git.common_dir().join("hooks"),
@@ -80,14 +83,24 @@ impl Repository {
     /// Whether the user's or the system's settings give every repository the same folder of hooks.
     pub fn has_global_hooks(&self) -> bool {
         let config = self.git.config_snapshot();
-        let is_own = |file: &gix::config::file::Metadata| file.source.kind() == gix::config::source::Kind::Repository;
-        let is_absolute = config.trusted_path("core.hooksPath").ok().flatten().is_some_and(|path| path.is_absolute());
+        let is_own = |file: &gix::config::file::Metadata| {
+            file.source.kind() == gix::config::source::Kind::Repository
+        };
+        let is_absolute = config
+            .trusted_path("core.hooksPath")
+            .ok()
+            .flatten()
+            .is_some_and(|path| path.is_absolute());
         is_absolute && config.plumbing().string_filter("core.hooksPath", is_own).is_none()
     }
 
     /// The commit of `HEAD`, unless nothing is committed yet.
     pub fn head(&self) -> Result<Option<ObjectId>> {
-        if self.git.head().context("cannot read HEAD")?.is_unborn() { Ok(None) } else { self.commit("HEAD").map(Some) }
+        if self.git.head().context("cannot read HEAD")?.is_unborn() {
+            Ok(None)
+        } else {
+            self.commit("HEAD").map(Some)
+        }
     }
 
     /// The commits being merged into `HEAD`.
@@ -116,7 +129,8 @@ impl Repository {
             bail!("`{revision}` is a set of commits, where one revision is needed");
         };
         let peeled = self.git.find_object(id).and_then(|object| object.peel_tags_to_end());
-        peeled.map_err(|error| anyhow!("cannot read `{revision}`: {}", damage(&self.git, id, error)))
+        peeled
+            .map_err(|error| anyhow!("cannot read `{revision}`: {}", damage(&self.git, id, error)))
     }
 
     /// The first commit along the first parents that cannot be read.
@@ -150,10 +164,15 @@ impl Repository {
         match base {
             Ok(Some(base)) => Ok(base.detach()),
             _ if self.is_shallow() => {
-                bail!("no merge base of `{one}` and `{other}` in this shallow clone; run `{UNSHALLOW}`")
+                bail!(
+                    "no merge base of `{one}` and `{other}` in this shallow clone; run `{UNSHALLOW}`"
+                )
             }
             Ok(None) => bail!("`{one}` and `{other}` have no common ancestor"),
-            Err(error) => bail!("cannot find the merge base of `{one}` and `{other}`: {error}; {}", mend(&self.git)),
+            Err(error) => bail!(
+                "cannot find the merge base of `{one}` and `{other}`: {error}; {}",
+                mend(&self.git)
+            ),
         }
     }
 
@@ -186,18 +205,23 @@ impl Repository {
 
     /// `HEAD`, or nothing before the first commit.
     pub fn head_snapshot(&self) -> Result<Snapshot> {
-        self.head()?.map_or_else(|| Ok(Snapshot::empty("no commit")), |head| self.snapshot(head, "HEAD"))
+        self.head()?
+            .map_or_else(|| Ok(Snapshot::empty("no commit")), |head| self.snapshot(head, "HEAD"))
     }
 
     pub fn staged(&self) -> Result<Snapshot> {
         let index = self.index()?;
         let files = index::list(&self.git, index)?;
-        Ok(Snapshot { unlisted: Unlisted::Index(index.clone()), ..self.with_files("staged", files) })
+        Ok(Snapshot {
+            unlisted: Unlisted::Index(index.clone()),
+            ..self.with_files("staged", files)
+        })
     }
 
     pub fn working_tree(&self) -> Result<Snapshot> {
         let files = worktree::list(&self.git, self.index()?)?;
-        let unlisted = self.workdir().map_or(Unlisted::Nowhere, |top| Unlisted::Disk(top.to_owned()));
+        let unlisted =
+            self.workdir().map_or(Unlisted::Nowhere, |top| Unlisted::Disk(top.to_owned()));
         Ok(Snapshot { unlisted, ..self.with_files("working tree", files) })
     }
 
@@ -219,8 +243,9 @@ impl Repository {
 
 /// Searches of messages, dates and upstream branches, which gix does not read as git does.
 fn is_for_git_to_resolve(revision: &str) -> bool {
-    let is_position =
-        |selector: &str| selector.split_once('}').is_some_and(|(inside, _)| inside.parse::<i16>().is_ok());
+    let is_position = |selector: &str| {
+        selector.split_once('}').is_some_and(|(inside, _)| inside.parse::<i16>().is_ok())
+    };
     revision.starts_with(":/")
         || revision.contains("^{/")
         || revision.split("@{").skip(1).any(|selector| !is_position(selector))
@@ -263,14 +288,16 @@ pub(super) fn damage(git: &gix::Repository, id: ObjectId, error: gix::Error) -> 
 fn mend(git: &gix::Repository) -> String {
     match git.is_shallow() {
         Ok(true) => format!("this is a shallow clone, so run `{UNSHALLOW}`"),
-        _ => "run `git fsck --full` to find the damage, and `git fetch --refetch` to restore it".to_owned(),
+        _ => "run `git fsck --full` to find the damage, and `git fetch --refetch` to restore it"
+            .to_owned(),
     }
 }
 
 fn is_partial(git: &gix::Repository) -> bool {
     let config = git.config_snapshot();
-    let promises =
-        |remote: &gix::bstr::BStr| config.boolean(format!("remote.{remote}.promisor").as_str()) == Some(true);
+    let promises = |remote: &gix::bstr::BStr| {
+        config.boolean(format!("remote.{remote}.promisor").as_str()) == Some(true)
+    };
     config.string("extensions.partialClone").is_some()
         || git.remote_names().iter().any(|remote| promises(remote.as_ref()))
 }

@@ -21,7 +21,8 @@ pub struct History<'r> {
 impl Repository {
     pub fn history(&self) -> History<'_> {
         // git's commit-graph file only saves time, so one that cannot be read is done without.
-        let cache = self.commit_graph.get_or_init(|| self.git.commit_graph_if_enabled().ok().flatten());
+        let cache =
+            self.commit_graph.get_or_init(|| self.git.commit_graph_if_enabled().ok().flatten());
         History { git: &self.git, graph: RefCell::new(self.git.revision_graph(cache.as_ref())) }
     }
 }
@@ -29,7 +30,9 @@ impl Repository {
 impl History<'_> {
     /// A commit descends from itself.
     pub fn descends(&self, commit: ObjectId, ancestor: ObjectId) -> Result<bool> {
-        self.git.is_ancestor_with_graph(ancestor, commit, &mut self.graph.borrow_mut()).context(DAMAGED)
+        self.git
+            .is_ancestor_with_graph(ancestor, commit, &mut self.graph.borrow_mut())
+            .context(DAMAGED)
     }
 
     /// The latest commit that `commit` has in common with the others taken together.
@@ -37,13 +40,19 @@ impl History<'_> {
         if others.is_empty() {
             return Ok(None);
         }
-        let bases = self.git.merge_bases_many_with_graph(commit, others, &mut self.graph.borrow_mut());
+        let bases =
+            self.git.merge_bases_many_with_graph(commit, others, &mut self.graph.borrow_mut());
         Ok(bases.context(DAMAGED)?.first().map(|base| base.detach()))
     }
 
     /// As `git rev-list TIPS --not OTHERS`.
-    pub fn only_behind(&self, tips: &[ObjectId], others: &[ObjectId]) -> Result<FxHashSet<ObjectId>> {
-        let walk = self.git.rev_walk(tips.iter().copied()).with_hidden(others.iter().copied()).all();
+    pub fn only_behind(
+        &self,
+        tips: &[ObjectId],
+        others: &[ObjectId],
+    ) -> Result<FxHashSet<ObjectId>> {
+        let walk =
+            self.git.rev_walk(tips.iter().copied()).with_hidden(others.iter().copied()).all();
         walk.context(DAMAGED)?.map(|commit| Ok(commit.context(DAMAGED)?.id)).collect()
     }
 }

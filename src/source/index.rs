@@ -15,7 +15,10 @@ pub fn open(git: &gix::Repository) -> Result<Index> {
     };
     // git, too, checks the index's checksum only in `git fsck`.
     Index::at_or_default(&path, git.object_hash(), true, Default::default()).map_err(|error| {
-        anyhow!("cannot read the index {}: {error}; rebuild it by removing it and running `git reset`", path.display())
+        anyhow!(
+            "cannot read the index {}: {error}; rebuild it by removing it and running `git reset`",
+            path.display()
+        )
     })
 }
 
@@ -36,13 +39,18 @@ pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
 
 /// The files under an entry that stands for a whole folder in a sparse index.
 pub fn sparse_folder(git: &gix::Repository, index: &Index, entry: &Entry) -> Result<Vec<File>> {
-    if entry.mode.is_sparse() { tree::list(git, entry.id, entry.path(index), None) } else { Ok(Vec::new()) }
+    if entry.mode.is_sparse() {
+        tree::list(git, entry.id, entry.path(index), None)
+    } else {
+        Ok(Vec::new())
+    }
 }
 
 /// `git add --intent-to-add` stages nothing, and submodules are not entered.
 pub fn file(index: &Index, entry: &Entry) -> Option<File> {
     let (path, is_link) = (entry.path(index), entry.mode == Mode::SYMLINK);
-    let listed =
-        (is_link || is_relevant(path)) && !entry.mode.is_submodule() && !entry.flags.contains(Flags::INTENT_TO_ADD);
+    let listed = (is_link || is_relevant(path))
+        && !entry.mode.is_submodule()
+        && !entry.flags.contains(Flags::INTENT_TO_ADD);
     listed.then(|| File::new(path, Content::Blob(entry.id), is_link))
 }

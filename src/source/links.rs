@@ -11,12 +11,16 @@ pub fn resolve(snapshot: &mut Snapshot) {
         return;
     }
     let reader = snapshot.reader();
-    let text = |file: &File| String::from_utf8_lossy(&reader.read(&file.content).unwrap_or_default()).into_owned();
+    let text = |file: &File| {
+        String::from_utf8_lossy(&reader.read(&file.content).unwrap_or_default()).into_owned()
+    };
     let mut found = Vec::new();
     for link in snapshot.files.iter().filter(|file| file.is_link) {
         let mut target = Some(link.path.clone());
         for _ in 0..MAX_HOPS {
-            let Some(next) = target.as_ref().and_then(|path| snapshot.find(path)).filter(|file| file.is_link) else {
+            let Some(next) =
+                target.as_ref().and_then(|path| snapshot.find(path)).filter(|file| file.is_link)
+            else {
                 break;
             };
             target = destination(&next.path, &text(next));
@@ -32,13 +36,19 @@ pub fn resolve(snapshot: &mut Snapshot) {
                     text(link)
                 ))
             };
-            found.push(File { path: link.path.clone(), content: content.unwrap_or_else(refused), is_link: false });
-        } else if let Some(folder) = target.map(|path| path + "/").filter(|folder| !link.path.starts_with(folder)) {
+            found.push(File {
+                path: link.path.clone(),
+                content: content.unwrap_or_else(refused),
+                is_link: false,
+            });
+        } else if let Some(folder) =
+            target.map(|path| path + "/").filter(|folder| !link.path.starts_with(folder))
+        {
             let inside = snapshot.under(&folder).iter().filter(|file| !file.is_link);
-            found.extend(
-                inside
-                    .map(|file| File { path: format!("{}/{}", link.path, &file.path[folder.len()..]), ..file.clone() }),
-            );
+            found.extend(inside.map(|file| File {
+                path: format!("{}/{}", link.path, &file.path[folder.len()..]),
+                ..file.clone()
+            }));
         }
     }
     snapshot.files.retain(|file| !file.is_link);

@@ -69,7 +69,12 @@ pub fn is_relevant(path: &[u8]) -> bool {
         || is_native(name)
         || matches!(
             name,
-            b"pyproject.toml" | b"setup.cfg" | b"MANIFEST.in" | b"meson.build" | b"Cargo.toml" | b".gitignore"
+            b"pyproject.toml"
+                | b"setup.cfg"
+                | b"MANIFEST.in"
+                | b"meson.build"
+                | b"Cargo.toml"
+                | b".gitignore"
         )
         || name == b"zvic.toml"
         || name == ACCEPTED_FILE.as_bytes()
@@ -77,7 +82,10 @@ pub fn is_relevant(path: &[u8]) -> bool {
 
 /// An extension module or its source. All that matters of one is whether it has changed.
 fn is_native(path: &[u8]) -> bool {
-    matches!(ending(path), b"so" | b"pyd" | b"pyx" | b"pxd" | b"pxi" | b"c" | b"cc" | b"cpp" | b"rs")
+    matches!(
+        ending(path),
+        b"so" | b"pyd" | b"pyx" | b"pxd" | b"pxi" | b"c" | b"cc" | b"cpp" | b"rs"
+    )
 }
 
 fn ending(path: &[u8]) -> &[u8] {
@@ -106,13 +114,19 @@ impl Snapshot {
             "example",
             texts
                 .into_iter()
-                .map(|(path, text)| File::new(path.as_bytes(), Content::Memory(text.as_bytes().into()), false))
+                .map(|(path, text)| {
+                    File::new(path.as_bytes(), Content::Memory(text.as_bytes().into()), false)
+                })
                 .collect(),
             None,
         )
     }
 
-    fn new(label: &str, mut files: Vec<File>, repository: Option<gix::ThreadSafeRepository>) -> Self {
+    fn new(
+        label: &str,
+        mut files: Vec<File>,
+        repository: Option<gix::ThreadSafeRepository>,
+    ) -> Self {
         files.sort_by(|a, b| a.path.cmp(&b.path));
         let mut snapshot = Self { files, repository, ..Self::empty(label) };
         links::resolve(&mut snapshot);
@@ -124,7 +138,10 @@ impl Snapshot {
     }
 
     pub fn find(&self, path: &str) -> Option<&File> {
-        self.files.binary_search_by(|file| file.path.as_str().cmp(path)).ok().map(|index| &self.files[index])
+        self.files
+            .binary_search_by(|file| file.path.as_str().cmp(path))
+            .ok()
+            .map(|index| &self.files[index])
     }
 
     /// The files whose paths begin with `prefix`.
@@ -134,7 +151,9 @@ impl Snapshot {
     }
 
     pub fn reader(&self) -> Reader {
-        Reader { repository: self.repository.as_ref().map(gix::ThreadSafeRepository::to_thread_local) }
+        Reader {
+            repository: self.repository.as_ref().map(gix::ThreadSafeRepository::to_thread_local),
+        }
     }
 
     pub fn read(&self, file: &File) -> Result<Vec<u8>> {
@@ -150,7 +169,9 @@ impl Snapshot {
             (Some(file), _) => file.content.clone(),
             (None, Unlisted::Tree(root)) => {
                 let git = self.repository.as_ref()?.to_thread_local();
-                Content::Blob(git.find_tree(*root).ok()?.lookup_entry(path.split('/')).ok()??.object_id())
+                Content::Blob(
+                    git.find_tree(*root).ok()?.lookup_entry(path.split('/')).ok()??.object_id(),
+                )
             }
             (None, Unlisted::Index(index)) => Content::Blob(index.entry_by_path(path.into())?.id),
             (None, Unlisted::Disk(root)) => {
@@ -167,7 +188,9 @@ impl Snapshot {
     pub fn has_same_bytes(&self, own: &File, other: &Self, theirs: &File) -> bool {
         match (&own.content, &theirs.content) {
             (Content::Blob(own), Content::Blob(theirs)) => own == theirs,
-            _ => self.read(own).is_ok_and(|own| other.read(theirs).is_ok_and(|theirs| own == theirs)),
+            _ => {
+                self.read(own).is_ok_and(|own| other.read(theirs).is_ok_and(|theirs| own == theirs))
+            }
         }
     }
 
@@ -175,7 +198,11 @@ impl Snapshot {
     pub fn text(&self, path: &str) -> Result<Option<String>> {
         let Some(file) = self.find(path) else { return Ok(None) };
         let bytes = self.read(file)?;
-        Ok(Some(decode::plain_text(&bytes).map_err(|error| anyhow!("{path}: {}", error.message))?.into_owned()))
+        Ok(Some(
+            decode::plain_text(&bytes)
+                .map_err(|error| anyhow!("{path}: {}", error.message))?
+                .into_owned(),
+        ))
     }
 }
 
@@ -188,9 +215,13 @@ impl Reader {
     pub fn read(&self, content: &Content) -> Result<Vec<u8>, Unreadable> {
         match (content, &self.repository) {
             (Content::Blob(id), Some(repository)) => git::read_blob(repository, *id),
-            (Content::Blob(id), None) => Err(Unreadable::unavailable(format!("object {id} is in no repository"))),
+            (Content::Blob(id), None) => {
+                Err(Unreadable::unavailable(format!("object {id} is in no repository")))
+            }
             (Content::Disk(path), _) => {
-                let failed = |error: std::io::Error| Unreadable::unavailable(format!("cannot be read: {error}"));
+                let failed = |error: std::io::Error| {
+                    Unreadable::unavailable(format!("cannot be read: {error}"))
+                };
                 limits::check_size(path.metadata().map_err(failed)?.len())?;
                 std::fs::read(path).map_err(failed)
             }

@@ -19,7 +19,9 @@ impl Repository {
             match self.parent_count(commit)? {
                 1 => return self.against_parent(commit, "1").map(Some),
                 0 => bail!("`{commit}` has no parent to be compared with"),
-                _ => bail!("`{commit}` is a merge; name the parent to compare it with, as in `{commit}^-1`"),
+                _ => bail!(
+                    "`{commit}` is a merge; name the parent to compare it with, as in `{commit}^-1`"
+                ),
             }
         }
         match text.rsplit_once("^-") {

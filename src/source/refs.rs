@@ -22,12 +22,17 @@ impl Repository {
         let references = self.git.references().context("cannot read the tags")?;
         let mut tags = Vec::new();
         for reference in references.tags().context("cannot read the tags")? {
-            let mut reference = reference.map_err(|error| anyhow!("cannot read a tag: {error}; run `git fsck`"))?;
+            let mut reference =
+                reference.map_err(|error| anyhow!("cannot read a tag: {error}; run `git fsck`"))?;
             let name = reference.name().shorten().to_string();
             let target = reference.try_id();
-            let Some(id) = reference.peel_to_id().ok().or(target).map(gix::Id::detach) else { continue };
-            let is_tree_or_blob =
-                self.git.find_header(id).is_ok_and(|object| object.kind().is_tree() || object.kind().is_blob());
+            let Some(id) = reference.peel_to_id().ok().or(target).map(gix::Id::detach) else {
+                continue;
+            };
+            let is_tree_or_blob = self
+                .git
+                .find_header(id)
+                .is_ok_and(|object| object.kind().is_tree() || object.kind().is_blob());
             if !is_tree_or_blob {
                 tags.push((name, id));
             }
@@ -42,8 +47,11 @@ impl Repository {
     /// The branch that a remote's `HEAD` names, or else one with a usual name.
     pub fn default_branch(&self) -> Option<Branch> {
         let remotes = self.remotes();
-        let mut names: Vec<String> = remotes.iter().filter_map(|remote| self.head_of(remote)).collect();
-        names.extend(self.git.config_snapshot().string("init.defaultBranch").map(|name| name.to_string()));
+        let mut names: Vec<String> =
+            remotes.iter().filter_map(|remote| self.head_of(remote)).collect();
+        names.extend(
+            self.git.config_snapshot().string("init.defaultBranch").map(|name| name.to_string()),
+        );
         names.extend(USUAL_DEFAULTS.map(str::to_owned));
         // With a remote, the only branch may be just the one that was cloned.
         if remotes.is_empty() {
@@ -51,15 +59,19 @@ impl Repository {
         }
         names.into_iter().find_map(|name| {
             let copies = remotes.iter().map(|remote| format!("refs/remotes/{remote}/{name}"));
-            let tip = |path: String| Some(self.git.find_reference(&path).ok()?.peel_to_id().ok()?.detach());
-            let tips: Vec<ObjectId> = copies.chain([format!("refs/heads/{name}")]).filter_map(tip).collect();
+            let tip = |path: String| {
+                Some(self.git.find_reference(&path).ok()?.peel_to_id().ok()?.detach())
+            };
+            let tips: Vec<ObjectId> =
+                copies.chain([format!("refs/heads/{name}")]).filter_map(tip).collect();
             (!tips.is_empty()).then_some(Branch { name, tips })
         })
     }
 
     /// `origin` first.
     fn remotes(&self) -> Vec<String> {
-        let mut remotes: Vec<String> = self.git.remote_names().iter().map(ToString::to_string).collect();
+        let mut remotes: Vec<String> =
+            self.git.remote_names().iter().map(ToString::to_string).collect();
         remotes.sort_by_key(|remote| remote != "origin");
         remotes
     }
@@ -73,8 +85,12 @@ impl Repository {
     /// A release branch has a number in its name.
     fn only_unnumbered_branch(&self) -> Option<String> {
         let references = self.git.references().ok()?;
-        let mut names: Vec<String> =
-            references.local_branches().ok()?.flatten().map(|branch| branch.name().shorten().to_string()).collect();
+        let mut names: Vec<String> = references
+            .local_branches()
+            .ok()?
+            .flatten()
+            .map(|branch| branch.name().shorten().to_string())
+            .collect();
         names.retain(|name| !name.contains(|letter: char| letter.is_ascii_digit()));
         names.pop().filter(|_| names.is_empty())
     }
@@ -93,7 +109,10 @@ impl Repository {
         }
         let refspecs = config.strings(format!("remote.{remote}.fetch").as_str())?;
         let mend = format!("git remote set-branches {remote} '*' && git fetch --tags");
-        refspecs.iter().all(|refspec| !refspec.contains(&b'*')).then_some(("a clone of one branch", mend))
+        refspecs
+            .iter()
+            .all(|refspec| !refspec.contains(&b'*'))
+            .then_some(("a clone of one branch", mend))
     }
 
     /// Where `git push` goes when it is given no remote.
@@ -114,6 +133,9 @@ impl Repository {
             bail!("`git ls-remote` failed");
         }
         let listing = String::from_utf8_lossy(&output.stdout);
-        Ok(listing.lines().filter_map(|line| Some(line.split_once("\trefs/tags/")?.1.to_owned())).collect())
+        Ok(listing
+            .lines()
+            .filter_map(|line| Some(line.split_once("\trefs/tags/")?.1.to_owned()))
+            .collect())
     }
 }

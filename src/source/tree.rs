@@ -21,19 +21,23 @@ pub fn list(
     let mut pending: Vec<(ObjectId, Vec<u8>, Option<&CachedTree>)> =
         vec![(root, prefix.to_vec(), index.and_then(|index| index.tree()))];
     while let Some((id, folder, cached)) = pending.pop() {
-        if let Some(entries) = index.zip(cached).and_then(|(index, cached)| cached_entries(index, cached, id, &folder))
+        if let Some(entries) =
+            index.zip(cached).and_then(|(index, cached)| cached_entries(index, cached, id, &folder))
         {
             files.extend(entries);
             continue;
         }
         let tree = git.find_tree(id).map_err(|error| anyhow!(git::damage(git, id, error)))?;
         for entry in tree.iter() {
-            let entry =
-                entry.map_err(|error| anyhow!("git object {id} is corrupt ({error}); run `git fsck --full`"))?;
+            let entry = entry.map_err(|error| {
+                anyhow!("git object {id} is corrupt ({error}); run `git fsck --full`")
+            })?;
             let name: &[u8] = entry.filename();
             match entry.mode().kind() {
                 EntryKind::Tree => {
-                    let child = cached.and_then(|cached| cached.children.iter().find(|child| *child.name == *name));
+                    let child = cached.and_then(|cached| {
+                        cached.children.iter().find(|child| *child.name == *name)
+                    });
                     pending.push((entry.object_id(), [&folder, name, b"/"].concat(), child));
                 }
                 EntryKind::Commit => {}
@@ -49,8 +53,14 @@ pub fn list(
     Ok(files)
 }
 
-fn cached_entries(index: &gix::index::File, cached: &CachedTree, id: ObjectId, folder: &[u8]) -> Option<Vec<File>> {
+fn cached_entries(
+    index: &gix::index::File,
+    cached: &CachedTree,
+    id: ObjectId,
+    folder: &[u8],
+) -> Option<Vec<File>> {
     let count = cached.num_entries.filter(|_| cached.id == id && !index.is_sparse())?;
     let entries = index.prefixed_entries(folder.into())?;
-    (entries.len() == count as usize).then(|| entries.iter().filter_map(|entry| index::file(index, entry)).collect())
+    (entries.len() == count as usize)
+        .then(|| entries.iter().filter_map(|entry| index::file(index, entry)).collect())
 }

@@ -9,8 +9,9 @@ use super::{Content, File, folder, index};
 
 pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
     let root = git.workdir().context("this repository has no working tree")?;
-    let mut excludes =
-        git.excludes(index, None, Source::WorktreeThenIdMappingIfNotSkipped).context("cannot read the ignore rules")?;
+    let mut excludes = git
+        .excludes(index, None, Source::WorktreeThenIdMappingIfNotSkipped)
+        .context("cannot read the ignore rules")?;
     let mut files = folder::walk(root, &mut |path, is_folder| {
         let tracked = match is_folder {
             true => index.prefixed_entries([path, b"/"].concat().as_slice().into()).is_some(),
@@ -20,17 +21,20 @@ pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
         Ok(tracked || !excludes.at_entry(gix::bstr::BStr::new(path), Some(mode))?.is_excluded())
     })?;
     for file in &mut files {
-        if let Some(entry) =
-            index.entry_by_path(file.path.as_str().into()).filter(|entry| is_unchanged(index, entry, &file.content))
+        if let Some(entry) = index
+            .entry_by_path(file.path.as_str().into())
+            .filter(|entry| is_unchanged(index, entry, &file.content))
         {
             // With `core.symlinks` off, a link is checked out as a plain file.
             (file.content, file.is_link) = (Content::Blob(entry.id), entry.mode == Mode::SYMLINK);
         }
     }
     // A sparse checkout leaves files off the disk without deleting them.
-    let on_disk: rustc_hash::FxHashSet<String> = files.iter().map(|file| file.path.clone()).collect();
+    let on_disk: rustc_hash::FxHashSet<String> =
+        files.iter().map(|file| file.path.clone()).collect();
     for entry in index.entries().iter().filter(|entry| entry.flags.contains(Flags::SKIP_WORKTREE)) {
-        let absent = index::sparse_folder(git, index, entry)?.into_iter().chain(index::file(index, entry));
+        let absent =
+            index::sparse_folder(git, index, entry)?.into_iter().chain(index::file(index, entry));
         files.extend(absent.filter(|file| !on_disk.contains(&file.path)));
     }
     Ok(files)
@@ -40,8 +44,9 @@ pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
 fn is_unchanged(index: &Index, entry: &Entry, content: &Content) -> bool {
     let Content::Disk(path) = content else { return false };
     let options = stat::Options { use_nsec: true, ..Default::default() };
-    let on_disk =
-        gix::index::fs::Metadata::from_path_no_follow(path).ok().and_then(|metadata| Stat::from_fs(&metadata).ok());
+    let on_disk = gix::index::fs::Metadata::from_path_no_follow(path)
+        .ok()
+        .and_then(|metadata| Stat::from_fs(&metadata).ok());
     entry.stage_raw() == 0
         && !entry.flags.contains(Flags::INTENT_TO_ADD)
         && !entry.stat.is_racy(index.timestamp(), options)

@@ -29,17 +29,33 @@ pub fn function_head(name: &str, function: &Callable) -> String {
     let marks = [
         ("@abstractmethod ", function.is_abstract),
         ("@final ", function.is_final),
-        ("@staticmethod ", is_method && function.receiver == Receiver::Static && function.bound_to.is_none()),
+        (
+            "@staticmethod ",
+            is_method && function.receiver == Receiver::Static && function.bound_to.is_none(),
+        ),
         ("@classmethod ", function.receiver == Receiver::Class && !crate::model::is_special(name)),
         ("async ", matches!(function.style, Style::Coroutine | Style::AsyncGenerator)),
     ];
-    format!("{}def {name}", join(marks.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark), ""))
+    format!(
+        "{}def {name}",
+        join(marks.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark), "")
+    )
 }
 
-pub fn property_text(name: &str, annotation: Option<String>, writable: bool, deletable: bool) -> String {
-    let access =
-        [("read", true), ("write", writable), ("delete", deletable)].into_iter().filter(|(_, allowed)| *allowed);
-    format!("property {} ({})", parameter_text(name, annotation, None), join(access.map(|(word, _)| word), ", "))
+pub fn property_text(
+    name: &str,
+    annotation: Option<String>,
+    writable: bool,
+    deletable: bool,
+) -> String {
+    let access = [("read", true), ("write", writable), ("delete", deletable)]
+        .into_iter()
+        .filter(|(_, allowed)| *allowed);
+    format!(
+        "property {} ({})",
+        parameter_text(name, annotation, None),
+        join(access.map(|(word, _)| word), ", ")
+    )
 }
 
 /// Writes the definitions and types of one revision.
@@ -66,7 +82,9 @@ impl<'a> Speller<'a> {
         match item {
             Item::Module(_) => format!("module {name}"),
             Item::Class(class) => self.spell_class(name, class, &self.classes().info(class).bases),
-            Item::Function(function) => self.spell_function(name, function, function.signature.as_ref(), spelling),
+            Item::Function(function) => {
+                self.spell_function(name, function, function.signature.as_ref(), spelling)
+            }
             Item::Property(property) => property_text(
                 name,
                 item.held().map(|returns| self.spell_annotation(returns, spelling)),
@@ -75,8 +93,10 @@ impl<'a> Speller<'a> {
             ),
             Item::Value(value) => {
                 let shown = value.def.and_then(|def| self.spell_value(def, spelling));
-                let annotation = value.annotation.map(|annotation| self.spell_annotation(annotation, spelling));
-                parameter_text(name, annotation, None) + &shown.map(|shown| format!(" = {shown}")).unwrap_or_default()
+                let annotation =
+                    value.annotation.map(|annotation| self.spell_annotation(annotation, spelling));
+                parameter_text(name, annotation, None)
+                    + &shown.map(|shown| format!(" = {shown}")).unwrap_or_default()
             }
             Item::Disabled => format!("{name} = None"),
             Item::External(dotted) => format!("{name} = {dotted}"),
@@ -100,12 +120,20 @@ impl<'a> Speller<'a> {
         }
     }
 
-    pub fn spell_class(&self, name: &str, class: &ClassRef, bases: &[(ClassRef, std::sync::Arc<[Type]>)]) -> String {
+    pub fn spell_class(
+        &self,
+        name: &str,
+        class: &ClassRef,
+        bases: &[(ClassRef, std::sync::Arc<[Type]>)],
+    ) -> String {
         let info = self.classes().info(class);
         let parameters = if info.parameters.is_empty() {
             String::new()
         } else {
-            format!("[{}]", join(info.parameters.iter().map(|variable| self.spell_variable(variable)), ", "))
+            format!(
+                "[{}]",
+                join(info.parameters.iter().map(|variable| self.spell_variable(variable)), ", ")
+            )
         };
         let special = match info.family {
             Family::Protocol => Some("Protocol"),
@@ -119,10 +147,13 @@ impl<'a> Speller<'a> {
                 && !self.classes().class_name(base).starts_with("_<")
         });
         let bases: Vec<String> = shown
-            .map(|(base, arguments)| self.spell_type(&Type::Instance(base.clone(), arguments.clone())))
+            .map(|(base, arguments)| {
+                self.spell_type(&Type::Instance(base.clone(), arguments.clone()))
+            })
             .chain(special.map(str::to_owned))
             .collect();
-        let bases = if bases.is_empty() { String::new() } else { format!("({})", bases.join(", ")) };
+        let bases =
+            if bases.is_empty() { String::new() } else { format!("({})", bases.join(", ")) };
         format!("{}class {name}{parameters}{bases}", if info.is_final { "@final " } else { "" })
     }
 
@@ -142,18 +173,28 @@ impl<'a> Speller<'a> {
         spelling: Spelling,
     ) -> String {
         let receiver = function.bound_to.as_ref().filter(|receiver| {
-            !receiver.is_empty() && spelling == Spelling::AsWritten && function.receiver != Receiver::Static
+            !receiver.is_empty()
+                && spelling == Spelling::AsWritten
+                && function.receiver != Receiver::Static
         });
-        let rest = signature
-            .map_or_else(|| "(...)".to_owned(), |signature| self.spell_signature(receiver, signature, spelling));
+        let rest = signature.map_or_else(
+            || "(...)".to_owned(),
+            |signature| self.spell_signature(receiver, signature, spelling),
+        );
         function_head(name, function) + &rest
     }
 
-    pub fn spell_signature(&self, receiver: Option<&Name>, signature: &Signature<'a>, spelling: Spelling) -> String {
-        let first_kind = signature.shape.0.first().map_or(Kind::Either, |slot| slot.kind.min(Kind::Either));
+    pub fn spell_signature(
+        &self,
+        receiver: Option<&Name>,
+        signature: &Signature<'a>,
+        spelling: Spelling,
+    ) -> String {
+        let first_kind =
+            signature.shape.0.first().map_or(Kind::Either, |slot| slot.kind.min(Kind::Either));
         let parameters = signature.shape.0.iter().zip(&signature.details).map(|(slot, detail)| {
-            let default =
-                (!slot.required && !slot.kind.is_variadic()).then(|| self.spell_default(detail.default, spelling));
+            let default = (!slot.required && !slot.kind.is_variadic())
+                .then(|| self.spell_default(detail.default, spelling));
             (
                 slot.kind,
                 parameter_text(
@@ -163,11 +204,15 @@ impl<'a> Speller<'a> {
                 ),
             )
         });
-        let list =
-            parameter_list(receiver.map(|receiver| (first_kind, receiver.to_string())).into_iter().chain(parameters));
-        signature
-            .returns
-            .map_or(list.clone(), |returns| format!("{list} -> {}", self.spell_annotation(returns, spelling)))
+        let list = parameter_list(
+            receiver
+                .map(|receiver| (first_kind, receiver.to_string()))
+                .into_iter()
+                .chain(parameters),
+        );
+        signature.returns.map_or(list.clone(), |returns| {
+            format!("{list} -> {}", self.spell_annotation(returns, spelling))
+        })
     }
 
     pub fn spell_default(&self, default: Option<Located>, spelling: Spelling) -> String {
@@ -200,12 +245,19 @@ impl<'a> Speller<'a> {
 
     fn spell_type_within(&self, other: &Api<'a>, of: &Type, depth: u32) -> String {
         let api = |def: Def| if self.owns(def) { &self.0 } else { other };
-        let class_name = |class: &ClassRef| class.def().map_or(&self.0, api).classes().class_name(class);
-        let is_written_out = |def: Def| depth < MAX_ALIAS_DEPTH && api(def).binding(def).name.starts_with('_');
-        let one = |inner: &Type| crate::model::with_stack(|| self.spell_type_within(other, inner, depth));
+        let class_name =
+            |class: &ClassRef| class.def().map_or(&self.0, api).classes().class_name(class);
+        let is_written_out =
+            |def: Def| depth < MAX_ALIAS_DEPTH && api(def).binding(def).name.starts_with('_');
+        let one =
+            |inner: &Type| crate::model::with_stack(|| self.spell_type_within(other, inner, depth));
         let list = |items: &[Type]| join(items.iter().map(one), ", ");
         let applied = |name: &str, arguments: &[Type]| {
-            if arguments.is_empty() { name.to_owned() } else { format!("{name}[{}]", list(arguments)) }
+            if arguments.is_empty() {
+                name.to_owned()
+            } else {
+                format!("{name}[{}]", list(arguments))
+            }
         };
         match of {
             Type::Any => "Any".to_owned(),
@@ -223,7 +275,9 @@ impl<'a> Speller<'a> {
             Type::Tuple(items) => applied("tuple", items),
             Type::Union(members) => {
                 let opened = |member: &Type| match member {
-                    Type::Alias(def, _) if is_written_out(*def) => api(*def).types().expanded(member),
+                    Type::Alias(def, _) if is_written_out(*def) => {
+                        api(*def).types().expanded(member)
+                    }
                     other => other.clone(),
                 };
                 let flat = Type::union(members.iter().map(opened));
@@ -231,20 +285,31 @@ impl<'a> Speller<'a> {
                     self.spell_type_within(
                         other,
                         inner,
-                        depth + u32::from(members.iter().any(|member| matches!(member, Type::Alias(..)))),
+                        depth
+                            + u32::from(
+                                members.iter().any(|member| matches!(member, Type::Alias(..))),
+                            ),
                     )
                 };
                 let (literals, others): (Vec<&Type>, Vec<&Type>) =
                     flat.members().iter().partition(|member| matches!(member, Type::Literal(_)));
                 let mut literals: Vec<String> = literals
                     .into_iter()
-                    .filter_map(|member| if let Type::Literal(value) = member { Some(value.to_string()) } else { None })
+                    .filter_map(|member| {
+                        if let Type::Literal(value) = member {
+                            Some(value.to_string())
+                        } else {
+                            None
+                        }
+                    })
                     .collect();
                 literals.sort();
                 let mut parts: Vec<String> = others
                     .into_iter()
                     .map(one)
-                    .chain((!literals.is_empty()).then(|| format!("Literal[{}]", literals.join(", "))))
+                    .chain(
+                        (!literals.is_empty()).then(|| format!("Literal[{}]", literals.join(", "))),
+                    )
                     .collect();
                 parts.sort_by(|a, b| (a == "None", a).cmp(&(b == "None", b)));
                 parts.dedup();
@@ -254,7 +319,9 @@ impl<'a> Speller<'a> {
             Type::EnumMember(class, name) => format!("Literal[{}.{name}]", class_name(class)),
             Type::Callable(parameters, result) => format!(
                 "Callable[{}, {}]",
-                parameters.as_ref().map_or("...".to_owned(), |parameters| format!("[{}]", list(parameters))),
+                parameters
+                    .as_ref()
+                    .map_or("...".to_owned(), |parameters| format!("[{}]", list(parameters))),
                 one(result)
             ),
             Type::Variable(variable) => variable.name.to_string(),

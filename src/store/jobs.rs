@@ -27,11 +27,20 @@ impl<K: Eq + Hash + Clone + Send + Sync, V: Send + Sync> Jobs<K, V> {
 
     /// The results in the order of `keys`. `work` may depend only on its key and on recorded reads.
     pub fn run(&mut self, keys: &[K], batch: usize, work: impl Fn(&K) -> V + Sync) -> Vec<Arc<V>> {
-        let Some(done) = &mut self.done else { return pool::map(keys, batch, |(), key| Arc::new(work(key))) };
-        let known: Vec<Option<Arc<V>>> = keys.iter().map(|key| Some(done.get(key)?.0.clone())).collect();
-        let missing: Vec<&K> =
-            keys.iter().zip(&known).filter(|(_, known)| known.is_none()).map(|(key, _)| key).collect();
-        let worked = pool::map(&missing, batch, |(), &key| (key.clone(), Reads::of_job(|| Arc::new(work(key)))));
+        let Some(done) = &mut self.done else {
+            return pool::map(keys, batch, |(), key| Arc::new(work(key)));
+        };
+        let known: Vec<Option<Arc<V>>> =
+            keys.iter().map(|key| Some(done.get(key)?.0.clone())).collect();
+        let missing: Vec<&K> = keys
+            .iter()
+            .zip(&known)
+            .filter(|(_, known)| known.is_none())
+            .map(|(key, _)| key)
+            .collect();
+        let worked = pool::map(&missing, batch, |(), &key| {
+            (key.clone(), Reads::of_job(|| Arc::new(work(key))))
+        });
         done.reserve(worked.len());
         let mut fresh = worked.into_iter().map(|(key, (result, reads))| {
             done.insert(key, (result.clone(), reads));

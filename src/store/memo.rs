@@ -1,6 +1,7 @@
 //! Remembered answers to recursive questions, shared by all threads.
 //!
-//! A question can lead back to itself, as here, where describing `Node` needs `Twig` and the reverse:
+//! A question can lead back to itself, as here, where describing `Node` needs `Twig` and the
+//! reverse:
 //!
 //! ```python
 //! class Node(Base["Twig.Kind"]): ...
@@ -9,8 +10,8 @@
 //!
 //! The cycle is cut where it closes, so the answers inside it depend on which question came first.
 //! Only that first question's answer is kept, and it is never used inside its own cycle. Every
-//! question thus gets the answer that it would get if it were the only one asked. Cycles are found as
-//! in Tarjan's algorithm.
+//! question thus gets the answer that it would get if it were the only one asked. Cycles are found
+//! as in Tarjan's algorithm.
 
 use std::cell::RefCell;
 use std::hash::{BuildHasher, Hash};
@@ -104,13 +105,17 @@ impl Trail {
     }
 
     fn has_any(&self, questions: &[Question]) -> bool {
-        !self.in_order.is_empty() && questions.iter().any(|question| self.serials.contains_key(question))
+        !self.in_order.is_empty()
+            && questions.iter().any(|question| self.serials.contains_key(question))
     }
 }
 
 impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
-        Self { shards: Box::new(std::array::from_fn(|_| Shard(Mutex::default()))), provisional: Mutex::default() }
+        Self {
+            shards: Box::new(std::array::from_fn(|_| Shard(Mutex::default()))),
+            provisional: Mutex::default(),
+        }
     }
 }
 
@@ -121,7 +126,10 @@ impl<K: Eq + Hash + Clone, V: Clone> Memo<K, V> {
         // The map itself goes by the lowest and the highest bits.
         let Shard(shard) = &self.shards[(hash >> 32) as usize % SHARDS];
         if let Some(known) = lock(shard).get(key)
-            && !known.cycle.as_ref().is_some_and(|cycle| TRAIL.with_borrow(|trail| trail.has_any(cycle)))
+            && !known
+                .cycle
+                .as_ref()
+                .is_some_and(|cycle| TRAIL.with_borrow(|trail| trail.has_any(cycle)))
         {
             known.reads.replay();
             return Some(known.value.clone());
@@ -134,7 +142,9 @@ impl<K: Eq + Hash + Clone, V: Clone> Memo<K, V> {
         };
         let (value, reads) = Reads::of(|| with_stack(compute));
         match TRAIL.with_borrow_mut(|trail| trail.end(&visit)) {
-            Ending::InsideCycle => _ = lock(&self.provisional).insert(on_this_thread(visit.serial), value.clone()),
+            Ending::InsideCycle => {
+                _ = lock(&self.provisional).insert(on_this_thread(visit.serial), value.clone())
+            }
             Ending::Settled(cycle) => {
                 _ = lock(shard).insert(key.clone(), Answer { value: value.clone(), reads, cycle })
             }
@@ -151,7 +161,8 @@ mod tests {
 
     /// The nodes in the order in which a search from `node` finishes them, which shows every cut.
     fn walk(memo: &Memo<usize, Vec<usize>>, edges: &[Vec<usize>], node: usize) -> Vec<usize> {
-        let search = || edges[node].iter().flat_map(|&next| walk(memo, edges, next)).chain([node]).collect();
+        let search =
+            || edges[node].iter().flat_map(|&next| walk(memo, edges, next)).chain([node]).collect();
         memo.get(&node, search).unwrap_or_default()
     }
 

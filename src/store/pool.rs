@@ -16,9 +16,13 @@ fn pool() -> Option<&'static ThreadPool> {
     POOL.get_or_init(|| ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().ok()).as_ref()
 }
 
-/// The results of `work` in the order of `items`. A thread takes `batch` neighbors at a time, and has
-/// its own state. One batch alone is not worth a thread.
-pub fn map<T: Sync, S: Default, R: Send>(items: &[T], batch: usize, work: impl Fn(&mut S, &T) -> R + Sync) -> Vec<R> {
+/// The results of `work` in the order of `items`. A thread takes `batch` neighbors at a time, and
+/// has its own state. One batch alone is not worth a thread.
+pub fn map<T: Sync, S: Default, R: Send>(
+    items: &[T],
+    batch: usize,
+    work: impl Fn(&mut S, &T) -> R + Sync,
+) -> Vec<R> {
     let next = AtomicUsize::new(0);
     let done = Mutex::new(Vec::new());
     let worker = || {

@@ -85,7 +85,8 @@ impl Reads {
 
     /// As `of`, for work that is no part of other work.
     pub fn of_job<T>(work: impl FnOnce() -> T) -> (T, Self) {
-        let outer_start = LOG.with_borrow_mut(|log| std::mem::replace(&mut log.start, log.units.len()));
+        let outer_start =
+            LOG.with_borrow_mut(|log| std::mem::replace(&mut log.start, log.units.len()));
         let result = work();
         (result, LOG.with_borrow_mut(|log| log.close(outer_start)))
     }
@@ -131,7 +132,9 @@ impl Differences {
                     Some(counterpart) => self.is_everything |= !stand_alike(module, counterpart),
                     None => self.add(Unit::presence(side, &module.name)),
                 }
-                if counterpart.is_none_or(|other| other.source != module.source || other.compiled != module.compiled) {
+                if counterpart.is_none_or(|other| {
+                    other.source != module.source || other.compiled != module.compiled
+                }) {
                     self.add(Unit::file(side, source_of(id)));
                 }
                 if counterpart.is_none_or(|counterpart| counterpart.stub != module.stub) {
@@ -162,7 +165,8 @@ pub fn edited_files(before: &Revision, after: &Revision) -> Option<Vec<FileId>> 
         if !stand_alike(before.module(id)?, module) {
             return None;
         }
-        let is_edited = |&file: &FileId| after.has_file(file) && before.file(file) != after.file(file);
+        let is_edited =
+            |&file: &FileId| after.has_file(file) && before.file(file) != after.file(file);
         edited.extend([source_of(id), stub_of(id)].into_iter().filter(is_edited));
     }
     (before.layout.modules.len() == after.layout.modules.len()).then_some(edited)

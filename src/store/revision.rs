@@ -52,11 +52,26 @@ impl Store {
         for ((module, &id), position) in layout.modules.iter().zip(&ids).zip(0..) {
             positions[id as usize] = Some(position);
             for (file_id, file) in [(source_of(id), &module.source), (stub_of(id), &module.stub)] {
-                slots[file_id as usize] = file.as_ref().map(|file| self.summaries.slot(&file.content));
+                slots[file_id as usize] =
+                    file.as_ref().map(|file| self.summaries.slot(&file.content));
             }
         }
-        let by_name = layout.modules.iter().map(|module| module.name.clone()).zip(ids.iter().copied()).collect();
-        Revision { snapshot, layout, selection: selection.clone(), store: self, ids, by_name, positions, slots }
+        let by_name = layout
+            .modules
+            .iter()
+            .map(|module| module.name.clone())
+            .zip(ids.iter().copied())
+            .collect();
+        Revision {
+            snapshot,
+            layout,
+            selection: selection.clone(),
+            store: self,
+            ids,
+            by_name,
+            positions,
+            slots,
+        }
     }
 
     fn ids_of(&self, modules: &[Module]) -> Vec<ModuleId> {
@@ -78,19 +93,28 @@ impl Store {
                 pending.push((revision, revision.file(id), slot));
             }
         }
-        // Versions of one file are deltas of each other, so reading them together hits the pack cache.
+        // Versions of one file are deltas of each other, so reading them together hits the pack
+        // cache.
         pending.sort_by_key(|&(_, file, _)| &file.path);
         self.progress.files_wanted.fetch_add(pending.len(), Ordering::Relaxed);
         let batch = if pending.len() < 100 { 2 } else { 4 };
         pool::map(&pending, batch, |reader: &mut Option<Reader>, (revision, file, slot)| {
-            self.summaries.fill(slot, &file.content, reader.get_or_insert_with(|| revision.snapshot.reader()));
+            self.summaries.fill(
+                slot,
+                &file.content,
+                reader.get_or_insert_with(|| revision.snapshot.reader()),
+            );
             self.progress.files_read.fetch_add(1, Ordering::Relaxed);
         });
     }
 
     /// Reads every file that belongs to the checked packages.
     pub fn prefetch_all(&self, revisions: &[&Revision]) {
-        self.prefetch(revisions.iter().flat_map(|&revision| revision.checked_files().map(move |id| (revision, id))));
+        self.prefetch(
+            revisions
+                .iter()
+                .flat_map(|&revision| revision.checked_files().map(move |id| (revision, id))),
+        );
     }
 }
 
@@ -122,7 +146,9 @@ impl<'a> Revision<'a> {
 
     pub fn file(&self, id: FileId) -> &File {
         let module = self.module(module_of(id));
-        let file = module.and_then(|module| if is_stub(id) { module.stub.as_ref() } else { module.source.as_ref() });
+        let file = module.and_then(|module| {
+            if is_stub(id) { module.stub.as_ref() } else { module.source.as_ref() }
+        });
         file.expect("file IDs come from this revision")
     }
 
@@ -147,7 +173,9 @@ impl<'a> Revision<'a> {
 
     pub fn outcome(&self, id: FileId) -> &Outcome {
         let slot = self.slot(id);
-        slot.get().unwrap_or_else(|| self.store.summaries.fill(slot, &self.file(id).content, &self.snapshot.reader()))
+        slot.get().unwrap_or_else(|| {
+            self.store.summaries.fill(slot, &self.file(id).content, &self.snapshot.reader())
+        })
     }
 
     /// The files that were needed so far and could not be read.

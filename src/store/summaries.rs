@@ -55,7 +55,9 @@ impl Summaries {
 
     pub fn fill<'s>(&self, slot: &'s Slot, content: &Content, reader: &Reader) -> &'s Outcome {
         slot.0.get_or_init(|| match reader.read(content) {
-            Err(cause) => Filling::Own(Err(Failure { digest: FxBuildHasher.hash_one(content), cause })),
+            Err(cause) => {
+                Filling::Own(Err(Failure { digest: FxBuildHasher.hash_one(content), cause }))
+            }
             Ok(bytes)
                 if !matches!(content, Content::Blob(_))
                     && let Some(id) = source::blob_id(&bytes) =>
@@ -83,6 +85,10 @@ impl Failure {
     }
 
     pub fn problem(&self, file: &File) -> Problem {
-        Problem { path: file.path.clone(), message: self.cause.message.clone(), line: self.cause.line }
+        Problem {
+            path: file.path.clone(),
+            message: self.cause.message.clone(),
+            line: self.cause.line,
+        }
     }
 }

@@ -90,7 +90,9 @@ impl<'a> View<'a> {
         self.note_everything();
         let revision = self.revision;
         revision.store().prefetch_all(&[revision]);
-        revision.checked_files().filter_map(|file| Some((file, revision.outcome(file).as_ref().ok()?)))
+        revision
+            .checked_files()
+            .filter_map(|file| Some((file, revision.outcome(file).as_ref().ok()?)))
     }
 
     /// The file that says what a module holds at run time.
@@ -100,7 +102,8 @@ impl<'a> View<'a> {
 
     /// The stub beside a module's source.
     pub fn side_stub(&self, module: ModuleId) -> Option<FileId> {
-        let has_both = self.revision.has_file(source_of(module)) && self.revision.has_file(stub_of(module));
+        let has_both =
+            self.revision.has_file(source_of(module)) && self.revision.has_file(stub_of(module));
         has_both.then_some(stub_of(module))
     }
 

@@ -17,7 +17,11 @@ fn built() -> Repo {
 fn archives_are_compared_with_each_other_and_with_folders() {
     let folder = built();
     for pair in ["old.whl new.tar.gz", "old.whl sdist/pkg-2.0", "wheel new.tar.gz"] {
-        assert_eq!(folder.json(&format!("diff --no-index {pair}")).exits(1).changes(), ["PK3 pkg.f"], "{pair}");
+        assert_eq!(
+            folder.json(&format!("diff --no-index {pair}")).exits(1).changes(),
+            ["PK3 pkg.f"],
+            "{pair}"
+        );
     }
 }
 

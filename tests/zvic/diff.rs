@@ -5,9 +5,15 @@ use crate::support::*;
 #[test]
 fn revisions_are_named_as_in_git() {
     let repo = Repo::broken();
-    for form in
-        ["HEAD~1", "HEAD~1 HEAD", "v1.0.0..HEAD", "v1.0.0..", "v1.0.0...HEAD", "--staged v1.0.0", "HEAD~1^{tree} main"]
-    {
+    for form in [
+        "HEAD~1",
+        "HEAD~1 HEAD",
+        "v1.0.0..HEAD",
+        "v1.0.0..",
+        "v1.0.0...HEAD",
+        "--staged v1.0.0",
+        "HEAD~1^{tree} main",
+    ] {
         assert_eq!(repo.json(&format!("diff {form}")).exits(1).changes(), ["PK3 pkg.f"], "{form}");
     }
     repo.zvic("diff").exits(0).says("none: no changes in 1 module.");
@@ -64,10 +70,19 @@ fn fail_on_sets_the_exit_code() {
 #[test]
 fn what_cannot_be_checked_is_exit_2() {
     Repo::broken().zvic("diff nope").exits(2).says("unknown revision `nope`");
-    Repo::broken().zvic("diff --package shop").exits(2).says("no package `shop`").says("found: pkg");
+    Repo::broken()
+        .zvic("diff --package shop")
+        .exits(2)
+        .says("no package `shop`")
+        .says("found: pkg");
     Repo::folder().zvic("diff").exits(2).says("is not in a git repository");
     Repo::folder().zvic("-C nowhere diff").exits(2).says("cannot change to nowhere");
-    Repo::new().write("docs/conf.py", ONE).commit().zvic("diff").exits(2).says("no Python package found");
+    Repo::new()
+        .write("docs/conf.py", ONE)
+        .commit()
+        .zvic("diff")
+        .exits(2)
+        .says("no Python package found");
 }
 
 #[test]
@@ -80,8 +95,18 @@ fn every_layout_is_found() {
         ("space/pkg/__init__.py", "", "", "space.pkg.f"),
         ("pkg/test/client.py", INIT, "", "pkg.test.client.f"),
         ("libs/one/src/one/__init__.py", "libs/one/pyproject.toml", "", "one.f"),
-        ("code/pkg/__init__.py", "pyproject.toml", "[tool.setuptools.packages.find]\nwhere = ['code']", "pkg.f"),
-        ("code/__init__.py", "pyproject.toml", "[tool.setuptools.package-dir]\npkg = 'code'", "pkg.f"),
+        (
+            "code/pkg/__init__.py",
+            "pyproject.toml",
+            "[tool.setuptools.packages.find]\nwhere = ['code']",
+            "pkg.f",
+        ),
+        (
+            "code/__init__.py",
+            "pyproject.toml",
+            "[tool.setuptools.package-dir]\npkg = 'code'",
+            "pkg.f",
+        ),
         (
             "code/pkg/__init__.py",
             "pyproject.toml",
@@ -94,15 +119,31 @@ fn every_layout_is_found() {
             "[tool.poetry]\npackages = [{include = 'pkg', from = 'code'}]",
             "pkg.f",
         ),
-        ("python/pkg/__init__.py", "pyproject.toml", "[tool.maturin]\npython-source = 'python'", "pkg.f"),
+        (
+            "python/pkg/__init__.py",
+            "pyproject.toml",
+            "[tool.maturin]\npython-source = 'python'",
+            "pkg.f",
+        ),
         ("tools/__init__.py", "pyproject.toml", "[tool.flit.module]\nname = 'tools'", "tools.f"),
-        ("code/pkg/__init__.py", "setup.cfg", "[options]\npackage_dir =\n    =code\npackages = find:", "pkg.f"),
+        (
+            "code/pkg/__init__.py",
+            "setup.cfg",
+            "[options]\npackage_dir =\n    =code\npackages = find:",
+            "pkg.f",
+        ),
         ("code/pkg/__init__.py", "zvic.toml", "roots = ['code']", "pkg.f"),
     ];
     for (path, other, text, symbol) in layouts {
         let repo = Repo::new();
-        let noise =
-            ["tests/test_a.py", "docs/conf.py", "examples/demo.py", "scripts/run.py", "conftest.py", "noxfile.py"];
+        let noise = [
+            "tests/test_a.py",
+            "docs/conf.py",
+            "examples/demo.py",
+            "scripts/run.py",
+            "conftest.py",
+            "noxfile.py",
+        ];
         for path in noise.iter().chain([&path]) {
             repo.write(path, ONE);
         }
@@ -127,7 +168,8 @@ fn a_move_to_src_changes_nothing() {
 fn a_closed_pipe_is_no_error() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let output = Repo::broken().command(ZVIC).args(["diff", "HEAD~1"]).stdout(writer).output().unwrap();
+    let output =
+        Repo::broken().command(ZVIC).args(["diff", "HEAD~1"]).stdout(writer).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(1), Vec::new()));
 }
 
@@ -140,7 +182,11 @@ fn every_form_of_revision_means_what_it_means_to_git_or_is_refused() {
         day += 1;
         let date = format!("2090-01-{day:02} 12:00 +0000");
         repo.write(format!("pkg/{name}.py"), ONE).stage();
-        Run::of(repo.command("git").args(["commit", "-qm", message]).env("GIT_COMMITTER_DATE", date), "").exits(0);
+        Run::of(
+            repo.command("git").args(["commit", "-qm", message]).env("GIT_COMMITTER_DATE", date),
+            "",
+        )
+        .exits(0);
     };
     add("a", "wait..done");
     repo.git("tag -a -m annotated twin");
@@ -158,14 +204,17 @@ fn every_form_of_revision_means_what_it_means_to_git_or_is_refused() {
     let understood = "@ @^ @~2 HEAD^! HEAD~2^! twin^! HEAD^- HEAD~1^-1 HEAD~1^-2 HEAD~1^2 HEAD^0 ..side side.. \
         side...twin ...side twin heads/twin twin^{} twin^{tree} twin^{commit} HEAD: @{1} main@{2} @{-1} @{u} \
         main@{2090-01-02} :/fix :/wait..done :/^fix.*side HEAD^{/side} HEAD^{/wait..done} :/!-last";
-    let refused = "HEAD~1^! v1.0.0^! HEAD^@ HEAD~1^@ ^side HEAD^-2 HEAD^-0 HEAD~9 :0:pkg/a.py HEAD:pkg/a.py";
+    let refused =
+        "HEAD~1^! v1.0.0^! HEAD^@ HEAD~1^@ ^side HEAD^-2 HEAD^-0 HEAD~9 :0:pkg/a.py HEAD:pkg/a.py";
     let mut faults = Vec::new();
     for form in understood.split(' ').chain([described.as_str()]) {
         let files = repo.git(&format!("diff --name-only --no-renames {form}"));
-        let expected: Vec<String> = files.lines().map(|path| path.replace('/', ".").replace(".py", "")).collect();
+        let expected: Vec<String> =
+            files.lines().map(|path| path.replace('/', ".").replace(".py", "")).collect();
         let run = repo.json(&format!("diff {form}"));
         let changes = if run.code == 2 { vec![format!("? {}", run.err)] } else { run.changes() };
-        let mut found: Vec<&str> = changes.iter().map(|change| change.split_once(' ').unwrap().1).collect();
+        let mut found: Vec<&str> =
+            changes.iter().map(|change| change.split_once(' ').unwrap().1).collect();
         found.sort();
         if found != expected {
             faults.push(format!("{form}: {found:?}, but git has {expected:?}"));

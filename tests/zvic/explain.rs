@@ -7,10 +7,14 @@ fn each_explained_example_gets_exactly_its_own_case() {
     let table = Repo::folder().json("explain").exits(0).json();
     for row in table["cases"].as_array().unwrap() {
         let report = compare(row["old"].as_str().unwrap(), row["new"].as_str().unwrap()).json();
-        let deciding =
-            report["changes"].as_array().unwrap().iter().filter(|change| change["level"] == report["verdict"]);
+        let deciding = report["changes"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|change| change["level"] == report["verdict"]);
         let found: Vec<_> = deciding.map(|change| (&change["case"], &change["level"])).collect();
-        let expected = if row["reported"] == true { vec![(&row["case"], &row["level"])] } else { Vec::new() };
+        let expected =
+            if row["reported"] == true { vec![(&row["case"], &row["level"])] } else { Vec::new() };
         assert_eq!(found, expected, "{}", row["case"]);
     }
 }

@@ -7,7 +7,10 @@ fn whatever_cpython_reads_equals_its_utf8_twin() {
     let twins: [(&str, &[u8]); 11] = [
         ("def f(a='é'): ...", b"\xef\xbb\xbfdef f(a='\xc3\xa9'): ..."),
         ("def é(a='\u{80}'): ...", b"# -*- coding: latin-1 -*-\ndef \xe9(a='\x80'): ..."),
-        ("def f(a='€'): ...", b"#!/bin/python\r\n# vim: set fileencoding=cp1252 :\r\ndef f(a='\x80'): ..."),
+        (
+            "def f(a='€'): ...",
+            b"#!/bin/python\r\n# vim: set fileencoding=cp1252 :\r\ndef f(a='\x80'): ...",
+        ),
         ("def f(a='表'): ...", b"# coding=shift_jis\ndef f(a='\x95\x5c'): ..."),
         ("def f(a='é'): ...", b"# coding: cp437\rdef f(a='\x82'): ..."),
         ("def f(a='я'): ...", b"# coding: KOI8-R\ndef f(a='\xd1'): ..."),
@@ -56,8 +59,10 @@ fn with_dependents() -> Repo {
         "pkg/_core.py",
         "__all__ = ['a', 'Base', 'check']\na = 1\nclass Base:\n    def run(self): ...\ndef check(x): raise KeyError",
     );
-    repo.write("pkg/star.py", "from ._core import *")
-        .write("pkg/listed.py", "from . import _core\nfrom ._core import *\n__all__ = _core.__all__ + ['b']\nb = 1");
+    repo.write("pkg/star.py", "from ._core import *").write(
+        "pkg/listed.py",
+        "from . import _core\nfrom ._core import *\n__all__ = _core.__all__ + ['b']\nb = 1",
+    );
     repo.write(
         INIT,
         "from ._core import a, Base, check\nclass Job(Base):\n    def run(self): ...\ndef g(x: Base) -> Base: check(x)",
@@ -74,7 +79,11 @@ fn nothing_that_comes_through_a_broken_file_is_reported() {
     assert_eq!(run.changes(), ["PK3 pkg.other.f"]);
     assert_eq!(run.json()["problems"][0]["path"], "pkg/_core.py");
     assert_eq!(
-        repo.commit().json("diff HEAD HEAD~1").exits(1).says("warning: in HEAD, pkg/_core.py").changes(),
+        repo.commit()
+            .json("diff HEAD HEAD~1")
+            .exits(1)
+            .says("warning: in HEAD, pkg/_core.py")
+            .changes(),
         ["PK5 pkg.other.f"]
     );
 }
@@ -101,7 +110,19 @@ fn the_standard_library_is_read_in_both_directions() {
     let copy = "import shutil, sysconfig\nshutil.copytree(sysconfig.get_path('stdlib'), 'full/std', ignore=shutil.ignore_patterns('site-packages', '__pycache__', 'test', 'config-*', '*.so'))";
     folder.python(copy).exits(0);
     folder.write("full/std/__init__.py", "").write("empty/std/__init__.py", "");
-    assert!(folder.json("diff --no-index empty full").exits(0).changes().contains(&"M1 std.dataclasses".to_owned()));
-    assert!(folder.json("diff --no-index full empty").exits(1).changes().contains(&"M5 std.asyncio".to_owned()));
+    assert!(
+        folder
+            .json("diff --no-index empty full")
+            .exits(0)
+            .changes()
+            .contains(&"M1 std.dataclasses".to_owned())
+    );
+    assert!(
+        folder
+            .json("diff --no-index full empty")
+            .exits(1)
+            .changes()
+            .contains(&"M5 std.asyncio".to_owned())
+    );
     assert_eq!(folder.json("diff --no-index full full").exits(0).changes(), [""; 0]);
 }

@@ -23,9 +23,12 @@ fn color_follows_the_flag_and_marks_what_differs() {
     assert!(!repo.zvic("diff HEAD~1").out.contains('\x1b'));
     assert!(repo.zvic("diff HEAD~1 --color always").out.contains("\x1b[32;1;4m, b\x1b[0m"));
     let forced = |name| {
-        Run::of(repo.command(ZVIC).args(["diff", "HEAD~1"]).env("CLICOLOR_FORCE", "1").env(name, "1"), "")
-            .out
-            .contains('\x1b')
+        Run::of(
+            repo.command(ZVIC).args(["diff", "HEAD~1"]).env("CLICOLOR_FORCE", "1").env(name, "1"),
+            "",
+        )
+        .out
+        .contains('\x1b')
     };
     assert!(forced("UNRELATED") && !forced("NO_COLOR"));
 }
@@ -41,7 +44,8 @@ fn a_long_signature_is_cut_to_what_changed() {
     };
     let repo = Repo::new();
     repo.write(INIT, parameters("")).commit().write(INIT, parameters("extra: str, "));
-    let run = Run::of(repo.command(ZVIC).arg("diff").env("COLUMNS", "80"), "").says("+ def f(…, extra: str, …)");
+    let run = Run::of(repo.command(ZVIC).arg("diff").env("COLUMNS", "80"), "")
+        .says("+ def f(…, extra: str, …)");
     assert!(run.out.lines().all(|line| line.chars().count() <= 80), "{}", run.out);
 }
 
@@ -52,7 +56,9 @@ fn the_last_line_says_who_breaks() {
     repo.write(INIT, "import typing\n@typing.final\nclass Box: ...");
     assert_eq!(
         repo.zvic("diff v0.3.0").out.lines().last(),
-        Some("breaking: 1 breaking in 1 module. Only subclasses and implementers break. Needs a minor release.")
+        Some(
+            "breaking: 1 breaking in 1 module. Only subclasses and implementers break. Needs a minor release."
+        )
     );
 }
 
@@ -65,7 +71,10 @@ fn github_annotations_point_at_the_line_and_are_escaped() {
         .write("a,b%/pkg.py", "def f(a): ...");
     let out = repo.zvic("diff --format github").exits(1).out;
     assert!(out.contains("::error file=a%2Cb%25/pkg.py,line=1,title=PK9 breaking pkg.f::pkg.f: `a` is now required%0A- def f(a=\"5%25\")"), "{out}");
-    assert!(out.contains("::error file=a%2Cb%25/pkg.py,line=3,title=M2 breaking pkg.gone::"), "{out}");
+    assert!(
+        out.contains("::error file=a%2Cb%25/pkg.py,line=3,title=M2 breaking pkg.gone::"),
+        "{out}"
+    );
 }
 
 #[test]
@@ -73,7 +82,9 @@ fn markdown_folds_long_lists_and_gives_reasons() {
     let repo = Repo::released("v1.0.0");
     repo.write(
         INIT,
-        (0..11).fold("def f(a, b='```', /): ...\n".to_owned(), |text, n| text + &format!("def g{n}(): ...\n")),
+        (0..11).fold("def f(a, b='```', /): ...\n".to_owned(), |text, n| {
+            text + &format!("def g{n}(): ...\n")
+        }),
     )
     .stage();
     repo.zvic("accept --reason <b>@all_of_*it*").exits(0);
@@ -108,8 +119,22 @@ fn control_characters_cannot_drive_the_terminal() {
 fn every_command_has_examples_and_completions() {
     let folder = Repo::folder();
     let script = folder.zvic("completions bash").exits(0).out;
-    for command in ["diff", "check", "accept", "release", "hook", "explain", "api", "log", "uses", "completions"] {
-        folder.zvic(&format!("{command} --help")).exits(0).says(&format!("Examples: zvic {command}"));
+    for command in [
+        "diff",
+        "check",
+        "accept",
+        "release",
+        "hook",
+        "explain",
+        "api",
+        "log",
+        "uses",
+        "completions",
+    ] {
+        folder
+            .zvic(&format!("{command} --help"))
+            .exits(0)
+            .says(&format!("Examples: zvic {command}"));
         assert!(script.contains(&format!("zvic,{command})")), "{command}");
     }
 }

@@ -21,7 +21,12 @@ fn a_refusal_shows_the_break_and_the_ways_on() {
 #[test]
 fn what_was_never_released_need_not_be_kept() {
     let repo = Repo::released("v1.0.0");
-    repo.write("pkg/new.py", ONE).commit().write("pkg/new.py", TWO).stage().zvic("check").passes_silently();
+    repo.write("pkg/new.py", ONE)
+        .commit()
+        .write("pkg/new.py", TWO)
+        .stage()
+        .zvic("check")
+        .passes_silently();
     repo.git("tag -d v1.0.0");
     repo.zvic("check").exits(1).says("HEAD → staged");
 }
@@ -73,7 +78,11 @@ fn a_pull_request_is_not_blamed_for_its_base() {
 #[test]
 fn an_accepted_break_passes_check_and_still_counts_elsewhere() {
     let repo = Repo::released("v1.0.0");
-    repo.write(INIT, TWO).stage().zvic("accept --reason needed").exits(0).says("Accepted PK3 pkg.f");
+    repo.write(INIT, TWO)
+        .stage()
+        .zvic("accept --reason needed")
+        .exits(0)
+        .says("Accepted PK3 pkg.f");
     repo.zvic("check").exits(1);
     repo.stage().zvic("check").passes_silently();
     assert_eq!(repo.json("diff").exits(1).json()["changes"][0]["accepted"], true);
@@ -85,7 +94,10 @@ fn an_accepted_break_passes_check_and_still_counts_elsewhere() {
 fn accept_takes_symbols_keeps_comments_and_drops_what_is_released() {
     let repo = Repo::new();
     repo.write(INIT, ONE).write("pkg/b.py", ONE).write("pkg/c.py", ONE).commit().git("tag v1.0.0");
-    repo.write(FILE, "# ours\r\nformat = 1 # do not edit\r\n").write(INIT, TWO).write("pkg/b.py", TWO).stage();
+    repo.write(FILE, "# ours\r\nformat = 1 # do not edit\r\n")
+        .write(INIT, TWO)
+        .write("pkg/b.py", TWO)
+        .stage();
     repo.zvic("accept --reason why pkg.nope").exits(2).says("it refuses pkg.b.f, pkg.f");
     repo.zvic("accept --reason first pkg.b").exits(0);
     assert_eq!(repo.stage().json("check").exits(1).json()["changes"][1]["accepted"], false);
@@ -142,7 +154,8 @@ fn a_bad_file_is_named_and_left_alone() {
 #[test]
 fn the_shortcut_sees_a_raise_that_only_loses_its_condition() {
     let repo = Repo::new();
-    repo.write(INIT, "def _load(strict=False):\n    if strict: raise KeyError\ndef f(): _load()").commit();
+    repo.write(INIT, "def _load(strict=False):\n    if strict: raise KeyError\ndef f(): _load()")
+        .commit();
     repo.write(INIT, "def _load(strict=False):\n    raise KeyError\ndef f(): _load()")
         .stage()
         .zvic("check")
@@ -209,7 +222,11 @@ fn shortcuts_report_what_the_full_comparison_does() {
         repo.write(path, text).stage();
         let (gate, full) = (repo.json("check"), repo.json("diff --staged"));
         assert_eq!(full.changes(), expected, "{text}");
-        assert_eq!((gate.code, &gate.json()["changes"]), (full.code, &full.json()["changes"]), "{text}");
+        assert_eq!(
+            (gate.code, &gate.json()["changes"]),
+            (full.code, &full.json()["changes"]),
+            "{text}"
+        );
         repo.zvic("check").exits(full.code);
     }
 }
@@ -218,7 +235,11 @@ fn shortcuts_report_what_the_full_comparison_does() {
 fn a_second_accept_keeps_the_earlier_reason_and_its_comment() {
     let repo = Repo::released("v1.0.0");
     repo.write("pkg/b.py", ONE).commit().git("tag v1.1.0");
-    repo.write(INIT, TWO).write("pkg/b.py", TWO).stage().zvic("accept --reason careful pkg.f").exits(0);
+    repo.write(INIT, TWO)
+        .write("pkg/b.py", TWO)
+        .stage()
+        .zvic("accept --reason careful pkg.f")
+        .exits(0);
     let first = repo.read(FILE).replace("\"careful\"", "\"careful\" # agreed");
     repo.write(FILE, &first)
         .at("pkg")
@@ -237,7 +258,11 @@ fn accept_in_a_sparse_checkout_keeps_the_committed_entries() {
     repo.write("pkg/b.py", ONE).commit().git("tag v1.1.0");
     repo.write(INIT, TWO).stage().zvic("accept --reason first").exits(0);
     repo.commit().git("sparse-checkout set --no-cone /pkg/");
-    repo.write("pkg/b.py", TWO).stage().zvic("accept --reason second").exits(0).says("git add --sparse");
+    repo.write("pkg/b.py", TWO)
+        .stage()
+        .zvic("accept --reason second")
+        .exits(0)
+        .says("git add --sparse");
     assert!(repo.read(FILE).contains("first") && repo.read(FILE).contains("second"));
     repo.git(&format!("add --sparse {FILE}"));
     repo.zvic("check").passes_silently();
@@ -246,18 +271,24 @@ fn accept_in_a_sparse_checkout_keeps_the_committed_entries() {
 /// The digests at their ends are part of the stored formats.
 #[test]
 fn long_expressions_as_released_still_match() {
-    let stored = |name: &str| std::fs::read_to_string(project_path("fixtures/formats").join(name)).unwrap();
+    let stored =
+        |name: &str| std::fs::read_to_string(project_path("fixtures/formats").join(name)).unwrap();
     let repo = Repo::new();
     repo.write("long.py", stored("long.py")).commit().git("tag v1.0.0");
     repo.write("api.txt", stored("api-1-long.txt")).zvic("api --check api.txt").passes_silently();
-    repo.write("long.py", stored("long.py").replacen("):", ", *, c):", 1)).stage().zvic("check").exits(1);
+    repo.write("long.py", stored("long.py").replacen("):", ", *, c):", 1))
+        .stage()
+        .zvic("check")
+        .exits(1);
     repo.write(FILE, stored("accepted-1-long.toml")).stage().zvic("check").passes_silently();
 }
 
 #[test]
 fn a_broken_constructor_excuses_no_later_break_of_a_member() {
     let class = |parameters, body| {
-        format!("def _setup(o):\n    o.size = 1\nclass Box:\n    def __init__({parameters}):\n        {body}\n")
+        format!(
+            "def _setup(o):\n    o.size = 1\nclass Box:\n    def __init__({parameters}):\n        {body}\n"
+        )
     };
     let repo = Repo::new();
     repo.write(INIT, class("self", "self.size = 1")).commit().git("tag v1.0.0");

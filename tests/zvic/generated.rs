@@ -5,8 +5,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::support::Repo;
 
-/// One definition in its versions. The definitions of a module can stand in any order, and each name
-/// after a `$` can be replaced.
+/// One definition in its versions. The definitions of a module can stand in any order, and each
+/// name after a `$` can be replaced.
 struct Part {
     module: &'static str,
     versions: &'static [&'static str],
@@ -22,17 +22,28 @@ const IMPORTS: [(&str, &str); 6] = [
     ("_helpers", "import functools\nfrom .errors import *\n"),
     ("kinds", "from dataclasses import dataclass\nfrom typing import *\n"),
     ("base", "from typing import *\nfrom lib import $foreign\nT = TypeVar('T')\n"),
-    ("core", "from . import _helpers\nfrom .base import *\nfrom .errors import *\nfrom .kinds import *\n"),
+    (
+        "core",
+        "from . import _helpers\nfrom .base import *\nfrom .errors import *\nfrom .kinds import *\n",
+    ),
 ];
 
 const PARTS: &[Part] = &[
     part(
         "__init__",
-        &["from .core import $Box, $load", "from .core import $Box", "from .core import $Box, $load, $make"],
+        &[
+            "from .core import $Box, $load",
+            "from .core import $Box",
+            "from .core import $Box, $load, $make",
+        ],
     ),
     part(
         "errors",
-        &["class $Oops(ValueError): ...", "class $Oops(KeyError): ...", "class $Oops(ValueError, KeyError): ..."],
+        &[
+            "class $Oops(ValueError): ...",
+            "class $Oops(KeyError): ...",
+            "class $Oops(ValueError, KeyError): ...",
+        ],
     ),
     part("_helpers", &["def _$setup(o):\n    o.$size = 1", "def _$setup(o):\n    pass"]),
     part(
@@ -45,9 +56,21 @@ const PARTS: &[Part] = &[
             "def _$check(x, $strict=False, $quiet=False):\n    x.$validate()\n    return x",
         ],
     ),
-    part("_helpers", &["def _$target(a, b=1): ...", "def _$target(a): ...", "def _$target(a, b=1, c=2): ..."]),
-    part("_helpers", &["class _$Result:\n    def $first(self): ...", "class _$Result:\n    def $last(self): ..."]),
-    part("kinds", &["$Key = Union[int, str]", "$Key = Union[int, bytes]", "$Key = Union[int, str, bytes]"]),
+    part(
+        "_helpers",
+        &["def _$target(a, b=1): ...", "def _$target(a): ...", "def _$target(a, b=1, c=2): ..."],
+    ),
+    part(
+        "_helpers",
+        &[
+            "class _$Result:\n    def $first(self): ...",
+            "class _$Result:\n    def $last(self): ...",
+        ],
+    ),
+    part(
+        "kinds",
+        &["$Key = Union[int, str]", "$Key = Union[int, bytes]", "$Key = Union[int, str, bytes]"],
+    ),
     part(
         "kinds",
         &[
@@ -57,7 +80,10 @@ const PARTS: &[Part] = &[
     ),
     part(
         "kinds",
-        &["class $Limits(TypedDict):\n    $low: int", "class $Limits(TypedDict):\n    $low: int\n    $high: int"],
+        &[
+            "class $Limits(TypedDict):\n    $low: int",
+            "class $Limits(TypedDict):\n    $low: int\n    $high: int",
+        ],
     ),
     part(
         "kinds",
@@ -105,14 +131,35 @@ const PARTS: &[Part] = &[
     ),
     part(
         "core",
-        &["def $send(a, b=1): ...", "def $send(*args, **kwargs):\n    return _helpers._$target(*args, **kwargs)"],
+        &[
+            "def $send(a, b=1): ...",
+            "def $send(*args, **kwargs):\n    return _helpers._$target(*args, **kwargs)",
+        ],
     ),
     part(
         "core",
-        &["def $make():\n    return _helpers._$Result()", "def $make() -> _helpers._$Result: ...", "def $make(): ..."],
+        &[
+            "def $make():\n    return _helpers._$Result()",
+            "def $make() -> _helpers._$Result: ...",
+            "def $make(): ...",
+        ],
     ),
-    part("core", &["def $find(key: $Key): ...", "def $find(key: Union[int, str]): ...", "def $find(key: int): ..."]),
-    part("core", &["def $apply(a: $Options): ...", "def $apply(a: $Options) -> $Limits: ...", "def $apply(a): ..."]),
+    part(
+        "core",
+        &[
+            "def $find(key: $Key): ...",
+            "def $find(key: Union[int, str]): ...",
+            "def $find(key: int): ...",
+        ],
+    ),
+    part(
+        "core",
+        &[
+            "def $apply(a: $Options): ...",
+            "def $apply(a: $Options) -> $Limits: ...",
+            "def $apply(a): ...",
+        ],
+    ),
 ];
 
 /// Spellings that once decided a verdict, or that sort first or last.
@@ -169,9 +216,11 @@ pub fn package() -> impl Strategy<Value = Package> {
     PARTS.iter().map(|part| 0..part.versions.len()).collect::<Vec<_>>().prop_map(Package)
 }
 
-/// A package and its later states. A few parts are edited again and again, so that the edits combine.
+/// A package and its later states. A few parts are edited again and again, so that the edits
+/// combine.
 pub fn chain(length: usize) -> impl Strategy<Value = Vec<Package>> {
-    let with_many_versions: Vec<usize> = (0..PARTS.len()).filter(|&index| PARTS[index].versions.len() > 3).collect();
+    let with_many_versions: Vec<usize> =
+        (0..PARTS.len()).filter(|&index| PARTS[index].versions.len() > 3).collect();
     let edited = (prop::sample::select(with_many_versions), 0..PARTS.len());
     let edits = prop::collection::vec((prop::bool::weighted(0.7), 1..60usize), length - 1);
     (package(), edited, edits).prop_map(|(first, (often, seldom), edits)| {
@@ -193,12 +242,18 @@ pub fn renaming() -> impl Strategy<Value = Writing> {
 }
 
 pub fn reordering() -> impl Strategy<Value = Writing> {
-    Just(Writing::default().order).prop_shuffle().prop_map(|order| Writing { order, ..Writing::default() })
+    Just(Writing::default().order)
+        .prop_shuffle()
+        .prop_map(|order| Writing { order, ..Writing::default() })
 }
 
 /// The same cases every time, unless `PROPTEST_CASES` asks for more.
 pub fn seeded(cases: u32) -> Config {
-    let config =
-        Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 50, ..Config::default() };
+    let config = Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 50,
+        ..Config::default()
+    };
     if std::env::var_os("PROPTEST_CASES").is_some() { config } else { Config { cases, ..config } }
 }

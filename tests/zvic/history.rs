@@ -58,13 +58,18 @@ fn reformatting_and_private_moves_leave_the_listing_alone() {
 #[test]
 fn check_shows_a_diff_and_refuses_what_is_no_listing() {
     let repo = Repo::released("v1.0.0");
-    repo.write("api.txt", repo.zvic("api").out.replace('\n', "\r\n")).zvic("api --check api.txt").passes_silently();
+    repo.write("api.txt", repo.zvic("api").out.replace('\n', "\r\n"))
+        .zvic("api --check api.txt")
+        .passes_silently();
     repo.write("pkg/oops.py", ONE)
         .zvic("api --check api.txt")
         .exits(1)
         .says("--- api.txt +++ working tree")
         .says("+pkg.oops.f def f(a)");
-    repo.write("api.txt", "# zvic api, format 2\n").zvic("api --check api.txt").exits(2).says("upgrade zvic");
+    repo.write("api.txt", "# zvic api, format 2\n")
+        .zvic("api --check api.txt")
+        .exits(2)
+        .says("upgrade zvic");
     repo.write("api.txt", "hello").zvic("api --check api.txt").exits(2).says("not a listing");
     repo.zvic("api --check missing.txt").exits(2).says("cannot read missing.txt");
 }
@@ -80,8 +85,11 @@ fn since_dates_each_symbol() {
 
 #[test]
 fn a_range_lists_the_calls_and_types_that_all_accept() {
-    let run =
-        library().zvic("api --range >=1,<2").exits(0).says("def get(url: str) -> str | None").says("pkg.Client.send");
+    let run = library()
+        .zvic("api --range >=1,<2")
+        .exits(0)
+        .says("def get(url: str) -> str | None")
+        .says("pkg.Client.send");
     assert!(!run.out.contains("close") && !run.out.contains("pkg.old"), "{}", run.out);
 }
 
@@ -99,8 +107,12 @@ fn log_judges_each_bump_and_names_what_head_supports() {
         .iter()
         .map(|event| json!([event["release"], event["event"]]))
         .collect::<Vec<_>>();
-    assert_eq!(json!(events), json!([["v1.0.0", "added"], ["v1.1.0", "deprecated"], ["v1.2.0", "removed"]]));
-    repo.zvic("log pkg.get").says("v1.2.0 changed PK2 breaking: parameter `wait` renamed to `timeout`");
+    assert_eq!(
+        json!(events),
+        json!([["v1.0.0", "added"], ["v1.1.0", "deprecated"], ["v1.2.0", "removed"]])
+    );
+    repo.zvic("log pkg.get")
+        .says("v1.2.0 changed PK2 breaking: parameter `wait` renamed to `timeout`");
 }
 
 #[test]
@@ -114,12 +126,18 @@ fn uses_finds_the_bounds_and_cpython_confirms_them() {
             ">=1.0.0,<2.0.0",
         ),
         ("import pkg\ndef run(client: 'pkg.Client'): client.close()\nrun(pkg.Client())", ">=1.1.0"),
-        ("try:\n    from pkg import old\nexcept ImportError:\n    old = None\nimport pkg\npkg.get(*['u'])", ">=1.0.0"),
+        (
+            "try:\n    from pkg import old\nexcept ImportError:\n    old = None\nimport pkg\npkg.get(*['u'])",
+            ">=1.0.0",
+        ),
     ];
     let repo = library();
     for (client, range) in clients {
-        let report =
-            repo.write("../client/app.py", client).json("uses ../client").exits(i32::from(range != ">=1.0.0")).json();
+        let report = repo
+            .write("../client/app.py", client)
+            .json("uses ../client")
+            .exits(i32::from(range != ">=1.0.0"))
+            .json();
         assert_eq!(report["safe_range"], range, "{client}");
         for tag in ["v1.0.0", "v1.1.0", "v1.2.0", "v2.0.0"] {
             let is_blamed = report["faults"]
@@ -129,7 +147,8 @@ fn uses_finds_the_bounds_and_cpython_confirms_them() {
                 .any(|fault| fault["releases"].as_array().unwrap().contains(&tag.into()));
             let release = repo.at("../release");
             assert_eq!(
-                release.write(INIT, repo.git(&format!("show {tag}:{INIT}"))).python(client).code != 0,
+                release.write(INIT, repo.git(&format!("show {tag}:{INIT}"))).python(client).code
+                    != 0,
                 is_blamed,
                 "{tag}: {client}"
             );
@@ -154,7 +173,10 @@ fn what_cannot_be_answered_is_exit_2() {
     repo.zvic("api --range >=9").exits(2).says("no release is in the range `>=9`");
     repo.zvic("api --range nine").exits(2).says("not a PEP 440 range");
     repo.zvic("log pkg.conect").exits(2).says("did you mean `pkg.connect`");
-    repo.write("../client/app.py", "import os").zvic("uses ../client").exits(2).says("imports `pkg`");
+    repo.write("../client/app.py", "import os")
+        .zvic("uses ../client")
+        .exits(2)
+        .says("imports `pkg`");
     repo.write(INIT, "def (").commit().git("tag v2.0.1");
     repo.zvic("log").exits(2).says("in v2.0.1: line 1: syntax error");
     Repo::new().write(INIT, ONE).commit().zvic("log").exits(2).says("no release tags");
@@ -167,7 +189,8 @@ fn no_bump_is_called_enough_where_an_early_release_cannot_be_read() {
         repo.write(INIT, source).commit().git(&format!("tag {tag}"));
     }
     let log = repo.json("log").exits(0).says("2 early releases (from 1.0 to 1.1)").json();
-    let enough: Vec<_> = log["releases"].as_array().unwrap().iter().map(|row| &row["enough"]).collect();
+    let enough: Vec<_> =
+        log["releases"].as_array().unwrap().iter().map(|row| &row["enough"]).collect();
     assert_eq!(json!(enough), json!([null, null, null, true]));
     repo.zvic("log -v").says("1.2 unread 0 0 not judged").says("pkg/__init__.py: in 1.0: line 1");
     assert_eq!(repo.zvic("api --since").exits(0).err.lines().count(), 1);

@@ -47,7 +47,10 @@ fn someone_elses_hook_is_left_alone() {
     assert_eq!(repo.read(".git/hooks/pre-commit"), "#!/bin/sh\n");
     let hook = format!("#!/bin/sh\n{line}\n");
     repo.write(".git/hooks/pre-commit", &hook).zvic("hook install").exits(2).says("chmod +x");
-    repo.script(".git/hooks/pre-commit", &hook).zvic("hook install").exits(0).says("already runs zvic");
+    repo.script(".git/hooks/pre-commit", &hook)
+        .zvic("hook install")
+        .exits(0)
+        .says("already runs zvic");
     repo.write(INIT, TWO).try_git("commit -am break").exits(1).says("PK3");
 }
 
@@ -67,9 +70,21 @@ fn hooks_path_and_linked_worktrees_are_honored() {
 #[test]
 fn exactly_what_is_committed_is_judged() {
     let repo = guarded();
-    repo.write(INIT, TWO).stage().write(INIT, ONE).try_git("commit -m staged-break").exits(1).says("PK3");
-    repo.write("pkg/other.py", "def f(a, b=0): ...").try_git("commit -qm only-this pkg/other.py").passes_silently();
-    repo.write("README", "").stage().write(INIT, TWO).try_git("commit -am all").exits(1).says("PK3");
+    repo.write(INIT, TWO)
+        .stage()
+        .write(INIT, ONE)
+        .try_git("commit -m staged-break")
+        .exits(1)
+        .says("PK3");
+    repo.write("pkg/other.py", "def f(a, b=0): ...")
+        .try_git("commit -qm only-this pkg/other.py")
+        .passes_silently();
+    repo.write("README", "")
+        .stage()
+        .write(INIT, TWO)
+        .try_git("commit -am all")
+        .exits(1)
+        .says("PK3");
     repo.try_git("commit -m path pkg/__init__.py").exits(1).says("PK3");
     repo.try_git("commit -qm unstaged-break").passes_silently();
     repo.try_git("commit -a --amend --no-edit").exits(1).says("PK3");
@@ -111,7 +126,10 @@ fn a_merge_is_not_blamed_for_either_parent() {
         .exits(1)
         .says("pkg.other.f")
         .says("1 breaking");
-    repo.write("pkg/other.py", "def f(a, b=0): ...").stage().try_git("commit -q --no-edit").passes_silently();
+    repo.write("pkg/other.py", "def f(a, b=0): ...")
+        .stage()
+        .try_git("commit -q --no-edit")
+        .passes_silently();
 }
 
 #[test]
@@ -122,7 +140,11 @@ fn the_commit_that_fixes_a_syntax_error_passes() {
         .exits(1)
         .says("pkg/__init__.py: line 1: syntax error")
         .says("--no-verify");
-    repo.commit().write("pkg/other.py", "def f(a, b=0): ...").try_git("commit -qam elsewhere").exits(0).says("warning");
+    repo.commit()
+        .write("pkg/other.py", "def f(a, b=0): ...")
+        .try_git("commit -qam elsewhere")
+        .exits(0)
+        .says("warning");
     repo.write(INIT, ONE).try_git("commit -qam fixed").exits(0);
 }
 
@@ -141,7 +163,9 @@ fn each_release_tag_in_a_push_is_judged() {
     repo.git("tag -d v1.2.0");
     repo.try_git("push -q origin v2.0.0rc1 :refs/tags/v1.0.0").passes_silently();
     repo.commit().git("tag -f v2.0.0rc1");
-    repo.try_git("push -f origin v2.0.0rc1").exits(1).says("already has v2.0.0rc1 on another commit");
+    repo.try_git("push -f origin v2.0.0rc1")
+        .exits(1)
+        .says("already has v2.0.0rc1 on another commit");
 }
 
 #[test]
@@ -165,12 +189,18 @@ fn the_pre_commit_framework_passes_variables() {
 fn each_project_of_a_monorepo_has_its_own_tags() {
     let repo = with_remote();
     for name in ["one", "two"] {
-        repo.write(format!("libs/{name}/pyproject.toml"), format!("[tool.zvic]\ntag-pattern = '{name}-v{{version}}'"))
-            .write(format!("libs/{name}/src/{name}/__init__.py"), ONE);
+        repo.write(
+            format!("libs/{name}/pyproject.toml"),
+            format!("[tool.zvic]\ntag-pattern = '{name}-v{{version}}'"),
+        )
+        .write(format!("libs/{name}/src/{name}/__init__.py"), ONE);
     }
     repo.commit().git("tag one-v1.0.0");
     repo.git("tag two-v3.0.0");
-    repo.write("libs/one/src/one/__init__.py", TWO).try_git("commit -am break").exits(1).says("one-v1.0.0 → staged");
+    repo.write("libs/one/src/one/__init__.py", TWO)
+        .try_git("commit -am break")
+        .exits(1)
+        .says("one-v1.0.0 → staged");
     repo.commit();
     assert_eq!(repo.zvic("release --package one").out, "2.0.0\n");
     assert_eq!(repo.at("libs/two").zvic("release").out, "3.0.1\n");
@@ -209,7 +239,11 @@ fn a_repository_without_a_library_is_never_locked_out() {
     let repo = Repo::new();
     repo.write("README", "").commit().zvic("hook install").exits(0);
     repo.git("init -q --bare ../remote");
-    repo.write("docs/conf.py", ONE).write("noxfile.py", ONE).stage().try_git("commit -qm docs").passes_silently();
+    repo.write("docs/conf.py", ONE)
+        .write("noxfile.py", ONE)
+        .stage()
+        .try_git("commit -qm docs")
+        .passes_silently();
     repo.git("tag v1.0.0");
     repo.try_git("push -q ../remote v1.0.0").passes_silently();
     repo.write(INIT, ONE).commit().git("tag v1.1.0");
@@ -229,7 +263,10 @@ fn a_resolution_may_not_bring_back_what_a_branch_only_predates() {
         repo.try_git(&format!("merge {from}")).exits(1);
         repo.git(&format!("checkout {stale} {INIT}"));
         repo.stage().try_git("commit --no-edit").exits(1).says("`b`");
-        repo.write(INIT, "def f(a, b=0): pass\n").stage().try_git("commit -q --no-edit").passes_silently();
+        repo.write(INIT, "def f(a, b=0): pass\n")
+            .stage()
+            .try_git("commit -q --no-edit")
+            .passes_silently();
     }
 }
 
@@ -251,7 +288,11 @@ fn a_resolution_may_not_undo_a_mend_but_may_keep_a_break_made_after_the_release(
 
 /// The indented lines of some advice.
 fn advised(run: Run) -> String {
-    run.exits(2).out.lines().filter_map(|line| Some(format!("{}\n", line.strip_prefix("    ")?))).collect()
+    run.exits(2)
+        .out
+        .lines()
+        .filter_map(|line| Some(format!("{}\n", line.strip_prefix("    ")?)))
+        .collect()
 }
 
 #[test]
@@ -260,7 +301,9 @@ fn the_advice_for_a_pre_push_hook_leaves_it_its_input() {
     let theirs = "while read line; do echo \"theirs saw $line\"; done\n";
     repo.script(".git/hooks/pre-push", &format!("#!/bin/sh\n{theirs}'{ZVIC}' hook pre-push\n"));
     let lines = advised(repo.zvic("hook install").says("line 2 uses up the list of pushed refs"));
-    repo.script(".git/hooks/pre-push", &format!("#!/bin/sh\n{lines}{theirs}")).zvic("hook install").exits(0);
+    repo.script(".git/hooks/pre-push", &format!("#!/bin/sh\n{lines}{theirs}"))
+        .zvic("hook install")
+        .exits(0);
     repo.write(INIT, TWO).commit().git("tag v1.2.0");
     repo.try_git("push origin v1.2.0").exits(1).says("1.2.0 is refused");
     repo.try_git("push origin main").exits(0).says("theirs saw refs/heads/main");
@@ -294,13 +337,17 @@ fn shared_hooks_run_only_where_zvic_is_installed() {
 #[test]
 fn lefthook_is_not_reported_until_it_would_run_zvic() {
     let repo = Repo::released("v1.0.0");
-    let lines = advised(repo.write("lefthook.yml", "pre-commit:\n  parallel: true\n").zvic("hook install"));
+    let lines =
+        advised(repo.write("lefthook.yml", "pre-commit:\n  parallel: true\n").zvic("hook install"));
     assert_eq!(lines, "pre-commit:\n  scripts:\n    zvic:\n      runner: sh\n");
     repo.write("lefthook.yml", &lines).zvic("hook install").exits(2).says("lefthook install");
     repo.script(".git/hooks/pre-commit", "#!/bin/sh\ncall_lefthook run pre-commit\n");
     repo.zvic("hook install").exits(0).says(".lefthook/pre-commit/zvic");
     let command = "pre-push:\n  commands:\n    zvic:\n      run: zvic hook pre-push\n";
-    repo.write("lefthook.yml", lines + command).zvic("hook install").exits(2).says("use_stdin: true");
+    repo.write("lefthook.yml", lines + command)
+        .zvic("hook install")
+        .exits(2)
+        .says("use_stdin: true");
 }
 
 #[test]
@@ -308,7 +355,9 @@ fn the_hooks_of_the_first_release_work_and_are_recognized() {
     let repo = with_remote();
     let install = || {
         for name in ["pre-commit", "pre-push"] {
-            let released = std::fs::read_to_string(project_path(&format!("fixtures/formats/{name}-1"))).unwrap();
+            let released =
+                std::fs::read_to_string(project_path(&format!("fixtures/formats/{name}-1")))
+                    .unwrap();
             repo.script(&format!(".git/hooks/{name}"), &released);
         }
     };

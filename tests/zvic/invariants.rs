@@ -22,7 +22,9 @@ fn paths(change: &Value) -> Vec<&str> {
 /// Whether `known` is a break of the same symbol, or of a class that has lost what `change` is in.
 fn may_excuse(known: &Value, change: &Value) -> bool {
     let hides_members = known["new"].is_null() || known["case"] == "H1";
-    let is_at = |path: &str, outer: &str| path == outer || (hides_members && path.starts_with(&format!("{outer}.")));
+    let is_at = |path: &str, outer: &str| {
+        path == outer || (hides_members && path.starts_with(&format!("{outer}.")))
+    };
     paths(change).iter().any(|path| paths(known).iter().any(|outer| is_at(path, outer)))
 }
 
@@ -35,7 +37,8 @@ fn outline(old: &Package, new: &Package, writings: [&Writing; 2]) -> Vec<String>
         let fields = ["case", "level", "scope", "proven"].map(|key| change[key].to_string());
         format!("{fields:?} at {} paths", paths(change).len())
     };
-    let mut outline: Vec<String> = changes(folder.json("diff --no-index old new")).iter().map(without_names).collect();
+    let mut outline: Vec<String> =
+        changes(folder.json("diff --no-index old new")).iter().map(without_names).collect();
     outline.sort();
     outline
 }

@@ -9,7 +9,10 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
 /// The module is the same on both sides but for `f`.
 #[track_caller]
 fn survives(source: &str) {
-    assert_eq!(compare(format!("{source}\n{ONE}"), format!("{source}\n{TWO}")).exits(1).changes(), ["PK3 pkg.f"]);
+    assert_eq!(
+        compare(format!("{source}\n{ONE}"), format!("{source}\n{TWO}")).exits(1).changes(),
+        ["PK3 pkg.f"]
+    );
 }
 
 #[test]
@@ -22,13 +25,19 @@ fn past_the_limits_a_file_is_refused() {
     ] {
         compare(ONE, source).exits(2).says("limit of 100000 levels");
     }
-    compare(ONE, format!("x = [{}]", "1,".repeat(1_600_000))).exits(2).says("limit of 3000000 tokens");
+    compare(ONE, format!("x = [{}]", "1,".repeat(1_600_000)))
+        .exits(2)
+        .says("limit of 3000000 tokens");
     compare(ONE, "#".repeat(33 << 20)).exits(2).says("limit of 32 MiB");
 }
 
 #[test]
 fn deep_expressions_and_annotations() {
-    survives(&format!("x = 1{}\ndef g():\n    return 1{}", "+1".repeat(90_000), "+h()".repeat(40_000)));
+    survives(&format!(
+        "x = 1{}\ndef g():\n    return 1{}",
+        "+1".repeat(90_000),
+        "+h()".repeat(40_000)
+    ));
     survives(&format!("x = {}1{}", "[".repeat(20_000), "]".repeat(20_000)));
     survives(&format!(
         "def g(a: {}int{}, b: '{}int{}'): ...",
@@ -38,7 +47,11 @@ fn deep_expressions_and_annotations() {
         "]".repeat(5_000)
     ));
     survives(&format!("x = [{}]", "(1, -2), ".repeat(200_000)));
-    survives(&(lines(2_000, |depth| format!("{}class C:", " ".repeat(depth - 1))) + &" ".repeat(2_000) + "pass"));
+    survives(
+        &(lines(2_000, |depth| format!("{}class C:", " ".repeat(depth - 1)))
+            + &" ".repeat(2_000)
+            + "pass"),
+    );
 }
 
 #[test]
@@ -52,25 +65,32 @@ fn cycles() {
     survives(
         "def a(): b()\ndef b():\n    a()\n    raise KeyError\n@d\ndef d(fn): return d(fn)\n@d\ndef e(): ...\nclass M(metaclass=M):\n    x = M.x",
     );
-    survives("_T = {'a': '.', 'b': 'a'}\ndef __getattr__(name):\n    if name in _T: return _T[name]");
+    survives(
+        "_T = {'a': '.', 'b': 'a'}\ndef __getattr__(name):\n    if name in _T: return _T[name]",
+    );
 }
 
 #[test]
 fn long_chains() {
     survives(&("a0 = 1\n".to_owned() + &lines(20_000, |n| format!("a{n} = a{}", n - 1))));
     survives(
-        &("class C0:\n    def m(self): ...\n".to_owned() + &lines(5_000, |n| format!("class C{n}(C{}): ...", n - 1))),
+        &("class C0:\n    def m(self): ...\n".to_owned()
+            + &lines(5_000, |n| format!("class C{n}(C{}): ...", n - 1))),
     );
     survives(
         &("def _g0(): raise KeyError\n".to_owned()
             + &lines(5_000, |n| format!("def _g{n}(): _g{}()\ndef g{n}(): _g{n}()", n - 1))),
     );
-    survives(&("__all__ = ['f']\n".to_owned() + &lines(20_000, |n| format!("__all__.append('a{n}')\na{n} = 1"))));
+    survives(
+        &("__all__ = ['f']\n".to_owned()
+            + &lines(20_000, |n| format!("__all__.append('a{n}')\na{n} = 1"))),
+    );
 }
 
 #[test]
 fn definitions_that_double() {
-    let returns = |depth: usize| format!("{}return g{1}; return g{1}\n", " ".repeat(depth), depth + 1);
+    let returns =
+        |depth: usize| format!("{}return g{1}; return g{1}\n", " ".repeat(depth), depth + 1);
     survives(
         &(lines(90, |depth| format!("{}def g{depth}(a):", " ".repeat(depth - 1)))
             + &(1..90).rev().map(returns).collect::<String>()),
@@ -85,10 +105,20 @@ fn definitions_that_double() {
             + &lines(100, |n| format!("_A{n} = _A{0} | _A{0}", n - 1))
             + "def g(a: _A99) -> _A99: ..."),
     );
-    survives(&("a0 = ['f']\n".to_owned() + &lines(100, |n| format!("a{n} = a{0} + a{0}", n - 1)) + "__all__ = a99"));
+    survives(
+        &("a0 = ['f']\n".to_owned()
+            + &lines(100, |n| format!("a{n} = a{0} + a{0}", n - 1))
+            + "__all__ = a99"),
+    );
     survives(
         &("class C0[T]:\n    def m(self) -> T: ...\n".to_owned()
-            + &lines(60, |n| format!("class _C{n}[T]({}C{}[tuple[T, T]]): ...", if n == 1 { "" } else { "_" }, n - 1))
+            + &lines(60, |n| {
+                format!(
+                    "class _C{n}[T]({}C{}[tuple[T, T]]): ...",
+                    if n == 1 { "" } else { "_" },
+                    n - 1
+                )
+            })
             + "class D(_C59[int]): ..."),
     );
 }
@@ -100,14 +130,21 @@ fn huge_numbers_and_constraints_that_would_explode() {
         "9".repeat(100_000)
     ));
     let constrained = |text: &str| format!("def f(a: int({text})): ...");
-    let primes = [1009, 1013, 1019, 1021, 1031, 1033].map(|prime| format!("_ % {prime} == 1")).join(" and ");
+    let primes =
+        [1009, 1013, 1019, 1021, 1031, 1033].map(|prime| format!("_ % {prime} == 1")).join(" and ");
     let terms = |shift: usize| {
-        (0..60).map(|n| format!("(p{n}(_) or p{}(_))", (n + shift) % 60)).collect::<Vec<_>>().join(" and ")
+        (0..60)
+            .map(|n| format!("(p{n}(_) or p{}(_))", (n + shift) % 60))
+            .collect::<Vec<_>>()
+            .join(" and ")
     };
-    let nested = |leaf: &str| (0..40).fold(leaf.to_owned(), |inner, n| format!("abs({inner} - {n})"));
-    for (old, new) in
-        [(primes, "_ < 10".to_owned()), (terms(1), terms(7)), (nested("_") + " < 5", nested("_ + 1") + " < 5")]
-    {
+    let nested =
+        |leaf: &str| (0..40).fold(leaf.to_owned(), |inner, n| format!("abs({inner} - {n})"));
+    for (old, new) in [
+        (primes, "_ < 10".to_owned()),
+        (terms(1), terms(7)),
+        (nested("_") + " < 5", nested("_ + 1") + " < 5"),
+    ] {
         assert_eq!(compare(constrained(&old), constrained(&new)).exits(1).changes(), ["C4 pkg.f"]);
     }
 }
@@ -117,17 +154,25 @@ fn a_quadratic_hierarchy_is_refused() {
     let records = lines(1_500, |n| format!("@dataclass\nclass C{n}(C{}):\n    a{n}: int", n - 1));
     let records = format!("from dataclasses import dataclass\nclass C0: ...\n{records}");
     compare(&records, &records).exits(2).says("inherit more than 1000000 in all").says("`exclude`");
-    let mixed = format!("class C0: ...\nclass M: ...\n{}", lines(1_100, |n| format!("class C{n}(C{}, M): ...", n - 1)));
+    let mixed = format!(
+        "class C0: ...\nclass M: ...\n{}",
+        lines(1_100, |n| format!("class C{n}(C{}, M): ...", n - 1))
+    );
     compare(&mixed, &mixed).exits(2).says("more than 1000 classes deep");
 
     let repo = Repo::released("v1.0.0");
     repo.write(INIT, format!("{ONE}{mixed}")).commit().git("tag v1.1.0");
-    repo.write(INIT, format!("{TWO}{mixed}")).stage().zvic("check").exits(2).says("too large to compare");
+    repo.write(INIT, format!("{TWO}{mixed}"))
+        .stage()
+        .zvic("check")
+        .exits(2)
+        .says("too large to compare");
     repo.commit().zvic("log").exits(2).says("too large to compare");
 }
 
 #[test]
 fn one_signature_lists_a_hundred_changes_of_a_case() {
-    let [old, new] = ["int", "str"].map(|of| format!("def f(\n{}): ...", lines(251, |n| format!("a{n}: {of},"))));
+    let [old, new] = ["int", "str"]
+        .map(|of| format!("def f(\n{}): ...", lines(251, |n| format!("a{n}: {of},"))));
     assert_eq!(compare(old, new).exits(1).says("and 150 more of this case").changes().len(), 100);
 }

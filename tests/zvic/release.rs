@@ -18,7 +18,12 @@ fn the_least_version_follows_the_changes() {
     for (tag, source, least) in rows {
         let repo = Repo::released(tag);
         assert_eq!(
-            repo.write(INIT, source).commit().zvic("release").exits(0).says(&format!("Baseline: {tag}")).out,
+            repo.write(INIT, source)
+                .commit()
+                .zvic("release")
+                .exits(0)
+                .says(&format!("Baseline: {tag}"))
+                .out,
             format!("{least}\n")
         );
     }
@@ -29,7 +34,9 @@ fn a_version_is_judged_and_a_pre_release_as_what_it_leads_to() {
     let repo = Repo::broken();
     repo.git("tag v1.5.0a1");
     repo.zvic("release 1.5.0").exits(1).says("Baseline: v1.0.0").says("PK3").says("allow: 2.0.0");
-    for (version, code) in [("1.1.0rc1", 1), ("1.0.0.post1", 1), ("2.0.0rc1", 0), ("v2", 0), ("3.1.0", 0), ("two", 2)] {
+    for (version, code) in
+        [("1.1.0rc1", 1), ("1.0.0.post1", 1), ("2.0.0rc1", 0), ("v2", 0), ("3.1.0", 0), ("two", 2)]
+    {
         repo.zvic(&format!("release {version}")).exits(code);
     }
     assert_eq!(repo.json("release").json()["release"]["least"], "2.0.0");
@@ -91,7 +98,9 @@ fn a_removal_can_be_required_to_be_announced() {
         .zvic("release 2.0.0")
         .exits(1)
         .says("removed without being deprecated in v1.0.0: pkg.f");
-    repo.write(INIT, "import warnings\ndef f(a): warnings.warn('', DeprecationWarning)").commit().git("tag v1.1.0");
+    repo.write(INIT, "import warnings\ndef f(a): warnings.warn('', DeprecationWarning)")
+        .commit()
+        .git("tag v1.1.0");
     repo.write(INIT, "").commit().zvic("release 2.0.0").exits(0);
 }
 
@@ -130,7 +139,10 @@ fn a_release_branch_binds_the_default_branch_whatever_that_is_called() {
     for default in ["main", "trunk", "line"] {
         let repo = branched(default);
         assert_eq!(suggestion(&repo), "1.2.1");
-        repo.zvic("check -v").exits(0).says("baseline: v1.2.0").says(&format!("where its branch left {default}"));
+        repo.zvic("check -v")
+            .exits(0)
+            .says("baseline: v1.2.0")
+            .says(&format!("where its branch left {default}"));
         let clone = repo.cloned("-b v1.0.0");
         assert_eq!(suggestion(&clone), "1.0.1");
         clone.git(&format!("checkout -q --detach origin/{default}"));
@@ -151,9 +163,14 @@ fn the_suggestion_skips_yanked_numbers_and_takes_a_declared_one() {
     repo.write("zvic.toml", "yanked = ['1.1']").write(INIT, ADDED).commit();
     assert_eq!(suggestion(&repo), "1.1.1");
     repo.zvic("release 1.1.0").exits(1).says("it is yanked");
-    assert_eq!(suggestion(repo.write("pyproject.toml", "[project]\nversion = '1.3.0'").commit()), "1.3.0");
+    assert_eq!(
+        suggestion(repo.write("pyproject.toml", "[project]\nversion = '1.3.0'").commit()),
+        "1.3.0"
+    );
     repo.write("pyproject.toml", "[project]\nversion = '1.0.0'").commit();
-    repo.zvic("release").exits(0).says("1.1.1 passes once you commit `project.version = \"1.1.1\"`");
+    repo.zvic("release")
+        .exits(0)
+        .says("1.1.1 passes once you commit `project.version = \"1.1.1\"`");
 }
 
 #[test]
@@ -164,7 +181,10 @@ fn a_short_tag_is_a_release_unless_it_follows_a_longer_one() {
     repo.zvic("log -v").exits(0).says("release tags: 3, from v1 to v1.1.1");
     repo.commit().git("tag -f v1");
     repo.git("tag -f v1.1");
-    repo.zvic("log -v").exits(0).says("release tags: v1.1.1").says("v1.1 is no release: it is a moving tag");
+    repo.zvic("log -v")
+        .exits(0)
+        .says("release tags: v1.1.1")
+        .says("v1.1 is no release: it is a moving tag");
 }
 
 #[test]

@@ -68,7 +68,10 @@ fn sparse_checkouts_hide_nothing() {
 #[test]
 fn submodules_are_not_entered() {
     let (repo, inner) = (Repo::released("v1.0.0"), Repo::released("v1.0.0"));
-    repo.git(&format!("-c protocol.file.allow=always submodule add -q {} pkg/vendored", inner.root.display()));
+    repo.git(&format!(
+        "-c protocol.file.allow=always submodule add -q {} pkg/vendored",
+        inner.root.display()
+    ));
     assert!(repo.json("diff").exits(0).changes().is_empty());
     assert!(repo.commit().json("diff HEAD~1 HEAD").changes().is_empty());
 }
@@ -82,7 +85,9 @@ fn links_are_followed_only_inside_the_tree() {
     repo.commit().write("pkg/_real.py", TWO);
     assert_eq!(repo.json("diff").changes(), ["PK3 pkg.alias.f"]);
     symlink("../../secret.py", repo.commit().root.join("pkg/outside.py")).unwrap();
-    assert!(repo.json("diff").exits(2).says("pkg/outside.py: is a symbolic link").changes().is_empty());
+    assert!(
+        repo.json("diff").exits(2).says("pkg/outside.py: is a symbolic link").changes().is_empty()
+    );
     repo.commit().zvic("diff").exits(0).says("warning");
 }
 
@@ -111,7 +116,11 @@ fn partial_clones_say_how_to_fetch_the_rest() {
     let repo = Repo::broken();
     repo.git("config uploadpack.allowFilter true");
     let clone = repo.cloned("--filter=blob:none");
-    clone.zvic("diff HEAD~1").exits(2).says("partial clone").says("git fetch --refetch --no-filter");
+    clone
+        .zvic("diff HEAD~1")
+        .exits(2)
+        .says("partial clone")
+        .says("git fetch --refetch --no-filter");
     clone.git("fetch -q --refetch --no-filter");
     sees_the_break(&clone, "HEAD~1");
 }
@@ -120,7 +129,10 @@ fn partial_clones_say_how_to_fetch_the_rest() {
 fn split_and_version_4_indexes() {
     for option in ["--split-index", "--index-version 4"] {
         let repo = Repo::released("v1.0.0");
-        repo.write("pkg/a.py", ONE).write("pkg/b.py", ONE).commit().git(&format!("update-index {option}"));
+        repo.write("pkg/a.py", ONE)
+            .write("pkg/b.py", ONE)
+            .commit()
+            .git(&format!("update-index {option}"));
         repo.git("rm -q pkg/a.py");
         assert_eq!(
             repo.write(INIT, TWO).write("pkg/c.py", "").stage().json("diff --staged").changes(),

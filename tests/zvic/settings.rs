@@ -5,7 +5,8 @@ use crate::support::*;
 #[test]
 fn the_most_specific_level_wins() {
     let repo = Repo::released("v1.0.0");
-    repo.write(INIT, "def f(a: int): ...").write("pyproject.toml", "[tool.zvic.levels]\ntypes = 'none'");
+    repo.write(INIT, "def f(a: int): ...")
+        .write("pyproject.toml", "[tool.zvic.levels]\ntypes = 'none'");
     assert_eq!(repo.json("diff").exits(0).json()["changes"][0]["level"], "none");
     assert_eq!(repo.json("diff --level T0=additive").json()["verdict"], "additive");
     repo.zvic("diff --level types=breaking").exits(1);
@@ -17,7 +18,8 @@ fn the_most_specific_level_wins() {
 #[test]
 fn exclude_and_packages_narrow_the_interface() {
     let repo = Repo::new();
-    let paths = [INIT, "pkg/experimental/__init__.py", "pkg/experimental/x.py", "other/__init__.py"];
+    let paths =
+        [INIT, "pkg/experimental/__init__.py", "pkg/experimental/x.py", "other/__init__.py"];
     for path in &paths {
         repo.write(path, ONE);
     }
@@ -26,10 +28,15 @@ fn exclude_and_packages_narrow_the_interface() {
         repo.write(path, TWO);
     }
     assert_eq!(
-        repo.write("zvic.toml", "exclude = ['pkg.experimental.*', 'other.f']").json("diff").changes(),
+        repo.write("zvic.toml", "exclude = ['pkg.experimental.*', 'other.f']")
+            .json("diff")
+            .changes(),
         ["PK3 pkg.f"]
     );
-    assert_eq!(repo.write("zvic.toml", "packages = ['other']").json("diff").changes(), ["PK3 other.f"]);
+    assert_eq!(
+        repo.write("zvic.toml", "packages = ['other']").json("diff").changes(),
+        ["PK3 other.f"]
+    );
     assert_eq!(
         repo.json("diff --package pkg.experimental").changes(),
         ["PK3 pkg.experimental.f", "PK3 pkg.experimental.x.f"]
@@ -50,7 +57,11 @@ fn a_bad_setting_is_named_with_its_line() {
     ];
     let repo = Repo::released("v1.0.0");
     for (setting, message) in faults {
-        repo.write("pyproject.toml", format!("\n[tool.zvic]\n{setting}")).stage().zvic("check").exits(2).says(message);
+        repo.write("pyproject.toml", format!("\n[tool.zvic]\n{setting}"))
+            .stage()
+            .zvic("check")
+            .exits(2)
+            .says(message);
     }
 }
 
@@ -59,7 +70,10 @@ fn files_saved_on_windows_are_read() {
     let repo = Repo::broken();
     let text = "\u{feff}[tool.zvic]\r\nfail-on = 'never'\r\n";
     repo.write("pyproject.toml", text).zvic("diff HEAD~1").exits(0).says("PK3");
-    repo.write("pyproject.toml", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())
-        .zvic("diff HEAD~1")
-        .exits(0);
+    repo.write(
+        "pyproject.toml",
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    )
+    .zvic("diff HEAD~1")
+    .exits(0);
 }

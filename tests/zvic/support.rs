@@ -26,7 +26,12 @@ pub struct Run {
 
 impl Run {
     pub fn of(command: &mut Command, input: &str) -> Self {
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
         let output = child.wait_with_output().unwrap();
         Self {
@@ -45,7 +50,8 @@ impl Run {
     /// On either stream, however the lines are wrapped.
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        let all = format!("{} {}", self.out, self.err).split_whitespace().collect::<Vec<_>>().join(" ");
+        let all =
+            format!("{} {}", self.out, self.err).split_whitespace().collect::<Vec<_>>().join(" ");
         assert!(all.contains(text), "no {text:?} in\n{}\n{}", self.out, self.err);
         self
     }
@@ -67,7 +73,13 @@ impl Run {
             .as_array()
             .unwrap()
             .iter()
-            .map(|change| format!("{} {}", change["case"].as_str().unwrap(), change["symbol"].as_str().unwrap()))
+            .map(|change| {
+                format!(
+                    "{} {}",
+                    change["case"].as_str().unwrap(),
+                    change["symbol"].as_str().unwrap()
+                )
+            })
             .collect()
     }
 }
@@ -108,7 +120,10 @@ impl Repo {
     /// Another folder, relative to this one. `../NAME` is scratch space too.
     pub fn at(&self, relative: &str) -> Self {
         std::fs::create_dir_all(self.root.join(relative)).unwrap();
-        Self { root: self.root.join(relative).canonicalize().unwrap(), scratch: self.scratch.clone() }
+        Self {
+            root: self.root.join(relative).canonicalize().unwrap(),
+            scratch: self.scratch.clone(),
+        }
     }
 
     pub fn write(&self, path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> &Self {
@@ -157,7 +172,9 @@ impl Repo {
             .env("GIT_CEILING_DIRECTORIES", self.scratch.path())
             .env("GIT_EDITOR", "true");
         for role in ["AUTHOR", "COMMITTER"] {
-            command.env(format!("GIT_{role}_NAME"), "test").env(format!("GIT_{role}_EMAIL"), "test@example.com");
+            command
+                .env(format!("GIT_{role}_NAME"), "test")
+                .env(format!("GIT_{role}_EMAIL"), "test@example.com");
         }
         command
     }
@@ -182,7 +199,9 @@ impl Repo {
     pub fn python(&self, code: &str) -> Run {
         // Asked once, because `python3` is often a slow launcher script.
         static PYTHON: LazyLock<String> = LazyLock::new(|| {
-            Run::of(Command::new("python3").args(["-c", "import sys; print(sys.executable)"]), "").exits(0).out
+            Run::of(Command::new("python3").args(["-c", "import sys; print(sys.executable)"]), "")
+                .exits(0)
+                .out
         });
         Run::of(self.command(PYTHON.trim()).args(["-B", "-S", "-c", code]), "")
     }
@@ -197,5 +216,8 @@ impl Repo {
 /// Compares two versions of one module.
 pub fn compare(old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Run {
     let folder = Repo::folder();
-    folder.write("old/pkg/__init__.py", old).write("new/pkg/__init__.py", new).json("diff --no-index old new")
+    folder
+        .write("old/pkg/__init__.py", old)
+        .write("new/pkg/__init__.py", new)
+        .json("diff --no-index old new")
 }

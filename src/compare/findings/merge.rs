@@ -92,13 +92,17 @@ impl Findings {
 
     /// Puts other code in place of each witness.
     pub fn witnessed_by(self, code: &Option<String>) -> Self {
-        self.changed(|finding| if finding.change.witness.is_some() { finding.witness(code.clone()) } else { finding })
+        self.changed(|finding| {
+            if finding.change.witness.is_some() { finding.witness(code.clone()) } else { finding }
+        })
     }
 
     /// Annotating a function is one change, however many parameters it has.
     pub fn with_first_annotations_joined(mut self) -> Self {
         let first_annotated = |finding: &Finding| match finding.fact() {
-            Fact::FirstAnnotation { parameter, .. } if finding.change.case == Case::T0 => Some(parameter.clone()),
+            Fact::FirstAnnotation { parameter, .. } if finding.change.case == Case::T0 => {
+                Some(parameter.clone())
+            }
             _ => None,
         };
         let names: Vec<Name> = self.found.iter().filter_map(first_annotated).collect();
@@ -131,16 +135,19 @@ impl Findings {
         self
     }
 
-    /// A field that a base gains or changes alters the constructor of every subclass, for one cause.
+    /// A field that a base gains or changes alters the constructor of every subclass, for one
+    /// cause.
     pub fn blamed_on_fields(self, old: &Record, new: &Record, depth: usize) -> Self {
         if self.found.is_empty() {
             return self;
         }
         let (before, after) = (by_name(old), by_name(new));
         let was_required = |field: &Field| before.get(&field.name).map(|earlier| earlier.required);
-        let first_changed = new.fields.iter().find(|field| was_required(field) != Some(field.required));
+        let first_changed =
+            new.fields.iter().find(|field| was_required(field) != Some(field.required));
         self.changed(|finding| {
-            let field = finding.about.as_ref().map_or(first_changed, |name| after.get(name).copied());
+            let field =
+                finding.about.as_ref().map_or(first_changed, |name| after.get(name).copied());
             finding.cause(field.map(|field| Cause::Field(field.def)), depth)
         })
     }
@@ -151,11 +158,14 @@ impl Findings {
         for finding in &self.found {
             match finding.fact() {
                 Fact::AbstractClass(names) => duties.extend(names.iter().cloned()),
-                Fact::NewlyAbstract | Fact::NewProtocolMember => duties.extend(finding.about.clone()),
+                Fact::NewlyAbstract | Fact::NewProtocolMember => {
+                    duties.extend(finding.about.clone())
+                }
                 _ => {}
             }
         }
-        let is_duty = |finding: &Finding| finding.about.as_ref().is_some_and(|name| duties.contains(name));
+        let is_duty =
+            |finding: &Finding| finding.about.as_ref().is_some_and(|name| duties.contains(name));
         self.found.retain(|finding| finding.change.case != Case::M1 || !is_duty(finding));
         self
     }
@@ -166,20 +176,22 @@ impl Findings {
             return self;
         }
         let is_unpacking = |finding: &Finding| finding.change.case == Case::H7;
-        let matters = |finding: &Finding| finding.is_about_class() && finding.change.level != Level::None;
+        let matters =
+            |finding: &Finding| finding.is_about_class() && finding.change.level != Level::None;
         // A tuple of another length has another constructor too.
         if self.found.iter().any(is_unpacking) {
             self.found.retain(|finding| is_unpacking(finding) || !matters(finding));
         }
-        let is_constructor_changed = self
-            .found
-            .iter()
-            .any(|finding| matters(finding) && (is_unpacking(finding) || finding.part == Part::Constructor));
+        let is_constructor_changed = self.found.iter().any(|finding| {
+            matters(finding) && (is_unpacking(finding) || finding.part == Part::Constructor)
+        });
         let fields = by_name(record);
         let mut seen = FxHashSet::default();
         self.found.sort_by_key(|finding| Reverse(finding.change.level));
         self.found.retain(|finding| {
-            let Some(field) = finding.about.as_ref().and_then(|name| fields.get(name)) else { return true };
+            let Some(field) = finding.about.as_ref().and_then(|name| fields.get(name)) else {
+                return true;
+            };
             let is_new_parameter = finding.change.case == Case::M1 && field.parameter.is_some();
             seen.insert(&field.name) && !(is_new_parameter && is_constructor_changed)
         });
@@ -198,8 +210,9 @@ pub fn leads(all: &[Arc<Findings>]) -> impl Iterator<Item = &Lead> {
 /// One change for each cause, without the symbols that are excluded.
 pub fn finish(all: &[Arc<Findings>], selection: &Selection) -> Vec<Change> {
     let found = all.iter().flat_map(|findings| &findings.found);
-    let mut kept: Vec<(&Finding, Change)> =
-        found.filter_map(|finding| Some((finding, without_excluded(&finding.change, selection)?))).collect();
+    let mut kept: Vec<(&Finding, Change)> = found
+        .filter_map(|finding| Some((finding, without_excluded(&finding.change, selection)?)))
+        .collect();
     kept.sort_by_cached_key(|(finding, change)| {
         (finding.distance, change.symbol.matches('.').count(), change.symbol.clone())
     });
@@ -211,7 +224,8 @@ pub fn finish(all: &[Arc<Findings>], selection: &Selection) -> Vec<Change> {
             continue;
         };
         // A member or a field can change in several ways at once.
-        let way = matches!(cause, Cause::Member { .. } | Cause::Field(_)).then(|| (change.case, finding.fact()));
+        let way = matches!(cause, Cause::Member { .. } | Cause::Field(_))
+            .then(|| (change.case, finding.fact()));
         let position = *positions.entry((cause, way, change.level)).or_insert(changes.len());
         match changes.get_mut(position) {
             Some(nearest) => nearest.also.extend(change.paths().map(str::to_owned)),

@@ -1,5 +1,5 @@
-//! What the rules find. A rule can make a finding and hand findings on, but it cannot look into one:
-//! only `merge` can.
+//! What the rules find. A rule can make a finding and hand findings on, but it cannot look into
+//! one: only `merge` can.
 
 pub mod merge;
 
@@ -159,7 +159,10 @@ impl Subject<'_, '_> {
         let (mut cause, mut distance, mut part) = (None, Distance::default(), Part::Whole);
         if let Some(member) = self.member {
             cause = inherited_cause(member);
-            let steps = [steps_from_owner(self.sides.old, member.old), steps_from_owner(self.sides.new, member.new)];
+            let steps = [
+                steps_from_owner(self.sides.old, member.old),
+                steps_from_owner(self.sides.new, member.new),
+            ];
             distance.from_owner = steps.into_iter().flatten().min().unwrap_or(0);
             part = if self.is_constructor() { Part::Constructor } else { Part::Member };
         }
@@ -177,7 +180,14 @@ fn steps_from_owner(api: &Api, seat: Seat) -> Option<usize> {
     if owner == seat.class {
         return Some(0);
     }
-    Some(1 + api.classes().info(seat.class).ancestors().take_while(|ancestor| *ancestor != owner).count())
+    Some(
+        1 + api
+            .classes()
+            .info(seat.class)
+            .ancestors()
+            .take_while(|ancestor| *ancestor != owner)
+            .count(),
+    )
 }
 
 impl Finding {
@@ -213,7 +223,8 @@ impl Finding {
 
     /// Code that fails after the subject's module is imported.
     pub fn witness(self, code: Option<String>) -> Self {
-        let program = self.import.as_ref().zip(code).map(|(import, code)| witness::program(import, &code));
+        let program =
+            self.import.as_ref().zip(code).map(|(import, code)| witness::program(import, &code));
         self.whole_witness(program)
     }
 

@@ -19,7 +19,9 @@ pub fn breaks_alike(before: &Revision, after: &Revision) -> bool {
         (Ok(then), Ok(now)) if then == now => Some((file, then)),
         _ => None,
     };
-    let Some(earlier) = files.iter().map(earlier_if_equal).collect::<Option<Vec<(FileId, &Summary)>>>() else {
+    let Some(earlier) =
+        files.iter().map(earlier_if_equal).collect::<Option<Vec<(FileId, &Summary)>>>()
+    else {
         return false;
     };
     let api = Api::new(after, NEW, Recording::Off);

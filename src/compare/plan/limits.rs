@@ -24,15 +24,18 @@ impl Load {
             return Self::TooDeep;
         }
         let names = class.before.inherited_names.max(class.after.inherited_names);
-        let is_free =
-            names <= FEW_NAMES || (class.has_compared_base() && !infos.iter().any(|info| lists_inherited(info)));
+        let is_free = names <= FEW_NAMES
+            || (class.has_compared_base() && !infos.iter().any(|info| lists_inherited(info)));
         Self::Names(if is_free { 0 } else { names })
     }
 }
 
 /// Each record lists all its fields, and each abstract class or protocol all that it requires.
 fn lists_inherited(info: &ClassInfo) -> bool {
-    info.is_decorated || info.enforces_abstract || info.transform.is_some() || info.family != Family::Plain
+    info.is_decorated
+        || info.enforces_abstract
+        || info.transform.is_some()
+        || info.family != Family::Plain
 }
 
 #[derive(Default)]
@@ -41,16 +44,24 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn spend<'p>(&mut self, sides: &Sides, pairs: impl IntoIterator<Item = &'p ClassPair>) -> Result<(), Problem> {
+    pub fn spend<'p>(
+        &mut self,
+        sides: &Sides,
+        pairs: impl IntoIterator<Item = &'p ClassPair>,
+    ) -> Result<(), Problem> {
         for pair in pairs {
             let cause = match pair.load {
-                Load::TooDeep => format!("it has several bases, more than {MAX_MERGED_DEPTH} classes deep"),
+                Load::TooDeep => {
+                    format!("it has several bases, more than {MAX_MERGED_DEPTH} classes deep")
+                }
                 Load::Names(names) => {
                     self.names += names;
                     if self.names <= MAX_NAMES {
                         continue;
                     }
-                    format!("classes that each inherit over {FEW_NAMES} names inherit more than {MAX_NAMES} in all")
+                    format!(
+                        "classes that each inherit over {FEW_NAMES} names inherit more than {MAX_NAMES} in all"
+                    )
                 }
             };
             return Err(refusal(sides, pair, &cause));

@@ -1,7 +1,7 @@
 //! Which pairs to compare, on which thread, and which to skip.
 //!
-//! Each pair is a job that gives the same findings whenever what it reads is the same. The jobs run in
-//! rounds, since the classes to compare are found by comparing names, and so on.
+//! Each pair is a job that gives the same findings whenever what it reads is the same. The jobs run
+//! in rounds, since the classes to compare are found by comparing names, and so on.
 
 mod alike;
 mod limits;
@@ -86,7 +86,12 @@ impl Series {
     }
 
     /// All revisions of a series must come from one store. The error is a limit that is exceeded.
-    pub fn compare(&mut self, old: &Revision, new: &Revision, extent: Extent) -> Result<Vec<Change>, Problem> {
+    pub fn compare(
+        &mut self,
+        old: &Revision,
+        new: &Revision,
+        extent: Extent,
+    ) -> Result<Vec<Change>, Problem> {
         if self.recording == Recording::On {
             self.move_to(old, new);
         }
@@ -99,7 +104,11 @@ impl Series {
         changes
     }
 
-    fn compare_interfaces(&mut self, [old, new]: &[Api; 2], extent: Extent) -> Result<Vec<Change>, Problem> {
+    fn compare_interfaces(
+        &mut self,
+        [old, new]: &[Api; 2],
+        extent: Extent,
+    ) -> Result<Vec<Change>, Problem> {
         let lineup = Lineup::with(old, new, &mut self.listings);
         if self.recording == Recording::On {
             self.forget_findings(&lineup.identities.differences(&self.identities));
@@ -108,7 +117,8 @@ impl Series {
         let found = match extent {
             Extent::Everything => self.everything(&sides, &lineup.pairs),
             Extent::RemovedNames => {
-                let removed: Vec<Pair> = lineup.pairs.iter().filter(|pair| pair.new.is_none()).cloned().collect();
+                let removed: Vec<Pair> =
+                    lineup.pairs.iter().filter(|pair| pair.new.is_none()).cloned().collect();
                 Ok(self.compare_names(&sides, &removed))
             }
         };
@@ -145,8 +155,9 @@ impl Series {
             let classes = queue.take_classes();
             if !classes.is_empty() {
                 budget.spend(sides, &classes)?;
-                let round =
-                    self.classes.run(&classes, CLASSES_IN_A_BATCH, |pair| rules::class(sides, pair, &self.protocols));
+                let round = self.classes.run(&classes, CLASSES_IN_A_BATCH, |pair| {
+                    rules::class(sides, pair, &self.protocols)
+                });
                 queue.follow(merge::leads(&round));
                 found.extend(round);
                 continue;
@@ -156,9 +167,10 @@ impl Series {
                 break;
             }
             budget.spend(sides, dictionaries.iter().map(|(pair, _)| pair))?;
-            let round = self
-                .dictionaries
-                .run(&dictionaries, CLASSES_IN_A_BATCH, |(pair, flows)| rules::dictionary(sides, pair, *flows));
+            let round =
+                self.dictionaries.run(&dictionaries, CLASSES_IN_A_BATCH, |(pair, flows)| {
+                    rules::dictionary(sides, pair, *flows)
+                });
             queue.follow(merge::leads(&round));
             queue.keep_judgements(dictionaries.iter().map(|(pair, _)| pair).zip(round));
         }

@@ -40,7 +40,9 @@ impl Queue {
         for lead in leads {
             match lead {
                 Lead::Classes(pair) => pairs.push(&**pair),
-                Lead::Dictionary(def, direction) => self.flows.entry(*def).or_default().add(*direction),
+                Lead::Dictionary(def, direction) => {
+                    self.flows.entry(*def).or_default().add(*direction)
+                }
                 Lead::Protocol(_) => {}
             }
         }
@@ -57,7 +59,12 @@ impl Queue {
     fn add(&mut self, pair: ClassPair) {
         if pair.are_dictionaries {
             self.positions.insert(key(&pair), self.dictionaries.len());
-            self.dictionaries.push(Dictionary { pair, judged_for: None, is_settled: false, found: Arc::default() });
+            self.dictionaries.push(Dictionary {
+                pair,
+                judged_for: None,
+                is_settled: false,
+                found: Arc::default(),
+            });
         } else {
             self.classes.push(pair);
         }
@@ -67,8 +74,8 @@ impl Queue {
         std::mem::take(&mut self.classes)
     }
 
-    /// Those whose known uses have grown. When there are none, those that no signature uses: they are
-    /// judged both ways, which says nothing about the ones that are nested in them.
+    /// Those whose known uses have grown. When there are none, those that no signature uses: they
+    /// are judged both ways, which says nothing about the ones that are nested in them.
     pub fn take_dictionaries(&mut self) -> Vec<(ClassPair, Flows)> {
         let mut due = Vec::new();
         for dictionary in self.dictionaries.iter_mut().filter(|dictionary| !dictionary.is_settled) {
@@ -91,7 +98,10 @@ impl Queue {
     }
 
     /// Each takes the place of an earlier judgement of its dictionary.
-    pub fn keep_judgements<'p>(&mut self, judgements: impl Iterator<Item = (&'p ClassPair, Arc<Findings>)>) {
+    pub fn keep_judgements<'p>(
+        &mut self,
+        judgements: impl Iterator<Item = (&'p ClassPair, Arc<Findings>)>,
+    ) {
         for (pair, found) in judgements {
             self.dictionaries[self.positions[&key(pair)]].found = found;
         }

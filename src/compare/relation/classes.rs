@@ -29,11 +29,19 @@ const STRUCTURAL: [&str; 15] = [
 ];
 
 impl Relation<'_, '_, '_> {
-    pub(super) fn instances(&mut self, class: &ClassRef, given: &[Type], base: &ClassRef, wanted: &[Type]) -> Answer {
+    pub(super) fn instances(
+        &mut self,
+        class: &ClassRef,
+        given: &[Type],
+        base: &ClassRef,
+        wanted: &[Type],
+    ) -> Answer {
         let reversed: Vec<usize> = match base {
             _ if wanted.is_empty() => Vec::new(),
             ClassRef::Standard(
-                "collections.abc.Generator" | "collections.abc.AsyncGenerator" | "collections.abc.Coroutine",
+                "collections.abc.Generator"
+                | "collections.abc.AsyncGenerator"
+                | "collections.abc.Coroutine",
             ) => vec![1],
             _ => self
                 .sides
@@ -55,7 +63,8 @@ impl Relation<'_, '_, '_> {
             let wanted = if was_plain { &[] } else { wanted };
             return self.arguments(
                 given,
-                &wanted[..if given.is_empty() { wanted.len() } else { wanted.len().min(given.len()) }],
+                &wanted
+                    [..if given.is_empty() { wanted.len() } else { wanted.len().min(given.len()) }],
                 &reversed,
             );
         }
@@ -77,8 +86,12 @@ impl Relation<'_, '_, '_> {
                 return if info.family == Family::TypedDict {
                     Answer::Yes
                 } else {
-                    self.arguments(&api.classes().arguments_for(class, given, ancestor), wanted, &reversed)
-                        .max(is_stream(class, base).into())
+                    self.arguments(
+                        &api.classes().arguments_for(class, given, ancestor),
+                        wanted,
+                        &reversed,
+                    )
+                    .max(is_stream(class, base).into())
                 };
             }
         }
@@ -96,8 +109,12 @@ impl Relation<'_, '_, '_> {
         let is_structural = matches!(base, ClassRef::Standard(name) if STRUCTURAL.contains(&last_segment(name)) || name.starts_with("typing.Supports"));
         let answer = match self.family(base) {
             _ if is_promoted => self.options.promotes_numbers.into(),
-            Family::TypedDict if self.family(class) == Family::TypedDict => self.typed_dicts(class, base),
-            family if is_structural || family == Family::Protocol => self.satisfies(class, base, arguments),
+            Family::TypedDict if self.family(class) == Family::TypedDict => {
+                self.typed_dicts(class, base)
+            }
+            family if is_structural || family == Family::Protocol => {
+                self.satisfies(class, base, arguments)
+            }
             _ => Answer::No,
         };
         let unseen = self.sides.api_of(class).classes().info(class).unseen_base.clone();
@@ -109,18 +126,29 @@ impl Relation<'_, '_, '_> {
         }
     }
 
-    fn satisfies(&mut self, class: &ClassRef, protocol: &ClassRef, [given, wanted]: [&[Type]; 2]) -> Answer {
+    fn satisfies(
+        &mut self,
+        class: &ClassRef,
+        protocol: &ClassRef,
+        [given, wanted]: [&[Type]; 2],
+    ) -> Answer {
         let (api, protocol_api) = (self.sides.api_of(class), self.sides.api_of(protocol));
         let check = |this: &mut Self| {
             this.all(protocol_api.classes().protocol_members(protocol), |this, name| {
-                let Some(own) = api.classes().member(class, &name).filter(|own| !matches!(own.item, Item::Disabled))
+                let Some(own) = api
+                    .classes()
+                    .member(class, &name)
+                    .filter(|own| !matches!(own.item, Item::Disabled))
                 else {
                     return Answer::No;
                 };
-                let Some(required) = protocol_api.classes().member(protocol, &name) else { return Answer::Yes };
+                let Some(required) = protocol_api.classes().member(protocol, &name) else {
+                    return Answer::Yes;
+                };
                 let own_type = &|annotation| member_type(api, class, given, &own.owner, annotation);
-                let wanted_type =
-                    &|annotation| member_type(protocol_api, protocol, wanted, &required.owner, annotation);
+                let wanted_type = &|annotation| {
+                    member_type(protocol_api, protocol, wanted, &required.owner, annotation)
+                };
                 match (&own.item, &required.item) {
                     (Item::Function(own), Item::Function(required)) if protocol.def().is_some() => {
                         this.methods(own, required, [own_type, wanted_type])
@@ -131,16 +159,28 @@ impl Relation<'_, '_, '_> {
                         } else {
                             "collections.abc.AsyncIterable"
                         };
-                        let result = own.signature.as_ref().and_then(|signature| signature.returns).map(own_type);
-                        let items = result.filter(|result| result.class().is_some_and(|class| class.def().is_none()));
-                        this.loosely(items.map(|items| (items, Type::standard(base, &wanted[..wanted.len().min(1)]))))
+                        let result = own
+                            .signature
+                            .as_ref()
+                            .and_then(|signature| signature.returns)
+                            .map(own_type);
+                        let items = result.filter(|result| {
+                            result.class().is_some_and(|class| class.def().is_none())
+                        });
+                        this.loosely(items.map(|items| {
+                            (items, Type::standard(base, &wanted[..wanted.len().min(1)]))
+                        }))
                     }
-                    (own, required) => this.loosely(own.held().map(own_type).zip(required.held().map(wanted_type))),
+                    (own, required) => {
+                        this.loosely(own.held().map(own_type).zip(required.held().map(wanted_type)))
+                    }
                 }
             })
         };
         match class.def().zip(protocol.def()) {
-            Some((one, other)) => self.assuming(one, other, given.is_empty() && wanted.is_empty(), check),
+            Some((one, other)) => {
+                self.assuming(one, other, given.is_empty() && wanted.is_empty(), check)
+            }
             None => check(self),
         }
     }
@@ -151,17 +191,25 @@ impl Relation<'_, '_, '_> {
         wanted: &Callable<'i>,
         [own_type, wanted_type]: [&dyn Fn(Located<'i>) -> Type; 2],
     ) -> Answer {
-        let Some((own, wanted)) = own.signature.as_ref().zip(wanted.signature.as_ref()) else { return Answer::Yes };
+        let Some((own, wanted)) = own.signature.as_ref().zip(wanted.signature.as_ref()) else {
+            return Answer::Yes;
+        };
         // Parameter names rarely match a protocol's, and callers pass by position.
-        let takes_calls = [wanted.shape.plain_call(), wanted.shape.least_call(wanted.shape.positional().len())]
-            .iter()
-            .all(|call| own.shape.refuses(call).is_none());
-        let parameters = binding::routes(&wanted.shape, &own.shape).into_iter().filter_map(|(from, to)| {
-            wanted.details[from].annotation.map(wanted_type).zip(own.details[to].annotation.map(own_type))
-        });
+        let takes_calls =
+            [wanted.shape.plain_call(), wanted.shape.least_call(wanted.shape.positional().len())]
+                .iter()
+                .all(|call| own.shape.refuses(call).is_none());
+        let parameters =
+            binding::routes(&wanted.shape, &own.shape).into_iter().filter_map(|(from, to)| {
+                wanted.details[from]
+                    .annotation
+                    .map(wanted_type)
+                    .zip(own.details[to].annotation.map(own_type))
+            });
         let results = own.returns.map(own_type).zip(wanted.returns.map(wanted_type));
-        Answer::from(takes_calls)
-            .min(self.loosely(parameters.chain(results.filter(|(_, wanted)| *wanted != Type::None))))
+        Answer::from(takes_calls).min(
+            self.loosely(parameters.chain(results.filter(|(_, wanted)| *wanted != Type::None))),
+        )
     }
 
     /// Whether each pair fits, with `Any` fitting both ways.
@@ -174,19 +222,28 @@ impl Relation<'_, '_, '_> {
 
     fn typed_dicts(&mut self, class: &ClassRef, base: &ClassRef) -> Answer {
         let (api, base_api) = (self.sides.api_of(class), self.sides.api_of(base));
-        let (Some(own), Some(wanted), Some((one, other))) =
-            (api.classes().record(class), base_api.classes().record(base), class.def().zip(base.def()))
-        else {
+        let (Some(own), Some(wanted), Some((one, other))) = (
+            api.classes().record(class),
+            base_api.classes().record(base),
+            class.def().zip(base.def()),
+        ) else {
             return Answer::No;
         };
         self.assuming(one, other, true, |this| {
-            this.all(&wanted.fields, |this, key| match own.fields.iter().find(|field| field.name == key.name) {
-                Some(field) if field.required || !key.required => {
-                    field.detail.annotation.zip(key.detail.annotation).map_or(Answer::Yes, |(given, wanted)| {
-                        this.fits(&api.types().type_of(given), &base_api.types().type_of(wanted))
-                    })
+            this.all(&wanted.fields, |this, key| {
+                match own.fields.iter().find(|field| field.name == key.name) {
+                    Some(field) if field.required || !key.required => field
+                        .detail
+                        .annotation
+                        .zip(key.detail.annotation)
+                        .map_or(Answer::Yes, |(given, wanted)| {
+                            this.fits(
+                                &api.types().type_of(given),
+                                &base_api.types().type_of(wanted),
+                            )
+                        }),
+                    found => (found.is_none() && !key.required).into(),
                 }
-                found => (found.is_none() && !key.required).into(),
             })
         })
     }
@@ -201,16 +258,25 @@ impl Relation<'_, '_, '_> {
             record
                 .fields
                 .iter()
-                .map(|field| field.detail.annotation.map_or(Type::Any, |annotation| api.types().type_of(annotation)))
+                .map(|field| {
+                    field
+                        .detail
+                        .annotation
+                        .map_or(Type::Any, |annotation| api.types().type_of(annotation))
+                })
                 .collect(),
         ))
     }
 
-    /// Whether `__call__` takes keywords or optional arguments, which `Callable[[...], ...]` does not promise.
+    /// Whether `__call__` takes keywords or optional arguments, which `Callable[[...], ...]` does
+    /// not promise.
     pub(super) fn is_called_in_other_ways(&self, class: &ClassRef) -> bool {
         let call = self.sides.api_of(class).classes().member(class, "__call__");
-        let shape = call.as_ref().and_then(|call| Some(&call.item.function()?.signature.as_ref()?.shape));
-        shape.is_some_and(|shape| shape.named().any(|(_, slot)| !slot.required || !slot.kind.is_positional()))
+        let shape =
+            call.as_ref().and_then(|call| Some(&call.item.function()?.signature.as_ref()?.shape));
+        shape.is_some_and(|shape| {
+            shape.named().any(|(_, slot)| !slot.required || !slot.kind.is_positional())
+        })
     }
 
     /// What an instance of the class is, as a `Callable`.
@@ -220,8 +286,9 @@ impl Relation<'_, '_, '_> {
         let (Some(signature), Some(_)) = (&call.signature, call.def) else {
             return Some(Type::Callable(None, Arc::new(Type::Never)));
         };
-        let lower =
-            |annotation: Option<_>| annotation.map_or(Type::Any, |annotation| erased(&api.types().type_of(annotation)));
+        let lower = |annotation: Option<_>| {
+            annotation.map_or(Type::Any, |annotation| erased(&api.types().type_of(annotation)))
+        };
         let parameters = (!signature.shape.is_open()).then(|| {
             signature.details[..signature.shape.plain_call().positional]
                 .iter()
@@ -233,12 +300,19 @@ impl Relation<'_, '_, '_> {
 }
 
 /// An annotation in `owner`, as it reads for an instance of `class[arguments]`.
-fn member_type(api: &Api, class: &ClassRef, arguments: &[Type], owner: &ClassRef, annotation: Located) -> Type {
-    let written = api.types().type_of(annotation).map(&|part| (*part == Type::OwnClass).then_some(Type::Any));
-    erased(
-        &written
-            .substitute(&api.classes().info(owner).parameters, &api.classes().arguments_for(class, arguments, owner)),
-    )
+fn member_type(
+    api: &Api,
+    class: &ClassRef,
+    arguments: &[Type],
+    owner: &ClassRef,
+    annotation: Located,
+) -> Type {
+    let written =
+        api.types().type_of(annotation).map(&|part| (*part == Type::OwnClass).then_some(Type::Any));
+    erased(&written.substitute(
+        &api.classes().info(owner).parameters,
+        &api.classes().arguments_for(class, arguments, owner),
+    ))
 }
 
 /// Type checkers count the classes of `io` as `typing.IO`; CPython does not.
@@ -246,5 +320,6 @@ fn is_stream(class: &ClassRef, base: &ClassRef) -> bool {
     let (ClassRef::Standard(class), ClassRef::Standard(base)) = (class, base) else { return false };
     let is_text = class.contains("Text") || class.contains("String");
     class.starts_with("io.")
-        && (*base == "typing.IO" || *base == if is_text { "typing.TextIO" } else { "typing.BinaryIO" })
+        && (*base == "typing.IO"
+            || *base == if is_text { "typing.TextIO" } else { "typing.BinaryIO" })
 }

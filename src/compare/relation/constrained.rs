@@ -14,7 +14,9 @@ impl Relation<'_, '_, '_> {
         let mut parts = Vec::new();
         for choice in choices {
             match choice {
-                Type::Constrained(other, predicate) if choices.len() > 1 && self.fits(base, other) == Answer::Yes => {
+                Type::Constrained(other, predicate)
+                    if choices.len() > 1 && self.fits(base, other) == Answer::Yes =>
+                {
                     parts.push((**predicate).clone())
                 }
                 Type::Literal(value)
@@ -33,18 +35,29 @@ impl Relation<'_, '_, '_> {
                 _ => {}
             }
         }
-        if parts.is_empty() { Answer::No } else { self.implies(base, premise, &Predicate::Any(parts)) }
+        if parts.is_empty() {
+            Answer::No
+        } else {
+            self.implies(base, premise, &Predicate::Any(parts))
+        }
     }
 
-    pub(super) fn constrained(&mut self, narrow: &Type, base: &Type, conclusion: &Predicate) -> Answer {
+    pub(super) fn constrained(
+        &mut self,
+        narrow: &Type,
+        base: &Type,
+        conclusion: &Predicate,
+    ) -> Answer {
         let (own, premise) = split(narrow);
         match (self.fits(own, base), own) {
             (answer, _) if answer == Answer::No || self.options.ignores_constraints => answer,
-            (answer, Type::Literal(value)) => answer.min(match implication::admits(conclusion, value) {
-                Some(true) => Answer::Yes,
-                Some(false) => self.refuse(value.to_string()),
-                None => self.unknown(Doubt::Undecided(conclusion.to_string())),
-            }),
+            (answer, Type::Literal(value)) => {
+                answer.min(match implication::admits(conclusion, value) {
+                    Some(true) => Answer::Yes,
+                    Some(false) => self.refuse(value.to_string()),
+                    None => self.unknown(Doubt::Undecided(conclusion.to_string())),
+                })
+            }
             (answer, _) => answer.min(self.implies(own, premise, conclusion)),
         }
     }
@@ -71,11 +84,13 @@ impl Relation<'_, '_, '_> {
 
     fn domain(&self, base: &Type, premise: &Predicate, conclusion: &Predicate) -> Domain {
         let members = self.members(base);
-        let class = members
-            .first()
-            .and_then(|base| if let Type::Distinct(_, inner) = base { inner.class() } else { base.class() });
+        let class = members.first().and_then(|base| {
+            if let Type::Distinct(_, inner) = base { inner.class() } else { base.class() }
+        });
         let derives = |name| {
-            class.is_some_and(|class| self.sides.api_of(class).classes().is_subclass(class, &ClassRef::Standard(name)))
+            class.is_some_and(|class| {
+                self.sides.api_of(class).classes().is_subclass(class, &ClassRef::Standard(name))
+            })
         };
         let domains = [
             ("builtins.bool", Domain::Bool),
@@ -86,13 +101,16 @@ impl Relation<'_, '_, '_> {
             ("builtins.bytes", Domain::Bytes),
         ];
         let has_length = || {
-            class.is_some_and(|class| self.sides.api_of(class).classes().member(class, "__len__").is_some())
-                || ["len(_)", "_ == \""].iter().any(|sign| format!("{premise}{conclusion}").contains(sign))
+            class.is_some_and(|class| {
+                self.sides.api_of(class).classes().member(class, "__len__").is_some()
+            }) || ["len(_)", "_ == \""]
+                .iter()
+                .any(|sign| format!("{premise}{conclusion}").contains(sign))
         };
-        domains
-            .into_iter()
-            .find(|(name, _)| derives(name))
-            .map_or_else(|| if has_length() { Domain::Sized } else { Domain::Real }, |(_, domain)| domain)
+        domains.into_iter().find(|(name, _)| derives(name)).map_or_else(
+            || if has_length() { Domain::Sized } else { Domain::Real },
+            |(_, domain)| domain,
+        )
     }
 }
 

@@ -1,8 +1,8 @@
 //! Decides whether one constraint implies another over the values of a type.
 //!
 //! Every comparison is between terms that are linear in pieces, plus a part that repeats (from `%`
-//! and `//`). Its outcome can change only inside a few known intervals, and repeats outside them. So
-//! trying every value in and around those intervals, one full period wide, is exact.
+//! and `//`). Its outcome can change only inside a few known intervals, and repeats outside them.
+//! So trying every value in and around those intervals, one full period wide, is exact.
 
 use std::collections::BTreeSet;
 
@@ -53,8 +53,9 @@ enum Value {
 
 pub fn implies(premise: &Predicate, conclusion: &Predicate, domain: Domain) -> Implication {
     let known = premise.conjuncts();
-    let open =
-        Predicate::All(conclusion.conjuncts().into_iter().filter(|part| !known.contains(part)).cloned().collect());
+    let open = Predicate::All(
+        conclusion.conjuncts().into_iter().filter(|part| !known.contains(part)).cloned().collect(),
+    );
     if open == Predicate::TRUE {
         return Implication::Holds;
     }
@@ -84,7 +85,9 @@ pub fn admits(predicate: &Predicate, literal: &Expr) -> Option<bool> {
         Expr::Float(value) => Value::Float(*value),
         other => Value::Literal(other.clone()),
     };
-    Judge { work: 0, assumed: FxHashMap::default(), sets: FxHashMap::default() }.truth(predicate, &value).ok()
+    Judge { work: 0, assumed: FxHashMap::default(), sets: FxHashMap::default() }
+        .truth(predicate, &value)
+        .ok()
 }
 
 fn whole(value: i64) -> Number {
@@ -151,8 +154,11 @@ impl Survey {
             }
             Predicate::Not(inner) => self.predicate(inner),
             Predicate::Compare(left, _, right) => {
-                let difference =
-                    self.pieces(&Term::Binary(Operator::Subtract, Box::new(left.clone()), Box::new(right.clone())));
+                let difference = self.pieces(&Term::Binary(
+                    Operator::Subtract,
+                    Box::new(left.clone()),
+                    Box::new(right.clone()),
+                ));
                 self.mark_roots(&difference);
             }
             Predicate::Is(literal) => self.literals.push(literal.clone()),
@@ -174,7 +180,9 @@ impl Survey {
             high: low.clone().max(high.clone()),
         };
         let mut pieces = match term {
-            Term::Value | Term::Length => vec![Piece { slope: whole(1), low: whole(0), high: whole(0) }],
+            Term::Value | Term::Length => {
+                vec![Piece { slope: whole(1), low: whole(0), high: whole(0) }]
+            }
             Term::Number(number) => {
                 self.refine(number.denom());
                 vec![flat(number, number)]
@@ -192,7 +200,10 @@ impl Survey {
                     low: &a.low + b.low,
                     high: &a.high + b.high,
                 };
-                left.iter().flat_map(|a| right.iter().map(|b| sum(a, b.scaled(&sign)))).take(MAX_PIECES + 1).collect()
+                left.iter()
+                    .flat_map(|a| right.iter().map(|b| sum(a, b.scaled(&sign))))
+                    .take(MAX_PIECES + 1)
+                    .collect()
             }
             Term::Binary(operator, left, right) => {
                 let (left, Term::Number(factor)) = (self.pieces(left), &**right) else {
@@ -200,7 +211,9 @@ impl Survey {
                 };
                 self.refine(factor.denom());
                 match operator {
-                    Operator::Divide => left.iter().map(|piece| piece.scaled(&factor.recip())).collect(),
+                    Operator::Divide => {
+                        left.iter().map(|piece| piece.scaled(&factor.recip())).collect()
+                    }
                     Operator::Remainder => {
                         self.repeat(&left, factor);
                         vec![flat(&whole(0), factor)]
@@ -234,8 +247,9 @@ impl Survey {
     fn repeat(&mut self, dividend: &[Piece], divisor: &Number) {
         self.repeats = true;
         let so_far = Number::from_integer(self.period.clone());
-        let steps =
-            dividend.iter().fold(BigInt::one(), |steps, piece| steps.lcm((&piece.slope * &so_far / divisor).denom()));
+        let steps = dividend.iter().fold(BigInt::one(), |steps, piece| {
+            steps.lcm((&piece.slope * &so_far / divisor).denom())
+        });
         if self.period.bits() < 64 {
             self.period *= steps;
         }
@@ -248,14 +262,17 @@ impl Survey {
         let share = BigInt::from(MAX_POINTS / self.intervals.len() + 8);
         let mut points = BTreeSet::new();
         for (low, high) in &self.intervals {
-            let (low, high) = ((low * &scale).floor().to_integer(), (high * &scale).ceil().to_integer());
+            let (low, high) =
+                ((low * &scale).floor().to_integer(), (high * &scale).ceil().to_integer());
             let (mut first, mut last): (BigInt, BigInt) = (&low - &margin, high + &margin);
             if &last - &first > share {
                 self.is_complete = false;
                 (first, last) = (&low - &share / 32, &low + &share / 32);
             }
-            points
-                .extend(std::iter::successors(Some(first), |point| Some(point + 1)).take_while(|point| *point <= last));
+            points.extend(
+                std::iter::successors(Some(first), |point| Some(point + 1))
+                    .take_while(|point| *point <= last),
+            );
         }
         let mut points: Vec<BigInt> = points.into_iter().collect();
         points.sort_by_cached_key(|point| (point.abs(), point.is_negative()));
@@ -268,7 +285,8 @@ impl Survey {
         if self.repeats {
             points.extend(self.grid(&(&self.grain * 4)));
         }
-        let bounds: BTreeSet<&Number> = self.intervals.iter().flat_map(|(low, high)| [low, high]).collect();
+        let bounds: BTreeSet<&Number> =
+            self.intervals.iter().flat_map(|(low, high)| [low, high]).collect();
         points.extend(bounds.iter().map(|bound| (*bound).clone()));
         points.extend(bounds.iter().zip(bounds.iter().skip(1)).map(|(a, b)| (*a + *b) / whole(2)));
         points
@@ -285,7 +303,9 @@ impl Survey {
                 if !self.repeats {
                     bounds.extend(self.intervals.iter().filter_map(|(low, _)| low.to_f64()));
                 }
-                let beside = bounds.into_iter().flat_map(|bound| [bound.next_down(), bound.next_up(), bound * 2.0]);
+                let beside = bounds
+                    .into_iter()
+                    .flat_map(|bound| [bound.next_down(), bound.next_up(), bound * 2.0]);
                 near.into_iter()
                     .chain(beside)
                     .chain([f64::INFINITY, f64::NEG_INFINITY, f64::NAN])
@@ -301,11 +321,19 @@ impl Survey {
                 let fits = |literal: &&Expr| {
                     matches!(
                         (literal, self.domain),
-                        (Expr::Str(_), Domain::Text) | (Expr::Bytes(_), Domain::Bytes) | (_, Domain::Sized)
+                        (Expr::Str(_), Domain::Text)
+                            | (Expr::Bytes(_), Domain::Bytes)
+                            | (_, Domain::Sized)
                     )
                 };
-                let mut values: Vec<Value> =
-                    self.literals.iter().filter(fits).cloned().map(Value::Literal).chain([empty]).collect();
+                let mut values: Vec<Value> = self
+                    .literals
+                    .iter()
+                    .filter(fits)
+                    .cloned()
+                    .map(Value::Literal)
+                    .chain([empty])
+                    .collect();
                 values.extend(
                     self.grid(&BigInt::one())
                         .into_iter()
@@ -331,7 +359,9 @@ impl Judge {
         self.work += 1;
         let opaque = |judge: &Self, text: Name| judge.assumed.get(&text).copied().ok_or(text);
         match predicate {
-            Predicate::Any(parts) if let Some(found) = self.membership(predicate, parts, value) => Ok(found),
+            Predicate::Any(parts) if let Some(found) = self.membership(predicate, parts, value) => {
+                Ok(found)
+            }
             Predicate::All(parts) | Predicate::Any(parts) => {
                 let decisive = matches!(predicate, Predicate::Any(_));
                 let mut outcome = Ok(!decisive);
@@ -345,23 +375,33 @@ impl Judge {
                 outcome
             }
             Predicate::Not(inner) => self.truth(inner, value).map(|holds| !holds),
-            Predicate::Compare(left, comparison, right) => compare(left, *comparison, right, value, &mut self.work)
-                .map_or_else(|| opaque(self, predicate.to_string().into()), Ok),
+            Predicate::Compare(left, comparison, right) => {
+                compare(left, *comparison, right, value, &mut self.work)
+                    .map_or_else(|| opaque(self, predicate.to_string().into()), Ok)
+            }
             Predicate::Is(literal) => Ok(matches!(value, Value::Literal(own) if own == literal)),
             Predicate::Truthy => Ok(match value {
                 Value::Exact(number) => !number.is_zero(),
                 Value::Float(number) => *number != 0.0,
-                sized => exact(&Term::Length, sized, &mut self.work).is_some_and(|length| !length.is_zero()),
+                sized => exact(&Term::Length, sized, &mut self.work)
+                    .is_some_and(|length| !length.is_zero()),
             }),
             Predicate::Opaque(text) => opaque(self, text.clone()),
         }
     }
 
     /// Answers `_ in (...)` by hashing, so that two long lists are not compared pair by pair.
-    fn membership(&mut self, whole: &Predicate, parts: &[Predicate], value: &Value) -> Option<bool> {
+    fn membership(
+        &mut self,
+        whole: &Predicate,
+        parts: &[Predicate],
+        value: &Value,
+    ) -> Option<bool> {
         let member = |part: &Predicate| match part {
             Predicate::Is(literal) => Some(literal.to_string()),
-            Predicate::Compare(Term::Value, Comparison::Equal, Term::Number(number)) => Some(number.to_string()),
+            Predicate::Compare(Term::Value, Comparison::Equal, Term::Number(number)) => {
+                Some(number.to_string())
+            }
             _ => None,
         };
         let members = self
@@ -371,9 +411,8 @@ impl Judge {
             .as_ref()?;
         Some(match value {
             Value::Exact(number) => members.contains(&number.to_string()),
-            Value::Float(number) => {
-                Number::from_float(*number).is_some_and(|number| members.contains(&number.to_string()))
-            }
+            Value::Float(number) => Number::from_float(*number)
+                .is_some_and(|number| members.contains(&number.to_string())),
             Value::Literal(literal) => members.contains(&literal.to_string()),
             Value::OfLength(_) => false,
         })
@@ -395,7 +434,13 @@ impl Judge {
     }
 }
 
-fn compare(left: &Term, comparison: Comparison, right: &Term, value: &Value, work: &mut usize) -> Option<bool> {
+fn compare(
+    left: &Term,
+    comparison: Comparison,
+    right: &Term,
+    value: &Value,
+    work: &mut usize,
+) -> Option<bool> {
     let order = match (value, left, right) {
         // Python compares a float with an integer exactly, however large the integer is.
         (Value::Float(x), Term::Number(number), other) => {
@@ -409,7 +454,8 @@ fn compare(left: &Term, comparison: Comparison, right: &Term, value: &Value, wor
 }
 
 fn float_order(value: f64, number: &Number) -> Option<std::cmp::Ordering> {
-    Number::from_float(value).map_or_else(|| value.partial_cmp(&0.0), |value| Some(value.cmp(number)))
+    Number::from_float(value)
+        .map_or_else(|| value.partial_cmp(&0.0), |value| Some(value.cmp(number)))
 }
 
 fn exact(term: &Term, value: &Value, work: &mut usize) -> Option<Number> {
@@ -417,7 +463,9 @@ fn exact(term: &Term, value: &Value, work: &mut usize) -> Option<Number> {
         (Term::Number(number), _) | (Term::Value, Value::Exact(number)) => number.clone(),
         (Term::Length, Value::OfLength(length)) => Number::from_integer(length.clone()),
         (Term::Length, Value::Literal(Expr::Str(text))) => whole(text.chars().count() as i64),
-        (Term::Length, Value::Literal(Expr::Bytes(text))) if !text.contains('\\') => whole(text.len() as i64),
+        (Term::Length, Value::Literal(Expr::Bytes(text))) if !text.contains('\\') => {
+            whole(text.len() as i64)
+        }
         (Term::Abs(inner), _) => exact(inner, value, work)?.abs(),
         (Term::Binary(operator, left, right), _) => {
             arithmetic(*operator, &exact(left, value, work)?, &exact(right, value, work)?)
@@ -436,8 +484,11 @@ fn float(term: &Term, x: f64) -> Option<f64> {
         Term::Abs(inner) => float(inner, x)?.abs(),
         Term::Binary(operator, left, right) => {
             let (left, right) = (float(left, x)?, float(right, x)?);
-            let remainder =
-                if left % right != 0.0 && (left < 0.0) != (right < 0.0) { left % right + right } else { left % right };
+            let remainder = if left % right != 0.0 && (left < 0.0) != (right < 0.0) {
+                left % right + right
+            } else {
+                left % right
+            };
             match operator {
                 Operator::Add => left + right,
                 Operator::Subtract => left - right,

@@ -66,7 +66,11 @@ pub struct Relation<'r, 'c, 'a> {
 }
 
 impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
-    pub fn new(sides: &'r Sides<'c, 'a>, own_class: Option<&'r ClassRef>, options: Options) -> Self {
+    pub fn new(
+        sides: &'r Sides<'c, 'a>,
+        own_class: Option<&'r ClassRef>,
+        options: Options,
+    ) -> Self {
         Self {
             sides,
             options,
@@ -103,7 +107,11 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         Answer::Unknown
     }
 
-    fn all<T>(&mut self, items: impl IntoIterator<Item = T>, mut test: impl FnMut(&mut Self, T) -> Answer) -> Answer {
+    fn all<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut test: impl FnMut(&mut Self, T) -> Answer,
+    ) -> Answer {
         let mut answer = Answer::Yes;
         for item in items {
             answer = answer.min(test(self, item));
@@ -122,7 +130,13 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         answer
     }
 
-    fn assuming(&mut self, one: Def, other: Def, remember: bool, decide: impl FnOnce(&mut Self) -> Answer) -> Answer {
+    fn assuming(
+        &mut self,
+        one: Def,
+        other: Def,
+        remember: bool,
+        decide: impl FnOnce(&mut Self) -> Answer,
+    ) -> Answer {
         let key = (one, other, self.options.any_fits[0]);
         if let Some(known) = self.assumed.get(&key) {
             return *known;
@@ -158,13 +172,17 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
 
     /// The members of a union, with aliases and `bool` written out.
     fn members(&self, whole: &Type) -> Vec<Type> {
-        let (mut found, mut pending, mut seen) = (Vec::new(), vec![whole.clone()], FxHashSet::default());
+        let (mut found, mut pending, mut seen) =
+            (Vec::new(), vec![whole.clone()], FxHashSet::default());
         while let Some(next) = pending.pop() {
             match &next {
                 Type::Union(members) => pending.extend(members.iter().rev().cloned()),
                 Type::Alias(def, arguments)
                     if seen.insert(*def)
-                        || (!arguments.is_empty() && found.len() < 64 && pending.len() < 64 && !found.is_empty()) =>
+                        || (!arguments.is_empty()
+                            && found.len() < 64
+                            && pending.len() < 64
+                            && !found.is_empty()) =>
                 {
                     pending.push(self.expanded(&next))
                 }
@@ -177,9 +195,15 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
 
     fn decide(&mut self, narrow: &Type, wide: &Type) -> Answer {
         match (narrow, wide) {
-            (_, Type::Any | Type::Instance(ClassRef::Standard("builtins.object") | ClassRef::Unreadable, _))
+            (
+                _,
+                Type::Any
+                | Type::Instance(ClassRef::Standard("builtins.object") | ClassRef::Unreadable, _),
+            )
             | (Type::Never | Type::Instance(ClassRef::Unreadable, _), _) => Answer::Yes,
-            (Type::Alias(one, given), Type::Alias(other, wanted)) if self.is_trusted(*one, *other) => {
+            (Type::Alias(one, given), Type::Alias(other, wanted))
+                if self.is_trusted(*one, *other) =>
+            {
                 self.arguments(given, wanted, &[])
             }
             (Type::Alias(one, given), Type::Alias(other, wanted)) => {
@@ -191,13 +215,20 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                 self.unions(narrow, wide, false)
             }
             (_, Type::Variable(variable)) => self.fits_variable(narrow, variable),
-            (_, Type::Unpacked(inner)) if self.options.solves && matches!(**inner, Type::Variable(_)) => Answer::Yes,
+            (_, Type::Unpacked(inner))
+                if self.options.solves && matches!(**inner, Type::Variable(_)) =>
+            {
+                Answer::Yes
+            }
             (Type::Any, _) => self.options.any_fits[0].into(),
-            (Type::OwnClass | Type::Variable(_), Type::OwnClass) | (Type::None, Type::None) => Answer::Yes,
+            (Type::OwnClass | Type::Variable(_), Type::OwnClass) | (Type::None, Type::None) => {
+                Answer::Yes
+            }
             (_, Type::OwnClass) if self.options.solves => self.fits(narrow, &self.own_type()),
             (Type::OwnClass, _) => self.fits(&self.own_type(), &erased(wide)),
             (Type::Variable(variable), _) => self.fits(&bound_of(variable), wide),
-            (Type::Distinct(one, _), Type::Distinct(other, _)) | (Type::Opaque(one), Type::Opaque(other))
+            (Type::Distinct(one, _), Type::Distinct(other, _))
+            | (Type::Opaque(one), Type::Opaque(other))
                 if one == other =>
             {
                 Answer::Yes
@@ -211,21 +242,30 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             (Type::Constrained(base, _), _) => {
                 self.fits(base, wide).max(self.covered(narrow, std::slice::from_ref(wide)))
             }
-            (Type::Opaque(text), _) | (_, Type::Opaque(text)) => self.unknown(Doubt::UnreadableType(text.clone())),
+            (Type::Opaque(text), _) | (_, Type::Opaque(text)) => {
+                self.unknown(Doubt::UnreadableType(text.clone()))
+            }
             (Type::Literal(one), Type::Literal(other)) => (one == other).into(),
-            (Type::Literal(value), _) => self.fits(&Type::standard(class_of_literal(value), []), wide),
+            (Type::Literal(value), _) => {
+                self.fits(&Type::standard(class_of_literal(value), []), wide)
+            }
             (Type::EnumMember(one, name), Type::EnumMember(other, wanted)) => {
                 (name == wanted && self.sides.same_class(one, other)).into()
             }
             (Type::EnumMember(class, _), _) => self.fits(&Type::of(class.clone()), wide),
-            (Type::None, Type::Instance(class, _)) => (*class == ClassRef::Standard("collections.abc.Hashable")).into(),
+            (Type::None, Type::Instance(class, _)) => {
+                (*class == ClassRef::Standard("collections.abc.Hashable")).into()
+            }
             (Type::Tuple(given), Type::Tuple(wanted)) if given.len() == wanted.len() => {
                 self.arguments(given, wanted, &[])
             }
-            (Type::Tuple(items), Type::Instance(..)) => {
-                self.fits(&Type::standard("builtins.tuple", [Type::union(items.iter().cloned())]), wide)
-            }
-            (Type::Instance(class, _), Type::Tuple(_)) if let Some(items) = self.tuple_items(class) => {
+            (Type::Tuple(items), Type::Instance(..)) => self.fits(
+                &Type::standard("builtins.tuple", [Type::union(items.iter().cloned())]),
+                wide,
+            ),
+            (Type::Instance(class, _), Type::Tuple(_))
+                if let Some(items) = self.tuple_items(class) =>
+            {
                 self.fits(&items, wide)
             }
             (Type::Instance(ClassRef::Standard("builtins.tuple"), items), Type::Tuple(_))
@@ -236,7 +276,9 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             (Type::Callable(taken, given), Type::Callable(passed, wanted)) => self
                 .callables(taken.as_deref(), passed.as_deref())
                 .min(if **wanted == Type::None { Answer::Yes } else { self.fits(given, wanted) }),
-            (Type::Instance(class, _), Type::Callable(..)) if let Some(call) = self.call_type(class) => {
+            (Type::Instance(class, _), Type::Callable(..))
+                if let Some(call) = self.call_type(class) =>
+            {
                 self.fits(&call, wide)
             }
             (Type::Callable(..), Type::Instance(class, _))
@@ -244,9 +286,12 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                     && let Some(call) = self.call_type(class) =>
             {
                 let is_positional = matches!(narrow, Type::Callable(Some(_), _));
-                Answer::from(!(is_positional && self.is_called_in_other_ways(class))).min(self.fits(narrow, &call))
+                Answer::from(!(is_positional && self.is_called_in_other_ways(class)))
+                    .min(self.fits(narrow, &call))
             }
-            (Type::Instance(class, given), Type::Instance(base, wanted)) => self.instances(class, given, base, wanted),
+            (Type::Instance(class, given), Type::Instance(base, wanted)) => {
+                self.instances(class, given, base, wanted)
+            }
             (Type::Instance(class, _), _) | (_, Type::Instance(class, _))
                 if class.is_unseen() && *wide != Type::None =>
             {
@@ -270,9 +315,10 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
 
     fn fits_variable(&mut self, narrow: &Type, variable: &Arc<TypeVariable>) -> Answer {
         match (narrow, variable.slot) {
-            (Type::Variable(other), Some(slot)) => {
-                other.slot.is_none_or(|own| own == slot || (own < FUNCTION_SLOTS) != (slot < FUNCTION_SLOTS)).into()
-            }
+            (Type::Variable(other), Some(slot)) => other
+                .slot
+                .is_none_or(|own| own == slot || (own < FUNCTION_SLOTS) != (slot < FUNCTION_SLOTS))
+                .into(),
             (Type::Variable(_), None) if !self.options.solves => Answer::Yes,
             (Type::OwnClass, _) => Answer::Yes,
             (Type::Any, _) if self.options.any_fits[0] || variable.name == "AnyStr" => Answer::Yes,
@@ -288,9 +334,10 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         match (taken, passed) {
             (_, None) => Answer::Yes,
             (None, _) => self.options.any_fits[0].into(),
-            (Some(taken), Some(passed)) if taken.len() == passed.len() => {
-                self.all(taken.iter().zip(passed), |this, (taken, passed)| this.fits_reversed(taken, passed))
-            }
+            (Some(taken), Some(passed)) if taken.len() == passed.len() => self
+                .all(taken.iter().zip(passed), |this, (taken, passed)| {
+                    this.fits_reversed(taken, passed)
+                }),
             _ => Answer::No,
         }
     }

@@ -15,8 +15,11 @@ enum Key<'t> {
 
 impl Relation<'_, '_, '_> {
     pub(super) fn unions(&mut self, narrow: &Type, wide: &Type, both_aliases: bool) -> Answer {
-        let (narrow, wide) =
-            if both_aliases { (self.expanded(narrow), self.expanded(wide)) } else { (narrow.clone(), wide.clone()) };
+        let (narrow, wide) = if both_aliases {
+            (self.expanded(narrow), self.expanded(wide))
+        } else {
+            (narrow.clone(), wide.clone())
+        };
         let has_twin = |this: &mut Self, member: &Type| {
             matches!(member, Type::Alias(..))
                 && wide.members().iter().any(|other| {
@@ -25,7 +28,8 @@ impl Relation<'_, '_, '_> {
                         && this.fits(member, other) == Answer::Yes
                 })
         };
-        let rest: Vec<Type> = narrow.members().iter().filter(|member| !has_twin(self, member)).cloned().collect();
+        let rest: Vec<Type> =
+            narrow.members().iter().filter(|member| !has_twin(self, member)).cloned().collect();
         let choices = self.members(&wide);
         let keys: FxHashSet<_> = if choices.len() > 8 {
             choices.iter().filter_map(|choice| self.key(choice)).collect()
@@ -53,7 +57,9 @@ impl Relation<'_, '_, '_> {
         match member {
             Type::Literal(value) if let Some(text) = value.as_str() => Some(Key::Text(text)),
             Type::Literal(value) => Some(Key::Spelled(value.to_string())),
-            Type::Instance(class, arguments) if arguments.is_empty() => Some(Key::Class(self.sides.translate(class))),
+            Type::Instance(class, arguments) if arguments.is_empty() => {
+                Some(Key::Class(self.sides.translate(class)))
+            }
             _ => None,
         }
     }
@@ -61,10 +67,13 @@ impl Relation<'_, '_, '_> {
     /// Unions mostly keep their order, so the search goes on from the `last` match.
     fn fits_one_of(&mut self, member: &Type, choices: &[Type], last: &mut usize) -> Answer {
         let mut answer = Answer::No;
-        let is_variable =
-            |index: &usize| matches!(choices[*index], Type::Variable(_)) != matches!(member, Type::Variable(_));
+        let is_variable = |index: &usize| {
+            matches!(choices[*index], Type::Variable(_)) != matches!(member, Type::Variable(_))
+        };
         let order = (*last..choices.len()).chain(0..*last);
-        for index in order.clone().filter(|index| !is_variable(index)).chain(order.filter(is_variable)) {
+        for index in
+            order.clone().filter(|index| !is_variable(index)).chain(order.filter(is_variable))
+        {
             answer = answer.max(self.fits(member, &choices[index]));
             if answer == Answer::Yes {
                 *last = index;

@@ -27,16 +27,19 @@ fn instance_test(class: &Class) -> Option<Finding> {
     Some(class.subject().finding(Case::H11, Fact::NotCheckable).witness(Some(test)))
 }
 
-/// A class of constants becomes an enum. Members of one that mixes in `str` or `int` equal their values.
+/// A class of constants becomes an enum. Members of one that mixes in `str` or `int` equal their
+/// values.
 fn now_enum(class: &Class) -> Option<Finding> {
     let was_plain = class.before.family == Family::Plain && class.before.unseen_base.is_none();
     if !was_plain || class.sides.new.classes().enum_members(class.new).is_empty() {
         return None;
     }
     let is_value_type = |base: &ClassRef| {
-        *base != ClassRef::OBJECT && matches!(base, ClassRef::Standard(name) if name.starts_with("builtins."))
+        *base != ClassRef::OBJECT
+            && matches!(base, ClassRef::Standard(name) if name.starts_with("builtins."))
     };
-    (!class.after.ancestors().any(is_value_type)).then(|| class.subject().finding(Case::H9, Fact::NowEnum))
+    (!class.after.ancestors().any(is_value_type))
+        .then(|| class.subject().finding(Case::H9, Fact::NowEnum))
 }
 
 fn subclassing(class: &Class) -> Option<Finding> {
@@ -74,18 +77,22 @@ fn split_alias(class: &Class) -> Option<Finding> {
         return None;
     }
     let main = sides.translate(class.old);
-    let is_other_public =
-        main != *class.new && main.def().is_some_and(|def| sides.new.owns(def) && sides.is_public(def));
-    let is_split =
-        is_other_public && classes.is_subclass(class.new, &main) && !classes.has_own_subclass_check(class.new);
-    is_split.then(|| class.subject().finding(Case::H9, Fact::AliasSplit { from: classes.class_name(&main) }))
+    let is_other_public = main != *class.new
+        && main.def().is_some_and(|def| sides.new.owns(def) && sides.is_public(def));
+    let is_split = is_other_public
+        && classes.is_subclass(class.new, &main)
+        && !classes.has_own_subclass_check(class.new);
+    is_split.then(|| {
+        class.subject().finding(Case::H9, Fact::AliasSplit { from: classes.class_name(&main) })
+    })
 }
 
 /// A `__setattr__` that only raises freezes instances, as `frozen=True` does.
 pub fn writes(class: &Class) -> Option<Finding> {
     let owner = refuser(class.sides.new, class.new, "__setattr__")?;
     let classes = class.sides.old.classes();
-    let had_no_hook = class.old_member("__setattr__")?.owner == ClassRef::OBJECT && class.before.unseen_base.is_none();
+    let had_no_hook = class.old_member("__setattr__")?.owner == ClassRef::OBJECT
+        && class.before.unseen_base.is_none();
     if !had_no_hook || classes.record(class.old).is_some_and(|record| record.frozen) {
         return None;
     }

@@ -15,9 +15,16 @@ use crate::resolve::item::{Item, Located, Property, Style};
 use crate::resolve::known::guesses;
 
 pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Findings {
-    let mut found = Findings::from(now_final(subject, old, new)).and(permissions(subject, old, new));
+    let mut found =
+        Findings::from(now_final(subject, old, new)).and(permissions(subject, old, new));
     if let (Some(old), Some(new)) = (old.held(), new.held()) {
-        let held = annotations::result(subject, Typed::Attribute, &viewed(subject, old), &viewed(subject, new), &[]);
+        let held = annotations::result(
+            subject,
+            Typed::Attribute,
+            &viewed(subject, old),
+            &viewed(subject, new),
+            &[],
+        );
         found.add(held.about(subject.name()));
     }
     match (old, new) {
@@ -31,7 +38,9 @@ fn accessors<'a>(subject: &Subject<'_, 'a>, old: &Property<'a>, new: &Property<'
     let mut found = Findings::default();
     if let (Some(old), Some(new)) = (&old.getter, &new.getter) {
         let changes_awaiting = (old.style == Style::Coroutine) != (new.style == Style::Coroutine);
-        if changes_awaiting && let Delivery::Different(Some(finding)) = styles::check(subject, old, new) {
+        if changes_awaiting
+            && let Delivery::Different(Some(finding)) = styles::check(subject, old, new)
+        {
             found.add(*finding);
         }
         found.add(exceptions::check(subject, old, new));
@@ -60,19 +69,23 @@ fn is_opaque(item: &Item) -> bool {
 
 fn now_final(subject: &Subject, old: &Item, new: &Item) -> Option<Finding> {
     let is_final = |item: &Item| match item {
-        Item::Value(value) => value.annotation.is_some_and(|annotation| is_qualified(annotation.expr, "Final")),
+        Item::Value(value) => {
+            value.annotation.is_some_and(|annotation| is_qualified(annotation.expr, "Final"))
+        }
         _ => false,
     };
     let name = subject.member?.name;
     let was_for_writing = !is_final(old) && !is_property(old) && !guesses::names_a_constant(name);
-    (is_final(new) && was_for_writing).then(|| subject.finding(Case::T15, Fact::NowFinalAttribute).scope(Scope::Types))
+    (is_final(new) && was_for_writing)
+        .then(|| subject.finding(Case::T15, Fact::NowFinalAttribute).scope(Scope::Types))
 }
 
 fn access(api: &Api, item: &Item, seat: Option<Seat>) -> Access {
     if let Item::Property(property) = item {
         return Access { write: property.writable, delete: property.deletable };
     }
-    let is_frozen = seat.and_then(|seat| api.classes().record(seat.owner?)).is_some_and(|record| record.frozen);
+    let is_frozen =
+        seat.and_then(|seat| api.classes().record(seat.owner?)).is_some_and(|record| record.frozen);
     if is_frozen { Access::default() } else { Access::FULL }
 }
 
@@ -95,10 +108,14 @@ fn permissions(subject: &Subject, old: &Item, new: &Item) -> Option<Finding> {
         return None;
     }
     if gained.is_any() {
-        return Some(subject.finding(if is_property(new) { Case::T17 } else { Case::T16 }, Fact::AccessGained(gained)));
+        return Some(subject.finding(
+            if is_property(new) { Case::T17 } else { Case::T16 },
+            Fact::AccessGained(gained),
+        ));
     }
     let noun = if is_property(new) { Noun::Property } else { Noun::Attribute };
-    (is_property(old) != is_property(new)).then(|| subject.finding(Case::T14, Fact::SameAccessAs(noun)))
+    (is_property(old) != is_property(new))
+        .then(|| subject.finding(Case::T14, Fact::SameAccessAs(noun)))
 }
 
 fn lost_use(subject: &Subject, old: &Item, lost: Access) -> Option<String> {

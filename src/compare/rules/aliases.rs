@@ -11,7 +11,8 @@ use crate::model::message::{Motion, Typed};
 use crate::model::types::{ClassRef, Def, Type};
 
 pub fn check(subject: &Subject, old: Def, new: Def) -> Option<Finding> {
-    let (before, after) = (subject.sides.old.types().alias(old)?, subject.sides.new.types().alias(new)?);
+    let (before, after) =
+        (subject.sides.old.types().alias(old)?, subject.sides.new.types().alias(new)?);
     judge(subject, &before.value, &after.value, Cause::Alias { old, new: Some(new) })
 }
 
@@ -19,7 +20,8 @@ pub fn check(subject: &Subject, old: Def, new: Def) -> Option<Finding> {
 pub fn against_class(subject: &Subject, alias: Def, class: &ClassRef) -> Option<Finding> {
     let value = subject.sides.api(alias).types().expanded(&Type::Alias(alias, Arc::new([])));
     let class = Type::of(class.clone());
-    let (before, after) = if subject.sides.old.owns(alias) { (value, class) } else { (class, value) };
+    let (before, after) =
+        if subject.sides.old.owns(alias) { (value, class) } else { (class, value) };
     judge(subject, &before, &after, Cause::Alias { old: alias, new: None })
 }
 
@@ -27,7 +29,8 @@ fn judge(subject: &Subject, before: &Type, after: &Type, cause: Cause) -> Option
     let fact = |motion| typing::retyped(subject.sides, Typed::Alias, motion, [before, after], None);
     let mut relation = typing::relation(subject, OLD_INTO_NEW);
     let answer = relation.fits(before, after);
-    let holds = answer == Answer::Yes || (relation.gave_up && typing::read_alike(subject.sides, before, after));
+    let holds = answer == Answer::Yes
+        || (relation.gave_up && typing::read_alike(subject.sides, before, after));
     if !holds {
         let finding = subject.finding(Case::R3, fact(Motion::Changed));
         return Some(finding.doubt(relation.doubt_about(answer)).cause(cause, 0));

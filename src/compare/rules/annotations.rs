@@ -29,7 +29,8 @@ pub fn of_signatures<'a>(
     }
     let (before, after) = (before.as_ref().unwrap_or(old), after.as_ref().unwrap_or(new));
     let binds_as_before = !binding::judge(&old.shape, &new.shape).is_breaking();
-    let keys = if binds_as_before { listed_keys(subject, &before.shape, &after.shape) } else { None };
+    let keys =
+        if binds_as_before { listed_keys(subject, &before.shape, &after.shape) } else { None };
     Findings::from(keys).and(of_parameters_and_result(subject, before, after, style))
 }
 
@@ -40,7 +41,10 @@ fn unpacked<'a>(api: &Api<'a>, signature: &Signature<'a>) -> Option<Signature<'a
     let mut written = signature.clone();
     written.retain(|_, slot| slot.kind != Kind::Kwargs);
     for key in &api.classes().record(api.types().expanded(&options).class()?)?.fields {
-        written.push(Slot { name: key.name.clone(), kind: Kind::KeywordOnly, required: key.required }, key.detail);
+        written.push(
+            Slot { name: key.name.clone(), kind: Kind::KeywordOnly, required: key.required },
+            key.detail,
+        );
     }
     Some(written)
 }
@@ -58,14 +62,21 @@ fn listed_keys(subject: &Subject, before: &Shape, after: &Shape) -> Option<Findi
     Some(finding.scope(Scope::Types))
 }
 
-fn of_parameters_and_result(subject: &Subject, old: &Signature, new: &Signature, style: Style) -> Findings {
+fn of_parameters_and_result(
+    subject: &Subject,
+    old: &Signature,
+    new: &Signature,
+    style: Style,
+) -> Findings {
     let (mut found, mut solved) = (Findings::default(), Solved::new());
     for (from, to) in binding::routes(&old.shape, &new.shape) {
         let (before, after, slot) = (old.details[from], new.details[to], &new.shape.0[to]);
         let is_dropped = before.annotation.is_some() && !slot.kind.is_variadic();
         if after.annotation.is_some() || is_dropped {
-            let types =
-                [typing::parameter_type(subject, before, after), typing::parameter_type(subject, after, before)];
+            let types = [
+                typing::parameter_type(subject, before, after),
+                typing::parameter_type(subject, after, before),
+            ];
             found.add(parameter(subject, &slot.name, &types[0], &types[1], &mut solved));
         }
     }
@@ -75,19 +86,26 @@ fn of_parameters_and_result(subject: &Subject, old: &Signature, new: &Signature,
     {
         // Of a context manager's generator, users see only what it yields.
         let is_entered = matches!(style, Style::ContextManager | Style::AsyncContextManager);
-        let [before, after] = [before, after].map(|annotation| match typing::viewed(subject, annotation) {
-            Type::Instance(_, arguments) if is_entered && !arguments.is_empty() => {
-                Type::standard("contextlib.AbstractContextManager", [arguments[0].clone()])
-            }
-            whole => whole,
-        });
+        let [before, after] =
+            [before, after].map(|annotation| match typing::viewed(subject, annotation) {
+                Type::Instance(_, arguments) if is_entered && !arguments.is_empty() => {
+                    Type::standard("contextlib.AbstractContextManager", [arguments[0].clone()])
+                }
+                whole => whole,
+            });
         found.add(result(subject, Typed::Result, &before, &after, &solved));
     }
     found
 }
 
 /// A value that users give. Adds to `solved` what the new type's variables stand for.
-pub fn parameter(subject: &Subject, name: &str, old: &Type, new: &Type, solved: &mut Solved) -> Findings {
+pub fn parameter(
+    subject: &Subject,
+    name: &str,
+    old: &Type,
+    new: &Type,
+    solved: &mut Solved,
+) -> Findings {
     let (new, exposed) = exposure::within(subject, old, new, Direction::In);
     if subject.sides.is_plainly_same(old, &new) {
         return exposed;
@@ -98,7 +116,10 @@ pub fn parameter(subject: &Subject, name: &str, old: &Type, new: &Type, solved: 
     let finding = match answer {
         Answer::Yes => widened_parameter(subject, name, old, &new, &relation),
         _ if relation.gave_up && typing::read_alike(subject.sides, old, &new) => None,
-        _ => Some(narrowed_parameter(subject, name, old, &new, &relation).doubt(relation.doubt_about(answer))),
+        _ => Some(
+            narrowed_parameter(subject, name, old, &new, &relation)
+                .doubt(relation.doubt_about(answer)),
+        ),
     };
     exposed.and(finding.map(|finding| finding.about(name)))
 }
@@ -113,11 +134,21 @@ fn has_constraint(api: &Api, of: &Type) -> bool {
 /// Whether there is a constraint, and the old type would fit if there were none.
 fn is_about_constraint(subject: &Subject, old: &Type, new: &Type, relation: &Relation) -> bool {
     let sides = subject.sides;
-    let has_any = has_constraint(sides.old, old) || has_constraint(sides.new, new) || relation.refused.is_some();
-    has_any && fits(subject, Options { ignores_constraints: true, ..OLD_INTO_NEW }, old, new) == Answer::Yes
+    let has_any = has_constraint(sides.old, old)
+        || has_constraint(sides.new, new)
+        || relation.refused.is_some();
+    has_any
+        && fits(subject, Options { ignores_constraints: true, ..OLD_INTO_NEW }, old, new)
+            == Answer::Yes
 }
 
-fn widened_parameter(subject: &Subject, name: &str, old: &Type, new: &Type, relation: &Relation) -> Option<Finding> {
+fn widened_parameter(
+    subject: &Subject,
+    name: &str,
+    old: &Type,
+    new: &Type,
+    relation: &Relation,
+) -> Option<Finding> {
     let sides = subject.sides;
     let fits_back = |options| fits(subject, options, new, old) == Answer::Yes;
     if fits_back(STRICT) {
@@ -127,8 +158,8 @@ fn widened_parameter(subject: &Subject, name: &str, old: &Type, new: &Type, rela
     if subject.is_contract() && *new != Type::Any {
         return Some(subject.finding(Case::E2, fact).remark(Remark::ImplementersMustAccept));
     }
-    let is_only_looser =
-        is_about_constraint(subject, old, new, relation) && fits_back(Options { ignores_constraints: true, ..STRICT });
+    let is_only_looser = is_about_constraint(subject, old, new, relation)
+        && fits_back(Options { ignores_constraints: true, ..STRICT });
     let case = match is_only_looser {
         true if has_constraint(sides.new, new) => Case::C3,
         true => Case::C2,
@@ -137,7 +168,13 @@ fn widened_parameter(subject: &Subject, name: &str, old: &Type, new: &Type, rela
     Some(subject.finding(case, fact))
 }
 
-fn narrowed_parameter(subject: &Subject, name: &str, old: &Type, new: &Type, relation: &Relation) -> Finding {
+fn narrowed_parameter(
+    subject: &Subject,
+    name: &str,
+    old: &Type,
+    new: &Type,
+    relation: &Relation,
+) -> Finding {
     let sides = subject.sides;
     let holds = |options| fits(subject, options, old, new) == Answer::Yes;
     let (case, motion) = if is_about_constraint(subject, old, new, relation) {
@@ -151,13 +188,25 @@ fn narrowed_parameter(subject: &Subject, name: &str, old: &Type, new: &Type, rel
     };
     let fact = match old {
         Type::Any => Fact::FirstAnnotation { parameter: name.into(), takes: sides.spell(new) },
-        _ => retyped(sides, Typed::Parameter(name.into()), motion, [old, new], relation.refused.clone()),
+        _ => retyped(
+            sides,
+            Typed::Parameter(name.into()),
+            motion,
+            [old, new],
+            relation.refused.clone(),
+        ),
     };
     subject.finding(case, fact).cause(typing::shared_cause(subject, old, new), 1)
 }
 
 /// A value that users get: a result or an attribute.
-pub fn result(subject: &Subject, of: Typed, old: &Type, written: &Type, solved: &[(Name, Type)]) -> Findings {
+pub fn result(
+    subject: &Subject,
+    of: Typed,
+    old: &Type,
+    written: &Type,
+    solved: &[(Name, Type)],
+) -> Findings {
     let sides = subject.sides;
     let (new, exposed) = exposure::within(subject, old, written, Direction::Out);
     // Nobody uses the result of a procedure, and a function that never returned may start to.
@@ -169,7 +218,9 @@ pub fn result(subject: &Subject, of: Typed, old: &Type, written: &Type, solved: 
     let mut relation = typing::relation(subject, NEW_INTO_OLD);
     let answer = relation.fits(&given, &typing::rigid(old));
     if answer == Answer::Yes {
-        if fits(subject, Options { trusts_aliases: true, ..NEW_INTO_OLD }, old, &given) != Answer::No {
+        if fits(subject, Options { trusts_aliases: true, ..NEW_INTO_OLD }, old, &given)
+            != Answer::No
+        {
             return exposed;
         }
         let fact = retyped(sides, of, Motion::Narrowed, [old, written], None);
@@ -182,7 +233,8 @@ pub fn result(subject: &Subject, of: Typed, old: &Type, written: &Type, solved: 
     if relation.gave_up && typing::read_alike(sides, old, &new) {
         return exposed;
     }
-    let is_wider = fits(subject, Options { trusts_aliases: false, ..OLD_INTO_NEW }, old, &new) == Answer::Yes;
+    let is_wider =
+        fits(subject, Options { trusts_aliases: false, ..OLD_INTO_NEW }, old, &new) == Answer::Yes;
     let motion = if is_wider { Motion::Widened } else { Motion::Changed };
     let finding = subject
         .finding(Case::R1, retyped(sides, of, motion, [old, written], relation.refused.clone()))
@@ -193,9 +245,13 @@ pub fn result(subject: &Subject, of: Typed, old: &Type, written: &Type, solved: 
 
 fn widening_row(sides: &Sides, old: &Type, new: &Type) -> Case {
     let [old, new] = cores(sides, old, new);
-    let count_besides_none = |members: &[Type]| members.iter().filter(|member| **member != Type::None).count();
+    let count_besides_none =
+        |members: &[Type]| members.iter().filter(|member| **member != Type::None).count();
     match &new {
-        Type::Union(members) if members.contains(&Type::None) && count_besides_none(members) == old.members().len() => {
+        Type::Union(members)
+            if members.contains(&Type::None)
+                && count_besides_none(members) == old.members().len() =>
+        {
             Case::T5
         }
         Type::Union(_) => Case::T4,
@@ -225,7 +281,9 @@ fn cores(sides: &Sides, old: &Type, new: &Type) -> [Type; 2] {
     };
     let both = [old, new].map(|whole| Type::union(whole.members().iter().map(expand)));
     if both.iter().all(|whole| whole.members().contains(&Type::None)) {
-        both.map(|whole| Type::union(whole.members().iter().filter(|member| **member != Type::None).cloned()))
+        both.map(|whole| {
+            Type::union(whole.members().iter().filter(|member| **member != Type::None).cloned())
+        })
     } else {
         both
     }

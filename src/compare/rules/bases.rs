@@ -26,17 +26,25 @@ pub enum Ancestry {
 impl Ancestry {
     pub fn of(class: &Class) -> Self {
         let sides = class.sides;
-        if class.has_compared_base() && !generics::base_arguments_differ(sides, class.old, class.new) {
+        if class.has_compared_base()
+            && !generics::base_arguments_differ(sides, class.old, class.new)
+        {
             return Self::ComparedBase;
         }
-        if class.before.ancestors().map(|ancestor| sides.translate(ancestor)).eq(class.after.ancestors().cloned()) {
+        if class
+            .before
+            .ancestors()
+            .map(|ancestor| sides.translate(ancestor))
+            .eq(class.after.ancestors().cloned())
+        {
             return Self::Same;
         }
         let is_lost = |ancestor: &&ClassRef| is_named(sides, ancestor) && is_lost(class, ancestor);
         Self::Changed { lost: class.before.ancestors().filter(is_lost).cloned().collect() }
     }
 
-    /// Whether an old ancestor goes with a lost base, so that its members need no report of their own.
+    /// Whether an old ancestor goes with a lost base, so that its members need no report of their
+    /// own.
     pub fn goes_with_lost_base(&self, class: &Class, ancestor: &ClassRef) -> bool {
         let Self::Changed { lost } = self else { return false };
         lost.iter().any(|base| class.sides.old.classes().is_subclass(base, ancestor))
@@ -48,7 +56,8 @@ impl Ancestry {
 fn is_named(sides: &Sides, base: &ClassRef) -> bool {
     match base {
         ClassRef::Project(def) => sides.is_public(*def),
-        ClassRef::Standard("builtins.object" | "abc.ABC" | "enum.ReprEnum") | ClassRef::Unreadable => false,
+        ClassRef::Standard("builtins.object" | "abc.ABC" | "enum.ReprEnum")
+        | ClassRef::Unreadable => false,
         ClassRef::Standard(name) => !name.split('.').any(|part| part.starts_with('_')),
         ClassRef::Foreign(name) => !name.starts_with('(') && !last_segment(name).starts_with('_'),
     }
@@ -83,11 +92,15 @@ fn losses(class: &Class, lost: &[ClassRef]) -> Option<Finding> {
     let sides = class.sides;
     let is_kept = |ancestor: &&ClassRef| {
         let successor = sides.translate(ancestor);
-        ancestor.def().is_some() && sides.are_compared(ancestor, &successor) && class.after.derives_from(&successor)
+        ancestor.def().is_some()
+            && sides.are_compared(ancestor, &successor)
+            && class.after.derives_from(&successor)
     };
     // What a kept base has lost is reported on that base, and a lost base takes its own with it.
     let nearer: Vec<&ClassRef> = class.before.ancestors().filter(is_kept).chain(lost).collect();
-    let is_own = |base: &&ClassRef| !nearer.iter().any(|other| sides.old.classes().info(other).derives_from(base));
+    let is_own = |base: &&ClassRef| {
+        !nearer.iter().any(|other| sides.old.classes().info(other).derives_from(base))
+    };
     let mut own: Vec<&ClassRef> = lost.iter().filter(is_own).collect();
     // Another class in a result's place need not have the project's bases, only their members.
     if class.is_exposed && !sides.same_class(class.old, class.new) {
@@ -98,7 +111,11 @@ fn losses(class: &Class, lost: &[ClassRef]) -> Option<Finding> {
         (Some(base), None) => Some(Doubt::BaseMayDerive(sides.new.classes().class_name(base))),
         _ => None,
     };
-    let test = if class.is_exposed { None } else { witness::subclass_test(sides, &class.place.paths[0], first) };
+    let test = if class.is_exposed {
+        None
+    } else {
+        witness::subclass_test(sides, &class.place.paths[0], first)
+    };
     let names = own.iter().map(|base| sides.old.classes().class_name(base)).collect();
     Some(class.subject().finding(Case::H1, Fact::BasesLost(names)).witness(test).doubt(doubt))
 }
@@ -111,5 +128,6 @@ fn gains(class: &Class) -> Option<Finding> {
     };
     let gained = class.after.bases.iter().map(|(base, _)| base).filter(is_new);
     let names: Vec<Name> = gained.map(|base| sides.new.classes().class_name(base)).collect();
-    (!names.is_empty() && !class.is_exposed).then(|| class.subject().finding(Case::H2, Fact::BasesGained(names)))
+    (!names.is_empty() && !class.is_exposed)
+        .then(|| class.subject().finding(Case::H2, Fact::BasesGained(names)))
 }

@@ -23,14 +23,19 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
         }
         Delivery::Different(finding) => {
             let shapes = parameters::judge(subject, old, new);
-            Findings::from(finding.map(|finding| *finding)).and(parameters::check(subject, old, new, shapes))
+            Findings::from(finding.map(|finding| *finding))
+                .and(parameters::check(subject, old, new, shapes))
         }
     };
     found.and(finality(subject, old, new)).and(unseen_decorator(subject, old, new))
 }
 
 /// Parameters, types and defaults.
-pub fn signatures<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Findings {
+pub fn signatures<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Callable<'a>,
+    new: &Callable<'a>,
+) -> Findings {
     let shapes = parameters::judge(subject, old, new);
     let refuses_calls = shapes.as_ref().is_some_and(|shapes| shapes.verdict.is_breaking());
     let mut found = Findings::from(parameters::check(subject, old, new, shapes));
@@ -59,17 +64,24 @@ fn needs_instance(subject: &Subject, old: &Callable, new: &Callable) -> Option<F
     if !(is_plain_method && gains_self && is_seen) {
         return None;
     }
-    let call = old.signature.as_ref().map(|signature| signature.shape.plain_call()).unwrap_or_default();
-    let refuses = |call: &Arguments| new.signature.as_ref().is_some_and(|new| new.shape.refuses(call).is_some());
+    let call =
+        old.signature.as_ref().map(|signature| signature.shape.plain_call()).unwrap_or_default();
+    let refuses = |call: &Arguments| {
+        new.signature.as_ref().is_some_and(|new| new.shape.refuses(call).is_some())
+    };
     // Through the class, the first argument now goes to `self`.
-    let fails_on_class =
-        call.positional == 0 || refuses(&Arguments { positional: call.positional - 1, ..call.clone() });
+    let fails_on_class = call.positional == 0
+        || refuses(&Arguments { positional: call.positional - 1, ..call.clone() });
     let callee = match witness::class_reading(subject) {
         Some(reading) if fails_on_class => Some(reading),
         _ if refuses(&call) => witness::reading(subject),
         _ => None,
     };
-    Some(subject.finding(Case::S8, Fact::NeedsInstance).witness(callee.map(|callee| format!("{callee}{call}"))))
+    Some(
+        subject
+            .finding(Case::S8, Fact::NeedsInstance)
+            .witness(callee.map(|callee| format!("{callee}{call}"))),
+    )
 }
 
 fn finality(subject: &Subject, old: &Callable, new: &Callable) -> Option<Finding> {
@@ -77,7 +89,11 @@ fn finality(subject: &Subject, old: &Callable, new: &Callable) -> Option<Finding
         return None;
     }
     let could_be_overridden = !subject.sides.old.classes().info(subject.member?.old.class).is_final;
-    let (case, fact) = if new.is_final { (Case::E3, Fact::NowFinalMethod) } else { (Case::E4, Fact::NoLongerFinal) };
+    let (case, fact) = if new.is_final {
+        (Case::E3, Fact::NowFinalMethod)
+    } else {
+        (Case::E4, Fact::NoLongerFinal)
+    };
     could_be_overridden.then(|| subject.finding(case, fact))
 }
 

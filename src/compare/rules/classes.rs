@@ -1,6 +1,8 @@
 //! A class as a whole: the rules that apply to it. Their order does not matter.
 
-use super::{abilities, bases, constructors, contracts, enums, generics, members, metaclasses, records};
+use super::{
+    abilities, bases, constructors, contracts, enums, generics, members, metaclasses, records,
+};
 use crate::compare::findings::{Findings, Protocol};
 use crate::compare::sides::Sides;
 use crate::compare::subject::{Class, ClassPair};

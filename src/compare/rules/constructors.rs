@@ -22,16 +22,20 @@ use crate::resolve::item::{Callable, Item};
 
 pub fn check<'a>(class: &Class<'_, 'a>) -> Option<Findings> {
     let sides = class.sides;
-    let (old, new) = (sides.old.classes().constructor(class.old)?, sides.new.classes().constructor(class.new));
-    let owners = [owner(sides.old, class.old, Some(&old)), owner(sides.new, class.new, new.as_deref())];
+    let (old, new) =
+        (sides.old.classes().constructor(class.old)?, sides.new.classes().constructor(class.new));
+    let owners =
+        [owner(sides.old, class.old, Some(&old)), owner(sides.new, class.new, new.as_deref())];
     if class.before.family == Family::Protocol || is_reported_on_base(class, &owners) {
         return None;
     }
     let definition = |api, class: &ClassRef, function: &Arc<Callable<'a>>| {
         Definition::new(api, Item::Function(function.clone()), function.def.or(class.def()))
     };
-    let definitions =
-        [Some(definition(sides.old, class.old, &old)), new.as_ref().map(|new| definition(sides.new, class.new, new))];
+    let definitions = [
+        Some(definition(sides.old, class.old, &old)),
+        new.as_ref().map(|new| definition(sides.new, class.new, new)),
+    ];
     let subject = &class.part("__init__", owners.each_ref().map(Option::as_ref), definitions);
     let Some(new) = &new else { return Some(hidden(class, subject, &old).into()) };
     // What a constructor of the standard library accepts is often not on record.
@@ -40,8 +44,12 @@ pub fn check<'a>(class: &Class<'_, 'a>) -> Option<Findings> {
     }
     let record = |api: &Api<'a>, owner: &Option<ClassRef>| api.classes().record(owner.as_ref()?);
     let mut found = match record(sides.old, &owners[0]).zip(record(sides.new, &owners[1])) {
-        Some((from, to)) => of_records(class, subject, &old, new).blamed_on_fields(&from, &to, class.after.depth),
-        None => calls::check(subject, &old, new).and(generated_exceptions(class, subject, &old, new)),
+        Some((from, to)) => {
+            of_records(class, subject, &old, new).blamed_on_fields(&from, &to, class.after.depth)
+        }
+        None => {
+            calls::check(subject, &old, new).and(generated_exceptions(class, subject, &old, new))
+        }
     };
     if class.before.enforces_abstract && !sides.old.classes().abstract_names(class.old).is_empty() {
         found = found.for_subclasses();
@@ -54,7 +62,8 @@ fn owner(api: &Api, class: &ClassRef, constructor: Option<&Callable>) -> Option<
     if let Some(owner) = constructor.and_then(|constructor| api.owner(constructor.def?)) {
         return Some(ClassRef::Project(owner));
     }
-    let members = ["__init__", "__new__"].into_iter().filter_map(|name| api.classes().member(class, name));
+    let members =
+        ["__init__", "__new__"].into_iter().filter_map(|name| api.classes().member(class, name));
     members.map(|member| member.owner.clone()).find(|owner| *owner != ClassRef::OBJECT)
 }
 
@@ -73,23 +82,29 @@ fn of_records<'a>(
     old: &Callable<'a>,
     new: &Callable<'a>,
 ) -> Findings {
-    let compare = |old| calls::check(subject, old, new).and(generated_exceptions(class, subject, old, new));
+    let compare =
+        |old| calls::check(subject, old, new).and(generated_exceptions(class, subject, old, new));
     let (Some(whole), Some(after)) = (&old.signature, &new.signature) else { return compare(old) };
     let (known, kept) = (whole.shape.by_name(), after.shape.by_name());
-    let lost: FxHashSet<&str> = known.keys().copied().filter(|name| is_lost_attribute(class, name)).collect();
+    let lost: FxHashSet<&str> =
+        known.keys().copied().filter(|name| is_lost_attribute(class, name)).collect();
     if lost.is_empty() {
         return compare(old);
     }
     let mut rest = whole.clone();
     for (slot, successor) in rest.shape.0.iter_mut().zip(&after.shape.0) {
-        let is_renamed = lost.contains(slot.name.as_str()) && !known.contains_key(successor.name.as_str());
+        let is_renamed =
+            lost.contains(slot.name.as_str()) && !known.contains_key(successor.name.as_str());
         if is_renamed {
             slot.name = successor.name.clone();
         }
     }
-    rest.retain(|_, slot| !lost.contains(slot.name.as_str()) || kept.contains_key(slot.name.as_str()));
+    rest.retain(|_, slot| {
+        !lost.contains(slot.name.as_str()) || kept.contains_key(slot.name.as_str())
+    });
     // A witness must work on the old constructor with all its fields, the removed ones too.
-    let code = binding::refused_call(&whole.shape, &after.shape).and_then(|call| witness::calling(subject, old, &call));
+    let code = binding::refused_call(&whole.shape, &after.shape)
+        .and_then(|call| witness::calling(subject, old, &call));
     compare(&Callable { signature: Some(rest), ..old.clone() }).witnessed_by(&code)
 }
 
@@ -103,13 +118,19 @@ fn is_lost_attribute(class: &Class, name: &str) -> bool {
 }
 
 /// A generated constructor raises what its `__post_init__` does.
-fn generated_exceptions(class: &Class, subject: &Subject, old: &Callable, new: &Callable) -> Option<Finding> {
+fn generated_exceptions(
+    class: &Class,
+    subject: &Subject,
+    old: &Callable,
+    new: &Callable,
+) -> Option<Finding> {
     if old.def.is_some() && new.def.is_some() {
         return None;
     }
     let sides = class.sides;
-    let runs =
-        |api: &Api, class, constructor: &Callable| constructor.def.or_else(|| api.classes().post_init(class)?.def);
+    let runs = |api: &Api, class, constructor: &Callable| {
+        constructor.def.or_else(|| api.classes().post_init(class)?.def)
+    };
     let mut added = Vec::new();
     if let (Some(old), Some(new)) = (&old.signature, &new.signature) {
         let known = old.shape.by_name();
@@ -142,13 +163,16 @@ pub fn skipped_base(class: &Class) -> Option<Finding> {
     let is_left_to_base = |name: &Name| {
         let member = class.new_member(name);
         !own.contains_key(name)
-            && member
-                .is_some_and(|member| member.owner == base && member.presence == Presence::Instance(SetBy::Constructor))
+            && member.is_some_and(|member| {
+                member.owner == base && member.presence == Presence::Instance(SetBy::Constructor)
+            })
     };
-    let attributes: Vec<Name> = old.set_by_constructor(&old_base).into_iter().filter(is_left_to_base).collect();
+    let attributes: Vec<Name> =
+        old.set_by_constructor(&old_base).into_iter().filter(is_left_to_base).collect();
     let first = attributes.first()?;
     let may_be_set = new.calls_inherited_method(class.new, init);
-    let doubt = new.why_class_open(class.new, first).or(may_be_set.then_some(Doubt::InheritedMethodMaySet));
+    let doubt =
+        new.why_class_open(class.new, first).or(may_be_set.then_some(Doubt::InheritedMethodMaySet));
     let reading = witness::instance(class).map(|instance| format!("{instance}.{first}"));
     let fact = Fact::BaseConstructorSkipped { base: new.class_name(&base), attributes };
     Some(class.subject().finding(Case::M5, fact).witness(reading).doubt(doubt))

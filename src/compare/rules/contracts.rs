@@ -35,7 +35,9 @@ pub fn obligations(class: &Class) -> Findings {
         }
     }
     for name in only_in(&before, &after) {
-        if old.own_members(class.old).contains_key(name) && new.own_members(class.new).contains_key(name) {
+        if old.own_members(class.old).contains_key(name)
+            && new.own_members(class.new).contains_key(name)
+        {
             found.add(obligation(class, name, Case::E4, Fact::NoLongerAbstract));
         }
     }
@@ -54,7 +56,11 @@ fn now_abstract(class: &Class, names: &Arc<[Name]>) -> Finding {
         .finding(Case::H5, Fact::AbstractClass(names.to_vec()))
         .witness(witness::instance(class))
         .notes("", &format!("abstract: {}", names.join(", ")))
-        .cause(inherited.map(|member| Cause::Abstract { owner: member.owner.def(), names: names.to_vec() }), 0)
+        .cause(
+            inherited
+                .map(|member| Cause::Abstract { owner: member.owner.def(), names: names.to_vec() }),
+            0,
+        )
 }
 
 fn obligation(class: &Class, name: &str, case: Case, fact: Fact) -> Finding {
@@ -71,7 +77,8 @@ fn is_private(name: &str) -> bool {
     name.starts_with('_') && !is_special(name)
 }
 
-/// A public member that a protocol needs is reported when it goes. A private one must be looked for.
+/// A public member that a protocol needs is reported when it goes. A private one must be looked
+/// for.
 pub fn demanding_protocol(sides: &Sides, old: &Item, new: &Item) -> Option<Lead> {
     let (Item::Class(old), Item::Class(new)) = (old, new) else { return None };
     let classes = sides.old.classes();
@@ -93,11 +100,16 @@ fn protocol_lost(class: &Class, protocol: &Protocol) -> Option<Finding> {
     if old.protocol_members(&protocol.old).iter().any(|name| class.old_member(name).is_none()) {
         return None;
     }
-    let is_lost =
-        |name: &Name| is_private(name) && old.member(&protocol.old, name).is_some() && class.new_member(name).is_none();
+    let is_lost = |name: &Name| {
+        is_private(name)
+            && old.member(&protocol.old, name).is_some()
+            && class.new_member(name).is_none()
+    };
     let member = new.protocol_members(&protocol.new).into_iter().find(is_lost)?;
-    let cause =
-        Cause::Protocol { member: class.old_member(&member).and_then(|old| old.def), protocol: protocol.new.def() };
+    let cause = Cause::Protocol {
+        member: class.old_member(&member).and_then(|old| old.def),
+        protocol: protocol.new.def(),
+    };
     let doubt = new.why_class_open(class.new, &member);
     let fact = Fact::ProtocolLost { protocol: new.class_name(&protocol.new), member };
     Some(class.subject().finding(Case::H4, fact).cause(cause, class.before.depth).doubt(doubt))

@@ -13,14 +13,20 @@ pub fn check(subject: &Subject, old: &Signature, new: &Signature) -> Findings {
     for (from, to) in binding::routes(&old.shape, &new.shape) {
         let (slot, parameter) = (&old.shape.0[from], &new.shape.0[to].name);
         let is_same_parameter = slot.name == *parameter || slot.kind == Kind::PositionalOnly;
-        let (Some(before), Some(after)) = (old.details[from].default, new.details[to].default) else { continue };
+        let (Some(before), Some(after)) = (old.details[from].default, new.details[to].default)
+        else {
+            continue;
+        };
         if is_same_parameter
             && let Some(before) = sides.old.types().constant(before.expr, before.site)
             && let Some(after) = sides.new.types().constant(after.expr, after.site)
             && before != after
         {
             let (from, to) = (before.to_string(), after.to_string());
-            found.add(subject.finding(Case::V1, Fact::DefaultChanged { parameter: parameter.clone(), from, to }));
+            found.add(subject.finding(
+                Case::V1,
+                Fact::DefaultChanged { parameter: parameter.clone(), from, to },
+            ));
         }
     }
     found

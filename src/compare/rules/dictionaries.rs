@@ -36,10 +36,13 @@ impl Flows {
 
 pub fn check(sides: &Sides, pair: &ClassPair, flows: Flows) -> Findings {
     let (class, mut found) = (&Class::of(sides, pair), Findings::default());
-    let (Some(old), Some(new)) = (sides.old.classes().record(class.old), sides.new.classes().record(class.new)) else {
+    let (Some(old), Some(new)) =
+        (sides.old.classes().record(class.old), sides.new.classes().record(class.new))
+    else {
         return found;
     };
-    let mut unmatched: FxHashMap<&Name, &Field> = new.fields.iter().map(|field| (&field.name, field)).collect();
+    let mut unmatched: FxHashMap<&Name, &Field> =
+        new.fields.iter().map(|field| (&field.name, field)).collect();
     for field in &old.fields {
         found.add(key(class, &field.name, Some(field), unmatched.remove(&field.name), flows));
     }
@@ -60,9 +63,15 @@ fn key<'a>(
     let owners = keys.map(|(api, key)| api.owner(key?.def).map(ClassRef::Project));
     let definitions = keys.map(|(api, key)| Some(definition(api, key?)));
     let subject = &class.part(name, owners.each_ref().map(Option::as_ref), definitions);
-    let found = Findings::from(presence(subject, old.map(|key| key.required), new.map(|key| key.required), flows));
+    let found = Findings::from(presence(
+        subject,
+        old.map(|key| key.required),
+        new.map(|key| key.required),
+        flows,
+    ));
     let (Some(old), Some(new)) = (old, new) else { return found };
-    let [old, new] = [old, new].map(|key| key.detail.annotation.map_or(Type::Any, |written| viewed(subject, written)));
+    let [old, new] = [old, new]
+        .map(|key| key.detail.annotation.map_or(Type::Any, |written| viewed(subject, written)));
     let mut types = Findings::default();
     if flows.is_taken {
         types.add(annotations::parameter(subject, name, &old, &new, &mut Solved::new()));
@@ -79,7 +88,12 @@ fn definition<'a>(api: &Api<'a>, key: &Field<'a>) -> Definition<'a> {
 }
 
 /// `None` is a key that is not there.
-fn presence(subject: &Subject, was_required: Option<bool>, is_required: Option<bool>, flows: Flows) -> Option<Finding> {
+fn presence(
+    subject: &Subject,
+    was_required: Option<bool>,
+    is_required: Option<bool>,
+    flows: Flows,
+) -> Option<Finding> {
     let (case, change) = match (was_required, is_required) {
         (Some(_), None) => (Case::Y2, KeyChange::Removed),
         (None, Some(true)) if flows.is_taken => (Case::Y1, KeyChange::AddedRequired),

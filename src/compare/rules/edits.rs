@@ -20,11 +20,15 @@ pub fn describe(old: &Shape, new: &Shape, verdict: &Verdict) -> Option<(Case, Fa
         list(old, new).into_iter().filter(|(case, _)| case.row().level == level).unzip();
     let nearest = variadic_rows::find(old, new, verdict).or(cases.first().copied());
     match verdict {
-        Verdict::Wider if edits.is_empty() => Some((nearest.unwrap_or(PK4), Fact::AcceptsMoreCalls)),
+        Verdict::Wider if edits.is_empty() => {
+            Some((nearest.unwrap_or(PK4), Fact::AcceptsMoreCalls))
+        }
         Verdict::Refused(call) if edits.is_empty() => {
             Some((nearest.unwrap_or(PK8), Fact::RefusesCall(new.refuses(call)?)))
         }
-        Verdict::Misrouted(name) if edits.is_empty() => Some((nearest.unwrap_or(PK8), Fact::Misrouted(name.clone()))),
+        Verdict::Misrouted(name) if edits.is_empty() => {
+            Some((nearest.unwrap_or(PK8), Fact::Misrouted(name.clone())))
+        }
         _ => Some((nearest?, Fact::Parameters(edits))),
     }
 }
@@ -74,7 +78,8 @@ fn list(old: &Shape, new: &Shape) -> Vec<Row> {
     if !by_position.is_sorted_by_key(|kept| kept.to) {
         rows.push((PK8, reordered(Kind::Either)));
     }
-    let is_keyword_only = |kept: &&Kept| [old.0[kept.from].kind, new.0[kept.to].kind] == [Kind::KeywordOnly; 2];
+    let is_keyword_only =
+        |kept: &&Kept| [old.0[kept.from].kind, new.0[kept.to].kind] == [Kind::KeywordOnly; 2];
     if !kept.iter().filter(is_keyword_only).is_sorted_by_key(|kept| kept.to) {
         rows.push((K8, reordered(Kind::KeywordOnly)));
     }
@@ -93,22 +98,32 @@ fn list(old: &Shape, new: &Shape) -> Vec<Row> {
 /// For each named parameter of `old`, the one that it became.
 fn successors(old: &Shape, new: &Shape) -> Vec<(usize, Option<usize>)> {
     let (before, after) = (old.by_name(), new.by_name());
-    let is_fresh = |slot: &Slot| before.get(slot.name.as_str()).is_none_or(|(_, old)| old.kind == Kind::PositionalOnly);
+    let is_fresh = |slot: &Slot| {
+        before.get(slot.name.as_str()).is_none_or(|(_, old)| old.kind == Kind::PositionalOnly)
+    };
     let keywords = |shape: &Shape, is_wanted: &dyn Fn(&Slot) -> bool| -> Vec<usize> {
-        let wanted = shape.named().filter(|(_, slot)| slot.kind == Kind::KeywordOnly && is_wanted(slot));
+        let wanted =
+            shape.named().filter(|(_, slot)| slot.kind == Kind::KeywordOnly && is_wanted(slot));
         wanted.map(|(index, _)| index).collect()
     };
     // Where as many keywords come as go, they are taken to be renamed in order.
-    let (gone, came) = (keywords(old, &|slot| !after.contains_key(slot.name.as_str())), keywords(new, &is_fresh));
+    let (gone, came) =
+        (keywords(old, &|slot| !after.contains_key(slot.name.as_str())), keywords(new, &is_fresh));
     let mut renamed: FxHashMap<usize, usize> = FxHashMap::default();
     if gone.len() == came.len() {
-        renamed.extend(gone.into_iter().zip(came).filter(|&(from, to)| old.0[from].required == new.0[to].required));
+        renamed.extend(
+            gone.into_iter()
+                .zip(came)
+                .filter(|&(from, to)| old.0[from].required == new.0[to].required),
+        );
     }
     let successor = |(index, slot): (usize, &Slot)| {
         let in_place = new.positional().get(index).is_some_and(is_fresh).then_some(index);
         let namesake = after.get(slot.name.as_str()).map(|(other, _)| *other);
         let found = match slot.kind {
-            Kind::PositionalOnly => in_place.or(namesake.filter(|&other| !new.0[other].kind.is_positional())),
+            Kind::PositionalOnly => {
+                in_place.or(namesake.filter(|&other| !new.0[other].kind.is_positional()))
+            }
             Kind::Either => namesake.or(in_place),
             _ => namesake.or(renamed.get(&index).copied()),
         };
@@ -128,7 +143,9 @@ fn added(old: &Shape, new: &Shape, kept: &[Kept], by_position: &[Kept]) -> Vec<R
             Some(next) if slot.kind.is_positional() => {
                 (S1, edit(slot, Action::InsertedBefore(old.0[next.from].name.clone())))
             }
-            _ if old.0.is_empty() && slot.kind == Kind::KeywordOnly => (AP11, edit(slot, Action::AddedOptional)),
+            _ if old.0.is_empty() && slot.kind == Kind::KeywordOnly => {
+                (AP11, edit(slot, Action::AddedOptional))
+            }
             _ => (by_kind(slot, [P4, PK4, K4]), edit(slot, Action::AddedOptional)),
         });
     }
@@ -141,9 +158,15 @@ fn respelled(old: &Slot, new: &Slot, takes_kwargs: bool) -> Option<Row> {
     let name = || new.name.clone();
     Some(match (old.kind, new.kind) {
         (Kind::PositionalOnly, Kind::Either) => (AP8, edit(new, Action::NowByKeyword)),
-        (Kind::PositionalOnly, Kind::PositionalOnly) if is_renamed => (P1, edit(old, Action::RenamedTo(name()))),
-        (Kind::PositionalOnly | Kind::Either, Kind::KeywordOnly) => (S2, edit(old, Action::NowKeywordOnly)),
-        (Kind::Either | Kind::KeywordOnly, Kind::PositionalOnly) => (S3, edit(old, Action::NowPositionalOnly)),
+        (Kind::PositionalOnly, Kind::PositionalOnly) if is_renamed => {
+            (P1, edit(old, Action::RenamedTo(name())))
+        }
+        (Kind::PositionalOnly | Kind::Either, Kind::KeywordOnly) => {
+            (S2, edit(old, Action::NowKeywordOnly))
+        }
+        (Kind::Either | Kind::KeywordOnly, Kind::PositionalOnly) => {
+            (S3, edit(old, Action::NowPositionalOnly))
+        }
         _ if is_renamed && takes_kwargs && !new.required => {
             (by_kind(old, [P4, PK4, K4]), edit(old, Action::RenamedUnderKwargs(name())))
         }

@@ -27,8 +27,10 @@ pub fn check(class: &Class) -> Findings {
     if !class.are_both(Family::Enum) {
         return found;
     }
-    let (before, after) = (sides.old.classes().enum_members(class.old), sides.new.classes().enum_members(class.new));
-    let mut unmatched: FxHashMap<&Name, usize> = after.iter().map(|member| &member.name).zip(0..).collect();
+    let (before, after) =
+        (sides.old.classes().enum_members(class.old), sides.new.classes().enum_members(class.new));
+    let mut unmatched: FxHashMap<&Name, usize> =
+        after.iter().map(|member| &member.name).zip(0..).collect();
     let (mut kept, mut removed) = (Vec::new(), Vec::new());
     for old in &before {
         match unmatched.remove(&old.name) {
@@ -41,15 +43,21 @@ pub fn check(class: &Class) -> Findings {
     let revalued: Vec<&Kept> = kept.iter().filter(is_revalued).collect();
     let canonical = kept.iter().filter(|kept| !kept.old.is_alias && !kept.new.is_alias);
     let is_in_order = canonical.is_sorted_by_key(|kept| kept.new_position);
-    let are_automatic = !revalued.is_empty() && revalued.iter().all(|kept| is_automatic(sides.new, kept.new));
+    let are_automatic =
+        !revalued.is_empty() && revalued.iter().all(|kept| is_automatic(sides.new, kept.new));
     let is_shifted = !removed.is_empty() && is_in_order && are_automatic;
 
     for (position, member) in removed.into_iter().enumerate() {
         let finding = removal(class, member);
-        found.add(if is_shifted && position == 0 { finding.remark(Remark::ShiftsAutomaticValues) } else { finding });
+        found.add(if is_shifted && position == 0 {
+            finding.remark(Remark::ShiftsAutomaticValues)
+        } else {
+            finding
+        });
     }
     for member in after.iter().filter(|member| unmatched.contains_key(&member.name)) {
-        let subject = class.part(&member.name, [None, None], [None, Some(definition(sides.new, member))]);
+        let subject =
+            class.part(&member.name, [None, None], [None, Some(definition(sides.new, member))]);
         found.add(subject.finding(Case::M8, Fact::EnumMemberAdded).texts(None, Some(text(member))));
     }
     if is_shifted || (is_in_order && revalued.is_empty()) {
@@ -58,12 +66,14 @@ pub fn check(class: &Class) -> Findings {
     let names: Vec<Name> = revalued.iter().map(|kept| kept.old.name.clone()).collect();
     let fact = if names.is_empty() { Fact::EnumReordered } else { Fact::EnumValuesChanged(names) };
     let old_text = join(kept.iter().map(|kept| text(kept.old)), ", ");
-    let new_text = join(after.iter().filter(|member| !unmatched.contains_key(&member.name)).map(text), ", ");
+    let new_text =
+        join(after.iter().filter(|member| !unmatched.contains_key(&member.name)).map(text), ", ");
     found.and(class.subject().finding(Case::M10, fact).texts(Some(old_text), Some(new_text)))
 }
 
 fn removal(class: &Class, member: &EnumMember) -> Finding {
-    let subject = class.part(&member.name, [None, None], [Some(definition(class.sides.old, member)), None]);
+    let subject =
+        class.part(&member.name, [None, None], [Some(definition(class.sides.old, member)), None]);
     subject
         .finding(Case::M9, Fact::EnumMemberRemoved)
         .texts(Some(text(member)), None)

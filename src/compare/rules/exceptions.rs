@@ -59,7 +59,8 @@ pub fn check(subject: &Subject, old: &Callable, new: &Callable) -> Option<Findin
 /// The function, if its body says what it does.
 fn behavior(api: &Api, function: &Callable) -> Option<Def> {
     let def = function.def?;
-    let is_placeholder = function.is_abstract || is_stub(def.file) || api.binding(def).function()?.body.placeholder;
+    let is_placeholder =
+        function.is_abstract || is_stub(def.file) || api.binding(def).function()?.body.placeholder;
     (!is_placeholder).then_some(def)
 }
 
@@ -69,7 +70,8 @@ fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
     if own.shape == other.shape {
         return Vec::new();
     }
-    let reached: FxHashSet<usize> = binding::routes(&other.shape, &own.shape).into_iter().map(|(_, to)| to).collect();
+    let reached: FxHashSet<usize> =
+        binding::routes(&other.shape, &own.shape).into_iter().map(|(_, to)| to).collect();
     let unreached = own.shape.0.iter().enumerate().filter(|(index, _)| !reached.contains(index));
     unreached.map(|(_, slot)| slot.name.clone()).collect()
 }
@@ -77,11 +79,18 @@ fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
 pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
     let sides = subject.sides;
     let (before, after) = (old.escapes(Reach::OWN), new.escapes(Reach::OWN));
-    let is_telling = |escape: &&Escape| escape.class.as_ref().is_some_and(|class| !is_signal(subject.name(), class));
-    let is_gained = |now: &Escape, earlier: &[Escape]| !earlier.iter().any(|then| is_caught_as(sides, now, then));
-    let is_lost = |then: &Escape, later: &[Escape]| !later.iter().any(|now| is_caught_as(sides, now, then));
-    let mut gained: Vec<&Escape> = after.iter().filter(is_telling).filter(|now| is_gained(now, &before)).collect();
-    let mut lost: Vec<&Escape> = before.iter().filter(is_telling).filter(|then| is_lost(then, &after)).collect();
+    let is_telling = |escape: &&Escape| {
+        escape.class.as_ref().is_some_and(|class| !is_signal(subject.name(), class))
+    };
+    let is_gained = |now: &Escape, earlier: &[Escape]| {
+        !earlier.iter().any(|then| is_caught_as(sides, now, then))
+    };
+    let is_lost =
+        |then: &Escape, later: &[Escape]| !later.iter().any(|now| is_caught_as(sides, now, then));
+    let mut gained: Vec<&Escape> =
+        after.iter().filter(is_telling).filter(|now| is_gained(now, &before)).collect();
+    let mut lost: Vec<&Escape> =
+        before.iter().filter(is_telling).filter(|then| is_lost(then, &after)).collect();
     let is_same = gained.is_empty() && lost.is_empty();
     if is_same || old.calls_unreadable() || new.calls_unreadable() {
         return None;
@@ -105,7 +114,8 @@ pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
         through: (nearest.distance > 0).then(|| origin.local_name(nearest.origin).into()),
     };
     let may_have_moved = gained.is_empty() && makes_new_unfollowed_call(old, new);
-    let cause = Cause::Raise { function: origin.qualified_name(nearest.origin), is_lost: !lost.is_empty() };
+    let cause =
+        Cause::Raise { function: origin.qualified_name(nearest.origin), is_lost: !lost.is_empty() };
     let finding = subject
         .finding(Case::T19, Fact::Raises(raised))
         .level(if is_one_more { Level::None } else { Level::Breaking })
@@ -117,13 +127,16 @@ pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
 
 fn makes_new_unfollowed_call(old: &Code, new: &Code) -> bool {
     let known = old.unfollowed_calls();
-    new.unfollowed_calls().iter().any(|call| !matches!(call, Callee::Method(_)) && !known.contains(call))
+    new.unfollowed_calls()
+        .iter()
+        .any(|call| !matches!(call, Callee::Method(_)) && !known.contains(call))
 }
 
 /// Sorted.
 fn class_names<'e>(sides: &Sides, escapes: impl Iterator<Item = &'e Escape>) -> Vec<Name> {
     let classes = escapes.filter_map(|escape| escape.class.as_ref());
-    let mut names: Vec<Name> = classes.map(|class| sides.api_of(class).classes().class_name(class)).collect();
+    let mut names: Vec<Name> =
+        classes.map(|class| sides.api_of(class).classes().class_name(class)).collect();
     names.sort();
     names
 }
@@ -133,7 +146,8 @@ fn note(sides: &Sides, escapes: &[Escape]) -> String {
     if names.is_empty() { String::new() } else { format!("raises {}", join(names, ", ")) }
 }
 
-/// How a special method says "no more" or "not here". It does so with or without a `raise` of its own.
+/// How a special method says "no more" or "not here". It does so with or without a `raise` of its
+/// own.
 fn is_signal(method: &str, class: &ClassRef) -> bool {
     let ClassRef::Standard(class) = class else { return false };
     match last_segment(class) {
@@ -152,7 +166,8 @@ fn is_caught_as(sides: &Sides, raised: &Escape, handled: &Escape) -> bool {
     // Users can catch a private class only by its bases.
     if is_private(handled) && classes.info(handled).unseen_base.is_none() {
         let info = classes.info(handled);
-        let mut named = info.ancestors().filter(|base| !is_private(base) && classes.info(base).is_exception);
+        let mut named =
+            info.ancestors().filter(|base| !is_private(base) && classes.info(base).is_exception);
         return named.all(|base| derives_from(sides, raised, base));
     }
     derives_from(sides, raised, handled)
@@ -165,5 +180,6 @@ fn derives_from(sides: &Sides, raised: &ClassRef, handled: &ClassRef) -> bool {
         return true;
     }
     let wanted = sides.translate(handled);
-    wanted != ClassRef::OBJECT && info(&sides.translate(raised)).ancestors().any(|base| sides.translate(base) == wanted)
+    wanted != ClassRef::OBJECT
+        && info(&sides.translate(raised)).ancestors().any(|base| sides.translate(base) == wanted)
 }

@@ -34,7 +34,11 @@ pub fn within(subject: &Subject, old: &Type, new: &Type, direction: Direction) -
         if is_exposed(sides, &twins) {
             let class = ClassRef::Project(twins.old);
             let is_whole = matches!(old, Type::Instance(whole, _) if *whole == class);
-            let giver = if is_whole && twins.direction == Direction::Out { subject.old.as_ref() } else { None };
+            let giver = if is_whole && twins.direction == Direction::Out {
+                subject.old.as_ref()
+            } else {
+                None
+            };
             found.add(lead(subject, &twins, giver.map(|giver| &giver.item)));
             if !sides.same_class(&class, &twins.new) {
                 replaced.push(twins);
@@ -44,15 +48,31 @@ pub fn within(subject: &Subject, old: &Type, new: &Type, direction: Direction) -
     (if replaced.is_empty() { new.clone() } else { with_old_classes(new, &replaced) }, found)
 }
 
-pub fn of_results<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Option<Findings> {
+pub fn of_results<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Callable<'a>,
+    new: &Callable<'a>,
+) -> Option<Findings> {
     let sides = subject.sides;
-    of_instances(subject, &sides.old.callables().evident_result(old)?, sides.new.callables().evident_result(new)?)
+    of_instances(
+        subject,
+        &sides.old.callables().evident_result(old)?,
+        sides.new.callables().evident_result(new)?,
+    )
 }
 
-pub fn of_values<'a>(subject: &Subject<'_, 'a>, old: &Value<'a>, new: &Value<'a>) -> Option<Findings> {
+pub fn of_values<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Value<'a>,
+    new: &Value<'a>,
+) -> Option<Findings> {
     let sides = subject.sides;
     old.made_by.and(new.made_by)?;
-    of_instances(subject, &sides.old.callables().class_of_value(old)?, sides.new.callables().class_of_value(new)?)
+    of_instances(
+        subject,
+        &sides.old.callables().class_of_value(old)?,
+        sides.new.callables().class_of_value(new)?,
+    )
 }
 
 /// The subject evidently gave an instance of `old`, and now gives one of `new`.
@@ -63,12 +83,15 @@ fn of_instances(subject: &Subject, old: &ClassRef, new: ClassRef) -> Option<Find
     // A public value that is given another class must keep the members of the first.
     let is_variable = subject.member.is_none() && matches!(giver, Some(Item::Value(_)));
     let is_swapped = || {
-        let is_kin =
-            sides.same_class(old, &twins.new) || sides.new.classes().is_subclass(&twins.new, &sides.translate(old));
+        let is_kin = sides.same_class(old, &twins.new)
+            || sides.new.classes().is_subclass(&twins.new, &sides.translate(old));
         twins.new.def().is_some() && !is_kin
     };
     let is_compared = is_exposed(sides, &twins) || (is_variable && is_swapped());
-    Some(Findings::from(dictionary_use(sides, &twins)).and(is_compared.then(|| lead(subject, &twins, giver))))
+    Some(
+        Findings::from(dictionary_use(sides, &twins))
+            .and(is_compared.then(|| lead(subject, &twins, giver))),
+    )
 }
 
 fn family(sides: &Sides, class: &ClassRef) -> Family {
@@ -81,20 +104,24 @@ fn dictionary_use(sides: &Sides, twins: &Twins) -> Option<Lead> {
 }
 
 fn is_exposed(sides: &Sides, twins: &Twins) -> bool {
-    let is_private = !sides.is_public(twins.old) && sides.old.module(module_of(twins.old.file)).is_checked();
+    let is_private =
+        !sides.is_public(twins.old) && sides.old.module(module_of(twins.old.file)).is_checked();
     if !is_private || !twins.new.def().is_some_and(|new| sides.new.owns(new)) {
         return false;
     }
     // Users make instances of these without naming them.
     let before = family(sides, &ClassRef::Project(twins.old));
-    let is_structural = matches!(before, Family::TypedDict | Family::Protocol) && family(sides, &twins.new) == before;
+    let is_structural = matches!(before, Family::TypedDict | Family::Protocol)
+        && family(sides, &twins.new) == before;
     twins.direction == Direction::Out || is_structural
 }
 
 /// `giver` gives just an instance of the class.
 fn lead(subject: &Subject, twins: &Twins, giver: Option<&Item>) -> Lead {
     let instance = match giver {
-        Some(Item::Function(function)) if function.style == Style::Plain => witness::plain_call(subject, function),
+        Some(Item::Function(function)) if function.style == Style::Plain => {
+            witness::plain_call(subject, function)
+        }
         Some(Item::Value(_) | Item::Property(_)) => witness::reading(subject),
         _ => None,
     };
@@ -104,11 +131,24 @@ fn lead(subject: &Subject, twins: &Twins, giver: Option<&Item>) -> Lead {
     };
     let import = instance.as_ref().and(subject.place.import.clone());
     let place = Place { paths, import, instance: Some(instance.unwrap_or_default()) };
-    let pair = ClassPair::new(subject.sides, &ClassRef::Project(twins.old), &twins.new, place, Reach::Exposed);
+    let pair = ClassPair::new(
+        subject.sides,
+        &ClassRef::Project(twins.old),
+        &twins.new,
+        place,
+        Reach::Exposed,
+    );
     Lead::Classes(Box::new(pair))
 }
 
-fn align(sides: &Sides, old: &Type, new: &Type, direction: Direction, depth: u32, found: &mut Vec<Twins>) {
+fn align(
+    sides: &Sides,
+    old: &Type,
+    new: &Type,
+    direction: Direction,
+    depth: u32,
+    found: &mut Vec<Twins>,
+) {
     match (old, new) {
         (Type::Alias(..), _) | (_, Type::Alias(..)) if depth < MAX_ALIAS_DEPTH => {
             let (old, new) = (sides.old.types().expanded(old), sides.new.types().expanded(new));
@@ -145,7 +185,8 @@ fn matching_members<'t>(sides: &Sides, old: &'t Type, new: &'t Type) -> Vec<(&'t
         (Type::Instance(old, _), Type::Instance(new, _)) => sides.same_class(old, new),
         _ => discriminant(old) == discriminant(new),
     };
-    let mut unmatched: Vec<&Type> = new.members().iter().filter(|member| holds_classes(member)).collect();
+    let mut unmatched: Vec<&Type> =
+        new.members().iter().filter(|member| holds_classes(member)).collect();
     let (mut pairs, mut left) = (Vec::new(), Vec::new());
     for member in old.members().iter().filter(|member| holds_classes(member)) {
         match unmatched.iter().take(MAX_SEARCHED).position(|other| are_alike(member, other)) {
@@ -160,7 +201,8 @@ fn matching_members<'t>(sides: &Sides, old: &'t Type, new: &'t Type) -> Vec<(&'t
 }
 
 fn holds_classes(member: &Type) -> bool {
-    matches!(member, Type::Alias(..) | Type::Instance(ClassRef::Project(_), _)) || member.parts().next().is_some()
+    matches!(member, Type::Alias(..) | Type::Instance(ClassRef::Project(_), _))
+        || member.parts().next().is_some()
 }
 
 fn with_old_classes(new: &Type, replaced: &[Twins]) -> Type {

@@ -20,16 +20,22 @@ pub fn check(class: &Class) -> Findings {
 
 /// The members of a base in the project are compared one by one instead.
 fn outside_bases(class: &Class) -> Vec<Fact> {
-    let is_concrete = |arguments: &[Type]| !arguments.is_empty() && arguments.iter().all(|one| *one == erased(one));
+    let is_concrete = |arguments: &[Type]| {
+        !arguments.is_empty() && arguments.iter().all(|one| *one == erased(one))
+    };
     let mut facts = Vec::new();
     for ((base, before), (successor, after)) in class.before.bases.iter().zip(&class.after.bases) {
         let is_same_outsider = base.def().is_none() && base == successor;
         if !is_same_outsider || !is_concrete(before) || !is_concrete(after) {
             continue;
         }
-        let [from, to] = [before, after].map(|arguments| Type::Instance(base.clone(), arguments.clone()));
+        let [from, to] =
+            [before, after].map(|arguments| Type::Instance(base.clone(), arguments.clone()));
         if Relation::new(class.sides, None, NEW_INTO_OLD).fits(&to, &from) == Answer::No {
-            facts.push(Fact::BaseArgumentsChanged { from: class.sides.spell(&from), to: class.sides.spell(&to) });
+            facts.push(Fact::BaseArgumentsChanged {
+                from: class.sides.spell(&from),
+                to: class.sides.spell(&to),
+            });
         }
     }
     facts
@@ -40,7 +46,9 @@ fn parameters(class: &Class) -> Option<Fact> {
     if before.is_empty() || class.new.def().is_none() || class.after.unseen_base.is_some() {
         return None;
     }
-    let takes_as_many = after.get(before.len()..).is_some_and(|added| added.iter().all(|variable| variable.optional));
+    let takes_as_many = after
+        .get(before.len()..)
+        .is_some_and(|added| added.iter().all(|variable| variable.optional));
     if !takes_as_many {
         return Some(Fact::TypeParameterCount { from: before.len(), to: after.len() });
     }
@@ -60,8 +68,15 @@ pub fn base_arguments_differ(sides: &Sides, old: &ClassRef, new: &ClassRef) -> b
     let (old, new) = (sides.old.classes().info(old), sides.new.classes().info(new));
     // A type parameter goes by its position, whatever it is called.
     let spell = |info: &ClassInfo, arguments: &[Type]| -> Vec<String> {
-        let slots: Vec<Type> = (0..info.parameters.len()).map(|slot| Type::Opaque(slot.to_string().into())).collect();
-        arguments.iter().map(|argument| sides.spell(&argument.substitute(&info.parameters, &slots))).collect()
+        let slots: Vec<Type> =
+            (0..info.parameters.len()).map(|slot| Type::Opaque(slot.to_string().into())).collect();
+        arguments
+            .iter()
+            .map(|argument| sides.spell(&argument.substitute(&info.parameters, &slots)))
+            .collect()
     };
-    old.bases.iter().zip(&new.bases).any(|((_, before), (_, after))| spell(&old, before) != spell(&new, after))
+    old.bases
+        .iter()
+        .zip(&new.bases)
+        .any(|((_, before), (_, after))| spell(&old, before) != spell(&new, after))
 }

@@ -22,7 +22,8 @@ pub fn noun(item: &Item) -> Noun {
         Item::Module(_) => Noun::Module,
         Item::Class(_) => Noun::Class,
         Item::Function(function) => {
-            let is_in_class = function.bound_to.is_some() || function.def.is_some_and(|def| def.scope != 0);
+            let is_in_class =
+                function.bound_to.is_some() || function.def.is_some_and(|def| def.scope != 0);
             if is_in_class { Noun::Method } else { Noun::Function }
         }
         Item::Property(_) => Noun::Property,
@@ -38,14 +39,24 @@ pub fn removal_case(item: &Item) -> Case {
 
 pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Findings {
     let sides = subject.sides;
-    let is_unknown =
-        |item: &Item| matches!(item, Item::Unknown | Item::Unreadable | Item::External(_) | Item::Disabled);
+    let is_unknown = |item: &Item| {
+        matches!(item, Item::Unknown | Item::Unreadable | Item::External(_) | Item::Disabled)
+    };
     match (old, new) {
         (Item::Function(old), Item::Function(new)) => calls::check(subject, old, new),
         (Item::Class(old), Item::Class(new)) if old.def().is_some() || new.def().is_some() => {
-            Lead::Classes(Box::new(ClassPair::new(sides, old, new, subject.own_place(), Reach::Named))).into()
+            Lead::Classes(Box::new(ClassPair::new(
+                sides,
+                old,
+                new,
+                subject.own_place(),
+                Reach::Named,
+            )))
+            .into()
         }
-        (Item::Class(_), Item::Class(_)) | (Item::Module(_), Item::Module(_)) => Findings::default(),
+        (Item::Class(_), Item::Class(_)) | (Item::Module(_), Item::Module(_)) => {
+            Findings::default()
+        }
         (Item::Value(value), Item::Class(class)) | (Item::Class(class), Item::Value(value))
             if let Some(alias) = value.def
                 && sides.api(alias).types().is_type_alias(alias) =>
@@ -53,12 +64,16 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> F
             aliases::against_class(subject, alias, class).into()
         }
         (Item::Value(before), Item::Value(after)) => match before.def.zip(after.def) {
-            Some((from, to)) if sides.old.types().is_type_alias(from) && sides.new.types().is_type_alias(to) => {
+            Some((from, to))
+                if sides.old.types().is_type_alias(from) && sides.new.types().is_type_alias(to) =>
+            {
                 aliases::check(subject, from, to).into()
             }
             _ => access::check(subject, old, new).or_else(|| constant(subject, before, after)),
         },
-        (Item::Value(_) | Item::Property(_), Item::Value(_) | Item::Property(_)) => access::check(subject, old, new),
+        (Item::Value(_) | Item::Property(_), Item::Value(_) | Item::Property(_)) => {
+            access::check(subject, old, new)
+        }
         (_, Item::External(source)) => now_foreign(subject, old, source).into(),
         _ if is_unknown(old) || is_unknown(new) => Findings::default(),
         (Item::Function(function), _) => replaced_function(subject, function, old, new),
@@ -71,8 +86,10 @@ fn constant(subject: &Subject, old: &Value, new: &Value) -> Option<Finding> {
     if guesses::names_a_version(subject.name()) {
         return None;
     }
-    let (before, after) =
-        (subject.sides.old.types().named_constant(old)?, subject.sides.new.types().named_constant(new)?);
+    let (before, after) = (
+        subject.sides.old.types().named_constant(old)?,
+        subject.sides.new.types().named_constant(new)?,
+    );
     (before != after).then(|| subject.finding(Case::V2, Fact::ValueChanged))
 }
 
@@ -115,7 +132,8 @@ fn calling_value<'a>(api: &Api<'a>, value: &Value<'a>) -> Calling<'a> {
                 return Calling::Works(call.item.function().cloned());
             }
             // What is only annotated with a class may be an instance of a subclass.
-            let is_exact = value.made_by.is_some() || (class.def().is_none() && class != ClassRef::OBJECT);
+            let is_exact =
+                value.made_by.is_some() || (class.def().is_none() && class != ClassRef::OBJECT);
             is_exact && api.classes().why_class_open(&class, "__call__").is_none()
         }
         _ => value.def.and_then(|def| api.types().named_constant(def)).is_some(),
@@ -124,7 +142,9 @@ fn calling_value<'a>(api: &Api<'a>, value: &Value<'a>) -> Calling<'a> {
 }
 
 fn gives_callable(api: &Api, property: &Property) -> bool {
-    let Some(returns) = property.getter.as_ref().and_then(|getter| getter.signature.as_ref()?.returns) else {
+    let Some(returns) =
+        property.getter.as_ref().and_then(|getter| getter.signature.as_ref()?.returns)
+    else {
         return false;
     };
     let result = api.types().expanded(&api.types().type_of(returns));
@@ -153,11 +173,13 @@ fn replaced_function<'a>(
                 }
                 calls::signatures(subject, function, &successor)
             });
-            let fact = if is_class { Fact::NowClassWithSameCalls } else { Fact::NowObjectWithSameCalls };
+            let fact =
+                if is_class { Fact::NowClassWithSameCalls } else { Fact::NowObjectWithSameCalls };
             Findings::from(found).breaks_or(subject.finding(Case::T12, fact))
         }
         Calling::Fails => {
-            // Nothing that needs arguments becomes a plain value; more likely the property gives a function.
+            // Nothing that needs arguments becomes a plain value; more likely the property gives a
+            // function.
             let needs_arguments = function
                 .signature
                 .as_ref()
@@ -181,7 +203,8 @@ fn replaced<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Op
         (Item::Class(_), Item::Function(_)) => {
             let through_class = subject.member.and_then(|_| witness::class_reading(subject));
             let path = through_class.as_ref().unwrap_or(&subject.place.paths[0]);
-            let finding = subject.finding(Case::T13, kind_changed(old, new, Some(Loss::UseAsClass)));
+            let finding =
+                subject.finding(Case::T13, kind_changed(old, new, Some(Loss::UseAsClass)));
             Some(finding.scope(Scope::Use).witness(Some(format!("isinstance(None, {path})"))))
         }
         (Item::Module(_), Item::Function(_) | Item::Class(_)) => Some(changed()),
@@ -189,16 +212,20 @@ fn replaced<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Op
         (Item::Property(_), _) => matches!(calling(sides.old, old), Calling::Fails).then(changed),
         (Item::Value(value), _) => match (calling(sides.old, old), new) {
             (Calling::Works(_), Item::Function(_)) => {
-                let class = value.made_by.and_then(|_| sides.old.callables().class_of_value(value))?;
+                let class =
+                    value.made_by.and_then(|_| sides.old.callables().class_of_value(value))?;
                 class.def().map(|_| subject.finding(Case::T13, Fact::NowPlainFunction))
             }
             (Calling::Fails, _) => {
                 // A placeholder such as `handler = None` may be filled with anything.
-                let is_placeholder = value.def.is_some_and(|def| sides.old.binding(def).value() == Some(&Expr::None));
+                let is_placeholder = value
+                    .def
+                    .is_some_and(|def| sides.old.binding(def).value() == Some(&Expr::None));
                 (!is_placeholder).then(changed)
             }
             (Calling::Unknown, Item::Function(_)) => {
-                let is_undescribed = value.def.is_none() && value.annotation.is_none() && subject.member.is_some();
+                let is_undescribed =
+                    value.def.is_none() && value.annotation.is_none() && subject.member.is_some();
                 is_undescribed.then(|| changed().doubt(Some(Doubt::AttributeMayHoldFunction)))
             }
             _ => None,

@@ -37,10 +37,13 @@ pub fn check<'a>(
             .doubt(may_have_been.then_some(Doubt::BaseMayBeUnhashable));
         return Some(finding);
     }
-    let why_open = if is_disabled { None } else { sides.new.classes().why_class_open(class.new, name) };
-    let is_factory = matches!(old.presence, Presence::Instance(_)) && sides.new.classes().delegates_new(class.new);
-    let was_announced =
-        [&old.item, &Item::Class(class.old.clone())].iter().any(|item| sides.old.classes().is_deprecated(item));
+    let why_open =
+        if is_disabled { None } else { sides.new.classes().why_class_open(class.new, name) };
+    let is_factory = matches!(old.presence, Presence::Instance(_))
+        && sides.new.classes().delegates_new(class.new);
+    let was_announced = [&old.item, &Item::Class(class.old.clone())]
+        .iter()
+        .any(|item| sides.old.classes().is_deprecated(item));
     let noun = kinds::noun(&old.item);
     let (fact, scope) = match old.presence {
         Presence::Declared => (Fact::DeclarationRemoved(noun), Scope::Types),
@@ -64,12 +67,15 @@ pub fn is_there_anyway(class: &Class, name: &str, old: &Member) -> bool {
         Some(ClassRef::Unreadable) => true,
         Some(_) => {
             let method = old.item.code().and_then(|code| code.def);
-            old.def.is_none() || method.is_some_and(|method| class.sides.old.classes().is_override(method))
+            old.def.is_none()
+                || method.is_some_and(|method| class.sides.old.classes().is_override(method))
         }
         None => false,
     };
-    let is_set_by_helper = matches!(old.presence, Presence::Instance(_)) && classes.is_set_by_helper(class.new, name);
-    let is_generated = classes.has_from_generic(class.new, name) || classes.is_set_by_metaclass(class.new, name);
+    let is_set_by_helper =
+        matches!(old.presence, Presence::Instance(_)) && classes.is_set_by_helper(class.new, name);
+    let is_generated =
+        classes.has_from_generic(class.new, name) || classes.is_set_by_metaclass(class.new, name);
     is_in_unseen_base || is_set_by_helper || is_generated || classes.class_serves(class.new, name)
 }
 
@@ -77,15 +83,19 @@ pub fn is_there_anyway(class: &Class, name: &str, old: &Member) -> bool {
 fn cause(class: &Class, name: &str, old: &Member) -> Cause {
     let sides = class.sides;
     let loses_it = |ancestor: &&ClassRef| {
-        if ancestor.def().is_none() || !sides.old.classes().own_members(ancestor).contains_key(name) {
+        if ancestor.def().is_none() || !sides.old.classes().own_members(ancestor).contains_key(name)
+        {
             return false;
         }
         let successor = sides.translate(ancestor);
         successor != **ancestor && sides.new.classes().member(&successor, name).is_none()
     };
     let may_override = sides.old.classes().may_inherit(class.old, name);
-    let farthest =
-        if may_override { class.before.ancestors().take(MAX_SEARCHED).filter(loses_it).last() } else { None };
+    let farthest = if may_override {
+        class.before.ancestors().take(MAX_SEARCHED).filter(loses_it).last()
+    } else {
+        None
+    };
     let is_written = !old.generated && old.def.is_some();
     Cause::Removal {
         class: farthest.unwrap_or(&old.owner).def().or(class.old.def()),
@@ -93,17 +103,25 @@ fn cause(class: &Class, name: &str, old: &Member) -> Cause {
     }
 }
 
-fn failing_use(class: &Class, subject: &Subject, old: &Member, is_disabled: bool) -> Option<String> {
+fn failing_use(
+    class: &Class,
+    subject: &Subject,
+    old: &Member,
+    is_disabled: bool,
+) -> Option<String> {
     let name = subject.name();
     // A declarative metaclass takes such fields off the class.
     let has_own_metaclass = !matches!(class.before.metaclass, None | Some(ClassRef::Standard(_)));
-    let is_declarative = matches!(&old.item, Item::Value(value) if value.made_by.is_some() && value.def.is_some());
+    let is_declarative =
+        matches!(&old.item, Item::Value(value) if value.made_by.is_some() && value.def.is_some());
     if has_own_metaclass && is_declarative {
         return None;
     }
     match old.presence {
         Presence::Class => {}
-        Presence::Field | Presence::Instance(SetBy::Constructor) => return witness::reading(subject),
+        Presence::Field | Presence::Instance(SetBy::Constructor) => {
+            return witness::reading(subject);
+        }
         Presence::Declared | Presence::Instance(_) => return None,
     }
     // Every class can be called, compared and joined by `|`, through its metaclass.

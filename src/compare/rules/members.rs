@@ -25,7 +25,10 @@ pub fn check(class: &Class, ancestry: &Ancestry) -> Findings {
     let sides = class.sides;
     let mut names = candidates(class, ancestry);
     if class.are_both(Family::Enum) {
-        let enumerated = [sides.old.classes().enum_members(class.old), sides.new.classes().enum_members(class.new)];
+        let enumerated = [
+            sides.old.classes().enum_members(class.old),
+            sides.new.classes().enum_members(class.new),
+        ];
         for member in enumerated.iter().flatten() {
             names.remove(&member.name);
         }
@@ -61,7 +64,8 @@ fn candidates(class: &Class, ancestry: &Ancestry) -> BTreeSet<Name> {
                 } else if ancestor.def().is_some() {
                     // A name that comes or goes in one base can uncover or hide that of another.
                     let gone = before.keys().filter(|name| !after.contains_key(*name));
-                    for name in gone.chain(after.keys().filter(|name| !before.contains_key(*name))) {
+                    for name in gone.chain(after.keys().filter(|name| !before.contains_key(*name)))
+                    {
                         add(name);
                     }
                 }
@@ -78,7 +82,12 @@ fn candidates(class: &Class, ancestry: &Ancestry) -> BTreeSet<Name> {
     names
 }
 
-fn member<'a>(class: &Class<'_, 'a>, name: &str, old: Option<&Member<'a>>, new: Option<&Member<'a>>) -> Findings {
+fn member<'a>(
+    class: &Class<'_, 'a>,
+    name: &str,
+    old: Option<&Member<'a>>,
+    new: Option<&Member<'a>>,
+) -> Findings {
     let is_usable = |member: &&Member| !matches!(member.item, Item::Disabled);
     let subject = &class.member(name, old, new);
     let (had, has) = (old.filter(is_usable), new.filter(is_usable));
@@ -98,14 +107,20 @@ fn added(class: &Class, subject: &Subject, new: &Member) -> Option<Finding> {
         return None;
     }
     // Special methods that a decorator makes, and what a new public base brings, are implied.
-    let comes_with_base = new.owner != *class.new && new.owner.def().is_some_and(|owner| sides.is_public(owner));
+    let comes_with_base =
+        new.owner != *class.new && new.owner.def().is_some_and(|owner| sides.is_public(owner));
     if new.generated || comes_with_base || sides.old.classes().class_serves(class.old, name) {
         return None;
     }
     Some(subject.finding(Case::M1, Fact::Added(kinds::noun(&new.item))).about(name))
 }
 
-fn kept<'a>(class: &Class<'_, 'a>, subject: &Subject<'_, 'a>, old: &Member<'a>, new: &Member<'a>) -> Findings {
+fn kept<'a>(
+    class: &Class<'_, 'a>,
+    subject: &Subject<'_, 'a>,
+    old: &Member<'a>,
+    new: &Member<'a>,
+) -> Findings {
     let (sides, name) = (class.sides, subject.name());
     if old.def.is_none() && new.def.is_none() {
         return Findings::default();
@@ -117,8 +132,9 @@ fn kept<'a>(class: &Class<'_, 'a>, subject: &Subject<'_, 'a>, old: &Member<'a>, 
         return subject.finding(Case::M2, Fact::ComparesByIdentity).scope(Scope::Behavior).into();
     }
     // A base that zvic cannot see may define it before the standard one that was found.
-    let may_be_hidden =
-        |api: &Api, class, member: &Member| member.def.is_none() && api.classes().may_be_hidden(class, &member.owner);
+    let may_be_hidden = |api: &Api, class, member: &Member| {
+        member.def.is_none() && api.classes().may_be_hidden(class, &member.owner)
+    };
     if may_be_hidden(sides.old, class.old, old) || may_be_hidden(sides.new, class.new, new) {
         return Findings::default();
     }
@@ -133,7 +149,8 @@ fn kept<'a>(class: &Class<'_, 'a>, subject: &Subject<'_, 'a>, old: &Member<'a>, 
         return subclass_hook(subject, old, new).into();
     }
     let found = kinds::check(subject, &old.item, &new.item);
-    // An override that only differs from a standard method in what it accepts adds nothing to look at.
+    // An override that only differs from a standard method in what it accepts adds nothing to look
+    // at.
     let is_against_standard = old.def.is_none() || new.def.is_none();
     let found = if is_against_standard { found.only_breaks() } else { found };
     Findings::from(names::deprecation(subject, &old.item, &new.item)).and(found)
@@ -146,12 +163,15 @@ fn weakened(class: &Class, subject: &Subject, old: &Member, new: &Member) -> Opt
     if !is_value(new) || new.presence >= old.presence {
         return None;
     }
-    if new.def.is_some_and(|def| is_stub(def.file)) || classes.is_set_by_metaclass(class.new, name) {
+    if new.def.is_some_and(|def| is_stub(def.file)) || classes.is_set_by_metaclass(class.new, name)
+    {
         return None;
     }
     let fact = match (old.presence, new.presence) {
         (Presence::Class, Presence::Declared) if is_value(old) => Fact::ValueLost,
-        (Presence::Class, Presence::Instance(_)) if is_value(old) && !class.is_exposed => Fact::OnlyOnInstances,
+        (Presence::Class, Presence::Instance(_)) if is_value(old) && !class.is_exposed => {
+            Fact::OnlyOnInstances
+        }
         (Presence::Instance(SetBy::Constructor) | Presence::Field, Presence::Declared)
             if class.after.family != Family::Protocol =>
         {
@@ -161,17 +181,31 @@ fn weakened(class: &Class, subject: &Subject, old: &Member, new: &Member) -> Opt
         _ => return None,
     };
     let reading = witness::class_reading(subject).or_else(|| witness::reading(subject));
-    Some(subject.finding(Case::H8, fact).witness(reading).doubt(classes.why_class_open(class.new, name)))
+    Some(
+        subject
+            .finding(Case::H8, fact)
+            .witness(reading)
+            .doubt(classes.why_class_open(class.new, name)),
+    )
 }
 
 /// The keywords of a class statement go to `__init_subclass__`.
-fn subclass_hook<'a>(subject: &Subject<'_, 'a>, old: &Member<'a>, new: &Member<'a>) -> Option<Finding> {
+fn subclass_hook<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Member<'a>,
+    new: &Member<'a>,
+) -> Option<Finding> {
     let shape = |api: &Api<'a>, member: &Member<'a>| {
         if member.def.is_none() {
             return Some(Shape::default());
         }
         let function = member.item.function()?;
-        Some(api.callables().forwarded(function, false).or_else(|| function.signature.clone())?.shape)
+        Some(
+            api.callables()
+                .forwarded(function, false)
+                .or_else(|| function.signature.clone())?
+                .shape,
+        )
     };
     let (mut before, after) = (shape(subject.sides.old, old)?, shape(subject.sides.new, new)?);
     before.0.retain(|slot| !slot.kind.is_variadic());

@@ -11,7 +11,9 @@ use crate::resolve::item::Item;
 
 pub fn check(class: &Class) -> Findings {
     let (sides, mut found) = (class.sides, Findings::default());
-    let (Some(old), new) = (&class.before.metaclass, class.after.metaclass.as_ref()) else { return found };
+    let (Some(old), new) = (&class.before.metaclass, class.after.metaclass.as_ref()) else {
+        return found;
+    };
     if old.def().is_none() || new.is_some_and(|new| sides.are_compared(old, new)) {
         return found;
     }
@@ -20,7 +22,8 @@ pub fn check(class: &Class) -> Findings {
     let pair = ClassPair::new(sides, old, new.unwrap_or(class.new), place, Reach::Exposed);
     let metaclass = Class::of(sides, &pair);
     for (name, before) in sides.old.classes().own_members(old).iter() {
-        let is_offered = before.presence == Presence::Class && !is_special(name) && before.is_public(name);
+        let is_offered =
+            before.presence == Presence::Class && !is_special(name) && before.is_public(name);
         if !is_offered || class.old_member(name).is_some() || class.new_member(name).is_some() {
             continue;
         }

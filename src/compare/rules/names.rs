@@ -18,7 +18,10 @@ pub fn check(sides: &Sides, pair: &Pair) -> Findings {
     let module = &pair.paths[0].import;
     let place = &Place {
         paths: pair.paths.iter().map(|path| path.dotted.clone()).collect(),
-        import: Some(Import { module: module.clone(), is_shadowed: sides.old.names().is_shadowed(module) }),
+        import: Some(Import {
+            module: module.clone(),
+            is_shadowed: sides.old.names().is_shadowed(module),
+        }),
         instance: None,
     };
     match pair.route {
@@ -35,7 +38,12 @@ enum Shown {
     WhereNamed,
 }
 
-fn subject<'s, 'a>(sides: &'s Sides<'s, 'a>, pair: &Pair, place: &'s Place, shown: Shown) -> Subject<'s, 'a> {
+fn subject<'s, 'a>(
+    sides: &'s Sides<'s, 'a>,
+    pair: &Pair,
+    place: &'s Place,
+    shown: Shown,
+) -> Subject<'s, 'a> {
     let path = &pair.paths[0];
     let side = |api: &Api<'a>, entity: &Option<Entity>, module: Option<ModuleId>| {
         let entity = entity.as_ref()?;
@@ -45,13 +53,16 @@ fn subject<'s, 'a>(sides: &'s Sides<'s, 'a>, pair: &Pair, place: &'s Place, show
         {
             definition.at = match (definition.at, shown) {
                 (Some(defined), Shown::WhereDefined) => Some(defined),
-                (Some(defined), Shown::WhereNamed) => api.names().place_of(module, path.name()).or(Some(defined)),
+                (Some(defined), Shown::WhereNamed) => {
+                    api.names().place_of(module, path.name()).or(Some(defined))
+                }
                 (None, _) => somewhere_in(api, module, path.name()),
             };
         }
         Some(definition)
     };
-    let (old, new) = (side(sides.old, &pair.old, path.modules[0]), side(sides.new, &pair.new, path.modules[1]));
+    let (old, new) =
+        (side(sides.old, &pair.old, path.modules[0]), side(sides.new, &pair.new, path.modules[1]));
     Subject { sides, place, member: None, old, new }
 }
 
@@ -63,15 +74,24 @@ fn somewhere_in(api: &Api, module: ModuleId, name: &str) -> Option<Position> {
 fn offered(sides: &Sides, pair: &Pair, place: &Place) -> Findings {
     let old_def = pair.old.as_ref().and_then(Entity::def);
     // Where only a re-export goes, the line of the import is the one to look at.
-    let is_unexported = pair.new.is_none() && old_def.is_some_and(|def| sides.successor(def).is_some());
-    let subject = &subject(sides, pair, place, if is_unexported { Shown::WhereNamed } else { Shown::WhereDefined });
+    let is_unexported =
+        pair.new.is_none() && old_def.is_some_and(|def| sides.successor(def).is_some());
+    let subject = &subject(
+        sides,
+        pair,
+        place,
+        if is_unexported { Shown::WhereNamed } else { Shown::WhereDefined },
+    );
     let (old, new) = match (&subject.old, &subject.new) {
         (Some(old), Some(new)) => (&old.item, &new.item),
         (Some(old), None) => return removed(subject, pair, &old.item).into(),
-        (None, Some(new)) => return subject.finding(Case::M1, Fact::Added(kinds::noun(&new.item))).into(),
+        (None, Some(new)) => {
+            return subject.finding(Case::M1, Fact::Added(kinds::noun(&new.item))).into();
+        }
         (None, None) => return Findings::default(),
     };
-    let deprecated = served_with_warning(subject, pair, old).or_else(|| deprecation(subject, old, new));
+    let deprecated =
+        served_with_warning(subject, pair, old).or_else(|| deprecation(subject, old, new));
     let found = Findings::from(deprecated).and(contracts::demanding_protocol(sides, old, new));
     // A fallback for an import that may fail was never promised to be the one in use.
     let was_fallback = old_def.is_some_and(|def| sides.old.names().is_conditional(def));
@@ -85,19 +105,30 @@ fn offered(sides: &Sides, pair: &Pair, place: &Place) -> Findings {
     }
 }
 
-pub fn deprecation<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Option<Finding> {
+pub fn deprecation<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Item<'a>,
+    new: &Item<'a>,
+) -> Option<Finding> {
     let sides = subject.sides;
-    let is_newly_marked = sides.new.classes().is_deprecated(new) && !sides.old.classes().is_deprecated(old);
+    let is_newly_marked =
+        sides.new.classes().is_deprecated(new) && !sides.old.classes().is_deprecated(old);
     is_newly_marked.then(|| subject.finding(Case::D1, Fact::Deprecated))
 }
 
 /// A module's `__getattr__` deprecates one path, and not the thing that it leads to.
-fn served_with_warning<'a>(subject: &Subject<'_, 'a>, pair: &Pair, old: &Item<'a>) -> Option<Finding> {
+fn served_with_warning<'a>(
+    subject: &Subject<'_, 'a>,
+    pair: &Pair,
+    old: &Item<'a>,
+) -> Option<Finding> {
     let sides = subject.sides;
     let warns = |api: &Api, module: Option<ModuleId>, path: &Path| {
         module.is_some_and(|module| api.names().serves_deprecated(module, path.name()))
     };
-    let now_warns = |path: &&Path| !warns(sides.old, path.modules[0], path) && warns(sides.new, path.modules[1], path);
+    let now_warns = |path: &&Path| {
+        !warns(sides.old, path.modules[0], path) && warns(sides.new, path.modules[1], path)
+    };
     let path = pair.paths.iter().find(now_warns)?;
     if sides.old.classes().is_deprecated(old) {
         return None;
@@ -110,9 +141,11 @@ fn removed<'a>(subject: &Subject<'_, 'a>, pair: &Pair, item: &Item<'a>) -> Findi
     let (sides, path) = (subject.sides, &pair.paths[0]);
     let [old_module, new_module] = path.modules;
     let warned_there = |module| {
-        sides.old.names().serves_deprecated(module, path.name()) || sides.old.names().is_module_deprecated(module)
+        sides.old.names().serves_deprecated(module, path.name())
+            || sides.old.names().is_module_deprecated(module)
     };
-    let was_announced = sides.old.classes().is_deprecated(item) || old_module.is_some_and(warned_there);
+    let was_announced =
+        sides.old.classes().is_deprecated(item) || old_module.is_some_and(warned_there);
     let successor = pair.old.as_ref().and_then(|old| sides.successor(old.def()?)?.def());
     let noun = kinds::noun(item);
     let fact = match successor {
@@ -147,12 +180,12 @@ fn unlisted(sides: &Sides, pair: &Pair, place: &Place) -> Finding {
     {
         new.at = Some(position(sides.new, all.def));
     }
-    let is_in_imported_module = path.dotted.rsplit_once('.').is_some_and(|(module, _)| module == path.import);
+    let is_in_imported_module =
+        path.dotted.rsplit_once('.').is_some_and(|(module, _)| module == path.import);
     let is_testable = is_in_imported_module && !stdlib::is_builtin(path.name());
-    subject
-        .finding(Case::M7, Fact::Unlisted)
-        .notes("exported", "not in __all__")
-        .whole_witness(is_testable.then(|| format!("from {} import *\n{}", path.import, path.name())))
+    subject.finding(Case::M7, Fact::Unlisted).notes("exported", "not in __all__").whole_witness(
+        is_testable.then(|| format!("from {} import *\n{}", path.import, path.name())),
+    )
 }
 
 /// A function may be defined once for each platform or optional dependency. Each definition besides
@@ -172,7 +205,9 @@ fn other_branches(usual: &Subject, path: &Path) -> Findings {
         let Some((_, new)) = after.iter().find(|(other, _)| other == branch) else { continue };
         let [old, new] = [(sides.old, old), (sides.new, new)]
             .map(|(api, entity)| Definition::new(api, api.callables().item(entity), entity.def()));
-        if !has_own_path && let (Item::Function(from), Item::Function(to)) = (old.item.clone(), new.item.clone()) {
+        if !has_own_path
+            && let (Item::Function(from), Item::Function(to)) = (old.item.clone(), new.item.clone())
+        {
             let subject = Subject { sides, place, member: None, old: Some(old), new: Some(new) };
             found = found.or_else(|| calls::check(&subject, &from, &to).only_breaks());
         }

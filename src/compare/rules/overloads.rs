@@ -30,7 +30,11 @@ struct Share<'t> {
 }
 
 /// Each old overload must be served by a new one, or by several that share its parameter's union.
-pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Option<Finding> {
+pub fn check<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Callable<'a>,
+    new: &Callable<'a>,
+) -> Option<Finding> {
     let (before, after) = (forms(old), forms(new));
     old.def.and(new.def)?;
     if before.is_empty() || after.is_empty() {
@@ -44,9 +48,17 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
     let answers = before.iter().enumerate().map(|(position, form)| {
         // Most overloads are served by the one in their place.
         let twin = after.get(position).map(|twin| serves(subject, form, twin, None));
-        (form, if twin == Some(Answer::Yes) { Answer::Yes } else { served(subject, form, after, MAX_SPLITS) })
+        (
+            form,
+            if twin == Some(Answer::Yes) {
+                Answer::Yes
+            } else {
+                served(subject, form, after, MAX_SPLITS)
+            },
+        )
     });
-    let lost: Vec<(&Signature, Answer)> = answers.filter(|(_, answer)| *answer != Answer::Yes).collect();
+    let lost: Vec<(&Signature, Answer)> =
+        answers.filter(|(_, answer)| *answer != Answer::Yes).collect();
     let Some(&(form, answer)) = lost.first() else {
         if after.len() <= before.len() {
             return None;
@@ -56,8 +68,9 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
         return Some(subject.finding(Case::S10, Fact::OverloadAdded).texts(None, added));
     };
     // Overloads that replace one signature are its refinement if the implementation still fits.
-    let implementation_fits =
-        |real: &Signature<'a>| is_annotated(real) && served(subject, form, slice::from_ref(real), 0) == Answer::Yes;
+    let implementation_fits = |real: &Signature<'a>| {
+        is_annotated(real) && served(subject, form, slice::from_ref(real), 0) == Answer::Yes
+    };
     let (case, fact) = match old.overloads.len() {
         0 if new.signature.as_ref().is_some_and(implementation_fits) => {
             return Some(subject.finding(Case::S10, Fact::NowOverloaded));
@@ -89,7 +102,8 @@ fn is_annotated(signature: &Signature) -> bool {
 
 fn served(subject: &Subject, form: &Signature, offers: &[Signature], splits_left: usize) -> Answer {
     let mut best = Answer::No;
-    let (alike, others): (Vec<_>, Vec<_>) = offers.iter().partition(|offer| offer.shape == form.shape);
+    let (alike, others): (Vec<_>, Vec<_>) =
+        offers.iter().partition(|offer| offer.shape == form.shape);
     for offer in alike.into_iter().chain(others) {
         best = best.max(serves(subject, form, offer, None));
         if best == Answer::Yes {
@@ -103,9 +117,12 @@ fn served(subject: &Subject, form: &Signature, offers: &[Signature], splits_left
 
 fn served_member_by_member(subject: &Subject, form: &Signature, offers: &[Signature]) -> bool {
     for (parameter, detail) in form.details.iter().enumerate() {
-        let members = detail.annotation.map(|annotation| members(subject, annotation)).unwrap_or_default();
+        let members =
+            detail.annotation.map(|annotation| members(subject, annotation)).unwrap_or_default();
         let is_served = |of: &Type| {
-            offers.iter().any(|offer| serves(subject, form, offer, Some(Share { parameter, of })) == Answer::Yes)
+            offers.iter().any(|offer| {
+                serves(subject, form, offer, Some(Share { parameter, of })) == Answer::Yes
+            })
         };
         if (2..=MAX_MEMBERS).contains(&members.len()) && members.iter().all(is_served) {
             return true;
@@ -117,7 +134,9 @@ fn served_member_by_member(subject: &Subject, form: &Signature, offers: &[Signat
 fn members(subject: &Subject, annotation: Located) -> Vec<Type> {
     let whole = subject.sides.old.types().expanded(&typing::viewed(subject, annotation));
     let whole = Type::union(whole.members().iter().map(|member| match member {
-        Type::Variable(variable) if matches!(variable.bound, Type::Union(_)) => variable.bound.clone(),
+        Type::Variable(variable) if matches!(variable.bound, Type::Union(_)) => {
+            variable.bound.clone()
+        }
         other => other.clone(),
     }));
     if whole.class() == Some(&ClassRef::Standard("builtins.bool")) {
@@ -128,10 +147,20 @@ fn members(subject: &Subject, annotation: Located) -> Vec<Type> {
 }
 
 /// One overload may take an optional parameter as required, and another do without it.
-fn served_with_and_without(subject: &Subject, form: &Signature, offers: &[Signature], splits_left: usize) -> bool {
-    let divides_offers =
-        |slot: &Slot| offers.iter().any(|offer| offer.shape.find(&slot.name).is_none_or(|(_, other)| other.required));
-    let Some((index, slot)) = form.shape.named().find(|(_, slot)| !slot.required && divides_offers(slot)) else {
+fn served_with_and_without(
+    subject: &Subject,
+    form: &Signature,
+    offers: &[Signature],
+    splits_left: usize,
+) -> bool {
+    let divides_offers = |slot: &Slot| {
+        offers
+            .iter()
+            .any(|offer| offer.shape.find(&slot.name).is_none_or(|(_, other)| other.required))
+    };
+    let Some((index, slot)) =
+        form.shape.named().find(|(_, slot)| !slot.required && divides_offers(slot))
+    else {
         return false;
     };
     let (mut with, mut without) = (form.clone(), form.clone());
@@ -171,7 +200,8 @@ fn serves(subject: &Subject, form: &Signature, offer: &Signature, share: Option<
     let (Some(before), Some(after)) = (form.returns, offer.returns) else { return answer };
     let wanted = match typing::viewed(subject, before) {
         Type::None | Type::Never => return answer,
-        // For one part of a union, the old result's variables stand for whatever that part makes them.
+        // For one part of a union, the old result's variables stand for whatever that part makes
+        // them.
         generic if share.is_some() => erased(&generic),
         generic => typing::rigid(&generic),
     };

@@ -29,7 +29,11 @@ impl Shapes {
 }
 
 /// `None` if there is no difference to judge.
-pub fn judge<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Option<Shapes> {
+pub fn judge<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Callable<'a>,
+    new: &Callable<'a>,
+) -> Option<Shapes> {
     let (before, after) = (&old.signature.as_ref()?.shape, &new.signature.as_ref()?.shape);
     let shapes = if before == after {
         of_private_target(subject.sides, old, new)?
@@ -57,16 +61,30 @@ fn takes_operator_call(subject: &Subject, Shapes { before, after, .. }: &Shapes)
 }
 
 /// `*args` and `**kwargs` that are only passed on accept what their target accepts.
-fn of_targets<'a>(sides: &Sides<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>, written: &Shapes) -> Option<Shapes> {
-    let target = |api: &Api<'a>, function, untouched| Some(api.callables().forwarded(function, untouched)?.shape);
+fn of_targets<'a>(
+    sides: &Sides<'_, 'a>,
+    old: &Callable<'a>,
+    new: &Callable<'a>,
+    written: &Shapes,
+) -> Option<Shapes> {
+    let target = |api: &Api<'a>, function, untouched| {
+        Some(api.callables().forwarded(function, untouched)?.shape)
+    };
     if written.verdict.is_breaking() {
         let before = target(sides.old, old, false)?;
-        let real = Shapes::of(before, target(sides.new, new, false).unwrap_or_else(|| written.after.clone()));
-        let says_more = !real.verdict.is_breaking() || has_more_variadics(&written.before, &written.after);
+        let real = Shapes::of(
+            before,
+            target(sides.new, new, false).unwrap_or_else(|| written.after.clone()),
+        );
+        let says_more =
+            !real.verdict.is_breaking() || has_more_variadics(&written.before, &written.after);
         says_more.then_some(real)
     } else if has_more_variadics(&written.after, &written.before) {
         let after = target(sides.new, new, true)?;
-        Some(Shapes::of(target(sides.old, old, true).unwrap_or_else(|| written.before.clone()), after))
+        Some(Shapes::of(
+            target(sides.old, old, true).unwrap_or_else(|| written.before.clone()),
+            after,
+        ))
     } else {
         None
     }
@@ -78,23 +96,43 @@ fn has_more_variadics(one: &Shape, other: &Shape) -> bool {
 }
 
 /// What is passed on untouched to something private breaks when that does.
-fn of_private_target<'a>(sides: &Sides<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Option<Shapes> {
+fn of_private_target<'a>(
+    sides: &Sides<'_, 'a>,
+    old: &Callable<'a>,
+    new: &Callable<'a>,
+) -> Option<Shapes> {
     let real_shape = |api: &Api<'a>, function: &Callable<'a>| {
         let target = api.callables().forward_target(function.def?, true)?.1.def?;
         // A constructor is as public as its class.
-        let named = if is_special(&api.binding(target).name) { api.owner(target).unwrap_or(target) } else { target };
-        if sides.is_public(named) { None } else { Some(api.callables().forwarded(function, true)?.shape) }
+        let named = if is_special(&api.binding(target).name) {
+            api.owner(target).unwrap_or(target)
+        } else {
+            target
+        };
+        if sides.is_public(named) {
+            None
+        } else {
+            Some(api.callables().forwarded(function, true)?.shape)
+        }
     };
     let shapes = Shapes::of(real_shape(sides.old, old)?, real_shape(sides.new, new)?);
     (shapes.verdict.is_breaking() && !shapes.before.is_open()).then_some(shapes)
 }
 
-pub fn check(subject: &Subject, old: &Callable, new: &Callable, shapes: Option<Shapes>) -> Option<Finding> {
+pub fn check(
+    subject: &Subject,
+    old: &Callable,
+    new: &Callable,
+    shapes: Option<Shapes>,
+) -> Option<Finding> {
     let Shapes { before, after, verdict } = &shapes?;
     let (case, fact) = edits::describe(before, after, verdict)?;
-    let decorator = new.unseen.first().or(old.unseen.first()).cloned().map(Doubt::DecoratorMayAdapt);
+    let decorator =
+        new.unseen.first().or(old.unseen.first()).cloned().map(Doubt::DecoratorMayAdapt);
     Some(match verdict {
-        Verdict::Wider if subject.is_contract() && binding::refused_call(after, before).is_some() => {
+        Verdict::Wider
+            if subject.is_contract() && binding::refused_call(after, before).is_some() =>
+        {
             subject.finding(Case::E2, fact).remark(Remark::ImplementersMustAccept)
         }
         Verdict::Refused(call) => {

@@ -14,7 +14,9 @@ use crate::resolve::known::records::Shape;
 pub fn check(class: &Class) -> Option<Finding> {
     let new = class.sides.new.classes().record(class.new)?;
     match class.sides.old.classes().record(class.old) {
-        Some(old) if old.style.shape == Shape::Tuple && new.style.shape == Shape::Tuple => unpacking(class, &old, &new),
+        Some(old) if old.style.shape == Shape::Tuple && new.style.shape == Shape::Tuple => {
+            unpacking(class, &old, &new)
+        }
         Some(old) if old.frozen => None,
         _ if new.frozen => frozen(class, &new),
         _ => None,
@@ -22,8 +24,8 @@ pub fn check(class: &Class) -> Option<Finding> {
 }
 
 fn unpacking(class: &Class, old: &Record, new: &Record) -> Option<Finding> {
-    let [before, after] =
-        [&old.fields, &new.fields].map(|fields| fields.iter().map(|field| field.name.as_str()).collect::<Vec<_>>());
+    let [before, after] = [&old.fields, &new.fields]
+        .map(|fields| fields.iter().map(|field| field.name.as_str()).collect::<Vec<_>>());
     let kept: FxHashSet<&str> = after.iter().copied().collect();
     // A field that is gone is reported as that.
     if before == after || before.iter().any(|name| !kept.contains(name)) {
@@ -34,15 +36,20 @@ fn unpacking(class: &Class, old: &Record, new: &Record) -> Option<Finding> {
         subject.finding(Case::H7, Fact::FieldsReordered)
     } else {
         let comma = if before.len() == 1 { "," } else { "" };
-        let unpacked = witness::instance(class).map(|instance| format!("{targets}{comma} = {instance}"));
-        subject.finding(Case::H7, Fact::FieldCount { from: before.len(), to: after.len() }).witness(unpacked)
+        let unpacked =
+            witness::instance(class).map(|instance| format!("{targets}{comma} = {instance}"));
+        subject
+            .finding(Case::H7, Fact::FieldCount { from: before.len(), to: after.len() })
+            .witness(unpacked)
     };
     Some(finding.notes(&targets, &after.join(", ")))
 }
 
 fn frozen(class: &Class, new: &Record) -> Option<Finding> {
     let was_writable = |field: &&Field| {
-        let was_attribute = class.old_member(&field.name).is_some_and(|member| matches!(member.item, Item::Value(_)));
+        let was_attribute = class
+            .old_member(&field.name)
+            .is_some_and(|member| matches!(member.item, Item::Value(_)));
         was_attribute && !field.name.starts_with('_')
     };
     let field = new.fields.iter().find(was_writable)?;

@@ -15,14 +15,18 @@ pub enum Delivery {
 
 pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Delivery {
     let (sides, written) = (subject.sides, [old.style, new.style]);
-    let is_iteration = matches!(subject.name(), "__iter__" | "__aiter__" | "__await__" | "__reversed__");
+    let is_iteration =
+        matches!(subject.name(), "__iter__" | "__aiter__" | "__await__" | "__reversed__");
     if old.style == new.style || written.contains(&Style::Unknown) || is_iteration {
         return Delivery::Alike;
     }
-    let before = sides.old.callables().effective_style(old, subject.member.map(|member| member.old.class));
-    let after = sides.new.callables().effective_style(new, subject.member.map(|member| member.new.class));
+    let before =
+        sides.old.callables().effective_style(old, subject.member.map(|member| member.old.class));
+    let after =
+        sides.new.callables().effective_style(new, subject.member.map(|member| member.new.class));
     if before == after {
-        let yields = written.iter().any(|style| matches!(style, Style::Generator | Style::AsyncGenerator));
+        let yields =
+            written.iter().any(|style| matches!(style, Style::Generator | Style::AsyncGenerator));
         return if yields { Delivery::Alike } else { Delivery::Different(None) };
     }
     let is_unsure = before == Style::Unknown || after == Style::Unknown;
@@ -37,7 +41,10 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
     }
     let decorator = new.unseen.first().or(old.unseen.first()).cloned().map(Doubt::DecoratorMayHide);
     let finding = subject
-        .finding(if changes_async { Case::M3 } else { Case::M4 }, Fact::StyleChanged { from: old.style, to: new.style })
+        .finding(
+            if changes_async { Case::M3 } else { Case::M4 },
+            Fact::StyleChanged { from: old.style, to: new.style },
+        )
         .notes(note(old.style), note(new.style))
         .doubt(decorator.or(is_unsure.then_some(Doubt::UnknownResult)));
     Delivery::Different(Some(Box::new(finding)))

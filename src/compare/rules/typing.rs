@@ -1,4 +1,5 @@
-//! What the rules about types share: how to read an annotation, relate two, and show the difference.
+//! What the rules about types share: how to read an annotation, relate two, and show the
+//! difference.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -57,15 +58,17 @@ pub fn viewed(subject: &Subject, annotation: Located) -> Type {
         return written;
     }
     let info = api.classes().info(class);
-    let own: Vec<Type> = info.parameters.iter().zip(0..).map(|(variable, slot)| with_slot(variable, slot)).collect();
+    let own: Vec<Type> =
+        info.parameters.iter().zip(0..).map(|(variable, slot)| with_slot(variable, slot)).collect();
     written.substitute(declared, &api.classes().arguments_for(class, &own, owner))
 }
 
-/// A default of `None` makes a parameter optional, whether or not its annotation says so. `other` is
-/// the parameter on the other side.
+/// A default of `None` makes a parameter optional, whether or not its annotation says so. `other`
+/// is the parameter on the other side.
 pub fn parameter_type(subject: &Subject, detail: Detail, other: Detail) -> Type {
     let written = detail.annotation.map_or(Type::Any, |annotation| viewed(subject, annotation));
-    let defaults_to_none = |detail: Detail| detail.default.is_some_and(|default| *default.expr == Expr::None);
+    let defaults_to_none =
+        |detail: Detail| detail.default.is_some_and(|default| *default.expr == Expr::None);
     let other_is_described = defaults_to_none(other) || other.annotation.is_some();
     if defaults_to_none(detail) && written != Type::Any && other_is_described {
         Type::union([written, Type::None])
@@ -81,9 +84,10 @@ fn with_slot(variable: &TypeVariable, slot: usize) -> Type {
 /// Gives each type variable of an old function an identity of its own.
 pub fn rigid(of: &Type) -> Type {
     of.map(&|part| match part {
-        Type::Variable(variable) if variable.slot.is_none() => {
-            Some(with_slot(variable, FxBuildHasher.hash_one(&variable.name) as usize | FUNCTION_SLOTS))
-        }
+        Type::Variable(variable) if variable.slot.is_none() => Some(with_slot(
+            variable,
+            FxBuildHasher.hash_one(&variable.name) as usize | FUNCTION_SLOTS,
+        )),
         _ => None,
     })
 }
@@ -95,7 +99,8 @@ pub fn instantiate(generic: &Type, solved: &[(Name, Type)]) -> Type {
     generic.map(&|part| match part {
         Type::Variable(variable) if variable.slot.is_none() => {
             let given = solved.iter().filter(|(name, _)| *name == variable.name);
-            Some(Type::union(given.map(|(_, given)| given.clone()))).filter(|given| *given != Type::Never)
+            Some(Type::union(given.map(|(_, given)| given.clone())))
+                .filter(|given| *given != Type::Never)
         }
         _ => None,
     })
@@ -106,10 +111,19 @@ pub fn read_alike(sides: &Sides, old: &Type, new: &Type) -> bool {
     sides.spell(&sides.old.types().expanded(old)) == sides.spell(&sides.new.types().expanded(new))
 }
 
-pub fn retyped(sides: &Sides, of: Typed, motion: Motion, [old, new]: [&Type; 2], example: Option<String>) -> Fact {
+pub fn retyped(
+    sides: &Sides,
+    of: Typed,
+    motion: Motion,
+    [old, new]: [&Type; 2],
+    example: Option<String>,
+) -> Fact {
     let (mut from, mut to) = (sides.spell(old), sides.spell(new));
     if from == to {
-        (from, to) = (sides.spell(&behind_names(sides.old, old)), sides.spell(&behind_names(sides.new, new)));
+        (from, to) = (
+            sides.spell(&behind_names(sides.old, old)),
+            sides.spell(&behind_names(sides.new, new)),
+        );
     }
     if from == to
         && let Some(classes) = namesake_classes(sides, old, new)
@@ -137,12 +151,15 @@ fn namesake_classes(sides: &Sides, old: &Type, new: &Type) -> Option<(String, St
         ClassRef::Unreadable => "?".to_owned(),
     };
     match (old.class(), new.class()) {
-        (Some(old), Some(new)) if !sides.same_class(old, new) => Some((full_name(old), full_name(new))),
+        (Some(old), Some(new)) if !sides.same_class(old, new) => {
+            Some((full_name(old), full_name(new)))
+        }
         _ => old.parts().zip(new.parts()).find_map(|(old, new)| namesake_classes(sides, old, new)),
     }
 }
 
-/// When the annotation stays and an alias or a base's argument behind it changes, that is the cause.
+/// When the annotation stays and an alias or a base's argument behind it changes, that is the
+/// cause.
 pub fn shared_cause(subject: &Subject, old: &Type, new: &Type) -> Option<Cause> {
     alias_cause(subject.sides, old, new).or_else(|| base_cause(subject))
 }
@@ -163,7 +180,8 @@ fn alias_cause(sides: &Sides, old: &Type, new: &Type) -> Option<Cause> {
         return Some(Cause::Alias { old: alias, new: Some(successor) });
     }
     // An alias that is now just another name for a class has no definition of its own left.
-    let is_class_now = sides.is_public(alias) && sides.new.names().class_of(&sides.successor(alias)?).is_some();
+    let is_class_now =
+        sides.is_public(alias) && sides.new.names().class_of(&sides.successor(alias)?).is_some();
     is_class_now.then_some(Cause::Alias { old: alias, new: None })
 }
 

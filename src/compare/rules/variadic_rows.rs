@@ -33,7 +33,8 @@ pub fn find(old: &Shape, new: &Shape, verdict: &Verdict) -> Option<Case> {
         _ => !after.contains_key(slot.name.as_str()),
     };
     let lost = old.named().find(is_gone).map(|(_, slot)| slot.kind);
-    let gains_variadic = (traits.args && !old.has(Kind::Args)) || (traits.kwargs && !old.has(Kind::Kwargs));
+    let gains_variadic =
+        (traits.args && !old.has(Kind::Args)) || (traits.kwargs && !old.has(Kind::Kwargs));
     match (gains_variadic, verdict.is_breaking()) {
         (true, true) => Some(breaking_row(lost?, &traits)),
         (true, false) => {

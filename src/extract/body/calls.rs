@@ -15,7 +15,8 @@ impl<'a> Reader<'a> {
             _ if is_global => Some(Callee::Path(self.source.lower_in(expr, &self.imports))),
             ast::Expr::Attribute(access) => {
                 let name = access.attr.as_str().into();
-                let is_super = access.value.is_call_expr() && tail_of(&access.value) == Some("super");
+                let is_super =
+                    access.value.is_call_expr() && tail_of(&access.value) == Some("super");
                 Some(if self.is_receiver(&access.value) {
                     Callee::Own(name)
                 } else if is_super {
@@ -30,8 +31,8 @@ impl<'a> Reader<'a> {
 
     pub(super) fn call(&mut self, call: &'a ast::ExprCall, is_statement: bool) {
         self.note_indirect_write(call);
-        if let Some(position) =
-            name_of(&call.func).and_then(|name| self.nested.iter().rposition(|inner| inner.name.as_str() == name))
+        if let Some(position) = name_of(&call.func)
+            .and_then(|name| self.nested.iter().rposition(|inner| inner.name.as_str() == name))
         {
             let inner = self.nested.swap_remove(position);
             self.inlined += 1;
@@ -47,24 +48,36 @@ impl<'a> Reader<'a> {
         match self.callee(&call.func) {
             Some(callee @ Callee::Method(_)) => self.may_run(callee),
             // What is called is computed, so all that is known is that there is a call.
-            None => self.may_run(Callee::Path(Expr::Str(tail_of(&call.func).unwrap_or_default().into()))),
+            None => self
+                .may_run(Callee::Path(Expr::Str(tail_of(&call.func).unwrap_or_default().into()))),
             Some(callee) => {
                 let outer = self.frames.len();
-                self.frames.extend(self.given_parameters(call).map(|names| (Pending::Given(names), None)));
+                self.frames
+                    .extend(self.given_parameters(call).map(|names| (Pending::Given(names), None)));
                 let context = self.context();
                 self.frames.truncate(outer);
                 let is_parameter = |argument: &ast::Expr| {
                     name_of(argument.as_starred_expr().map_or(argument, |starred| &starred.value))
-                        .is_some_and(|name| self.node.parameters.includes(name) && !self.receivers.contains(&name))
+                        .is_some_and(|name| {
+                            self.node.parameters.includes(name) && !self.receivers.contains(&name)
+                        })
                 };
                 let passes_parameter = arguments_of(call).any(is_parameter);
-                self.record(CallSite { callee, context, passes_parameter, is_statement, given: given_by(call) });
+                self.record(CallSite {
+                    callee,
+                    context,
+                    passes_parameter,
+                    is_statement,
+                    given: given_by(call),
+                });
             }
         }
     }
 
     pub(super) fn note_access(&mut self, access: &ast::ExprAttribute) {
-        if self.is_receiver(&access.value) && self.decorated.is_some_and(|names| names.contains(access.attr.as_str())) {
+        if self.is_receiver(&access.value)
+            && self.decorated.is_some_and(|names| names.contains(access.attr.as_str()))
+        {
             self.may_run(Callee::Method(access.attr.as_str().into()));
         }
     }
@@ -92,9 +105,10 @@ impl<'a> Reader<'a> {
         if self.optional.is_empty() {
             return None;
         }
-        let names = arguments_of(call)
-            .filter(|argument| !argument.is_literal_expr())
-            .map(|argument| name_of(argument).filter(|name| self.optional.contains(name)).map(Name::from));
+        let names =
+            arguments_of(call).filter(|argument| !argument.is_literal_expr()).map(|argument| {
+                name_of(argument).filter(|name| self.optional.contains(name)).map(Name::from)
+            });
         names.collect::<Option<Vec<_>>>().filter(|names| !names.is_empty())
     }
 }
@@ -104,7 +118,10 @@ fn given_by(call: &ast::ExprCall) -> Given {
     let is_countable = !arguments.iter().any(ast::Expr::is_starred_expr);
     Given {
         positional: if is_countable { arguments.len().try_into().ok() } else { None },
-        keywords: keywords.iter().map(|keyword| Some(keyword.arg.as_ref()?.as_str().into())).collect(),
+        keywords: keywords
+            .iter()
+            .map(|keyword| Some(keyword.arg.as_ref()?.as_str().into()))
+            .collect(),
     }
 }
 
@@ -131,8 +148,8 @@ pub fn note_telling_calls(body: &mut Body, name: &str) {
         let callee = &call.callee;
         let is_of_base = matches!(callee, Callee::Super(_) | Callee::Path(Expr::Attribute(..)));
         body.calls_namesake |= is_of_base && callee.name() == Some(name);
-        body.binds |=
-            name == "__get__" && matches!(callee.name(), Some("__get__" | "MethodType" | "partial" | "wraps"));
+        body.binds |= name == "__get__"
+            && matches!(callee.name(), Some("__get__" | "MethodType" | "partial" | "wraps"));
         let may_set_attributes = match callee {
             _ if callee.name() == Some("__init__") => true,
             Callee::Own(_) | Callee::Super(_) => true,
@@ -140,7 +157,8 @@ pub fn note_telling_calls(body: &mut Body, name: &str) {
             Callee::Method(_) => false,
         };
         if name == "__init__" && may_set_attributes {
-            body.setup_calls.push(SetupCall { callee: callee.clone(), is_statement: call.is_statement });
+            body.setup_calls
+                .push(SetupCall { callee: callee.clone(), is_statement: call.is_statement });
         }
     }
 }

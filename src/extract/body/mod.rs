@@ -28,7 +28,11 @@ pub struct Read {
 }
 
 /// `decorated` is given for a method, and names those of its class that may be properties.
-pub fn read(source: &Source, node: &ast::StmtFunctionDef, decorated: Option<&FxHashSet<Name>>) -> Read {
+pub fn read(
+    source: &Source,
+    node: &ast::StmtFunctionDef,
+    decorated: Option<&FxHashSet<Name>>,
+) -> Read {
     let is_method = decorated.is_some();
     let function = Function {
         parameters: source.parameters(&node.parameters),
@@ -38,16 +42,26 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, decorated: Option<&FxH
         is_async: node.is_async,
         body: Body {
             placeholder: is_placeholder(&node.body),
-            refuses: node.body.last().is_some_and(Stmt::is_raise_stmt) && lower::returns(&node.body).is_empty(),
+            refuses: node.body.last().is_some_and(Stmt::is_raise_stmt)
+                && lower::returns(&node.body).is_empty(),
             deprecated: warns_at_once(&node.body),
             warning: warning_category(&node.body).map(|category| Box::new(source.lower(category))),
             ..Body::default()
         },
     };
-    let is_static = function.decorators.iter().any(|decorator| decorator.tail() == Some("staticmethod"));
-    let receiver =
-        node.parameters.posonlyargs.iter().chain(&node.parameters.args).next().filter(|_| is_method && !is_static);
-    let optional = node.parameters.iter().filter(|parameter| parameter.default().is_some() || parameter.is_variadic());
+    let is_static =
+        function.decorators.iter().any(|decorator| decorator.tail() == Some("staticmethod"));
+    let receiver = node
+        .parameters
+        .posonlyargs
+        .iter()
+        .chain(&node.parameters.args)
+        .next()
+        .filter(|_| is_method && !is_static);
+    let optional = node
+        .parameters
+        .iter()
+        .filter(|parameter| parameter.default().is_some() || parameter.is_variadic());
     let mut reader = Reader {
         source,
         node,
@@ -81,8 +95,8 @@ pub fn read(source: &Source, node: &ast::StmtFunctionDef, decorated: Option<&FxH
     };
     let body = &mut reader.read.function.body;
     (body.forward, body.as_decorator) = (forward, as_decorator);
-    body.serves =
-        (node.name.as_str() == "__getattr__").then(|| Box::new(getattr::served(source, node, usize::from(is_method))));
+    body.serves = (node.name.as_str() == "__getattr__")
+        .then(|| Box::new(getattr::served(source, node, usize::from(is_method))));
     calls::note_telling_calls(body, node.name.as_str());
     // Nothing is known of what such a method gives, so its name would only make summaries differ.
     if let Returned::CallOf(Callee::Method(name)) = &mut body.returned
@@ -144,11 +158,14 @@ impl<'a> Visitor<'a> for Reader<'a> {
                 self.locals.insert(inner.name.as_str(), None);
                 self.nested.push(inner);
                 self.read.extends_all |= self.source.text_of(inner).contains("__all__.");
-                self.read.function.body.sets_any_attribute |= self.source.text_of(inner).contains("setattr(");
+                self.read.function.body.sets_any_attribute |=
+                    self.source.text_of(inner).contains("setattr(");
             }
             Stmt::ClassDef(inner) => _ = self.locals.insert(inner.name.as_str(), None),
             Stmt::Import(_) | Stmt::ImportFrom(_) => self.imports.extend(lower::imports(statement)),
-            Stmt::Global(global) => self.read.globals.extend(global.names.iter().map(|name| Name::from(name.as_str()))),
+            Stmt::Global(global) => {
+                self.read.globals.extend(global.names.iter().map(|name| Name::from(name.as_str())))
+            }
             Stmt::Assert(_) => {}
             Stmt::Expr(statement) if let ast::Expr::Call(call) = &*statement.value => {
                 self.call(call, true);
@@ -186,10 +203,15 @@ impl<'a> Visitor<'a> for Reader<'a> {
 
     fn visit_expr(&mut self, expr: &'a ast::Expr) {
         match expr {
-            ast::Expr::Name(_) | ast::Expr::StringLiteral(_) | ast::Expr::NumberLiteral(_) | ast::Expr::Lambda(_) => {
+            ast::Expr::Name(_)
+            | ast::Expr::StringLiteral(_)
+            | ast::Expr::NumberLiteral(_)
+            | ast::Expr::Lambda(_) => {
                 return;
             }
-            ast::Expr::Yield(_) | ast::Expr::YieldFrom(_) => self.read.function.body.yields |= self.inlined == 0,
+            ast::Expr::Yield(_) | ast::Expr::YieldFrom(_) => {
+                self.read.function.body.yields |= self.inlined == 0
+            }
             ast::Expr::Call(call) => self.call(call, false),
             ast::Expr::Attribute(access) => self.note_access(access),
             ast::Expr::Subscript(item) if self.is_receiver(&item.value) => {
@@ -235,8 +257,13 @@ impl<'a> Reader<'a> {
 
     fn conditional(&mut self, statement: &'a ast::StmtIf) {
         let outer = self.frames.len();
-        let rest = statement.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body[..]));
-        for (test, body) in std::iter::once((Some(&*statement.test), &statement.body[..])).chain(rest) {
+        let rest = statement
+            .elif_else_clauses
+            .iter()
+            .map(|clause| (clause.test.as_ref(), &clause.body[..]));
+        for (test, body) in
+            std::iter::once((Some(&*statement.test), &statement.body[..])).chain(rest)
+        {
             if let Some(test) = test {
                 self.visit_expr(test);
             }
@@ -249,13 +276,16 @@ impl<'a> Reader<'a> {
     }
 
     fn attempt(&mut self, statement: &'a ast::StmtTry) {
-        let handlers = || statement.handlers.iter().map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
+        let handlers =
+            || statement.handlers.iter().map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
         let catching = || handlers().filter(|handler| !reraises(handler));
         // An empty list stands for a bare `except`.
         let caught = if catching().any(|handler| handler.type_.is_none()) {
             Some(Vec::new())
         } else {
-            catching().next().map(|_| catching().filter_map(|handler| handler.type_.as_deref()).collect())
+            catching()
+                .next()
+                .map(|_| catching().filter_map(|handler| handler.type_.as_deref()).collect())
         };
         let outer = self.frames.len();
         self.frames.extend(caught.map(|caught| (Pending::Catches(caught), None)));
@@ -277,7 +307,10 @@ impl<'a> Reader<'a> {
             if let Some(target) = &item.optional_vars {
                 self.assign(target, None, None);
             }
-            if let Some(call) = item.context_expr.as_call_expr().filter(|call| tail_of(&call.func) == Some("suppress"))
+            if let Some(call) = item
+                .context_expr
+                .as_call_expr()
+                .filter(|call| tail_of(&call.func) == Some("suppress"))
             {
                 self.frames.push((Pending::Catches(call.arguments.args.iter().collect()), None));
             }
@@ -293,9 +326,12 @@ impl<'a> Reader<'a> {
         for (pending, index) in &mut self.frames[lowered.map_or(0, |position| position + 1)..] {
             let frame = match pending {
                 Pending::When(test, holds) => Frame::When(self.source.lower(test), *holds),
-                Pending::Catches(classes) => {
-                    Frame::Catches(classes.iter().map(|class| self.source.lower_in(class, &self.imports)).collect())
-                }
+                Pending::Catches(classes) => Frame::Catches(
+                    classes
+                        .iter()
+                        .map(|class| self.source.lower_in(class, &self.imports))
+                        .collect(),
+                ),
                 Pending::Given(names) => Frame::Given(std::mem::take(names)),
             };
             let frames = &mut self.read.function.body.flow.0.frames;
@@ -308,7 +344,9 @@ impl<'a> Reader<'a> {
 
     fn raise(&mut self, statement: &'a ast::StmtRaise) {
         let Some(mut raised) = statement.exc.as_deref() else { return };
-        while let Some(call) = raised.as_call_expr().filter(|call| tail_of(&call.func) == Some("with_traceback")) {
+        while let Some(call) =
+            raised.as_call_expr().filter(|call| tail_of(&call.func) == Some("with_traceback"))
+        {
             raised = call.func.as_attribute_expr().map_or(&call.func, |access| &access.value);
         }
         if let Some(name) = name_of(raised) {
@@ -318,7 +356,10 @@ impl<'a> Reader<'a> {
             raised = self.locals.get(name).copied().flatten().unwrap_or(raised);
         }
         let class = raised.as_call_expr().map_or(raised, |call| &call.func);
-        let raise = (self.callee(class).filter(|class| !matches!(class, Callee::Method(_))), self.context());
+        let raise = (
+            self.callee(class).filter(|class| !matches!(class, Callee::Method(_))),
+            self.context(),
+        );
         let raises = &mut self.read.function.body.flow.0.raises;
         if !raises.iter().rev().take(RECENT_CALLS).any(|known| *known == raise) {
             raises.push(raise);
@@ -333,24 +374,39 @@ impl<'a> Reader<'a> {
         if self.inlined > 0 || value.is_none_literal_expr() {
             return;
         }
-        self.returns_callable |= value.is_name_expr() || value.is_call_expr() || value.is_lambda_expr();
+        self.returns_callable |=
+            value.is_name_expr() || value.is_call_expr() || value.is_lambda_expr();
         let held = name_of(value).and_then(|name| self.locals.get(name).copied().flatten());
         let returned = match held.unwrap_or(value) {
             ast::Expr::Generator(_) => Returned::Iterator,
             ast::Expr::Call(call)
                 if matches!(
                     name_of(&call.func),
-                    Some("iter" | "map" | "filter" | "zip" | "enumerate" | "reversed" | "chain" | "islice")
+                    Some(
+                        "iter"
+                            | "map"
+                            | "filter"
+                            | "zip"
+                            | "enumerate"
+                            | "reversed"
+                            | "chain"
+                            | "islice"
+                    )
                 ) =>
             {
                 Returned::Iterator
             }
             ast::Expr::Call(call)
-                if matches!(name_of(&call.func), Some("sorted" | "len" | "sum" | "min" | "max" | "repr")) =>
+                if matches!(
+                    name_of(&call.func),
+                    Some("sorted" | "len" | "sum" | "min" | "max" | "repr")
+                ) =>
             {
                 Returned::Value
             }
-            ast::Expr::Call(call) => self.callee(&call.func).map_or(Returned::Value, Returned::CallOf),
+            ast::Expr::Call(call) => {
+                self.callee(&call.func).map_or(Returned::Value, Returned::CallOf)
+            }
             _ => Returned::Value,
         };
         let known = &mut self.read.function.body.returned;
@@ -374,7 +430,8 @@ fn names_a_class(callee: &Callee) -> bool {
 fn reraises(handler: &ast::ExceptHandlerExceptHandler) -> bool {
     let Some(Stmt::Raise(raise)) = handler.body.last() else { return false };
     raise.exc.as_deref().is_none_or(|raised| {
-        name_of(raised).is_some_and(|name| handler.name.as_ref().is_some_and(|own| own.as_str() == name))
+        name_of(raised)
+            .is_some_and(|name| handler.name.as_ref().is_some_and(|own| own.as_str() == name))
     })
 }
 

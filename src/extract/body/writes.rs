@@ -14,21 +14,32 @@ impl<'a> Reader<'a> {
     pub(super) fn note_indirect_write(&mut self, call: &'a ast::ExprCall) {
         let owner = call.func.as_attribute_expr().and_then(|access| tail_of(&access.value));
         match (owner, tail_of(&call.func), &call.arguments.args[..]) {
-            (_, Some("setattr" | "__setattr__" | "_setattr" | "_object_setattr"), [.., target, name, _]) => {
-                match string_of(name) {
-                    Some(text) if self.is_receiver(target) => self.set_attribute(text, name, None, None),
-                    Some(_) => {}
-                    None => self.read.function.body.sets_any_attribute = true,
+            (
+                _,
+                Some("setattr" | "__setattr__" | "_setattr" | "_object_setattr"),
+                [.., target, name, _],
+            ) => match string_of(name) {
+                Some(text) if self.is_receiver(target) => {
+                    self.set_attribute(text, name, None, None)
                 }
-            }
+                Some(_) => {}
+                None => self.read.function.body.sets_any_attribute = true,
+            },
             (Some("__dict__" | "vars"), Some("update"), [])
                 if call.arguments.keywords.iter().all(|keyword| keyword.arg.is_some()) =>
             {
                 for keyword in &call.arguments.keywords {
-                    self.set_attribute(keyword.arg.as_deref().unwrap_or_default(), &keyword.value, None, None);
+                    self.set_attribute(
+                        keyword.arg.as_deref().unwrap_or_default(),
+                        &keyword.value,
+                        None,
+                        None,
+                    );
                 }
             }
-            (Some("__dict__" | "vars"), Some("update"), _) => self.read.function.body.sets_any_attribute = true,
+            (Some("__dict__" | "vars"), Some("update"), _) => {
+                self.read.function.body.sets_any_attribute = true
+            }
             (Some("globals"), Some("update" | "setdefault"), _) => {
                 self.read.writes_globals |=
                     call.func.as_attribute_expr().is_some_and(|access| access.value.is_call_expr())
@@ -50,7 +61,9 @@ impl<'a> Reader<'a> {
                 ast::Expr::Name(name) => {
                     self.locals.insert(name.id.as_str(), value);
                     if !self.receivers.is_empty()
-                        && value.is_some_and(|value| value.is_call_expr() && tail_of(value) == Some("__new__"))
+                        && value.is_some_and(|value| {
+                            value.is_call_expr() && tail_of(value) == Some("__new__")
+                        })
                     {
                         self.receivers.push(name.id.as_str());
                     }
@@ -59,21 +72,33 @@ impl<'a> Reader<'a> {
                     self.note_access(access);
                     self.set_attribute(access.attr.as_str(), target, annotation, value)
                 }
-                ast::Expr::Attribute(access) if self.decorated.is_none() && !access.attr.starts_with('_') => {
-                    let first = self.node.parameters.iter().next().map(|parameter| parameter.name().as_str());
+                ast::Expr::Attribute(access)
+                    if self.decorated.is_none() && !access.attr.starts_with('_') =>
+                {
+                    let first = self
+                        .node
+                        .parameters
+                        .iter()
+                        .next()
+                        .map(|parameter| parameter.name().as_str());
                     if first.is_some() && name_of(&access.value) == first {
                         self.read.function.body.sets_on_argument.push(access.attr.as_str().into());
                     }
                 }
-                ast::Expr::Subscript(item) => match (tail_of(&item.value), string_of(&item.slice)) {
-                    (Some("__dict__"), Some(name))
-                        if root_of(&item.value).is_some_and(|root| self.receivers.contains(&root)) =>
-                    {
-                        self.set_attribute(name, target, None, value)
+                ast::Expr::Subscript(item) => {
+                    match (tail_of(&item.value), string_of(&item.slice)) {
+                        (Some("__dict__"), Some(name))
+                            if root_of(&item.value)
+                                .is_some_and(|root| self.receivers.contains(&root)) =>
+                        {
+                            self.set_attribute(name, target, None, value)
+                        }
+                        (Some("globals"), _) => {
+                            self.read.writes_globals |= item.value.is_call_expr()
+                        }
+                        _ => {}
                     }
-                    (Some("globals"), _) => self.read.writes_globals |= item.value.is_call_expr(),
-                    _ => {}
-                },
+                }
                 _ => {}
             }
         });

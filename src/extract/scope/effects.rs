@@ -12,21 +12,43 @@ impl Walker<'_> {
     pub(super) fn replace_module(&mut self, other: Option<&Expr>, place: Place) {
         self.summary.dynamic = true;
         let Some(Expr::Name(name)) = other else { return };
-        if let Some(BindingKind::Import(import)) = self.last_binding(0, name).map(|(_, binding)| &binding.kind) {
-            let parts =
-                [Some(&import.module), import.name.as_ref()].into_iter().flatten().filter(|part| !part.is_empty());
-            let import = Import { module: crate::model::join(parts, ".").into(), ..(**import).clone() };
-            self.summary.stars.push(StarImport { import, position: self.count(place), typing_only: false });
+        if let Some(BindingKind::Import(import)) =
+            self.last_binding(0, name).map(|(_, binding)| &binding.kind)
+        {
+            let parts = [Some(&import.module), import.name.as_ref()]
+                .into_iter()
+                .flatten()
+                .filter(|part| !part.is_empty());
+            let import =
+                Import { module: crate::model::join(parts, ".").into(), ..(**import).clone() };
+            self.summary.stars.push(StarImport {
+                import,
+                position: self.count(place),
+                typing_only: false,
+            });
         }
     }
 
     /// `Box.size = 1` after the class statement.
-    pub(super) fn patch_class(&mut self, owner: &ast::Expr, name: &str, value: Option<Expr>, line: Line, place: Place) {
+    pub(super) fn patch_class(
+        &mut self,
+        owner: &ast::Expr,
+        name: &str,
+        value: Option<Expr>,
+        line: Line,
+        place: Place,
+    ) {
         self.summary.dynamic |= name == "__class__" && owner.is_subscript_expr();
-        let class = name_of(owner).and_then(|owner| self.last_binding(place.scope, owner)?.1.class());
+        let class =
+            name_of(owner).and_then(|owner| self.last_binding(place.scope, owner)?.1.class());
         if let Some(class) = class.filter(|_| value.is_some()) {
             let scope = class.scope as usize;
-            self.bind(Place { scope, start: u32::MAX, ..place }, name.into(), line, variable(None, value));
+            self.bind(
+                Place { scope, start: u32::MAX, ..place },
+                name.into(),
+                line,
+                variable(None, value),
+            );
         }
     }
 
@@ -34,7 +56,8 @@ impl Walker<'_> {
         let is_namespace = |name| matches!(name, "globals" | "locals" | "vars" | "__dict__");
         let known = name_of(target).and_then(|name| self.last_binding(place.scope, name));
         let held = known.and_then(|(_, binding)| binding.value()?.tail());
-        let is_namespace = tail_of(target).is_some_and(is_namespace) || held.is_some_and(is_namespace);
+        let is_namespace =
+            tail_of(target).is_some_and(is_namespace) || held.is_some_and(is_namespace);
         if let Some((index, _)) = known {
             self.mark_mutated(place.scope, index);
         }
@@ -42,9 +65,17 @@ impl Walker<'_> {
     }
 
     /// `name += operand`, as a new binding that refers to the one before.
-    pub(super) fn update(&mut self, name: &str, operator: Option<Operator>, operand: Expr, line: Line, place: Place) {
-        let annotation =
-            self.last_binding(place.scope, name).and_then(|(_, binding)| binding.variable()?.annotation.clone());
+    pub(super) fn update(
+        &mut self,
+        name: &str,
+        operator: Option<Operator>,
+        operand: Expr,
+        line: Line,
+        place: Place,
+    ) {
+        let annotation = self
+            .last_binding(place.scope, name)
+            .and_then(|(_, binding)| binding.variable()?.annotation.clone());
         let value = operator.map_or(Expr::Other("...".into()), |operator| {
             Expr::Binary(operator, Box::new(Expr::Name(name.into())), Box::new(operand))
         });
@@ -54,11 +85,14 @@ impl Walker<'_> {
     pub(super) fn call(&mut self, call: &ast::ExprCall, line: Line, place: Place) {
         let arguments = &call.arguments.args;
         match (&*call.func, tail_of(&call.func).unwrap_or_default(), &arguments[..]) {
-            (ast::Expr::Attribute(access), method @ ("append" | "extend" | "remove"), [argument])
-                if name_of(&access.value) == Some("__all__") =>
-            {
+            (
+                ast::Expr::Attribute(access),
+                method @ ("append" | "extend" | "remove"),
+                [argument],
+            ) if name_of(&access.value) == Some("__all__") => {
                 let argument = self.source.lower(argument);
-                let operand = if method == "extend" { argument } else { Expr::List(vec![argument]) };
+                let operand =
+                    if method == "extend" { argument } else { Expr::List(vec![argument]) };
                 self.update(
                     "__all__",
                     Some(if method == "remove" { Operator::Subtract } else { Operator::Add }),
@@ -87,9 +121,12 @@ impl Walker<'_> {
                 None => self.summary.dynamic = true,
             },
             (ast::Expr::Attribute(access), "register", [class])
-                if let Some((index, _)) = name_of(class).and_then(|name| self.last_binding(place.scope, name)) =>
+                if let Some((index, _)) =
+                    name_of(class).and_then(|name| self.last_binding(place.scope, name)) =>
             {
-                if let BindingKind::Class(class) = &mut self.summary.scopes[place.scope].bindings[index as usize].kind {
+                if let BindingKind::Class(class) =
+                    &mut self.summary.scopes[place.scope].bindings[index as usize].kind
+                {
                     class.registered.push(self.source.lower(&access.value));
                 }
             }
@@ -101,8 +138,8 @@ impl Walker<'_> {
             }
             _ => {}
         }
-        self.summary.dynamic |= arguments
-            .iter()
-            .any(|argument| argument.is_call_expr() && matches!(tail_of(argument), Some("globals" | "locals")));
+        self.summary.dynamic |= arguments.iter().any(|argument| {
+            argument.is_call_expr() && matches!(tail_of(argument), Some("globals" | "locals"))
+        });
     }
 }

@@ -15,7 +15,13 @@ use crate::model::summary::*;
 use crate::model::{Name, last_segment};
 
 pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unreadable> {
-    let mut walker = Walker { source, summary: Summary::default(), open: Vec::new(), globals: Vec::new(), fault: None };
+    let mut walker = Walker {
+        source,
+        summary: Summary::default(),
+        open: Vec::new(),
+        globals: Vec::new(),
+        fault: None,
+    };
     let module = walker.open_scope(None);
     walker.block(statements, module);
     walker.summary.deprecated = warnings::warns_at_once(statements);
@@ -89,7 +95,8 @@ impl Walker<'_> {
     }
 
     fn refuse(&mut self, line: Line, cause: &str) {
-        self.fault.get_or_insert_with(|| Unreadable::at(line.0, format_args!("syntax error: {cause}")));
+        self.fault
+            .get_or_insert_with(|| Unreadable::at(line.0, format_args!("syntax error: {cause}")));
     }
 
     fn count(&self, place: Place) -> u32 {
@@ -98,7 +105,8 @@ impl Walker<'_> {
 
     fn bind(&mut self, place: Place, name: Name, line: Line, kind: BindingKind) {
         let index = self.count(place);
-        let (open, bindings) = (&mut self.open[place.scope], &mut self.summary.scopes[place.scope].bindings);
+        let (open, bindings) =
+            (&mut self.open[place.scope], &mut self.summary.scopes[place.scope].bindings);
         let previous = open.last.insert(name.clone(), index);
         let live = open.live.entry(name.clone()).or_default();
         let mut binding = Binding {
@@ -116,11 +124,9 @@ impl Walker<'_> {
             .map(|&earlier| &bindings[earlier as usize])
             .is_none_or(|earlier| earlier.incidental || is_declaration(earlier));
         let replaced = live.split_off(live.partition_point(|&earlier| earlier < place.start));
-        live.extend(
-            replaced
-                .into_iter()
-                .filter(|&earlier| is_declaration(&bindings[earlier as usize]) != is_declaration(&binding)),
-        );
+        live.extend(replaced.into_iter().filter(|&earlier| {
+            is_declaration(&bindings[earlier as usize]) != is_declaration(&binding)
+        }));
         live.push(index);
         open.places.push(place);
         bindings.push(binding);
@@ -132,7 +138,9 @@ impl Walker<'_> {
     }
 
     fn mark_mutated(&mut self, scope: usize, index: u32) {
-        if let BindingKind::Variable(variable) = &mut self.summary.scopes[scope].bindings[index as usize].kind {
+        if let BindingKind::Variable(variable) =
+            &mut self.summary.scopes[scope].bindings[index as usize].kind
+        {
             variable.mutated = true;
         }
     }
@@ -164,18 +172,31 @@ impl Walker<'_> {
                     self.assign(target, None, Some(&assign.value), place);
                 }
             }
-            Stmt::AnnAssign(assign) => {
-                self.assign(&assign.target, Some(&assign.annotation), assign.value.as_deref(), place)
-            }
+            Stmt::AnnAssign(assign) => self.assign(
+                &assign.target,
+                Some(&assign.annotation),
+                assign.value.as_deref(),
+                place,
+            ),
             Stmt::AugAssign(assign) => {
                 if let Some(name) = name_of(&assign.target) {
-                    self.update(name, lower::operator(assign.op), self.source.lower(&assign.value), line, place);
+                    self.update(
+                        name,
+                        lower::operator(assign.op),
+                        self.source.lower(&assign.value),
+                        line,
+                        place,
+                    );
                 }
             }
             Stmt::TypeAlias(alias) => {
-                let alias_parameters = Some(self.source.type_parameters(alias.type_params.as_deref()));
-                let variable =
-                    Variable { value: Some(self.source.lower(&alias.value)), alias_parameters, ..Variable::default() };
+                let alias_parameters =
+                    Some(self.source.type_parameters(alias.type_params.as_deref()));
+                let variable = Variable {
+                    value: Some(self.source.lower(&alias.value)),
+                    alias_parameters,
+                    ..Variable::default()
+                };
                 self.bind(
                     place,
                     name_of(&alias.name).unwrap_or_default().into(),
@@ -202,7 +223,8 @@ impl Walker<'_> {
                 self.branch(&statement.body, Place { incidental: true, ..place }, When::Sometimes)
             }
             Stmt::With(statement) => {
-                let targets = statement.items.iter().filter_map(|item| item.optional_vars.as_deref());
+                let targets =
+                    statement.items.iter().filter_map(|item| item.optional_vars.as_deref());
                 for target in targets {
                     self.assign_unknown(target, Place { incidental: true, ..place });
                 }
@@ -224,11 +246,16 @@ impl Walker<'_> {
 
     fn conditional(&mut self, statement: &ast::StmtIf, mut place: Place) {
         let first = (Some(&*statement.test), &statement.body[..]);
-        let rest = statement.elif_else_clauses.iter().map(|clause| (clause.test.as_ref(), &clause.body[..]));
+        let rest = statement
+            .elif_else_clauses
+            .iter()
+            .map(|clause| (clause.test.as_ref(), &clause.body[..]));
         for (test, body) in std::iter::once(first).chain(rest) {
             let (then, otherwise) = test.map_or((When::Always, When::Never), conditions::branches);
             let question = test.map(|test| Question::of(self.source, test));
-            let under = |place: Place, holds| question.as_ref().map_or(place, |question| place.under(question, holds));
+            let under = |place: Place, holds| {
+                question.as_ref().map_or(place, |question| place.under(question, holds))
+            };
             if let Some(test) = test {
                 self.named_in(test, place);
             }
@@ -248,7 +275,12 @@ impl Walker<'_> {
     fn named_in(&mut self, test: &ast::Expr, place: Place) {
         let subject = test.as_compare_expr().map_or(test, |compare| &compare.left);
         if let ast::Expr::Named(named) = subject {
-            self.assign(&named.target, None, Some(&named.value), Place { incidental: true, ..place });
+            self.assign(
+                &named.target,
+                None,
+                Some(&named.value),
+                Place { incidental: true, ..place },
+            );
         }
     }
 
@@ -257,7 +289,11 @@ impl Walker<'_> {
         self.block(&statement.body, inner);
         self.block(&statement.orelse, inner);
         for ast::ExceptHandler::ExceptHandler(handler) in &statement.handlers {
-            self.branch(&handler.body, Place { branch: !place.branch, unusual: true, ..place }, When::Sometimes);
+            self.branch(
+                &handler.body,
+                Place { branch: !place.branch, unusual: true, ..place },
+                When::Sometimes,
+            );
         }
         self.block(&statement.finalbody, place);
     }
@@ -267,7 +303,9 @@ impl Walker<'_> {
             .as_import_from_stmt()
             .map(|import| &import.names[..])
             .or(statement.as_import_stmt().map(|import| &import.names[..]));
-        for ((name, import), alias) in lower::imports(statement).into_iter().zip(aliases.unwrap_or_default()) {
+        for ((name, import), alias) in
+            lower::imports(statement).into_iter().zip(aliases.unwrap_or_default())
+        {
             if statement.is_import_stmt() && alias.name.contains('.') && !place.typing_only {
                 self.summary.dotted_imports.push(alias.name.as_str().into());
             }
@@ -278,7 +316,12 @@ impl Walker<'_> {
                     typing_only: place.typing_only,
                 });
             } else {
-                self.bind(place, name, self.source.line(alias.start()), BindingKind::Import(Box::new(import)));
+                self.bind(
+                    place,
+                    name,
+                    self.source.line(alias.start()),
+                    BindingKind::Import(Box::new(import)),
+                );
             }
         }
     }
@@ -296,7 +339,11 @@ impl Walker<'_> {
     }
 
     fn function(&mut self, node: &ast::StmtFunctionDef, place: Place) {
-        let read = body::read(self.source, node, (place.scope != 0).then_some(&self.open[place.scope].decorated));
+        let read = body::read(
+            self.source,
+            node,
+            (place.scope != 0).then_some(&self.open[place.scope].decorated),
+        );
         let line = self.source.line(node.name.start());
         if read.repeats_a_parameter {
             self.refuse(line, "a parameter is named twice");
@@ -305,7 +352,12 @@ impl Walker<'_> {
         self.globals.extend(read.globals.into_iter().map(|name| (name, line)));
         self.summary.computed_all |= read.extends_all;
         self.summary.dynamic |= read.writes_globals && node.name.as_str() != "__getattr__";
-        self.bind(place, node.name.as_str().into(), line, BindingKind::Function(Box::new(read.function)));
+        self.bind(
+            place,
+            node.name.as_str().into(),
+            line,
+            BindingKind::Function(Box::new(read.function)),
+        );
     }
 
     fn class(&mut self, node: &ast::StmtClassDef, place: Place) {
@@ -330,7 +382,10 @@ impl Walker<'_> {
                 .decorator_list
                 .iter()
                 .filter_map(|decorator| {
-                    decorator.expression.as_attribute_expr().filter(|access| access.attr.as_str() == "register")
+                    decorator
+                        .expression
+                        .as_attribute_expr()
+                        .filter(|access| access.attr.as_str() == "register")
                 })
                 .map(|access| self.source.lower(&access.value))
                 .collect(),
@@ -365,10 +420,17 @@ impl Walker<'_> {
         Some(BindingKind::Class(Box::new(made.class)))
     }
 
-    fn assign(&mut self, target: &ast::Expr, annotation: Option<&ast::Expr>, value: Option<&ast::Expr>, place: Place) {
+    fn assign(
+        &mut self,
+        target: &ast::Expr,
+        annotation: Option<&ast::Expr>,
+        value: Option<&ast::Expr>,
+        place: Place,
+    ) {
         match (target, value) {
             (ast::Expr::Tuple(targets), Some(ast::Expr::Tuple(values)))
-                if targets.len() == values.len() && !values.iter().chain(targets).any(ast::Expr::is_starred_expr) =>
+                if targets.len() == values.len()
+                    && !values.iter().chain(targets).any(ast::Expr::is_starred_expr) =>
             {
                 for (target, value) in targets.iter().zip(values) {
                     self.assign(target, None, Some(value), place);
@@ -376,7 +438,8 @@ impl Walker<'_> {
             }
             (ast::Expr::Tuple(_) | ast::Expr::List(_), _) => {
                 // `__getattr__, __dir__, __all__ = lazy.attach(...)` needs the call to be kept.
-                let call = value.filter(|value| tail_of(value).is_some_and(|name| name.starts_with("attach")));
+                let call = value
+                    .filter(|value| tail_of(value).is_some_and(|name| name.starts_with("attach")));
                 flatten_target(target, &mut |target| match call {
                     Some(_) => self.assign(target, None, call, place),
                     None => self.assign_unknown(target, place),
@@ -392,30 +455,48 @@ impl Walker<'_> {
     }
 
     fn assign_unknown(&mut self, target: &ast::Expr, place: Place) {
-        flatten_target(target, &mut |target| self.store(target, None, Some(Expr::Other("...".into())), place));
+        flatten_target(target, &mut |target| {
+            self.store(target, None, Some(Expr::Other("...".into())), place)
+        });
     }
 
-    fn store(&mut self, target: &ast::Expr, annotation: Option<Expr>, value: Option<Expr>, place: Place) {
+    fn store(
+        &mut self,
+        target: &ast::Expr,
+        annotation: Option<Expr>,
+        value: Option<Expr>,
+        place: Place,
+    ) {
         let line = self.source.line(target.start());
         match target {
             ast::Expr::Name(name) => {
                 let made = value.as_ref().and_then(|value| self.made_class(value, line, place));
-                self.bind(place, name.id.as_str().into(), line, made.unwrap_or_else(|| variable(annotation, value)));
+                self.bind(
+                    place,
+                    name.id.as_str().into(),
+                    line,
+                    made.unwrap_or_else(|| variable(annotation, value)),
+                );
             }
-            ast::Expr::Attribute(access) => self.patch_class(&access.value, access.attr.as_str(), value, line, place),
-            ast::Expr::Subscript(subscript) => match (tail_of(&subscript.value), string_of(&subscript.slice)) {
-                (Some("globals" | "locals" | "vars"), Some(name)) => {
-                    self.bind(place, name.into(), line, variable(None, value))
-                }
-                (Some("modules"), _) => {
-                    let key = self.source.text_of(&*subscript.slice).trim_end_matches(['"', '\'']);
-                    if key == "__name__" {
-                        self.replace_module(value.as_ref(), place);
+            ast::Expr::Attribute(access) => {
+                self.patch_class(&access.value, access.attr.as_str(), value, line, place)
+            }
+            ast::Expr::Subscript(subscript) => {
+                match (tail_of(&subscript.value), string_of(&subscript.slice)) {
+                    (Some("globals" | "locals" | "vars"), Some(name)) => {
+                        self.bind(place, name.into(), line, variable(None, value))
                     }
-                    self.summary.registered_modules.push(last_segment(key).into());
+                    (Some("modules"), _) => {
+                        let key =
+                            self.source.text_of(&*subscript.slice).trim_end_matches(['"', '\'']);
+                        if key == "__name__" {
+                            self.replace_module(value.as_ref(), place);
+                        }
+                        self.summary.registered_modules.push(last_segment(key).into());
+                    }
+                    _ => self.mutate(&subscript.value, place),
                 }
-                _ => self.mutate(&subscript.value, place),
-            },
+            }
             _ => {}
         }
     }
@@ -423,14 +504,21 @@ impl Walker<'_> {
     fn finish(mut self) -> Summary {
         for (scope, open) in self.summary.scopes.iter_mut().zip(self.open) {
             let slot = |(name, last): (Name, u32)| {
-                let slot = choose(&scope.bindings, open.live.get(&name).map_or(&[], Vec::as_slice), &open.places, last);
+                let slot = choose(
+                    &scope.bindings,
+                    open.live.get(&name).map_or(&[], Vec::as_slice),
+                    &open.places,
+                    last,
+                );
                 (name, slot)
             };
             scope.names = open.last.into_iter().map(slot).collect();
             for (name, _) in scope.names.iter().filter(|(_, slot)| slot.conditional) {
                 for &index in &open.live[name] {
-                    let (binding, place) = (&mut scope.bindings[index as usize], open.places[index as usize]);
-                    binding.branch = (!is_declaration(binding) && !place.older_python).then_some(place.branch);
+                    let (binding, place) =
+                        (&mut scope.bindings[index as usize], open.places[index as usize]);
+                    binding.branch =
+                        (!is_declaration(binding) && !place.older_python).then_some(place.branch);
                 }
             }
             scope.bindings.shrink_to_fit();
@@ -454,7 +542,9 @@ fn choose(bindings: &[Binding], live: &[u32], places: &[Place], last: u32) -> Sl
         (!place.older_python, kind, !place.unusual, std::cmp::Reverse(index))
     };
     let of_kind = |declared: bool| {
-        live.iter().copied().filter(move |&index| is_declaration(&bindings[index as usize]) == declared)
+        live.iter()
+            .copied()
+            .filter(move |&index| is_declaration(&bindings[index as usize]) == declared)
     };
     Slot {
         last,

@@ -22,12 +22,14 @@ fn version(config: &Config) -> Source {
     let setting = |key: &str| config.text(&format!("tool.hatch.version.{key}"));
     let path = setting("path").map(|path| config.folder.full_path(path));
     match (setting("source").unwrap_or("regex"), path) {
-        ("regex", Some(path)) => {
-            Source::Search { path, pattern: setting("pattern").unwrap_or(VERSION_PATTERN).to_owned() }
-        }
-        ("code", Some(path)) => {
-            Source::Variable { path, name: setting("expression").unwrap_or("__version__").to_owned() }
-        }
+        ("regex", Some(path)) => Source::Search {
+            path,
+            pattern: setting("pattern").unwrap_or(VERSION_PATTERN).to_owned(),
+        },
+        ("code", Some(path)) => Source::Variable {
+            path,
+            name: setting("expression").unwrap_or("__version__").to_owned(),
+        },
         (plugin, _) if TAG_PLUGINS.contains(&plugin) => Source::Tags,
         _ => Source::Unset,
     }
@@ -41,8 +43,9 @@ fn key(config: &Config, option: &str) -> String {
 
 fn contents<'s>(config: &Config<'s>) -> Result<Contents<'s>> {
     let folder = config.folder;
-    let paths =
-        |option| -> Vec<String> { config.texts(&key(config, option)).iter().map(|path| join("", path)).collect() };
+    let paths = |option| -> Vec<String> {
+        config.texts(&key(config, option)).iter().map(|path| join("", path)).collect()
+    };
     let (mut packages, only_include) = (paths("packages"), paths("only-include"));
     let include = GitPatterns::new(config.texts(&key(config, "include")));
     let forced = config.pairs(&key(config, "force-include"));
@@ -57,7 +60,8 @@ fn contents<'s>(config: &Config<'s>) -> Result<Contents<'s>> {
     }
 
     let explicit = if only_include.is_empty() { &packages } else { &only_include };
-    let mut files: Vec<Shipped> = explicit.iter().flat_map(|path| folder.ship(path, path)).collect();
+    let mut files: Vec<Shipped> =
+        explicit.iter().flat_map(|path| folder.ship(path, path)).collect();
     let artifacts = GitPatterns::new(config.texts(&key(config, "artifacts")));
     if explicit.is_empty() {
         files = folder.ship("", "");
@@ -74,7 +78,8 @@ fn contents<'s>(config: &Config<'s>) -> Result<Contents<'s>> {
     }
     let sources = sources(config, &packages);
     for shipped in &mut files {
-        let rewritten = sources.iter().find_map(|(from, to)| Some(join(to, below(&shipped.path, from)?)));
+        let rewritten =
+            sources.iter().find_map(|(from, to)| Some(join(to, below(&shipped.path, from)?)));
         if let Some(path) = rewritten {
             shipped.path = path;
         }
@@ -85,7 +90,8 @@ fn contents<'s>(config: &Config<'s>) -> Result<Contents<'s>> {
 fn default_package(folder: &Folder, name: &str) -> Option<String> {
     let as_written = name.replace('-', "_");
     for name in [&as_written, &crate::project::module_name(name)] {
-        let found = [name.clone(), format!("src/{name}")].into_iter().find(|path| folder.has_package(path));
+        let found =
+            [name.clone(), format!("src/{name}")].into_iter().find(|path| folder.has_package(path));
         let module = Some(format!("{name}.py")).filter(|path| folder.has_file(path));
         let mut namespaces = folder.folders_in("");
         namespaces.retain(|namespace| folder.has_package(&join(namespace, name)));
@@ -102,7 +108,8 @@ fn exclusions(config: &Config) -> Result<GitPatterns> {
     let mut ignored = String::new();
     if config.flag(&key(config, "ignore-vcs")) != Some(true) {
         let top = Folder { path: "", ..config.folder };
-        let mut candidates = prefixes(config.folder.path).rev().chain([""]).map(|path| join(path, ".gitignore"));
+        let mut candidates =
+            prefixes(config.folder.path).rev().chain([""]).map(|path| join(path, ".gitignore"));
         if let Some(nearest) = candidates.find(|path| top.has_file(path)) {
             ignored = top.text(&nearest)?.unwrap_or_default();
         }
@@ -114,8 +121,10 @@ fn exclusions(config: &Config) -> Result<GitPatterns> {
 fn sources(config: &Config, packages: &[String]) -> BTreeMap<String, String> {
     let option = key(config, "sources");
     let removed = config.texts(&option).into_iter().map(|source| (source, ""));
-    let mut sources: BTreeMap<String, String> =
-        removed.chain(config.pairs(&option)).map(|(from, to)| (join("", from), to.to_owned())).collect();
+    let mut sources: BTreeMap<String, String> = removed
+        .chain(config.pairs(&option))
+        .map(|(from, to)| (join("", from), to.to_owned()))
+        .collect();
     for package in packages {
         let parent = split(package).0;
         if !parent.is_empty() && !sources.contains_key(package) {

@@ -50,7 +50,12 @@ struct Backend {
 }
 
 const BACKENDS: [Backend; 9] = [
-    Backend { name: "setuptools", modules: &["setuptools"], tables: &["tool.setuptools"], read: setuptools::read },
+    Backend {
+        name: "setuptools",
+        modules: &["setuptools"],
+        tables: &["tool.setuptools"],
+        read: setuptools::read,
+    },
     Backend {
         name: "hatchling",
         modules: &["hatchling"],
@@ -59,16 +64,36 @@ const BACKENDS: [Backend; 9] = [
     },
     Backend { name: "flit", modules: &["flit"], tables: &["tool.flit"], read: flit::read },
     Backend { name: "poetry", modules: &["poetry"], tables: &["tool.poetry"], read: poetry::read },
-    Backend { name: "pdm", modules: &["pdm"], tables: &["tool.pdm.build", "tool.pdm.version"], read: pdm::read },
-    Backend { name: "uv_build", modules: &["uv"], tables: &["tool.uv.build-backend"], read: uv::read },
-    Backend { name: "maturin", modules: &["maturin"], tables: &["tool.maturin"], read: maturin::read },
+    Backend {
+        name: "pdm",
+        modules: &["pdm"],
+        tables: &["tool.pdm.build", "tool.pdm.version"],
+        read: pdm::read,
+    },
+    Backend {
+        name: "uv_build",
+        modules: &["uv"],
+        tables: &["tool.uv.build-backend"],
+        read: uv::read,
+    },
+    Backend {
+        name: "maturin",
+        modules: &["maturin"],
+        tables: &["tool.maturin"],
+        read: maturin::read,
+    },
     Backend {
         name: "scikit-build-core",
         modules: &["scikit_build_core.build"],
         tables: &["tool.scikit-build"],
         read: scikit_build::read,
     },
-    Backend { name: "meson-python", modules: &["mesonpy"], tables: &["tool.meson-python"], read: meson::read },
+    Backend {
+        name: "meson-python",
+        modules: &["mesonpy"],
+        tables: &["tool.meson-python"],
+        read: meson::read,
+    },
 ];
 
 pub fn read(folder: Folder<'_>) -> Result<Build<'_>> {
@@ -88,9 +113,11 @@ pub fn read(folder: Folder<'_>) -> Result<Build<'_>> {
         build.version = Source::Computed;
     }
     // For uv and pdm this only means "do not install it", so a declared backend still builds it.
-    let is_not_installed =
-        config.flag("tool.uv.package") == Some(false) || config.flag("tool.pdm.distribution") == Some(false);
-    if config.flag("tool.poetry.package-mode") == Some(false) || (is_not_installed && !config.has("build-system")) {
+    let is_not_installed = config.flag("tool.uv.package") == Some(false)
+        || config.flag("tool.pdm.distribution") == Some(false);
+    if config.flag("tool.poetry.package-mode") == Some(false)
+        || (is_not_installed && !config.has("build-system"))
+    {
         build.contents = Contents::Nothing;
     }
     Ok(build)
@@ -98,8 +125,11 @@ pub fn read(folder: Folder<'_>) -> Result<Build<'_>> {
 
 fn choose(config: &Config) -> Option<&'static Backend> {
     let declared = config.text("build-system.build-backend").unwrap_or_default();
-    let named = BACKENDS.iter().find(|backend| backend.modules.iter().any(|module| declared.starts_with(module)));
-    let evident = || BACKENDS.iter().find(|backend| backend.tables.iter().any(|table| config.has(table)));
+    let named = BACKENDS
+        .iter()
+        .find(|backend| backend.modules.iter().any(|module| declared.starts_with(module)));
+    let evident =
+        || BACKENDS.iter().find(|backend| backend.tables.iter().any(|table| config.has(table)));
     // As for pip, setuptools is the default.
     let is_buildable = config.has("project") || setuptools::has_own_files(&config.folder);
     named.or_else(evident).or(is_buildable.then_some(&BACKENDS[0]))

@@ -20,7 +20,8 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
 fn version(config: &Config) -> Source {
     // `from` and `use_scm` are the spellings of pdm-pep517.
     let path = config.text("tool.pdm.version.path").or(config.text("tool.pdm.version.from"));
-    let is_scm = config.text("tool.pdm.version.source") == Some("scm") || config.has("tool.pdm.version.use_scm");
+    let is_scm = config.text("tool.pdm.version.source") == Some("scm")
+        || config.has("tool.pdm.version.use_scm");
     match path {
         _ if is_scm => Source::Tags,
         Some(path) => Source::Search {
@@ -44,7 +45,10 @@ fn contents<'s>(config: &Config<'s>) -> Contents<'s> {
     } else {
         includes.iter().any(|pattern| prefixes(pattern).any(|part| part == "src"))
     };
-    let root = join("", config.text(&format!("{table}.package-dir")).unwrap_or(if is_in_src { "src" } else { "" }));
+    let root = join(
+        "",
+        config.text(&format!("{table}.package-dir")).unwrap_or(if is_in_src { "src" } else { "" }),
+    );
     let for_sdist = list("source-includes");
     excludes.extend(if for_sdist.is_empty() { vec!["tests".to_owned()] } else { for_sdist });
 
@@ -68,13 +72,16 @@ fn contents<'s>(config: &Config<'s>) -> Contents<'s> {
 /// Where an include and an exclude both name the file itself, the more exact pattern wins.
 fn is_taken(include: &str, path: &str, excludes: &[String]) -> bool {
     if matches_path(include, path) {
-        let outweighs = |exclude: &String| matches_path(exclude, path) && exactness(exclude) >= exactness(include);
+        let outweighs = |exclude: &String| {
+            matches_path(exclude, path) && exactness(exclude) >= exactness(include)
+        };
         return !excludes.iter().any(outweighs);
     }
     covers(include, path) && !excludes.iter().any(|exclude| covers(exclude, path))
 }
 
 fn exactness(pattern: &str) -> (usize, Reverse<usize>) {
-    let wildcards = |part: &str| if part == "**" { 2 } else { usize::from(part.contains(['*', '?', '['])) };
+    let wildcards =
+        |part: &str| if part == "**" { 2 } else { usize::from(part.contains(['*', '?', '['])) };
     (pattern.split('/').count(), Reverse(pattern.split('/').map(wildcards).sum()))
 }

@@ -18,16 +18,24 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
     } else {
         config.stated_version("tool.poetry.version").unwrap_or_default()
     };
-    Ok(Build { name: name.map(str::to_owned), version, contents: contents(config, name), ..Build::default() })
+    Ok(Build {
+        name: name.map(str::to_owned),
+        version,
+        contents: contents(config, name),
+        ..Build::default()
+    })
 }
 
 fn contents<'s>(config: &Config<'s>, name: Option<&str>) -> Contents<'s> {
     let folder = config.folder;
-    let is_for_wheel = |entry: &&Value| !entry.has("format") || entry.texts("format").contains(&"wheel");
-    let packages: Vec<&Value> = config.items("tool.poetry.packages").iter().filter(is_for_wheel).collect();
+    let is_for_wheel =
+        |entry: &&Value| !entry.has("format") || entry.texts("format").contains(&"wheel");
+    let packages: Vec<&Value> =
+        config.items("tool.poetry.packages").iter().filter(is_for_wheel).collect();
     let mut files = Vec::new();
     for package in &packages {
-        let [pattern, root, target] = ["include", "from", "to"].map(|key| package.text(key).unwrap_or_default());
+        let [pattern, root, target] =
+            ["include", "from", "to"].map(|key| package.text(key).unwrap_or_default());
         files.extend(matching(config, root, pattern, target));
     }
     if packages.is_empty() {

@@ -11,7 +11,8 @@ use crate::project::folder::{Folder, join, split};
 use crate::project::patterns::{GitPatterns, Ignored};
 use crate::project::version::Source;
 
-const VERSION_PATTERN: &str = r#"(?i)^(?:__version__|version)(?: ?: ?str)? *= *['"]v?(?P<value>.+?)['"]"#;
+const VERSION_PATTERN: &str =
+    r#"(?i)^(?:__version__|version)(?: ?: ?str)? *= *['"]v?(?P<value>.+?)['"]"#;
 const PACKAGES: &str = "tool.scikit-build.wheel.packages";
 
 pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
@@ -19,7 +20,8 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
 }
 
 fn version(config: &Config) -> Source {
-    let is_for_version = |entry: &&Value| entry.text("field").is_none_or(|field| field == "version");
+    let is_for_version =
+        |entry: &&Value| entry.text("field").is_none_or(|field| field == "version");
     let listed = || config.items("tool.dynamic-metadata").iter().find(is_for_version);
     let Some(settings) = config.at("tool.scikit-build.metadata.version").or_else(listed) else {
         return Source::Unset;
@@ -39,8 +41,11 @@ fn version(config: &Config) -> Source {
 fn contents<'s>(config: &Config<'s>) -> Contents<'s> {
     let folder = config.folder;
     let listed = config.texts(PACKAGES).into_iter().map(|source| join("", source));
-    let mut packages: Vec<(String, String)> = listed.map(|source| (split(&source).1.to_owned(), source)).collect();
-    packages.extend(config.pairs(PACKAGES).into_iter().map(|(target, source)| (target.into(), source.into())));
+    let mut packages: Vec<(String, String)> =
+        listed.map(|source| (split(&source).1.to_owned(), source)).collect();
+    packages.extend(
+        config.pairs(PACKAGES).into_iter().map(|(target, source)| (target.into(), source.into())),
+    );
     if !config.has(PACKAGES) {
         packages.extend(config.name().and_then(|name| default_package(&folder, name)));
     }
@@ -57,7 +62,10 @@ fn contents<'s>(config: &Config<'s>) -> Contents<'s> {
             }
         }
     }
-    Contents::Files(files, if config.has(PACKAGES) { "`wheel.packages`" } else { "the project's name" })
+    Contents::Files(
+        files,
+        if config.has(PACKAGES) { "`wheel.packages`" } else { "the project's name" },
+    )
 }
 
 /// Its path in the wheel, and in the project.

@@ -13,14 +13,20 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
     let root = config.text(&key("module-root")).unwrap_or("src");
     let named = config.texts(&key("module-name"));
     let (mut files, reason) = if !named.is_empty() {
-        (named.iter().flat_map(|module| folder.ship_module(root, module)).collect(), "`module-name`")
+        (
+            named.iter().flat_map(|module| folder.ship_module(root, module)).collect(),
+            "`module-name`",
+        )
     } else if let Some(name) = config.name() {
         (folder.ship_module(root, &default_module(name)), "the project's name")
     } else {
         return Ok(Build { contents: Contents::Within(root.to_owned()), ..Build::default() });
     };
-    let excluded = [config.texts(&key("source-exclude")), config.texts(&key("wheel-exclude"))].concat();
-    files.retain(|shipped| !excluded.iter().any(|pattern| excludes(pattern, folder.relative_path(shipped.file))));
+    let excluded =
+        [config.texts(&key("source-exclude")), config.texts(&key("wheel-exclude"))].concat();
+    files.retain(|shipped| {
+        !excluded.iter().any(|pattern| excludes(pattern, folder.relative_path(shipped.file)))
+    });
     Ok(Build { contents: Contents::Files(files, reason), ..Build::default() })
 }
 

@@ -18,7 +18,9 @@ pub fn words(doubt: &Doubt) -> String {
         Doubt::NotInTree(module) => format!("`{module}` is not in the tree"),
         Doubt::BaseMayDerive(base) => format!("the base `{base}` may derive from it"),
         Doubt::BaseMayTakeCalls(base) => format!("the base `{base}` may take the same calls"),
-        Doubt::BaseMayBeUnhashable => "a base outside the project may have made it unhashable already".into(),
+        Doubt::BaseMayBeUnhashable => {
+            "a base outside the project may have made it unhashable already".into()
+        }
         Doubt::UnknownOldParameters => "the old parameters are not known".into(),
         Doubt::UnseenDecorator => "zvic cannot see what it does".into(),
         Doubt::DecoratorMayAdapt(name) => format!("the decorator `{name}` may adapt the call"),

@@ -47,7 +47,9 @@ fn words(fact: &Fact) -> String {
         Fact::Removed(noun) => format!("{noun} removed"),
         Fact::DeclarationRemoved(noun) => format!("declared {noun} removed"),
         Fact::RemovedFromMetaclass(noun) => format!("{noun} of the metaclass removed"),
-        Fact::Moved { noun, module } => format!("{noun} no longer available here; it is defined in `{module}`"),
+        Fact::Moved { noun, module } => {
+            format!("{noun} no longer available here; it is defined in `{module}`")
+        }
         Fact::Unloaded { package } => format!("no longer loaded by `import {package}`"),
         Fact::Unlisted => "no longer in `__all__`, so `import *` does not bring it".into(),
         Fact::Deprecated => "now deprecated".into(),
@@ -72,7 +74,8 @@ fn words(fact: &Fact) -> String {
         Fact::Misrouted(name) => format!("the argument for `{name}` goes to another parameter"),
         Fact::KeywordsListed => "`**kwargs` took anything, and now takes listed keys".into(),
         Fact::DefaultChanged { parameter, from, to } => {
-            let [from, to] = [from, to].map(|value| if value.len() < MAX_DEFAULT_LENGTH { value } else { "…" });
+            let [from, to] =
+                [from, to].map(|value| if value.len() < MAX_DEFAULT_LENGTH { value } else { "…" });
             format!("default of `{parameter}` changed from `{from}` to `{to}`")
         }
         Fact::NeedsInstance => "now needs an instance".into(),
@@ -81,8 +84,12 @@ fn words(fact: &Fact) -> String {
         Fact::StyleChanged { from, to } => format!("was {from}, is now {to}"),
         Fact::Raises(raised) => exceptions(raised),
 
-        Fact::FirstAnnotation { parameter, takes } => format!("`{parameter}` took anything, and now takes `{takes}`"),
-        Fact::FirstAnnotations(names) => format!("{} took anything, and now have types", quoted(names)),
+        Fact::FirstAnnotation { parameter, takes } => {
+            format!("`{parameter}` took anything, and now takes `{takes}`")
+        }
+        Fact::FirstAnnotations(names) => {
+            format!("{} took anything, and now have types", quoted(names))
+        }
         Fact::Retyped(retyping) => types::words(retyping),
         Fact::NowOverloaded => "now has overloads".into(),
         Fact::OverloadAdded => "new overload".into(),
@@ -93,7 +100,9 @@ fn words(fact: &Fact) -> String {
         Fact::OnlyOnInstances => "now set only on instances, not on the class".into(),
         Fact::NoLongerSet => "still declared, but no longer set".into(),
         Fact::NowFinalAttribute => "is now `Final`, and may no longer be written".into(),
-        Fact::NowPropertyWithout(access) => format!("is now a property that can no longer be {}", participles(*access)),
+        Fact::NowPropertyWithout(access) => {
+            format!("is now a property that can no longer be {}", participles(*access))
+        }
         Fact::AccessLost(access) => format!("can no longer be {}", participles(*access)),
         Fact::AccessGained(access) => format!("can now be {}", participles(*access)),
         Fact::SameAccessAs(noun) => format!("is now {}, with the same access", with_article(*noun)),
@@ -101,7 +110,9 @@ fn words(fact: &Fact) -> String {
         Fact::BasesLost(bases) => format!("no longer a subclass of {}", quoted(bases)),
         Fact::BasesGained(bases) => format!("now a subclass of {}", quoted(bases)),
         Fact::BaseArgumentsChanged { from, to } => format!("base changed from `{from}` to `{to}`"),
-        Fact::TypeParameterCount { from, to } => format!("takes {}, not {from}", counted(*to, "type parameter")),
+        Fact::TypeParameterCount { from, to } => {
+            format!("takes {}, not {from}", counted(*to, "type parameter"))
+        }
         Fact::TypeParameterBound { parameter, bound } => {
             format!("type parameter `{parameter}` is now bound to `{bound}`")
         }
@@ -109,7 +120,9 @@ fn words(fact: &Fact) -> String {
         Fact::ComparesByIdentity => "instances now compare by identity".into(),
         Fact::NotCheckable => "can no longer be used in `isinstance`".into(),
         Fact::NowEnum => "is now an enum, whose members do not equal their values".into(),
-        Fact::AliasSplit { from } => format!("was another name for `{from}`, and no longer catches it"),
+        Fact::AliasSplit { from } => {
+            format!("was another name for `{from}`, and no longer catches it")
+        }
         Fact::RefusesWrites => "`__setattr__` now refuses every write".into(),
         Fact::BaseConstructorSkipped { base, attributes } => {
             format!("no longer runs `{base}.__init__`, which sets {}", quoted(attributes))
@@ -118,7 +131,9 @@ fn words(fact: &Fact) -> String {
 
         Fact::NowFinalMethod => "now final, so subclasses may not override it".into(),
         Fact::Sealed(Seal::Final) => "now final, so it may not be subclassed".into(),
-        Fact::Sealed(Seal::EnumWithMembers) => "now an enum with members, so it cannot be subclassed".into(),
+        Fact::Sealed(Seal::EnumWithMembers) => {
+            "now an enum with members, so it cannot be subclassed".into()
+        }
         Fact::Sealed(Seal::RefusingHook) => "`__init_subclass__` now refuses subclasses".into(),
         Fact::NoLongerFinal => "no longer final".into(),
         Fact::AbstractClass(names) => {
@@ -128,13 +143,19 @@ fn words(fact: &Fact) -> String {
         Fact::NewlyAbstract => "newly abstract, so subclasses must define it".into(),
         Fact::NoLongerAbstract => "no longer abstract".into(),
         Fact::NewProtocolMember => "new protocol member, which implementers must have".into(),
-        Fact::ProtocolLost { protocol, member } => format!("no longer satisfies `{protocol}`: `{member}` is gone"),
+        Fact::ProtocolLost { protocol, member } => {
+            format!("no longer satisfies `{protocol}`: `{member}` is gone")
+        }
 
         Fact::EnumMemberAdded => "new enum member".into(),
         Fact::EnumMemberRemoved => "enum member removed".into(),
         Fact::EnumReordered => "members reordered".into(),
         Fact::EnumValuesChanged(names) => {
-            format!("{} of {} changed", if names.len() == 1 { "value" } else { "values" }, first_few(names))
+            format!(
+                "{} of {} changed",
+                if names.len() == 1 { "value" } else { "values" },
+                first_few(names)
+            )
         }
         Fact::Frozen => "now frozen: fields can no longer be written".into(),
         Fact::FieldsReordered => "fields reordered, so unpacking gives other values".into(),
@@ -152,7 +173,9 @@ fn words(fact: &Fact) -> String {
 fn exceptions(raised: &Raised) -> String {
     let (gained, lost) = (quoted(&raised.gained), quoted(&raised.lost));
     let what = match (gained.is_empty(), lost.is_empty()) {
-        (false, false) if raised.gained == raised.lost => format!("raises another class named {gained}"),
+        (false, false) if raised.gained == raised.lost => {
+            format!("raises another class named {gained}")
+        }
         (false, false) => format!("raises {gained} instead of {lost}"),
         (true, _) => format!("no longer raises {lost}"),
         (false, true) if raised.is_one_more => format!("now also raises {gained}"),

@@ -7,7 +7,11 @@ use crate::model::signature::Kind;
 
 pub fn words(edits: &[Edit]) -> String {
     let listed = join(edits.iter().take(MAX_LISTED).map(one), "; ");
-    if edits.len() > MAX_LISTED { format!("{listed}; and {} more", edits.len() - MAX_LISTED) } else { listed }
+    if edits.len() > MAX_LISTED {
+        format!("{listed}; and {} more", edits.len() - MAX_LISTED)
+    } else {
+        listed
+    }
 }
 
 fn one(edit: &Edit) -> String {
@@ -34,7 +38,9 @@ fn one(edit: &Edit) -> String {
         Action::RenamedUnderKwargs(other) => {
             format!("`{name}` renamed to `{other}`, with the old keyword left to `**kwargs`")
         }
-        Action::Reordered if edit.kind == Kind::KeywordOnly => "keyword-only parameters reordered".into(),
+        Action::Reordered if edit.kind == Kind::KeywordOnly => {
+            "keyword-only parameters reordered".into()
+        }
         Action::Reordered => "parameters reordered".into(),
         Action::NowOptional => format!("`{name}` is now optional"),
         Action::NowRequired => format!("`{name}` is now required"),

@@ -34,7 +34,9 @@ fn difference(from: &str, to: &str) -> String {
     }
     let (before, after) = (parts(from), parts(to));
     let mut clauses = Vec::new();
-    for (verb, only_here) in [("lost", before.difference(&after)), ("gained", after.difference(&before))] {
+    for (verb, only_here) in
+        [("lost", before.difference(&after)), ("gained", after.difference(&before))]
+    {
         let names: Vec<&&str> = only_here.collect();
         if !names.is_empty() {
             clauses.push(format!("{verb} {}", first_few(&names)));

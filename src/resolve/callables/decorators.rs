@@ -29,15 +29,25 @@ fn property<'a>(getter: Arc<Callable<'a>>, access: Property<'a>) -> Item<'a> {
 /// A name counts only for what could be a property at all: a method that needs no arguments.
 fn may_become_a_property(function: &Callable, decorator: &str) -> bool {
     let is_method = function.def.is_none_or(|def| def.scope != 0);
-    let needs_arguments =
-        function.signature.as_ref().is_some_and(|signature| signature.shape.unfilled(1).next().is_some());
+    let needs_arguments = function
+        .signature
+        .as_ref()
+        .is_some_and(|signature| signature.shape.unfilled(1).next().is_some());
     is_method && !needs_arguments && guesses::makes_a_property(decorator)
 }
 
 /// What is left of a function under a decorator that zvic cannot look into.
-fn under_unseen<'a>(mut callable: Arc<Callable<'a>>, name: &str, shown: &str, keeps_type: bool) -> Item<'a> {
+fn under_unseen<'a>(
+    mut callable: Arc<Callable<'a>>,
+    name: &str,
+    shown: &str,
+    keeps_type: bool,
+) -> Item<'a> {
     if may_become_a_property(&callable, name) {
-        return property(callable, Property { writable: true, deletable: true, ..Property::default() });
+        return property(
+            callable,
+            Property { writable: true, deletable: true, ..Property::default() },
+        );
     }
     if !keeps_type && !marks_deprecated(name) {
         Arc::make_mut(&mut callable).unseen.push(shown.into());
@@ -49,7 +59,9 @@ fn under_unseen<'a>(mut callable: Arc<Callable<'a>>, name: &str, shown: &str, ke
 fn apply_known(function: &mut Callable, package: &str, name: &str) -> Option<Effect> {
     match (package, name) {
         ("builtins", "classmethod") => return Some(Effect::ClassMethod),
-        ("builtins" | "enum", "property") | ("types", "DynamicClassAttribute") => return Some(Effect::Property),
+        ("builtins" | "enum", "property") | ("types", "DynamicClassAttribute") => {
+            return Some(Effect::Property);
+        }
         ("builtins", "staticmethod") => function.receiver = Receiver::Static,
         ("abc", _) => {
             function.is_abstract = true;
@@ -65,7 +77,8 @@ fn apply_known(function: &mut Callable, package: &str, name: &str) -> Option<Eff
         ("contextlib", "asynccontextmanager") => function.style = Style::AsyncContextManager,
         ("functools", "singledispatch" | "singledispatchmethod") => {
             // What it dispatches on must be given by position.
-            let has_receiver = name == "singledispatchmethod" && function.receiver != Receiver::Static;
+            let has_receiver =
+                name == "singledispatchmethod" && function.receiver != Receiver::Static;
             for signature in function.signatures_mut() {
                 signature.make_positional_only(1 + usize::from(has_receiver));
             }
@@ -81,7 +94,8 @@ fn apply_known(function: &mut Callable, package: &str, name: &str) -> Option<Eff
 impl<'a> Callables<'a> {
     /// An instance of a project class that has `__get__`, in a class body.
     pub(in crate::resolve) fn descriptor(&self, value: &Expr, site: Def) -> Option<Item<'a>> {
-        let generic = if let Expr::Subscript(class, _) = value.callee() { class } else { value.callee() };
+        let generic =
+            if let Expr::Subscript(class, _) = value.callee() { class } else { value.callee() };
         let class = self
             .names()
             .entity(generic, site, Time::Now)
@@ -92,13 +106,18 @@ impl<'a> Callables<'a> {
 
     /// Whether a descriptor binds the function that it wraps, rather than calling it.
     fn gives_methods(&self, descriptor: Def) -> bool {
-        let Some(get) = self.names().class_binding(descriptor, "__get__").and_then(|get| self.binding(get).function())
+        let Some(get) = self
+            .names()
+            .class_binding(descriptor, "__get__")
+            .and_then(|get| self.binding(get).function())
         else {
             return false;
         };
         let effect = &get.body.as_decorator;
         let gives_function = effect.is_known() && !matches!(effect, Decorates::Applies(_));
-        get.body.binds || gives_function || self.names().class_binding(descriptor, "__call__").is_some()
+        get.body.binds
+            || gives_function
+            || self.names().class_binding(descriptor, "__call__").is_some()
     }
 
     fn descriptor_access(&self, class: Def) -> Option<Property<'a>> {
@@ -107,8 +126,9 @@ impl<'a> Callables<'a> {
         let is_property = info.derives_from(&ClassRef::Standard("builtins.property"));
         // Without `__set__` and `__delete__`, writes go to the instance's dictionary.
         let is_data = is_property || has("__set__") || has("__delete__");
-        let reads =
-            has("__get__") || is_property || info.derives_from(&ClassRef::Standard("functools.cached_property"));
+        let reads = has("__get__")
+            || is_property
+            || info.derives_from(&ClassRef::Standard("functools.cached_property"));
         reads.then(|| Property {
             writable: !is_data || has("__set__"),
             deletable: !is_data || has("__delete__"),
@@ -116,7 +136,13 @@ impl<'a> Callables<'a> {
         })
     }
 
-    pub(in crate::resolve) fn decorate(&self, item: Item<'a>, decorator: &'a Expr, site: Def, depth: u32) -> Item<'a> {
+    pub(in crate::resolve) fn decorate(
+        &self,
+        item: Item<'a>,
+        decorator: &'a Expr,
+        site: Def,
+        depth: u32,
+    ) -> Item<'a> {
         if let Some(accessor) = self.accessor(&item, decorator, site) {
             return accessor;
         }
@@ -127,7 +153,9 @@ impl<'a> Callables<'a> {
         let function = Arc::make_mut(&mut callable);
         function.deprecated |= marks_deprecated(&name);
         // `__new__` is a static method anyway, and is still given the class.
-        if name == "staticmethod" && function.def.is_some_and(|def| self.binding(def).name == "__new__") {
+        if name == "staticmethod"
+            && function.def.is_some_and(|def| self.binding(def).name == "__new__")
+        {
             return Item::Function(callable);
         }
         match apply_known(function, &package, &name) {
@@ -135,7 +163,12 @@ impl<'a> Callables<'a> {
             Some(Effect::ClassMethod) => function.receiver = Receiver::Class,
             Some(Effect::Property) => return property(callable, Property::default()),
             None => {
-                return self.decorate_by_reading(callable, Decorator { expr: decorator, entity, name }, site, depth);
+                return self.decorate_by_reading(
+                    callable,
+                    Decorator { expr: decorator, entity, name },
+                    site,
+                    depth,
+                );
             }
         }
         Item::Function(callable)
@@ -170,32 +203,41 @@ impl<'a> Callables<'a> {
         under_unseen(callable, &name, &name, false)
     }
 
-    /// The project's function that is given what `decorator` decorates, or its options: a plain one, a
-    /// method of an evident instance, or `__call__`.
-    pub(in crate::resolve) fn decorator_function(&self, decorator: &Expr, site: Def) -> Option<Def> {
+    /// The project's function that is given what `decorator` decorates, or its options: a plain
+    /// one, a method of an evident instance, or `__call__`.
+    pub(in crate::resolve) fn decorator_function(
+        &self,
+        decorator: &Expr,
+        site: Def,
+    ) -> Option<Def> {
         let class_of = |entity| match self.item(&entity) {
             Item::Value(value) => self.class_of_value(&value)?.def(),
             _ => None,
         };
         let entity = self.names().entity(decorator.callee(), site, Time::Now);
-        let found = match (entity.def().map(|def| (def, &self.binding(def).kind)), decorator.callee()) {
-            (Some((def, BindingKind::Function(_))), _) => return Some(def),
-            (Some((class, BindingKind::Class(_))), _) if decorator.as_call().is_some() => {
-                self.names().class_binding(class, "__call__")?
-            }
-            (Some((_, BindingKind::Variable(_))), _) => self.names().class_binding(class_of(entity)?, "__call__")?,
-            (None, Expr::Attribute(instance, method)) => {
-                self.names().class_binding(class_of(self.names().entity(instance, site, Time::Now))?, method)?
-            }
-            _ => return None,
-        };
+        let found =
+            match (entity.def().map(|def| (def, &self.binding(def).kind)), decorator.callee()) {
+                (Some((def, BindingKind::Function(_))), _) => return Some(def),
+                (Some((class, BindingKind::Class(_))), _) if decorator.as_call().is_some() => {
+                    self.names().class_binding(class, "__call__")?
+                }
+                (Some((_, BindingKind::Variable(_))), _) => {
+                    self.names().class_binding(class_of(entity)?, "__call__")?
+                }
+                (None, Expr::Attribute(instance, method)) => self.names().class_binding(
+                    class_of(self.names().entity(instance, site, Time::Now))?,
+                    method,
+                )?,
+                _ => return None,
+            };
         self.binding(found).function()?.body.as_decorator.is_known().then_some(found)
     }
 
     /// `@size.setter` and its kin.
     fn accessor(&self, item: &Item<'a>, decorator: &Expr, site: Def) -> Option<Item<'a>> {
         let Expr::Attribute(base, role) = decorator else { return None };
-        let Item::Property(mut property) = self.item(&self.names().entity(base, site, Time::Now)) else {
+        let Item::Property(mut property) = self.item(&self.names().entity(base, site, Time::Now))
+        else {
             // An accessor of a property that zvic cannot see.
             return matches!(role.as_str(), "setter" | "deleter" | "getter").then(|| {
                 Item::Property(Arc::new(Property {
@@ -209,7 +251,9 @@ impl<'a> Callables<'a> {
         let changed = Arc::make_mut(&mut property);
         match role.as_str() {
             "getter" => changed.getter = item.function().cloned(),
-            "setter" if self.always_raises(item) => (changed.writable, changed.setter) = (false, None),
+            "setter" if self.always_raises(item) => {
+                (changed.writable, changed.setter) = (false, None)
+            }
             "setter" => (changed.writable, changed.setter) = (true, item.function().cloned()),
             "deleter" => changed.deletable = !self.always_raises(item),
             _ => {}
@@ -234,13 +278,18 @@ impl<'a> Callables<'a> {
                 wrap(Arc::make_mut(&mut callable), wrapper, name, def);
                 Item::Function(callable)
             }
-            Decorates::Applies(inner) => self.decorate(Item::Function(callable), inner, def, depth + 1),
+            Decorates::Applies(inner) => {
+                self.decorate(Item::Function(callable), inner, def, depth + 1)
+            }
             &Decorates::Property { writable, deletable } => {
                 property(callable, Property { writable, deletable, ..Property::default() })
             }
-            Decorates::Unknown | Decorates::Makes(_) => {
-                under_unseen(callable, name, decorator.tail().unwrap_or(name), self.keeps_its_type(def))
-            }
+            Decorates::Unknown | Decorates::Makes(_) => under_unseen(
+                callable,
+                name,
+                decorator.tail().unwrap_or(name),
+                self.keeps_its_type(def),
+            ),
         }
     }
 
@@ -251,9 +300,10 @@ impl<'a> Callables<'a> {
             Some(Expr::Subscript(base, index)) if base.tail() == Some("Callable") => {
                 matches!(index.as_arguments(), [Expr::List(taken), given @ Expr::Name(_)] if taken.first() == Some(given))
             }
-            Some(returns @ Expr::Name(_)) => {
-                function.parameters.first().is_some_and(|first| first.annotation.as_deref() == Some(returns))
-            }
+            Some(returns @ Expr::Name(_)) => function
+                .parameters
+                .first()
+                .is_some_and(|first| first.annotation.as_deref() == Some(returns)),
             _ => false,
         }
     }

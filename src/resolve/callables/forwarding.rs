@@ -19,7 +19,10 @@ impl<'a> Callables<'a> {
         let mut def = callable.def;
         let mut expanded = false;
         for _ in 0..MAX_FORWARDS {
-            let Some((forward, target)) = def.and_then(|def| self.forward_target(def, strict)) else { break };
+            let Some((forward, target)) = def.and_then(|def| self.forward_target(def, strict))
+            else {
+                break;
+            };
             let Some(inner) = target.signature.clone() else { break };
             splice(&mut signature, inner, forward);
             (def, expanded) = (target.def, true);
@@ -27,20 +30,38 @@ impl<'a> Callables<'a> {
         expanded.then_some(signature)
     }
 
-    pub fn forward_target(&self, def: Def, strict: bool) -> Option<(&'a Forward, Arc<Callable<'a>>)> {
-        let forward =
-            self.binding(def).function()?.body.forward.as_deref().filter(|forward| forward.untouched || !strict)?;
+    pub fn forward_target(
+        &self,
+        def: Def,
+        strict: bool,
+    ) -> Option<(&'a Forward, Arc<Callable<'a>>)> {
+        let forward = self
+            .binding(def)
+            .function()?
+            .body
+            .forward
+            .as_deref()
+            .filter(|forward| forward.untouched || !strict)?;
         let standard = || match &forward.callee {
-            Callee::Path(path) => self.item(&self.names().entity(path, def, Time::Call)).function().cloned(),
+            Callee::Path(path) => {
+                self.item(&self.names().entity(path, def, Time::Call)).function().cloned()
+            }
             _ => None,
         };
-        Some((forward, self.callee(&forward.callee, def).or_else(standard).filter(|target| target.unseen.is_empty())?))
+        Some((
+            forward,
+            self.callee(&forward.callee, def)
+                .or_else(standard)
+                .filter(|target| target.unseen.is_empty())?,
+        ))
     }
 
     /// The class that a call in the body of `caller` makes an instance of.
     pub fn returned_class(&self, callee: &Callee, caller: Def) -> Option<ClassRef> {
         let Callee::Path(path) = callee else { return None };
-        self.names().class_of(&self.names().entity(path, caller, Time::Call)).filter(|class| !class.is_unseen())
+        self.names()
+            .class_of(&self.names().entity(path, caller, Time::Call))
+            .filter(|class| !class.is_unseen())
     }
 
     /// The project's class that a function without a result annotation makes and returns.
@@ -54,7 +75,8 @@ impl<'a> Callables<'a> {
         self.returned_class(callee, def).filter(|class| class.def().is_some())
     }
 
-    /// Whether a call goes to a function of the standard library that gives no awaitable or iterator.
+    /// Whether a call goes to a function of the standard library that gives no awaitable or
+    /// iterator.
     pub fn calls_plain_standard_function(&self, callee: &Callee, caller: Def) -> bool {
         let Callee::Path(path) = callee else { return false };
         let entity = self.names().entity(path, caller, Time::Call);
@@ -77,9 +99,10 @@ impl<'a> Callables<'a> {
             }
             Callee::Path(path) => match self.names().entity(path, caller, Time::Call) {
                 entity @ Entity::Def(_) => match self.item(&entity) {
-                    Item::Class(class) => {
-                        self.classes().constructor(&class).filter(|constructor| constructor.def.is_some())
-                    }
+                    Item::Class(class) => self
+                        .classes()
+                        .constructor(&class)
+                        .filter(|constructor| constructor.def.is_some()),
                     item => item.function().cloned(),
                 },
                 _ => None,
@@ -91,10 +114,14 @@ impl<'a> Callables<'a> {
 
 /// Puts what `inner` still needs in the place of the variadic parameters that are passed on to it.
 fn splice<'a>(outer: &mut Signature<'a>, mut inner: Signature<'a>, forward: &Forward) {
-    let (args, kwargs) =
-        (forward.passes_args && outer.shape.has(Kind::Args), forward.passes_kwargs && outer.shape.has(Kind::Kwargs));
+    let (args, kwargs) = (
+        forward.passes_args && outer.shape.has(Kind::Args),
+        forward.passes_kwargs && outer.shape.has(Kind::Kwargs),
+    );
     inner.supply(forward.leading, &forward.keywords);
-    outer.retain(|_, slot| !(args && slot.kind == Kind::Args || kwargs && slot.kind == Kind::Kwargs));
+    outer.retain(|_, slot| {
+        !(args && slot.kind == Kind::Args || kwargs && slot.kind == Kind::Kwargs)
+    });
     for (slot, detail) in inner.shape.0.into_iter().zip(inner.details) {
         let kind = match (slot.kind, args, kwargs) {
             (Kind::Either, true, true) => Kind::Either,
@@ -113,7 +140,10 @@ fn splice<'a>(outer: &mut Signature<'a>, mut inner: Signature<'a>, forward: &For
     }
     for name in &forward.taken {
         if kwargs && outer.shape.find(name).is_none() {
-            outer.push(Slot { name: name.clone(), kind: Kind::KeywordOnly, required: false }, Detail::default());
+            outer.push(
+                Slot { name: name.clone(), kind: Kind::KeywordOnly, required: false },
+                Detail::default(),
+            );
         }
     }
 }

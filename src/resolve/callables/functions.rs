@@ -24,7 +24,8 @@ impl<'a> Callables<'a> {
                 item => item,
             },
             Entity::External(dotted) => {
-                let function = if dotted.starts_with("typing.") { None } else { stdlib::function(dotted) };
+                let function =
+                    if dotted.starts_with("typing.") { None } else { stdlib::function(dotted) };
                 match (stdlib::class(dotted), function) {
                     (Some(class), _) => Item::Class(ClassRef::Standard(class)),
                     (_, Some(shape)) => Item::Function(Arc::new(Callable {
@@ -45,7 +46,9 @@ impl<'a> Callables<'a> {
             BindingKind::Class(_) => Item::Class(ClassRef::Project(def)),
             BindingKind::Function(function) => self.function_item(function, def),
             BindingKind::Variable(variable) => self.variable_item(variable, def),
-            BindingKind::Import(_) => self.names().follow(def).map_or(Item::Unknown, |entity| self.item(&entity)),
+            BindingKind::Import(_) => {
+                self.names().follow(def).map_or(Item::Unknown, |entity| self.item(&entity))
+            }
         };
         self.state().items.get(&def, describe).unwrap_or(Item::Unknown)
     }
@@ -57,7 +60,11 @@ impl<'a> Callables<'a> {
             overloads: self.overloads(def),
             style: style_of(function.is_async, function.body.yields),
             deprecated: function.body.deprecated
-                || function.body.warning.as_ref().is_some_and(|category| self.is_deprecation_category(category, def)),
+                || function
+                    .body
+                    .warning
+                    .as_ref()
+                    .is_some_and(|category| self.is_deprecation_category(category, def)),
             ..Callable::default()
         };
         if is_overload(function) {
@@ -67,7 +74,10 @@ impl<'a> Callables<'a> {
             self.annotate_from_stub(&mut callable, twin);
         }
         if def.scope != 0
-            && matches!(self.binding(def).name.as_str(), "__new__" | "__init_subclass__" | "__class_getitem__")
+            && matches!(
+                self.binding(def).name.as_str(),
+                "__new__" | "__init_subclass__" | "__class_getitem__"
+            )
         {
             callable.receiver = Receiver::Class;
         }
@@ -75,12 +85,18 @@ impl<'a> Callables<'a> {
             .decorators
             .iter()
             .rev()
-            .fold(Item::Function(Arc::new(callable)), |item, decorator| self.decorate(item, decorator, def, 0))
+            .fold(Item::Function(Arc::new(callable)), |item, decorator| {
+                self.decorate(item, decorator, def, 0)
+            })
     }
 
     fn is_deprecation_category(&self, category: &Expr, site: Def) -> bool {
-        let bases = ["builtins.DeprecationWarning", "builtins.PendingDeprecationWarning", "builtins.FutureWarning"]
-            .map(ClassRef::Standard);
+        let bases = [
+            "builtins.DeprecationWarning",
+            "builtins.PendingDeprecationWarning",
+            "builtins.FutureWarning",
+        ]
+        .map(ClassRef::Standard);
         self.names()
             .class_of(&self.names().entity(category, site, Time::Call))
             .is_some_and(|class| bases.iter().any(|base| self.classes().is_subclass(&class, base)))
@@ -94,7 +110,9 @@ impl<'a> Callables<'a> {
             .skip(usize::from(self.binding(def).function().is_some_and(|own| !is_overload(own))));
         let mut found: Vec<_> = functions
             .take_while(|(_, function)| is_overload(function))
-            .map(|(def, function)| Signature::of(&function.parameters, function.returns.as_ref(), def))
+            .map(|(def, function)| {
+                Signature::of(&function.parameters, function.returns.as_ref(), def)
+            })
             .collect();
         found.reverse();
         found
@@ -105,7 +123,10 @@ impl<'a> Callables<'a> {
         callable.overloads = declared.overloads.clone();
         callable.deprecated |= declared.deprecated;
         callable.is_final |= declared.is_final;
-        let Some((own, declared)) = callable.signature.as_mut().zip(declared.signature.as_ref()) else { return };
+        let Some((own, declared)) = callable.signature.as_mut().zip(declared.signature.as_ref())
+        else {
+            return;
+        };
         own.returns = declared.returns.or(own.returns);
         for (position, (slot, detail)) in own.shape.0.iter().zip(&mut own.details).enumerate() {
             let same = if slot.kind.is_variadic() {
@@ -121,7 +142,8 @@ impl<'a> Callables<'a> {
                     .filter(|other| other.kind == Kind::PositionalOnly)
                     .map(|_| position)
             });
-            detail.annotation = same.and_then(|index| declared.details[index].annotation).or(detail.annotation);
+            detail.annotation =
+                same.and_then(|index| declared.details[index].annotation).or(detail.annotation);
         }
     }
 
@@ -130,7 +152,8 @@ impl<'a> Callables<'a> {
         if def.scope != 0 && is_special(name) && variable.value == Some(Expr::None) {
             return Item::Disabled;
         }
-        if let Some(item) = variable.value.as_ref().and_then(|value| self.computed_item(value, def)) {
+        if let Some(item) = variable.value.as_ref().and_then(|value| self.computed_item(value, def))
+        {
             return item;
         }
         let twin = self.names().stub_twin(def);
@@ -139,12 +162,15 @@ impl<'a> Callables<'a> {
         }
         let declared = self.scope_of(def).names[name].declared.map(|index| Def { index, ..def });
         let earlier = self.binding(def).previous.map(|index| Def { index, ..def });
-        let annotation = [twin, Some(def), declared, earlier]
-            .into_iter()
-            .flatten()
-            .find_map(|def| self.binding(def).variable()?.annotation.as_ref().map(Located::at(def)));
-        let made_by =
-            variable.value.as_ref().and_then(Expr::as_call).map(|call| Located { expr: &call.callee, site: def });
+        let annotation =
+            [twin, Some(def), declared, earlier].into_iter().flatten().find_map(|def| {
+                self.binding(def).variable()?.annotation.as_ref().map(Located::at(def))
+            });
+        let made_by = variable
+            .value
+            .as_ref()
+            .and_then(Expr::as_call)
+            .map(|call| Located { expr: &call.callee, site: def });
         Item::Value(Arc::new(Value { def: Some(def), annotation, made_by }))
     }
 
@@ -153,30 +179,44 @@ impl<'a> Callables<'a> {
         match value {
             Expr::Lambda(parameters, _) => Some(function_taking(parameters, site)),
             Expr::Call(call) => self.call_item(value, call, site),
-            Expr::Name(_) | Expr::Attribute(..) => match (self.names().entity(value, site, Time::Now), value) {
-                (Entity::Unknown, Expr::Attribute(instance, name)) => {
-                    let Item::Value(instance) = self.item(&self.names().entity(instance, site, Time::Now)) else {
-                        return None;
-                    };
-                    let method =
-                        self.classes().member(&self.class_of_value(&instance)?, name)?.item.function()?.clone();
-                    Some(Item::Function(Arc::new(Callable { receiver: Receiver::Static, ..(*method).clone() })))
+            Expr::Name(_) | Expr::Attribute(..) => {
+                match (self.names().entity(value, site, Time::Now), value) {
+                    (Entity::Unknown, Expr::Attribute(instance, name)) => {
+                        let Item::Value(instance) =
+                            self.item(&self.names().entity(instance, site, Time::Now))
+                        else {
+                            return None;
+                        };
+                        let method = self
+                            .classes()
+                            .member(&self.class_of_value(&instance)?, name)?
+                            .item
+                            .function()?
+                            .clone();
+                        Some(Item::Function(Arc::new(Callable {
+                            receiver: Receiver::Static,
+                            ..(*method).clone()
+                        })))
+                    }
+                    (entity, _) => Some(self.item(&entity))
+                        .filter(|item| matches!(item, Item::Function(_) | Item::Property(_))),
                 }
-                (entity, _) => {
-                    Some(self.item(&entity)).filter(|item| matches!(item, Item::Function(_) | Item::Property(_)))
-                }
-            },
+            }
             _ => None,
         }
     }
 
     fn call_item(&self, value: &'a Expr, call: &'a Call, site: Def) -> Option<Item<'a>> {
-        let argument = |position, name| call.argument(position, name).filter(|argument| **argument != Expr::None);
-        let function = |argument: Option<&'a Expr>| self.computed_item(argument?, site)?.function().cloned();
+        let argument = |position, name| {
+            call.argument(position, name).filter(|argument| **argument != Expr::None)
+        };
+        let function =
+            |argument: Option<&'a Expr>| self.computed_item(argument?, site)?.function().cloned();
         let (package, name) = self.names().origin(&call.callee, site);
         match (package.as_str(), name.as_str()) {
             ("builtins", "property") => {
-                let (writable, deletable) = (argument(1, "fset").is_some(), argument(2, "fdel").is_some());
+                let (writable, deletable) =
+                    (argument(1, "fset").is_some(), argument(2, "fdel").is_some());
                 Some(Item::Property(Arc::new(Property {
                     getter: function(argument(0, "fget")),
                     setter: function(argument(1, "fset")),
@@ -197,7 +237,8 @@ impl<'a> Callables<'a> {
                     .arguments
                     .first()
                     .filter(|first| {
-                        !first.is_scalar() && first.as_call().is_none_or(|inner| inner.arguments.len() == 1)
+                        !first.is_scalar()
+                            && first.as_call().is_none_or(|inner| inner.arguments.len() == 1)
                     })
                     .and_then(|first| self.computed_item(first, site));
                 let decorated = wrapped.map(|item| self.decorate(item, &call.callee, site, 0));
@@ -214,11 +255,16 @@ impl<'a> Callables<'a> {
         // An annotation says more than the factory's code.
         self.binding(site).variable().filter(|variable| variable.annotation.is_none())?;
         let factory = self.names().entity(&call.callee, site, Time::Now).def()?;
-        let function = self.binding(factory).function().filter(|function| function.decorators.is_empty())?;
+        let function =
+            self.binding(factory).function().filter(|function| function.decorators.is_empty())?;
         match function.body.as_decorator {
             Decorates::Makes(ref parameters) => Some(function_taking(parameters, factory)),
             Decorates::Property { writable, deletable } => {
-                Some(Item::Property(Arc::new(Property { writable, deletable, ..Property::default() })))
+                Some(Item::Property(Arc::new(Property {
+                    writable,
+                    deletable,
+                    ..Property::default()
+                })))
             }
             _ => None,
         }
@@ -226,7 +272,10 @@ impl<'a> Callables<'a> {
 
     /// Whether a function is there only to refuse. One that is left to subclasses is not.
     pub fn always_raises(&self, item: &Item) -> bool {
-        let code = item.function().filter(|code| !code.is_abstract).and_then(|code| self.binding(code.def?).function());
+        let code = item
+            .function()
+            .filter(|code| !code.is_abstract)
+            .and_then(|code| self.binding(code.def?).function());
         code.is_some_and(|code| code.body.refuses && !code.body.placeholder)
     }
 
@@ -234,8 +283,12 @@ impl<'a> Callables<'a> {
     pub fn class_of_value(&self, value: &Value<'a>) -> Option<ClassRef> {
         let made = value.made_by.and_then(|made| {
             let entity = self.names().entity(made.expr, made.site, Time::Call);
-            let result =
-                || self.types().type_of(self.item(&entity).function()?.signature.as_ref()?.returns?).class().cloned();
+            let result = || {
+                self.types()
+                    .type_of(self.item(&entity).function()?.signature.as_ref()?.returns?)
+                    .class()
+                    .cloned()
+            };
             self.names().class_of(&entity).filter(|class| !class.is_unseen()).or_else(result)
         });
         made.or_else(|| self.types().type_of(value.annotation?).class().cloned())
@@ -249,10 +302,9 @@ fn function_taking(parameters: &[Parameter], site: Def) -> Item<'_> {
 }
 
 fn is_overload(function: &Function) -> bool {
-    function
-        .decorators
-        .iter()
-        .any(|decorator| decorator.tail().is_some_and(|name| name.trim_start_matches('_') == "overload"))
+    function.decorators.iter().any(|decorator| {
+        decorator.tail().is_some_and(|name| name.trim_start_matches('_') == "overload")
+    })
 }
 
 pub(super) fn style_of(is_async: bool, yields: bool) -> Style {
@@ -264,14 +316,25 @@ pub(super) fn style_of(is_async: bool, yields: bool) -> Style {
     }
 }
 
-fn partial<'a>(function: &Callable<'a>, call: &'a Call, site: Def, is_method: bool) -> Option<Callable<'a>> {
-    let mut result =
-        if is_method { function.clone().bound() } else { Callable { receiver: Receiver::Static, ..function.clone() } };
+fn partial<'a>(
+    function: &Callable<'a>,
+    call: &'a Call,
+    site: Def,
+    is_method: bool,
+) -> Option<Callable<'a>> {
+    let mut result = if is_method {
+        function.clone().bound()
+    } else {
+        Callable { receiver: Receiver::Static, ..function.clone() }
+    };
     let mut signature = result.signature.take()?;
     let keywords: Vec<Name> = call.keywords.iter().map(|(name, _)| name.clone()).collect();
     let preset = |(name, value): &'a (Name, Expr)| {
         signature.shape.find(name).map(|(index, _)| {
-            (name.clone(), Detail { default: Some(Located { expr: value, site }), ..signature.details[index] })
+            (
+                name.clone(),
+                Detail { default: Some(Located { expr: value, site }), ..signature.details[index] },
+            )
         })
     };
     let presets: Vec<_> = call.keywords.iter().filter_map(preset).collect();

@@ -1,4 +1,5 @@
-//! Definitions as users see them: functions, what decorators make of them, and where they forward to.
+//! Definitions as users see them: functions, what decorators make of them, and where they forward
+//! to.
 
 mod decorators;
 mod forwarding;

@@ -15,9 +15,12 @@ impl<'a> Callables<'a> {
     }
 
     fn style_within(&self, function: &Callable<'a>, class: Option<&ClassRef>, depth: u32) -> Style {
-        let (Some(def), Style::Plain) = (function.def, function.style) else { return function.style };
+        let (Some(def), Style::Plain) = (function.def, function.style) else {
+            return function.style;
+        };
         let returns = function.signature.as_ref().and_then(|signature| signature.returns);
-        let annotated = returns.map(|returns| self.types().expanded(&self.types().type_of(returns)));
+        let annotated =
+            returns.map(|returns| self.types().expanded(&self.types().type_of(returns)));
         if let Some(result) = annotated.as_ref().and_then(|annotated| annotated.class()) {
             return self.style_of_annotation(result);
         }
@@ -51,19 +54,30 @@ impl<'a> Callables<'a> {
         }
     }
 
-    fn style_of_call(&self, callee: &Callee, caller: Def, class: Option<&ClassRef>, depth: u32) -> Style {
+    fn style_of_call(
+        &self,
+        callee: &Callee,
+        caller: Def,
+        class: Option<&ClassRef>,
+        depth: u32,
+    ) -> Style {
         if let Some(result) = self.returned_class(callee, caller) {
             let is_iterator = self.classes().member(&result, "__next__").is_some();
-            return self.style_of_manager(&result).unwrap_or(if is_iterator { Style::Generator } else { Style::Plain });
+            return self.style_of_manager(&result).unwrap_or(if is_iterator {
+                Style::Generator
+            } else {
+                Style::Plain
+            });
         }
         if self.calls_plain_standard_function(callee, caller) {
             return Style::Plain;
         }
         let (target, class) = match (callee, class) {
             // `self.method()` runs the override in the class that is being looked at.
-            (Callee::Own(name), Some(own)) => {
-                (self.classes().member(own, name).and_then(|member| member.item.function().cloned()), class)
-            }
+            (Callee::Own(name), Some(own)) => (
+                self.classes().member(own, name).and_then(|member| member.item.function().cloned()),
+                class,
+            ),
             (Callee::Super(_), _) => (self.callee(callee, caller), class),
             _ => (self.callee(callee, caller), None),
         };

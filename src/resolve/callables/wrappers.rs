@@ -15,7 +15,8 @@ pub fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, s
     let own = Signature::of(&wrapper.parameters, None, site);
     if !own.shape.has_variadic() {
         let inner_result = function.signature.as_ref().and_then(|inner| inner.returns);
-        function.signature = Some(Signature { returns: if wrapper.relays { inner_result } else { None }, ..own });
+        function.signature =
+            Some(Signature { returns: if wrapper.relays { inner_result } else { None }, ..own });
         return;
     }
     match wrapper.forward.as_deref() {
@@ -51,9 +52,15 @@ fn wrapped_style(inner: Style, wrapper: &Wrapper) -> Style {
 fn pass_through<'a>(signature: &mut Signature<'a>, wrapper: &Signature<'a>, forward: &Forward) {
     // Parameters that the wrapper only names and passes on are still the function's own.
     let relayed = wrapper.shape.positional().len().min(forward.leading);
-    signature.retain(|index, slot| !(slot.kind.is_positional() && (relayed..forward.leading).contains(&index)));
-    let supplied: Vec<Name> =
-        forward.keywords.iter().filter(|name| wrapper.shape.find(name).is_none()).cloned().collect();
+    signature.retain(|index, slot| {
+        !(slot.kind.is_positional() && (relayed..forward.leading).contains(&index))
+    });
+    let supplied: Vec<Name> = forward
+        .keywords
+        .iter()
+        .filter(|name| wrapper.shape.find(name).is_none())
+        .cloned()
+        .collect();
     signature.supply(0, &supplied);
     keep_reachable(signature, wrapper, relayed);
 
@@ -75,10 +82,12 @@ fn pass_through<'a>(signature: &mut Signature<'a>, wrapper: &Signature<'a>, forw
     }
 }
 
-/// A wrapper without `**kwargs` passes no keywords on, and one without `*args` no further positions.
+/// A wrapper without `**kwargs` passes no keywords on, and one without `*args` no further
+/// positions.
 fn keep_reachable(signature: &mut Signature, wrapper: &Signature, relayed: usize) {
     if !wrapper.shape.has(Kind::Kwargs) {
-        signature.retain(|_, slot| slot.kind <= Kind::Args || wrapper.shape.find(&slot.name).is_some());
+        signature
+            .retain(|_, slot| slot.kind <= Kind::Args || wrapper.shape.find(&slot.name).is_some());
         if signature.shape.positional().len() > relayed {
             signature.make_positional_only(usize::MAX);
         }

@@ -22,7 +22,8 @@ impl<'a> Classes<'a> {
         if info.family == Family::Enum {
             return None;
         }
-        let by_metaclass = info.metaclass.as_ref().and_then(|metaclass| self.member(metaclass, "__call__"));
+        let by_metaclass =
+            info.metaclass.as_ref().and_then(|metaclass| self.member(metaclass, "__call__"));
         if let Some(call) = by_metaclass.as_ref().and_then(|call| call.item.function())
             && call.def.is_some()
             && call.signature.as_ref().is_some_and(|own| !own.shape.has_variadic())
@@ -30,8 +31,9 @@ impl<'a> Classes<'a> {
             return Some(call.clone());
         }
         let found = ["__init__", "__new__"].map(|name| {
-            self.member(class, name)
-                .filter(|member| member.owner != ClassRef::OBJECT && !self.may_be_hidden(class, &member.owner))
+            self.member(class, name).filter(|member| {
+                member.owner != ClassRef::OBJECT && !self.may_be_hidden(class, &member.owner)
+            })
         });
         let is_telling = |member: &&Arc<Member>| {
             member
@@ -78,22 +80,26 @@ impl<'a> Classes<'a> {
         let base = self.info(class).ancestors().find(|base| own_init(base).is_some())?.clone();
         let Some(own) = own_init(class) else { return Some((base, true)) };
         let code = own.item.function().and_then(|own| self.binding(own.def?).function());
-        let calls_any =
-            |code: &Function| code.body.setup_calls.iter().any(|call| call.callee.name() == Some("__init__"));
+        let calls_any = |code: &Function| {
+            code.body.setup_calls.iter().any(|call| call.callee.name() == Some("__init__"))
+        };
         let may_run = code.is_none_or(|code| calls_any(code) || !code.decorators.is_empty());
         Some((base, may_run))
     }
 
     /// Whether the constructor calls a plain function that sets `name` on what it is given.
     pub fn is_set_by_helper(&self, class: &ClassRef, name: &str) -> bool {
-        let Some(init) = self.member(class, "__init__").and_then(|init| init.item.function()?.def) else {
+        let Some(init) = self.member(class, "__init__").and_then(|init| init.item.function()?.def)
+        else {
             return false;
         };
         let calls = self.binding(init).function().map_or(&[][..], |code| &code.body.setup_calls);
         calls
             .iter()
             .filter(|call| call.is_statement)
-            .filter_map(|call| self.binding(self.callables().callee(&call.callee, init)?.def?).function())
+            .filter_map(|call| {
+                self.binding(self.callables().callee(&call.callee, init)?.def?).function()
+            })
             .any(|helper| helper.body.sets_on_argument.iter().any(|set| set == name))
     }
 
@@ -101,7 +107,8 @@ impl<'a> Classes<'a> {
     pub fn set_by_constructor(&self, class: &ClassRef) -> Vec<Name> {
         let mut names = Vec::new();
         for (name, member) in self.own_members(class).iter() {
-            let is_set = matches!(member.presence, Presence::Instance(SetBy::Constructor) | Presence::Field);
+            let is_set =
+                matches!(member.presence, Presence::Instance(SetBy::Constructor) | Presence::Field);
             if is_set && member.is_public(name) && matches!(member.item, Item::Value(_)) {
                 names.push(name.clone());
             }
@@ -121,7 +128,8 @@ impl<'a> Classes<'a> {
     /// Whether a method says or shows that a base has one of its name.
     pub fn is_override(&self, method: Def) -> bool {
         let Some(function) = self.binding(method).function() else { return false };
-        function.body.calls_namesake || function.decorators.iter().any(|decorator| decorator.tail() == Some("override"))
+        function.body.calls_namesake
+            || function.decorators.iter().any(|decorator| decorator.tail() == Some("override"))
     }
 
     /// The method that a generated constructor ends by calling.
@@ -131,7 +139,8 @@ impl<'a> Classes<'a> {
 
     /// Whether `__new__` leaves making the instance to something else.
     pub fn delegates_new(&self, class: &ClassRef) -> bool {
-        let new = self.member(class, "__new__").and_then(|member| self.binding(member.def?).function());
+        let new =
+            self.member(class, "__new__").and_then(|member| self.binding(member.def?).function());
         new.is_some_and(
             |new| matches!(&new.body.returned, Returned::CallOf(callee) if callee.name() != Some("__new__")),
         )
@@ -140,7 +149,9 @@ impl<'a> Classes<'a> {
 
 /// A call must bind to `__new__` and to `__init__`.
 fn both_constructors<'a>(init: &Arc<Callable<'a>>, new: &Arc<Callable<'a>>) -> Arc<Callable<'a>> {
-    let Some((first, second)) = init.signature.as_ref().zip(new.signature.as_ref()) else { return init.clone() };
+    let Some((first, second)) = init.signature.as_ref().zip(new.signature.as_ref()) else {
+        return init.clone();
+    };
     match binding::meet(&[&second.shape, &first.shape]) {
         Some(shape) if shape == second.shape && shape != first.shape => new.clone(),
         Some(shape) if shape != first.shape => {

@@ -19,8 +19,9 @@ impl Classes<'_> {
                 .collect();
             for inherited in info.parents().into_iter().map(|parent| self.abstract_names(parent)) {
                 let is_open = |name: &&Name| {
-                    self.member(class, name)
-                        .is_some_and(|member| member.item.is_abstract() && !self.may_be_hidden(class, &member.owner))
+                    self.member(class, name).is_some_and(|member| {
+                        member.item.is_abstract() && !self.may_be_hidden(class, &member.owner)
+                    })
                 };
                 names.extend(inherited.iter().filter(is_open).cloned());
             }
@@ -52,7 +53,8 @@ impl Classes<'_> {
                 self.own_members(class)
                     .iter()
                     .filter(|(name, member)| {
-                        is_required(name, member) && !matches!(name.as_str(), "__init__" | "__new__")
+                        is_required(name, member)
+                            && !matches!(name.as_str(), "__init__" | "__new__")
                     })
                     .map(|(name, _)| name.clone()),
             );

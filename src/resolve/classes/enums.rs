@@ -38,12 +38,17 @@ impl Classes<'_> {
             };
             if name.starts_with('_')
                 || given.tail() == Some("nonmember")
-                || !matches!(self.callables().defined_item(def), crate::resolve::item::Item::Value(_))
+                || !matches!(
+                    self.callables().defined_item(def),
+                    crate::resolve::item::Item::Value(_)
+                )
             {
                 continue;
             }
             let value = match given {
-                Expr::Name(other) if values.contains_key(other.as_str()) => values[other.as_str()].clone(),
+                Expr::Name(other) if values.contains_key(other.as_str()) => {
+                    values[other.as_str()].clone()
+                }
                 Expr::Union(parts) if is_flag => parts
                     .iter()
                     .try_fold(0, |bits, part| {
@@ -73,9 +78,8 @@ impl Classes<'_> {
                 other => self.types().constant(other, def),
             };
             highest = match value {
-                Some(Expr::Int(value)) => {
-                    highest.map(|highest| if members.is_empty() { value } else { highest.max(value) })
-                }
+                Some(Expr::Int(value)) => highest
+                    .map(|highest| if members.is_empty() { value } else { highest.max(value) }),
                 _ if value.is_some() => highest,
                 _ => None,
             };

@@ -59,14 +59,22 @@ impl<'a> Record<'a> {
         let mut signature = Signature::default();
         // In the order of their kinds, so that each goes on the end.
         for kind in [Kind::Either, Kind::KeywordOnly] {
-            for field in self.fields.iter().filter(|field| field.keyword_only == (kind == Kind::KeywordOnly)) {
+            for field in
+                self.fields.iter().filter(|field| field.keyword_only == (kind == Kind::KeywordOnly))
+            {
                 if let Some(name) = &field.parameter {
-                    signature.push(Slot { name: name.clone(), kind, required: field.required }, field.detail);
+                    signature.push(
+                        Slot { name: name.clone(), kind, required: field.required },
+                        field.detail,
+                    );
                 }
             }
         }
         if self.takes_extra {
-            signature.push(Slot { name: "extra".into(), kind: Kind::Kwargs, required: false }, Detail::default());
+            signature.push(
+                Slot { name: "extra".into(), kind: Kind::Kwargs, required: false },
+                Detail::default(),
+            );
         }
         signature
     }
@@ -87,12 +95,15 @@ impl<'a> Classes<'a> {
         self.state().records.get(&def, || self.read_record(def).map(Arc::new))?
     }
 
-    pub(in crate::resolve) fn body_variables(&self, class: Def) -> impl Iterator<Item = (Def, &'a Variable)> + use<'a> {
+    pub(in crate::resolve) fn body_variables(
+        &self,
+        class: Def,
+    ) -> impl Iterator<Item = (Def, &'a Variable)> + use<'a> {
         let scope = self.binding(class).class().map_or(0, |node| node.scope);
         let bindings = self.summary_of(class).scopes[scope as usize].bindings.iter().zip(0..);
-        bindings
-            .filter(|(binding, _)| !binding.typing_only)
-            .filter_map(move |(binding, index)| Some((Def { scope, index, ..class }, binding.variable()?)))
+        bindings.filter(|(binding, _)| !binding.typing_only).filter_map(move |(binding, index)| {
+            Some((Def { scope, index, ..class }, binding.variable()?))
+        })
     }
 
     fn read_record(&self, def: Def) -> Option<Record<'a>> {
@@ -100,7 +111,8 @@ impl<'a> Classes<'a> {
         let style = recipe.style;
         // The nearest record along each base already holds the fields of those before it.
         let nearest = |base: &ClassRef| {
-            self.record(base).or_else(|| self.info(base).ancestors().find_map(|ancestor| self.record(ancestor)))
+            self.record(base)
+                .or_else(|| self.info(base).ancestors().find_map(|ancestor| self.record(ancestor)))
         };
         let info = self.info(&ClassRef::Project(def));
         let bases: Vec<_> = info.bases.iter().rev().filter_map(|(base, _)| nearest(base)).collect();
@@ -109,8 +121,11 @@ impl<'a> Classes<'a> {
 
         let is_on = |switch| {
             let is_inherited = style.inherited.contains(&switch) && !bases.is_empty();
-            let by_default =
-                if is_inherited { bases.iter().any(|base| base.has(switch)) } else { style.on.contains(&switch) };
+            let by_default = if is_inherited {
+                bases.iter().any(|base| base.has(switch))
+            } else {
+                style.on.contains(&switch)
+            };
             recipe.given(switch).unwrap_or(by_default)
         };
         let (frozen, makes_eq) = (is_on(Switch::Frozen), is_on(Switch::Eq));
@@ -122,13 +137,17 @@ impl<'a> Classes<'a> {
             makes_eq,
             makes_order: recipe.given(Switch::Order).unwrap_or(makes_eq && is_on(Switch::Order)),
             makes_hash: recipe.given(Switch::Hash).unwrap_or(makes_eq && frozen),
-            takes_extra: recipe.takes_extra().unwrap_or_else(|| bases.iter().any(|base| base.takes_extra)),
+            takes_extra: recipe
+                .takes_extra()
+                .unwrap_or_else(|| bases.iter().any(|base| base.takes_extra)),
         })
     }
 
     fn own_fields(&self, class: Def, recipe: &Recipe) -> Vec<Field<'a>> {
         let are_all_optional = recipe.style.optional_under.is_some_and(|base| {
-            self.info(&ClassRef::Project(class)).ancestors().any(|ancestor| self.class_name(ancestor) == base)
+            self.info(&ClassRef::Project(class))
+                .ancestors()
+                .any(|ancestor| self.class_name(ancestor) == base)
         });
         let defaulted = self.defaulted_by_methods(class);
         let mut keyword_only = recipe.is_on(Switch::KeywordOnly);
@@ -146,9 +165,19 @@ impl<'a> Classes<'a> {
     }
 
     /// `None` if the variable is no field.
-    fn field(&self, def: Def, variable: &'a Variable, recipe: &Recipe, keyword_only: bool) -> Option<Field<'a>> {
+    fn field(
+        &self,
+        def: Def,
+        variable: &'a Variable,
+        recipe: &Recipe,
+        keyword_only: bool,
+    ) -> Option<Field<'a>> {
         let (name, style) = (&self.binding(def).name, recipe.style);
-        let specifier = variable.value.as_ref().and_then(Expr::as_call).filter(|call| self.is_specifier(call, def));
+        let specifier = variable
+            .value
+            .as_ref()
+            .and_then(Expr::as_call)
+            .filter(|call| self.is_specifier(call, def));
         let is_annotated = variable.annotation.is_some() && recipe.is_on(Switch::ByAnnotation);
         let is_listed = is_annotated || (specifier.is_some() && style.lists_specified);
         let is_private = style.underscore == Underscore::NoField && name.starts_with('_');
@@ -156,8 +185,15 @@ impl<'a> Classes<'a> {
         if !is_listed || is_private || holds_options || has_qualifier(variable, "ClassVar") {
             return None;
         }
-        let parameter = if style.underscore == Underscore::Stripped { name.trim_start_matches('_') } else { name };
-        let default = variable.value.as_ref().filter(|value| specifier.is_none() && !self.is_no_default(value, def));
+        let parameter = if style.underscore == Underscore::Stripped {
+            name.trim_start_matches('_')
+        } else {
+            name
+        };
+        let default = variable
+            .value
+            .as_ref()
+            .filter(|value| specifier.is_none() && !self.is_no_default(value, def));
         let mut field = Field {
             name: name.clone(),
             def,
@@ -175,7 +211,8 @@ impl<'a> Classes<'a> {
             Some(Expr::Subscript(_, index)) => index.as_arguments(),
             _ => &[],
         };
-        let in_annotation = metadata.iter().filter_map(Expr::as_call).filter(|call| self.is_specifier(call, def));
+        let in_annotation =
+            metadata.iter().filter_map(Expr::as_call).filter(|call| self.is_specifier(call, def));
         for call in in_annotation.chain(specifier) {
             self.specify(&mut field, call, recipe);
         }
@@ -188,13 +225,19 @@ impl<'a> Classes<'a> {
 
     /// Applies `field(...)` or the like.
     fn specify(&self, field: &mut Field<'a>, call: &'a Call, recipe: &Recipe) {
-        let is_real = |default: &&Expr| **default != Expr::Ellipsis && !self.is_no_default(default, field.def);
+        let is_real = |default: &&Expr| {
+            **default != Expr::Ellipsis && !self.is_no_default(default, field.def)
+        };
         let default = call.argument(0, "default").filter(is_real);
         field.detail.default = default.map(Located::at(field.def)).or(field.detail.default);
-        field.detail.annotation = field.detail.annotation.or(call.keyword("type").map(Located::at(field.def)));
-        field.required &= default.or(call.keyword("default_factory")).or(call.keyword("factory")).is_none();
+        field.detail.annotation =
+            field.detail.annotation.or(call.keyword("type").map(Located::at(field.def)));
+        field.required &=
+            default.or(call.keyword("default_factory")).or(call.keyword("factory")).is_none();
         field.keyword_only = flag(&call.keywords, "kw_only").unwrap_or(field.keyword_only);
-        let alias = known::all(|library| library.alias_keywords).chain(["alias"]).find_map(|name| call.keyword(name));
+        let alias = known::all(|library| library.alias_keywords)
+            .chain(["alias"])
+            .find_map(|name| call.keyword(name));
         if !recipe.is_on(Switch::KeepsNames)
             && let Some(alias) = alias.and_then(Expr::as_str)
         {
@@ -205,7 +248,8 @@ impl<'a> Classes<'a> {
         }
     }
 
-    /// A library's own mark for a missing default. A project's sentinel of the same name is a value.
+    /// A library's own mark for a missing default. A project's sentinel of the same name is a
+    /// value.
     fn is_no_default(&self, value: &Expr, site: Def) -> bool {
         if !matches!(value, Expr::Name(_) | Expr::Attribute(..)) {
             return false;
@@ -225,8 +269,10 @@ impl<'a> Classes<'a> {
             .binding(class)
             .class()
             .map_or(&[][..], |node| &self.summary_of(class).scopes[node.scope as usize].bindings);
-        let decorators =
-            bindings.iter().filter_map(|binding| binding.function()).flat_map(|function| &function.decorators);
+        let decorators = bindings
+            .iter()
+            .filter_map(|binding| binding.function())
+            .flat_map(|function| &function.decorators);
         decorators
             .filter_map(|decorator| match decorator {
                 Expr::Attribute(field, role) if role == "default" => field.tail(),
@@ -241,7 +287,10 @@ fn has_qualifier(variable: &Variable, qualifier: &str) -> bool {
 }
 
 /// Of the fields with one name, the last counts.
-fn without_redefined<'a>(all: impl Iterator<Item = Field<'a>>, style: &RecordStyle) -> Vec<Field<'a>> {
+fn without_redefined<'a>(
+    all: impl Iterator<Item = Field<'a>>,
+    style: &RecordStyle,
+) -> Vec<Field<'a>> {
     let mut fields: Vec<Option<Field>> = Vec::new();
     let mut positions: FxHashMap<Name, usize> = FxHashMap::default();
     for field in all {

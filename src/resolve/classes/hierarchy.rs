@@ -48,7 +48,8 @@ pub struct ClassInfo {
     own_names: usize,
     /// It or an ancestor has a decorator, which may make a record.
     pub is_decorated: bool,
-    /// It or an ancestor has several bases below `MAX_MERGED_DEPTH`, so its ancestors are not known.
+    /// It or an ancestor has several bases below `MAX_MERGED_DEPTH`, so its ancestors are not
+    /// known.
     pub is_too_deep: bool,
     pub family: Family,
     /// For a model, how its base makes records.
@@ -102,10 +103,12 @@ impl ClassInfo {
 
     /// In method resolution order, without the class itself.
     pub fn ancestors(&self) -> impl Iterator<Item = &ClassRef> {
-        std::iter::successors(self.ancestors.as_deref(), |link| link.rest.as_deref()).map(|link| &link.class)
+        std::iter::successors(self.ancestors.as_deref(), |link| link.rest.as_deref())
+            .map(|link| &link.class)
     }
 
-    /// The classes that between them hold all that it inherits. A standard class has no bases on record.
+    /// The classes that between them hold all that it inherits. A standard class has no bases on
+    /// record.
     pub fn parents(&self) -> Vec<&ClassRef> {
         if self.bases.is_empty() {
             self.ancestors().collect()
@@ -131,9 +134,11 @@ impl Classes<'_> {
     pub fn info(&self, class: &ClassRef) -> Arc<ClassInfo> {
         let describe = || {
             Arc::new(match class {
-                ClassRef::Project(def) => {
-                    self.binding(*def).class().map(|node| self.project_class(node, *def)).unwrap_or_default()
-                }
+                ClassRef::Project(def) => self
+                    .binding(*def)
+                    .class()
+                    .map(|node| self.project_class(node, *def))
+                    .unwrap_or_default(),
                 ClassRef::Standard(name) => standard_class(name),
                 ClassRef::Foreign(name) if let Some(style) = model_style(name) => ClassInfo {
                     family: Family::Model,
@@ -176,13 +181,17 @@ impl Classes<'_> {
         if info.bases.is_empty() {
             info.bases.push((ClassRef::OBJECT, Arc::new([])));
         }
-        let bases: Vec<_> = info.bases.iter().map(|(base, _)| (base.clone(), self.info(base))).collect();
+        let bases: Vec<_> =
+            info.bases.iter().map(|(base, _)| (base.clone(), self.info(base))).collect();
         for (class, base) in &bases {
             info.inherit(base);
-            info.transform = info.transform.or(class.def().filter(|&def| self.transform_options(def).is_some()));
+            info.transform =
+                info.transform.or(class.def().filter(|&def| self.transform_options(def).is_some()));
         }
         info.ancestors = match &bases[..] {
-            [(base, single)] => Some(Arc::new(Lineage { class: base.clone(), rest: single.ancestors.clone() })),
+            [(base, single)] => {
+                Some(Arc::new(Lineage { class: base.clone(), rest: single.ancestors.clone() }))
+            }
             _ if info.depth > MAX_MERGED_DEPTH => {
                 // Taken for a class with an unseen base, and refused by the comparison.
                 info.unseen_base = Some(ClassRef::Foreign("(too deep)".into()));
@@ -195,11 +204,22 @@ impl Classes<'_> {
         info
     }
 
-    fn add_base(&self, info: &mut ClassInfo, base: &Expr, def: Def, mentioned: &mut Vec<Arc<TypeVariable>>) {
+    fn add_base(
+        &self,
+        info: &mut ClassInfo,
+        base: &Expr,
+        def: Def,
+        mentioned: &mut Vec<Arc<TypeVariable>>,
+    ) {
         let (head, arguments): (&Expr, Arc<[Type]>) = match base {
-            Expr::Subscript(head, index) => {
-                (head, index.as_arguments().iter().map(|argument| self.types().lower_type(argument, def)).collect())
-            }
+            Expr::Subscript(head, index) => (
+                head,
+                index
+                    .as_arguments()
+                    .iter()
+                    .map(|argument| self.types().lower_type(argument, def))
+                    .collect(),
+            ),
             Expr::Call(call) if call.callee.tail().is_some_and(guesses::only_adds_a_metaclass) => {
                 for base in call.arguments.iter().skip(1) {
                     self.add_base(info, base, def, mentioned);
@@ -208,11 +228,20 @@ impl Classes<'_> {
             }
             plain => (plain, Arc::new([])),
         };
-        let entity = self.real_base(head, def).unwrap_or_else(|| self.names().entity(head, def, Time::Now));
-        let special = if let Entity::External(dotted) = &entity { dotted.strip_prefix("typing.") } else { None };
+        let entity =
+            self.real_base(head, def).unwrap_or_else(|| self.names().entity(head, def, Time::Now));
+        let special = if let Entity::External(dotted) = &entity {
+            dotted.strip_prefix("typing.")
+        } else {
+            None
+        };
         let is_declaration = matches!(special, Some("Generic" | "Protocol"));
         for argument in arguments.iter() {
-            argument.collect_variables(if is_declaration { &mut info.parameters } else { mentioned });
+            argument.collect_variables(if is_declaration {
+                &mut info.parameters
+            } else {
+                mentioned
+            });
         }
         match special {
             Some("Generic") => {}
@@ -227,17 +256,23 @@ impl Classes<'_> {
             }
             _ => {
                 let aliased = || match self.types().expanded(&self.types().lower_type(base, def)) {
-                    Type::Instance(class, arguments) if !class.is_unseen() => Some((class, arguments)),
+                    Type::Instance(class, arguments) if !class.is_unseen() => {
+                        Some((class, arguments))
+                    }
                     _ => None,
                 };
-                let found = self.names().class_of(&entity).map(|class| (class, arguments)).or_else(aliased);
+                let found =
+                    self.names().class_of(&entity).map(|class| (class, arguments)).or_else(aliased);
                 // A class that is still being described is its own ancestor.
                 let found = found.filter(|(class, _)| {
                     *class != ClassRef::Project(def)
                         && (*class == ClassRef::OBJECT || self.info(class).ancestors.is_some())
                 });
                 let (class, arguments) = found.unwrap_or_else(|| {
-                    (ClassRef::Foreign(format!("({})", base.tail().unwrap_or("?")).into()), Arc::new([]))
+                    (
+                        ClassRef::Foreign(format!("({})", base.tail().unwrap_or("?")).into()),
+                        Arc::new([]),
+                    )
                 });
                 if class != ClassRef::OBJECT {
                     info.bases.push((class, arguments));
@@ -251,14 +286,17 @@ impl Classes<'_> {
         let Expr::Name(name) = base else { return None };
         let slot = self.scope_of(class).names.get(name)?;
         let [real, declared] = [slot.runtime?, slot.declared?].map(|index| Def { index, ..class });
-        let is_alias = matches!(self.binding(real).value(), Some(Expr::Name(_) | Expr::Attribute(..)));
+        let is_alias =
+            matches!(self.binding(real).value(), Some(Expr::Name(_) | Expr::Attribute(..)));
         (is_alias && self.binding(declared).typing_only).then(|| self.names().follow(real))?
     }
 
     fn read_makers(&self, info: &mut ClassInfo, node: &Class, def: Def) {
         // The project may be the library itself.
         let package = self.module(module_of(def.file)).name.split('.').next().unwrap_or_default();
-        if let Some(style) = known::find(package, &self.binding(def).name, |library| library.record_bases) {
+        if let Some(style) =
+            known::find(package, &self.binding(def).name, |library| library.record_bases)
+        {
             (info.family, info.model_style) = (Family::Model, Some(style));
         }
         if let Some(metaclass) = keyword(&node.keywords, "metaclass") {
@@ -268,12 +306,14 @@ impl Classes<'_> {
                 .unwrap_or(ClassRef::Foreign(metaclass.to_string().into()));
             let abc = ClassRef::Standard("abc.ABCMeta");
             info.enforces_abstract |= class == abc || self.info(&class).derives_from(&abc);
-            let adds_members =
-                class.def().is_some_and(|class| self.names().class_binding(class, "__getattr__").is_some());
+            let adds_members = class
+                .def()
+                .is_some_and(|class| self.names().class_binding(class, "__getattr__").is_some());
             if class.is_unseen() || adds_members {
                 info.unseen_maker = metaclass.tail().map(Name::from);
             }
-            info.transform = class.def().filter(|&def| self.transform_options(def).is_some()).or(info.transform);
+            info.transform =
+                class.def().filter(|&def| self.transform_options(def).is_some()).or(info.transform);
             info.metaclass = Some(class);
         }
         self.read_decorators(info, def);
@@ -283,18 +323,24 @@ impl Classes<'_> {
     }
 
     fn read_decorators(&self, info: &mut ClassInfo, site: Def) {
-        for decorator in self.binding(site).class().into_iter().flat_map(|class| &class.decorators) {
+        for decorator in self.binding(site).class().into_iter().flat_map(|class| &class.decorators)
+        {
             let entity = self.names().entity(decorator.callee(), site, Time::Now);
             let (package, name) = self.names().origin_of(&entity);
             info.is_final |= name == "final";
             info.is_checkable |= name == "runtime_checkable";
-            info.deprecated |= marks_deprecated(&name) || decorator.tail().is_some_and(marks_deprecated);
-            let is_seen =
-                match self.callables().decorator_function(decorator, site).and_then(|def| self.binding(def).function())
-                {
-                    Some(function) => !function.body.sets_any_attribute && function.body.as_decorator.is_known(),
-                    None => stdlib::contains(&package),
-                };
+            info.deprecated |=
+                marks_deprecated(&name) || decorator.tail().is_some_and(marks_deprecated);
+            let is_seen = match self
+                .callables()
+                .decorator_function(decorator, site)
+                .and_then(|def| self.binding(def).function())
+            {
+                Some(function) => {
+                    !function.body.sets_any_attribute && function.body.as_decorator.is_known()
+                }
+                None => stdlib::contains(&package),
+            };
             if !is_seen && !marks_deprecated(&name) && !self.makes_records(decorator, site) {
                 info.unseen_maker = decorator.tail().map(Name::from);
             }
@@ -306,19 +352,30 @@ impl Classes<'_> {
     }
 
     /// The generic arguments that `class[arguments]` gives to one of its ancestors.
-    pub fn arguments_for(&self, class: &ClassRef, arguments: &[Type], ancestor: &ClassRef) -> Arc<[Type]> {
+    pub fn arguments_for(
+        &self,
+        class: &ClassRef,
+        arguments: &[Type],
+        ancestor: &ClassRef,
+    ) -> Arc<[Type]> {
         let (mut class, mut arguments): (ClassRef, Arc<[Type]>) = (class.clone(), arguments.into());
         while class != *ancestor {
             if let (ClassRef::Standard(from), ClassRef::Standard(to)) = (&class, ancestor) {
                 return generics::arguments_for(from, &arguments, to);
             }
             let info = self.info(&class);
-            let leads_there = |base: &ClassRef| self.is_subclass(base, ancestor) || self.is_registered(base, ancestor);
-            let Some((base, given)) = info.bases.iter().find(|(base, _)| info.bases.len() == 1 || leads_there(base))
+            let leads_there = |base: &ClassRef| {
+                self.is_subclass(base, ancestor) || self.is_registered(base, ancestor)
+            };
+            let Some((base, given)) =
+                info.bases.iter().find(|(base, _)| info.bases.len() == 1 || leads_there(base))
             else {
                 return Arc::new([]);
             };
-            arguments = given.iter().map(|argument| argument.substitute(&info.parameters, &arguments)).collect();
+            arguments = given
+                .iter()
+                .map(|argument| argument.substitute(&info.parameters, &arguments))
+                .collect();
             class = base.clone();
         }
         arguments
@@ -336,7 +393,9 @@ impl Classes<'_> {
                 .class()
                 .into_iter()
                 .flat_map(|node| &node.registered)
-                .filter_map(|base| self.names().class_of(&self.names().entity(base, *def, Time::Call)))
+                .filter_map(|base| {
+                    self.names().class_of(&self.names().entity(base, *def, Time::Call))
+                })
                 .any(|base| self.is_subclass(&base, abstract_base)),
             _ => false,
         })
@@ -344,11 +403,9 @@ impl Classes<'_> {
 
     /// Whether a class's metaclass decides for itself what counts as its subclass.
     pub fn has_own_subclass_check(&self, class: &ClassRef) -> bool {
-        self.info(class)
-            .metaclass
-            .as_ref()
-            .and_then(ClassRef::def)
-            .is_some_and(|metaclass| self.names().class_binding(metaclass, "__subclasscheck__").is_some())
+        self.info(class).metaclass.as_ref().and_then(ClassRef::def).is_some_and(|metaclass| {
+            self.names().class_binding(metaclass, "__subclasscheck__").is_some()
+        })
     }
 
     /// A class's own name, as a message gives it.
@@ -363,8 +420,10 @@ impl Classes<'_> {
 }
 
 fn standard_class(name: &'static str) -> ClassInfo {
-    let ancestors: Vec<_> =
-        stdlib::ancestors(name).filter(|name| *name != "typing.Generic").map(ClassRef::Standard).collect();
+    let ancestors: Vec<_> = stdlib::ancestors(name)
+        .filter(|name| *name != "typing.Generic")
+        .map(ClassRef::Standard)
+        .collect();
     let is_enum = name == "enum.Enum" || ancestors.contains(&ClassRef::Standard("enum.Enum"));
     ClassInfo {
         family: if is_enum { Family::Enum } else { Family::Plain },

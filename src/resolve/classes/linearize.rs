@@ -9,8 +9,10 @@ use crate::model::types::ClassRef;
 
 /// C3 linearization. Where Python would refuse the bases, the first candidate is taken.
 pub fn linearize(bases: &[(ClassRef, Arc<ClassInfo>)]) -> Vec<ClassRef> {
-    let mut lists: Vec<Vec<&ClassRef>> =
-        bases.iter().map(|(base, info)| std::iter::once(base).chain(info.ancestors()).collect()).collect();
+    let mut lists: Vec<Vec<&ClassRef>> = bases
+        .iter()
+        .map(|(base, info)| std::iter::once(base).chain(info.ancestors()).collect())
+        .collect();
     lists.push(bases.iter().map(|(base, _)| base).collect());
     // How many lists have each class behind their head. The lists are reversed, so that heads pop.
     let mut in_tails = FxHashMap::<&ClassRef, usize>::default();

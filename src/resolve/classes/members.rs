@@ -46,7 +46,9 @@ impl Member<'_> {
     /// Whether users are meant to reach it under `name`.
     pub fn is_public(&self, name: &str) -> bool {
         match is_special(name) {
-            _ if self.incidental || self.presence == Presence::Instance(SetBy::PrivateMethod) => false,
+            _ if self.incidental || self.presence == Presence::Instance(SetBy::PrivateMethod) => {
+                false
+            }
             true => matches!(self.item, Item::Function(_) | Item::Disabled) && !is_hook(name),
             false => !name.starts_with('_'),
         }
@@ -63,7 +65,11 @@ fn is_hook(name: &str) -> bool {
 
 /// Python passes the arguments of these by position.
 pub fn is_operator(name: &str) -> bool {
-    is_special(name) && !matches!(name, "__init__" | "__new__" | "__call__" | "__init_subclass__" | "__prepare__")
+    is_special(name)
+        && !matches!(
+            name,
+            "__init__" | "__new__" | "__call__" | "__init_subclass__" | "__prepare__"
+        )
 }
 
 pub(super) fn as_method<'a>(item: Item<'a>, name: &str) -> Item<'a> {
@@ -87,7 +93,8 @@ pub(super) fn method_with(signature: Option<Signature>) -> Item {
 }
 
 impl<'a> Classes<'a> {
-    /// False if no ancestor has the name. That is told without walking a deep hierarchy for each name.
+    /// False if no ancestor has the name. That is told without walking a deep hierarchy for each
+    /// name.
     pub fn may_inherit(&self, class: &ClassRef, name: &str) -> bool {
         if self.info(class).depth < DEEP {
             return true;
@@ -112,7 +119,9 @@ impl<'a> Classes<'a> {
     /// What `instance.name` finds.
     pub fn member(&self, class: &ClassRef, name: &str) -> Option<Arc<Member<'a>>> {
         let own = self.own_members(class).get(name).cloned();
-        if own.as_ref().is_some_and(|own| own.presence >= Presence::Field) || !self.may_inherit(class, name) {
+        if own.as_ref().is_some_and(|own| own.presence >= Presence::Field)
+            || !self.may_inherit(class, name)
+        {
             return own;
         }
         let search = || {
@@ -121,7 +130,10 @@ impl<'a> Classes<'a> {
                 return self.member(base, name);
             }
             let mut found: Option<Arc<Member>> = None;
-            for member in info.ancestors().filter_map(|ancestor| self.own_members(ancestor).get(name).cloned()) {
+            for member in info
+                .ancestors()
+                .filter_map(|ancestor| self.own_members(ancestor).get(name).cloned())
+            {
                 found = Some(found.map_or(member.clone(), |nearer| merge(nearer, member)));
                 if found.as_ref().is_some_and(|found| found.presence >= Presence::Field) {
                     break;
@@ -149,7 +161,8 @@ impl<'a> Classes<'a> {
             Item::Module(module) => self.names().is_module_deprecated(*module),
             Item::Class(class) => {
                 let warns = |name| {
-                    let constructor = class.def().and_then(|class| self.names().own_binding(class, name));
+                    let constructor =
+                        class.def().and_then(|class| self.names().own_binding(class, name));
                     let item = constructor.map(|def| self.callables().defined_item(def));
                     item.is_some_and(|item| item.code().is_some_and(|code| code.deprecated))
                 };
@@ -162,7 +175,8 @@ impl<'a> Classes<'a> {
 
 /// The member that wins between a nearer and a farther one, with the nearest annotation.
 pub(super) fn merge<'a>(nearer: Arc<Member<'a>>, farther: Arc<Member<'a>>) -> Arc<Member<'a>> {
-    let (winner, other) = if nearer.presence >= farther.presence { (&nearer, &farther) } else { (&farther, &nearer) };
+    let (winner, other) =
+        if nearer.presence >= farther.presence { (&nearer, &farther) } else { (&farther, &nearer) };
     let (Item::Value(near), Item::Value(far)) = (&nearer.item, &farther.item) else {
         // A definition for type checkers describes what a value or an inherited method really is.
         let describes = nearer.presence == Presence::Declared

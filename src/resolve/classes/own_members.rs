@@ -16,14 +16,23 @@ use crate::resolve::names::Time;
 use crate::store::revision::{is_stub, module_of};
 
 /// Between them, these have most of the data model's special methods. The rest follow.
-const SAMPLE_CLASSES: [&str; 6] =
-    ["builtins.int", "builtins.list", "builtins.set", "builtins.object", "builtins.type", "io.BytesIO"];
-const OTHER_SPECIAL_METHODS: &str = "aenter aexit enter exit await aiter anext matmul rmatmul getattr";
+const SAMPLE_CLASSES: [&str; 6] = [
+    "builtins.int",
+    "builtins.list",
+    "builtins.set",
+    "builtins.object",
+    "builtins.type",
+    "io.BytesIO",
+];
+const OTHER_SPECIAL_METHODS: &str =
+    "aenter aexit enter exit await aiter anext matmul rmatmul getattr";
 
 impl<'a> Classes<'a> {
     pub fn own_members(&self, class: &ClassRef) -> Arc<Members<'a>> {
         let list = || match class {
-            ClassRef::Project(def) if let Some(node) = self.binding(*def).class() => self.project_members(node, *def),
+            ClassRef::Project(def) if let Some(node) = self.binding(*def).class() => {
+                self.project_members(node, *def)
+            }
             ClassRef::Standard(name) => standard::members(name),
             _ => Members::default(),
         };
@@ -62,7 +71,9 @@ impl<'a> Classes<'a> {
             }
         }
         // Python takes the hash away from a class that defines its own equality.
-        if scope.names.get("__eq__").is_some_and(|slot| slot.runtime.is_some()) && !is_stub(def.file) {
+        if scope.names.get("__eq__").is_some_and(|slot| slot.runtime.is_some())
+            && !is_stub(def.file)
+        {
             self.generate(&mut members, def, "__hash__", Item::Disabled);
         }
         members
@@ -76,7 +87,8 @@ impl<'a> Classes<'a> {
 
     /// Adds a member that no statement shows, unless one does.
     fn generate(&self, members: &mut Members<'a>, class: Def, name: &str, item: Item<'a>) {
-        let generated = || Member { generated: true, ..self.new_member(class, class, item, Presence::Class) };
+        let generated =
+            || Member { generated: true, ..self.new_member(class, class, item, Presence::Class) };
         members.entry(name.into()).or_insert_with(|| Arc::new(generated()));
     }
 
@@ -88,11 +100,15 @@ impl<'a> Classes<'a> {
             None => self.callables().defined_item(def),
         };
         match item {
-            Item::Value(_) if let Some(nested) = self.nested_class(class, def) => Item::Class(nested),
+            Item::Value(_) if let Some(nested) = self.nested_class(class, def) => {
+                Item::Class(nested)
+            }
             // `__add__ = make_operator()` is a method, whatever made it.
             Item::Value(_)
-                if matches!(binding.value(), Some(Expr::Attribute(..) | Expr::Name(_) | Expr::Call(_)))
-                    && self.is_special_method(&binding.name) =>
+                if matches!(
+                    binding.value(),
+                    Some(Expr::Attribute(..) | Expr::Name(_) | Expr::Call(_))
+                ) && self.is_special_method(&binding.name) =>
             {
                 method_with(None)
             }
@@ -114,7 +130,8 @@ impl<'a> Classes<'a> {
                 .get(name)
                 .is_some_and(|member| member.item.function().is_some())
         };
-        let is_other = || OTHER_SPECIAL_METHODS.split(' ').any(|other| other == name.trim_matches('_'));
+        let is_other =
+            || OTHER_SPECIAL_METHODS.split(' ').any(|other| other == name.trim_matches('_'));
         is_special(name) && (SAMPLE_CLASSES.into_iter().any(has_it) || is_other())
     }
 
@@ -125,14 +142,25 @@ impl<'a> Classes<'a> {
             if node.attributes.iter().any(|attribute| attribute.name == name) {
                 continue;
             }
-            let undeclared =
-                || Arc::new(self.new_member(class, class, Item::Value(Arc::default()), Presence::Declared));
+            let undeclared = || {
+                Arc::new(self.new_member(
+                    class,
+                    class,
+                    Item::Value(Arc::default()),
+                    Presence::Declared,
+                ))
+            };
             let member = Arc::make_mut(members.entry(name).or_insert_with(undeclared));
             member.presence = member.presence.max(Presence::Instance(SetBy::PublicMethod));
         }
     }
 
-    fn add_instance_attribute(&self, members: &mut Members<'a>, attribute: &'a InstanceAttribute, class: Def) {
+    fn add_instance_attribute(
+        &self,
+        members: &mut Members<'a>,
+        attribute: &'a InstanceAttribute,
+        class: Def,
+    ) {
         let in_stub = || {
             let twin = self.names().own_binding(self.names().stub_twin(class)?, &attribute.name)?;
             self.binding(twin).variable()?.annotation.as_ref().map(Located::at(twin))
@@ -144,10 +172,19 @@ impl<'a> Classes<'a> {
         };
         let written = members.remove(&attribute.name);
         // A declaration in the class body offers the attribute, whichever method sets it.
-        let set_by = if written.is_some() { attribute.set_by.max(SetBy::PublicMethod) } else { attribute.set_by };
+        let set_by = if written.is_some() {
+            attribute.set_by.max(SetBy::PublicMethod)
+        } else {
+            attribute.set_by
+        };
         let assigned = Arc::new(Member {
             line: attribute.line.0,
-            ..self.new_member(class, class, Item::Value(Arc::new(value)), Presence::Instance(set_by))
+            ..self.new_member(
+                class,
+                class,
+                Item::Value(Arc::new(value)),
+                Presence::Instance(set_by),
+            )
         });
         let member = match written {
             Some(written) => merge(written, assigned),
@@ -159,8 +196,14 @@ impl<'a> Classes<'a> {
     fn add_fields(&self, members: &mut Members<'a>, record: &Record<'a>, class: Def) {
         for field in record.fields.iter().filter(|field| self.owner(field.def) == Some(class)) {
             if field.stored {
-                let item = Item::Value(Arc::new(Value { annotation: field.detail.annotation, ..Value::default() }));
-                members.insert(field.name.clone(), Arc::new(self.new_member(class, field.def, item, Presence::Field)));
+                let item = Item::Value(Arc::new(Value {
+                    annotation: field.detail.annotation,
+                    ..Value::default()
+                }));
+                members.insert(
+                    field.name.clone(),
+                    Arc::new(self.new_member(class, field.def, item, Presence::Field)),
+                );
             } else {
                 members.remove(&field.name);
             }
@@ -199,7 +242,8 @@ impl<'a> Classes<'a> {
     /// Where the project is the library itself, that of its base is the one that takes the fields.
     fn inherits_written_init(&self, class: Def) -> bool {
         self.names().class_binding(class, "__init__").is_some_and(|init| {
-            let package = self.module(module_of(init.file)).name.split('.').next().unwrap_or_default();
+            let package =
+                self.module(module_of(init.file)).name.split('.').next().unwrap_or_default();
             !crate::resolve::known::all(|library| library.packages).any(|known| known == package)
         })
     }

@@ -21,7 +21,8 @@ pub struct Recipe {
 impl Recipe {
     /// What the options say, if they say anything.
     pub fn given(&self, switch: Switch) -> Option<bool> {
-        let mut names = COMMON_OPTIONS.iter().chain(self.style.options).filter(|(_, own)| *own == switch);
+        let mut names =
+            COMMON_OPTIONS.iter().chain(self.style.options).filter(|(_, own)| *own == switch);
         let given = names.find_map(|(name, _)| flag(&self.options, name));
         match switch {
             Switch::Frozen => given.or_else(|| Some(!self.given(Switch::Mutable)?)),
@@ -35,7 +36,8 @@ impl Recipe {
 
     /// Whether it keeps keywords for which it has no field, if the options say so.
     pub fn takes_extra(&self) -> Option<bool> {
-        keyword(&self.options, "extra").map(|extra| extra.as_str().or(extra.tail()) == Some("allow"))
+        keyword(&self.options, "extra")
+            .map(|extra| extra.as_str().or(extra.tail()) == Some("allow"))
     }
 }
 
@@ -55,10 +57,16 @@ impl<'a> Classes<'a> {
     fn decorator_recipe(&self, decorator: &Expr, site: Def, hops: u32) -> Option<Recipe> {
         let entity = self.names().entity(decorator.callee(), site, Time::Now);
         let (package, name) = self.names().origin_of(&entity);
-        let mut options = decorator.as_call().map(|call| self.written_out(&call.keywords, site)).unwrap_or_default();
+        let mut options = decorator
+            .as_call()
+            .map(|call| self.written_out(&call.keywords, site))
+            .unwrap_or_default();
         let is_transform = || entity.def().is_some_and(|def| self.transform_options(def).is_some());
-        let style = known::find(&package, &name, |library| library.record_decorators)
-            .or_else(|| (guesses::makes_a_dataclass(&name) || is_transform()).then_some(&RecordStyle::DATACLASS));
+        let style =
+            known::find(&package, &name, |library| library.record_decorators).or_else(|| {
+                (guesses::makes_a_dataclass(&name) || is_transform())
+                    .then_some(&RecordStyle::DATACLASS)
+            });
         if let Some(style) = style {
             // attrs itself defines `frozen` as a `partial`.
             if decorator.tail() == Some("frozen") {
@@ -71,7 +79,11 @@ impl<'a> Classes<'a> {
             return None;
         }
         let (inner, site) = match entity.def() {
-            Some(def) => match self.binding(def).function().map(|function| function.body.as_decorator.configured()) {
+            Some(def) => match self
+                .binding(def)
+                .function()
+                .map(|function| function.body.as_decorator.configured())
+            {
                 Some(Decorates::Applies(inner)) => (&**inner, def),
                 _ => (self.binding(def).value()?, def),
             },
@@ -88,7 +100,9 @@ impl<'a> Classes<'a> {
         let mut options = Vec::new();
         for (name, value) in keywords {
             match self.types().constant(value, site) {
-                Some(Expr::Dict(entries)) if name.is_empty() => options.extend(string_keyed(&entries)),
+                Some(Expr::Dict(entries)) if name.is_empty() => {
+                    options.extend(string_keyed(&entries))
+                }
                 known => options.push((name.clone(), known.unwrap_or_else(|| value.clone()))),
             }
         }
@@ -97,7 +111,9 @@ impl<'a> Classes<'a> {
 
     fn transform_defaults(&self, transform: Def) -> impl Iterator<Item = (Name, Expr)> {
         let options = self.transform_options(transform).unwrap_or_default();
-        options.iter().map(|(name, value)| (Name::from(name.trim_end_matches("_default")), value.clone()))
+        options
+            .iter()
+            .map(|(name, value)| (Name::from(name.trim_end_matches("_default")), value.clone()))
     }
 
     /// The options of a `@dataclass_transform()` on a function or a class.
@@ -113,7 +129,9 @@ impl<'a> Classes<'a> {
 
     pub(super) fn recipe(&self, def: Def) -> Option<Recipe> {
         let node = self.binding(def).class()?;
-        if let Some(recipe) = node.decorators.iter().find_map(|decorator| self.decorator_recipe(decorator, def, 0)) {
+        if let Some(recipe) =
+            node.decorators.iter().find_map(|decorator| self.decorator_recipe(decorator, def, 0))
+        {
             return Some(recipe);
         }
         let info = self.info(&ClassRef::Project(def));
@@ -122,15 +140,19 @@ impl<'a> Classes<'a> {
             Family::Model => info.model_style?,
             Family::TypedDict => &typing::TYPED_DICT,
             // A subclass of a named tuple adds no fields.
-            Family::NamedTuple if info.bases.iter().all(|(base, _)| base.def().is_none()) => &typing::NAMED_TUPLE,
+            Family::NamedTuple if info.bases.iter().all(|(base, _)| base.def().is_none()) => {
+                &typing::NAMED_TUPLE
+            }
             _ => {
                 options.extend(self.transform_defaults(info.transform?));
                 &RecordStyle::DATACLASS
             }
         };
         if let Some([variable, class]) = style.options_in_body {
-            options
-                .extend(self.options_in_variable(def, variable).unwrap_or_else(|| self.options_in_class(def, class)));
+            options.extend(
+                self.options_in_variable(def, variable)
+                    .unwrap_or_else(|| self.options_in_class(def, class)),
+            );
         }
         Some(Recipe { style, options })
     }
@@ -144,10 +166,15 @@ impl<'a> Classes<'a> {
     }
 
     fn options_in_class(&self, class: Def, name: &str) -> Vec<(Name, Expr)> {
-        let inner = self.names().class_binding(class, name).filter(|&inner| self.binding(inner).class().is_some());
+        let inner = self
+            .names()
+            .class_binding(class, name)
+            .filter(|&inner| self.binding(inner).class().is_some());
         let variables = inner.into_iter().flat_map(|inner| self.body_variables(inner));
         variables
-            .filter_map(|(def, variable)| Some((self.binding(def).name.clone(), variable.value.clone()?)))
+            .filter_map(|(def, variable)| {
+                Some((self.binding(def).name.clone(), variable.value.clone()?))
+            })
             .collect()
     }
 }

@@ -38,8 +38,13 @@ fn item<'a>(class: &str, found: &StandardMember) -> Item<'a> {
         _ => Receiver::Instance,
     };
     let signature = found.parameters.map(|parameters| Signature::bare(stdlib::shape(parameters)));
-    let function =
-        Arc::new(Callable { signature, receiver, is_abstract, style: Style::Unknown, ..Callable::default() });
+    let function = Arc::new(Callable {
+        signature,
+        receiver,
+        is_abstract,
+        style: Style::Unknown,
+        ..Callable::default()
+    });
     match found.kind {
         'n' => Item::Disabled,
         'p' | 'v' => Item::Property(Arc::new(Property {

@@ -28,8 +28,11 @@ const DEFINE: RecordStyle = RecordStyle {
     ..RecordStyle::DATACLASS
 };
 
-const FROZEN: RecordStyle =
-    RecordStyle { on: &[Switch::Init, Switch::Eq, Switch::ByAnnotation, Switch::Frozen], inherited: &[], ..DEFINE };
+const FROZEN: RecordStyle = RecordStyle {
+    on: &[Switch::Init, Switch::Eq, Switch::ByAnnotation, Switch::Frozen],
+    inherited: &[],
+    ..DEFINE
+};
 
 /// `attr.s`, which by default takes only `attr.ib()` for a field.
 const CLASSIC: RecordStyle = RecordStyle {

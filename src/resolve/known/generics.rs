@@ -18,7 +18,9 @@ pub fn arguments_for(class: &str, arguments: &[Type], ancestor: &str) -> Arc<[Ty
         _ if class.starts_with("pathlib.") => Arc::new([named("builtins.str")]),
         ("str", _) => Arc::new([named("builtins.str")]),
         ("bytes" | "bytearray" | "range" | "memoryview", _) => Arc::new([named("builtins.int")]),
-        ("Counter", [key]) if is_mapping(ancestor) => Arc::new([key.clone(), named("builtins.int")]),
+        ("Counter", [key]) if is_mapping(ancestor) => {
+            Arc::new([key.clone(), named("builtins.int")])
+        }
         ("ItemsView", [_, _]) => Arc::new([Type::Tuple(arguments.into())]),
         ("Coroutine", [.., result]) => Arc::new([result.clone()]),
         ("Generator" | "AsyncGenerator", [item, ..]) => Arc::new([item.clone()]),

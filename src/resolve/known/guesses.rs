@@ -21,9 +21,11 @@ pub fn only_warns(function: &str) -> bool {
 
 /// Whether a decorator turns a method that takes no arguments into an attribute.
 pub fn makes_a_property(decorator: &str) -> bool {
-    let tests_one = mentions(decorator, &["check", "valid", "verif", "require", "ensure", "assert"]);
-    let names_an_attribute =
-        ["attribute", "_attr"].iter().any(|ending| decorator.to_ascii_lowercase().ends_with(ending));
+    let tests_one =
+        mentions(decorator, &["check", "valid", "verif", "require", "ensure", "assert"]);
+    let names_an_attribute = ["attribute", "_attr"]
+        .iter()
+        .any(|ending| decorator.to_ascii_lowercase().ends_with(ending));
     !tests_one && (names_an_attribute || mentions(decorator, &["property", "reify"]))
 }
 
@@ -44,7 +46,10 @@ pub fn serves_listed_names(function: &str) -> bool {
 
 /// Whether a call makes something that a module needs for itself, and does not offer.
 pub fn makes_plumbing(function: &str) -> bool {
-    matches!(function, "TypeVar" | "ParamSpec" | "TypeVarTuple" | "getLogger" | "get_logger" | "getChild")
+    matches!(
+        function,
+        "TypeVar" | "ParamSpec" | "TypeVarTuple" | "getLogger" | "get_logger" | "getChild"
+    )
 }
 
 pub fn is_typing_flag(variable: &str) -> bool {
@@ -54,7 +59,10 @@ pub fn is_typing_flag(variable: &str) -> bool {
 /// Whether a constant is expected to change with every release.
 pub fn names_a_version(name: &str) -> bool {
     crate::model::is_special(name)
-        || matches!(name.to_ascii_lowercase().as_str(), "version" | "version_info" | "version_tuple")
+        || matches!(
+            name.to_ascii_lowercase().as_str(),
+            "version" | "version_info" | "version_tuple"
+        )
 }
 
 /// Whether something that zvic cannot see is a class or a type.
@@ -64,7 +72,8 @@ pub fn names_a_type(dotted: &str) -> bool {
 
 /// Whether a class attribute that holds a class is that class's name, rather than a setting.
 pub fn names_a_nested_class(attribute: &str) -> bool {
-    names_a_type(attribute) && !attribute.chars().all(|letter| letter.is_uppercase() || letter == '_')
+    names_a_type(attribute)
+        && !attribute.chars().all(|letter| letter.is_uppercase() || letter == '_')
 }
 
 /// Whether users were never meant to write an attribute.
@@ -82,7 +91,9 @@ pub fn gives_a_plain_value(dotted: &str) -> bool {
 }
 
 pub fn may_hold_tests(module: &str) -> bool {
-    is_named_for_pytest(module) || last_segment(module).ends_with("tests") || module.contains(".test.")
+    is_named_for_pytest(module)
+        || last_segment(module).ends_with("tests")
+        || module.contains(".test.")
 }
 
 pub fn is_named_for_pytest(module: &str) -> bool {

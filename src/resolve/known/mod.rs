@@ -1,4 +1,5 @@
-//! What zvic knows of code outside the project: one file for each library, and every guess from a name.
+//! What zvic knows of code outside the project: one file for each library, and every guess from a
+//! name.
 
 mod annotated_types;
 mod attrs;
@@ -15,8 +16,13 @@ pub mod typing;
 use crate::model::expr::Comparison;
 use records::RecordStyle;
 
-const LIBRARIES: &[Library] =
-    &[annotated_types::LIBRARY, attrs::LIBRARY, dataclasses::LIBRARY, msgspec::LIBRARY, pydantic::LIBRARY];
+const LIBRARIES: &[Library] = &[
+    annotated_types::LIBRARY,
+    attrs::LIBRARY,
+    dataclasses::LIBRARY,
+    msgspec::LIBRARY,
+    pydantic::LIBRARY,
+];
 
 /// Its things go by their last names, since a library offers each from several modules.
 pub struct Library {
@@ -72,7 +78,11 @@ pub fn library(package: &str) -> Option<&'static Library> {
 }
 
 /// What one of a library's tables says of a name.
-pub fn find<T: Copy>(package: &str, name: &str, table: fn(&Library) -> &'static [(&'static str, T)]) -> Option<T> {
+pub fn find<T: Copy>(
+    package: &str,
+    name: &str,
+    table: fn(&Library) -> &'static [(&'static str, T)],
+) -> Option<T> {
     table(library(package)?).iter().find(|(known, _)| *known == name).map(|(_, value)| *value)
 }
 

@@ -6,7 +6,12 @@ use crate::model::expr::Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual}
 
 pub const LIBRARY: Library = Library {
     packages: &["pydantic", "pydantic_settings", "sqlmodel"],
-    record_bases: &[("BaseModel", &MODEL), ("BaseSettings", &MODEL), ("GenericModel", &MODEL), ("SQLModel", &MODEL)],
+    record_bases: &[
+        ("BaseModel", &MODEL),
+        ("BaseSettings", &MODEL),
+        ("GenericModel", &MODEL),
+        ("SQLModel", &MODEL),
+    ],
     field_specifiers: &["Field"],
     alias_keywords: &["validation_alias"],
     method_decorators: &[

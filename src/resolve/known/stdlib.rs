@@ -29,7 +29,10 @@ pub struct StandardMember {
 fn row(name: &str) -> Option<Row> {
     thread_local!(static FOUND: RefCell<FxHashMap<Name, Option<Row>>> = RefCell::default());
     FOUND.with_borrow_mut(|found| {
-        found.get(name).copied().unwrap_or_else(|| *found.entry(name.into()).or_insert(search(name)))
+        found
+            .get(name)
+            .copied()
+            .unwrap_or_else(|| *found.entry(name.into()).or_insert(search(name)))
     })
 }
 
@@ -53,7 +56,8 @@ fn search(name: &str) -> Option<Row> {
 }
 
 fn column(name: &str, kind: &str, position: usize) -> impl Iterator<Item = &'static str> + use<> {
-    let text = row(name).filter(|row| row.kind == kind).and_then(|row| row.rest.split('\t').nth(position));
+    let text =
+        row(name).filter(|row| row.kind == kind).and_then(|row| row.rest.split('\t').nth(position));
     text.unwrap_or_default().split(' ').filter(|word| !word.is_empty())
 }
 
@@ -67,7 +71,8 @@ pub fn knows(dotted: &str) -> bool {
 }
 
 pub fn is_builtin(name: &str) -> bool {
-    static BUILTINS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| column("builtins", "module", 0).collect());
+    static BUILTINS: LazyLock<FxHashSet<&str>> =
+        LazyLock::new(|| column("builtins", "module", 0).collect());
     BUILTINS.contains(name)
 }
 
@@ -129,7 +134,9 @@ pub fn shape(parameters: &str) -> Shape {
                 }
             }
             "*" => kind = Kind::KeywordOnly,
-            _ if part.starts_with("**") => slots.push(Slot { name, kind: Kind::Kwargs, required: false }),
+            _ if part.starts_with("**") => {
+                slots.push(Slot { name, kind: Kind::Kwargs, required: false })
+            }
             _ if part.starts_with('*') => {
                 slots.push(Slot { name, kind: Kind::Args, required: false });
                 kind = Kind::KeywordOnly;

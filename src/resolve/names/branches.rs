@@ -11,22 +11,32 @@ use crate::resolve::names::Entity;
 const MAX_IMPORTS: usize = 8;
 
 impl<'a> Names<'a> {
-    /// Each definition that `module.name` can have, with the hash of its conditions. Empty if there is one.
+    /// Each definition that `module.name` can have, with the hash of its conditions. Empty if there
+    /// is one.
     pub fn branches(&self, module: ModuleId, name: &str) -> Vec<(u32, Entity)> {
-        let Some(last) = self.conditional_binding(module, name, MAX_IMPORTS) else { return Vec::new() };
-        self.and_earlier(last).filter_map(|def| Some((self.binding(def).branch?, self.follow(def)?))).collect()
+        let Some(last) = self.conditional_binding(module, name, MAX_IMPORTS) else {
+            return Vec::new();
+        };
+        self.and_earlier(last)
+            .filter_map(|def| Some((self.binding(def).branch?, self.follow(def)?)))
+            .collect()
     }
 
     fn conditional_binding(&self, module: ModuleId, name: &str, imports: usize) -> Option<Def> {
         let (file, imports) = (self.files.main_file(module)?, imports.checked_sub(1)?);
         let Some(slot) = self.files.summary(file)?.scopes[0].names.get(name) else {
-            let StarSource::Project(source) = self.star_names(file).names.get(name)?.source else { return None };
+            let StarSource::Project(source) = self.star_names(file).names.get(name)?.source else {
+                return None;
+            };
             return self.conditional_binding(source, name, imports);
         };
         if slot.conditional {
             return Some(self.def(file, 0, slot.last));
         }
-        let BindingKind::Import(import) = &self.binding(self.def(file, 0, slot.runtime?)).kind else { return None };
+        let BindingKind::Import(import) = &self.binding(self.def(file, 0, slot.runtime?)).kind
+        else {
+            return None;
+        };
         let source = self.module_named(&self.imported_module(import, file))?;
         self.conditional_binding(source, import.name.as_ref()?, imports)
     }

@@ -38,7 +38,10 @@ impl All {
 
 impl Names<'_> {
     pub fn public_modules(&self) -> impl Iterator<Item = ModuleId> {
-        let public = self.files.modules().filter(|(id, module)| module.is_public() && !self.is_test_module(*id));
+        let public = self
+            .files
+            .modules()
+            .filter(|(id, module)| module.is_public() && !self.is_test_module(*id));
         public.map(|(id, _)| id)
     }
 
@@ -52,16 +55,20 @@ impl Names<'_> {
         slot.runtime?;
         let read = || {
             let last = self.def(file, 0, slot.last);
-            let mut all =
-                All { names: FxHashSet::default(), exact: !summary.computed_all, unreadable: false, def: last };
+            let mut all = All {
+                names: FxHashSet::default(),
+                exact: !summary.computed_all,
+                unreadable: false,
+                def: last,
+            };
             // Each branch of a condition may assign its own list; `+=` takes in what came before.
             let mut next = Some(last);
             while let Some(def) = next {
                 self.extend_all(&mut all, def);
                 let continues = |def: Def| {
-                    self.binding(def)
-                        .value()
-                        .is_some_and(|value| value.any(|part| *part == Expr::Name("__all__".into())))
+                    self.binding(def).value().is_some_and(|value| {
+                        value.any(|part| *part == Expr::Name("__all__".into()))
+                    })
                 };
                 let mut chain = self.and_earlier(def);
                 let before_start = chain.by_ref().find(|&def| !continues(def)).and(chain.next());
@@ -75,13 +82,17 @@ impl Names<'_> {
     fn extend_all(&self, all: &mut All, def: Def) {
         let binding = self.binding(def);
         if let Some(variable) = binding.variable() {
-            let listed = variable.value.as_ref().map(|value| self.types().strings(value, def, Time::Now));
+            let listed =
+                variable.value.as_ref().map(|value| self.types().strings(value, def, Time::Now));
             all.exact &= !variable.mutated && listed.as_ref().is_none_or(|listed| listed.exact);
             all.unreadable |= listed.as_ref().is_some_and(|listed| listed.unreadable);
-            return all.names.extend(listed.into_iter().flat_map(|listed| listed.entries).map(|(name, _)| name));
+            return all.names.extend(
+                listed.into_iter().flat_map(|listed| listed.entries).map(|(name, _)| name),
+            );
         }
         let source = self.follow(def);
-        let imported = source.as_ref().and_then(Entity::def).and_then(|source| self.all_in(source.file));
+        let imported =
+            source.as_ref().and_then(Entity::def).and_then(|source| self.all_in(source.file));
         all.exact &= imported.as_ref().is_some_and(|imported| imported.exact);
         all.unreadable |= source == Some(Entity::Unreadable);
         all.names.extend(imported.iter().flat_map(|imported| &imported.names).cloned());
@@ -110,8 +121,11 @@ impl Names<'_> {
         let mut names: Vec<Name> = all.iter().flat_map(|all| &all.names).cloned().collect();
         if all.is_none_or(|all| !all.exact && !all.unreadable) {
             let stub = self.files.side_stub(module);
-            let declared = stub.and_then(|stub| self.files.summary(stub)).map(|stub| &stub.scopes[0].names);
-            names.extend(summary.scopes[0].names.keys().filter(|name| self.offers(file, name)).cloned());
+            let declared =
+                stub.and_then(|stub| self.files.summary(stub)).map(|stub| &stub.scopes[0].names);
+            names.extend(
+                summary.scopes[0].names.keys().filter(|name| self.offers(file, name)).cloned(),
+            );
             names.extend(
                 declared
                     .into_iter()
@@ -142,10 +156,13 @@ impl Names<'_> {
 
     fn star_offers(&self, into: ModuleId, source: &StarSource, name: &str) -> bool {
         let StarSource::Project(source) = *source else { return false };
-        let is_own = self.files.main_file(into).and_then(|file| self.files.summary(file)).is_some_and(|summary| {
-            summary.scopes[0].names.contains_key(name)
-                && !matches!(self.module_attribute(into, name), Some(Entity::Def(_)))
-        });
+        let is_own =
+            self.files.main_file(into).and_then(|file| self.files.summary(file)).is_some_and(
+                |summary| {
+                    summary.scopes[0].names.contains_key(name)
+                        && !matches!(self.module_attribute(into, name), Some(Entity::Def(_)))
+                },
+            );
         !is_own
             && (self.all_of(source).is_some_and(|all| all.contains(name))
                 || self.files.main_file(source).is_some_and(|file| self.offers(file, name)))
@@ -155,14 +172,18 @@ impl Names<'_> {
     fn offers(&self, file: u32, name: &str) -> bool {
         let slot = self.files.summary(file).and_then(|summary| summary.scopes[0].names.get(name));
         let slot = if name.starts_with('_') { None } else { slot };
-        let Some(def) = slot.and_then(|slot| slot.runtime.or(slot.declared)).map(|index| self.def(file, 0, index))
+        let Some(def) = slot
+            .and_then(|slot| slot.runtime.or(slot.declared))
+            .map(|index| self.def(file, 0, index))
         else {
             return false;
         };
         let binding = self.binding(def);
         !binding.incidental
             && match &binding.kind {
-                BindingKind::Import(import) => import.explicit || self.is_package_reexport(import, def),
+                BindingKind::Import(import) => {
+                    import.explicit || self.is_package_reexport(import, def)
+                }
                 BindingKind::Variable(variable) => {
                     !variable.value.as_ref().is_some_and(|value| self.is_plumbing(name, value, def))
                 }
@@ -173,7 +194,8 @@ impl Names<'_> {
     fn is_package_reexport(&self, import: &Import, def: Def) -> bool {
         let module = self.module(module_of(def.file));
         let target = self.imported_module(import, def.file);
-        let is_own = import.level > 0 || self.module_named(target.split('.').next().unwrap_or_default()).is_some();
+        let is_own = import.level > 0
+            || self.module_named(target.split('.').next().unwrap_or_default()).is_some();
         // `import pkg.sub` binds `pkg`, which is no re-export.
         let binds_top = import.name.is_none() && !target.contains('.');
         let is_plumbing = || match self.follow(def) {
@@ -188,7 +210,8 @@ impl Names<'_> {
 
     fn is_plumbing(&self, name: &str, value: &Expr, site: Def) -> bool {
         let Expr::Call(call) = value else { return guesses::is_typing_flag(name) };
-        call.callee.tail().is_some_and(guesses::makes_plumbing) || guesses::makes_plumbing(&self.origin(value, site).1)
+        call.callee.tail().is_some_and(guesses::makes_plumbing)
+            || guesses::makes_plumbing(&self.origin(value, site).1)
     }
 
     /// Whether `from module import *` binds a name that the module has.
@@ -198,7 +221,10 @@ impl Names<'_> {
             Some(all) if all.exact => false,
             _ => {
                 !name.starts_with('_')
-                    && self.files.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_some())
+                    && self
+                        .files
+                        .main_file(module)
+                        .is_some_and(|file| self.in_file(file, name, false).is_some())
             }
         }
     }
@@ -212,27 +238,36 @@ impl Names<'_> {
             .get(name)
             .and_then(|slot| self.deciding(file, slot, false))
             .map(|def| (file, self.binding(def).line.0));
-        bound.or_else(|| self.served_names(module).names.get(name).map(|served| (served.site.file, served.line)))
+        bound.or_else(|| {
+            self.served_names(module).names.get(name).map(|served| (served.site.file, served.line))
+        })
     }
 
     /// Whether the module serves `name` only with a warning.
     pub fn serves_deprecated(&self, module: ModuleId, name: &str) -> bool {
         let all = self.served_names(module);
-        let served = all
-            .names
-            .get(name)
-            .map_or_else(|| all.delegates.iter().any(|(_, warns)| *warns), |served| served.deprecated);
-        served && self.files.main_file(module).is_some_and(|file| self.in_file(file, name, false).is_none())
+        let served = all.names.get(name).map_or_else(
+            || all.delegates.iter().any(|(_, warns)| *warns),
+            |served| served.deprecated,
+        );
+        served
+            && self
+                .files
+                .main_file(module)
+                .is_some_and(|file| self.in_file(file, name, false).is_none())
     }
 
     /// Whether a package on the way to a module binds something else under its submodule's name.
     pub fn is_shadowed(&self, dotted: &Name) -> bool {
         let hides = |(parent, name): (&str, &str)| {
-            self.module_named(parent)
-                .is_some_and(|parent| matches!(self.module_attribute(parent, name), Some(Entity::Def(_))))
+            self.module_named(parent).is_some_and(|parent| {
+                matches!(self.module_attribute(parent, name), Some(Entity::Def(_)))
+            })
         };
-        let search =
-            || std::iter::successors(dotted.rsplit_once('.'), |(parent, _)| parent.rsplit_once('.')).any(hides);
+        let search = || {
+            std::iter::successors(dotted.rsplit_once('.'), |(parent, _)| parent.rsplit_once('.'))
+                .any(hides)
+        };
         self.state().shadowed.get(dotted, search).unwrap_or_default()
     }
 
@@ -247,14 +282,19 @@ impl Names<'_> {
 
     /// Whether a parent package puts the module into `sys.modules` itself.
     pub fn registers_module(&self, dotted: &str) -> bool {
-        let mut parents = dotted
-            .match_indices('.')
-            .filter_map(|(at, _)| self.files.summary(self.files.main_file(self.module_named(&dotted[..at])?)?));
-        parents.any(|summary| summary.registered_modules.iter().any(|name| name == crate::model::last_segment(dotted)))
+        let mut parents = dotted.match_indices('.').filter_map(|(at, _)| {
+            self.files.summary(self.files.main_file(self.module_named(&dotted[..at])?)?)
+        });
+        parents.any(|summary| {
+            summary.registered_modules.iter().any(|name| name == crate::model::last_segment(dotted))
+        })
     }
 
     pub fn is_module_deprecated(&self, module: ModuleId) -> bool {
-        self.files.main_file(module).and_then(|file| self.files.summary(file)).is_some_and(|summary| summary.deprecated)
+        self.files
+            .main_file(module)
+            .and_then(|file| self.files.summary(file))
+            .is_some_and(|summary| summary.deprecated)
     }
 
     /// Whether which definition a module-level name has depends on a condition.

@@ -37,7 +37,11 @@ impl<'a> Names<'a> {
     pub(in crate::resolve) fn served_names(&self, module: ModuleId) -> Arc<ServedNames<'a>> {
         let find = || {
             let file = self.files.main_file(module)?;
-            let own = self.def(file, 0, self.files.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?);
+            let own = self.def(
+                file,
+                0,
+                self.files.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?,
+            );
             let site = self.follow(own).and_then(|entity| entity.def()).unwrap_or(own);
             let mut found = ServedNames { open: true, ..ServedNames::default() };
             match (
@@ -50,7 +54,10 @@ impl<'a> Names<'a> {
             }
             Some(found)
         };
-        self.state().served.get(&module, || Arc::new(find().unwrap_or_default())).unwrap_or_default()
+        self.state()
+            .served
+            .get(&module, || Arc::new(find().unwrap_or_default()))
+            .unwrap_or_default()
     }
 
     fn read_getattr(&self, serves: &'a Serves, site: Def, found: &mut ServedNames<'a>) {
@@ -99,15 +106,20 @@ impl<'a> Names<'a> {
     }
 
     /// Takes the strings in a table as names, and for `{module: [names]}` notes where they lead.
-    fn read_mention(&self, mention: &'a Expr, site: Def, certain: bool, found: &mut ServedNames<'a>) {
-        let held = self.entity(mention, site, Time::Call).def().and_then(|def| self.binding(def).value());
+    fn read_mention(
+        &self,
+        mention: &'a Expr,
+        site: Def,
+        certain: bool,
+        found: &mut ServedNames<'a>,
+    ) {
+        let held =
+            self.entity(mention, site, Time::Call).def().and_then(|def| self.binding(def).value());
         let line = self.binding(site).line.0;
         let mut add = |name: &Expr, target| {
-            found.names.extend(
-                name.as_str()
-                    .filter(|name| !found.names.contains_key(*name))
-                    .map(|name| (name.into(), ServedName { target, site, line, deprecated: false, certain })),
-            )
+            found.names.extend(name.as_str().filter(|name| !found.names.contains_key(*name)).map(
+                |name| (name.into(), ServedName { target, site, line, deprecated: false, certain }),
+            ))
         };
         match held.unwrap_or(mention) {
             Expr::Dict(entries) => {
@@ -133,32 +145,48 @@ impl<'a> Names<'a> {
     pub(in crate::resolve) fn served_entity(&self, module: ModuleId, name: &str) -> Option<Entity> {
         let all = self.served_names(module);
         let Some(served) = all.names.get(name) else {
-            let delegated = || all.delegates.iter().find_map(|(other, _)| self.module_attribute(*other, name));
+            let delegated =
+                || all.delegates.iter().find_map(|(other, _)| self.module_attribute(*other, name));
             return (!all.delegates.is_empty())
                 .then(|| self.state().served_entities.get(&(module, name.into()), delegated))??;
         };
         let found = self.state().served_entities.get(&(module, name.into()), || {
-            self.declared_in(module, name).or_else(|| self.served_target(served.target?, name, served.site))
+            self.declared_in(module, name)
+                .or_else(|| self.served_target(served.target?, name, served.site))
         });
         Some(found.flatten().unwrap_or(Entity::Unknown))
     }
 
     fn served_target(&self, target: &Expr, name: &str, site: Def) -> Option<Entity> {
-        let texts: Vec<&str> =
-            target.elements().unwrap_or(std::slice::from_ref(target)).iter().filter_map(Expr::as_str).collect();
+        let texts: Vec<&str> = target
+            .elements()
+            .unwrap_or(std::slice::from_ref(target))
+            .iter()
+            .filter_map(Expr::as_str)
+            .collect();
         let place = |text: &str, attribute: &str| {
             let module = text.trim_start_matches('.');
             let levels = [(text.len() - module.len()) as u32, 1];
-            let imports = levels.map(|level| Import { level, module: module.into(), name: None, explicit: false });
+            let imports = levels.map(|level| Import {
+                level,
+                module: module.into(),
+                name: None,
+                explicit: false,
+            });
             self.module_attribute(
-                imports.iter().find_map(|import| self.module_named(&self.imported_module(import, site.file)))?,
+                imports.iter().find_map(|import| {
+                    self.module_named(&self.imported_module(import, site.file))
+                })?,
                 attribute,
             )
         };
         match texts[..] {
             [module, attribute, ..] if let Some(found) = place(module, attribute) => Some(found),
             [text, ..] => place(text, name)
-                .or_else(|| text.rsplit_once([':', '.']).and_then(|(module, attribute)| place(module, attribute)))
+                .or_else(|| {
+                    text.rsplit_once([':', '.'])
+                        .and_then(|(module, attribute)| place(module, attribute))
+                })
                 .or_else(|| self.in_file(site.file, text, false)),
             [] => Some(self.entity(target, site, Time::Call)),
         }

@@ -15,34 +15,53 @@ impl<'a> Names<'a> {
     /// The public submodules that a package offers by importing them under their own names.
     pub fn imported_submodules(&self, package: ModuleId) -> impl Iterator<Item = &'a str> {
         let file = self.files.main_file(package).filter(|&file| !is_stub(file));
-        let scope = if self.module(package).is_package { file.and_then(|file| self.files.summary(file)) } else { None };
+        let scope = if self.module(package).is_package {
+            file.and_then(|file| self.files.summary(file))
+        } else {
+            None
+        };
         let all = self.all_of(package).filter(|all| all.exact);
         let is_offered = move |name: &&str| {
-            let submodule = self.submodule(package, name).filter(|&module| self.module(module).is_public());
+            let submodule =
+                self.submodule(package, name).filter(|&module| self.module(module).is_public());
             submodule.is_some()
-                && submodule.map(Entity::Module) == file.and_then(|file| self.in_file(file, name, false))
+                && submodule.map(Entity::Module)
+                    == file.and_then(|file| self.in_file(file, name, false))
                 && all.as_ref().is_none_or(|all| all.contains(name))
         };
-        scope.into_iter().flat_map(|summary| summary.scopes[0].names.keys()).map(Name::as_str).filter(is_offered)
+        scope
+            .into_iter()
+            .flat_map(|summary| summary.scopes[0].names.keys())
+            .map(Name::as_str)
+            .filter(is_offered)
     }
 
-    /// Whether `package.name` fails after a plain import of the package, although there is such a module.
+    /// Whether `package.name` fails after a plain import of the package, although there is such a
+    /// module.
     pub fn leaves_unloaded(&self, package: ModuleId, name: &str) -> bool {
-        let is_bound = self.files.main_file(package).is_some_and(|file| self.in_file(file, name, false).is_some());
+        let is_bound = self
+            .files
+            .main_file(package)
+            .is_some_and(|file| self.in_file(file, name, false).is_some());
         !is_bound
             && !self.served_names(package).names.contains_key(name)
             && self.submodule(package, name).is_some_and(|submodule| {
-                let loaded = self.state().loaded.get(&package, || self.loaded_with(package).map(Arc::new));
+                let loaded =
+                    self.state().loaded.get(&package, || self.loaded_with(package).map(Arc::new));
                 loaded.flatten().is_some_and(|loaded| !loaded.contains(&submodule))
             })
     }
 
     /// The modules that importing `package` runs. `None` if one of them cannot be read.
     fn loaded_with(&self, package: ModuleId) -> Option<FxHashSet<ModuleId>> {
-        let (mut loaded, mut pending) = (FxHashSet::default(), vec![self.module(package).name.clone()]);
+        let (mut loaded, mut pending) =
+            (FxHashSet::default(), vec![self.module(package).name.clone()]);
         while let Some(name) = pending.pop() {
             pending.extend(name.rsplit_once('.').map(|(parent, _)| parent.into()));
-            let Some(module) = self.module_named(&name).filter(|&module| loaded.insert(module)) else { continue };
+            let Some(module) = self.module_named(&name).filter(|&module| loaded.insert(module))
+            else {
+                continue;
+            };
             self.is_readable(module).then_some(())?;
             if let Some(file) = self.files.main_file(module) {
                 self.add_imports(file, &mut pending);
@@ -58,7 +77,12 @@ impl<'a> Names<'a> {
             let module = self.imported_module(import, file);
             name.map_or(module.clone(), |name| module + "." + name)
         };
-        for binding in summary.scopes.iter().flat_map(|scope| &scope.bindings).filter(|binding| !binding.typing_only) {
+        for binding in summary
+            .scopes
+            .iter()
+            .flat_map(|scope| &scope.bindings)
+            .filter(|binding| !binding.typing_only)
+        {
             if let BindingKind::Import(import) = &binding.kind {
                 names.push(absolute(import, import.name.as_deref()));
             }
@@ -66,7 +90,11 @@ impl<'a> Names<'a> {
         for star in summary.stars.iter().filter(|star| !star.typing_only) {
             let source = absolute(&star.import, None);
             let all = self.module_named(&source).and_then(|source| self.all_of(source));
-            names.extend(all.iter().flat_map(|all| &all.names).map(|name| absolute(&star.import, Some(name))));
+            names.extend(
+                all.iter()
+                    .flat_map(|all| &all.names)
+                    .map(|name| absolute(&star.import, Some(name))),
+            );
             names.push(source);
         }
         names.extend(summary.dotted_imports.iter().cloned());

@@ -50,7 +50,9 @@ impl<'a> Names<'a> {
         let found = match expr {
             Expr::Name(name) => self.name(name, site, time),
             Expr::Imported(import) => self.import(import, site.file),
-            Expr::Attribute(base, name) => self.attribute(&self.entity(base, site, time), name, time),
+            Expr::Attribute(base, name) => {
+                self.attribute(&self.entity(base, site, time), name, time)
+            }
             _ => None,
         };
         found.unwrap_or(Entity::Unknown)
@@ -64,7 +66,9 @@ impl<'a> Names<'a> {
             },
             Entity::External(dotted) => Some(Entity::External(dotted.clone() + "." + name)),
             Entity::Unreadable => Some(Entity::Unreadable),
-            Entity::Def(def) if self.binding(*def).class().is_some() => self.follow(self.class_binding(*def, name)?),
+            Entity::Def(def) if self.binding(*def).class().is_some() => {
+                self.follow(self.class_binding(*def, name)?)
+            }
             _ => None,
         }
     }
@@ -106,21 +110,26 @@ impl<'a> Names<'a> {
         // A name that is bound again further down still has its earlier meaning here.
         let rebound = time == Time::Now
             && !in_stub
-            && self.scope_of(top).names.get(name).is_some_and(|slot| slot.last >= top.index || slot.runtime.is_none());
+            && self
+                .scope_of(top)
+                .names
+                .get(name)
+                .is_some_and(|slot| slot.last >= top.index || slot.runtime.is_none());
         let earlier = if rebound { self.bound_before(name, top) } else { None };
         let global = match earlier {
             Some(def) => self.follow(def),
             None if rebound => self.through_stars(site.file, name, 0, true),
-            None => {
-                self.in_file(site.file, name, time != Time::Call).or_else(|| self.follow(self.bound_before(name, top)?))
-            }
+            None => self
+                .in_file(site.file, name, time != Time::Call)
+                .or_else(|| self.follow(self.bound_before(name, top)?)),
         };
-        let global = global.map(|entity| if in_stub { self.implementation(entity) } else { entity });
+        let global =
+            global.map(|entity| if in_stub { self.implementation(entity) } else { entity });
         // An annotation that is never evaluated may use a name from `typing` without importing it.
         let implied = |module: &str| Entity::External(Name::from(module) + "." + name);
-        global
-            .or_else(|| stdlib::is_builtin(name).then(|| implied("builtins")))
-            .or_else(|| (time == Time::Annotation && stdlib::is_in_typing(name)).then(|| implied("typing")))
+        global.or_else(|| stdlib::is_builtin(name).then(|| implied("builtins"))).or_else(|| {
+            (time == Time::Annotation && stdlib::is_in_typing(name)).then(|| implied("typing"))
+        })
     }
 
     /// The binding of `name` that is in force just before the statement `site`.
@@ -137,7 +146,8 @@ impl<'a> Names<'a> {
                 .map_or(Some(slot.last), |own| own.previous);
             let mut earlier = std::iter::successors(start, |&index| binding(index).previous);
             earlier.find(|&index| {
-                index < site.index && binding(index).variable().is_none_or(|variable| variable.value.is_some())
+                index < site.index
+                    && binding(index).variable().is_none_or(|variable| variable.value.is_some())
             })
         })?;
         Some(Def { index, ..site })
@@ -155,8 +165,10 @@ impl<'a> Names<'a> {
                 && self.binding(def).class().is_some()
                 && self.files.side_stub(module_of(def.file)) == Some(def.file)
         });
-        let real = class.and_then(|def| self.module_attribute(module_of(def.file), &self.binding(def).name));
-        real.filter(|real| real.def().is_some_and(|def| self.binding(def).class().is_some())).unwrap_or(entity)
+        let real = class
+            .and_then(|def| self.module_attribute(module_of(def.file), &self.binding(def).name));
+        real.filter(|real| real.def().is_some_and(|def| self.binding(def).class().is_some()))
+            .unwrap_or(entity)
     }
 
     /// The binding that decides a module-level name. With `typing`, type checkers' bindings count.
@@ -167,7 +179,10 @@ impl<'a> Names<'a> {
         match (runtime, declared) {
             // What is shown to type checkers says more than a value that is computed at run time.
             (Some(runtime), Some(declared))
-                if self.binding(declared).variable().is_none_or(|variable| typing && variable.value.is_some())
+                if self
+                    .binding(declared)
+                    .variable()
+                    .is_none_or(|variable| typing && variable.value.is_some())
                     && (self.binding(runtime).variable().is_some()
                         || (typing && self.binding(declared).variable().is_some())) =>
             {
@@ -179,7 +194,12 @@ impl<'a> Names<'a> {
     }
 
     /// A name at the top of one file: bound there, or brought in by a star import.
-    pub(in crate::resolve) fn in_file(&self, file: u32, name: &str, typing: bool) -> Option<Entity> {
+    pub(in crate::resolve) fn in_file(
+        &self,
+        file: u32,
+        name: &str,
+        typing: bool,
+    ) -> Option<Entity> {
         let Some(summary) = self.files.summary(file) else { return Some(Entity::Unreadable) };
         let slot = summary.scopes[0].names.get(name);
         let own = slot.and_then(|slot| self.deciding(file, slot, typing));
@@ -197,7 +217,8 @@ impl<'a> Names<'a> {
 
     /// Of several imports that a name may have, the standard library's is the one that can be seen.
     fn standard_alternative(&self, found: &Entity, last: Def) -> Option<Entity> {
-        let is_standard = |entity: &Entity| matches!(entity, Entity::External(dotted) if stdlib::knows(dotted));
+        let is_standard =
+            |entity: &Entity| matches!(entity, Entity::External(dotted) if stdlib::knows(dotted));
 
         (matches!(found, Entity::External(_)) && !is_standard(found))
             .then(|| self.and_earlier(last).filter_map(|def| self.follow(def)).find(is_standard))?
@@ -211,13 +232,14 @@ impl<'a> Names<'a> {
         match bound {
             Some(Entity::Unreadable) => submodule().or(bound),
             Some(_) => bound,
-            None => {
-                submodule().or_else(|| self.served_entity(module, name)).or_else(|| self.hidden_binding(module, name))
-            }
+            None => submodule()
+                .or_else(|| self.served_entity(module, name))
+                .or_else(|| self.hidden_binding(module, name)),
         }
     }
 
-    /// In a module that binds names in ways that cannot be read, a declaration is taken at its word.
+    /// In a module that binds names in ways that cannot be read, a declaration is taken at its
+    /// word.
     fn hidden_binding(&self, module: ModuleId, name: &str) -> Option<Entity> {
         let Some(file) = self.files.main_file(module) else {
             return self.module(module).compiled.as_ref().map(|_| Entity::Unknown);
@@ -226,7 +248,8 @@ impl<'a> Names<'a> {
             return Some(Entity::Unreadable);
         }
         self.why_open(module)?;
-        self.declared_in(module, name).or_else(|| self.all_of(module)?.contains(name).then_some(Entity::Unknown))
+        self.declared_in(module, name)
+            .or_else(|| self.all_of(module)?.contains(name).then_some(Entity::Unknown))
     }
 
     /// What type checkers take `module.name` to be.
@@ -273,11 +296,13 @@ impl<'a> Names<'a> {
         match (self.module_named(&target), &import.name) {
             (Some(module), None) => Some(Entity::Module(module)),
             (Some(module), Some(name)) => {
-                let own_submodule = if module == module_of(file) { self.submodule(module, name) } else { None };
+                let own_submodule =
+                    if module == module_of(file) { self.submodule(module, name) } else { None };
                 // A generated or compiled submodule, such as `_version`, is often not in the tree.
                 let unlisted = || {
-                    (self.why_open(module).is_some() || (self.module(module).is_package && name.starts_with('_')))
-                        .then_some(Entity::Unknown)
+                    (self.why_open(module).is_some()
+                        || (self.module(module).is_package && name.starts_with('_')))
+                    .then_some(Entity::Unknown)
                 };
                 own_submodule
                     .map(Entity::Module)
@@ -286,7 +311,9 @@ impl<'a> Names<'a> {
                     .or_else(unlisted)
             }
             (None, None) => Some(Entity::External(backports::standard_name(&target))),
-            (None, Some(name)) => Some(Entity::External(backports::standard_name(&format!("{target}.{name}")))),
+            (None, Some(name)) => {
+                Some(Entity::External(backports::standard_name(&format!("{target}.{name}"))))
+            }
         }
     }
 
@@ -297,7 +324,8 @@ impl<'a> Names<'a> {
             BindingKind::Import(import) => self.import(import, def.file),
             _ => Some(match binding.value().map(|value| self.entity(value, def, Time::Now)) {
                 Some(Entity::Def(target))
-                    if self.binding(target).variable().is_some() && (target.scope != 0 || def.scope != 0) =>
+                    if self.binding(target).variable().is_some()
+                        && (target.scope != 0 || def.scope != 0) =>
                 {
                     Entity::Def(def)
                 }
@@ -306,11 +334,16 @@ impl<'a> Names<'a> {
             }),
         };
         match &binding.kind {
-            BindingKind::Variable(_) if let Some(class) = self.redecorated_class(def) => Some(Entity::Def(class)),
+            BindingKind::Variable(_) if let Some(class) = self.redecorated_class(def) => {
+                Some(Entity::Def(class))
+            }
             BindingKind::Import(_) => self.state().followed.get(&def, resolve)?,
             BindingKind::Variable(variable)
                 if matches!(variable.value, Some(Expr::Name(_) | Expr::Attribute(..)))
-                    && variable.annotation.as_ref().is_none_or(|annotation| annotation.tail() == Some("TypeAlias")) =>
+                    && variable
+                        .annotation
+                        .as_ref()
+                        .is_none_or(|annotation| annotation.tail() == Some("TypeAlias")) =>
             {
                 self.state().followed.get(&def, resolve).unwrap_or(Some(Entity::Unknown))
             }
@@ -323,9 +356,12 @@ impl<'a> Names<'a> {
         let binding = self.binding(def);
         let class = Def { index: binding.previous?, ..def };
         let innermost =
-            std::iter::successors(binding.value(), |value| value.as_call()?.arguments.first()).skip(1).last()?;
-        (self.binding(class).class().is_some() && matches!(innermost, Expr::Name(name) if *name == binding.name))
-            .then_some(class)
+            std::iter::successors(binding.value(), |value| value.as_call()?.arguments.first())
+                .skip(1)
+                .last()?;
+        (self.binding(class).class().is_some()
+            && matches!(innermost, Expr::Name(name) if *name == binding.name))
+        .then_some(class)
     }
 
     /// The top-level package and the last name of what `expr` refers to, such as
@@ -338,7 +374,9 @@ impl<'a> Names<'a> {
         let top = |dotted: &str| Name::from(dotted.split('.').next().unwrap_or_default());
         match entity {
             Entity::External(dotted) => (top(dotted), last_segment(dotted).into()),
-            Entity::Def(def) => (top(&self.module(module_of(def.file)).name), self.binding(*def).name.clone()),
+            Entity::Def(def) => {
+                (top(&self.module(module_of(def.file)).name), self.binding(*def).name.clone())
+            }
             _ => Default::default(),
         }
     }
@@ -346,9 +384,10 @@ impl<'a> Names<'a> {
     pub fn class_of(&self, entity: &Entity) -> Option<ClassRef> {
         match entity {
             Entity::Def(def) => self.binding(*def).class().map(|_| ClassRef::Project(*def)),
-            Entity::External(dotted) => {
-                Some(stdlib::class(dotted).map_or_else(|| ClassRef::Foreign(dotted.clone()), ClassRef::Standard))
-            }
+            Entity::External(dotted) => Some(
+                stdlib::class(dotted)
+                    .map_or_else(|| ClassRef::Foreign(dotted.clone()), ClassRef::Standard),
+            ),
             Entity::Unreadable => Some(ClassRef::Unreadable),
             _ => None,
         }
@@ -364,12 +403,16 @@ impl<'a> Names<'a> {
             return self.own_binding(self.stub_twin(owner)?, name);
         }
         let own = self.module(module_of(def.file)).name.as_str();
-        let packages = std::iter::successors(Some(own), |name| name.rsplit_once('.').map(|(parent, _)| parent));
+        let packages = std::iter::successors(Some(own), |name| {
+            name.rsplit_once('.').map(|(parent, _)| parent)
+        });
         packages.filter_map(|package| self.module_named(package)).find_map(|module| {
             let stub = self.files.side_stub(module)?;
-            let twin = self.deciding(stub, self.files.summary(stub)?.scopes[0].names.get(name)?, true)?;
+            let twin =
+                self.deciding(stub, self.files.summary(stub)?.scopes[0].names.get(name)?, true)?;
             let is_declaration = !matches!(self.binding(twin).kind, BindingKind::Import(_));
-            (is_declaration && self.module_attribute(module, name) == Some(Entity::Def(def))).then_some(twin)
+            (is_declaration && self.module_attribute(module, name) == Some(Entity::Def(def)))
+                .then_some(twin)
         })
     }
 }
@@ -379,7 +422,10 @@ fn can_name_a_type(binding: &Binding) -> bool {
     match &binding.kind {
         BindingKind::Function(_) => false,
         BindingKind::Variable(variable) => {
-            variable.annotation.as_ref().is_none_or(|annotation| annotation.tail() == Some("TypeAlias"))
+            variable
+                .annotation
+                .as_ref()
+                .is_none_or(|annotation| annotation.tail() == Some("TypeAlias"))
                 && variable.value.as_ref().is_some_and(|value| !value.is_scalar())
                 && guesses::names_a_type(binding.name.trim_start_matches('_'))
         }

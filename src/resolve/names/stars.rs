@@ -53,10 +53,13 @@ impl Names<'_> {
             return None;
         }
         match starred.source {
-            StarSource::Standard(module) => Some(Entity::External(format!("{module}.{name}").into())),
-            StarSource::Project(module) => {
-                self.state().starred.get(&(module, name.into()), || self.module_attribute(module, name))?
+            StarSource::Standard(module) => {
+                Some(Entity::External(format!("{module}.{name}").into()))
             }
+            StarSource::Project(module) => self
+                .state()
+                .starred
+                .get(&(module, name.into()), || self.module_attribute(module, name))?,
         }
     }
 
@@ -67,8 +70,11 @@ impl Names<'_> {
             let mut visited = FxHashSet::from_iter([module_of(file)]);
             // The last import wins, so it goes first; one for type checkers only hides nothing.
             for typing_only in [false, true] {
-                for (position, star) in
-                    stars.iter().enumerate().rev().filter(|(_, star)| star.typing_only == typing_only)
+                for (position, star) in stars
+                    .iter()
+                    .enumerate()
+                    .rev()
+                    .filter(|(_, star)| star.typing_only == typing_only)
                 {
                     self.collect_star(star, file, position as u32, &mut visited, &mut found);
                 }
@@ -90,7 +96,10 @@ impl Names<'_> {
         let mut pending = vec![self.imported_module(&first.import, file)];
         while let Some(target) = pending.pop() {
             let mut add = |name: &str, source: &StarSource| {
-                _ = found.names.entry(name.into()).or_insert_with(|| Starred { star, source: source.clone() })
+                _ = found
+                    .names
+                    .entry(name.into())
+                    .or_insert_with(|| Starred { star, source: source.clone() })
             };
             let Some(module) = self.module_named(&target) else {
                 let source = StarSource::Standard(target.as_str().into());
@@ -113,7 +122,8 @@ impl Names<'_> {
                 add(name, &source);
             }
             let Some(file) = self.files.main_file(module) else {
-                found.unseen = self.module(module).compiled.as_ref().map(|_| target).or(found.unseen.take());
+                found.unseen =
+                    self.module(module).compiled.as_ref().map(|_| target).or(found.unseen.take());
                 continue;
             };
             let is_all_readable = all.as_ref().is_none_or(|all| !all.unreadable);
@@ -124,10 +134,9 @@ impl Names<'_> {
             if all.is_some_and(|all| all.exact) {
                 continue;
             }
-            let bound = summary.scopes[0]
-                .names
-                .iter()
-                .filter(|(name, slot)| !name.starts_with('_') && self.deciding(file, slot, false).is_some());
+            let bound = summary.scopes[0].names.iter().filter(|(name, slot)| {
+                !name.starts_with('_') && self.deciding(file, slot, false).is_some()
+            });
             for (name, _) in bound {
                 add(name, &source);
             }

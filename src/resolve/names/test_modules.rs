@@ -12,19 +12,25 @@ impl Names<'_> {
         if !guesses::may_hold_tests(name) {
             return false;
         }
-        let Some(summary) = self.files.main_file(module).and_then(|file| self.files.summary(file)) else {
+        let Some(summary) = self.files.main_file(module).and_then(|file| self.files.summary(file))
+        else {
             return false;
         };
         let has_tests = |scope: &Scope| {
-            scope.bindings.iter().any(|binding| binding.name.starts_with("test") && binding.function().is_some())
+            scope
+                .bindings
+                .iter()
+                .any(|binding| binding.name.starts_with("test") && binding.function().is_some())
         };
         let is_test_case = |binding: &Binding| {
             let Some(class) = binding.class() else { return false };
-            let is_collected = class.bases.iter().any(|base| base.tail().is_some_and(guesses::is_test_base))
-                || (binding.name.starts_with("Test") && class.bases.is_empty());
+            let is_collected =
+                class.bases.iter().any(|base| base.tail().is_some_and(guesses::is_test_base))
+                    || (binding.name.starts_with("Test") && class.bases.is_empty());
             is_collected && has_tests(&summary.scopes[class.scope as usize])
         };
         let top = &summary.scopes[0];
-        top.bindings.iter().any(is_test_case) || (guesses::is_named_for_pytest(name) && has_tests(top))
+        top.bindings.iter().any(is_test_case)
+            || (guesses::is_named_for_pytest(name) && has_tests(top))
     }
 }

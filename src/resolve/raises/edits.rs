@@ -12,7 +12,9 @@ impl Raises<'_> {
     /// call that comes or goes leads to no `raise`.
     pub fn are_edits_harmless(&self, file: FileId, earlier: &Summary) -> bool {
         let Some(summary) = self.files.summary(file) else { return false };
-        for ((def, now), (_, then)) in self.bindings_in(file, summary).zip(self.bindings_in(file, earlier)) {
+        for ((def, now), (_, then)) in
+            self.bindings_in(file, summary).zip(self.bindings_in(file, earlier))
+        {
             if let (Some(then), Some(now)) = (then.function(), now.function())
                 && !self.is_edit_harmless(def, &then.body.flow.0, &now.body.flow.0)
             {
@@ -35,7 +37,8 @@ impl Raises<'_> {
             namesakes.iter().any(|&method| !self.escapes(method, Reach::NAMESAKES, &[]).is_empty())
         };
         only_in(after, before).all(|call| !self.may_raise(call, def))
-            && only_in(before, after).all(|call| !self.may_raise(call, def) && !is_guessed_to_raise(call))
+            && only_in(before, after)
+                .all(|call| !self.may_raise(call, def) && !is_guessed_to_raise(call))
     }
 
     fn may_raise(&self, call: &CallSite, caller: Def) -> bool {
@@ -59,9 +62,12 @@ fn only_in<'f>(flow: &'f Flow, other: &'f Flow) -> impl Iterator<Item = &'f Call
     flow.calls.iter().filter(move |call| {
         let is_same = |twin: &&CallSite| {
             let CallSite { callee, context, passes_parameter, is_statement, given } = twin;
-            let is_made_alike = (call.passes_parameter, call.is_statement) == (*passes_parameter, *is_statement);
+            let is_made_alike =
+                (call.passes_parameter, call.is_statement) == (*passes_parameter, *is_statement);
             let is_same_call = call.callee == *callee && call.given == *given;
-            is_same_call && is_made_alike && flow.frames_of(call.context).eq(other.frames_of(*context))
+            is_same_call
+                && is_made_alike
+                && flow.frames_of(call.context).eq(other.frames_of(*context))
         };
         !by_name.get(&call.callee.name()).is_some_and(|twins| twins.iter().any(is_same))
     })

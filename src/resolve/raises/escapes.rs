@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::Raises;
 use crate::model::Name;
 use crate::model::expr::Expr;
-use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Decorates, Flow, Frame, Function, Returned};
+use crate::model::summary::{
+    CONSTRUCTORS, CallSite, Callee, Context, Decorates, Flow, Frame, Function, Returned,
+};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::item::{Callable, Item};
 use crate::resolve::known::guesses;
@@ -53,8 +55,9 @@ pub struct Edge {
     /// The optional parameters of the target that the call leaves at their defaults.
     absent: Vec<Name>,
     is_helper: bool,
-    /// It does the caller's own work: a check, a function of a private module, or a neighbor that is
-    /// handed an argument. What a general utility raises for its own reasons is not the caller's.
+    /// It does the caller's own work: a check, a function of a private module, or a neighbor that
+    /// is handed an argument. What a general utility raises for its own reasons is not the
+    /// caller's.
     is_delegate: bool,
 }
 
@@ -74,10 +77,19 @@ impl<'a> Raises<'a> {
         self.state().escapes.get(&(def, reach, absent.into()), collect).unwrap_or_default()
     }
 
-    fn collect_escapes(&self, function: &'a Function, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
+    fn collect_escapes(
+        &self,
+        function: &'a Function,
+        def: Def,
+        reach: Reach,
+        absent: &[Name],
+    ) -> Arc<[Escape]> {
         let flow = &function.body.flow.0;
         let mut found: Vec<Escape> = Vec::new();
-        let mut add = |escape: Escape, context| match found.iter().position(|known| known.class == escape.class) {
+        let mut add = |escape: Escape, context| match found
+            .iter()
+            .position(|known| known.class == escape.class)
+        {
             Some(known) if found[known].distance <= escape.distance => {}
             _ if self.is_stopped(function, def, context, escape.class.as_ref(), reach, absent) => {}
             Some(known) => found[known] = escape,
@@ -131,25 +143,39 @@ impl<'a> Raises<'a> {
 
     fn is_counted(&self, class: &ClassRef) -> bool {
         let ignored = ["builtins.NotImplementedError", "builtins.AssertionError"];
-        !ignored.into_iter().any(|ignored| self.classes().is_subclass(class, &ClassRef::Standard(ignored)))
+        !ignored
+            .into_iter()
+            .any(|ignored| self.classes().is_subclass(class, &ClassRef::Standard(ignored)))
     }
 
-    /// A `raise` may have moved into a decorator. What a decorator raises is mostly for its own reasons.
+    /// A `raise` may have moved into a decorator. What a decorator raises is mostly for its own
+    /// reasons.
     fn raised_by_wrappers(&self, function: &Function, def: Def) -> Vec<Escape> {
         let mut found = Vec::new();
-        for origin in
-            function.decorators.iter().filter_map(|decorator| self.callables().decorator_function(decorator, def))
+        for origin in function
+            .decorators
+            .iter()
+            .filter_map(|decorator| self.callables().decorator_function(decorator, def))
         {
-            let effect = self.binding(origin).function().map(|function| function.body.as_decorator.configured());
+            let effect = self
+                .binding(origin)
+                .function()
+                .map(|function| function.body.as_decorator.configured());
             let Some(Decorates::Wraps(wrapper)) = effect else { continue };
-            let raised =
-                wrapper.raises.iter().filter_map(|class| self.raised_class(&Callee::Path(class.clone()), origin));
+            let raised = wrapper
+                .raises
+                .iter()
+                .filter_map(|class| self.raised_class(&Callee::Path(class.clone()), origin));
             found.extend(raised.filter(|class| self.is_counted(class)).map(|class| Escape {
                 class: Some(class),
                 origin,
                 distance: 1,
             }));
-            for called in wrapper.calls.iter().filter_map(|path| self.names().entity(path, origin, Time::Call).def()) {
+            for called in wrapper
+                .calls
+                .iter()
+                .filter_map(|path| self.names().entity(path, origin, Time::Call).def())
+            {
                 found.extend(self.escapes(called, Reach::OWN, &[]).iter().cloned());
             }
         }
@@ -186,7 +212,11 @@ impl<'a> Raises<'a> {
                 .get(name)
                 .and_then(|slot| slot.runtime)
                 .is_some_and(|index| scope.bindings[index as usize].function().is_some());
-            is_own_function && self.names().all_in(caller.file).is_some_and(|all| all.exact && !all.contains(name))
+            is_own_function
+                && self
+                    .names()
+                    .all_in(caller.file)
+                    .is_some_and(|all| all.exact && !all.contains(name))
         };
         match callee {
             Callee::Super(_) => true,
@@ -196,14 +226,21 @@ impl<'a> Raises<'a> {
     }
 
     pub(super) fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
-        let callable =
-            self.callables().callee(&call.callee, caller).or_else(|| self.hook_run_by(&call.callee, caller))?;
+        let callable = self
+            .callables()
+            .callee(&call.callee, caller)
+            .or_else(|| self.hook_run_by(&call.callee, caller))?;
         let target = callable.def.filter(|&target| target != caller)?;
-        let has_tests = self.binding(target).function().is_some_and(|function| function.body.flow.0.has_tests());
+        let has_tests = self
+            .binding(target)
+            .function()
+            .is_some_and(|function| function.body.flow.0.has_tests());
         let mut absent = Vec::new();
         if has_tests && let Some(signature) = &callable.signature {
             for (index, slot) in signature.shape.named() {
-                if !slot.required && !call.given.may_fill(slot.kind.is_positional().then_some(index), &slot.name) {
+                if !slot.required
+                    && !call.given.may_fill(slot.kind.is_positional().then_some(index), &slot.name)
+                {
                     absent.push(slot.name.clone());
                 }
             }
@@ -212,10 +249,12 @@ impl<'a> Raises<'a> {
         let is_delegate = is_internal
             || call.is_statement
             || (call.passes_parameter
-                && (target.file == caller.file || !self.module(module_of(target.file)).is_public()));
+                && (target.file == caller.file
+                    || !self.module(module_of(target.file)).is_public()));
         let is_helper = self.is_helper(&call.callee, caller) || (is_internal && call.is_statement);
         let name = &self.binding(target).name;
-        let is_constructor = CONSTRUCTORS.contains(&name.as_str()) && !matches!(call.callee, Callee::Super(_));
+        let is_constructor =
+            CONSTRUCTORS.contains(&name.as_str()) && !matches!(call.callee, Callee::Super(_));
         let is_apart = is_constructor || guesses::only_warns(name);
         Some(Edge {
             target,
@@ -234,9 +273,10 @@ impl<'a> Raises<'a> {
     /// The methods that a call may be meant for, going by its name alone.
     pub(super) fn namesakes(&self, callee: &Callee, caller: Def) -> &[Def] {
         let name = match callee {
-            Callee::Method(name) | Callee::Own(name) | Callee::Super(name) | Callee::Path(Expr::Attribute(_, name)) => {
-                name
-            }
+            Callee::Method(name)
+            | Callee::Own(name)
+            | Callee::Super(name)
+            | Callee::Path(Expr::Attribute(_, name)) => name,
             Callee::Path(_) => return &[],
         };
         // A subclass may override what is called on `self`.
@@ -254,7 +294,8 @@ impl<'a> Raises<'a> {
         let mut index = rustc_hash::FxHashMap::<_, Vec<_>>::default();
         for (file, summary) in self.files.all_summaries() {
             for (def, binding) in self.bindings_in(file, summary) {
-                if binding.function().is_some() && (def.scope != 0 || binding.name.starts_with('_')) {
+                if binding.function().is_some() && (def.scope != 0 || binding.name.starts_with('_'))
+                {
                     index.entry(binding.name.as_str()).or_default().push(def);
                 }
             }
@@ -264,8 +305,13 @@ impl<'a> Raises<'a> {
 
     /// The calls in a function that lead nowhere in the project.
     pub fn unfollowed_calls(&self, def: Def) -> Vec<&'a Callee> {
-        let calls = self.binding(def).function().map_or(&[][..], |function| &function.body.flow.0.calls);
-        calls.iter().map(|call| &call.callee).filter(|callee| self.callables().callee(callee, def).is_none()).collect()
+        let calls =
+            self.binding(def).function().map_or(&[][..], |function| &function.body.flow.0.calls);
+        calls
+            .iter()
+            .map(|call| &call.callee)
+            .filter(|callee| self.callables().callee(callee, def).is_none())
+            .collect()
     }
 
     /// Whether a call in the function leads into a file that could not be read.
@@ -279,13 +325,19 @@ impl<'a> Raises<'a> {
 
     fn raised_class(&self, raised: &Callee, site: Def) -> Option<ClassRef> {
         let item = match raised {
-            Callee::Path(path) => self.callables().item(&self.names().entity(path, site, Time::Call)),
-            Callee::Own(name) => self.classes().member(&ClassRef::Project(self.owner(site)?), name)?.item.clone(),
+            Callee::Path(path) => {
+                self.callables().item(&self.names().entity(path, site, Time::Call))
+            }
+            Callee::Own(name) => {
+                self.classes().member(&ClassRef::Project(self.owner(site)?), name)?.item.clone()
+            }
             _ => return None,
         };
         match item {
             Item::Class(class) => Some(class),
-            Item::External(dotted) => guesses::names_a_type(&dotted).then_some(ClassRef::Foreign(dotted)),
+            Item::External(dotted) => {
+                guesses::names_a_type(&dotted).then_some(ClassRef::Foreign(dotted))
+            }
             Item::Unreadable => Some(ClassRef::Unreadable),
             Item::Value(value) => self.callables().class_of_value(&value),
             Item::Function(maker) => match &self.binding(maker.def?).function()?.body.returned {
@@ -310,7 +362,9 @@ impl<'a> Raises<'a> {
                 classes.is_empty() || classes.iter().any(|caught| self.catches(caught, raised, def))
             }
             // A call that gets only defaults is not answered for, although it is still made.
-            Frame::Given(names) => matches!(reach, Reach::Helpers(_)) && names.iter().all(|name| absent.contains(name)),
+            Frame::Given(names) => {
+                matches!(reach, Reach::Helpers(_)) && names.iter().all(|name| absent.contains(name))
+            }
             Frame::When(test, holds) => {
                 !absent.is_empty() && outcome_by_default(test, function, absent) == Some(!holds)
             }
@@ -334,16 +388,19 @@ impl<'a> Raises<'a> {
             }
             (Some(_), None) => false,
             // A named tuple of classes. Anything else that is computed is taken to catch.
-            (None, _) => entity.def().and_then(|def| Some((def, self.binding(def).value()?.elements()?))).is_none_or(
-                |(def, classes)| {
+            (None, _) => entity
+                .def()
+                .and_then(|def| Some((def, self.binding(def).value()?.elements()?)))
+                .is_none_or(|(def, classes)| {
                     classes.iter().any(|class| {
                         self.names()
                             .class_of(&self.names().entity(class, def, Time::Now))
                             .zip(raised)
-                            .is_none_or(|(caught, raised)| self.classes().is_subclass(raised, &caught))
+                            .is_none_or(|(caught, raised)| {
+                                self.classes().is_subclass(raised, &caught)
+                            })
                     })
-                },
-            ),
+                }),
         }
     }
 }

@@ -24,12 +24,13 @@ impl<'a> Types<'a> {
     pub fn type_of(&self, annotation: Located) -> Type {
         let declared = self.lower_type(annotation.expr, annotation.site);
         // `size: int = Field(gt=0)` bounds the annotation beside it.
-        let field = self
-            .binding(annotation.site)
-            .variable()
-            .filter(|variable| variable.annotation.as_ref().is_some_and(|own| std::ptr::eq(own, annotation.expr)));
+        let field = self.binding(annotation.site).variable().filter(|variable| {
+            variable.annotation.as_ref().is_some_and(|own| std::ptr::eq(own, annotation.expr))
+        });
         match field.and_then(|variable| variable.value.as_ref()) {
-            Some(value) => self.with_metadata(declared, std::slice::from_ref(value), annotation.site),
+            Some(value) => {
+                self.with_metadata(declared, std::slice::from_ref(value), annotation.site)
+            }
             None => declared,
         }
     }
@@ -38,21 +39,28 @@ impl<'a> Types<'a> {
         with_stack(|| match expr {
             Expr::None => Type::None,
             Expr::Ellipsis => Type::Any,
-            Expr::Str(text) => {
-                parse_annotation(text).map_or_else(|| Type::Opaque(text.clone()), |inner| self.lower_type(&inner, site))
-            }
+            Expr::Str(text) => parse_annotation(text)
+                .map_or_else(|| Type::Opaque(text.clone()), |inner| self.lower_type(&inner, site)),
             // `int or str` is a common slip for a union.
             Expr::Union(members) | Expr::Or(members) => {
                 Type::union(members.iter().map(|member| self.lower_type(member, site)))
             }
             Expr::Starred(inner) => Type::Unpacked(Arc::new(self.lower_type(inner, site))),
             Expr::List(items) => Type::Tuple(self.lower_all(items, site)),
-            Expr::Subscript(head, index) => self.applied_type(head, Some(index.as_arguments()), site),
-            Expr::Call(call) if call.callee.tail() == Some("type") && call.arguments == [Expr::None] => Type::None,
-            Expr::Call(call) => {
-                self.constrained_type(call, site).unwrap_or_else(|| Type::Opaque(expr.to_string().into()))
+            Expr::Subscript(head, index) => {
+                self.applied_type(head, Some(index.as_arguments()), site)
             }
-            Expr::Name(_) | Expr::Attribute(..) | Expr::Imported(_) => self.applied_type(expr, None, site),
+            Expr::Call(call)
+                if call.callee.tail() == Some("type") && call.arguments == [Expr::None] =>
+            {
+                Type::None
+            }
+            Expr::Call(call) => self
+                .constrained_type(call, site)
+                .unwrap_or_else(|| Type::Opaque(expr.to_string().into())),
+            Expr::Name(_) | Expr::Attribute(..) | Expr::Imported(_) => {
+                self.applied_type(expr, None, site)
+            }
             other => Type::Opaque(other.to_string().into()),
         })
     }
@@ -71,23 +79,28 @@ impl<'a> Types<'a> {
                 .special_form(&dotted, arguments, site)
                 .or_else(|| self.bounded_name(&dotted))
                 .unwrap_or_else(|| self.instance(&Entity::External(dotted), arguments, site)),
-            Entity::Def(def) if self.binding(def).variable().is_some() => match self.variable_type(def) {
-                Type::Alias(def, _) => Type::Alias(def, lowered()),
-                other => other,
-            },
+            Entity::Def(def) if self.binding(def).variable().is_some() => {
+                match self.variable_type(def) {
+                    Type::Alias(def, _) => Type::Alias(def, lowered()),
+                    other => other,
+                }
+            }
             // `P.args`, `P.kwargs`
             Entity::Unknown if matches!(head, Expr::Attribute(_, name) if name == "args" || name == "kwargs") => {
                 Type::Any
             }
-            Entity::Unknown => {
-                Type::Instance(ClassRef::Foreign(format!("({})", head.tail().unwrap_or("?")).into()), lowered())
-            }
+            Entity::Unknown => Type::Instance(
+                ClassRef::Foreign(format!("({})", head.tail().unwrap_or("?")).into()),
+                lowered(),
+            ),
             entity => self.instance(&entity, arguments, site),
         }
     }
 
     fn instance(&self, entity: &Entity, arguments: Option<&[Expr]>, site: Def) -> Type {
-        let Some(class) = self.names().class_of(entity) else { return Type::Opaque(self.names().origin_of(entity).1) };
+        let Some(class) = self.names().class_of(entity) else {
+            return Type::Opaque(self.names().origin_of(entity).1);
+        };
         match (&class, arguments) {
             (ClassRef::Standard("types.NoneType"), _) => Type::None,
             (ClassRef::Standard("builtins.type"), Some([inner])) => Type::union(
@@ -99,13 +112,20 @@ impl<'a> Types<'a> {
             (ClassRef::Standard("builtins.tuple"), Some([item, Expr::Ellipsis])) => {
                 Type::Instance(class, Arc::new([self.lower_type(item, site)]))
             }
-            (ClassRef::Standard("builtins.tuple"), Some(items)) => Type::Tuple(self.lower_all(items, site)),
+            (ClassRef::Standard("builtins.tuple"), Some(items)) => {
+                Type::Tuple(self.lower_all(items, site))
+            }
             (ClassRef::Standard("collections.abc.Callable"), Some([parameters, result])) => {
-                let parameters =
-                    if let Expr::List(items) = parameters { Some(self.lower_all(items, site)) } else { None };
+                let parameters = if let Expr::List(items) = parameters {
+                    Some(self.lower_all(items, site))
+                } else {
+                    None
+                };
                 Type::Callable(parameters, Arc::new(self.lower_type(result, site)))
             }
-            (ClassRef::Standard("collections.abc.Callable"), _) => Type::Callable(None, Arc::new(Type::Any)),
+            (ClassRef::Standard("collections.abc.Callable"), _) => {
+                Type::Callable(None, Arc::new(Type::Any))
+            }
             _ => Type::Instance(class, self.lower_all(arguments.unwrap_or_default(), site)),
         }
     }
@@ -148,7 +168,9 @@ impl<'a> Types<'a> {
                 if let Some(class) = self
                     .names()
                     .class_of(&self.names().entity(owner, site, Time::Annotation))
-                    .filter(|class| class.is_unseen() || self.classes().info(class).family == Family::Enum) =>
+                    .filter(|class| {
+                        class.is_unseen() || self.classes().info(class).family == Family::Enum
+                    }) =>
             {
                 Type::EnumMember(class, name.clone())
             }
@@ -173,12 +195,19 @@ impl<'a> Types<'a> {
         })
     }
 
-    pub(in crate::resolve) fn declared_variable(&self, parameter: &TypeParameter, site: Def) -> Arc<TypeVariable> {
-        let lower = |bound: &Expr| Type::union(self.lower_all(bound.as_arguments(), site).iter().cloned());
+    pub(in crate::resolve) fn declared_variable(
+        &self,
+        parameter: &TypeParameter,
+        site: Def,
+    ) -> Arc<TypeVariable> {
+        let lower =
+            |bound: &Expr| Type::union(self.lower_all(bound.as_arguments(), site).iter().cloned());
         let bound = parameter
             .bound
             .as_ref()
-            .and_then(|bound| self.state().bounds.get(&(site, parameter.name.clone()), || lower(bound)))
+            .and_then(|bound| {
+                self.state().bounds.get(&(site, parameter.name.clone()), || lower(bound))
+            })
             .unwrap_or(Type::Any);
         Arc::new(TypeVariable {
             name: parameter.name.clone(),
@@ -194,11 +223,16 @@ impl<'a> Types<'a> {
         let describe = || {
             let call = self.binding(def).value().and_then(Expr::as_call);
             match call.map(|call| (call, self.names().origin(&call.callee, def).1)) {
-                Some((call, maker)) if matches!(maker.as_str(), "TypeVar" | "ParamSpec" | "TypeVarTuple") => {
+                Some((call, maker))
+                    if matches!(maker.as_str(), "TypeVar" | "ParamSpec" | "TypeVarTuple") =>
+                {
                     self.type_variable(call, def, &maker)
                 }
                 Some((call, maker)) if maker == "NewType" && call.arguments.len() == 2 => {
-                    Type::Distinct(self.binding(def).name.clone(), Arc::new(self.lower_type(&call.arguments[1], def)))
+                    Type::Distinct(
+                        self.binding(def).name.clone(),
+                        Arc::new(self.lower_type(&call.arguments[1], def)),
+                    )
                 }
                 _ => Type::Alias(def, Arc::new([])),
             }
@@ -225,7 +259,9 @@ impl<'a> Types<'a> {
         let describe = || {
             let variable = self.binding(def).variable()?;
             let mut value = variable.value.as_ref()?;
-            if let Some(call) = value.as_call().filter(|call| call.callee.tail() == Some("TypeAliasType")) {
+            if let Some(call) =
+                value.as_call().filter(|call| call.callee.tail() == Some("TypeAliasType"))
+            {
                 value = call.argument(1, "value")?;
             }
             let value = self.lower_type(value, def);
@@ -244,13 +280,15 @@ impl<'a> Types<'a> {
     /// Whether a module-level variable is written as a type alias.
     pub fn is_type_alias(&self, def: Def) -> bool {
         let Some(variable) = self.binding(def).variable() else { return false };
-        let names_a_type = |expr: &Expr| match self.names().entity(expr.callee(), def, Time::Annotation) {
-            Entity::External(dotted) => {
-                dotted.starts_with("typing.") || crate::resolve::known::stdlib::class(&dotted).is_some()
-            }
-            Entity::Def(other) => self.binding(other).class().is_some(),
-            _ => false,
-        };
+        let names_a_type =
+            |expr: &Expr| match self.names().entity(expr.callee(), def, Time::Annotation) {
+                Entity::External(dotted) => {
+                    dotted.starts_with("typing.")
+                        || crate::resolve::known::stdlib::class(&dotted).is_some()
+                }
+                Entity::Def(other) => self.binding(other).class().is_some(),
+                _ => false,
+            };
         let is_typing = |expr: &Expr| match expr {
             Expr::Subscript(head, _) => {
                 names_a_type(head)

@@ -25,7 +25,9 @@ pub struct Strings<'a> {
 impl<'a> Types<'a> {
     /// An expression as a literal, if its value is known. Enum members count as literals.
     pub fn constant(&self, expr: &Expr, site: Def) -> Option<Expr> {
-        let all = |items: &[Expr]| items.iter().map(|item| self.constant(item, site)).collect::<Option<Vec<_>>>();
+        let all = |items: &[Expr]| {
+            items.iter().map(|item| self.constant(item, site)).collect::<Option<Vec<_>>>()
+        };
         let value = match expr {
             _ if expr.is_scalar() => return Some(expr.clone()),
             Expr::Tuple(items) => Expr::Tuple(all(items)?),
@@ -49,22 +51,26 @@ impl<'a> Types<'a> {
                     .named_constant(self.names().entity(expr, site, Time::Now).def()?)
                     .map(|value| (*value).clone());
             }
-            Expr::Negate(inner) => arithmetic(Operator::Subtract, Expr::Int(0), self.constant(inner, site)?)?,
+            Expr::Negate(inner) => {
+                arithmetic(Operator::Subtract, Expr::Int(0), self.constant(inner, site)?)?
+            }
             Expr::Binary(operator, left, right) => {
                 arithmetic(*operator, self.constant(left, site)?, self.constant(right, site)?)?
             }
-            Expr::Union(items) => Expr::Int(
-                all(items)?
-                    .iter()
-                    .try_fold(0, |bits, item| if let Expr::Int(more) = item { Some(bits | more) } else { None })?,
-            ),
-            Expr::Subscript(table, key) => match (self.constant(table, site)?, self.constant(key, site)?) {
-                (Expr::Dict(entries), key) => entries.into_iter().rfind(|(known, _)| *known == key)?.1,
-                (Expr::Tuple(items) | Expr::List(items), Expr::Int(index)) => {
-                    items.into_iter().nth(usize::try_from(index).ok()?)?
+            Expr::Union(items) => Expr::Int(all(items)?.iter().try_fold(0, |bits, item| {
+                if let Expr::Int(more) = item { Some(bits | more) } else { None }
+            })?),
+            Expr::Subscript(table, key) => {
+                match (self.constant(table, site)?, self.constant(key, site)?) {
+                    (Expr::Dict(entries), key) => {
+                        entries.into_iter().rfind(|(known, _)| *known == key)?.1
+                    }
+                    (Expr::Tuple(items) | Expr::List(items), Expr::Int(index)) => {
+                        items.into_iter().nth(usize::try_from(index).ok()?)?
+                    }
+                    _ => return None,
                 }
-                _ => return None,
-            },
+            }
             _ => return None,
         };
         let mut size = 0;
@@ -75,8 +81,9 @@ impl<'a> Types<'a> {
     pub fn named_constant(&self, def: Def) -> Option<Arc<Expr>> {
         let binding = self.binding(def);
         let variable = binding.variable().filter(|variable| !variable.mutated)?;
-        if let Some(owner) =
-            self.owner(def).filter(|&owner| self.classes().info(&ClassRef::Project(owner)).family == Family::Enum)
+        if let Some(owner) = self
+            .owner(def)
+            .filter(|&owner| self.classes().info(&ClassRef::Project(owner)).family == Family::Enum)
         {
             return Some(Arc::new(Expr::Attribute(
                 Box::new(Expr::Name(self.binding(owner).name.clone())),
@@ -141,7 +148,9 @@ impl<'a> Types<'a> {
                 (Expr::Attribute(inner, _), Some("keys" | "copy"), []) => {
                     self.collect_strings(inner, site, time, found)
                 }
-                (Expr::Attribute(inner, _), Some("split"), []) if let Some(text) = inner.as_str() => {
+                (Expr::Attribute(inner, _), Some("split"), [])
+                    if let Some(text) = inner.as_str() =>
+                {
                     found.entries.extend(text.split_whitespace().map(|name| (name.into(), None)))
                 }
                 _ => found.exact = false,
@@ -151,9 +160,10 @@ impl<'a> Types<'a> {
     }
 
     fn collect_named(&self, expr: &'a Expr, site: Def, time: Time, found: &mut Strings<'a>) {
-        let own_earlier = (time == Time::Now && matches!(expr, Expr::Name(name) if *name == self.binding(site).name))
-            .then(|| self.binding(site).previous)
-            .flatten();
+        let own_earlier = (time == Time::Now
+            && matches!(expr, Expr::Name(name) if *name == self.binding(site).name))
+        .then(|| self.binding(site).previous)
+        .flatten();
         let entity = own_earlier.map_or_else(
             || Some(self.names().entity(expr, site, time)),
             |index| self.names().follow(Def { index, ..site }),
@@ -169,7 +179,9 @@ impl<'a> Types<'a> {
             found.exact &= all.as_ref().is_some_and(|all| all.exact);
             found.unreadable |= all.as_ref().is_some_and(|all| all.unreadable);
             found.steps += all.as_ref().map_or(0, |all| all.names.len());
-            return found.entries.extend(all.iter().flat_map(|all| &all.names).map(|name| (name.clone(), None)));
+            return found
+                .entries
+                .extend(all.iter().flat_map(|all| &all.names).map(|name| (name.clone(), None)));
         }
         found.exact &= binding.variable().is_some_and(|variable| !variable.mutated);
         if let Some(value) = binding.value() {
@@ -177,7 +189,14 @@ impl<'a> Types<'a> {
         }
     }
 
-    fn collect_item(&self, item: &'a Expr, value: Option<&'a Expr>, site: Def, time: Time, found: &mut Strings<'a>) {
+    fn collect_item(
+        &self,
+        item: &'a Expr,
+        value: Option<&'a Expr>,
+        site: Def,
+        time: Time,
+        found: &mut Strings<'a>,
+    ) {
         found.steps += 1;
         match item {
             Expr::Starred(inner) => self.collect_strings(inner, site, time, found),
@@ -203,20 +222,24 @@ fn arithmetic(operator: Operator, left: Expr, right: Expr) -> Option<Expr> {
         (Add, Expr::Str(left), Expr::Str(right)) => Expr::Str(left + &right),
         (Add, Expr::Tuple(left), Expr::Tuple(right)) => Expr::Tuple([left, right].concat()),
         (Add, Expr::List(left), Expr::List(right)) => Expr::List([left, right].concat()),
-        (operator, Expr::Int(left), Expr::Int(right)) if operator != Divide => Expr::Int(match operator {
-            Add => left.checked_add(right)?,
-            Subtract => left.checked_sub(right)?,
-            Multiply => left.checked_mul(right)?,
-            Power => left.checked_pow(right.try_into().ok()?)?,
-            ShiftLeft => left.checked_mul(2i64.checked_pow(right.try_into().ok()?)?)?,
-            FloorDivide if right > 0 => left.div_euclid(right),
-            Remainder if right > 0 => left.rem_euclid(right),
-            _ => return None,
-        }),
+        (operator, Expr::Int(left), Expr::Int(right)) if operator != Divide => {
+            Expr::Int(match operator {
+                Add => left.checked_add(right)?,
+                Subtract => left.checked_sub(right)?,
+                Multiply => left.checked_mul(right)?,
+                Power => left.checked_pow(right.try_into().ok()?)?,
+                ShiftLeft => left.checked_mul(2i64.checked_pow(right.try_into().ok()?)?)?,
+                FloorDivide if right > 0 => left.div_euclid(right),
+                Remainder if right > 0 => left.rem_euclid(right),
+                _ => return None,
+            })
+        }
         (Add, left, right) => Expr::Float(float(&left)? + float(&right)?),
         (Subtract, left, right) => Expr::Float(float(&left)? - float(&right)?),
         (Multiply, left, right) => Expr::Float(float(&left)? * float(&right)?),
-        (Divide, left, right) => Expr::Float(float(&left)? / float(&right).filter(|divisor| *divisor != 0.0)?),
+        (Divide, left, right) => {
+            Expr::Float(float(&left)? / float(&right).filter(|divisor| *divisor != 0.0)?)
+        }
         _ => return None,
     })
 }

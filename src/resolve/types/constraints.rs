@@ -27,8 +27,12 @@ fn constrain(base: Type, predicates: Vec<Predicate>) -> Type {
         _ if predicates.is_empty() => base,
         // A bound says nothing about `None`.
         Type::None => base,
-        Type::Union(members) => Type::union(members.iter().map(|member| constrain(member.clone(), predicates.clone()))),
-        Type::Constrained(inner, known) => constrain((*inner).clone(), [vec![(*known).clone()], predicates].concat()),
+        Type::Union(members) => {
+            Type::union(members.iter().map(|member| constrain(member.clone(), predicates.clone())))
+        }
+        Type::Constrained(inner, known) => {
+            constrain((*inner).clone(), [vec![(*known).clone()], predicates].concat())
+        }
         _ => Type::Constrained(Arc::new(base), Arc::new(Predicate::All(predicates))),
     }
 }
@@ -38,7 +42,8 @@ impl Types<'_> {
     pub(in crate::resolve) fn constrained_type(&self, call: &Call, site: Def) -> Option<Type> {
         let (package, name) = self.names().origin(&call.callee, site);
         if let Some(class) = known::find(&package, &name, |library| library.bounded_calls) {
-            let arguments: Vec<Type> = call.arguments.iter().map(|argument| self.lower_type(argument, site)).collect();
+            let arguments: Vec<Type> =
+                call.arguments.iter().map(|argument| self.lower_type(argument, site)).collect();
             return Some(constrain(Type::standard(class, arguments), self.bounds(call, site)));
         }
         let mentions_value = |argument: &Expr| {
@@ -58,11 +63,20 @@ impl Types<'_> {
     /// A library's `PositiveInt` and its kin.
     pub(in crate::resolve) fn bounded_name(&self, dotted: &str) -> Option<Type> {
         let (package, _) = dotted.split_once('.')?;
-        let (class, comparison) = known::find(package, last_segment(dotted), |library| library.signed_types)?;
-        Some(constrain(Type::standard(class, []), vec![Predicate::Compare(Term::Value, comparison, number(0))]))
+        let (class, comparison) =
+            known::find(package, last_segment(dotted), |library| library.signed_types)?;
+        Some(constrain(
+            Type::standard(class, []),
+            vec![Predicate::Compare(Term::Value, comparison, number(0))],
+        ))
     }
 
-    pub(in crate::resolve) fn with_metadata(&self, base: Type, metadata: &[Expr], site: Def) -> Type {
+    pub(in crate::resolve) fn with_metadata(
+        &self,
+        base: Type,
+        metadata: &[Expr],
+        site: Def,
+    ) -> Type {
         let predicates = metadata.iter().flat_map(|item| {
             let named = self
                 .names()
@@ -78,8 +92,13 @@ impl Types<'_> {
 
     fn metadata(&self, call: &Call, site: Def) -> Vec<Predicate> {
         let (package, name) = self.names().origin(&call.callee, site);
-        let Some(positional) = known::find(&package, &name, |library| library.metadata) else { return Vec::new() };
-        let given = positional.iter().zip(&call.arguments).filter_map(|(key, value)| self.bound(key, value, site));
+        let Some(positional) = known::find(&package, &name, |library| library.metadata) else {
+            return Vec::new();
+        };
+        let given = positional
+            .iter()
+            .zip(&call.arguments)
+            .filter_map(|(key, value)| self.bound(key, value, site));
         given.chain(self.bounds(call, site)).collect()
     }
 
@@ -102,20 +121,28 @@ impl Types<'_> {
             ("ge", _) => (subject(), Comparison::GreaterOrEqual, value.clone()),
             ("lt", _) => (subject(), Comparison::Less, value.clone()),
             ("le", _) => (subject(), Comparison::LessOrEqual, value.clone()),
-            ("min_length" | "min_items", _) => (length(), Comparison::GreaterOrEqual, value.clone()),
+            ("min_length" | "min_items", _) => {
+                (length(), Comparison::GreaterOrEqual, value.clone())
+            }
             ("max_length" | "max_items", _) => (length(), Comparison::LessOrEqual, value.clone()),
             ("multiple_of", _) => (
                 Expr::Binary(Operator::Remainder, Box::new(subject()), Box::new(value.clone())),
                 Comparison::Equal,
                 Expr::Int(0),
             ),
-            ("func", Expr::Lambda(parameters, body)) if parameters.len() == 1 && parameters[0].name == "_" => {
+            ("func", Expr::Lambda(parameters, body))
+                if parameters.len() == 1 && parameters[0].name == "_" =>
+            {
                 return Some(self.predicate(body, site));
             }
             ("func", _) => return Some(Predicate::Opaque(format!("{value}(_)").into())),
             ("pattern" | "regex", _) => {
                 return Some(Predicate::Opaque(
-                    format!("re.search({}, _)", self.constant(value, site).as_ref().unwrap_or(value)).into(),
+                    format!(
+                        "re.search({}, _)",
+                        self.constant(value, site).as_ref().unwrap_or(value)
+                    )
+                    .into(),
                 ));
             }
             _ => return None,
@@ -137,11 +164,14 @@ impl Types<'_> {
                 }
             }
             Expr::Compare(first, rest) => {
-                let lefts = std::iter::once(&**first).chain(rest.iter().map(|(_, operand)| operand));
+                let lefts =
+                    std::iter::once(&**first).chain(rest.iter().map(|(_, operand)| operand));
                 Predicate::All(
                     lefts
                         .zip(rest)
-                        .map(|(left, (comparison, right))| self.comparison(left, *comparison, right, site))
+                        .map(|(left, (comparison, right))| {
+                            self.comparison(left, *comparison, right, site)
+                        })
                         .collect(),
                 )
             }
@@ -153,14 +183,22 @@ impl Types<'_> {
         }
     }
 
-    fn comparison(&self, left: &Expr, comparison: Comparison, right: &Expr, site: Def) -> Predicate {
+    fn comparison(
+        &self,
+        left: &Expr,
+        comparison: Comparison,
+        right: &Expr,
+        site: Def,
+    ) -> Predicate {
         let is_value = |expr: &Expr| matches!(expr, Expr::Name(name) if name == "_");
         let text = |expr: &Expr| {
             self.constant(expr, self.after_module(site))
                 .filter(|value| matches!(value, Expr::Str(_) | Expr::Bytes(_) | Expr::None))
         };
         let found = match comparison {
-            Comparison::NotEqual => Some(self.comparison(left, Comparison::Equal, right, site).negated()),
+            Comparison::NotEqual => {
+                Some(self.comparison(left, Comparison::Equal, right, site).negated())
+            }
             Comparison::NotIn => Some(self.comparison(left, Comparison::In, right, site).negated()),
             Comparison::IsNot => Some(self.comparison(left, Comparison::Is, right, site).negated()),
             Comparison::In => self.membership(left, right, site),
@@ -181,9 +219,13 @@ impl Types<'_> {
                 .zip(self.term(right, site, 0))
                 .map(|(left, right)| Predicate::Compare(left, comparison, right)),
         };
-        let spelled = |expr: &Expr| self.constant(expr, self.after_module(site)).as_ref().unwrap_or(expr).to_string();
+        let spelled = |expr: &Expr| {
+            self.constant(expr, self.after_module(site)).as_ref().unwrap_or(expr).to_string()
+        };
         found.unwrap_or_else(|| {
-            Predicate::Opaque(format!("{} {} {}", spelled(left), comparison.symbol(), spelled(right)).into())
+            Predicate::Opaque(
+                format!("{} {} {}", spelled(left), comparison.symbol(), spelled(right)).into(),
+            )
         })
     }
 
@@ -195,7 +237,14 @@ impl Types<'_> {
 
     fn membership(&self, left: &Expr, right: &Expr, site: Def) -> Option<Predicate> {
         let named = self.names().entity(right, site, Time::Call).def().and_then(|def| {
-            Some((self.binding(def).variable().filter(|variable| !variable.mutated)?.value.as_ref()?, def))
+            Some((
+                self.binding(def)
+                    .variable()
+                    .filter(|variable| !variable.mutated)?
+                    .value
+                    .as_ref()?,
+                def,
+            ))
         });
         let (right, right_site) = named.unwrap_or((right, site));
         match right {
@@ -203,7 +252,10 @@ impl Types<'_> {
                 let limits = call
                     .arguments
                     .iter()
-                    .map(|limit| self.term(limit, right_site, 0).filter(|limit| matches!(limit, Term::Number(_))))
+                    .map(|limit| {
+                        self.term(limit, right_site, 0)
+                            .filter(|limit| matches!(limit, Term::Number(_)))
+                    })
                     .collect::<Option<Vec<_>>>()?;
                 let (start, stop, step) = match &limits[..] {
                     [stop] => (number(0), stop.clone(), number(1)),
@@ -218,20 +270,28 @@ impl Types<'_> {
                 } else {
                     (Comparison::LessOrEqual, Comparison::Greater)
                 };
-                let offset =
-                    combine(Operator::Remainder, combine(Operator::Subtract, subject.clone(), start.clone())?, step)?;
+                let offset = combine(
+                    Operator::Remainder,
+                    combine(Operator::Subtract, subject.clone(), start.clone())?,
+                    step,
+                )?;
                 Some(Predicate::All(vec![
                     Predicate::Compare(subject.clone(), from, start),
                     Predicate::Compare(subject, to, stop),
                     Predicate::Compare(offset, Comparison::Equal, number(0)),
                 ]))
             }
-            Expr::Call(call) if matches!(call.callee.tail(), Some("frozenset" | "set" | "tuple" | "list")) => self
-                .membership(
+            Expr::Call(call)
+                if matches!(call.callee.tail(), Some("frozenset" | "set" | "tuple" | "list")) =>
+            {
+                self.membership(
                     left,
-                    call.arguments.first().filter(|inner| !matches!(inner, Expr::Name(_) | Expr::Attribute(..)))?,
+                    call.arguments
+                        .first()
+                        .filter(|inner| !matches!(inner, Expr::Name(_) | Expr::Attribute(..)))?,
                     right_site,
-                ),
+                )
+            }
             _ => Some(Predicate::Any(
                 right
                     .elements()?
@@ -277,10 +337,12 @@ impl Types<'_> {
                 _ => None,
             },
             Expr::Name(_) | Expr::Attribute(..) if depth < MAX_CONSTANT_DEPTH => {
-                let def =
-                    [Time::Now, Time::Call].into_iter().find_map(|time| self.names().entity(expr, site, time).def())?;
+                let def = [Time::Now, Time::Call]
+                    .into_iter()
+                    .find_map(|time| self.names().entity(expr, site, time).def())?;
                 let folded = self.named_constant(def).filter(|value| value.is_scalar());
-                let written = if self.names().is_conditional(def) { None } else { self.binding(def).value() };
+                let written =
+                    if self.names().is_conditional(def) { None } else { self.binding(def).value() };
                 let value = folded.as_deref().or(written)?;
                 self.term(value, def, depth + 1).filter(|term| matches!(term, Term::Number(_)))
             }
@@ -311,7 +373,8 @@ fn combine(operator: Operator, left: Term, right: Term) -> Option<Term> {
             return (bits(&value) <= MAX_BITS).then_some(Term::Number(value));
         }
         (Multiply, Term::Number(_), _) => return combine(Multiply, right, left),
-        (Add | Subtract, ..) | (Multiply | Divide | FloorDivide | Remainder, _, Term::Number(_)) => true,
+        (Add | Subtract, ..)
+        | (Multiply | Divide | FloorDivide | Remainder, _, Term::Number(_)) => true,
         _ => false,
     };
     is_linear.then(|| Term::Binary(operator, Box::new(left), Box::new(right)))

@@ -37,7 +37,10 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
         entered: None,
         visited: FxHashSet::default(),
         files: Vec::new(),
-        build: Build { version: Source::Script(config.folder.full_path("meson.build")), ..Build::default() },
+        build: Build {
+            version: Source::Script(config.folder.full_path("meson.build")),
+            ..Build::default()
+        },
         is_lost: false,
     });
     enter(&mut evaluator, "")?;
@@ -73,7 +76,8 @@ impl Functions for Meson<'_> {
         match call.function.as_str() {
             "files" => return Value::List(self.sources(&call.arguments).map(anchored).collect()),
             "get_install_dir" => {
-                return subdir(&call).map_or(Value::Unknown, |subdir| Value::Text(join(SITE, subdir)));
+                return subdir(&call)
+                    .map_or(Value::Unknown, |subdir| Value::Text(join(SITE, subdir)));
             }
             "project" => self.project(&call),
             "subdir" => match call.arguments.first().and_then(Value::text) {
@@ -120,14 +124,18 @@ impl Meson<'_> {
     fn sources<'v>(&'v self, values: &'v [Value]) -> impl Iterator<Item = Option<String>> {
         values.iter().flat_map(Value::flattened).map(|value| {
             let path = value.text()?;
-            Some(path.strip_prefix(TOP).map_or_else(|| join(&self.here, path), |path| join("", path)))
+            Some(
+                path.strip_prefix(TOP)
+                    .map_or_else(|| join(&self.here, path), |path| join("", path)),
+            )
         })
     }
 
     fn project(&mut self, call: &Invocation) {
         self.build.name = call.arguments.first().and_then(Value::text).map(str::to_owned);
         if let Some(number) = call.keywords.get("version").and_then(Value::text) {
-            self.build.version = Source::stated(self.folder.full_path("meson.build"), "version", number.to_owned());
+            self.build.version =
+                Source::stated(self.folder.full_path("meson.build"), "version", number.to_owned());
         }
     }
 
@@ -140,7 +148,8 @@ impl Meson<'_> {
         }
         for source in sources.iter().flatten() {
             let kept = below(source, &self.here).filter(|_| is_set(call, "preserve_path"));
-            self.files.extend(self.folder.ship(source, &join(target, kept.unwrap_or(split(source).1))));
+            self.files
+                .extend(self.folder.ship(source, &join(target, kept.unwrap_or(split(source).1))));
         }
     }
 
@@ -153,7 +162,8 @@ impl Meson<'_> {
         if !is_set(call, "strip_directory") {
             target = join(&target, split(&source).1);
         }
-        let listed = |keyword| call.keywords.get(keyword).and_then(Value::texts).unwrap_or_default();
+        let listed =
+            |keyword| call.keywords.get(keyword).and_then(Value::texts).unwrap_or_default();
         let (files, folders) = (listed("exclude_files"), listed("exclude_directories"));
         for (path, file) in self.folder.files_in(&source) {
             let is_excluded = files.iter().any(|excluded| excluded == path)
@@ -169,7 +179,13 @@ impl Meson<'_> {
         let Some((name, target)) = first.text().zip(subdir(call)) else { return };
         let cython = format!("{name}.pyx");
         self.files.extend(self.folder.ship(&join(&self.here, &cython), &join(target, &cython)));
-        let sources = self.sources(rest).flatten().filter_map(|path| self.folder.file(&path).cloned()).collect();
-        self.build.extensions.push(Extension { name: join(target, name).replace('/', ".").into(), sources });
+        let sources = self
+            .sources(rest)
+            .flatten()
+            .filter_map(|path| self.folder.file(&path).cloned())
+            .collect();
+        self.build
+            .extensions
+            .push(Extension { name: join(target, name).replace('/', ".").into(), sources });
     }
 }

@@ -8,7 +8,8 @@ pub fn steps(text: &str) -> Option<Vec<Step>> {
     let mut steps = Vec::new();
     let mut depth = 0usize;
     for statement in statements(text) {
-        let first_word = statement.split(|character| !is_in_word(character)).next().unwrap_or_default();
+        let first_word =
+            statement.split(|character| !is_in_word(character)).next().unwrap_or_default();
         let actions = match first_word {
             "" | "elif" | "else" => continue,
             "if" => {
@@ -26,7 +27,10 @@ pub fn steps(text: &str) -> Option<Vec<Step>> {
             }
             _ => match script::steps(statement.as_bytes()) {
                 Ok(parsed) => parsed.into_iter().map(|step| step.action).collect(),
-                Err(_) if statement.contains("install_sources") || statement.contains("install_subdir") => {
+                Err(_)
+                    if statement.contains("install_sources")
+                        || statement.contains("install_subdir") =>
+                {
                     return None;
                 }
                 Err(_) => vec![forget(first_word)],
@@ -60,7 +64,9 @@ fn statements(text: &str) -> Vec<String> {
                 length = string_length(rest);
                 current += &rest[..length];
             }
-            '\n' if brackets.is_empty() => statements.push(std::mem::take(&mut current).trim().to_owned()),
+            '\n' if brackets.is_empty() => {
+                statements.push(std::mem::take(&mut current).trim().to_owned())
+            }
             'a'..='z' | 'A'..='Z' | '_' => {
                 length = rest.find(|next| !is_in_word(next)).unwrap_or(rest.len());
                 current += match &rest[..length] {

@@ -8,7 +8,8 @@ use crate::project::patterns::{matches_name, matches_path};
 
 pub struct DataFiles<'o> {
     options: &'o Options,
-    /// The globs of MANIFEST.in, each with whether it includes or excludes. The last that fits counts.
+    /// The globs of MANIFEST.in, each with whether it includes or excludes. The last that fits
+    /// counts.
     manifest: Vec<(String, bool)>,
 }
 
@@ -20,18 +21,25 @@ impl<'o> DataFiles<'o> {
 
     /// A file's paths from its package's folder, and from the project's.
     pub fn contains(&self, package: &str, in_package: &str, in_project: &str) -> bool {
-        let Options { include_package_data, lists_tracked_files, package_data, exclude_package_data, .. } =
-            self.options;
+        let Options {
+            include_package_data,
+            lists_tracked_files,
+            package_data,
+            exclude_package_data,
+            ..
+        } = self.options;
         let is_listed = |globs: &[(String, Vec<String>)], matches: fn(&str, &str) -> bool| {
-            let own = globs.iter().filter(|(owner, _)| ["", "*", package].contains(&owner.as_str()));
+            let own =
+                globs.iter().filter(|(owner, _)| ["", "*", package].contains(&owner.as_str()));
             own.flat_map(|(_, patterns)| patterns).any(|pattern| matches(pattern, in_package))
         };
         let is_in_sdist = || {
-            let deciding = self.manifest.iter().rfind(|(pattern, _)| matches_path(pattern, in_project));
+            let deciding =
+                self.manifest.iter().rfind(|(pattern, _)| matches_path(pattern, in_project));
             deciding.map_or(*lists_tracked_files, |(_, includes)| *includes)
         };
-        let is_included =
-            is_listed(package_data, matches_path) || (*include_package_data == Some(true) && is_in_sdist());
+        let is_included = is_listed(package_data, matches_path)
+            || (*include_package_data == Some(true) && is_in_sdist());
         is_included && !is_listed(exclude_package_data, matches_name)
     }
 }
@@ -42,7 +50,9 @@ fn manifest_globs(line: &str) -> Vec<(String, bool)> {
     let (place, patterns) = match (*command, arguments) {
         ("include" | "exclude", patterns) => (String::new(), patterns),
         ("global-include" | "global-exclude", patterns) => ("**".to_owned(), patterns),
-        ("recursive-include" | "recursive-exclude", [folder, patterns @ ..]) => (join(folder, "**"), patterns),
+        ("recursive-include" | "recursive-exclude", [folder, patterns @ ..]) => {
+            (join(folder, "**"), patterns)
+        }
         ("graft" | "prune", [folder]) => (join(folder, "**"), &["*"][..]),
         _ => return Vec::new(),
     };

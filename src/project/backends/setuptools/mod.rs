@@ -15,7 +15,8 @@ use crate::project::folder::Folder;
 use crate::project::version::Source;
 
 /// Plugins that take the version from tags.
-const TAG_PLUGINS: [&str; 5] = ["setuptools_scm", "setuptools_git_versioning", "versioneer", "versioningit", "pbr"];
+const TAG_PLUGINS: [&str; 5] =
+    ["setuptools_scm", "setuptools_git_versioning", "versioneer", "versioningit", "pbr"];
 
 /// What one of the three files says. `None` is an option that it does not give.
 #[derive(Default)]
@@ -75,8 +76,10 @@ impl Options {
 
 /// A setup.cfg often holds nothing but the settings of a linter.
 pub fn has_own_files(folder: &Folder) -> bool {
-    let configures_a_build = |text: String| text.contains("[metadata]") || text.contains("[options");
-    folder.has_file("setup.py") || folder.text("setup.cfg").ok().flatten().is_some_and(configures_a_build)
+    let configures_a_build =
+        |text: String| text.contains("[metadata]") || text.contains("[options");
+    folder.has_file("setup.py")
+        || folder.text("setup.cfg").ok().flatten().is_some_and(configures_a_build)
 }
 
 pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
@@ -87,7 +90,9 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
     let mut options = declared.or(script).or(setup_cfg::read(&folder)?);
     options.include_package_data.get_or_insert(config.has("project"));
     // Another backend may wrap setuptools, and then need not search as setuptools does.
-    options.is_open |= config.text("build-system.build-backend").is_some_and(|name| !name.starts_with("setuptools"));
+    options.is_open |= config
+        .text("build-system.build-backend")
+        .is_some_and(|name| !name.starts_with("setuptools"));
 
     let has_plugin = |plugin: &str| {
         let tables = [plugin.to_owned(), plugin.replace('_', "-")];
@@ -95,7 +100,9 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
     };
     options.lists_tracked_files |= has_plugin("setuptools_scm");
     let version = match options.version.take() {
-        None | Some(Source::Script(_)) if !config.has("project.version") && TAG_PLUGINS.into_iter().any(has_plugin) => {
+        None | Some(Source::Script(_))
+            if !config.has("project.version") && TAG_PLUGINS.into_iter().any(has_plugin) =>
+        {
             Source::Tags
         }
         None if options.is_open => Source::Script(folder.full_path("setup.py")),

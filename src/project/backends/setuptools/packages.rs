@@ -27,7 +27,11 @@ struct Chosen {
     modules: BTreeMap<String, String>,
 }
 
-pub fn contents<'s>(folder: &Folder<'s>, options: &Options, name: Option<&str>) -> Result<Contents<'s>> {
+pub fn contents<'s>(
+    folder: &Folder<'s>,
+    options: &Options,
+    name: Option<&str>,
+) -> Result<Contents<'s>> {
     let placed = options.package_dir.as_deref().unwrap_or_default();
     let root = placed.iter().find(|(package, _)| package.is_empty()).map(|(_, path)| path.clone());
     let is_explicit = options.packages.is_some() || options.modules.is_some();
@@ -35,7 +39,8 @@ pub fn contents<'s>(folder: &Folder<'s>, options: &Options, name: Option<&str>) 
     if options.is_computed || (options.is_open && !is_explicit) {
         return Ok(unknown);
     }
-    let chosen = if is_explicit { configured(folder, options, placed) } else { discovered(folder, placed) };
+    let chosen =
+        if is_explicit { configured(folder, options, placed) } else { discovered(folder, placed) };
     let files = files(folder, &chosen, options)?;
     if files.is_empty() {
         let names_nothing = options.packages.iter().flatten().count() + chosen.modules.len() == 0;
@@ -54,7 +59,8 @@ pub fn contents<'s>(folder: &Folder<'s>, options: &Options, name: Option<&str>) 
 
 /// The longest entry of `package_dir` that a dotted name lies in decides where it is.
 fn locate(dotted: &str, placed: &[(String, String)], default_root: &str) -> String {
-    let holders = placed.iter().filter(|(package, _)| package.is_empty() || is_within(dotted, package));
+    let holders =
+        placed.iter().filter(|(package, _)| package.is_empty() || is_within(dotted, package));
     match holders.max_by_key(|(package, _)| package.len()) {
         Some((package, path)) => join(path, &dotted[package.len()..].replace('.', "/")),
         None => join(default_root, &dotted.replace('.', "/")),
@@ -66,12 +72,18 @@ fn configured(folder: &Folder, options: &Options, placed: &[(String, String)]) -
     let mut default_root = "";
     for entry in options.packages.iter().flatten() {
         match entry {
-            Packages::Named(name) => _ = chosen.packages.insert(name.clone(), locate(name, placed, "")),
+            Packages::Named(name) => {
+                _ = chosen.packages.insert(name.clone(), locate(name, placed, ""))
+            }
             Packages::Found(search) => {
                 default_root = &search.root;
                 for name in found(folder, search) {
                     let path = locate(&name, placed, &search.root);
-                    let path = if folder.has_folder(&path) { path } else { locate(&name, &[], &search.root) };
+                    let path = if folder.has_folder(&path) {
+                        path
+                    } else {
+                        locate(&name, &[], &search.root)
+                    };
                     chosen.packages.insert(name, path);
                 }
             }
@@ -85,7 +97,8 @@ fn configured(folder: &Folder, options: &Options, placed: &[(String, String)]) -
 
 /// As `find_packages` and `find_namespace_packages`.
 fn found(folder: &Folder, search: &Search) -> Vec<String> {
-    let mut holders: Vec<&str> = folder.files_in(&search.root).map(|(path, _)| split(path).0).collect();
+    let mut holders: Vec<&str> =
+        folder.files_in(&search.root).map(|(path, _)| split(path).0).collect();
     holders.dedup();
     let candidates: BTreeSet<&str> = holders.into_iter().flat_map(prefixes).collect();
     let mut entered = BTreeSet::from([""]);
@@ -97,7 +110,8 @@ fn found(folder: &Folder, search: &Search) -> Vec<String> {
         }
         entered.insert(path);
         let name = path.replace('/', ".");
-        let fits = |patterns: &[String]| patterns.iter().any(|pattern| matches_name(pattern, &name));
+        let fits =
+            |patterns: &[String]| patterns.iter().any(|pattern| matches_name(pattern, &name));
         if (search.include.is_empty() || fits(&search.include)) && !fits(&search.exclude) {
             names.push(name);
         }
@@ -109,19 +123,26 @@ fn found(folder: &Folder, search: &Search) -> Vec<String> {
 fn discovered(folder: &Folder, placed: &[(String, String)]) -> Chosen {
     let mut chosen = Chosen::default();
     let mut add_all_within = |package: &str, root: &str| {
-        let everything = Search { root: root.to_owned(), include: Vec::new(), exclude: Vec::new(), namespaces: true };
+        let everything = Search {
+            root: root.to_owned(),
+            include: Vec::new(),
+            exclude: Vec::new(),
+            namespaces: true,
+        };
         for name in found(folder, &everything).into_iter().chain([String::new()]) {
             let dotted = join(package, &name).replace('/', ".");
             chosen.packages.insert(dotted, join(root, &name.replace('.', "/")));
         }
     };
-    let (roots, mapped): (Vec<_>, Vec<_>) = placed.iter().partition(|(package, _)| package.is_empty());
+    let (roots, mapped): (Vec<_>, Vec<_>) =
+        placed.iter().partition(|(package, _)| package.is_empty());
     let root = roots.first().map_or("src", |(_, path)| path);
     let is_free = |name: &str, reserved: &str| {
         let is_importable = is_identifier(name.trim_end_matches("-stubs"));
         is_importable && !name.starts_with('_') && !reserved.split(' ').any(|word| word == name)
     };
-    let flat: Vec<&str> = folder.folders_in("").into_iter().filter(|name| is_free(name, RESERVED_PACKAGES)).collect();
+    let flat: Vec<&str> =
+        folder.folders_in("").into_iter().filter(|name| is_free(name, RESERVED_PACKAGES)).collect();
     if !mapped.is_empty() {
         for (package, path) in mapped {
             add_all_within(package, path);
@@ -132,7 +153,8 @@ fn discovered(folder: &Folder, placed: &[(String, String)]) -> Chosen {
         add_all_within(only, only);
     } else if flat.is_empty() {
         let names = folder.files_in("").filter_map(|(path, _)| path.strip_suffix(".py"));
-        if let [only] = names.filter(|name| is_free(name, RESERVED_MODULES)).collect::<Vec<_>>()[..] {
+        if let [only] = names.filter(|name| is_free(name, RESERVED_MODULES)).collect::<Vec<_>>()[..]
+        {
             chosen.modules.insert(only.to_owned(), only.to_owned());
         }
     }
@@ -149,7 +171,8 @@ fn files<'s>(folder: &Folder<'s>, chosen: &Chosen, options: &Options) -> Result<
             let inner = split(path).0;
             // What lies in a folder that is no package can still ship, as data.
             let is_data = || {
-                let has_own_package = prefixes(inner).any(|inner| package_folders.contains(&*join(place, inner)));
+                let has_own_package =
+                    prefixes(inner).any(|inner| package_folders.contains(&*join(place, inner)));
                 !has_own_package && data.contains(package, path, folder.relative_path(file))
             };
             if inner.is_empty() || is_data() {
@@ -159,7 +182,9 @@ fn files<'s>(folder: &Folder<'s>, chosen: &Chosen, options: &Options) -> Result<
     }
     for (module, place) in &chosen.modules {
         for ending in [".py", ".pyi"] {
-            files.extend(folder.ship(&format!("{place}{ending}"), &(module.replace('.', "/") + ending)));
+            files.extend(
+                folder.ship(&format!("{place}{ending}"), &(module.replace('.', "/") + ending)),
+            );
         }
     }
     Ok(files)

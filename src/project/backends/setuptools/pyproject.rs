@@ -8,9 +8,16 @@ use crate::project::version::Source;
 
 pub fn read(config: &Config) -> Options {
     let Some(table) = config.at("tool.setuptools") else { return Options::default() };
-    let attribute = table.text("dynamic.version.attr").map(|dotted| Source::Attribute(dotted.to_owned()));
-    let file = table.texts("dynamic.version.file").first().map(|path| Source::File(config.folder.full_path(path)));
-    let package_dir = table.pairs("package-dir").into_iter().map(|(name, path)| (name.to_owned(), path.to_owned()));
+    let attribute =
+        table.text("dynamic.version.attr").map(|dotted| Source::Attribute(dotted.to_owned()));
+    let file = table
+        .texts("dynamic.version.file")
+        .first()
+        .map(|path| Source::File(config.folder.full_path(path)));
+    let package_dir = table
+        .pairs("package-dir")
+        .into_iter()
+        .map(|(name, path)| (name.to_owned(), path.to_owned()));
     let extension = |entry: &Value| Some((entry.text("name")?.to_owned(), owned(entry, "sources")));
     Options {
         version: attribute.or(file),

@@ -16,7 +16,9 @@ pub fn read(folder: &Folder) -> Result<Options> {
     file.set_inline_comment_symbols(Some(&[]));
     file.read(text).map_err(|error| anyhow!("{}: {error}", folder.full_path("setup.cfg")))?;
 
-    let option = |key: &str| file.get("options", key).or_else(|| file.get("options", &key.replace('_', "-")));
+    let option = |key: &str| {
+        file.get("options", key).or_else(|| file.get("options", &key.replace('_', "-")))
+    };
     let placed = |entry: String| {
         let (package, path) = entry.split_once('=')?;
         Some((package.trim().to_owned(), path.trim().to_owned()))
@@ -27,7 +29,8 @@ pub fn read(folder: &Folder) -> Result<Options> {
         version: file.get("metadata", "version").map(|text| version(folder, text.trim())),
         packages: option("packages").map(|text| packages(&file, &text)),
         modules: option("py_modules").map(|text| list(&text)),
-        package_dir: option("package_dir").map(|text| list(&text).into_iter().filter_map(placed).collect()),
+        package_dir: option("package_dir")
+            .map(|text| list(&text).into_iter().filter_map(placed).collect()),
         include_package_data: option("include_package_data").map(is_true),
         package_data: globs(&file, "options.package_data"),
         exclude_package_data: globs(&file, "options.exclude_package_data"),
@@ -39,7 +42,11 @@ pub fn read(folder: &Folder) -> Result<Options> {
 /// One item on each line, or several with commas on one.
 fn list(text: &str) -> Vec<String> {
     let separator = if text.contains('\n') { '\n' } else { ',' };
-    text.split(separator).map(str::trim).filter(|item| !item.is_empty()).map(str::to_owned).collect()
+    text.split(separator)
+        .map(str::trim)
+        .filter(|item| !item.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 fn version(folder: &Folder, text: &str) -> Source {
@@ -67,5 +74,7 @@ fn packages(file: &Ini, text: &str) -> Vec<Packages> {
 
 fn globs(file: &Ini, section: &str) -> Vec<(String, Vec<String>)> {
     let entries = file.get_map_ref().get(section).into_iter().flatten();
-    entries.map(|(package, text)| (package.clone(), list(text.as_deref().unwrap_or_default()))).collect()
+    entries
+        .map(|(package, text)| (package.clone(), list(text.as_deref().unwrap_or_default())))
+        .collect()
 }

@@ -22,7 +22,8 @@ impl Functions for Script {
             "find_packages" | "find_namespace_packages" => return Value::Call(Box::new(call)),
             name if name.ends_with("Extension") => {
                 let name = call.argument(0, "name").and_then(Value::text).map(str::to_owned);
-                self.extensions.extend(name.zip(call.argument(1, "sources").and_then(Value::texts)));
+                self.extensions
+                    .extend(name.zip(call.argument(1, "sources").and_then(Value::texts)));
             }
             _ => {}
         }
@@ -43,7 +44,9 @@ pub fn read(folder: &Folder) -> Result<Options> {
     let uses_scm = is_on("use_scm_version") == Some(true);
     let version = match arguments.get("version") {
         _ if uses_scm || arguments.get("pbr").is_some() => Some(Source::Tags),
-        Some(Value::Text(number)) => Some(Source::stated(file.path.clone(), "version", number.clone())),
+        Some(Value::Text(number)) => {
+            Some(Source::stated(file.path.clone(), "version", number.clone()))
+        }
         Some(_) => Some(Source::Script(file.path.clone())),
         None => None,
     };
@@ -66,7 +69,8 @@ pub fn read(folder: &Folder) -> Result<Options> {
         ("py_modules", options.modules.is_some()),
         ("package_dir", options.package_dir.is_some()),
     ];
-    options.is_computed = understood.iter().any(|(key, is_known)| arguments.get(key).is_some() && !is_known);
+    options.is_computed =
+        understood.iter().any(|(key, is_known)| arguments.get(key).is_some() && !is_known);
     Ok(options)
 }
 
@@ -80,7 +84,8 @@ fn packages(value: &Value) -> Option<Vec<Packages>> {
 }
 
 fn search(call: &Invocation) -> Option<Search> {
-    let patterns = |position, name| call.argument(position, name).map_or(Some(Vec::new()), Value::texts);
+    let patterns =
+        |position, name| call.argument(position, name).map_or(Some(Vec::new()), Value::texts);
     Some(Search {
         root: call.argument(0, "where").map_or(Some(""), Value::text)?.to_owned(),
         exclude: patterns(1, "exclude")?,
@@ -91,7 +96,11 @@ fn search(call: &Invocation) -> Option<Search> {
 
 fn package_dir(value: &Value) -> Option<Vec<(String, String)>> {
     let table = value.table().filter(|table| !table.is_open)?;
-    table.entries.iter().map(|(package, path)| Some((package.clone(), path.text()?.to_owned()))).collect()
+    table
+        .entries
+        .iter()
+        .map(|(package, path)| Some((package.clone(), path.text()?.to_owned())))
+        .collect()
 }
 
 fn globs(value: Option<&Value>) -> Vec<(String, Vec<String>)> {
