@@ -85,6 +85,7 @@ def fresh_repository(path: Path, *revisions: Callable[[Path], None]) -> Path:
 class Benchmark:
     zvic: Path
     work: Path
+    histories: list[Path]
 
     def griffe(self, name: str, old: str, new: str, folder: Path, runs: int) -> Command:
         program = self.work / "griffe/bin/griffe"
@@ -119,25 +120,44 @@ class Benchmark:
 
     def check(self) -> None:
         folder, path = self.django_repository(), "django/utils/text.py"
-        body = "    value = str(value)\n    if allow_unicode:"
+        body, head = "    value = str(value)\n    if allow_unicode:", "def slugify(value,"
         edits = [
             ("no Python staged", "django/conf/urls/notes.txt", "", "text", 0),
             ("a body edited", path, body, "    value = capfirst(value).lstrip()\n" + body, 0),
-            ("a signature broken", path, "def slugify(value,", "def slugify(value, locale,", 1),
+            ("a function added", path, "\n\n\n", "\n\n\ndef shout(text): ...\n", 0),
+            ("a signature broken", path, head, head + " locale,", 1),
         ]
-        for name, edited, old, new, code in edits:
-            text = (folder / edited).read_text() if old else ""
-            (folder / edited).write_text(text.replace(old, new, 1))
-            git(folder, "add", "--all")
-            # Until the index is a second older than the files, git status reads them all.
-            time.sleep(1.1)
-            if not git(folder, "status", "--porcelain"):
-                sys.exit(f"the edit for {name!r} changed nothing")
-            own = Command([self.zvic, "check"], folder, code)
-            status = Command(["git", "status"], folder, 0)
-            measure(own, status)
-            show(f"check, Django, {name}", own, status, "git status")
-            git(folder, "reset", "--quiet", "--hard")
+        for release in ("5.2", "4.2"):
+            if release == "4.2":
+                git(folder, "tag", "--delete", "v5.2")
+            try:
+                for name, edited, old, new, code in edits:
+                    text = (folder / edited).read_text() if old else ""
+                    (folder / edited).write_text(text.replace(old, new, 1))
+                    self.check_staged(folder, f"check, Django 5.2 after {release}, {name}", code)
+            finally:
+                git(folder, "reset", "--quiet", "--hard")
+                git(folder, "tag", "--force", "v5.2")
+
+    def check_staged(self, folder: Path, name: str, code: int) -> None:
+        git(folder, "add", "--all")
+        # Until the index is a second older than the files, git status reads them all.
+        time.sleep(1.1)
+        if not git(folder, "status", "--porcelain"):
+            sys.exit(f"the edit for {name!r} changed nothing")
+        own = Command([self.zvic, "check"], folder, code)
+        status = Command(["git", "status"], folder, 0)
+        measure(own, status)
+        show(name, own, status, "git status")
+        git(folder, "reset", "--quiet", "--hard")
+
+    def log(self) -> None:
+        for folder in self.histories:
+            tags = git(folder, "tag", "--list", "v*", "--sort=version:refname").split()
+            own = Command([self.zvic, "log"], folder, 0, 1)
+            last = Command([self.zvic, "diff", *tags[-2:], "--fail-on", "never"], folder, 0)
+            measure(own, last)
+            show(f"log, {folder.name}, {len(tags)} tags", own, last, "the last diff", memory=True)
 
     def scale(self) -> None:
         """Copies differ in their names and in every file, so that no blob is shared."""
@@ -206,22 +226,37 @@ def literal(size: int, extra: str) -> Files:
     return {"api": f"from typing import Literal\ndef f(a: Literal[{listed}]): ...\n"}
 
 
+def parameters(size: int, extra: str) -> Files:
+    first = "renamed" if extra else "first"
+    return {"api": f"def f({first}, {', '.join(f'a{n}' for n in range(size))}): ...\n"}
+
+
+def fields(size: int, extra: str) -> Files:
+    body = "".join(f"    a{n}: {'str' if extra else 'int'}\n" for n in range(size))
+    return {"api": f"from dataclasses import dataclass\n@dataclass\nclass Record:\n{body}"}
+
+
 SHAPES: dict[str, tuple[int, Callable[[int, str], Files]]] = {
     "names in a module": (50_000, many_names),
     "star imports in a chain": (4_000, star_chain),
     "classes in a hierarchy": (8_000, hierarchy),
     "members of a Literal": (40_000, literal),
+    "parameters, the first renamed": (20_000, parameters),
+    "fields of a dataclass, all retyped": (20_000, fields),
 }
-GROUPS = ["sympy", "click", "check", "scale", "growth"]
+GROUPS = ["sympy", "click", "check", "log", "scale", "growth"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--zvic", type=Path, default=releases.PROJECT / "target/release/zvic")
     parser.add_argument("--work", type=Path, required=True, help="where repositories are kept")
+    parser.add_argument(
+        "--history", type=Path, action="append", default=[], help="a clone to run `log` in"
+    )
     parser.add_argument("groups", nargs="*", default=GROUPS, metavar="|".join(GROUPS))
     options = parser.parse_args()
-    benchmark = Benchmark(options.zvic.resolve(), options.work.resolve())
+    benchmark = Benchmark(options.zvic.resolve(), options.work.resolve(), options.history)
     for group in options.groups:
         getattr(benchmark, group)()
 
