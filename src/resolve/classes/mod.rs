@@ -6,6 +6,7 @@ mod contracts;
 pub mod enums;
 pub mod fields;
 mod hierarchy;
+mod info;
 mod linearize;
 pub mod members;
 mod own_members;
@@ -21,7 +22,8 @@ use super::item::Callable;
 use crate::model::Name;
 use crate::model::types::{ClassRef, Def};
 use crate::store::memo::Memo;
-pub use hierarchy::{ClassInfo, Family, MAX_MERGED_DEPTH};
+pub use hierarchy::MAX_MERGED_DEPTH;
+pub use info::{ClassInfo, Family};
 
 part!(Classes, classes: State<'a>);
 

@@ -3,6 +3,7 @@
 // The one place that may read a function's flow; see clippy.toml.
 #![allow(clippy::disallowed_fields)]
 
+mod calls;
 mod edits;
 mod escapes;
 pub mod guards;
@@ -20,7 +21,7 @@ part!(Raises, raises: State<'a>);
 
 #[derive(Default)]
 pub(super) struct State<'a> {
-    callees: Memo<Def, Arc<[escapes::Edge]>>,
+    callees: Memo<Def, Arc<[calls::Edge]>>,
     escapes: Memo<escapes::Question, Arc<[Escape]>>,
     nothing_escapes: Arc<[Escape]>,
     methods_by_name: OnceLock<FxHashMap<&'a str, Vec<Def>>>,

@@ -1,0 +1,174 @@
+//! Where the calls in a function lead.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Raises;
+use crate::model::Name;
+use crate::model::expr::Expr;
+use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Flow};
+use crate::model::types::Def;
+use crate::resolve::item::Callable;
+use crate::resolve::known::guesses;
+use crate::resolve::names::{Entity, Time};
+use crate::store::revision::module_of;
+
+/// A call whose target is known.
+pub struct Edge {
+    pub target: Def,
+    pub context: Context,
+    /// The optional parameters of the target that the call leaves at their defaults.
+    pub absent: Vec<Name>,
+    pub is_helper: bool,
+    /// It does the caller's own work: a check, a function of a private module, or a neighbor that
+    /// is handed an argument. What a general utility raises for its own reasons is not the
+    /// caller's.
+    pub is_delegate: bool,
+}
+
+/// A method name that more classes than this define says nothing about which one is meant.
+const MAX_NAMESAKES: usize = 12;
+
+impl<'a> Raises<'a> {
+    pub(super) fn edges(&self, def: Def, flow: &Flow) -> Arc<[Edge]> {
+        self.state()
+            .callees
+            .get(&def, || flow.calls.iter().filter_map(|call| self.edge(call, def)).collect())
+            .unwrap_or_default()
+    }
+
+    /// Spares most calls the work of being resolved.
+    pub(super) fn may_be_near(&self, call: &CallSite, caller: Def) -> bool {
+        match &call.callee {
+            Callee::Method(_) => false,
+            // What a constructor raises is never its caller's own.
+            Callee::Path(path) => {
+                let target = self.names().entity(path, caller, Time::Call).def();
+                target.is_some_and(|target| self.binding(target).class().is_none())
+            }
+            callee => call.passes_parameter || call.is_statement || self.is_helper(callee, caller),
+        }
+    }
+
+    /// A call of something private, or of the method that the caller overrides.
+    fn is_helper(&self, callee: &Callee, caller: Def) -> bool {
+        let is_private = |name: &str| name.starts_with('_') && !crate::model::is_special(name);
+        let is_unlisted = |name: &str| {
+            let scope = &self.summary_of(caller).scopes[0];
+            let is_own_function = scope
+                .names
+                .get(name)
+                .and_then(|slot| slot.runtime)
+                .is_some_and(|index| scope.bindings[index as usize].function().is_some());
+            is_own_function
+                && self
+                    .names()
+                    .all_in(caller.file)
+                    .is_some_and(|all| all.exact && !all.contains(name))
+        };
+        match callee {
+            Callee::Super(_) => true,
+            Callee::Path(Expr::Name(name)) => is_private(name) || is_unlisted(name),
+            other => other.name().is_some_and(is_private),
+        }
+    }
+
+    pub(super) fn edge(&self, call: &CallSite, caller: Def) -> Option<Edge> {
+        let callable = self
+            .callables()
+            .callee(&call.callee, caller)
+            .or_else(|| self.hook_run_by(&call.callee, caller))?;
+        let target = callable.def.filter(|&target| target != caller)?;
+        let has_tests = self
+            .binding(target)
+            .function()
+            .is_some_and(|function| function.body.flow.0.has_tests());
+        let mut absent = Vec::new();
+        if has_tests && let Some(signature) = &callable.signature {
+            for (index, slot) in signature.shape.named() {
+                if !slot.required
+                    && !call.given.may_fill(slot.kind.is_positional().then_some(index), &slot.name)
+                {
+                    absent.push(slot.name.clone());
+                }
+            }
+        }
+        let is_internal = target.scope == 0 && !self.module(module_of(target.file)).is_public();
+        let is_delegate = is_internal
+            || call.is_statement
+            || (call.passes_parameter
+                && (target.file == caller.file
+                    || !self.module(module_of(target.file)).is_public()));
+        let is_helper = self.is_helper(&call.callee, caller) || (is_internal && call.is_statement);
+        let name = &self.binding(target).name;
+        let is_constructor =
+            CONSTRUCTORS.contains(&name.as_str()) && !matches!(call.callee, Callee::Super(_));
+        let is_apart = is_constructor || guesses::only_warns(name);
+        Some(Edge {
+            target,
+            absent,
+            context: call.context,
+            is_delegate: is_delegate && !is_apart,
+            is_helper: is_helper && !is_apart,
+        })
+    }
+
+    /// What a generated constructor runs, where `callee` is a class that has one.
+    fn hook_run_by(&self, callee: &Callee, caller: Def) -> Option<Arc<Callable<'a>>> {
+        self.classes().post_init(&self.callables().returned_class(callee, caller)?)
+    }
+
+    /// The methods that a call may be meant for, going by its name alone.
+    pub(super) fn namesakes(&self, callee: &Callee, caller: Def) -> &[Def] {
+        let name = match callee {
+            Callee::Method(name)
+            | Callee::Own(name)
+            | Callee::Super(name)
+            | Callee::Path(Expr::Attribute(_, name)) => name,
+            Callee::Path(_) => return &[],
+        };
+        // A subclass may override what is called on `self`.
+        if !matches!(callee, Callee::Own(_)) && self.callables().callee(callee, caller).is_some() {
+            return &[];
+        }
+        self.files.note_everything();
+        match self.state().methods_by_name.get_or_init(|| self.index_methods()).get(name.as_str()) {
+            Some(methods) if methods.len() <= MAX_NAMESAKES => methods,
+            _ => &[],
+        }
+    }
+
+    fn index_methods(&self) -> FxHashMap<&'a str, Vec<Def>> {
+        let mut index = FxHashMap::<_, Vec<_>>::default();
+        for (file, summary) in self.files.all_summaries() {
+            for (def, binding) in self.bindings_in(file, summary) {
+                if binding.function().is_some() && (def.scope != 0 || binding.name.starts_with('_'))
+                {
+                    index.entry(binding.name.as_str()).or_default().push(def);
+                }
+            }
+        }
+        index
+    }
+
+    /// The calls in a function that lead nowhere in the project.
+    pub fn unfollowed_calls(&self, def: Def) -> Vec<&'a Callee> {
+        let calls =
+            self.binding(def).function().map_or(&[][..], |function| &function.body.flow.0.calls);
+        calls
+            .iter()
+            .map(|call| &call.callee)
+            .filter(|callee| self.callables().callee(callee, def).is_none())
+            .collect()
+    }
+
+    /// Whether a call in the function leads into a file that could not be read.
+    pub fn calls_unreadable(&self, def: Def) -> bool {
+        self.unfollowed_calls(def).iter().any(|callee| self.is_unreadable(callee, def))
+    }
+
+    pub(super) fn is_unreadable(&self, callee: &Callee, caller: Def) -> bool {
+        matches!(callee, Callee::Path(path) if self.names().entity(path, caller, Time::Call) == Entity::Unreadable)
+    }
+}
