@@ -3,7 +3,7 @@
 use super::wording::MAX_LISTED;
 use crate::model::Name;
 use crate::model::message::{Action, Edit, Fact, Typed};
-use crate::model::signature::{Kind, Refusal};
+use crate::model::signature::Refusal;
 
 #[derive(Default)]
 pub struct Emphasis<'f> {
@@ -52,9 +52,7 @@ impl<'f> Emphasis<'f> {
     }
 
     fn add(&mut self, edit: &'f Edit) {
-        if !matches!(edit.kind, Kind::Args | Kind::Kwargs) {
-            self.names.push(&edit.parameter);
-        }
+        self.names.push(&edit.parameter);
         match &edit.action {
             Action::InsertedBefore(other)
             | Action::RenamedTo(other)

@@ -160,7 +160,8 @@ fn shorten(old: &str, new: &str, emphasis: &Emphasis) -> [String; 2] {
         return [old, new].map(str::to_owned);
     }
     let [before, after] = [sides[0].names(), sides[1].names()];
-    let is_named = |name: &str| emphasis.names.iter().any(|named| *named == name);
+    let is_named =
+        |name: &str| emphasis.names.iter().any(|named| *named == name.trim_start_matches('*'));
     let is_about_body = [old, new].iter().any(|text| text.contains("  # "));
     let has_moved = |name: &str| {
         before.iter().position(|known| *known == name)

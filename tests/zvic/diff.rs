@@ -226,3 +226,12 @@ fn every_form_of_revision_means_what_it_means_to_git_or_is_refused() {
     }
     repo.zvic("release --rev HEAD^!").exits(2).says("a set of commits");
 }
+
+#[test]
+fn a_long_signature_is_cut_down_to_what_the_change_is_about() {
+    let named = |of| (0..20).map(|n| format!("name{n}: {of} = None, ")).collect::<String>();
+    let folder = Repo::folder();
+    folder.write("old.py", format!("def f({}**extra): ...\n", named("bool")));
+    folder.write("new.py", format!("def f({}): ...\n", named("int")));
+    folder.zvic("diff --no-index old.py new.py").exits(1).says("- def f(…, **extra)\n");
+}
