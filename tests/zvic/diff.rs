@@ -233,5 +233,5 @@ fn a_long_signature_is_cut_down_to_what_the_change_is_about() {
     let folder = Repo::folder();
     folder.write("old.py", format!("def f({}**extra): ...\n", named("bool")));
     folder.write("new.py", format!("def f({}): ...\n", named("int")));
-    folder.zvic("diff --no-index old.py new.py").exits(1).says("- def f(…, **extra)\n");
+    folder.zvic("diff --no-index old.py new.py").exits(1).says("- def f(…, **extra) + def f(…)");
 }
