@@ -10,6 +10,7 @@ use crate::model::{Name, last_segment};
 use crate::resolve::Api;
 use crate::resolve::names::Entity;
 use crate::store::jobs::Jobs;
+use crate::store::view::Recording;
 
 const MODULES_IN_A_BATCH: usize = 8;
 
@@ -49,7 +50,7 @@ impl Path {
 
 impl Lineup {
     pub fn of<'a>(old: &Api<'a>, new: &Api<'a>) -> Self {
-        Self::with(old, new, &mut Jobs::default())
+        Self::with(old, new, &mut Jobs::with(Recording::Off))
     }
 
     /// Takes the listings that `jobs` still has.

@@ -8,12 +8,11 @@ use super::sides::Sides;
 use crate::model::change::Location;
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
-use crate::resolve::Api;
 use crate::resolve::classes::members::Member;
 use crate::resolve::classes::{ClassInfo, Family};
 use crate::resolve::item::Item;
+use crate::resolve::{Api, Position};
 use crate::spell::Spelling;
-use crate::store::FileId;
 
 /// How users get at something.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -53,16 +52,9 @@ pub struct Definition<'a> {
     text: OnceCell<Arc<str>>,
 }
 
-/// File and line.
-pub type Position = (FileId, u32);
-
-pub fn position(api: &Api, def: Def) -> Position {
-    (def.file, api.binding(def).line.0)
-}
-
 impl<'a> Definition<'a> {
     pub fn new(api: &Api<'a>, item: Item<'a>, def: Option<Def>) -> Self {
-        Self::at(item, def.map(|def| position(api, def)))
+        Self::at(item, def.map(|def| api.position(def)))
     }
 
     pub fn at(item: Item<'a>, at: Option<Position>) -> Self {
@@ -244,7 +236,7 @@ impl<'s, 'a> Class<'s, 'a> {
         // What a class has from the standard library is shown at the class.
         let definition = |api: &Api, class: &ClassRef, member: &Member<'a>| {
             let own = member.def.map(|def| (def.file, member.line));
-            Definition::at(member.item.clone(), own.or_else(|| Some(position(api, class.def()?))))
+            Definition::at(member.item.clone(), own.or_else(|| Some(api.position(class.def()?))))
         };
         let definitions = [
             old.map(|old| definition(self.sides.old, self.old, old)),

@@ -49,7 +49,7 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
         Item::Module(module) => {
             let entity = api.names().module_attribute(*module, name)?;
             let item = api.callables().item(&entity);
-            let at = entity.def().map(|def| (def.file, api.binding(def).line.0));
+            let at = entity.def().map(|def| api.position(def));
             Some(Symbol {
                 deprecated: api.classes().is_deprecated(&item)
                     || api.names().serves_deprecated(*module, name),
@@ -62,7 +62,7 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
             let at = constructor
                 .as_ref()
                 .and_then(|constructor| constructor.def)
-                .map(|def| (def.file, api.binding(def).line.0));
+                .map(|def| api.position(def));
             Some(Symbol {
                 item: constructor.map_or(Item::Unknown, Item::Function),
                 at,

@@ -24,6 +24,11 @@ pub fn is_special(name: &str) -> bool {
     name.len() > 4 && name.starts_with("__") && name.ends_with("__")
 }
 
+/// `_name` and `__name`, but not `__name__`.
+pub fn is_private(name: &str) -> bool {
+    name.starts_with('_') && !is_special(name)
+}
+
 pub fn is_identifier(name: &str) -> bool {
     let mut chars = name.chars();
     let continues = |c: char| {

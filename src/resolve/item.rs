@@ -158,6 +158,10 @@ impl<'a> Signature<'a> {
         Self { details: vec![Detail::default(); shape.0.len()], shape, returns: None }
     }
 
+    pub fn has_annotated_parameter(&self) -> bool {
+        self.details.iter().any(|detail| detail.annotation.is_some())
+    }
+
     pub fn make_positional_only(&mut self, count: usize) {
         for slot in self.shape.0.iter_mut().take(count).filter(|slot| slot.kind == Kind::Either) {
             slot.kind = Kind::PositionalOnly;

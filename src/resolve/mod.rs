@@ -49,6 +49,9 @@ pub use crate::store::ModuleId;
 use crate::store::revision::{Revision, module_of};
 use crate::store::view::{Recording, View};
 
+/// File and line.
+pub type Position = (FileId, u32);
+
 /// The interface of one revision.
 pub struct Api<'a> {
     pub files: View<'a>,
@@ -94,6 +97,10 @@ impl<'a> Api<'a> {
 
     pub fn binding(&self, def: Def) -> &'a Binding {
         &self.scope_of(def).bindings[def.index as usize]
+    }
+
+    pub fn position(&self, def: Def) -> Position {
+        (def.file, self.binding(def).line.0)
     }
 
     fn def(&self, file: u32, scope: u32, index: u32) -> Def {

@@ -14,12 +14,6 @@ pub struct Jobs<K, V> {
     done: Option<FxHashMap<K, (Arc<V>, Reads)>>,
 }
 
-impl<K, V> Default for Jobs<K, V> {
-    fn default() -> Self {
-        Self { done: None }
-    }
-}
-
 impl<K: Eq + Hash + Clone + Send + Sync, V: Send + Sync> Jobs<K, V> {
     pub fn with(recording: Recording) -> Self {
         Self { done: (recording == Recording::On).then(FxHashMap::default) }

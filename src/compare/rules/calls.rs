@@ -54,7 +54,7 @@ pub fn signatures<'a>(
 
 /// Nothing is known of the types of the standard library, or of a function that only forwards.
 fn has_known_types(function: &Callable, signature: &Signature) -> bool {
-    function.def.is_some() || signature.details.iter().any(|detail| detail.annotation.is_some())
+    function.def.is_some() || signature.has_annotated_parameter()
 }
 
 fn needs_instance(subject: &Subject, old: &Callable, new: &Callable) -> Option<Finding> {

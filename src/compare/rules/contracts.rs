@@ -8,7 +8,7 @@ use crate::compare::subject::Class;
 use crate::compare::witness;
 use crate::model::cases::Case;
 use crate::model::message::Fact;
-use crate::model::{Name, is_special};
+use crate::model::{Name, is_private};
 use crate::resolve::classes::Family;
 use crate::resolve::item::Item;
 
@@ -71,10 +71,6 @@ fn obligation(class: &Class, name: &str, case: Case, fact: Fact) -> Finding {
         member.old.owner = None;
     }
     subject.finding(case, fact).about(name)
-}
-
-fn is_private(name: &str) -> bool {
-    name.starts_with('_') && !is_special(name)
 }
 
 /// A public member that a protocol needs is reported when it goes. A private one must be looked

@@ -14,7 +14,7 @@ use crate::model::message::Fact;
 use crate::model::signature::{Kind, Shape};
 use crate::model::summary::SetBy;
 use crate::model::types::ClassRef;
-use crate::model::{Name, binding, is_special};
+use crate::model::{Name, binding, is_private};
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
 use crate::resolve::classes::members::{Member, Presence};
@@ -48,8 +48,7 @@ fn candidates(class: &Class, ancestry: &Ancestry) -> BTreeSet<Name> {
     let (sides, old, new) = (class.sides, class.sides.old.classes(), class.sides.new.classes());
     let mut names = BTreeSet::new();
     let mut add = |name: &Name| {
-        let is_private = name.starts_with('_') && !is_special(name);
-        if !is_private && !matches!(name.as_str(), "__init__" | "__new__") {
+        if !is_private(name) && !matches!(name.as_str(), "__init__" | "__new__") {
             names.insert(name.clone());
         }
     };

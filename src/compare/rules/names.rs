@@ -5,13 +5,13 @@ use crate::compare::findings::{Finding, Findings};
 use crate::compare::lineup::{Pair, Path};
 use crate::compare::listing::Route;
 use crate::compare::sides::Sides;
-use crate::compare::subject::{Definition, Import, Place, Position, Subject, position};
+use crate::compare::subject::{Definition, Import, Place, Subject};
 use crate::model::cases::Case;
 use crate::model::message::Fact;
 use crate::resolve::item::Item;
 use crate::resolve::known::stdlib;
 use crate::resolve::names::Entity;
-use crate::resolve::{Api, ModuleId};
+use crate::resolve::{Api, ModuleId, Position};
 use crate::store::revision::module_of;
 
 pub fn check(sides: &Sides, pair: &Pair) -> Findings {
@@ -178,7 +178,7 @@ fn unlisted(sides: &Sides, pair: &Pair, place: &Place) -> Finding {
     if let Some(new) = &mut subject.new
         && let Some(all) = path.modules[1].and_then(|module| sides.new.names().all_of(module))
     {
-        new.at = Some(position(sides.new, all.def));
+        new.at = Some(sides.new.position(all.def));
     }
     let is_in_imported_module =
         path.dotted.rsplit_once('.').is_some_and(|(module, _)| module == path.import);

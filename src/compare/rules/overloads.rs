@@ -69,13 +69,17 @@ pub fn check<'a>(
     };
     // Overloads that replace one signature are its refinement if the implementation still fits.
     let implementation_fits = |real: &Signature<'a>| {
-        is_annotated(real) && served(subject, form, slice::from_ref(real), 0) == Answer::Yes
+        real.has_annotated_parameter()
+            && served(subject, form, slice::from_ref(real), 0) == Answer::Yes
     };
     let (case, fact) = match old.overloads.len() {
         0 if new.signature.as_ref().is_some_and(implementation_fits) => {
             return Some(subject.finding(Case::S10, Fact::NowOverloaded));
         }
-        0 => (if is_annotated(form) { Case::S9 } else { Case::T0 }, Fact::OverloadsMissSignature),
+        0 => (
+            if form.has_annotated_parameter() { Case::S9 } else { Case::T0 },
+            Fact::OverloadsMissSignature,
+        ),
         of => (Case::S9, Fact::OverloadsLost { count: lost.len(), of }),
     };
     let text = old_text(form);
@@ -94,10 +98,6 @@ pub fn check<'a>(
 
 fn forms<'f, 'a>(function: &'f Callable<'a>) -> &'f [Signature<'a>] {
     if function.overloads.is_empty() { function.signature.as_slice() } else { &function.overloads }
-}
-
-fn is_annotated(signature: &Signature) -> bool {
-    signature.details.iter().any(|detail| detail.annotation.is_some())
 }
 
 fn served(subject: &Subject, form: &Signature, offers: &[Signature], splits_left: usize) -> Answer {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Raises;
-use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Flow};
 use crate::model::types::Def;
+use crate::model::{Name, is_private};
 use crate::resolve::item::Callable;
 use crate::resolve::known::guesses;
 use crate::resolve::names::{Entity, Time};
@@ -53,7 +53,6 @@ impl<'a> Raises<'a> {
 
     /// A call of something private, or of the method that the caller overrides.
     fn is_helper(&self, callee: &Callee, caller: Def) -> bool {
-        let is_private = |name: &str| name.starts_with('_') && !crate::model::is_special(name);
         let is_unlisted = |name: &str| {
             let scope = &self.summary_of(caller).scopes[0];
             let is_own_function = scope
