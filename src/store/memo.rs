@@ -22,9 +22,53 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lock;
 use super::reads::Reads;
-use crate::model::with_stack;
+use super::revision::module_of;
+use crate::model::types::{ClassRef, Def};
+use crate::model::{Name, with_stack};
 
-const SHARDS: usize = 32;
+const SHARDS: usize = 256;
+
+/// What a question is about. Answers about one file are kept together, because one thread asks for
+/// them at about the same time.
+pub trait Topic {
+    fn neighborhood(&self) -> usize;
+}
+
+impl Topic for u32 {
+    fn neighborhood(&self) -> usize {
+        *self as usize
+    }
+}
+
+impl Topic for Name {
+    fn neighborhood(&self) -> usize {
+        FxBuildHasher.hash_one(self) as usize
+    }
+}
+
+impl Topic for Def {
+    fn neighborhood(&self) -> usize {
+        module_of(self.file).neighborhood()
+    }
+}
+
+impl Topic for ClassRef {
+    fn neighborhood(&self) -> usize {
+        self.def().map_or_else(|| FxBuildHasher.hash_one(self) as usize, |def| def.neighborhood())
+    }
+}
+
+impl<T: Topic, Detail> Topic for (T, Detail) {
+    fn neighborhood(&self) -> usize {
+        self.0.neighborhood()
+    }
+}
+
+impl<T: Topic, Detail, Other> Topic for (T, Detail, Other) {
+    fn neighborhood(&self) -> usize {
+        self.0.neighborhood()
+    }
+}
 
 /// The address of a table and the hash of a key.
 type Question = (usize, u64);
@@ -119,12 +163,10 @@ impl<K, V> Default for Memo<K, V> {
     }
 }
 
-impl<K: Eq + Hash + Clone, V: Clone> Memo<K, V> {
+impl<K: Topic + Eq + Hash + Clone, V: Clone> Memo<K, V> {
     /// `None` if the same question is open further up the stack.
     pub fn get(&self, key: &K, compute: impl FnOnce() -> V) -> Option<V> {
-        let hash = FxBuildHasher.hash_one(key);
-        // The map itself goes by the lowest and the highest bits.
-        let Shard(shard) = &self.shards[(hash >> 32) as usize % SHARDS];
+        let Shard(shard) = &self.shards[key.neighborhood() % SHARDS];
         if let Some(known) = lock(shard).get(key)
             && !known
                 .cycle
@@ -134,7 +176,7 @@ impl<K: Eq + Hash + Clone, V: Clone> Memo<K, V> {
             known.reads.replay();
             return Some(known.value.clone());
         }
-        let question = (std::ptr::from_ref(&*self.shards).addr(), hash);
+        let question = (std::ptr::from_ref(&*self.shards).addr(), FxBuildHasher.hash_one(key));
         let on_this_thread = |serial| (std::thread::current().id(), serial);
         let visit = match TRAIL.with_borrow_mut(|trail| trail.begin(question)) {
             Ok(visit) => visit,
@@ -160,9 +202,14 @@ mod tests {
     use super::Memo;
 
     /// The nodes in the order in which a search from `node` finishes them, which shows every cut.
-    fn walk(memo: &Memo<usize, Vec<usize>>, edges: &[Vec<usize>], node: usize) -> Vec<usize> {
-        let search =
-            || edges[node].iter().flat_map(|&next| walk(memo, edges, next)).chain([node]).collect();
+    fn walk(memo: &Memo<u32, Vec<u32>>, edges: &[Vec<u32>], node: u32) -> Vec<u32> {
+        let search = || {
+            edges[node as usize]
+                .iter()
+                .flat_map(|&next| walk(memo, edges, next))
+                .chain([node])
+                .collect()
+        };
         memo.get(&node, search).unwrap_or_default()
     }
 
@@ -171,8 +218,8 @@ mod tests {
 
         #[test]
         fn an_answer_does_not_depend_on_what_was_asked_before(
-            edges in prop::collection::vec(prop::collection::vec(0..7usize, 0..3), 7),
-            order in prop::collection::vec(0..7usize, 12),
+            edges in prop::collection::vec(prop::collection::vec(0..7u32, 0..3), 7),
+            order in prop::collection::vec(0..7u32, 12),
         ) {
             let shared = Memo::default();
             for node in order {

@@ -1,6 +1,5 @@
 //! Work on all cores.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -16,28 +15,35 @@ fn pool() -> Option<&'static ThreadPool> {
     POOL.get_or_init(|| ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().ok()).as_ref()
 }
 
-/// The results of `work` in the order of `items`. A thread takes `batch` neighbors at a time, and
-/// has its own state. One batch alone is not worth a thread.
+/// The results of `work` in the order of `items`. A thread takes at least `batch` neighbors at a
+/// time, and has its own state. One batch alone is not worth a thread.
 pub fn map<T: Sync, S: Default, R: Send>(
     items: &[T],
     batch: usize,
     work: impl Fn(&mut S, &T) -> R + Sync,
 ) -> Vec<R> {
-    let next = AtomicUsize::new(0);
+    let batches = items.len().div_ceil(batch);
+    let pool = if batches > 1 { pool() } else { None };
+    let threads = pool.map_or(1, |pool| pool.current_num_threads().min(batches));
+    let rest = Mutex::new(items);
+    // Long runs keep a thread among the same files, and short ones at the end keep all busy.
+    let take = || {
+        let mut rest = lock(&rest);
+        let position = items.len() - rest.len();
+        let count = (rest.len() / (8 * threads)).max(batch).min(rest.len());
+        rest.split_off(..count).filter(|taken| !taken.is_empty()).map(|taken| (position, taken))
+    };
     let done = Mutex::new(Vec::new());
     let worker = || {
         let mut state = S::default();
-        loop {
-            let position = next.fetch_add(1, Ordering::Relaxed);
-            let Some(items) = items.chunks(batch).nth(position) else { return };
-            let results: Vec<R> = items.iter().map(|item| work(&mut state, item)).collect();
+        while let Some((position, taken)) = take() {
+            let results: Vec<R> = taken.iter().map(|item| work(&mut state, item)).collect();
             lock(&done).push((position, results));
         }
     };
-    let batches = items.len().div_ceil(batch);
-    match if batches > 1 { pool() } else { None } {
+    match pool {
         Some(pool) => pool.scope(|scope| {
-            for _ in 1..pool.current_num_threads().min(batches) {
+            for _ in 1..threads {
                 scope.spawn(|_| worker());
             }
             worker();
