@@ -8,8 +8,9 @@ use crate::model::last_segment;
 use crate::model::types::{ClassRef, Def, Type};
 use crate::resolve::Api;
 use crate::resolve::names::{Entity, Time};
+use crate::store::differences::Differences;
 use crate::store::memo::Memo;
-use crate::store::reads::{Differences, Unit};
+use crate::store::reads::Unit;
 use crate::store::revision::{is_stub, module_of};
 
 /// What the public paths say of each definition. Asking about one counts as reading its file.
@@ -52,7 +53,7 @@ impl Identities {
                 .difference(&other.public)
                 .chain(one.predecessors.difference(&other.predecessors));
             for def in defs.chain(rematched.map(|(def, _)| def)) {
-                differences.add(Unit::file(def.side, def.file));
+                differences.add(Unit::summary(def.side, def.file));
             }
         }
         differences

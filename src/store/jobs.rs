@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::differences::Differences;
 use super::pool;
-use super::reads::{Differences, Reads};
+use super::reads::Reads;
 use super::view::Recording;
 
 pub struct Jobs<K, V> {

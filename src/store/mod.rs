@@ -1,5 +1,6 @@
 //! Revisions with their summaries, the threads that work on them, and the record of what was read.
 
+pub mod differences;
 pub mod jobs;
 pub mod memo;
 pub mod pool;

@@ -1,5 +1,6 @@
 //! A snapshot's modules with their summaries.
 
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -8,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::summaries::{Failure, Outcome, Slot};
 use super::{FileId, ModuleId, Store, lock, pool};
 use crate::model::Name;
+use crate::model::summary::Summary;
 use crate::project::guess;
 use crate::project::layout::{self, Layout, Module};
 use crate::project::selection::Selection;
@@ -15,9 +17,15 @@ use crate::source::{File, Reader, Snapshot};
 
 pub struct Revision<'a> {
     pub snapshot: Snapshot,
-    pub layout: Layout,
     pub selection: Selection,
+    pub contents: Arc<Contents>,
     store: &'a Store,
+}
+
+/// The modules of a revision, and the summaries that are read so far.
+#[derive(Default)]
+pub struct Contents {
+    pub layout: Layout,
     /// In the order of the layout's modules.
     ids: Vec<ModuleId>,
     by_name: FxHashMap<Name, ModuleId>,
@@ -62,16 +70,8 @@ impl Store {
             .map(|module| module.name.clone())
             .zip(ids.iter().copied())
             .collect();
-        Revision {
-            snapshot,
-            layout,
-            selection: selection.clone(),
-            store: self,
-            ids,
-            by_name,
-            positions,
-            slots,
-        }
+        let contents = Arc::new(Contents { layout, ids, by_name, positions, slots });
+        Revision { snapshot, selection: selection.clone(), contents, store: self }
     }
 
     fn ids_of(&self, modules: &[Module]) -> Vec<ModuleId> {
@@ -118,15 +118,7 @@ impl Store {
     }
 }
 
-impl<'a> Revision<'a> {
-    pub fn label(&self) -> &str {
-        &self.snapshot.label
-    }
-
-    pub fn store(&self) -> &'a Store {
-        self.store
-    }
-
+impl Contents {
     /// Sorted by name.
     pub fn modules(&self) -> impl Iterator<Item = (ModuleId, &Module)> {
         self.ids.iter().copied().zip(&self.layout.modules)
@@ -138,6 +130,11 @@ impl<'a> Revision<'a> {
 
     pub fn module_named(&self, name: &str) -> Option<ModuleId> {
         self.by_name.get(name).copied()
+    }
+
+    /// Not each of them has a file in this revision.
+    pub fn file_ids(&self) -> Range<FileId> {
+        0..self.slots.len() as FileId
     }
 
     pub fn has_file(&self, id: FileId) -> bool {
@@ -163,6 +160,28 @@ impl<'a> Revision<'a> {
 
     pub fn has_package(&self) -> bool {
         self.layout.modules.iter().any(Module::is_public)
+    }
+
+    pub fn summary_if_read(&self, id: FileId) -> Option<&Summary> {
+        self.slots.get(id as usize)?.as_ref()?.get()?.as_ref().ok()
+    }
+}
+
+impl Deref for Revision<'_> {
+    type Target = Contents;
+
+    fn deref(&self) -> &Contents {
+        &self.contents
+    }
+}
+
+impl<'a> Revision<'a> {
+    pub fn label(&self) -> &str {
+        &self.snapshot.label
+    }
+
+    pub fn store(&self) -> &'a Store {
+        self.store
     }
 
     /// The Python files that might be a library's, whether or not a package was found.

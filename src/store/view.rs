@@ -21,12 +21,15 @@ pub struct View<'a> {
     pub side: Side,
     recording: Recording,
     has_stubs: bool,
+    /// By file ID, those that were read at the start. Nearly every question goes through here.
+    summaries: Vec<Option<&'a Summary>>,
 }
 
 impl<'a> View<'a> {
     pub fn new(revision: &'a Revision<'a>, side: Side, recording: Recording) -> Self {
         let has_stubs = revision.layout.modules.iter().any(|module| module.stub.is_some());
-        Self { revision, side, recording, has_stubs }
+        let summaries = revision.file_ids().map(|file| revision.summary_if_read(file)).collect();
+        Self { revision, side, recording, has_stubs, summaries }
     }
 
     fn note(&self, unit: impl FnOnce() -> Unit) {
@@ -37,7 +40,12 @@ impl<'a> View<'a> {
 
     /// Also for what is worked out about a file's definitions elsewhere, and may change with it.
     pub fn note_file(&self, file: FileId) {
-        self.note(|| Unit::file(self.side, file));
+        self.note(|| Unit::summary(self.side, file));
+    }
+
+    /// For what equal summaries may differ in: lines and flows.
+    pub fn note_text(&self, file: FileId) {
+        self.note(|| Unit::text(self.side, file));
     }
 
     pub fn note_everything(&self) {
@@ -55,11 +63,13 @@ impl<'a> View<'a> {
     /// `None` if the file cannot be read.
     pub fn summary(&self, file: FileId) -> Option<&'a Summary> {
         self.note_file(file);
-        self.revision.outcome(file).as_ref().ok()
+        let summary = self.summaries[file as usize];
+        summary.or_else(|| self.revision.outcome(file).as_ref().ok())
     }
 
+    /// A line means nothing without this, so asking for it counts as reading the file's lines.
     pub fn path(&self, file: FileId) -> &'a str {
-        self.note_file(file);
+        self.note_text(file);
         &self.revision.file(file).path
     }
 
@@ -68,8 +78,12 @@ impl<'a> View<'a> {
     }
 
     pub fn module_named(&self, name: &str) -> Option<ModuleId> {
-        self.note(|| Unit::presence(self.side, name));
-        self.revision.module_named(name)
+        let module = self.revision.module_named(name);
+        match module {
+            Some(module) => self.note_file(source_of(module)),
+            None => self.note(|| Unit::absence(self.side, name)),
+        }
+        module
     }
 
     /// Sorted by name.

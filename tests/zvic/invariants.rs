@@ -122,3 +122,26 @@ proptest! {
         prop_assert_eq!(&one, &many);
     }
 }
+
+/// Equal summaries may differ in their flows, and a job that read one must be done again.
+#[test]
+fn log_sees_a_raise_that_changes_in_an_unchanged_interface() {
+    let repo = Repo::new();
+    repo.write(INIT, "from ._checks import check\ndef f(a):\n    check(a)\n");
+    let mut expected = Vec::new();
+    for (minor, statement) in
+        ["pass", "pass", "raise KeyError", "raise OSError", "raise KeyError"].iter().enumerate()
+    {
+        repo.write("pkg/_checks.py", format!("def check(a):\n    if a:\n        {statement}\n"));
+        repo.commit().git(&format!("tag v1.{minor}.0"));
+        if minor > 1 {
+            expected.push(changes(repo.json("diff HEAD~1 HEAD")));
+        }
+    }
+    assert!(expected.iter().all(|changes| changes[0]["case"] == "T19"));
+    let life = repo.json("log pkg.f").json();
+    let events = life["events"].as_array().unwrap();
+    let found: Vec<_> =
+        events[1..].iter().map(|event| event["changes"].as_array().unwrap().clone()).collect();
+    assert_eq!(found, expected);
+}

@@ -1,10 +1,8 @@
 //! Whether one revision can stand in for another in every comparison, so that none need be made.
 
-use crate::model::summary::Summary;
 use crate::model::types::NEW;
 use crate::resolve::Api;
-use crate::store::FileId;
-use crate::store::reads::edited_files;
+use crate::store::differences::{edited_files, equal_summary};
 use crate::store::revision::Revision;
 use crate::store::view::Recording;
 
@@ -15,15 +13,10 @@ use crate::store::view::Recording;
 pub fn breaks_alike(before: &Revision, after: &Revision) -> bool {
     let Some(files) = edited_files(before, after) else { return false };
     after.store().prefetch(files.iter().flat_map(|&file| [(before, file), (after, file)]));
-    let earlier_if_equal = |&file: &FileId| match (before.outcome(file), after.outcome(file)) {
-        (Ok(then), Ok(now)) if then == now => Some((file, then)),
-        _ => None,
-    };
-    let Some(earlier) =
-        files.iter().map(earlier_if_equal).collect::<Option<Vec<(FileId, &Summary)>>>()
-    else {
-        return false;
-    };
     let api = Api::new(after, NEW, Recording::Off);
-    earlier.into_iter().all(|(file, earlier)| api.raises().are_edits_harmless(file, earlier))
+    let earlier: Option<Vec<_>> =
+        files.iter().map(|&file| Some((file, equal_summary(before, after, file)?))).collect();
+    earlier.is_some_and(|earlier| {
+        earlier.into_iter().all(|(file, earlier)| api.raises().are_edits_harmless(file, earlier))
+    })
 }

@@ -18,9 +18,10 @@ use super::subject::ClassPair;
 use crate::model::change::{Change, Problem};
 use crate::model::types::{NEW, OLD};
 use crate::resolve::Api;
+use crate::store::differences::Differences;
 use crate::store::jobs::Jobs;
-use crate::store::reads::{Differences, Reads, Stamp};
-use crate::store::revision::Revision;
+use crate::store::reads::Reads;
+use crate::store::revision::{Contents, Revision};
 use crate::store::view::Recording;
 pub use alike::breaks_alike;
 use limits::Budget;
@@ -44,7 +45,7 @@ pub struct Series {
     recording: Recording,
     is_short_lived: bool,
     /// The two revisions of the last comparison.
-    stamps: [Stamp; 2],
+    last: [Arc<Contents>; 2],
     /// What jobs read besides files.
     identities: Identities,
     protocols: Vec<Protocol>,
@@ -75,7 +76,7 @@ impl Series {
         Self {
             recording,
             is_short_lived: false,
-            stamps: Default::default(),
+            last: Default::default(),
             identities: Identities::default(),
             protocols: Vec::new(),
             listings: Jobs::with(recording),
@@ -127,13 +128,12 @@ impl Series {
     }
 
     fn move_to(&mut self, old: &Revision, new: &Revision) {
-        let stamps = [Stamp::of(old), Stamp::of(new)];
         let mut differences = Differences::default();
-        differences.add_revisions(OLD, &self.stamps[0], &stamps[0]);
-        differences.add_revisions(NEW, &self.stamps[1], &stamps[1]);
+        differences.add_revisions(OLD, &self.last[0], old);
+        differences.add_revisions(NEW, &self.last[1], new);
         self.listings.forget(&differences);
         self.forget_findings(&differences);
-        self.stamps = stamps;
+        self.last = [old, new].map(|revision| revision.contents.clone());
     }
 
     fn forget_findings(&mut self, differences: &Differences) {

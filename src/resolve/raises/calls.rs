@@ -79,10 +79,7 @@ impl<'a> Raises<'a> {
             .callee(&call.callee, caller)
             .or_else(|| self.hook_run_by(&call.callee, caller))?;
         let target = callable.def.filter(|&target| target != caller)?;
-        let has_tests = self
-            .binding(target)
-            .function()
-            .is_some_and(|function| function.body.flow.0.has_tests());
+        let has_tests = self.flow(target).is_some_and(Flow::has_tests);
         let mut absent = Vec::new();
         if has_tests && let Some(signature) = &callable.signature {
             for (index, slot) in signature.shape.named() {
@@ -153,8 +150,7 @@ impl<'a> Raises<'a> {
 
     /// The calls in a function that lead nowhere in the project.
     pub fn unfollowed_calls(&self, def: Def) -> Vec<&'a Callee> {
-        let calls =
-            self.binding(def).function().map_or(&[][..], |function| &function.body.flow.0.calls);
+        let calls = self.flow(def).map_or(&[][..], |flow| &flow.calls);
         calls
             .iter()
             .map(|call| &call.callee)

@@ -1,5 +1,8 @@
 //! Whether edits to the bodies of functions can make a difference to what anything raises.
 
+// It reads the flows of two versions of a file, outside any job; see clippy.toml.
+#![allow(clippy::disallowed_fields)]
+
 use rustc_hash::FxHashMap;
 
 use super::{Raises, Reach};

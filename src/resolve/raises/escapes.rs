@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Raises;
 use crate::model::Name;
 use crate::model::expr::Expr;
-use crate::model::summary::{Callee, Context, Decorates, Frame, Function, Returned};
+use crate::model::summary::{Callee, Context, Decorates, Flow, Frame, Function, Returned};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::item::Item;
 use crate::resolve::known::guesses;
@@ -48,24 +48,24 @@ pub(super) type Question = (Def, Reach, Box<[Name]>);
 impl<'a> Raises<'a> {
     /// What a call can raise when the parameters `absent` are left at their defaults.
     pub fn escapes(&self, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
-        let Some(function) = self.binding(def).function().filter(|function| {
-            let flow = &function.body.flow.0;
-            !(flow.raises.is_empty() && flow.calls.is_empty() && function.decorators.is_empty())
-        }) else {
+        let Some((function, flow)) = self.binding(def).function().zip(self.flow(def)) else {
             return self.state().nothing_escapes.clone();
         };
-        let collect = || self.collect_escapes(function, def, reach, absent);
+        if flow.raises.is_empty() && flow.calls.is_empty() && function.decorators.is_empty() {
+            return self.state().nothing_escapes.clone();
+        }
+        let collect = || self.collect_escapes(function, flow, def, reach, absent);
         self.state().escapes.get(&(def, reach, absent.into()), collect).unwrap_or_default()
     }
 
     fn collect_escapes(
         &self,
         function: &'a Function,
+        flow: &'a Flow,
         def: Def,
         reach: Reach,
         absent: &[Name],
     ) -> Arc<[Escape]> {
-        let flow = &function.body.flow.0;
         let mut found: Vec<Escape> = Vec::new();
         let mut add = |escape: Escape, context| match found
             .iter()
@@ -197,7 +197,8 @@ impl<'a> Raises<'a> {
         reach: Reach,
         absent: &[Name],
     ) -> bool {
-        function.body.flow.0.frames_of(context).any(|frame| match frame {
+        let mut frames = self.flow(def).into_iter().flat_map(|flow| flow.frames_of(context));
+        frames.any(|frame| match frame {
             Frame::Catches(classes) => {
                 classes.is_empty() || classes.iter().any(|caught| self.catches(caught, raised, def))
             }

@@ -1,8 +1,5 @@
 //! The flow of exceptions.
 
-// The one place that may read a function's flow; see clippy.toml.
-#![allow(clippy::disallowed_fields)]
-
 mod calls;
 mod edits;
 mod escapes;
@@ -13,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::Api;
+use crate::model::summary::Flow;
 use crate::model::types::Def;
 use crate::store::memo::Memo;
 pub use escapes::{Escape, Reach};
@@ -25,4 +23,14 @@ pub(super) struct State<'a> {
     escapes: Memo<escapes::Question, Arc<[Escape]>>,
     nothing_escapes: Arc<[Escape]>,
     methods_by_name: OnceLock<FxHashMap<&'a str, Vec<Def>>>,
+}
+
+impl<'a> Raises<'a> {
+    /// Equal summaries may differ in it, so it is recorded as a read of its own; see clippy.toml.
+    #[allow(clippy::disallowed_fields)]
+    fn flow(&self, def: Def) -> Option<&'a Flow> {
+        let function = self.binding(def).function()?;
+        self.files.note_text(def.file);
+        Some(&function.body.flow.0)
+    }
 }
