@@ -64,7 +64,7 @@ pub struct Sides<'c, 'a> {
     pub old: &'c Api<'a>,
     pub new: &'c Api<'a>,
     lineup: &'c Lineup,
-    same_aliases: Memo<(Def, Def), bool>,
+    pub(super) same_aliases: Memo<(Def, Def), bool>,
 }
 
 impl<'c, 'a> Sides<'c, 'a> {
@@ -191,32 +191,6 @@ impl<'c, 'a> Sides<'c, 'a> {
             }
             _ => false,
         }
-    }
-
-    /// Spares the relation most annotations: those that are unchanged, and hide no type variable.
-    pub fn is_plainly_same(&self, old: &Type, new: &Type) -> bool {
-        let is_same_form = match (old, new) {
-            (Type::Instance(from, _), Type::Instance(to, _)) => {
-                from == to || self.translate(from) == *to
-            }
-            (Type::Alias(from, _), Type::Alias(to, _)) => self.is_same_alias(*from, *to),
-            (Type::Union(_), Type::Union(_)) | (Type::Tuple(_), Type::Tuple(_)) => true,
-            (Type::Callable(from, _), Type::Callable(to, _)) => from.is_some() == to.is_some(),
-            _ => matches!(old, Type::Any | Type::None | Type::Literal(_)) && old == new,
-        };
-        is_same_form
-            && old.parts().count() == new.parts().count()
-            && old.parts().zip(new.parts()).all(|(old, new)| self.is_plainly_same(old, new))
-    }
-
-    fn is_same_alias(&self, old: Def, new: Def) -> bool {
-        let compare = || match (self.api(old).types().alias(old), self.api(new).types().alias(new))
-        {
-            (Some(before), Some(after)) => self.is_plainly_same(&before.value, &after.value),
-            _ => false,
-        };
-        // An alias that leads back to itself is the same if all else in it is.
-        self.same_aliases.get(&(old, new), compare).unwrap_or(true)
     }
 
     /// A private class that was renamed or moved, or a public one whose removal is reported.

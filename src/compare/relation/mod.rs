@@ -3,6 +3,7 @@
 mod classes;
 mod constrained;
 pub mod implication;
+mod sameness;
 mod unions;
 
 use std::sync::Arc;

@@ -26,6 +26,9 @@ pub fn against_class(subject: &Subject, alias: Def, class: &ClassRef) -> Option<
 }
 
 fn judge(subject: &Subject, before: &Type, after: &Type, cause: Cause) -> Option<Finding> {
+    if subject.sides.are_plainly_same([[before, after]]) {
+        return None;
+    }
     let fact = |motion| typing::retyped(subject.sides, Typed::Alias, motion, [before, after], None);
     let mut relation = typing::relation(subject, OLD_INTO_NEW);
     let answer = relation.fits(before, after);

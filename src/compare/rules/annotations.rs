@@ -68,7 +68,37 @@ fn of_parameters_and_result(
     new: &Signature,
     style: Style,
 ) -> Findings {
-    let (mut found, mut solved) = (Findings::default(), Solved::new());
+    let (taken, given) =
+        (parameter_types(subject, old, new), result_types(subject, old, new, style));
+    let mut found = Findings::default();
+    let all = taken.iter().map(|(_, types)| types).chain(&given);
+    if subject.sides.are_plainly_same(all.map(|types| types.each_ref())) {
+        for (_, [before, after]) in &taken {
+            found.add(exposure::within(subject, before, after, Direction::In).1);
+        }
+        if let Some([before, after]) = &given {
+            found.add(exposure::within(subject, before, after, Direction::Out).1);
+        }
+        return found;
+    }
+    let mut solved = Solved::new();
+    for (name, [before, after]) in &taken {
+        found.add(parameter(subject, name, before, after, &mut solved));
+    }
+    found = found.with_first_annotations_joined();
+    if let Some([before, after]) = &given {
+        found.add(result(subject, Typed::Result, before, after, &solved));
+    }
+    found
+}
+
+/// The old and the new type of each parameter that has one to compare, by its new name.
+fn parameter_types<'s>(
+    subject: &Subject,
+    old: &Signature,
+    new: &'s Signature,
+) -> Vec<(&'s Name, [Type; 2])> {
+    let mut found = Vec::new();
     for (from, to) in binding::routes(&old.shape, &new.shape) {
         let (before, after, slot) = (old.details[from], new.details[to], &new.shape.0[to]);
         let is_dropped = before.annotation.is_some() && !slot.kind.is_variadic();
@@ -77,25 +107,29 @@ fn of_parameters_and_result(
                 typing::parameter_type(subject, before, after),
                 typing::parameter_type(subject, after, before),
             ];
-            found.add(parameter(subject, &slot.name, &types[0], &types[1], &mut solved));
+            found.push((&slot.name, types));
         }
     }
-    found = found.with_first_annotations_joined();
-    if let (Some(before), Some(after)) = (old.returns, new.returns)
-        && !subject.is_constructor()
-    {
-        // Of a context manager's generator, users see only what it yields.
-        let is_entered = matches!(style, Style::ContextManager | Style::AsyncContextManager);
-        let [before, after] =
-            [before, after].map(|annotation| match typing::viewed(subject, annotation) {
-                Type::Instance(_, arguments) if is_entered && !arguments.is_empty() => {
-                    Type::standard("contextlib.AbstractContextManager", [arguments[0].clone()])
-                }
-                whole => whole,
-            });
-        found.add(result(subject, Typed::Result, &before, &after, &solved));
-    }
     found
+}
+
+fn result_types(
+    subject: &Subject,
+    old: &Signature,
+    new: &Signature,
+    style: Style,
+) -> Option<[Type; 2]> {
+    if subject.is_constructor() {
+        return None;
+    }
+    // Of a context manager's generator, users see only what it yields.
+    let is_entered = matches!(style, Style::ContextManager | Style::AsyncContextManager);
+    Some([old.returns?, new.returns?].map(|annotation| match typing::viewed(subject, annotation) {
+        Type::Instance(_, arguments) if is_entered && !arguments.is_empty() => {
+            Type::standard("contextlib.AbstractContextManager", [arguments[0].clone()])
+        }
+        whole => whole,
+    }))
 }
 
 /// A value that users give. Adds to `solved` what the new type's variables stand for.

@@ -45,20 +45,20 @@ pub fn check<'a>(
     };
     let old_text = |form| spell(subject.sides.old, old, form);
     let new_text = |form| spell(subject.sides.new, new, form);
-    let answers = before.iter().enumerate().map(|(position, form)| {
+    let mut lost = Vec::new();
+    for (position, form) in before.iter().enumerate() {
         // Most overloads are served by the one in their place.
-        let twin = after.get(position).map(|twin| serves(subject, form, twin, None));
-        (
-            form,
-            if twin == Some(Answer::Yes) {
-                Answer::Yes
-            } else {
-                served(subject, form, after, MAX_SPLITS)
-            },
-        )
-    });
-    let lost: Vec<(&Signature, Answer)> =
-        answers.filter(|(_, answer)| *answer != Answer::Yes).collect();
+        let serves_it = |twin: &Signature| {
+            is_unchanged(subject, form, twin) || serves(subject, form, twin, None) == Answer::Yes
+        };
+        if after.get(position).is_some_and(serves_it) {
+            continue;
+        }
+        match served(subject, form, after, MAX_SPLITS) {
+            Answer::Yes => {}
+            answer => lost.push((form, answer)),
+        }
+    }
     let Some(&(form, answer)) = lost.first() else {
         if after.len() <= before.len() {
             return None;
@@ -98,6 +98,19 @@ pub fn check<'a>(
 
 fn forms<'f, 'a>(function: &'f Callable<'a>) -> &'f [Signature<'a>] {
     if function.overloads.is_empty() { function.signature.as_slice() } else { &function.overloads }
+}
+
+fn is_unchanged(subject: &Subject, old: &Signature, new: &Signature) -> bool {
+    let is_same = |before: Type, after: Type| subject.sides.are_plainly_same([[&before, &after]]);
+    let takes_same = |(&before, &after)| {
+        let given = typing::parameter_type(subject, before, after);
+        is_same(given, typing::parameter_type(subject, after, before))
+    };
+    let gives_same =
+        |(before, after)| is_same(typing::viewed(subject, before), typing::viewed(subject, after));
+    old.shape == new.shape
+        && old.details.iter().zip(&new.details).all(takes_same)
+        && old.returns.zip(new.returns).is_none_or(gives_same)
 }
 
 fn served(subject: &Subject, form: &Signature, offers: &[Signature], splits_left: usize) -> Answer {
