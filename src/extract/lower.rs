@@ -1,6 +1,7 @@
 //! The parser's expressions to the model's.
 
 use ruff_python_ast as ast;
+use ruff_python_ast::statement_visitor::{self, StatementVisitor};
 use ruff_text_size::{Ranged, TextSize};
 
 use crate::model::Name;
@@ -12,24 +13,31 @@ use crate::model::summary::{Aside, Import, Line, Parameter, TypeParameter};
 const MAX_LOWERED_DEPTH: u32 = 250;
 const MAX_OPAQUE_CHARS: usize = 80;
 
+/// Counting lines by the block is much quicker than finding each.
+const BLOCK_BYTES: usize = 512;
+
 /// The names that a function's own import statements bind.
 pub type LocalImports = Vec<(Name, Import)>;
 
 pub struct Source<'a> {
     text: &'a str,
-    line_ends: Vec<u32>,
+    /// For each block of the text, the line that it begins in.
+    first_lines: Vec<u32>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self {
-            text,
-            line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32).collect(),
+        let mut first_lines = vec![1];
+        for block in text.as_bytes().chunks(BLOCK_BYTES) {
+            first_lines.push(first_lines[first_lines.len() - 1] + count_lines(block));
         }
+        Self { text, first_lines }
     }
 
     pub fn line(&self, offset: TextSize) -> Line {
-        Aside(self.line_ends.partition_point(|&end| end < offset.to_u32()) as u32 + 1)
+        let (offset, block) = (offset.to_usize(), offset.to_usize() / BLOCK_BYTES);
+        let before = &self.text.as_bytes()[block * BLOCK_BYTES..offset.min(self.text.len())];
+        Aside(self.first_lines[block] + count_lines(before))
     }
 
     pub fn text_of(&self, node: &impl Ranged) -> &'a str {
@@ -69,6 +77,10 @@ impl<'a> Source<'a> {
         };
         parameters.map(|all| all.iter().map(lower).collect()).unwrap_or_default()
     }
+}
+
+fn count_lines(text: &[u8]) -> u32 {
+    memchr::memchr_iter(b'\n', text).count() as u32
 }
 
 #[derive(Clone, Copy)]
@@ -357,9 +369,22 @@ pub fn each_expr<'a>(statements: &'a [ast::Stmt], visit: &mut dyn FnMut(&'a ast:
 
 /// The `return` statements of a function, without those of the functions inside it.
 pub fn returns(body: &[ast::Stmt]) -> Vec<&ast::StmtReturn> {
-    let mut found = ast::helpers::ReturnStatementVisitor::default();
-    ast::visitor::Visitor::visit_body(&mut found, body);
-    found.returns
+    let mut found = Returns(Vec::new());
+    found.visit_body(body);
+    found.0
+}
+
+/// Unlike ruff's visitor, it leaves out the expressions, which are most of a body.
+struct Returns<'a>(Vec<&'a ast::StmtReturn>);
+
+impl<'a> StatementVisitor<'a> for Returns<'a> {
+    fn visit_stmt(&mut self, statement: &'a ast::Stmt) {
+        match statement {
+            ast::Stmt::FunctionDef(_) | ast::Stmt::ClassDef(_) => {}
+            ast::Stmt::Return(found) => self.0.push(found),
+            other => statement_visitor::walk_stmt(self, other),
+        }
+    }
 }
 
 pub fn returned_values(body: &[ast::Stmt]) -> Vec<&ast::Expr> {

@@ -1,6 +1,9 @@
 //! The calls that a function makes.
 
+use std::hash::BuildHasher;
+
 use ruff_python_ast as ast;
+use rustc_hash::FxBuildHasher;
 
 use super::{Pending, RECENT_CALLS, Reader};
 use crate::extract::lower::{name_of, root_of, tail_of};
@@ -95,7 +98,10 @@ impl<'a> Reader<'a> {
 
     fn record(&mut self, entry: CallSite) {
         let calls = &mut self.read.function.body.flow.0.calls;
-        if !calls.iter().rev().take(RECENT_CALLS).any(|known| *known == entry) {
+        let name = FxBuildHasher.hash_one(entry.callee.name());
+        let mut recent = self.call_names.iter().zip(calls.iter()).rev().take(RECENT_CALLS);
+        if !recent.any(|(known_name, known)| *known_name == name && *known == entry) {
+            self.call_names.push(name);
             calls.push(entry);
         }
     }

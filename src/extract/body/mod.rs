@@ -5,7 +5,7 @@ mod writes;
 
 use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Stmt};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::attributes::Assignment;
 use super::lower::{self, LocalImports, Source, name_of, tail_of};
@@ -17,6 +17,9 @@ pub use calls::drop_builtin_calls;
 
 /// Calls are compared for duplicates only this far back, which keeps huge functions linear.
 const RECENT_CALLS: usize = 24;
+
+/// Room for these spares most functions the growing of a table.
+const USUAL_LOCALS: usize = 14;
 
 pub struct Read {
     pub function: Function,
@@ -62,6 +65,8 @@ pub fn read(
         .parameters
         .iter()
         .filter(|parameter| parameter.default().is_some() || parameter.is_variadic());
+    let mut locals = FxHashMap::with_capacity_and_hasher(USUAL_LOCALS, FxBuildHasher);
+    locals.extend(node.parameters.iter().map(|parameter| (parameter.name().as_str(), None)));
     let mut reader = Reader {
         source,
         node,
@@ -76,7 +81,8 @@ pub fn read(
         },
         receivers: receiver.iter().map(|receiver| receiver.name().as_str()).collect(),
         optional: optional.map(|parameter| parameter.name().as_str()).collect(),
-        locals: node.parameters.iter().map(|parameter| (parameter.name().as_str(), None)).collect(),
+        locals,
+        call_names: Vec::new(),
         imports: Vec::new(),
         nested: Vec::new(),
         frames: Vec::new(),
@@ -126,6 +132,8 @@ struct Reader<'a> {
     optional: FxHashSet<&'a str>,
     /// Each with the value that was last assigned to it.
     locals: FxHashMap<&'a str, Option<&'a ast::Expr>>,
+    /// For each recorded call, a hash of its name, by which most are told apart.
+    call_names: Vec<u64>,
     imports: LocalImports,
     /// Inner functions that have not been called yet.
     nested: Vec<&'a ast::StmtFunctionDef>,
