@@ -7,6 +7,7 @@ mod alike;
 mod limits;
 mod queue;
 
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use super::findings::{Findings, Lead, Protocol, merge};
@@ -68,8 +69,8 @@ impl Series {
     }
 
     /// For a process that ends soon after: freeing all that was worked out would only delay that.
-    pub fn short_lived(self) -> Self {
-        Self { is_short_lived: true, ..self }
+    pub fn short_lived(self) -> ManuallyDrop<Self> {
+        ManuallyDrop::new(Self { is_short_lived: true, ..self })
     }
 
     fn with(recording: Recording) -> Self {
@@ -100,7 +101,7 @@ impl Series {
         // What is read between the jobs is never skipped, and so is not kept.
         let (changes, _) = Reads::of_job(|| self.compare_interfaces(&apis, extent));
         if self.is_short_lived {
-            std::mem::forget(apis);
+            std::mem::forget((apis, old.contents.clone(), new.contents.clone()));
         }
         changes
     }

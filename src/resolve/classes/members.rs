@@ -119,13 +119,14 @@ impl<'a> Classes<'a> {
     /// What `instance.name` finds.
     pub fn member(&self, class: &ClassRef, name: &str) -> Option<Arc<Member<'a>>> {
         let own = self.own_members(class).get(name).cloned();
-        if own.as_ref().is_some_and(|own| own.presence >= Presence::Field)
-            || !self.may_inherit(class, name)
-        {
+        if own.as_ref().is_some_and(|own| own.presence >= Presence::Field) {
+            return own;
+        }
+        let info = self.info(class);
+        if info.depth >= DEEP && !self.may_inherit(class, name) {
             return own;
         }
         let search = || {
-            let info = self.info(class);
             if let [(base, _)] = &info.bases[..] {
                 return self.member(base, name);
             }

@@ -55,6 +55,10 @@ impl<'a> Raises<'a> {
             return self.state().nothing_escapes.clone();
         }
         let collect = || self.collect_escapes(function, flow, def, reach, absent);
+        // This is asked once for most functions, and never leads back to itself.
+        if reach == Reach::OWN {
+            return collect();
+        }
         self.state().escapes.get(&(def, reach, absent.into()), collect).unwrap_or_default()
     }
 
