@@ -145,10 +145,13 @@ class Benchmark:
         time.sleep(1.1)
         if not git(folder, "status", "--porcelain"):
             sys.exit(f"the edit for {name!r} changed nothing")
-        own = Command([self.zvic, "check"], folder, code)
+        own, cold = (Command([self.zvic, "check"], folder, code) for _ in range(2))
+        own.environment = {"XDG_CACHE_HOME": str(self.work / "cache")}
+        cold.environment = {"ZVIC_NO_CACHE": "1"}
         status = Command(["git", "status"], folder, 0)
-        measure(own, status)
+        measure(own, cold, status)
         show(name, own, status, "git status")
+        show(f"{name}, no cache", cold, status, "git status")
         git(folder, "reset", "--quiet", "--hard")
 
     def log(self) -> None:

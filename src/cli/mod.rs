@@ -146,6 +146,7 @@ pub fn main() -> ExitCode {
         Status::CouldNotCheck
     });
     context.console.finish();
+    store.save_cache();
     ExitCode::from(status as u8)
 }
 

@@ -2,10 +2,12 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
+use serde::{Deserialize, Serialize};
+
 use super::summary::{Import, Parameter};
 use super::{Name, join};
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Expr {
     Name(Name),
     Attribute(Box<Expr>, Name),
@@ -41,7 +43,7 @@ pub enum Expr {
     Other(Name),
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Call {
     pub callee: Expr,
     pub arguments: Vec<Expr>,
@@ -49,7 +51,7 @@ pub struct Call {
     pub keywords: Vec<(Name, Expr)>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Operator {
     Add,
     Subtract,
@@ -61,7 +63,7 @@ pub enum Operator {
     ShiftLeft,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Comparison {
     Equal,
     NotEqual,

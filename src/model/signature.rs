@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Name, join};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub enum Kind {
     PositionalOnly,
     Either,

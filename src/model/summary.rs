@@ -7,13 +7,14 @@
 #![allow(clippy::disallowed_fields)]
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::Name;
 use super::expr::Expr;
 use super::signature::Kind;
 
 /// A part of a summary that takes no part in its equality.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Aside<T>(pub T);
 
 impl<T> PartialEq for Aside<T> {
@@ -24,7 +25,7 @@ impl<T> PartialEq for Aside<T> {
 
 pub type Line = Aside<u32>;
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
     /// The module's scope, then one for each class.
     pub scopes: Vec<Scope>,
@@ -40,7 +41,7 @@ pub struct Summary {
     pub deprecated: bool,
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Scope {
     /// The scope and the binding of the class that this is the body of.
     pub owner: Option<(u32, u32)>,
@@ -50,7 +51,7 @@ pub struct Scope {
 }
 
 /// Which bindings of a name matter once its scope has run.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Slot {
     pub last: u32,
     /// The most informative of the bindings that can be in force at run time.
@@ -61,7 +62,7 @@ pub struct Slot {
     pub conditional: bool,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Binding {
     pub name: Name,
     pub line: Line,
@@ -76,7 +77,7 @@ pub struct Binding {
     pub branch: Option<u32>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub enum BindingKind {
     Function(Box<Function>),
     Class(Box<Class>),
@@ -84,7 +85,7 @@ pub enum BindingKind {
     Import(Box<Import>),
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Variable {
     pub annotation: Option<Expr>,
     pub value: Option<Expr>,
@@ -94,7 +95,7 @@ pub struct Variable {
     pub mutated: bool,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Import {
     /// The number of leading dots.
     pub level: u32,
@@ -104,7 +105,7 @@ pub struct Import {
     pub explicit: bool,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct StarImport {
     pub import: Import,
     /// How many bindings come before it.
@@ -112,7 +113,7 @@ pub struct StarImport {
     pub typing_only: bool,
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Class {
     pub scope: u32,
     pub bases: Vec<Expr>,
@@ -124,7 +125,7 @@ pub struct Class {
     pub registered: Vec<Expr>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct InstanceAttribute {
     pub name: Name,
     pub line: Line,
@@ -134,7 +135,7 @@ pub struct InstanceAttribute {
     pub set_by: SetBy,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum SetBy {
     PrivateMethod,
     PublicMethod,
@@ -143,14 +144,14 @@ pub enum SetBy {
     Constructor,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct TypeParameter {
     pub name: Name,
     pub bound: Option<Expr>,
     pub optional: bool,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: Name,
     pub kind: Kind,
@@ -158,7 +159,7 @@ pub struct Parameter {
     pub default: Option<Box<Expr>>,
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Function {
     pub parameters: Vec<Parameter>,
     pub returns: Option<Expr>,
@@ -169,7 +170,7 @@ pub struct Function {
 }
 
 /// The few facts about a function's body that belong to its interface.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Body {
     pub yields: bool,
     /// It only raises `NotImplementedError`.
@@ -199,14 +200,14 @@ pub struct Body {
     pub serves: Option<Box<Serves>>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct SetupCall {
     pub callee: Callee,
     pub is_statement: bool,
 }
 
 /// What the `return` statements give, as far as that tells a generator or coroutine from a value.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Returned {
     #[default]
     Nothing,
@@ -216,7 +217,7 @@ pub enum Returned {
 }
 
 /// Where exceptions can come from.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Flow {
     /// The class that is raised or the function that makes the exception, if it is spelled out.
     pub raises: Vec<(Option<Callee>, Context)>,
@@ -225,7 +226,7 @@ pub struct Flow {
     pub frames: Vec<(Frame, Context)>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct CallSite {
     pub callee: Callee,
     pub context: Context,
@@ -237,7 +238,7 @@ pub struct CallSite {
 }
 
 /// Which parameters a call may fill. `None` is any, as with `*args` or `**kwargs`.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Given {
     pub positional: Option<u16>,
     pub keywords: Option<Box<[Name]>>,
@@ -260,7 +261,7 @@ impl Given {
 /// The innermost frame around a statement.
 pub type Context = Option<u32>;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Frame {
     /// Reached only when a test of optional parameters has this outcome.
     When(Expr, bool),
@@ -269,7 +270,7 @@ pub enum Frame {
     Catches(Vec<Expr>),
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Callee {
     Path(Expr),
     /// `self.name` or `cls.name`.
@@ -281,7 +282,7 @@ pub enum Callee {
 }
 
 /// A call that passes `*args` or `**kwargs` on.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Forward {
     pub callee: Callee,
     pub leading: usize,
@@ -297,7 +298,7 @@ pub struct Forward {
 }
 
 /// What a function does to another that it decorates.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Decorates {
     #[default]
     Unknown,
@@ -316,7 +317,7 @@ pub enum Decorates {
     Makes(Vec<Parameter>),
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Wrapper {
     pub parameters: Vec<Parameter>,
     pub is_async: bool,
@@ -334,7 +335,7 @@ pub struct Wrapper {
 }
 
 /// The names that a `__getattr__` answers to.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Serves {
     pub names: Vec<Served>,
     /// Collections that the name is looked up in, and whether that comes with a warning.
@@ -347,7 +348,7 @@ pub struct Serves {
     pub delegates: Vec<(Expr, bool)>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Served {
     pub name: Name,
     pub line: Line,

@@ -113,6 +113,7 @@ pub fn judge(
             since_baseline: None,
         });
     }
+    store.open_cache(repository);
     let tags = Tags::read(repository, settings, &new.layout)?;
     let baseline = proposal.baseline(&tags)?.map(|baseline| baseline.release);
     let released = baseline

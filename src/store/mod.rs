@@ -1,5 +1,6 @@
 //! Revisions with their summaries, the threads that work on them, and the record of what was read.
 
+mod cache;
 pub mod differences;
 pub mod jobs;
 pub mod memo;
@@ -15,6 +16,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use crate::model::Name;
+use crate::source::git::Repository;
+use cache::Cache;
 use summaries::Summaries;
 
 /// A module's name as a number. It is the same in every revision.
@@ -28,6 +31,19 @@ pub struct Store {
     summaries: Summaries,
     module_ids: Mutex<FxHashMap<Name, ModuleId>>,
     pub progress: Progress,
+}
+
+impl Store {
+    /// From here on, summaries of blobs come from the repository's cache where it has them.
+    pub fn open_cache(&self, repository: &Repository) {
+        self.summaries.cache.get_or_init(|| Cache::open(repository.common_dir()));
+    }
+
+    pub fn save_cache(&self) {
+        if let Some(cache) = self.summaries.cache() {
+            cache.save();
+        }
+    }
 }
 
 /// For the progress line.

@@ -5,11 +5,12 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::cache::Cache;
 use super::lock;
 use crate::extract::{self, Unreadable};
 use crate::model::change::Problem;
 use crate::model::summary::Summary;
-use crate::source::{self, Content, File, Reader};
+use crate::source::{self, Content, File, ObjectId, Reader};
 
 pub struct Failure {
     pub cause: Unreadable,
@@ -32,6 +33,7 @@ enum Filling {
 #[derive(Default)]
 pub struct Summaries {
     slots: Mutex<FxHashMap<Content, Weak<Slot>>>,
+    pub(super) cache: OnceLock<Option<Cache>>,
 }
 
 impl Slot {
@@ -53,22 +55,40 @@ impl Summaries {
         })
     }
 
+    pub(super) fn cache(&self) -> Option<&Cache> {
+        self.cache.get()?.as_ref()
+    }
+
     pub fn fill<'s>(&self, slot: &'s Slot, content: &Content, reader: &Reader) -> &'s Outcome {
-        slot.0.get_or_init(|| match reader.read(content) {
-            Err(cause) => {
+        slot.0.get_or_init(|| {
+            let filling = match content {
+                Content::Blob(id) => self.of_blob(*id, reader).map(Filling::Own),
+                _ => reader.read(content).map(|bytes| self.of_bytes(&bytes)),
+            };
+            filling.unwrap_or_else(|cause| {
                 Filling::Own(Err(Failure { digest: FxBuildHasher.hash_one(content), cause }))
-            }
-            Ok(bytes)
-                if !matches!(content, Content::Blob(_))
-                    && let Some(id) = source::blob_id(&bytes) =>
-            {
-                let shared = self.slot(&Content::Blob(id));
-                shared.0.get_or_init(|| Filling::Own(summarize(&bytes)));
-                Filling::Shared(shared)
-            }
-            Ok(bytes) => Filling::Own(summarize(&bytes)),
+            })
         });
         slot.get().expect("just filled")
+    }
+
+    fn of_blob(&self, id: ObjectId, reader: &Reader) -> Result<Outcome, Unreadable> {
+        if let Some(summary) = self.cache().and_then(|cache| cache.get(id)) {
+            return Ok(Ok(summary));
+        }
+        let bytes = reader.read(&Content::Blob(id))?;
+        let outcome = summarize(&bytes);
+        if let (Some(cache), Ok(summary)) = (self.cache(), &outcome) {
+            cache.add(id, summary, bytes.len());
+        }
+        Ok(outcome)
+    }
+
+    fn of_bytes(&self, bytes: &[u8]) -> Filling {
+        let Some(id) = source::blob_id(bytes) else { return Filling::Own(summarize(bytes)) };
+        let shared = self.slot(&Content::Blob(id));
+        shared.0.get_or_init(|| Filling::Own(summarize(bytes)));
+        Filling::Shared(shared)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod archives;
 mod binding;
+mod cache;
 mod diff;
 mod docs;
 mod explain;

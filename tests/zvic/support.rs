@@ -155,11 +155,15 @@ impl Repo {
         self
     }
 
+    pub fn cache_home(&self) -> PathBuf {
+        self.scratch.path().join("cache-home")
+    }
+
     /// With none of the user's or an outer hook's git settings.
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         for (name, _) in std::env::vars_os().filter(|(name, _)| {
-            ["GIT_", "PRE_COMMIT", "NO_COLOR", "CLICOLOR", "COLUMNS"]
+            ["GIT_", "ZVIC_NO_CACHE", "PRE_COMMIT", "NO_COLOR", "CLICOLOR", "COLUMNS"]
                 .iter()
                 .any(|prefix| name.to_string_lossy().starts_with(prefix))
         }) {
@@ -170,6 +174,7 @@ impl Repo {
             .env("GIT_CONFIG_GLOBAL", "/dev/null")
             .env("GIT_CONFIG_NOSYSTEM", "1")
             .env("GIT_CEILING_DIRECTORIES", self.scratch.path())
+            .env("XDG_CACHE_HOME", self.cache_home())
             .env("GIT_EDITOR", "true");
         for role in ["AUTHOR", "COMMITTER"] {
             command
