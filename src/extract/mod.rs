@@ -12,6 +12,7 @@ mod digest;
 mod factories;
 mod forward;
 mod getattr;
+mod heap;
 pub mod limits;
 mod lower;
 mod scope;
@@ -50,7 +51,7 @@ impl Unreadable {
 }
 
 pub fn summarize(bytes: &[u8]) -> Result<Summary, Unreadable> {
-    with_syntax(bytes, scope::summarize)?
+    with_syntax(bytes, |source, statements| heap::lasting(|| scope::summarize(source, statements)))?
 }
 
 /// Parses a file and drops the tree as soon as `read` is done with it.
