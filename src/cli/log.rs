@@ -1,7 +1,5 @@
 //! `zvic log`
 
-use std::rc::Rc;
-
 use anyhow::{Result, bail};
 use serde_json::json;
 
@@ -26,8 +24,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("log")?;
     let repository = Repository::open()?;
     let (settings, releases, head) = context.releases_and_head(&repository)?;
-    let timeline =
-        Timeline { repository: &repository, settings: &settings, releases, head: Rc::new(head) };
+    let timeline = Timeline::new(&repository, &settings, releases, head);
     let width = context.console.width();
     let (output, unread) = match &args.symbol {
         None => {

@@ -1,6 +1,6 @@
 //! The life of one symbol.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use anyhow::Result;
 use serde::Serialize;
@@ -30,7 +30,7 @@ pub struct Event {
 
 /// The symbol in one release.
 struct Sighting<'a> {
-    point: Rc<Point<'a>>,
+    point: Arc<Point<'a>>,
     text: String,
     /// Path and line.
     at: Option<(String, u32)>,
@@ -39,10 +39,10 @@ struct Sighting<'a> {
 }
 
 /// No events if no release has the symbol.
-pub fn events(timeline: &Timeline, path: &str) -> Result<(Vec<Event>, Unread)> {
+pub fn events<'a>(timeline: &Timeline<'_, 'a>, path: &str) -> Result<(Vec<Event>, Unread)> {
     let (mut events, mut series) = (Vec::new(), Series::default());
     let mut previous: Option<Sighting> = None;
-    let unread = timeline.walk(|point| {
+    let mut visit = |point: &Arc<Point<'a>>| {
         if point.release.is_some() && !point.is_final() {
             return Ok(());
         }
@@ -78,12 +78,15 @@ pub fn events(timeline: &Timeline, path: &str) -> Result<(Vec<Event>, Unread)> {
         }
         previous = now;
         Ok(())
-    })?;
+    };
+    let readings = timeline.walk(0..timeline.releases.len(), &mut visit)?;
+    let unread = timeline.unread(readings)?;
+    visit(&timeline.head)?;
     Ok((events, unread))
 }
 
 impl<'a> Sighting<'a> {
-    fn find(point: &Rc<Point<'a>>, path: &str) -> Option<Self> {
+    fn find(point: &Arc<Point<'a>>, path: &str) -> Option<Self> {
         let api = Api::new(&point.revision, NEW, Recording::Off);
         let symbol = symbols::find(&api, path)?;
         Some(Self {

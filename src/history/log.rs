@@ -1,19 +1,25 @@
 //! What each release did to the interface.
 
-use std::rc::Rc;
+use std::ops::Range;
 
 use anyhow::Result;
 use serde::Serialize;
 
 use super::Point;
 use super::timeline::Timeline;
-use super::unread::Unread;
+use super::unread::{Reading, Unread};
 use crate::compare::{Extent, Series};
 use crate::model::change::{self, Level};
 use crate::policy::outcome::Outcome;
 use crate::policy::settings::Settings;
 use crate::policy::unchecked;
 use crate::policy::versions::{self, Version};
+use crate::store::pool;
+
+/// Each holds two releases and their comparison in memory.
+const MAX_STRETCHES: usize = 4;
+/// The first release of a stretch is read and compared in full, which a short one would not repay.
+const MIN_STRETCH: usize = 8;
 
 pub struct Log {
     pub rows: Vec<Row>,
@@ -44,17 +50,41 @@ pub struct Row {
     pub is_baseline_complete: bool,
 }
 
+/// Successive releases that one thread goes through.
+struct Stretch {
+    rows: Vec<Row>,
+    supported: Vec<String>,
+    readings: Vec<Reading>,
+}
+
 pub fn read(timeline: &Timeline) -> Result<Log> {
+    let count = timeline.releases.len();
+    let length = count.div_ceil(MAX_STRETCHES).max(MIN_STRETCH);
+    // The latest go first, since a project grows.
+    let starts: Vec<usize> = (0..count).step_by(length).rev().collect();
+    let stretches = pool::map(&starts, 1, |(), &start| {
+        read_stretch(timeline, start..count.min(start + length))
+    });
+    let (mut rows, mut supported, mut readings) = (Vec::new(), Vec::new(), Vec::new());
+    for stretch in stretches.into_iter().rev() {
+        let stretch = stretch?;
+        rows.extend(stretch.rows);
+        supported.extend(stretch.supported);
+        readings.extend(stretch.readings);
+    }
+    Ok(Log { rows, supported, unread: timeline.unread(readings)? })
+}
+
+fn read_stretch(timeline: &Timeline, positions: Range<usize>) -> Result<Stretch> {
     let (mut rows, mut supported) = (Vec::new(), Vec::new());
     let (mut steps, mut to_head) = (Series::default(), Series::default());
-    let mut baseline: Option<Rc<Point>> = None;
-    let unread = timeline.walk(|point| {
-        if point.release.is_some() {
-            let compare =
-                |baseline| timeline.compare(&mut steps, baseline, point, Extent::Everything);
-            let outcome = baseline.as_deref().map(compare).transpose()?;
-            rows.push(row(baseline.as_deref(), point, outcome, timeline.settings));
-        }
+    let last_final =
+        timeline.releases[..positions.start].iter().rfind(|release| release.is_final());
+    let mut baseline = last_final.map(|release| timeline.point(release)).transpose()?;
+    let readings = timeline.walk(positions, |point| {
+        let compare = |baseline| timeline.compare(&mut steps, baseline, point, Extent::Everything);
+        let outcome = baseline.as_deref().map(compare).transpose()?;
+        rows.push(row(baseline.as_deref(), point, outcome, timeline.settings));
         if point.is_final() {
             if is_supported(timeline, point, &mut to_head)? {
                 supported.push(point.revision.label().to_owned());
@@ -63,7 +93,7 @@ pub fn read(timeline: &Timeline) -> Result<Log> {
         }
         Ok(())
     })?;
-    Ok(Log { rows, supported, unread })
+    Ok(Stretch { rows, supported, readings })
 }
 
 fn is_supported(timeline: &Timeline, release: &Point, series: &mut Series) -> Result<bool> {

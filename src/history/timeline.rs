@@ -1,7 +1,8 @@
-//! Goes through the releases one at a time, so that memory does not grow with their number.
+//! Goes through the releases a few at a time, so that memory does not grow with their number.
 
-use std::rc::Rc;
-use std::sync::atomic::Ordering;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
 
@@ -11,42 +12,73 @@ use crate::compare::{Extent, Series};
 use crate::policy::outcome::{self, Outcome, require_package};
 use crate::policy::settings::Settings;
 use crate::policy::versions::Release;
-use crate::source::git::Repository;
+use crate::source::git::{Repository, SharedRepository};
 
 pub struct Timeline<'t, 'a> {
-    pub repository: &'t Repository,
+    repository: SharedRepository,
     pub settings: &'t Settings,
     /// From the lowest version up.
     pub releases: Vec<Release>,
-    pub head: Rc<Point<'a>>,
+    pub head: Arc<Point<'a>>,
+    /// One of the releases visited so far has the package, or `HEAD` does.
+    has_package: AtomicBool,
 }
 
-impl<'a> Timeline<'_, 'a> {
-    /// Visits each release with all its files read, then `HEAD`. Gives what could not be read.
-    pub fn walk(&self, mut visit: impl FnMut(&Rc<Point<'a>>) -> Result<()>) -> Result<Unread> {
-        let (head, store) = (&self.head.revision, self.head.revision.store());
-        store.progress.releases_wanted.store(self.releases.len(), Ordering::Relaxed);
-        let head_reading = Reading::of(&self.head);
-        let (mut readings, mut has_package) = (Vec::new(), false);
+impl<'t, 'a> Timeline<'t, 'a> {
+    pub fn new(
+        repository: &Repository,
+        settings: &'t Settings,
+        releases: Vec<Release>,
+        head: Point<'a>,
+    ) -> Self {
+        let store = head.revision.store();
+        store.progress.releases_wanted.store(releases.len(), Ordering::Relaxed);
+        store.prefetch_all(&[&head.revision]);
+        Self {
+            repository: repository.shared(),
+            settings,
+            releases,
+            head: Arc::new(head),
+            has_package: false.into(),
+        }
+    }
+
+    /// With all its files read.
+    pub fn point(&self, release: &Release) -> Result<Arc<Point<'a>>> {
+        let store = self.head.revision.store();
+        let point = Point::of(release.clone(), &self.repository.local(), store, self.settings)?;
+        store.prefetch_all(&[&point.revision]);
+        Ok(Arc::new(point))
+    }
+
+    /// Visits the releases at these positions in order.
+    pub fn walk(
+        &self,
+        positions: Range<usize>,
+        mut visit: impl FnMut(&Arc<Point<'a>>) -> Result<()>,
+    ) -> Result<Vec<Reading>> {
+        let head = &self.head.revision;
+        let mut readings = Vec::new();
         // It keeps the summaries of the files that the next release shares.
         let mut previous = None;
-        for release in &self.releases {
-            let point = previous.insert(Rc::new(Point::of(
-                release.clone(),
-                self.repository,
-                store,
-                self.settings,
-            )?));
-            has_package = has_package || require_package(&[&point.revision, head]).is_ok();
+        for release in &self.releases[positions] {
+            let point = previous.insert(self.point(release)?);
+            if require_package(&[&point.revision, head]).is_ok() {
+                self.has_package.store(true, Ordering::Relaxed);
+            }
             readings.push(Reading::of(point));
             visit(point)?;
-            store.progress.releases_done.fetch_add(1, Ordering::Relaxed);
+            head.store().progress.releases_done.fetch_add(1, Ordering::Relaxed);
         }
-        if !has_package {
-            require_package(&[head])?;
+        Ok(readings)
+    }
+
+    /// Once every release is visited: what could not be read, in them or in `HEAD`.
+    pub fn unread(&self, mut readings: Vec<Reading>) -> Result<Unread> {
+        if !self.has_package.load(Ordering::Relaxed) {
+            require_package(&[&self.head.revision])?;
         }
-        readings.push(head_reading);
-        visit(&self.head)?;
+        readings.push(Reading::of(&self.head));
         Ok(Unread::of(readings))
     }
 

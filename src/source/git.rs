@@ -19,6 +19,15 @@ pub struct Repository {
     index: OnceCell<Arc<gix::index::File>>,
 }
 
+/// From this, each thread gets a repository of its own.
+pub struct SharedRepository(gix::ThreadSafeRepository);
+
+impl SharedRepository {
+    pub fn local(&self) -> Repository {
+        Repository::of(self.0.to_thread_local())
+    }
+}
+
 impl Repository {
     /// Opens the repository around the current folder, honoring `GIT_DIR` and `GIT_INDEX_FILE`.
     pub fn open() -> Result<Self> {
@@ -41,7 +50,15 @@ impl Repository {
         {
             return Err(reftable_error());
         }
-        Ok(Self { git, commit_graph: OnceCell::new(), index: OnceCell::new() })
+        Ok(Self::of(git))
+    }
+
+    fn of(git: gix::Repository) -> Self {
+        Self { git, commit_graph: OnceCell::new(), index: OnceCell::new() }
+    }
+
+    pub fn shared(&self) -> SharedRepository {
+        SharedRepository(self.git.clone().into_sync())
     }
 
     pub fn workdir(&self) -> Option<&Path> {

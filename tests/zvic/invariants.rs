@@ -145,3 +145,36 @@ fn log_sees_a_raise_that_changes_in_an_unchanged_interface() {
         events[1..].iter().map(|event| event["changes"].as_array().unwrap().clone()).collect();
     assert_eq!(found, expected);
 }
+
+proptest! {
+    #![proptest_config(seeded(2))]
+
+    /// Long enough to be divided among threads. Every third release is a candidate, which is no
+    /// baseline.
+    #[test]
+    fn a_long_log_agrees_with_full_comparisons(releases in chain(34)) {
+        let repo = Repo::new();
+        let tag = |minor: usize| format!("v1.{minor}.0{}", if minor % 3 == 1 { "rc1" } else { "" });
+        for (minor, release) in releases.iter().enumerate() {
+            release.write(&repo, "pkg", &Writing::default());
+            repo.commit().git(&format!("tag {}", tag(minor)));
+        }
+        let log = repo.json("log").json();
+        prop_assert_eq!(log["releases"].as_array().unwrap().len(), releases.len());
+        let (mut baseline, mut supported) = (None, Vec::new());
+        for (minor, row) in log["releases"].as_array().unwrap().iter().enumerate() {
+            let tag = tag(minor);
+            prop_assert_eq!((row["tag"].as_str(), row["baseline"].as_str()), (Some(&*tag), baseline.as_deref()));
+            if let Some(baseline) = &baseline {
+                prop_assert_eq!(&row["breaking"], breaks(repo.json(&format!("diff {baseline} {tag}"))).len());
+            }
+            if !tag.ends_with("rc1") {
+                if breaks(repo.json(&format!("diff {tag} HEAD"))).is_empty() {
+                    supported.push(tag.clone());
+                }
+                baseline = Some(tag);
+            }
+        }
+        prop_assert_eq!(&log["supported"], &Value::from(supported));
+    }
+}
