@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lineup::{Lineup, Pair, Path};
 use super::listing::Route;
+use super::relation::Answer;
 use crate::model::last_segment;
 use crate::model::types::{ClassRef, Def, Type};
 use crate::resolve::Api;
@@ -65,11 +66,12 @@ pub struct Sides<'c, 'a> {
     pub new: &'c Api<'a>,
     lineup: &'c Lineup,
     pub(super) same_aliases: Memo<(Def, Def), bool>,
+    pub(super) literal_aliases: Memo<(Def, Def, bool), Option<Answer>>,
 }
 
 impl<'c, 'a> Sides<'c, 'a> {
     pub fn new(old: &'c Api<'a>, new: &'c Api<'a>, lineup: &'c Lineup) -> Self {
-        Self { old, new, lineup, same_aliases: Memo::default() }
+        Self { old, new, lineup, same_aliases: Memo::default(), literal_aliases: Memo::default() }
     }
 
     pub fn api(&self, def: Def) -> &'c Api<'a> {

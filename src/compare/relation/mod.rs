@@ -207,6 +207,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             {
                 self.arguments(given, wanted, &[])
             }
+            _ if let Some(answer) = self.aliases_of_literals(narrow, wide) => answer,
             (Type::Alias(one, given), Type::Alias(other, wanted)) => {
                 self.assuming(*one, *other, given.is_empty() && wanted.is_empty(), |this| {
                     this.unions(narrow, wide, true)

@@ -6,6 +6,9 @@ use crate::model::types::{ClassRef, Type};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
+/// A union with no more members than this is searched one by one.
+const FEW_MEMBERS: usize = 8;
+
 #[derive(PartialEq, Eq, Hash)]
 enum Key<'t> {
     Text(&'t str),
@@ -28,10 +31,24 @@ impl Relation<'_, '_, '_> {
                         && this.fits(member, other) == Answer::Yes
                 })
         };
-        let rest: Vec<Type> =
-            narrow.members().iter().filter(|member| !has_twin(self, member)).cloned().collect();
+        let is_kept = |this: &Self, member: &Type| {
+            let is_same = |other| {
+                this.sides.is_plainly_same(member, other)
+                    || this.sides.is_plainly_same(other, member)
+            };
+            wide.members().len() <= FEW_MEMBERS && wide.members().iter().any(is_same)
+        };
+        let mut rest = Vec::new();
+        for member in narrow.members() {
+            if !is_kept(self, member) && !has_twin(self, member) {
+                rest.push(member.clone());
+            }
+        }
+        if rest.is_empty() {
+            return Answer::Yes;
+        }
         let choices = self.members(&wide);
-        let keys: FxHashSet<_> = if choices.len() > 8 {
+        let keys: FxHashSet<_> = if choices.len() > FEW_MEMBERS {
             choices.iter().filter_map(|choice| self.key(choice)).collect()
         } else {
             FxHashSet::default()
@@ -45,6 +62,27 @@ impl Relation<'_, '_, '_> {
                 this.fits_one_of(member, &choices, &mut last)
             }
         })
+    }
+
+    /// The answer for two aliases of literals, which is the same wherever they are used. One with
+    /// hundreds of members may be used in hundreds of places.
+    pub(super) fn aliases_of_literals(&self, narrow: &Type, wide: &Type) -> Option<Answer> {
+        let (Type::Alias(one, given), Type::Alias(other, wanted)) = (narrow, wide) else {
+            return None;
+        };
+        let is_of_literals = |alias: &Type| {
+            let members = self.members(alias);
+            members.iter().all(|member| matches!(member, Type::Literal(_) | Type::None))
+        };
+        let decide = || {
+            let mut apart = Relation::new(self.sides, None, self.options);
+            (is_of_literals(narrow) && is_of_literals(wide))
+                .then(|| apart.unions(narrow, wide, true))
+        };
+        let is_bare = given.is_empty() && wanted.is_empty();
+        // No other option bears on literals.
+        let question = (*one, *other, self.options.trusts_aliases);
+        is_bare.then(|| self.sides.literal_aliases.get(&question, decide))??
     }
 
     fn is_twin(&self, one: &Type, other: &Type) -> bool {
