@@ -18,8 +18,10 @@ use crate::store::pool;
 
 /// Each holds two releases and their comparison in memory.
 const MAX_STRETCHES: usize = 4;
-/// The first release of a stretch is read and compared in full, which a short one would not repay.
-const MIN_STRETCH: usize = 8;
+/// For each stretch. Its first release is read and compared in full, which a short one would not
+/// repay.
+const MIN_RELEASES: usize = 8;
+const MAX_SUSPECTS: usize = 3;
 
 pub struct Log {
     pub rows: Vec<Row>,
@@ -58,15 +60,11 @@ struct Stretch {
 }
 
 pub fn read(timeline: &Timeline) -> Result<Log> {
-    let count = timeline.releases.len();
-    let length = count.div_ceil(MAX_STRETCHES).max(MIN_STRETCH);
-    // The latest go first, since a project grows.
-    let starts: Vec<usize> = (0..count).step_by(length).rev().collect();
-    let stretches = pool::map(&starts, 1, |(), &start| {
-        read_stretch(timeline, start..count.min(start + length))
-    });
+    let stretches = divide(timeline.releases.len());
+    let stretches =
+        pool::map(&stretches, 1, |(), positions| read_stretch(timeline, positions.clone()));
     let (mut rows, mut supported, mut readings) = (Vec::new(), Vec::new(), Vec::new());
-    for stretch in stretches.into_iter().rev() {
+    for stretch in stretches {
         let stretch = stretch?;
         rows.extend(stretch.rows);
         supported.extend(stretch.supported);
@@ -75,9 +73,16 @@ pub fn read(timeline: &Timeline) -> Result<Log> {
     Ok(Log { rows, supported, unread: timeline.unread(readings)? })
 }
 
+/// Later stretches are shorter, since a project grows.
+fn divide(releases: usize) -> Vec<Range<usize>> {
+    let count = (releases / MIN_RELEASES).clamp(1, MAX_STRETCHES);
+    let start = |stretch: usize| (releases * releases * stretch / count).isqrt();
+    (0..count).map(|stretch| start(stretch)..start(stretch + 1)).collect()
+}
+
 fn read_stretch(timeline: &Timeline, positions: Range<usize>) -> Result<Stretch> {
     let (mut rows, mut supported) = (Vec::new(), Vec::new());
-    let (mut steps, mut to_head) = (Series::default(), Series::default());
+    let (mut steps, mut support) = (Series::default(), Support::default());
     let last_final =
         timeline.releases[..positions.start].iter().rfind(|release| release.is_final());
     let mut baseline = last_final.map(|release| timeline.point(release)).transpose()?;
@@ -86,7 +91,7 @@ fn read_stretch(timeline: &Timeline, positions: Range<usize>) -> Result<Stretch>
         let outcome = baseline.as_deref().map(compare).transpose()?;
         rows.push(row(baseline.as_deref(), point, outcome, timeline.settings));
         if point.is_final() {
-            if is_supported(timeline, point, &mut to_head)? {
+            if support.holds_for(timeline, point)? {
                 supported.push(point.revision.label().to_owned());
             }
             baseline = Some(point.clone());
@@ -96,19 +101,37 @@ fn read_stretch(timeline: &Timeline, positions: Range<usize>) -> Result<Stretch>
     Ok(Stretch { rows, supported, readings })
 }
 
-fn is_supported(timeline: &Timeline, release: &Point, series: &mut Series) -> Result<bool> {
-    let head = &timeline.head;
-    let are_complete = release.is_complete() && head.is_complete();
-    if !are_complete || !unchecked::changed(&release.revision, &head.revision).is_empty() {
-        return Ok(false);
-    }
-    // Most old releases have a name that is gone, which is quick to find.
-    for extent in [Extent::RemovedNames, Extent::Everything] {
-        if timeline.compare(series, release, head, extent)?.verdict() == Level::Breaking {
+/// Tells, for one release after another, whether `HEAD` breaks nothing in it.
+#[derive(Default)]
+struct Support {
+    series: Series,
+    /// Some of the symbols that `HEAD` breaks in the last release. Most are broken in the next too,
+    /// which is quick to find.
+    suspects: Vec<String>,
+}
+
+impl Support {
+    fn holds_for(&mut self, timeline: &Timeline, release: &Point) -> Result<bool> {
+        let head = &timeline.head;
+        let are_complete = release.is_complete() && head.is_complete();
+        if !are_complete || !unchecked::changed(&release.revision, &head.revision).is_empty() {
             return Ok(false);
         }
+        let suspects = std::mem::take(&mut self.suspects);
+        let quick = (!suspects.is_empty()).then_some(Extent::Around(&suspects));
+        for extent in quick.into_iter().chain([Extent::Everything]) {
+            let mut breaks = timeline.compare(&mut self.series, release, head, extent)?.changes;
+            breaks.retain(|change| change.level == Level::Breaking);
+            // A name that is gone is the quickest to check, and a member needs its whole class.
+            breaks.sort_by_key(|change| (change.new.is_some(), change.symbol.matches('.').count()));
+            breaks.truncate(MAX_SUSPECTS);
+            self.suspects = breaks.into_iter().map(|change| change.symbol).collect();
+            if !self.suspects.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
-    Ok(true)
 }
 
 fn row(

@@ -167,7 +167,8 @@ fn a_quadratic_hierarchy_is_refused() {
         .zvic("check")
         .exits(2)
         .says("too large to compare");
-    repo.commit().zvic("log").exits(2).says("too large to compare");
+    repo.commit().git("tag v2.0.0");
+    repo.zvic("log").exits(2).says("too large to compare");
 }
 
 #[test]

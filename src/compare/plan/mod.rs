@@ -15,8 +15,9 @@ use super::lineup::{Lineup, Pair};
 use super::listing::{Listing, Modules};
 use super::rules::{self, Flows};
 use super::sides::{Identities, Sides};
-use super::subject::ClassPair;
+use super::subject::{ClassPair, Reach};
 use crate::model::change::{Change, Problem};
+use crate::model::is_within;
 use crate::model::types::{NEW, OLD};
 use crate::resolve::Api;
 use crate::store::differences::Differences;
@@ -33,11 +34,11 @@ const NAMES_IN_A_BATCH: usize = 64;
 const CLASSES_IN_A_BATCH: usize = 16;
 
 /// How much is asked of a comparison.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extent {
+#[derive(Clone, Copy)]
+pub enum Extent<'s> {
     Everything,
-    /// Only the names that the new side lacks.
-    RemovedNames,
+    /// Only the public names that lead to these symbols, and the members of those that are classes.
+    Around(&'s [String]),
 }
 
 /// Comparisons of revisions that differ little from one to the next. Each skips the jobs of the one
@@ -118,11 +119,7 @@ impl Series {
         let sides = Sides::new(old, new, &lineup);
         let found = match extent {
             Extent::Everything => self.everything(&sides, &lineup.pairs),
-            Extent::RemovedNames => {
-                let removed: Vec<Pair> =
-                    lineup.pairs.iter().filter(|pair| pair.new.is_none()).cloned().collect();
-                Ok(self.compare_names(&sides, &removed))
-            }
+            Extent::Around(symbols) => self.around(&sides, &lineup.pairs, symbols),
         };
         self.identities = lineup.identities;
         Ok(merge::finish(&found?, new.files.selection()))
@@ -147,6 +144,33 @@ impl Series {
         self.names.run(pairs, NAMES_IN_A_BATCH, |pair| rules::name(sides, pair))
     }
 
+    fn compare_classes(&mut self, sides: &Sides, pairs: &[ClassPair]) -> Vec<Arc<Findings>> {
+        self.classes
+            .run(pairs, CLASSES_IN_A_BATCH, |pair| rules::class(sides, pair, &self.protocols))
+    }
+
+    /// Leaves out what is judged by how all else uses it: dictionaries and private classes.
+    fn around(
+        &mut self,
+        sides: &Sides,
+        pairs: &[Pair],
+        symbols: &[String],
+    ) -> Result<Vec<Arc<Findings>>, Problem> {
+        let leads_there =
+            |pair: &&Pair| symbols.iter().any(|symbol| is_within(symbol, &pair.paths[0].dotted));
+        let pairs: Vec<Pair> = pairs.iter().filter(leads_there).cloned().collect();
+        let mut found = self.compare_names(sides, &pairs);
+        // The protocols on record are those of another pair of revisions.
+        self.note_protocols(&[]);
+        let mut queue = Queue::default();
+        queue.follow(merge::leads(&found));
+        let mut classes = queue.take_classes();
+        classes.retain(|pair| pair.reach == Reach::Named);
+        Budget::default().spend(sides, &classes)?;
+        found.extend(self.compare_classes(sides, &classes));
+        Ok(found)
+    }
+
     fn everything(&mut self, sides: &Sides, pairs: &[Pair]) -> Result<Vec<Arc<Findings>>, Problem> {
         let mut found = self.compare_names(sides, pairs);
         self.note_protocols(&found);
@@ -156,9 +180,7 @@ impl Series {
             let classes = queue.take_classes();
             if !classes.is_empty() {
                 budget.spend(sides, &classes)?;
-                let round = self.classes.run(&classes, CLASSES_IN_A_BATCH, |pair| {
-                    rules::class(sides, pair, &self.protocols)
-                });
+                let round = self.compare_classes(sides, &classes);
                 queue.follow(merge::leads(&round));
                 found.extend(round);
                 continue;

@@ -274,7 +274,7 @@ impl<'a> Names<'a> {
 
     pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {
         let package = self.module(package);
-        package.is_package.then(|| self.module_named(&format!("{}.{name}", package.name)))?
+        package.is_package.then(|| self.module_named(&(package.name.clone() + "." + name)))?
     }
 
     /// The absolute name of the module that an import in `file` names.
@@ -284,11 +284,8 @@ impl<'a> Names<'a> {
         for _ in u32::from(module.is_package)..import.level {
             base = base.rsplit_once('.').map_or("", |(parent, _)| parent);
         }
-        if base.is_empty() || import.module.is_empty() {
-            format!("{base}{}", import.module).into()
-        } else {
-            format!("{base}.{}", import.module).into()
-        }
+        let separator = if base.is_empty() || import.module.is_empty() { "" } else { "." };
+        Name::from(base) + separator + &import.module
     }
 
     pub(in crate::resolve) fn import(&self, import: &Import, file: u32) -> Option<Entity> {
@@ -312,7 +309,7 @@ impl<'a> Names<'a> {
             }
             (None, None) => Some(Entity::External(backports::standard_name(&target))),
             (None, Some(name)) => {
-                Some(Entity::External(backports::standard_name(&format!("{target}.{name}"))))
+                Some(Entity::External(backports::standard_name(&(target + "." + name))))
             }
         }
     }
