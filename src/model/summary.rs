@@ -356,6 +356,15 @@ pub struct Served {
     pub deprecated: bool,
 }
 
+impl Summary {
+    /// Of every scope, each with its scope and its index there.
+    pub fn bindings(&self) -> impl Iterator<Item = ((u32, u32), &Binding)> {
+        self.scopes.iter().zip(0..).flat_map(|(scope, number)| {
+            scope.bindings.iter().zip(0..).map(move |(binding, index)| ((number, index), binding))
+        })
+    }
+}
+
 impl Binding {
     pub fn function(&self) -> Option<&Function> {
         match &self.kind {

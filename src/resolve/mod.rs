@@ -59,7 +59,7 @@ pub struct Api<'a> {
     classes: classes::State<'a>,
     callables: callables::State<'a>,
     types: types::State,
-    raises: raises::State<'a>,
+    raises: raises::State,
 }
 
 impl<'a> Api<'a> {
@@ -105,21 +105,6 @@ impl<'a> Api<'a> {
 
     fn def(&self, file: u32, scope: u32, index: u32) -> Def {
         Def { side: self.files.side, file, scope, index }
-    }
-
-    /// Of every scope.
-    fn bindings_in<'s>(
-        &self,
-        file: FileId,
-        summary: &'s Summary,
-    ) -> impl Iterator<Item = (Def, &'s Binding)> {
-        summary.scopes.iter().zip(0..).flat_map(move |(scope, number)| {
-            scope
-                .bindings
-                .iter()
-                .zip(0..)
-                .map(move |(binding, index)| (self.def(file, number, index), binding))
-        })
     }
 
     /// `def`, then each earlier binding of the same name.

@@ -20,7 +20,7 @@ impl Differences {
     pub fn add_revisions(&mut self, side: Side, before: &Contents, after: &Contents) {
         for (id, module) in before.modules() {
             let Some(counterpart) = after.module(id) else {
-                self.add_module(side, id, module);
+                self.add_module(side, id, module, before);
                 continue;
             };
             // How a module stands is read too often to record, and seldom changes.
@@ -35,23 +35,34 @@ impl Differences {
                     self.add(Unit::text(side, file));
                 }
                 if is_edited && equal_summary(before, after, file).is_none() {
-                    self.add(Unit::summary(side, file));
+                    self.add_summary(side, file, before);
+                    self.add_summary(side, file, after);
                 }
             }
         }
         for (id, module) in after.modules() {
             if before.module(id).is_none() {
-                self.add_module(side, id, module);
+                self.add_module(side, id, module, after);
             }
         }
     }
 
     /// One that comes or goes.
-    fn add_module(&mut self, side: Side, id: ModuleId, module: &Module) {
+    fn add_module(&mut self, side: Side, id: ModuleId, module: &Module, within: &Contents) {
         self.add(Unit::absence(side, &module.name));
         for file in [source_of(id), stub_of(id)] {
-            self.add(Unit::summary(side, file));
+            self.add_summary(side, file, within);
             self.add(Unit::text(side, file));
+        }
+    }
+
+    fn add_summary(&mut self, side: Side, file: FileId, within: &Contents) {
+        self.add(Unit::summary(side, file));
+        let Some(summary) = within.summary_if_read(file) else { return };
+        for (_, binding) in summary.bindings() {
+            if binding.function().is_some() {
+                self.add(Unit::namesakes(side, &binding.name));
+            }
         }
     }
 

@@ -13,8 +13,8 @@ use crate::model::types::Side;
 /// Work that reads more than this is taken to read everything, which keeps long chains linear.
 const MAX_UNITS: usize = 512;
 
-/// Two missing modules that share a unit only cost some work.
-const ABSENCES: u64 = 1 << 10;
+/// Names are told apart by a hash below this. Two that share a unit only cost some work.
+const NAME_HASHES: u64 = 1 << 12;
 
 /// Something that can be read, on one side of a comparison. The numbers are small enough to index a
 /// table.
@@ -36,12 +36,21 @@ impl Unit {
 
     /// That there is no module of this name.
     pub fn absence(side: Side, module: &str) -> Self {
-        Self::new(side, 3, (FxBuildHasher.hash_one(module) % ABSENCES) as u32)
+        Self::new(side, 3, hash_of(module))
+    }
+
+    /// Which functions of this name there are, in all files.
+    pub fn namesakes(side: Side, function: &str) -> Self {
+        Self::new(side, 4, hash_of(function))
     }
 
     fn new(side: Side, kind: u32, number: u32) -> Self {
-        Self(number << 3 | kind << 1 | side & 1)
+        Self(number << 4 | kind << 1 | side & 1)
     }
+}
+
+fn hash_of(name: &str) -> u32 {
+    (FxBuildHasher.hash_one(name) % NAME_HASHES) as u32
 }
 
 /// Each unit once.

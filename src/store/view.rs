@@ -1,11 +1,15 @@
 //! The only way in which the resolver and the rules see a revision. It records what they read.
 
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
 use super::reads::{self, Unit};
 use super::revision::{Revision, source_of, stub_of};
 use super::{FileId, ModuleId};
 use crate::model::is_within;
 use crate::model::summary::Summary;
-use crate::model::types::Side;
+use crate::model::types::{Def, Side};
 use crate::project::layout::Module;
 use crate::project::selection::Selection;
 
@@ -23,13 +27,14 @@ pub struct View<'a> {
     has_stubs: bool,
     /// By file ID, those that were read at the start. Nearly every question goes through here.
     summaries: Vec<Option<&'a Summary>>,
+    methods: OnceLock<FxHashMap<&'a str, Vec<Def>>>,
 }
 
 impl<'a> View<'a> {
     pub fn new(revision: &'a Revision<'a>, side: Side, recording: Recording) -> Self {
         let has_stubs = revision.layout.modules.iter().any(|module| module.stub.is_some());
         let summaries = revision.file_ids().map(|file| revision.summary_if_read(file)).collect();
-        Self { revision, side, recording, has_stubs, summaries }
+        Self { revision, side, recording, has_stubs, summaries, methods: OnceLock::new() }
     }
 
     fn note(&self, unit: impl FnOnce() -> Unit) {
@@ -99,14 +104,27 @@ impl<'a> View<'a> {
         inside.find_map(|(_, module)| Some(module.any_file()?.path.as_str()))
     }
 
-    /// Each checked file that can be read.
-    pub fn all_summaries(&self) -> impl Iterator<Item = (FileId, &'a Summary)> + use<'a> {
-        self.note_everything();
+    /// The methods and private functions of this name, in all checked files.
+    pub fn methods_named(&self, name: &str) -> &[Def] {
+        self.note(|| Unit::namesakes(self.side, name));
+        let methods = self.methods.get_or_init(|| self.index_methods());
+        methods.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    fn index_methods(&self) -> FxHashMap<&'a str, Vec<Def>> {
         let revision = self.revision;
         revision.store().prefetch_all(&[revision]);
-        revision
-            .checked_files()
-            .filter_map(|file| Some((file, revision.outcome(file).as_ref().ok()?)))
+        let mut methods = FxHashMap::<_, Vec<_>>::default();
+        for file in revision.checked_files() {
+            let Ok(summary) = revision.outcome(file) else { continue };
+            for ((scope, index), binding) in summary.bindings() {
+                if binding.function().is_some() && (scope != 0 || binding.name.starts_with('_')) {
+                    let def = Def { side: self.side, file, scope, index };
+                    methods.entry(binding.name.as_str()).or_default().push(def);
+                }
+            }
+        }
+        methods
     }
 
     /// The file that says what a module holds at run time.

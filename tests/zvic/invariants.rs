@@ -178,3 +178,17 @@ proptest! {
         prop_assert_eq!(&log["supported"], &Value::from(supported));
     }
 }
+
+/// A `raise` that may have moved into some method of that name is excused, whichever file has it.
+#[test]
+fn check_sees_a_method_that_is_known_only_by_its_name() {
+    let repo = Repo::new();
+    repo.write(INIT, "def f(a):\n    if a.size:\n        raise KeyError\n")
+        .commit()
+        .git("tag v1.0.0");
+    let guard = "class Guard:\n    def verify(self):\n        raise KeyError\n";
+    repo.write(INIT, "def f(a):\n    a.verify()\n");
+    repo.write("pkg/_guard.py", guard).stage().zvic("check").passes_silently();
+    repo.commit().write("pkg/_guard.py", guard.replace("verify", "inspect"));
+    assert_eq!(repo.stage().json("check").exits(1).changes(), ["T19 pkg.f"]);
+}

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::Raises;
 use crate::model::expr::Expr;
 use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Flow};
@@ -128,24 +126,8 @@ impl<'a> Raises<'a> {
         if !matches!(callee, Callee::Own(_)) && self.callables().callee(callee, caller).is_some() {
             return &[];
         }
-        self.files.note_everything();
-        match self.state().methods_by_name.get_or_init(|| self.index_methods()).get(name.as_str()) {
-            Some(methods) if methods.len() <= MAX_NAMESAKES => methods,
-            _ => &[],
-        }
-    }
-
-    fn index_methods(&self) -> FxHashMap<&'a str, Vec<Def>> {
-        let mut index = FxHashMap::<_, Vec<_>>::default();
-        for (file, summary) in self.files.all_summaries() {
-            for (def, binding) in self.bindings_in(file, summary) {
-                if binding.function().is_some() && (def.scope != 0 || binding.name.starts_with('_'))
-                {
-                    index.entry(binding.name.as_str()).or_default().push(def);
-                }
-            }
-        }
-        index
+        let methods = self.files.methods_named(name);
+        if methods.len() <= MAX_NAMESAKES { methods } else { &[] }
     }
 
     /// The calls in a function that lead nowhere in the project.

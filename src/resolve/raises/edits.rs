@@ -15,9 +15,8 @@ impl Raises<'_> {
     /// call that comes or goes leads to no `raise`.
     pub fn are_edits_harmless(&self, file: FileId, earlier: &Summary) -> bool {
         let Some(summary) = self.files.summary(file) else { return false };
-        for ((def, now), (_, then)) in
-            self.bindings_in(file, summary).zip(self.bindings_in(file, earlier))
-        {
+        for (((scope, index), now), (_, then)) in summary.bindings().zip(earlier.bindings()) {
+            let def = self.def(file, scope, index);
             if let (Some(then), Some(now)) = (then.function(), now.function())
                 && !self.is_edit_harmless(def, &then.body.flow.0, &now.body.flow.0)
             {

@@ -5,9 +5,7 @@ mod edits;
 mod escapes;
 pub mod guards;
 
-use std::sync::{Arc, OnceLock};
-
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 use super::Api;
 use crate::model::summary::Flow;
@@ -15,14 +13,13 @@ use crate::model::types::Def;
 use crate::store::memo::Memo;
 pub use escapes::{Escape, Reach};
 
-part!(Raises, raises: State<'a>);
+part!(Raises, raises: State);
 
 #[derive(Default)]
-pub(super) struct State<'a> {
+pub(super) struct State {
     callees: Memo<Def, Arc<[calls::Edge]>>,
     escapes: Memo<escapes::Question, Arc<[Escape]>>,
     nothing_escapes: Arc<[Escape]>,
-    methods_by_name: OnceLock<FxHashMap<&'a str, Vec<Def>>>,
 }
 
 impl<'a> Raises<'a> {
