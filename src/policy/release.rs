@@ -76,9 +76,11 @@ impl Candidate<'_, '_> {
         };
         let outcome = self.compare(Some(&baseline))?;
         let (baseline, outcome, least) = self.settled(baseline, outcome)?;
-        // A version that is declared already and high enough is the only one that can pass.
+        // A version that is declared already and high enough is the only one that can pass. One
+        // such as `1.4.dev0` or `1.3+dev` marks the time between releases.
         if let Some(Declared { version, is_guess: false, .. }) = &declared
             && !version.is_dev()
+            && !version.is_local()
             && *version != least
             && *version > baseline.release.version
         {

@@ -167,10 +167,12 @@ fn the_suggestion_skips_yanked_numbers_and_takes_a_declared_one() {
         suggestion(repo.write("pyproject.toml", "[project]\nversion = '1.3.0'").commit()),
         "1.3.0"
     );
-    repo.write("pyproject.toml", "[project]\nversion = '1.0.0'").commit();
-    repo.zvic("release")
-        .exits(0)
-        .says("1.1.1 passes once you commit `project.version = \"1.1.1\"`");
+    for declared in ["1.0.0", "1.3.0.dev0", "1.3.0+dev"] {
+        repo.write("pyproject.toml", format!("[project]\nversion = '{declared}'")).commit();
+        repo.zvic("release")
+            .exits(0)
+            .says("1.1.1 passes once you commit `project.version = \"1.1.1\"`");
+    }
 }
 
 #[test]
