@@ -4,6 +4,7 @@ use ruff_python_ast as ast;
 use ruff_python_ast::statement_visitor::{self, StatementVisitor};
 use ruff_text_size::{Ranged, TextSize};
 
+use super::decode::line_at;
 use crate::model::Name;
 use crate::model::expr::{Call, Comparison, Expr, Operator};
 use crate::model::signature::Kind;
@@ -21,23 +22,24 @@ pub type LocalImports = Vec<(Name, Import)>;
 
 pub struct Source<'a> {
     text: &'a str,
-    /// For each block of the text, the line that it begins in.
-    first_lines: Vec<u32>,
+    /// For each block of the text, how many lines end before it.
+    lines_before: Vec<u32>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(text: &'a str) -> Self {
-        let mut first_lines = vec![1];
+        let (mut lines_before, mut ended) = (vec![0], 0);
         for block in text.as_bytes().chunks(BLOCK_BYTES) {
-            first_lines.push(first_lines[first_lines.len() - 1] + count_lines(block));
+            ended += line_at(block, block.len()) - 1;
+            lines_before.push(ended);
         }
-        Self { text, first_lines }
+        Self { text, lines_before }
     }
 
     pub fn line(&self, offset: TextSize) -> Line {
-        let (offset, block) = (offset.to_usize(), offset.to_usize() / BLOCK_BYTES);
-        let before = &self.text.as_bytes()[block * BLOCK_BYTES..offset.min(self.text.len())];
-        Aside(self.first_lines[block] + count_lines(before))
+        let (block, within) = (offset.to_usize() / BLOCK_BYTES, offset.to_usize() % BLOCK_BYTES);
+        let rest = &self.text.as_bytes()[block * BLOCK_BYTES..];
+        Aside(self.lines_before[block] + line_at(rest, within))
     }
 
     pub fn text_of(&self, node: &impl Ranged) -> &'a str {
@@ -77,10 +79,6 @@ impl<'a> Source<'a> {
         };
         parameters.map(|all| all.iter().map(lower).collect()).unwrap_or_default()
     }
-}
-
-fn count_lines(text: &[u8]) -> u32 {
-    memchr::memchr_iter(b'\n', text).count() as u32
 }
 
 #[derive(Clone, Copy)]
