@@ -13,10 +13,11 @@ use crate::store::view::Recording;
 pub fn breaks_alike(before: &Revision, after: &Revision) -> bool {
     let Some(files) = edited_files(before, after) else { return false };
     after.store().prefetch(files.iter().flat_map(|&file| [(before, file), (after, file)]));
+    let mut earlier = Vec::new();
+    for file in files {
+        let Some(summary) = equal_summary(before, after, file) else { return false };
+        earlier.push((file, summary));
+    }
     let api = Api::new(after, NEW, Recording::Off);
-    let earlier: Option<Vec<_>> =
-        files.iter().map(|&file| Some((file, equal_summary(before, after, file)?))).collect();
-    earlier.is_some_and(|earlier| {
-        earlier.into_iter().all(|(file, earlier)| api.raises().are_edits_harmless(file, earlier))
-    })
+    earlier.into_iter().all(|(file, summary)| api.raises().are_edits_harmless(file, summary))
 }
