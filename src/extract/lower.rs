@@ -42,6 +42,10 @@ impl<'a> Source<'a> {
         Aside(self.lines_before[block] + line_at(rest, within))
     }
 
+    pub fn text(&self) -> &'a str {
+        self.text
+    }
+
     pub fn text_of(&self, node: &impl Ranged) -> &'a str {
         &self.text[node.range()]
     }

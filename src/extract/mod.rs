@@ -17,10 +17,12 @@ pub mod limits;
 mod lower;
 mod scope;
 pub mod script;
+mod startup;
 pub mod uses;
 mod warnings;
 
 use ruff_python_ast as ast;
+use ruff_python_parser::{Mode, ParseOptions, Parsed};
 use ruff_text_size::Ranged;
 
 use crate::model::expr::Expr;
@@ -51,20 +53,36 @@ impl Unreadable {
 }
 
 pub fn summarize(bytes: &[u8]) -> Result<Summary, Unreadable> {
-    with_syntax(bytes, |source, statements| heap::lasting(|| scope::summarize(source, statements)))?
+    with_parsed(bytes, |source, parsed| {
+        heap::lasting(|| {
+            let (statements, unsupported) = (parsed.suite(), parsed.unsupported_syntax_errors());
+            let mut summary = scope::summarize(source, statements)?;
+            startup::read(source, statements, unsupported, &mut summary.startup);
+            Ok(summary)
+        })
+    })?
 }
 
-/// Parses a file and drops the tree as soon as `read` is done with it.
 fn with_syntax<T>(
     bytes: &[u8],
     read: impl FnOnce(&Source, &[ast::Stmt]) -> T,
+) -> Result<T, Unreadable> {
+    with_parsed(bytes, |source, parsed| read(source, parsed.suite()))
+}
+
+/// Parses a file and drops the tree as soon as `read` is done with it.
+fn with_parsed<T>(
+    bytes: &[u8],
+    read: impl FnOnce(&Source, &Parsed<ast::ModModule>) -> T,
 ) -> Result<T, Unreadable> {
     limits::check_size(bytes.len() as u64)?;
     let text = decode::source_text(bytes)?;
     limits::within_depth(&text, || {
         let source = Source::new(&text);
-        match ruff_python_parser::parse_module(&text) {
-            Ok(parsed) => Ok(read(&source, parsed.suite())),
+        // Newer syntax is parsed all the same, and listed.
+        let options = ParseOptions::from(Mode::Module).with_target_version(startup::OLDEST_PYTHON);
+        match ruff_python_parser::parse(&text, options).map(Parsed::try_into_module) {
+            Ok(parsed) => Ok(read(&source, &parsed.expect("the mode asks for a module"))),
             Err(error) => Err(Unreadable::at(
                 source.line(error.location.start()).0,
                 format_args!("syntax error: {}", error.error),

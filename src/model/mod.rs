@@ -8,6 +8,7 @@ pub mod expr;
 pub mod message;
 pub mod predicate;
 pub mod signature;
+pub mod startup;
 pub mod summary;
 pub mod types;
 pub mod usage;
@@ -41,6 +42,11 @@ pub fn is_identifier(name: &str) -> bool {
 
 pub fn last_segment(dotted: &str) -> &str {
     dotted.rsplit('.').next().unwrap_or(dotted)
+}
+
+/// `a`, `a.b` and `a.b.c` for `a.b.c`.
+pub fn prefixes(dotted: &str) -> impl DoubleEndedIterator<Item = &str> {
+    dotted.match_indices('.').map(|(at, _)| &dotted[..at]).chain([dotted])
 }
 
 /// Whether `path` is `parent` or a dotted path below it.

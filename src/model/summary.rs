@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::Name;
 use super::expr::Expr;
 use super::signature::Kind;
+use super::startup::Startup;
 
 /// A part of a summary that takes no part in its equality.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
@@ -39,6 +40,7 @@ pub struct Summary {
     /// What `import a.b` loads, beyond the `a` that it binds.
     pub dotted_imports: Vec<Name>,
     pub deprecated: bool,
+    pub startup: Startup,
 }
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use globset::GlobSet;
 
-use crate::model::is_within;
+use crate::model::{is_within, prefixes};
 
 #[derive(Debug, Clone, Default)]
 pub struct Selection {
@@ -18,8 +18,7 @@ pub struct Selection {
 
 impl Selection {
     pub fn excludes(&self, dotted: &str) -> bool {
-        let mut enclosing = dotted.match_indices('.').map(|(at, _)| &dotted[..at]).chain([dotted]);
-        !self.exclude.is_empty() && enclosing.any(|path| self.exclude.is_match(path))
+        !self.exclude.is_empty() && prefixes(dotted).any(|path| self.exclude.is_match(path))
     }
 
     pub fn includes(&self, dotted: &str) -> bool {

@@ -26,6 +26,7 @@ pub struct Read {
     pub assignments: Vec<Assignment>,
     pub globals: Vec<Name>,
     pub extends_all: bool,
+    pub imports: bool,
     pub writes_globals: bool,
     pub repeats_a_parameter: bool,
 }
@@ -76,6 +77,7 @@ pub fn read(
             assignments: Vec::new(),
             globals: Vec::new(),
             extends_all: false,
+            imports: false,
             writes_globals: false,
             repeats_a_parameter: false,
         },
@@ -93,6 +95,7 @@ pub fn read(
     };
     reader.read.repeats_a_parameter = reader.locals.len() < node.parameters.len();
     reader.visit_body(&node.body);
+    reader.read.imports = !reader.imports.is_empty();
     let forward = forward::find(node, &|callee| reader.callee(callee));
     let as_decorator = if reader.returns_callable {
         decorator::classify(source, node, usize::from(receiver.is_some()))

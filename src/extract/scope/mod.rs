@@ -26,6 +26,7 @@ pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unread
     walker.block(statements, module);
     walker.summary.deprecated = warnings::warns_at_once(statements);
     for (name, line) in std::mem::take(&mut walker.globals) {
+        walker.summary.startup.globals.push(name.clone());
         let place = Place { start: u32::MAX, incidental: true, ..module };
         match walker.open[0].live.get(&name).and_then(|live| live.last()) {
             Some(&index) => walker.mark_mutated(0, index),
@@ -351,6 +352,7 @@ impl Walker<'_> {
         self.open[place.scope].assignments.extend(read.assignments);
         self.globals.extend(read.globals.into_iter().map(|name| (name, line)));
         self.summary.computed_all |= read.extends_all;
+        self.summary.startup.imports_later |= read.imports;
         self.summary.dynamic |= read.writes_globals && node.name.as_str() != "__getattr__";
         self.bind(
             place,
