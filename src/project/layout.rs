@@ -1,9 +1,11 @@
 //! Which files of a snapshot are modules, and under which names.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::backends::{self, Build, Contents};
-use super::folder::{Folder, split};
+use super::folder::{Folder, join, split};
+use super::metadata::{self, Metadata};
 use super::selection::Selection;
 use super::suites::Suites;
 use super::{Extension, Project, Shipped, discovery, guess, module_name};
@@ -69,6 +71,8 @@ pub struct Layout {
     pub shadowed: Vec<Shadowed>,
     /// Build settings that could not be read, and were done without.
     pub warnings: Vec<String>,
+    /// Of every project that was read, by its position.
+    metadata: Vec<Arc<Metadata>>,
 }
 
 impl Layout {
@@ -84,6 +88,25 @@ impl Layout {
         let position =
             self.modules.binary_search_by(|module| module.name.as_str().cmp(name)).ok()?;
         Some(&self.modules[position])
+    }
+
+    /// That of the project that ships it.
+    pub fn metadata_of(&self, module: &Module) -> Option<&Metadata> {
+        Some(&self.metadata[module.owner?])
+    }
+
+    /// Where a submodule of this name would lie: its path without `.py` or `/__init__.py`.
+    pub fn place_for(&self, dotted: &str) -> Option<String> {
+        let (parent, name) = dotted.rsplit_once('.')?;
+        let folder = match self.module(parent).and_then(Module::any_file) {
+            Some(file) => split(&file.path).0.to_owned(),
+            None => self.place_for(parent)?,
+        };
+        Some(join(&folder, name))
+    }
+
+    pub fn holds_module(&self, file: &File) -> bool {
+        self.modules.iter().any(|module| module.source.as_ref() == Some(file))
     }
 }
 
@@ -126,7 +149,8 @@ pub fn find(snapshot: &Snapshot, selection: &Selection) -> Layout {
         layout: Layout::default(),
     };
     if snapshot.is_installed {
-        finder.projects.push(Project { reason: "the wheel".to_owned(), ..Project::default() });
+        let (reason, metadata) = ("the wheel".to_owned(), metadata::wheel::read(snapshot).into());
+        finder.projects.push(Project { reason, metadata, ..Project::default() });
         finder.add_files(&Folder { snapshot, path: "", projects: &[] }.ship("", ""), 0);
         return finder.finish();
     }
@@ -230,6 +254,7 @@ impl Finder<'_> {
             name: build.name,
             reason,
             version: build.version,
+            metadata: build.metadata.into(),
             ..Project::default()
         });
         self.add_files(files, self.projects.len() - 1);
@@ -343,6 +368,7 @@ impl Finder<'_> {
             self.projects.iter().find(|project| project.folder == self.selection.folder);
         let mut layout =
             Layout { modules, outermost: outermost.cloned().unwrap_or_default(), ..self.layout };
+        layout.metadata = self.projects.iter().map(|project| project.metadata.clone()).collect();
         layout.projects =
             self.projects.into_iter().filter(|project| !project.packages.is_empty()).collect();
         let mut shadowed = std::mem::take(&mut layout.shadowed);

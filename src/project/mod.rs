@@ -5,13 +5,17 @@ mod backends;
 mod config;
 pub mod discovery;
 mod evaluate;
-mod folder;
+pub mod folder;
+pub mod generated;
 pub mod guess;
 pub mod layout;
+pub mod metadata;
 mod patterns;
 pub mod selection;
 mod suites;
 pub mod version;
+
+use std::sync::Arc;
 
 use crate::model::Name;
 use crate::source::File;
@@ -29,6 +33,7 @@ pub struct Project {
     /// It has build settings that do not tell what ships.
     pub is_guessed: bool,
     pub version: version::Source,
+    pub metadata: Arc<metadata::Metadata>,
 }
 
 /// A file of the wheel.

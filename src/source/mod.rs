@@ -74,14 +74,19 @@ pub fn is_relevant(path: &[u8]) -> bool {
                 | b"MANIFEST.in"
                 | b"meson.build"
                 | b"Cargo.toml"
+                | b"CMakeLists.txt"
                 | b".gitignore"
+                | b".gitmodules"
+                | b"py.typed"
+                | b"METADATA"
+                | b"entry_points.txt"
         )
         || name == b"zvic.toml"
         || name == ACCEPTED_FILE.as_bytes()
 }
 
 /// An extension module or its source. All that matters of one is whether it has changed.
-fn is_native(path: &[u8]) -> bool {
+pub fn is_native(path: &[u8]) -> bool {
     matches!(
         ending(path),
         b"so" | b"pyd" | b"pyx" | b"pxd" | b"pxi" | b"c" | b"cc" | b"cpp" | b"rs"

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::{Build, Contents};
 use crate::project::config::{Config, Lookup};
+use crate::project::metadata;
 use crate::project::version::Source;
 
 pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
@@ -22,6 +23,7 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
     Ok(Build {
         name: Some(config.text("tool.flit.metadata.dist-name").unwrap_or(&module).to_owned()),
         version,
+        metadata: metadata::flit(config),
         contents: Contents::Files(
             files,
             if named.is_some() { "`module`" } else { "the project's name" },

@@ -14,6 +14,7 @@ use anyhow::Result;
 
 use super::config::{Config, Lookup};
 use super::folder::Folder;
+use super::metadata::{self, Metadata};
 use super::version::Source;
 use super::{Extension, Shipped};
 
@@ -26,6 +27,7 @@ pub struct Build<'s> {
     pub version: Source,
     pub contents: Contents<'s>,
     pub extensions: Vec<Extension>,
+    pub metadata: Metadata,
 }
 
 #[derive(Default)]
@@ -101,6 +103,7 @@ pub fn read(folder: Folder<'_>) -> Result<Build<'_>> {
     let Some(backend) = choose(&config) else { return Ok(Build::default()) };
     let mut build = (backend.read)(&config)?;
     build.backend = Some(backend.name);
+    build.metadata = metadata::standard(&config, build.metadata);
     if let Some(name) = config.name() {
         build.name = Some(name.to_owned());
     }

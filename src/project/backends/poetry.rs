@@ -8,7 +8,7 @@ use crate::project::config::{Config, Lookup};
 use crate::project::folder::join;
 use crate::project::patterns::covers;
 use crate::project::version::Source;
-use crate::project::{Shipped, module_name};
+use crate::project::{Shipped, metadata, module_name};
 
 pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
     let name = config.name().or(config.text("tool.poetry.name"));
@@ -22,6 +22,7 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
         name: name.map(str::to_owned),
         version,
         contents: contents(config, name),
+        metadata: metadata::poetry(config),
         ..Build::default()
     })
 }

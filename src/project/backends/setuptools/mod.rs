@@ -1,6 +1,7 @@
 //! setuptools: pyproject.toml, setup.cfg and the literal arguments in setup.py.
 
 mod data;
+mod metadata;
 mod packages;
 mod pyproject;
 mod setup_cfg;
@@ -12,6 +13,7 @@ use super::Build;
 use crate::project::Extension;
 use crate::project::config::{Config, Lookup};
 use crate::project::folder::Folder;
+use crate::project::metadata::Metadata;
 use crate::project::version::Source;
 
 /// Plugins that take the version from tags.
@@ -39,6 +41,7 @@ struct Options {
     is_computed: bool,
     /// setup.py passes options that cannot be seen.
     is_open: bool,
+    metadata: Option<Metadata>,
 }
 
 enum Packages {
@@ -70,6 +73,7 @@ impl Options {
             lists_tracked_files: self.lists_tracked_files || other.lists_tracked_files,
             is_computed: self.is_computed || other.is_computed,
             is_open: self.is_open || other.is_open,
+            metadata: self.metadata.into_iter().chain(other.metadata).reduce(Metadata::or),
         }
     }
 }
@@ -119,5 +123,6 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
         contents: packages::contents(&folder, &options, name.as_deref())?,
         extensions: options.extensions.iter().map(extension).collect(),
         name,
+        metadata: options.metadata.unwrap_or_default(),
     })
 }

@@ -3,7 +3,7 @@
 use anyhow::{Result, anyhow};
 use configparser::ini::Ini;
 
-use super::{Options, Packages, Search};
+use super::{Options, Packages, Search, metadata};
 use crate::project::folder::Folder;
 use crate::project::version::Source;
 
@@ -35,12 +35,13 @@ pub fn read(folder: &Folder) -> Result<Options> {
         package_data: globs(&file, "options.package_data"),
         exclude_package_data: globs(&file, "options.exclude_package_data"),
         lists_tracked_files: option("setup_requires").is_some_and(|text| text.contains("scm")),
+        metadata: Some(metadata::of_setup_cfg(&file, &folder.full_path("setup.cfg"))),
         ..Options::default()
     })
 }
 
 /// One item on each line, or several with commas on one.
-fn list(text: &str) -> Vec<String> {
+pub fn list(text: &str) -> Vec<String> {
     let separator = if text.contains('\n') { '\n' } else { ',' };
     text.split(separator)
         .map(str::trim)

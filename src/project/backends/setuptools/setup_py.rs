@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{Options, Packages, Search};
+use super::{Options, Packages, Search, metadata};
 use crate::extract::script;
 use crate::project::evaluate::{Evaluator, Functions, Invocation, Table, Value};
 use crate::project::folder::Folder;
@@ -63,6 +63,7 @@ pub fn read(folder: &Folder) -> Result<Options> {
         lists_tracked_files: uses_scm,
         is_computed: false,
         is_open: arguments.is_open || arguments.get("pbr").is_some(),
+        metadata: Some(metadata::of_setup_py(&arguments, &file.path)),
     };
     let understood = [
         ("packages", options.packages.is_some()),

@@ -1,0 +1,194 @@
+//! What installing a project offers and asks for, besides its modules.
+
+mod tables;
+pub mod wheel;
+
+use std::str::FromStr;
+
+use pep440_rs::{Version, VersionSpecifiers};
+
+use super::module_name;
+use crate::model::startup::Minor;
+pub use tables::{flit, poetry, standard};
+
+/// The group under which both kinds of command are kept.
+pub const COMMANDS: &str = "console_scripts";
+
+/// The oldest Python that zvic knows, and one well past the newest.
+const PYTHONS: std::ops::RangeInclusive<Minor> = 7..=30;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Metadata {
+    pub entry_points: Field<Vec<EntryPoint>>,
+    pub extras: Field<Vec<Extra>>,
+    /// Distributions, each spelled as a module.
+    pub dependencies: Field<Vec<String>>,
+    pub requires_python: Field<String>,
+    /// The names in `[dependency-groups]`, which no user can install.
+    pub groups: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub enum Field<T> {
+    /// With the path of the file that says so.
+    Stated(T, String),
+    Absent,
+    /// Only a build could tell.
+    #[default]
+    Unknown,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct EntryPoint {
+    pub group: String,
+    pub name: String,
+    /// `module:attribute`. Empty for a script that is a file.
+    pub target: String,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Extra {
+    pub name: String,
+    pub distributions: Vec<String>,
+}
+
+impl<T> Field<T> {
+    pub fn of(value: Option<T>, path: &str) -> Self {
+        value.map_or(Self::Absent, |value| Self::Stated(value, path.to_owned()))
+    }
+
+    pub fn stated(&self) -> Option<(&T, &str)> {
+        match self {
+            Self::Stated(value, path) => Some((value, path)),
+            _ => None,
+        }
+    }
+
+    pub fn is_known(&self) -> bool {
+        !matches!(self, Self::Unknown)
+    }
+
+    fn or(self, other: Self) -> Self {
+        match (self, other) {
+            (stated @ Self::Stated(..), _) | (_, stated @ Self::Stated(..)) => stated,
+            (Self::Absent, Self::Absent) => Self::Absent,
+            _ => Self::Unknown,
+        }
+    }
+}
+
+impl<T> Field<Vec<T>> {
+    /// An empty list says no more than an absent one.
+    pub fn of_list(items: Vec<T>, path: &str) -> Self {
+        Self::of((!items.is_empty()).then_some(items), path)
+    }
+
+    pub fn items(&self) -> &[T] {
+        self.stated().map_or(&[], |(items, _)| items)
+    }
+
+    /// For a list that several files add to.
+    fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Stated(mut items, path), Self::Stated(more, _)) => {
+                items.extend(more);
+                Self::Stated(items, path)
+            }
+            (one, other) => one.or(other),
+        }
+    }
+}
+
+impl Metadata {
+    /// That of a file which is known to say nothing.
+    pub const ABSENT: Self = Self {
+        entry_points: Field::Absent,
+        extras: Field::Absent,
+        dependencies: Field::Absent,
+        requires_python: Field::Absent,
+        groups: Vec::new(),
+    };
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            entry_points: self.entry_points.and(other.entry_points),
+            extras: self.extras.or(other.extras),
+            dependencies: self.dependencies.or(other.dependencies),
+            requires_python: self.requires_python.or(other.requires_python),
+            groups: [self.groups, other.groups].concat(),
+        }
+    }
+
+    /// The oldest and the newest Python that it can be installed on, if it says.
+    pub fn pythons(&self) -> Option<[Minor; 2]> {
+        let allowed = VersionSpecifiers::from_str(self.requires_python.stated()?.0).ok()?;
+        let mut minors = PYTHONS.filter(|&minor| {
+            [0, 99].iter().any(|&patch| allowed.contains(&Version::new([3, minor.into(), patch])))
+        });
+        let oldest = minors.next()?;
+        Some([oldest, minors.next_back().unwrap_or(oldest)])
+    }
+
+    /// Whether an extra is there for those who work on the project, and not for its users.
+    pub fn is_for_development(&self, extra: &str) -> bool {
+        const WORDS: [&str; 9] =
+            ["dev", "test", "doc", "lint", "typing", "mypy", "cov", "bench", "release"];
+        let is_such_a_word = |word: &str| {
+            let endings = ["", "s", "ing", "elop", "elopment", "erage", "mark", "marks"];
+            WORDS
+                .iter()
+                .any(|stem| word.strip_prefix(stem).is_some_and(|end| endings.contains(&end)))
+        };
+        self.groups.iter().any(|group| group == extra) || extra.split('-').any(is_such_a_word)
+    }
+}
+
+impl EntryPoint {
+    pub fn new(group: &str, name: &str, target: &str) -> Self {
+        let group = if group == "gui_scripts" { COMMANDS } else { group };
+        // What follows in brackets is a list of extras.
+        let target = target.split('[').next().unwrap_or_default().replace(' ', "");
+        Self { group: group.to_owned(), name: name.trim().to_owned(), target }
+    }
+
+    /// From lines such as `name = module:attribute`, under `group` or under headings in brackets.
+    pub fn of_lines<'t>(mut group: &'t str, text: &'t str) -> Vec<Self> {
+        let mut found = Vec::new();
+        for line in text.lines().map(str::trim).filter(|line| !line.starts_with(['#', ';'])) {
+            if let Some(heading) = line.strip_prefix('[') {
+                group = heading.trim_end_matches(']').trim();
+            } else if let Some((name, target)) = line.split_once('=') {
+                found.push(Self::new(group, name, target));
+            }
+        }
+        found
+    }
+
+    /// A script that is installed as it is.
+    pub fn of_file(path: &str) -> Self {
+        Self::new(COMMANDS, super::folder::split(path).1, "")
+    }
+
+    /// The module, and the dotted path in it.
+    pub fn target(&self) -> (&str, &str) {
+        self.target.split_once(':').unwrap_or((&self.target, ""))
+    }
+}
+
+impl Extra {
+    pub fn new<'t>(name: &str, requirements: impl IntoIterator<Item = &'t str>) -> Self {
+        Self { name: extra_name(name), distributions: distributions(requirements) }
+    }
+}
+
+/// As installers compare them.
+fn extra_name(written: &str) -> String {
+    module_name(written.trim()).replace('_', "-")
+}
+
+/// The names with which requirements such as `PyYAML[cli]>=6; os_name == "nt"` begin.
+pub fn distributions<'t>(requirements: impl IntoIterator<Item = &'t str>) -> Vec<String> {
+    let ends_name = |letter: char| !letter.is_ascii_alphanumeric() && !"._-".contains(letter);
+    let names = requirements.into_iter().filter_map(|text| text.trim().split(ends_name).next());
+    names.filter(|name| !name.is_empty()).map(module_name).collect()
+}
