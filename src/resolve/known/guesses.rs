@@ -90,6 +90,27 @@ pub fn gives_a_plain_value(dotted: &str) -> bool {
     stdlib::contains(dotted) && !may_be_lazy
 }
 
+/// Whether a distribution, spelled as a module, is the one that installs this top-level package.
+pub fn installs(distribution: &str, package: &str) -> bool {
+    const UNLIKE: [(&str, &str); 9] = [
+        ("attrs", "attr"),
+        ("beautifulsoup4", "bs4"),
+        ("dnspython", "dns"),
+        ("gitpython", "git"),
+        ("grpcio", "grpc"),
+        ("opencv_python", "cv2"),
+        ("pillow", "pil"),
+        ("scikit_image", "skimage"),
+        ("scikit_learn", "sklearn"),
+    ];
+    let package = package.to_ascii_lowercase();
+    let is_dressed = distribution.split_once(&package).is_some_and(|(before, after)| {
+        ["", "py", "python_"].contains(&before)
+            && ["", "py", "_py", "_python", "_binary"].contains(&after)
+    });
+    is_dressed || UNLIKE.contains(&(distribution, &package))
+}
+
 pub fn may_hold_tests(module: &str) -> bool {
     is_named_for_pytest(module)
         || last_segment(module).ends_with("tests")

@@ -12,6 +12,7 @@ mod pydantic;
 pub mod records;
 pub mod stdlib;
 pub mod typing;
+pub mod versions;
 
 use crate::model::expr::Comparison;
 use records::RecordStyle;

@@ -62,6 +62,8 @@ const MODEL: RecordStyle = RecordStyle {
     // Settings take what is not given from the environment.
     optional_under: Some("BaseSettings"),
     enforces_abstract: true,
+    evaluated_by: &["model_rebuild", "update_forward_refs"],
+    unevaluated: &["Relationship"],
     base_members: &[
         "dict",
         "json",

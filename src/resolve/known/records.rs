@@ -66,6 +66,10 @@ pub struct RecordStyle {
     pub optional_under: Option<&'static str>,
     /// Its base refuses to make instances while methods are abstract.
     pub enforces_abstract: bool,
+    /// It evaluates the types of its fields, even quoted ones. These methods have it try again.
+    pub evaluated_by: &'static [&'static str],
+    /// Calls that describe an attribute whose type it does not evaluate.
+    pub unevaluated: &'static [&'static str],
     /// The members that its base has. A final `*` stands for any ending.
     pub base_members: &'static [&'static str],
 }
@@ -94,6 +98,8 @@ impl RecordStyle {
         written_init: WrittenInit::OwnStays,
         optional_under: None,
         enforces_abstract: false,
+        evaluated_by: &[],
+        unevaluated: &[],
         base_members: &[],
     };
 
