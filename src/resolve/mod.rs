@@ -39,10 +39,14 @@ pub mod item;
 pub mod known;
 pub mod names;
 pub mod raises;
+pub mod startup;
 pub mod types;
+
+use rustc_hash::FxHashSet;
 
 use crate::model::summary::{Binding, Scope, Summary};
 use crate::model::types::{Def, Side};
+use crate::model::{Name, prefixes};
 use crate::project::layout::Module;
 use crate::store::FileId;
 pub use crate::store::ModuleId;
@@ -55,6 +59,8 @@ pub type Position = (FileId, u32);
 /// The interface of one revision.
 pub struct Api<'a> {
     pub files: View<'a>,
+    /// Modules and names, dotted in full, for want of which an import fails.
+    gaps: FxHashSet<Name>,
     names: names::State<'a>,
     classes: classes::State<'a>,
     callables: callables::State<'a>,
@@ -66,12 +72,27 @@ impl<'a> Api<'a> {
     pub fn new(revision: &'a Revision<'a>, side: Side, recording: Recording) -> Self {
         Self {
             files: View::new(revision, side, recording),
+            gaps: FxHashSet::default(),
             names: Default::default(),
             classes: Default::default(),
             callables: Default::default(),
             types: Default::default(),
             raises: Default::default(),
         }
+    }
+
+    /// What comes through one of these is then as unknown as what an unreadable file holds.
+    pub fn with_gaps(self, gaps: FxHashSet<Name>) -> Self {
+        Self { gaps, ..self }
+    }
+
+    /// Whether the dotted name is a gap, or lies in one.
+    pub fn is_gap(&self, dotted: &str) -> bool {
+        !self.gaps.is_empty() && prefixes(dotted).any(|prefix| self.gaps.contains(prefix))
+    }
+
+    fn has_gap(&self, module: ModuleId, name: &str) -> bool {
+        !self.gaps.is_empty() && self.is_gap(&format!("{}.{name}", self.module(module).name))
     }
 
     pub fn module(&self, id: ModuleId) -> &'a Module {

@@ -60,6 +60,18 @@ impl<'a> Names<'a> {
             .unwrap_or_default()
     }
 
+    /// For a module that has a `__getattr__`: false only if that is seen to refuse the name.
+    pub(in crate::resolve) fn may_serve(&self, module: ModuleId, name: &str) -> bool {
+        let served = self.served_names(module);
+        let is_own = |file| {
+            self.files
+                .summary(file)
+                .is_some_and(|summary| summary.scopes[0].names.contains_key("__getattr__"))
+        };
+        let is_seen = self.files.main_file(module).is_some_and(is_own);
+        !is_seen || served.open || served.names.contains_key(name) || !served.delegates.is_empty()
+    }
+
     fn read_getattr(&self, serves: &'a Serves, site: Def, found: &mut ServedNames<'a>) {
         found.open = serves.open;
         let line = self.binding(site).line.0;

@@ -123,8 +123,9 @@ impl<'a> Names<'a> {
                 .in_file(site.file, name, time != Time::Call)
                 .or_else(|| self.follow(self.bound_before(name, top)?)),
         };
-        let global =
-            global.map(|entity| if in_stub { self.implementation(entity) } else { entity });
+        let global = global
+            .map(|entity| if in_stub { self.implementation(entity) } else { entity })
+            .or_else(|| self.has_gap(module_of(site.file), name).then_some(Entity::Unreadable));
         // An annotation that is never evaluated may use a name from `typing` without importing it.
         let implied = |module: &str| Entity::External(Name::from(module) + "." + name);
         global.or_else(|| stdlib::is_builtin(name).then(|| implied("builtins"))).or_else(|| {
@@ -232,6 +233,7 @@ impl<'a> Names<'a> {
         match bound {
             Some(Entity::Unreadable) => submodule().or(bound),
             Some(_) => bound,
+            None if self.has_gap(module, name) => Some(Entity::Unreadable),
             None => submodule()
                 .or_else(|| self.served_entity(module, name))
                 .or_else(|| self.hidden_binding(module, name)),
@@ -307,6 +309,7 @@ impl<'a> Names<'a> {
                     .or_else(|| self.declared_in(module, name))
                     .or_else(unlisted)
             }
+            (None, _) if self.is_gap(&target) => Some(Entity::Unreadable),
             (None, None) => Some(Entity::External(backports::standard_name(&target))),
             (None, Some(name)) => {
                 Some(Entity::External(backports::standard_name(&(target + "." + name))))

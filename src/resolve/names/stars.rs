@@ -109,6 +109,7 @@ impl Names<'_> {
                             add(name, &source);
                         }
                     }
+                    None if self.is_gap(&target) => found.unreadable = true,
                     None => found.unseen = Some(target),
                 }
                 continue;
