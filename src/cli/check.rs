@@ -1,9 +1,11 @@
 //! `zvic check`
 
+use std::collections::BTreeSet;
+
 use anyhow::{Context as _, Result};
 
 use super::{Context, Status, variable};
-use crate::model::change;
+use crate::model::{change, join};
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::tags::Tags;
 use crate::report::{Format, Report};
@@ -102,13 +104,19 @@ fn ways_on(judgement: &Judgement, base: Option<&String>) -> Vec<String> {
     let Some(first) = judgement.refused.first() else { return Vec::new() };
     let (base, store) =
         base.map_or((String::new(), "stage"), |base| (format!(" --base {base}"), "commit"));
-    let mut lines = vec![
-        "To go on, do one of these:".to_owned(),
-        format!("  - Keep the old form working; `zvic explain {}` shows how.", first.case.id()),
+    let mut lines = vec!["To go on, do one of these:".to_owned()];
+    let unstaged: BTreeSet<&String> =
+        judgement.refused.iter().flat_map(|change| &change.unstaged).collect();
+    if !unstaged.is_empty() {
+        lines.push(format!("  - Stage what is missing: `git add {}`.", join(unstaged, " ")));
+    }
+    let mend = if first.is_a_mishap() { "Mend it" } else { "Keep the old form working" };
+    lines.extend([
+        format!("  - {mend}; `zvic explain {}` shows how.", first.case.id()),
         format!(
             "  - Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."
         ),
-    ];
+    ]);
     if let Some((version, place)) = &judgement.sufficient_version {
         lines.push(format!("  - Raise the version: {store} {}.", place.with(version)));
     }

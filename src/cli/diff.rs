@@ -13,6 +13,7 @@ use crate::policy::accepted::Accepted;
 use crate::policy::outcome::{self, Outcome};
 use crate::policy::settings::Settings;
 use crate::policy::tag_names::TagNames;
+use crate::policy::unstaged;
 use crate::policy::versions::{self, Version};
 use crate::report::Report;
 use crate::source::git::Repository;
@@ -50,10 +51,12 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         .zip(args.new.as_ref())
         .filter(|_| args.no_index)
         .map(|(old, new)| [Path::new(old), Path::new(new)]);
+    let mut staged_in = None;
     let ([old, new], folder) = match paths {
         Some(paths) => (from_disk(paths)?, String::new()),
         None => {
             let repository = Repository::open()?;
+            staged_in = repository.workdir().filter(|_| args.staged).map(Path::to_owned);
             (from_git(&repository, args)?, repository.prefix())
         }
     };
@@ -73,6 +76,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         &settings,
     );
     accepted.mark(&mut outcome.changes);
+    if let Some(root) = staged_in {
+        unstaged::mark(&mut outcome.changes, &new, &root);
+    }
     if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
         name_real_files(&mut outcome, paths);
     }

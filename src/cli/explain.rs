@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 
 use super::{Context, Status};
 use crate::compare::{Extent, Series};
-use crate::model::cases::Case;
+use crate::model::cases::{Case, files_of};
 use crate::policy::document::nearest;
 use crate::report::cases;
 use crate::source::Snapshot;
@@ -31,7 +31,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         )
     })?;
     let [old, new] = [case.row().old, case.row().new].map(|source| {
-        context.store.revision(Snapshot::of_texts([("pkg.py", source)]), &Default::default())
+        context.store.revision(Snapshot::of_texts(files_of(source)), &Default::default())
     });
     let changes =
         Series::of_one().compare(&old, &new, Extent::Everything).map_err(|limit| anyhow!(limit))?;

@@ -1,7 +1,9 @@
 //! The public names of one module, on both sides.
 
-use crate::model::Name;
+use std::collections::BTreeSet;
+
 use crate::model::types::Def;
+use crate::model::{Name, is_private};
 use crate::resolve::names::Entity;
 use crate::resolve::{Api, ModuleId};
 
@@ -42,7 +44,8 @@ pub fn list<'a>(old: &Api<'a>, new: &Api<'a>, modules: Modules) -> Listing {
         [Some(from), Some(to)] => on_both_sides(old, new, from, to),
         [Some(gone), None] => {
             let mut listing = on_one_side(old, gone, new);
-            listing.is_compared &= !new.names().registers_module(&old.module(gone).name);
+            let name = &old.module(gone).name;
+            listing.is_compared &= !new.names().registers_module(name) && !new.is_gap(name);
             listing
         }
         [None, Some(fresh)] => on_one_side(new, fresh, old),
@@ -83,7 +86,16 @@ fn on_both_sides<'a>(old: &Api<'a>, new: &Api<'a>, from: ModuleId, to: ModuleId)
             new: new.cloned(),
         });
     };
-    for name in old.names().imported_submodules(from) {
+    let mut submodules: BTreeSet<&str> = old.names().imported_submodules(from).collect();
+    let tapped = old.names().tapped_submodules(from);
+    submodules.extend(tapped.iter().map(|(submodule, _)| submodule));
+    // Where a name goes together with its import, that is the one change.
+    for (submodule, taken) in tapped {
+        if is_private(taken) || new.names().module_attribute(to, taken).is_none() {
+            submodules.remove(submodule);
+        }
+    }
+    for name in submodules {
         if new.names().leaves_unloaded(to, name) {
             add(name, Route::LostImport, None, None);
         }

@@ -35,6 +35,14 @@ macro_rules! cases {
     };
 }
 
+/// The files of an example. It begins in `pkg/__init__.py`, and a comment names each further file.
+pub fn files_of(example: &str) -> Vec<(&str, &str)> {
+    let mut parts = example.split("# ");
+    let mut files = vec![("pkg/__init__.py", parts.next().unwrap_or_default())];
+    files.extend(parts.map(|part| part.split_once('\n').unwrap_or((part, ""))));
+    files
+}
+
 impl Case {
     pub fn row(self) -> &'static Row {
         &ROWS[self as usize]
@@ -96,6 +104,19 @@ const KEEP_CHECKABLE: &str = "Mark the protocol `@runtime_checkable`.";
 const FINAL: &str = "Warn from `__init_subclass__` first.";
 const OPTIONAL_KEY: &str = "Mark the key `NotRequired`.";
 const KEEP_KEY: &str = "Keep the key until a major release.";
+const MEND_IMPORT: &str = "Update the import, or add what it asks for. A new file needs `git add`, and a new package may need a line in the build settings.";
+const UNTIE: &str = "Move the import into the function that needs it, or below the definitions that the other module takes.";
+const MEND_ALL: &str = "Correct the name in `__all__`, or bind it.";
+const BIND_FIRST: &str = "Bind the name before this line. For an annotation, quote it or add `from __future__ import annotations`.";
+const OLDEST_PYTHON: &str =
+    "Write it as the oldest supported Python can run it, or raise `requires-python`.";
+const GUARD_IMPORT: &str =
+    "Import it in the function that needs it or under `try`, or make it a required dependency.";
+const QUOTE_WHOLE: &str = "Quote the whole annotation. To retire a module, warn when it is imported, and raise in a major release.";
+const IMPORT_FOR_REAL: &str = "Import the name outside `if TYPE_CHECKING`.";
+const KEEP_OFFER: &str = "Keep it until a major release, beside its successor if it has one.";
+const KEEP_EXTRA: &str = "Keep the extra until a major release, empty if nothing is left in it.";
+const MEND_TARGET: &str = "Point it at the new place, or keep the old name as an alias.";
 
 cases! {
     P1 None Use SAFE "Positional-only parameters renamed"
@@ -473,4 +494,46 @@ cases! {
     V2 None Behavior REVIEW "Constant changed"
         "PORT = 8080"
         => "PORT = 9090";
+    I1 Breaking Use MEND_IMPORT "Import of a module or name that is not there"
+        "def render(text): ..."
+        => "from ._text import clean as _clean\ndef render(text): ...";
+    I2 Breaking Use UNTIE "Name that is not bound yet, in a cycle of imports"
+        "from .client import Client\nLIMIT = 3\n# pkg/client.py\nclass Client: ..."
+        => "from .client import Client\nLIMIT = 3\n# pkg/client.py\nfrom . import LIMIT\nclass Client: ...";
+    I3 Breaking Use MEND_ALL "Name in `__all__` that nothing binds"
+        "__all__ = [\"load\"]\ndef load(): ..."
+        => "__all__ = [\"load\", \"sav\"]\ndef load(): ...";
+    I4 Breaking Use BIND_FIRST "Name that is unbound when it is evaluated"
+        "from decimal import Decimal\ndef f(x: Decimal): ..."
+        => "from typing import TYPE_CHECKING\nif TYPE_CHECKING:\n    from decimal import Decimal\ndef f(x: Decimal): ...";
+    I5 Breaking Use OLDEST_PYTHON "Syntax or a standard name that is newer than `requires-python` allows"
+        "def load(path): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.10\""
+        => "import tomllib\ndef load(path): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.10\"";
+    I6 Breaking Use GUARD_IMPORT "Import of a dependency that only an extra installs"
+        "def draw():\n    import matplotlib\n# pyproject.toml\n[project]\nname = \"pkg\"\noptional-dependencies.plot = [\"matplotlib\"]"
+        => "import matplotlib\ndef draw(): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\noptional-dependencies.plot = [\"matplotlib\"]";
+    I7 Breaking Use QUOTE_WHOLE "Statement that raises when the module is imported"
+        "class Node:\n    def link(self, to: \"Node | None\"): ..."
+        => "class Node:\n    def link(self, to: \"Node\" | None): ...";
+    I8 Breaking Use IMPORT_FOR_REAL "Type of a model's field that only type checkers see"
+        "from pathlib import Path\nfrom pydantic import BaseModel\nclass Job(BaseModel):\n    where: \"Path\""
+        => "from typing import TYPE_CHECKING\nif TYPE_CHECKING:\n    from pathlib import Path\nfrom pydantic import BaseModel\nclass Job(BaseModel):\n    where: \"Path\"";
+    W1 Breaking Use KEEP_OFFER "Command or entry point removed"
+        "def main(): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nscripts.shop = \"pkg:main\""
+        => "def main(): ...\n# pyproject.toml\n[project]\nname = \"pkg\"";
+    W2 Breaking Use MEND_TARGET "Target of a command or entry point is gone"
+        "def _main(): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nscripts.shop = \"pkg:_main\""
+        => "def _run(): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nscripts.shop = \"pkg:_main\"";
+    W3 Breaking Use KEEP_EXTRA "Extra removed"
+        "# pyproject.toml\n[project]\nname = \"pkg\"\noptional-dependencies.html = [\"lxml\"]"
+        => "# pyproject.toml\n[project]\nname = \"pkg\"";
+    W4 Breaking Use KEEP_OFFER "`__main__` removed"
+        "def main(): ...\n# pkg/__main__.py\nfrom . import main\nmain()"
+        => "def main(): ...";
+    W5 Breaking Types KEEP_OFFER "`py.typed` removed"
+        "def f(a: int): ...\n# pkg/py.typed"
+        => "def f(a: int): ...";
+    W6 None Use REVIEW "`requires-python` raised"
+        "# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.10\""
+        => "# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.11\"";
 }

@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::cases::Case;
 use super::is_within;
-use super::message::Message;
+use super::message::{Fact, Message, Remark};
+use super::startup::Fault;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -50,6 +51,12 @@ pub struct Change {
     pub old: Option<Location>,
     pub new: Option<Location>,
     pub witness: Option<String>,
+    /// For a failing import, the lines that lead to the one in `new`, from the outermost on.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub chain: Vec<Location>,
+    /// A file in the working tree that is not staged, and may hold what an import lacks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unstaged: Option<String>,
     /// A name is removed that the old side does not mark as deprecated.
     #[serde(skip)]
     pub unannounced_removal: bool,
@@ -88,6 +95,32 @@ impl Change {
     /// Whether the change is to `symbol` or to something inside it.
     pub fn is_under(&self, symbol: &str) -> bool {
         self.paths().any(|path| is_within(path, symbol))
+    }
+
+    /// Whether `new` is a line that fails as a module is imported, by name or with a star.
+    pub fn has_traceback(&self) -> bool {
+        matches!(self.message.fact, Fact::ImportFails { .. } | Fact::StarFails(_))
+    }
+
+    /// Why a module can no longer be imported, if that is the change.
+    pub fn fault(&self) -> Option<&Fault> {
+        match &self.message.fact {
+            Fact::ImportFails { fault, .. } => Some(fault),
+            _ => None,
+        }
+    }
+
+    /// Nobody plans it, so that no version number announces it. A module may be retired by a
+    /// `raise`, and may come to need an extra.
+    pub fn is_a_mishap(&self) -> bool {
+        let may_be_meant =
+            |fault: &Fault| matches!(fault, Fault::Raises { .. } | Fault::OnlyInExtra { .. });
+        self.fault().is_some_and(|fault| !may_be_meant(fault))
+            || self.message.remark == Some(Remark::StillListed)
+            || matches!(
+                self.message.fact,
+                Fact::StarFails(_) | Fact::TargetLost { .. } | Fact::FieldTypeUnbound { .. }
+            )
     }
 
     pub fn location(&self) -> Option<&Location> {

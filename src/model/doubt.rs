@@ -25,6 +25,7 @@ pub enum Doubt {
     UnseenDecorator,
     DecoratorMayAdapt(Name),
     DecoratorMayHide(Name),
+    DependencyMayInstall,
 
     // A value is not known.
     PropertyMayGiveFunction,

@@ -3,6 +3,7 @@
 use super::Name;
 use super::doubt::Doubt;
 use super::signature::{Kind, Refusal, Style};
+use super::startup::{Fault, Minor};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Message {
@@ -14,13 +15,17 @@ pub struct Message {
     pub is_in_other_branch: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Remark {
     ImplementersMustAccept,
     ImplementersMustMatch,
     ShiftsAutomaticValues,
     /// So many more of its case, in the same signature, are not listed.
     AndMore(usize),
+    /// What is removed is still in `__all__`.
+    StillListed,
+    /// The file of the missing module is there, and the build leaves it out.
+    NotShipped(String),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -30,15 +35,26 @@ pub enum Fact {
     Removed(Noun),
     DeclarationRemoved(Noun),
     RemovedFromMetaclass(Noun),
-    Moved { noun: Noun, module: Name },
-    Unloaded { package: Name },
+    Moved {
+        noun: Noun,
+        module: Name,
+    },
+    Unloaded {
+        package: Name,
+    },
     Unlisted,
     Deprecated,
     ValueChanged,
 
     // Kinds
-    KindChanged { from: Noun, to: Noun, loss: Option<Loss> },
-    NowForeign { source: Name },
+    KindChanged {
+        from: Noun,
+        to: Noun,
+        loss: Option<Loss>,
+    },
+    NowForeign {
+        source: Name,
+    },
     NowClassWithSameCalls,
     NowObjectWithSameCalls,
     NowPlainFunction,
@@ -49,21 +65,34 @@ pub enum Fact {
     RefusesCall(Refusal),
     Misrouted(Name),
     KeywordsListed,
-    DefaultChanged { parameter: Name, from: String, to: String },
+    DefaultChanged {
+        parameter: Name,
+        from: String,
+        to: String,
+    },
     NeedsInstance,
     DecoratorAdded(Name),
     DecoratorRemoved(Name),
-    StyleChanged { from: Style, to: Style },
+    StyleChanged {
+        from: Style,
+        to: Style,
+    },
     Raises(Raised),
 
     // Types
-    FirstAnnotation { parameter: Name, takes: String },
+    FirstAnnotation {
+        parameter: Name,
+        takes: String,
+    },
     FirstAnnotations(Vec<Name>),
     Retyped(Retyping),
     NowOverloaded,
     OverloadAdded,
     OverloadsMissSignature,
-    OverloadsLost { count: usize, of: usize },
+    OverloadsLost {
+        count: usize,
+        of: usize,
+    },
 
     // Attributes
     ValueLost,
@@ -78,16 +107,30 @@ pub enum Fact {
     // Classes
     BasesLost(Vec<Name>),
     BasesGained(Vec<Name>),
-    BaseArgumentsChanged { from: String, to: String },
-    TypeParameterCount { from: usize, to: usize },
-    TypeParameterBound { parameter: Name, bound: String },
+    BaseArgumentsChanged {
+        from: String,
+        to: String,
+    },
+    TypeParameterCount {
+        from: usize,
+        to: usize,
+    },
+    TypeParameterBound {
+        parameter: Name,
+        bound: String,
+    },
     Unhashable,
     ComparesByIdentity,
     NotCheckable,
     NowEnum,
-    AliasSplit { from: Name },
+    AliasSplit {
+        from: Name,
+    },
     RefusesWrites,
-    BaseConstructorSkipped { base: Name, attributes: Vec<Name> },
+    BaseConstructorSkipped {
+        base: Name,
+        attributes: Vec<Name>,
+    },
     ConstructorHidden,
 
     // Subclasses and implementers
@@ -98,7 +141,10 @@ pub enum Fact {
     NewlyAbstract,
     NoLongerAbstract,
     NewProtocolMember,
-    ProtocolLost { protocol: Name, member: Name },
+    ProtocolLost {
+        protocol: Name,
+        member: Name,
+    },
 
     // Records
     EnumMemberAdded,
@@ -107,8 +153,45 @@ pub enum Fact {
     EnumValuesChanged(Vec<Name>),
     Frozen,
     FieldsReordered,
-    FieldCount { from: usize, to: usize },
+    FieldCount {
+        from: usize,
+        to: usize,
+    },
     Key(KeyChange),
+    FieldTypeUnbound {
+        field: Name,
+        name: Name,
+    },
+
+    // The project as a whole
+    /// `python` is there if the fault shows only on a Python as old as that.
+    ImportFails {
+        fault: Fault,
+        python: Option<Minor>,
+    },
+    /// The module imports, and its `__all__` has this name, dotted in full, that nothing binds.
+    StarFails(Name),
+    OfferLost(Offer),
+    TargetLost {
+        offer: Offer,
+        target: String,
+    },
+    PythonRaised {
+        from: Option<String>,
+        to: String,
+    },
+}
+
+/// What installing a project gives, besides its modules.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Offer {
+    Command,
+    EntryPoint,
+    Extra,
+    /// An extra for those who work on the project.
+    DevelopmentExtra,
+    Main,
+    Types,
 }
 
 /// The kind of thing that a name stands for.

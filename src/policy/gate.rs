@@ -8,8 +8,8 @@ use super::inherited::Lineage;
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
 use super::tags::Tags;
-use super::unchecked;
 use super::versions::{self, Release, Version};
+use super::{unchecked, unstaged};
 use crate::compare::{Extent, Series, breaks_alike};
 use crate::model::change::Change;
 use crate::project::version::{Place, Source};
@@ -154,13 +154,17 @@ pub fn judge(
         })
     };
     let is_refused = |change: &Change| {
-        settings.fail_on.fails(change.level) && !change.accepted && !is_allowed(change.level)
+        let is_planned = is_allowed(change.level) && !change.is_a_mishap();
+        settings.fail_on.fails(change.level) && !change.accepted && !is_planned
     };
     if depth == Depth::Verdict {
         outcome.changes.retain(is_refused);
     }
     let lineage = Lineage { baseline: old, parents: &parents, new: &new, tags: &tags, settings };
     lineage.drop_inherited(&mut outcome.changes, &mut series)?;
+    if let Some(root) = repository.workdir().filter(|_| new.snapshot.commit.is_none()) {
+        unstaged::mark(&mut outcome.changes, &new, root);
+    }
     let refused: Vec<Change> =
         outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
     let project = new.layout.main_project();
@@ -170,6 +174,7 @@ pub fn judge(
         (None, _) => None,
     };
     let sufficient_version = promised
+        .filter(|_| !refused.iter().any(Change::is_a_mishap))
         .map(|promised| versions::least_after(&promised, crate::model::change::verdict(&refused)))
         .zip(place);
     Ok(Judgement {

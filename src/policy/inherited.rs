@@ -75,7 +75,9 @@ impl<'a> Lineage<'_, 'a, '_> {
         // A symbol that was broken already may be edited, even partly mended, unless that breaks it
         // anew.
         let was_broken = |change: &Change| {
-            change.level == Level::Breaking && known.iter().any(|known| covers(known, change))
+            // Each cause of a failing import has to be mended on its own.
+            let may_be_covered = change.level == Level::Breaking && !change.has_traceback();
+            may_be_covered && known.iter().any(|known| covers(known, change))
         };
         if !changes.iter().any(was_broken) {
             return;

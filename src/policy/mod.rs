@@ -13,4 +13,5 @@ pub mod settings;
 pub mod tag_names;
 pub mod tags;
 pub mod unchecked;
+pub mod unstaged;
 pub mod versions;

@@ -24,6 +24,8 @@ fn family(case: Case) -> &'static str {
         "E" => "E: subclassing and implementing",
         "Y" => "Y: typed dictionaries",
         "D" => "D: deprecation",
+        "I" => "I: modules that no longer import",
+        "W" => "W: what the wheel offers besides modules",
         _ => "V: values",
     }
 }
@@ -33,6 +35,9 @@ fn who_breaks(case: Case) -> &'static str {
         _ if !case.is_reported() => "Nobody. This is no public change, and is never reported.",
         (Level::None, _) => "Nobody for certain. It is listed for a glance, and fails nothing.",
         (Level::Additive, _) => "Nobody. Code that uses the new form needs the new release.",
+        (_, Scope::Use) if case.id().starts_with('W') => {
+            "Those who install the project for this: their scripts, plugins or requirements fail."
+        }
         (_, Scope::Use) => {
             "Callers: code that imports, calls or reads it now raises, or an argument lands elsewhere."
         }
@@ -89,7 +94,7 @@ pub fn table(format: Format, width: usize) -> String {
                     cases.iter().map(|case| as_markdown(*case)).collect::<String>()
                 )
             });
-            "# Cases\n\nWritten by `zvic explain --format markdown`. Every example runs as a test.\n".to_owned()
+            "# Cases\n\nWritten by `zvic explain --format markdown`. Every example runs as a test. It stands in\n`pkg/__init__.py`, and a comment names each further file.\n".to_owned()
                 + &sections.collect::<String>()
         }
         _ => {

@@ -1,6 +1,6 @@
 //! `--format github`: workflow commands that GitHub Actions shows as annotations.
 
-use super::{Report, failing_code, visible};
+use super::{Report, failing_code, traceback, visible};
 use crate::model::change::{Change, Level};
 
 pub fn render(report: &Report) -> String {
@@ -43,8 +43,9 @@ fn entry(change: &Change, passed: bool) -> String {
         _ => "notice",
     };
     let mut lines = vec![format!("{}: {}", change.symbol, change.message)];
-    let differ =
-        change.old.as_ref().map(|old| &old.text) != change.new.as_ref().map(|new| &new.text);
+    lines.extend(traceback(change));
+    let differ = !change.has_traceback()
+        && change.old.as_ref().map(|old| &old.text) != change.new.as_ref().map(|new| &new.text);
     lines.extend(
         [("-", &change.old), ("+", &change.new)]
             .into_iter()

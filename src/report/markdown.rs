@@ -1,6 +1,6 @@
 //! `--format markdown`, for a pull request comment or release notes.
 
-use super::{Report, audience, failing_code, heading, visible};
+use super::{Report, audience, failing_code, heading, traceback, visible};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 
@@ -88,9 +88,13 @@ fn entry(change: &Change) -> String {
     if let Some(reason) = &change.reason {
         out += &format!("\n  Reason: {}\n\n", prose(reason));
     }
-    if let Some((old, new)) = change.old.as_ref().zip(change.new.as_ref()).filter(|(old, new)| {
-        old.text != new.text && change.level == Level::Breaking && change.case != Case::M7
-    }) {
+    if change.has_traceback() {
+        out += &fenced("text", &traceback(change), "  ");
+    } else if let Some((old, new)) =
+        change.old.as_ref().zip(change.new.as_ref()).filter(|(old, new)| {
+            old.text != new.text && change.level == Level::Breaking && change.case != Case::M7
+        })
+    {
         out += &fenced("diff", &[format!("- {}", old.text), format!("+ {}", new.text)], "  ");
     }
     if let Some(witness) = &change.witness {

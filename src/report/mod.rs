@@ -12,7 +12,7 @@ mod wording;
 
 use std::borrow::Cow;
 
-use crate::model::change::{Level, Scope};
+use crate::model::change::{Change, Level, Scope};
 use crate::model::counted;
 use crate::policy::outcome::Outcome;
 
@@ -127,6 +127,17 @@ fn audience(scope: Scope) -> &'static str {
 fn failing_code(witness: &str) -> String {
     let shown: Vec<&str> = witness.lines().filter(|line| !line.starts_with("import ")).collect();
     if shown.is_empty() { witness.to_owned() } else { shown.join("; ") }
+}
+
+/// For a failing import, the lines that lead to the fault.
+fn traceback(change: &Change) -> Vec<String> {
+    let failing = if change.has_traceback() { change.new.as_ref() } else { None };
+    let lines = change.chain.iter().chain(failing);
+    lines.map(|line| format!("{}:{}: {}", line.path, line.line, line.text)).collect()
+}
+
+fn unstaged(path: &str) -> String {
+    format!("{path} has it on disk, but is not staged")
 }
 
 pub fn is_unsafe(character: char) -> bool {

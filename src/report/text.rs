@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::emphasis::Emphasis;
 use super::signature::{self, Run};
-use super::{Report, audience, failing_code, heading, visible};
+use super::{Report, audience, failing_code, heading, unstaged, visible};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 
@@ -92,7 +92,14 @@ pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
     if is_brief {
         return;
     }
-    definitions(out, change, width);
+    if change.has_traceback() {
+        chain(out, change, width);
+    } else {
+        definitions(out, change, width);
+    }
+    if let Some(path) = &change.unstaged {
+        *out += &paragraph(&unstaged(path), INDENT, INDENT, width);
+    }
     if let Some(witness) = &change.witness {
         *out += &styled_lines(
             &[
@@ -120,6 +127,16 @@ pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
     }
     if let Some(reason) = &change.reason {
         *out += &paragraph(&format!("accepted: {reason}"), INDENT, INDENT, width);
+    }
+}
+
+/// The lines that lead to a failure, as a traceback has them.
+fn chain(out: &mut String, change: &Change, width: usize) {
+    let failing = change.new.iter().map(|line| (line, Style::new().red()));
+    for (line, style) in change.chain.iter().map(|line| (line, Style::new())).chain(failing) {
+        let place = format!("{}:{}: ", visible(&line.path), line.line);
+        let runs = [(place, false), (visible(&line.text).into_owned(), true)];
+        *out += &styled_lines(&runs, "", width, [Style::new().dimmed(), style]);
     }
 }
 

@@ -54,3 +54,13 @@ pub fn map<T: Sync, S: Default, R: Send>(
     done.sort_unstable_by_key(|(position, _)| *position);
     done.into_iter().flat_map(|(_, results)| results).collect()
 }
+
+/// Does `aside` on a thread of its own, to fill the time in which `work` leaves cores idle.
+pub fn beside<A: Send, W>(aside: impl Fn() -> A + Sync, work: impl FnOnce() -> W) -> (A, W) {
+    std::thread::scope(|scope| {
+        let thread =
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &aside);
+        let done = work();
+        (thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(&aside), done)
+    })
+}

@@ -6,7 +6,14 @@ use crate::support::*;
 fn each_explained_example_gets_exactly_its_own_case() {
     let table = Repo::folder().json("explain").exits(0).json();
     for row in table["cases"].as_array().unwrap() {
-        let report = compare(row["old"].as_str().unwrap(), row["new"].as_str().unwrap()).json();
+        let folder = Repo::folder();
+        for side in ["old", "new"] {
+            for file in format!("{INIT}\n{}", row[side].as_str().unwrap()).split("\n# ") {
+                let (path, text) = file.split_once('\n').unwrap_or((file, ""));
+                folder.write(format!("{side}/{path}"), text);
+            }
+        }
+        let report = folder.json("diff --no-index old new").json();
         let deciding = report["changes"]
             .as_array()
             .unwrap()

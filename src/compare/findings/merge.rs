@@ -237,9 +237,31 @@ pub fn finish(all: &[Arc<Findings>], selection: &Selection) -> Vec<Change> {
         change.also.dedup();
         change.also.retain(|path| *path != change.symbol);
     }
+    join_stale_listings(&mut changes);
     change::sort(&mut changes);
     changes.dedup();
     changes
+}
+
+/// A name that is removed and left in `__all__` is one change: the removal.
+fn join_stale_listings(changes: &mut Vec<Change>) {
+    let stale = |change: &Change| match &change.message.fact {
+        Fact::StarFails(dotted) => Some(dotted.clone()),
+        _ => None,
+    };
+    let listed: FxHashSet<Name> = changes.iter().filter_map(stale).collect();
+    if listed.is_empty() {
+        return;
+    }
+    let mut removed: FxHashSet<Name> = FxHashSet::default();
+    for change in changes.iter_mut().filter(|change| change.new.is_none()) {
+        let own: Vec<Name> = change.paths().filter_map(|path| listed.get(path).cloned()).collect();
+        if !own.is_empty() {
+            change.message.remark = Some(Remark::StillListed);
+            removed.extend(own);
+        }
+    }
+    changes.retain(|change| stale(change).is_none_or(|dotted| !removed.contains(&dotted)));
 }
 
 fn without_excluded(change: &Change, selection: &Selection) -> Option<Change> {

@@ -7,7 +7,7 @@ use super::subject::{ClassPair, Import, Membership, Seat, Subject};
 use super::witness;
 use crate::model::Name;
 use crate::model::cases::Case;
-use crate::model::change::{Change, Level, Scope};
+use crate::model::change::{Change, Level, Location, Scope};
 use crate::model::doubt::Doubt;
 use crate::model::message::{Fact, Remark};
 use crate::model::types::{ClassRef, Def};
@@ -140,33 +140,20 @@ impl<T: Into<Self>> From<Option<T>> for Findings {
 impl Subject<'_, '_> {
     /// With the level and scope of its case.
     pub fn finding(&self, case: Case, fact: Fact) -> Finding {
-        let mut paths = self.own_place().paths;
-        let change = Change {
-            case,
-            level: case.row().level,
-            scope: case.row().scope,
-            proven: true,
-            accepted: false,
-            reason: None,
-            symbol: paths.remove(0),
-            also: paths,
-            message: fact.into(),
-            old: self.old.as_ref().and_then(|old| old.location(self.sides.old, self.name())),
-            new: self.new.as_ref().and_then(|new| new.location(self.sides.new, self.name())),
-            witness: None,
-            unannounced_removal: false,
-        };
-        let (mut cause, mut distance, mut part) = (None, Distance::default(), Part::Whole);
+        let old = self.old.as_ref().and_then(|old| old.location(self.sides.old, self.name()));
+        let new = self.new.as_ref().and_then(|new| new.location(self.sides.new, self.name()));
+        let mut finding = Finding::new(case, fact, self.own_place().paths, [old, new]);
+        finding.import = self.place.import.clone();
         if let Some(member) = self.member {
-            cause = inherited_cause(member);
+            finding.cause = inherited_cause(member);
             let steps = [
                 steps_from_owner(self.sides.old, member.old),
                 steps_from_owner(self.sides.new, member.new),
             ];
-            distance.from_owner = steps.into_iter().flatten().min().unwrap_or(0);
-            part = if self.is_constructor() { Part::Constructor } else { Part::Member };
+            finding.distance.from_owner = steps.into_iter().flatten().min().unwrap_or(0);
+            finding.part = if self.is_constructor() { Part::Constructor } else { Part::Member };
         }
-        Finding { change, cause, distance, about: None, part, import: self.place.import.clone() }
+        finding
     }
 }
 
@@ -191,6 +178,39 @@ fn steps_from_owner(api: &Api, seat: Seat) -> Option<usize> {
 }
 
 impl Finding {
+    /// With the level and scope of its case. The first path is its symbol.
+    pub fn new(
+        case: Case,
+        fact: Fact,
+        mut paths: Vec<String>,
+        [old, new]: [Option<Location>; 2],
+    ) -> Self {
+        let change = Change {
+            case,
+            level: case.row().level,
+            scope: case.row().scope,
+            proven: true,
+            accepted: false,
+            reason: None,
+            symbol: paths.remove(0),
+            also: paths,
+            message: fact.into(),
+            old,
+            new,
+            witness: None,
+            chain: Vec::new(),
+            unstaged: None,
+            unannounced_removal: false,
+        };
+        let distance = Distance::default();
+        Self { change, cause: None, distance, about: None, part: Part::Whole, import: None }
+    }
+
+    pub fn chain(mut self, chain: Vec<Location>) -> Self {
+        self.change.chain = chain;
+        self
+    }
+
     pub fn scope(mut self, scope: Scope) -> Self {
         self.change.scope = scope;
         self

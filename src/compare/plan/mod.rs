@@ -4,11 +4,14 @@
 //! in rounds, since the classes to compare are found by comparing names, and so on.
 
 mod alike;
+mod imports;
 mod limits;
 mod queue;
 
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::findings::{Findings, Lead, Protocol, merge};
 use super::lineup::{Lineup, Pair};
@@ -17,15 +20,17 @@ use super::rules::{self, Flows};
 use super::sides::{Identities, Sides};
 use super::subject::{ClassPair, Reach};
 use crate::model::change::{Change, Problem};
-use crate::model::is_within;
 use crate::model::types::{NEW, OLD};
+use crate::model::{Name, is_within};
 use crate::resolve::Api;
 use crate::store::differences::Differences;
 use crate::store::jobs::Jobs;
+use crate::store::pool;
 use crate::store::reads::Reads;
 use crate::store::revision::{Contents, Revision};
 use crate::store::view::Recording;
 pub use alike::breaks_alike;
+pub use imports::Broken;
 use limits::Budget;
 pub use limits::Load;
 use queue::Queue;
@@ -50,6 +55,7 @@ pub struct Series {
     last: [Arc<Contents>; 2],
     /// What jobs read besides files.
     identities: Identities,
+    gaps: FxHashSet<Name>,
     protocols: Vec<Protocol>,
     listings: Jobs<Modules, Listing>,
     names: Jobs<Pair, Findings>,
@@ -80,6 +86,7 @@ impl Series {
             is_short_lived: false,
             last: Default::default(),
             identities: Identities::default(),
+            gaps: FxHashSet::default(),
             protocols: Vec::new(),
             listings: Jobs::with(recording),
             names: Jobs::with(recording),
@@ -95,23 +102,54 @@ impl Series {
         new: &Revision,
         extent: Extent,
     ) -> Result<Vec<Change>, Problem> {
+        if let Extent::Around(_) = extent {
+            return Ok(merge::finish(&self.run_jobs(old, new, extent)?, &new.selection));
+        }
+        let whole = || {
+            let found = rules::packaging(old, new);
+            imports::broken(old, new).map(|broken| {
+                (imports::gaps(&broken), found.and(rules::imports(old, new, &broken)))
+            })
+        };
+        // Gaps seldom come or go, so the jobs need not wait to hear of them.
+        let (whole, mut found) = pool::beside(whole, || self.run_jobs(old, new, extent));
+        let (gaps, of_whole) = whole?;
+        if gaps != self.gaps {
+            *self =
+                Self { gaps, is_short_lived: self.is_short_lived, ..Self::with(self.recording) };
+            found = self.run_jobs(old, new, extent);
+        }
+        let mut found = found?;
+        found.push(Arc::new(of_whole));
+        Ok(merge::finish(&found, &new.selection))
+    }
+
+    fn run_jobs(
+        &mut self,
+        old: &Revision,
+        new: &Revision,
+        extent: Extent,
+    ) -> Result<Vec<Arc<Findings>>, Problem> {
         if self.recording == Recording::On {
             self.move_to(old, new);
         }
-        let apis = [Api::new(old, OLD, self.recording), Api::new(new, NEW, self.recording)];
+        let apis = [
+            Api::new(old, OLD, self.recording),
+            Api::new(new, NEW, self.recording).with_gaps(self.gaps.clone()),
+        ];
         // What is read between the jobs is never skipped, and so is not kept.
-        let (changes, _) = Reads::of_job(|| self.compare_interfaces(&apis, extent));
+        let (found, _) = Reads::of_job(|| self.compare_interfaces(&apis, extent));
         if self.is_short_lived {
             std::mem::forget((apis, old.contents.clone(), new.contents.clone()));
         }
-        changes
+        found
     }
 
     fn compare_interfaces(
         &mut self,
         [old, new]: &[Api; 2],
         extent: Extent,
-    ) -> Result<Vec<Change>, Problem> {
+    ) -> Result<Vec<Arc<Findings>>, Problem> {
         let lineup = Lineup::with(old, new, &mut self.listings);
         if self.recording == Recording::On {
             self.forget_findings(&lineup.identities.differences(&self.identities));
@@ -122,7 +160,7 @@ impl Series {
             Extent::Around(symbols) => self.around(&sides, &lineup.pairs, symbols),
         };
         self.identities = lineup.identities;
-        Ok(merge::finish(&found?, new.files.selection()))
+        found
     }
 
     fn move_to(&mut self, old: &Revision, new: &Revision) {

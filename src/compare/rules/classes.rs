@@ -22,6 +22,7 @@ pub fn check(sides: &Sides, pair: &ClassPair, protocols: &[Protocol]) -> Finding
     found.add(enums::check(class));
     found.add(members::check(class, &ancestry));
     found.add(records::check(class));
+    found.add(records::unevaluable(class));
     found.add(constructors::skipped_base(class));
     found.add(abilities::writes(class));
     if !class.is_exposed {

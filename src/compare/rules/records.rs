@@ -1,4 +1,5 @@
-//! What holds for all fields of a record at once: being frozen, and the length of a tuple.
+//! What holds for all fields of a record at once: being frozen, the length of a tuple, and types
+//! that must be evaluated.
 
 use rustc_hash::FxHashSet;
 
@@ -21,6 +22,22 @@ pub fn check(class: &Class) -> Option<Finding> {
         _ if new.frozen => frozen(class, &new),
         _ => None,
     }
+}
+
+pub fn unevaluable(class: &Class) -> Option<Finding> {
+    let (old, new) = (class.sides.old.classes(), class.sides.new.classes());
+    let record = new.record(class.new)?;
+    let (field, name) = new.unevaluable_field(&record)?;
+    let was_so =
+        old.record(class.old).is_some_and(|record| old.unevaluable_field(&record).is_some());
+    if was_so || new.is_evaluated_again(class.new.def()?, &record) {
+        return None;
+    }
+    let finding = class
+        .subject()
+        .finding(Case::I8, Fact::FieldTypeUnbound { field: field.name.clone(), name })
+        .cause(Cause::Field(field.def), class.after.depth);
+    Some(finding)
 }
 
 fn unpacking(class: &Class, old: &Record, new: &Record) -> Option<Finding> {

@@ -25,6 +25,7 @@ pub fn words(doubt: &Doubt) -> String {
         Doubt::UnseenDecorator => "zvic cannot see what it does".into(),
         Doubt::DecoratorMayAdapt(name) => format!("the decorator `{name}` may adapt the call"),
         Doubt::DecoratorMayHide(name) => format!("the decorator `{name}` may hide it"),
+        Doubt::DependencyMayInstall => "a required dependency may install it too".into(),
 
         Doubt::PropertyMayGiveFunction => "the property may give a function".into(),
         Doubt::AttributeMayHoldFunction => "the attribute may have held a function".into(),

@@ -2,6 +2,7 @@
 
 mod doubts;
 mod parameters;
+mod project;
 mod types;
 
 use std::fmt::{self, Display, Formatter};
@@ -17,11 +18,13 @@ const MAX_DEFAULT_LENGTH: usize = 60;
 impl Display for Message {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(&words(&self.fact))?;
-        let remark = match self.remark {
+        let remark = match &self.remark {
             Some(Remark::ImplementersMustAccept) => ", which implementers must accept too",
             Some(Remark::ImplementersMustMatch) => ", which implementers must match",
             Some(Remark::ShiftsAutomaticValues) => ", which shifts the automatic values after it",
             Some(Remark::AndMore(count)) => &format!("; and {count} more of this case"),
+            Some(Remark::StillListed) => ", but still in `__all__`, so `import *` fails",
+            Some(Remark::NotShipped(path)) => &format!("; the build leaves out {path}"),
             None => "",
         };
         f.write_str(remark)?;
@@ -167,6 +170,18 @@ fn words(fact: &Fact) -> String {
         Fact::Key(KeyChange::NowAlwaysThere) => "key is now always there".into(),
         Fact::Key(KeyChange::NowOptional) => "key is now optional".into(),
         Fact::Key(KeyChange::MayBeMissing) => "key may now be missing".into(),
+        Fact::FieldTypeUnbound { field, name } => format!(
+            "can no longer be instantiated: the type of `{field}` is evaluated, and `{name}` is there only for type checkers"
+        ),
+
+        Fact::ImportFails { fault, python } => project::failing_import(fault, *python),
+        Fact::StarFails(dotted) => format!("`import *` fails: {}", project::only_listed(dotted)),
+        Fact::OfferLost(offer) => project::lost(*offer).into(),
+        Fact::TargetLost { offer, target } => project::lost_target(*offer, target),
+        Fact::PythonRaised { from: None, to } => format!("now needs Python `{to}`"),
+        Fact::PythonRaised { from: Some(from), to } => {
+            format!("now needs Python `{to}`, not `{from}`")
+        }
     }
 }
 

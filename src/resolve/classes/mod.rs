@@ -4,6 +4,7 @@ mod computed;
 mod constructors;
 mod contracts;
 pub mod enums;
+mod evaluation;
 pub mod fields;
 mod hierarchy;
 mod info;

@@ -36,6 +36,34 @@ impl<'a> Names<'a> {
             .filter(is_offered)
     }
 
+    /// The public submodules that a package binds in passing, as `from .shapes import Box` binds
+    /// `shapes`. Each comes with a name that is taken from it.
+    pub fn tapped_submodules(&self, package: ModuleId) -> Vec<(&'a str, &'a str)> {
+        let own = self.module(package);
+        let file = self.files.main_file(package).filter(|&file| own.is_package && !is_stub(file));
+        let Some((file, summary)) = file.and_then(|file| Some((file, self.files.summary(file)?)))
+        else {
+            return Vec::new();
+        };
+        let all = self.all_of(package).filter(|all| all.exact);
+        let mut found = Vec::new();
+        for binding in summary.scopes[0].bindings.iter().filter(|binding| !binding.typing_only) {
+            let BindingKind::Import(import) = &binding.kind else { continue };
+            let Some(source) = self.module_named(&self.imported_module(import, file)) else {
+                continue;
+            };
+            let Some((parent, name)) = self.module(source).name.rsplit_once('.') else { continue };
+            let is_offered = parent == own.name
+                && self.module(source).is_public()
+                && !summary.scopes[0].names.contains_key(name)
+                && all.as_ref().is_none_or(|all| all.contains(name));
+            if is_offered && import.name.is_some() {
+                found.push((name, binding.name.as_str()));
+            }
+        }
+        found
+    }
+
     /// Whether `package.name` fails after a plain import of the package, although there is such a
     /// module.
     pub fn leaves_unloaded(&self, package: ModuleId, name: &str) -> bool {

@@ -1,0 +1,204 @@
+//! Which installations to try, and which imports fail in them only on the new side.
+//!
+//! This depends on the order of whole modules and on the build settings, so it is never skipped.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use crate::model::Name;
+use crate::model::change::Problem;
+use crate::model::startup::{Fault, Minor};
+use crate::model::types::{NEW, OLD};
+use crate::project::generated::Generated;
+use crate::project::layout::Module;
+use crate::project::metadata::Metadata;
+use crate::resolve::known::versions::TABLED_PYTHON;
+use crate::resolve::startup::{Environment, Imported, TooTangled, World};
+use crate::resolve::{Api, ModuleId};
+use crate::store::pool;
+use crate::store::revision::Revision;
+use crate::store::view::Recording;
+
+/// Python stops at the first fault. Each round passes over those found, to find the ones behind.
+const MAX_ROUNDS: usize = 12;
+
+/// An entry that imported on the old side.
+pub struct Broken {
+    pub entry: ModuleId,
+    pub fault: Fault,
+    /// From the failing line outwards.
+    pub frames: Vec<(ModuleId, u32)>,
+    /// Only `from entry import *` fails.
+    pub needs_star: bool,
+    /// The oldest Python, if the newest has been tried too.
+    pub on_oldest: Option<Minor>,
+}
+
+struct Side<'a> {
+    revision: &'a Revision<'a>,
+    api: Api<'a>,
+    generated: Generated<'a>,
+}
+
+impl<'a> Side<'a> {
+    fn world<'w>(
+        &'w self,
+        environment: Environment,
+        forgiven: &'w FxHashSet<Fault>,
+    ) -> World<'w, 'a> {
+        let (api, layout, generated) = (&self.api, &self.revision.layout, &self.generated);
+        World { api, layout, generated, environment, earlier: None, forgiven }
+    }
+}
+
+/// Of the same fault in several installations, the one in the most usual comes first.
+pub fn broken(old: &Revision, new: &Revision) -> Result<Vec<Broken>, Problem> {
+    let [old, new] = [(old, OLD), (new, NEW)].map(|(revision, side)| Side {
+        revision,
+        api: Api::new(revision, side, Recording::Off),
+        generated: Generated::new(&revision.snapshot, &revision.layout),
+    });
+    let mut trials: BTreeMap<(Environment, bool), Vec<ModuleId>> = BTreeMap::new();
+    for entry in entries(&old, &new) {
+        let [before, after] =
+            [&old, &new].map(|side| side.revision.layout.metadata_of(side.api.module(entry)));
+        for trial in environments(before, after) {
+            trials.entry(trial).or_default().push(entry);
+        }
+    }
+    let trials: Vec<_> = trials.into_iter().rev().collect();
+    let results = pool::map(&trials, 1, |(), ((environment, is_oldest), entries)| {
+        let on_oldest = is_oldest.then_some(environment.python);
+        try_out(&old, &new, *environment, on_oldest, entries.clone())
+    });
+    let mut all = Vec::new();
+    for result in results {
+        all.extend(result.map_err(|TooTangled(module)| Problem {
+            path: new.api.files.module_path(module).unwrap_or_default().to_owned(),
+            message: "its cycle of imports is beyond the limit of what zvic follows".into(),
+            line: None,
+        })?);
+    }
+    Ok(all)
+}
+
+/// What users import or run, on both sides.
+fn entries(old: &Side, new: &Side) -> Vec<ModuleId> {
+    let layout = &new.revision.layout;
+    let mut entries: Vec<ModuleId> = new.api.names().public_modules().collect();
+    let mains =
+        entries.iter().filter_map(|&package| new.api.names().submodule(package, "__main__"));
+    let entry_points =
+        layout.projects.iter().flat_map(|project| project.metadata.entry_points.items());
+    let targets = entry_points.filter_map(|point| new.api.module_named(point.target().0));
+    entries.extend(mains.chain(targets).collect::<Vec<_>>());
+    entries.sort_unstable();
+    entries.dedup();
+    let can_run = |side: &Side, module| {
+        let has_source = |module: &Module| module.is_checked() && module.source.is_some();
+        side.revision.module(module).is_some_and(has_source) && side.api.names().is_readable(module)
+    };
+    entries.retain(|&module| can_run(old, module) && can_run(new, module));
+    entries
+}
+
+/// Each with whether it is the older of two Pythons.
+fn environments(old: Option<&Metadata>, new: Option<&Metadata>) -> Vec<(Environment, bool)> {
+    let declared = new.and_then(Metadata::pythons);
+    let [mut oldest, newest] = declared.unwrap_or([TABLED_PYTHON; 2]);
+    // The old side cannot be installed on a Python that only the new one allows.
+    if let Some([earlier, _]) = old.and_then(Metadata::pythons) {
+        oldest = oldest.max(earlier);
+    }
+    let python = newest.min(TABLED_PYTHON).max(oldest);
+    let usual = Environment { python, is_declared: declared.is_some(), has_extras: true };
+    let mut all = vec![(usual, false)];
+    if oldest < python {
+        all.push((Environment { python: oldest, ..usual }, true));
+    }
+    if new.is_some_and(|metadata| !metadata.extras.items().is_empty()) {
+        all.push((Environment { has_extras: false, ..usual }, false));
+    }
+    all
+}
+
+fn try_out(
+    old: &Side,
+    new: &Side,
+    environment: Environment,
+    on_oldest: Option<Minor>,
+    mut entries: Vec<ModuleId>,
+) -> Result<Vec<Broken>, TooTangled> {
+    let mut forgiven = FxHashSet::default();
+    let import_new = |forgiven: &FxHashSet<Fault>, entries: &[ModuleId]| {
+        let world =
+            World { earlier: Some(&old.revision.layout), ..new.world(environment, forgiven) };
+        Ok(faults(&world.import(entries)?, &new.api, entries, on_oldest))
+    };
+    let mut found = import_new(&forgiven, &entries)?;
+    if found.is_empty() {
+        return Ok(found);
+    }
+    entries = found.iter().map(|broken| broken.entry).collect();
+    entries.dedup();
+    let before = old.world(environment, &forgiven).import(&entries)?;
+    entries.retain(|entry| !before.failures.contains_key(entry));
+    let stars_failed: FxHashSet<ModuleId> =
+        before.only_listed.iter().map(|(module, ..)| *module).collect();
+    found.retain(|broken| !before.failures.contains_key(&broken.entry));
+    if !before.presumed.is_empty() {
+        for dotted in before.presumed {
+            forgiven.extend([Fault::NoModule(dotted.clone()), Fault::NoName(dotted)]);
+        }
+        found = import_new(&forgiven, &entries)?;
+    }
+    let mut all = Vec::new();
+    for _ in 0..MAX_ROUNDS {
+        found.retain(|broken| !(broken.needs_star && stars_failed.contains(&broken.entry)));
+        // What lies behind a cycle depends on how that is untied.
+        let hides_more =
+            |broken: &&Broken| !broken.needs_star && !matches!(broken.fault, Fault::NotYetBound(_));
+        entries = found.iter().filter(hides_more).map(|broken| broken.entry).collect();
+        forgiven.extend(found.iter().map(|broken| broken.fault.clone()));
+        all.append(&mut found);
+        if entries.is_empty() {
+            break;
+        }
+        found = import_new(&forgiven, &entries)?;
+    }
+    Ok(all)
+}
+
+fn faults(
+    imported: &Imported,
+    api: &Api,
+    entries: &[ModuleId],
+    on_oldest: Option<Minor>,
+) -> Vec<Broken> {
+    let mut found = Vec::new();
+    for &entry in entries {
+        if let Some(failure) =
+            imported.failures.get(&entry).filter(|failure| failure.fault != Fault::Elsewhere)
+        {
+            let (fault, frames) = (failure.fault.clone(), failure.frames.clone());
+            found.push(Broken { entry, fault, frames, needs_star: false, on_oldest });
+        }
+    }
+    let entries: FxHashSet<&ModuleId> = entries.iter().collect();
+    for (entry, name, line) in
+        imported.only_listed.iter().filter(|(module, ..)| entries.contains(module))
+    {
+        let fault = Fault::OnlyListed(api.module(*entry).name.clone() + "." + name);
+        let frames = vec![(*entry, *line)];
+        found.push(Broken { entry: *entry, fault, frames, needs_star: true, on_oldest });
+    }
+    found
+}
+
+/// What imports fail for want of. Nothing that comes through these is known, so that changes which
+/// only follow from the failure are not found.
+pub fn gaps(broken: &[Broken]) -> FxHashSet<Name> {
+    let failing = broken.iter().filter(|broken| !broken.needs_star);
+    failing.filter_map(|broken| broken.fault.missing().cloned()).collect()
+}
