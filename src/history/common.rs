@@ -4,7 +4,6 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::symbols::Symbol;
 use crate::compare::lineup::Lineup;
 use crate::compare::relation::{Answer, Options, Relation};
 use crate::compare::sides::Sides;
@@ -14,6 +13,7 @@ use crate::model::signature::{Shape, parameter_list, parameter_text};
 use crate::model::types::Type;
 use crate::resolve::Api;
 use crate::resolve::item::{Callable, Item, Located, Signature, Style};
+use crate::resolve::symbols::Symbol;
 use crate::spell::{Spelling, function_head, property_text};
 
 pub struct Common<'l, 'a> {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use anyhow::Result;
 use serde::Serialize;
 
+use super::Point;
 use super::timeline::Timeline;
 use super::unread::Unread;
-use super::{Point, symbols};
 use crate::compare::{Extent, Series};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Location};
@@ -15,6 +15,7 @@ use crate::model::last_segment;
 use crate::model::types::NEW;
 use crate::resolve::Api;
 use crate::resolve::item::Item;
+use crate::resolve::symbols;
 use crate::spell::Spelling;
 use crate::store::view::Recording;
 

@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::common::Common;
-use super::symbols::{self, RESULT, Symbol};
 use crate::model::types::{ClassRef, Def, Type};
 use crate::model::{Name, join, last_segment};
 use crate::resolve::Api;
 use crate::resolve::classes::Family;
 use crate::resolve::item::Item;
 use crate::resolve::names::Entity;
+use crate::resolve::symbols::{self, RESULT, Symbol};
 
 /// Raise this whenever the same code would give other lines, and keep reading the older formats.
 pub const FORMAT: u32 = 1;

@@ -4,7 +4,6 @@ mod common;
 pub mod life;
 pub mod listing;
 pub mod log;
-pub mod symbols;
 pub mod timeline;
 pub mod unread;
 pub mod uses;

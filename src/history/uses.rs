@@ -7,7 +7,6 @@ use anyhow::{Context, Result, bail};
 use serde::Serialize;
 
 use super::Point;
-use super::symbols::{self, sole_class};
 use crate::model::change::Problem;
 use crate::model::join;
 use crate::model::signature::{Arguments, Refusal};
@@ -15,6 +14,7 @@ use crate::model::types::{ClassRef, Type};
 use crate::model::usage::{Step, Use};
 use crate::resolve::Api;
 use crate::resolve::item::{Callable, Item, Receiver, Style};
+use crate::resolve::symbols::{self, sole_class};
 use crate::source::folder;
 
 #[derive(Default)]

@@ -40,6 +40,7 @@ pub mod known;
 pub mod names;
 pub mod raises;
 pub mod startup;
+pub mod symbols;
 pub mod types;
 
 use rustc_hash::FxHashSet;

@@ -1,6 +1,6 @@
 //! Looks a dotted path up in one revision.
 
-use crate::model::types::{ClassRef, Type};
+use crate::model::types::{ClassRef, Def, Type};
 use crate::resolve::Api;
 use crate::resolve::item::Item;
 
@@ -13,13 +13,23 @@ pub struct Symbol<'a> {
     /// File and line of its definition.
     pub at: Option<(u32, u32)>,
     pub deprecated: bool,
+    /// The statement that makes it, or for an instance attribute that of its class.
+    pub def: Option<Def>,
+    /// For a member, the class in which it was looked up.
+    pub class: Option<ClassRef>,
+}
+
+impl<'a> Symbol<'a> {
+    fn of(item: Item<'a>) -> Self {
+        Self { item, at: None, deprecated: false, def: None, class: None }
+    }
 }
 
 /// Finds whatever the path gives at run time, public or not.
 pub fn find<'a>(api: &Api<'a>, path: &str) -> Option<Symbol<'a>> {
     let mut segments = path.split('.');
     let top = Item::Module(api.module_named(segments.next()?)?);
-    let mut found = Symbol { deprecated: api.classes().is_deprecated(&top), item: top, at: None };
+    let mut found = Symbol { deprecated: api.classes().is_deprecated(&top), ..Symbol::of(top) };
     let mut is_called = false;
     while let Some(segment) = segments.next() {
         let name = segment.trim_end_matches(RESULT);
@@ -37,7 +47,7 @@ pub fn find<'a>(api: &Api<'a>, path: &str) -> Option<Symbol<'a>> {
             })
         });
         found = through
-            .map(|module| Symbol { item: Item::Module(module), at: None, deprecated: false })
+            .map(|module| Symbol::of(Item::Module(module)))
             .or_else(|| inside(api, &owner, name))?;
         is_called = segment.ends_with(RESULT);
     }
@@ -55,18 +65,18 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
                     || api.names().serves_deprecated(*module, name),
                 item,
                 at,
+                def: entity.def(),
+                class: None,
             })
         }
         Item::Class(class) if name == "__init__" => {
             let constructor = api.classes().constructor(class);
-            let at = constructor
-                .as_ref()
-                .and_then(|constructor| constructor.def)
-                .map(|def| api.position(def));
+            let def = constructor.as_ref().and_then(|constructor| constructor.def);
             Some(Symbol {
-                item: constructor.map_or(Item::Unknown, Item::Function),
-                at,
-                deprecated: false,
+                at: def.map(|def| api.position(def)),
+                def,
+                class: Some(class.clone()),
+                ..Symbol::of(constructor.map_or(Item::Unknown, Item::Function))
             })
         }
         Item::Class(class) => {
@@ -74,18 +84,15 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
                 .classes()
                 .member(class, name)
                 .filter(|member| !matches!(member.item, Item::Disabled));
-            let served = || {
-                api.classes().class_serves(class, name).then_some(Symbol {
-                    item: Item::Unknown,
-                    at: None,
-                    deprecated: false,
-                })
-            };
+            let served =
+                || api.classes().class_serves(class, name).then_some(Symbol::of(Item::Unknown));
             member
                 .map(|member| Symbol {
                     deprecated: api.classes().is_deprecated(&member.item),
                     item: member.item.clone(),
                     at: member.def.map(|def| (def.file, member.line)),
+                    def: member.def,
+                    class: Some(class.clone()),
                 })
                 .or_else(served)
         }
