@@ -99,8 +99,7 @@ fn needed_bump(old: &Revision, outcome: &Outcome, settings: &Settings) -> Option
         .version_of(old.label())
         .or_else(|| versions::declared_if_valid(old));
     let version = known.unwrap_or_else(|| Version::new([1]));
-    (!settings.numbers_promise_nothing)
-        .then(|| versions::bump_name(&version, &versions::least_after(&version, outcome.verdict())))
+    settings.versioning.needed_bump(&version, outcome.verdict())
 }
 
 fn from_git(repository: &Repository, args: &Args) -> Result<[Snapshot; 2]> {

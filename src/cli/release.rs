@@ -15,8 +15,8 @@ use crate::source::git::Repository;
 /// Print the least next version, or judge a version number
 ///
 /// A release is judged against the highest final release tag below it. A break needs a new major
-/// and an addition a new minor; in 0.x a break needs a new minor; 0.0.x promises nothing. With no
-/// VERSION, the number alone goes to standard output and the reasons to standard error.
+/// and an addition a new minor; in 0.x a break needs a new minor; 0.0.x promises nothing. The
+/// setting `versioning` has other rules. With no VERSION, the number alone goes to standard output and the reasons to standard error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic release                      Print the least version that HEAD may have
@@ -154,9 +154,8 @@ pub fn render(
         )),
         _ => None,
     });
-    let needs = baseline.filter(|_| !settings.numbers_promise_nothing).map(|baseline| {
-        versions::bump_name(&baseline.version, &versions::least_after(&baseline.version, level))
-    });
+    let needs =
+        baseline.and_then(|baseline| settings.versioning.needed_bump(&baseline.version, level));
     let release = serde_json::json!({
         "version": version.to_string(),
         "baseline": baseline.map(|baseline| &baseline.tag),

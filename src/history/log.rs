@@ -13,7 +13,7 @@ use crate::model::change::{self, Level};
 use crate::policy::outcome::Outcome;
 use crate::policy::settings::Settings;
 use crate::policy::unchecked;
-use crate::policy::versions::{self, Version};
+use crate::policy::versions::{self, Version, Versioning};
 use crate::store::pool;
 
 /// Each holds two releases and their comparison in memory.
@@ -144,7 +144,7 @@ fn row(
         outcome.map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
     let count = |level| changes.iter().filter(|change| change.level == level).count();
     let verdict = change::verdict(&changes);
-    let step = if settings.numbers_promise_nothing {
+    let step = if settings.versioning == Versioning::None {
         None
     } else {
         baseline.and_then(Point::version).zip(point.version())
@@ -152,7 +152,7 @@ fn row(
     let (complete, is_baseline_complete) =
         (point.is_complete(), baseline.is_none_or(Point::is_complete));
     let is_enough = |(from, to): (&Version, &Version)| {
-        let allows = versions::allows(from, to, verdict);
+        let allows = settings.versioning.allows(from, to, verdict);
         // What was not read may need more than the rest does, but never less.
         (!allows || (complete && is_baseline_complete)).then_some(allows)
     };
@@ -164,8 +164,7 @@ fn row(
         breaking: count(Level::Breaking),
         additive: count(Level::Additive),
         bump: step.map(|(from, to)| versions::bump_name(from, to)),
-        needed: step
-            .map(|(from, _)| versions::bump_name(from, &versions::least_after(from, verdict))),
+        needed: step.and_then(|(from, _)| settings.versioning.needed_bump(from, verdict)),
         enough: step.and_then(is_enough),
         complete,
         unchecked: unchecked.into_iter().map(|unchecked| unchecked.module).collect(),

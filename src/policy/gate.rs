@@ -8,7 +8,7 @@ use super::inherited::Lineage;
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
 use super::tags::Tags;
-use super::versions::{self, Release, Version};
+use super::versions::{self, Release, Version, Versioning};
 use super::{unchecked, unstaged};
 use crate::compare::{Extent, Series, breaks_alike};
 use crate::model::change::Change;
@@ -139,7 +139,7 @@ pub fn judge(
     accepted.mark(&mut outcome.changes);
 
     let promised = match &baseline {
-        _ if settings.numbers_promise_nothing => None,
+        _ if settings.versioning == Versioning::None => None,
         Some(release) => Some(release.version.clone()),
         None => versions::declared_if_valid(old),
     };
@@ -150,7 +150,7 @@ pub fn judge(
     };
     let is_allowed = |level| {
         promised.as_ref().zip(declared.as_ref()).is_some_and(|(promised, declared)| {
-            versions::allows(promised, &declared.version, level)
+            settings.versioning.allows(promised, &declared.version, level)
         })
     };
     let is_refused = |change: &Change| {
@@ -175,7 +175,10 @@ pub fn judge(
     };
     let sufficient_version = promised
         .filter(|_| !refused.iter().any(Change::is_a_mishap))
-        .map(|promised| versions::least_after(&promised, crate::model::change::verdict(&refused)))
+        .map(|promised| {
+            settings.versioning.least_after(&promised, crate::model::change::verdict(&refused))
+        })
+        .map(|least| settings.suggested_version(&tags, &least))
         .zip(place);
     Ok(Judgement {
         outcome,

@@ -2,6 +2,7 @@
 
 pub mod accepted;
 pub mod baseline;
+pub mod calendar;
 pub mod document;
 mod doubts;
 pub mod gate;

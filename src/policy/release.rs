@@ -8,7 +8,7 @@ use super::doubts;
 use super::outcome::{self, Outcome};
 use super::settings::Settings;
 use super::tags::Tags;
-use super::versions::{self, Release, Version};
+use super::versions::{self, Release, Version, Versioning};
 use crate::model::change::{Change, Level};
 use crate::model::{counted, join};
 use crate::project::version::Declared;
@@ -81,7 +81,7 @@ impl Candidate<'_, '_> {
         if let Some(Declared { version, is_guess: false, .. }) = &declared
             && !version.is_dev()
             && !version.is_local()
-            && *version != least
+            && (*version != least || self.settings.versioning == Versioning::Calendar)
             && *version > baseline.release.version
         {
             let judgement = self.judge(version)?;
@@ -89,7 +89,12 @@ impl Candidate<'_, '_> {
                 return Ok(judgement);
             }
         }
-        self.judgement(least.clone(), least, Some(baseline), outcome)
+        let version = self.first_free(self.settings.suggested_version(self.tags, &least));
+        // The date may lead past a release of another line, which is then the baseline.
+        if self.tags.below(&version) != Some(&baseline.release) && version != least {
+            return self.judge(&version);
+        }
+        self.judgement(version, least, Some(baseline), outcome)
     }
 
     /// The least version, with its baseline and changes. A backport may need a number that a later
@@ -100,9 +105,9 @@ impl Candidate<'_, '_> {
         mut outcome: Outcome,
     ) -> Result<(Baseline, Outcome, Version)> {
         loop {
-            let level =
-                if self.settings.numbers_promise_nothing { Level::None } else { outcome.verdict() };
-            let least = self.first_free(versions::least_after(&baseline.release.version, level));
+            let least = self.first_free(
+                self.settings.versioning.least_after(&baseline.release.version, outcome.verdict()),
+            );
             let is_in_the_way = |other: &&Release| {
                 other.version > baseline.release.version
                     && other.version <= least
@@ -119,7 +124,7 @@ impl Candidate<'_, '_> {
     /// A yanked number cannot be used again.
     fn first_free(&self, mut version: Version) -> Version {
         while self.settings.yanked.contains(&version) {
-            version = versions::least_after(&version, Level::None);
+            version = versions::next_patch(&version);
         }
         version
     }
@@ -205,19 +210,16 @@ impl Candidate<'_, '_> {
         let mut refusals = Vec::new();
         let (level, unaccepted): (Level, Vec<&Change>) =
             (outcome.verdict(), breaks().filter(|change| !change.accepted).collect());
-        if self.settings.numbers_promise_nothing && !unaccepted.is_empty() {
+        let versioning = self.settings.versioning;
+        if versioning == Versioning::None && !unaccepted.is_empty() {
             refusals.push(format!(
                 "{} not accepted; record the reason with `zvic accept --base {} --reason TEXT`",
                 counted(unaccepted.len(), "break"),
                 baseline.tag
             ));
-        } else if !self.settings.numbers_promise_nothing
-            && !versions::allows(&baseline.version, version, level)
+        } else if let Some(needed) = versioning.needed_bump(&baseline.version, level)
+            && !versioning.allows(&baseline.version, version, level)
         {
-            let needed = versions::bump_name(
-                &baseline.version,
-                &versions::least_after(&baseline.version, level),
-            );
             refusals.push(format!(
                 "{} after {} needs a {needed} release",
                 if level == Level::Breaking { "a breaking change" } else { "an addition" },

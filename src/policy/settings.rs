@@ -4,9 +4,11 @@ use anyhow::{Result, bail};
 use globset::{Glob, GlobSetBuilder};
 use toml_edit::{Item, TableLike};
 
+use super::calendar;
 use super::document::{Document, nearest};
 use super::tag_names::{TagNames, TagPattern};
-use super::versions::{Version, parse_version};
+use super::tags::Tags;
+use super::versions::{Version, Versioning, parse_version};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 use crate::project::selection::Selection;
@@ -47,8 +49,7 @@ pub struct Settings {
     /// Empty means the usual forms.
     pub tag_patterns: Vec<TagPattern>,
     pub yanked: Vec<Version>,
-    /// `versioning = "none"`
-    pub numbers_promise_nothing: bool,
+    pub versioning: Versioning,
     pub require_deprecation: bool,
     /// Of two entries for one key, the later counts.
     pub levels: Vec<(LevelKey, Level)>,
@@ -223,10 +224,9 @@ impl Settings {
                     .collect::<Result<_>>()
                     .map_err(invalid)?
             }
-            "versioning" if matches!(text()?, "semver" | "none") => {
-                self.numbers_promise_nothing = text()? == "none"
+            "versioning" => {
+                self.versioning = choice(text()?, &Versioning::NAMES).map_err(|all| wrong(&all))?
             }
-            "versioning" => return Err(wrong("`semver` or `none`")),
             "require-deprecation" => {
                 self.require_deprecation =
                     value.as_bool().ok_or_else(|| wrong("`true` or `false`"))?
@@ -253,6 +253,14 @@ impl Settings {
         TagNames::new(&self.tag_patterns, &layout::find(snapshot, &self.selection))
     }
 
+    /// The version to advise where the changes need at least this one.
+    pub fn suggested_version(&self, tags: &Tags, least: &Version) -> Version {
+        match self.versioning {
+            Versioning::Calendar => calendar::next(tags, least),
+            _ => least.clone(),
+        }
+    }
+
     /// A case comes before a scope, and a scope before `unproven`. The last two regrade breaks,
     /// and never raise a harmless change.
     pub fn grade(&self, change: &mut Change) {
@@ -264,6 +272,16 @@ impl Settings {
             .or(broad.map(|level| level.min(change.level)))
             .unwrap_or(change.level);
     }
+}
+
+/// The error lists the names that there are.
+pub fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
+    let found = choices.iter().find(|(name, _)| *name == text).map(|(_, value)| *value);
+    found.ok_or_else(|| {
+        let mut names: Vec<String> = choices.iter().map(|(name, _)| format!("`{name}`")).collect();
+        let last = names.pop().unwrap_or_default();
+        format!("{} or {last}", names.join(", "))
+    })
 }
 
 /// `shop.experimental.*` covers the package itself too.

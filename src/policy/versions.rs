@@ -8,6 +8,18 @@ pub use crate::project::version::{Version, parse_version};
 use crate::source::ObjectId;
 use crate::store::revision::Revision;
 
+/// What a version number promises.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Versioning {
+    #[default]
+    Semver,
+    /// A break needs a new minor, and an addition a new patch.
+    Minor,
+    /// As `Minor`, and the numbers follow the date.
+    Calendar,
+    None,
+}
+
 /// Ordered by version.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Release {
@@ -40,29 +52,50 @@ pub fn final_form(version: &Version) -> Version {
     }
 }
 
-fn numbers(version: &Version) -> [u64; 3] {
+pub fn numbers(version: &Version) -> [u64; 3] {
     [0, 1, 2].map(|position| version.release().get(position).copied().unwrap_or(0))
 }
 
-/// The least version after `baseline` that may hold a change of this level.
-pub fn least_after(baseline: &Version, level: Level) -> Version {
-    let numbers = match (numbers(baseline), level) {
-        ([major @ (1..), _, _], Level::Breaking) => [major + 1, 0, 0],
-        ([major @ (1..), minor, _], Level::Additive)
-        | ([major @ 0, minor @ (1..), _], Level::Breaking) => [major, minor + 1, 0],
-        ([major, minor, patch], _) => [major, minor, patch + 1],
-    };
-    Version::new(numbers).with_epoch(baseline.epoch())
+impl Versioning {
+    pub const NAMES: [(&str, Self); 4] = [
+        ("semver", Self::Semver),
+        ("minor", Self::Minor),
+        ("calendar", Self::Calendar),
+        ("none", Self::None),
+    ];
+
+    /// The least version after `baseline` that may hold a change of this level.
+    pub fn least_after(self, baseline: &Version, level: Level) -> Version {
+        let [major, minor, _] = numbers(baseline);
+        let numbers = match (self, level) {
+            (Self::Semver, Level::Breaking) if major > 0 => [major + 1, 0, 0],
+            (Self::Semver, Level::Additive) if major > 0 => [major, minor + 1, 0],
+            (Self::Semver, Level::Breaking) if minor > 0 => [major, minor + 1, 0],
+            (Self::Minor | Self::Calendar, Level::Breaking) => [major, minor + 1, 0],
+            _ => return next_patch(baseline),
+        };
+        Version::new(numbers).with_epoch(baseline.epoch())
+    }
+
+    pub fn allows(self, baseline: &Version, version: &Version, level: Level) -> bool {
+        let least = self.least_after(baseline, level);
+        // Where a patch release is enough, so is any higher number, such as a post-release.
+        if least == next_patch(baseline) {
+            version > baseline
+        } else {
+            final_form(version) >= least
+        }
+    }
+
+    /// The kind of release that a change of this level needs, if numbers promise anything.
+    pub fn needed_bump(self, baseline: &Version, level: Level) -> Option<&'static str> {
+        (self != Self::None).then(|| bump_name(baseline, &self.least_after(baseline, level)))
+    }
 }
 
-pub fn allows(baseline: &Version, version: &Version, level: Level) -> bool {
-    let least = least_after(baseline, level);
-    // Where a patch release is enough, so is any higher number, such as a post-release.
-    if least == least_after(baseline, Level::None) {
-        version > baseline
-    } else {
-        final_form(version) >= least
-    }
+pub fn next_patch(version: &Version) -> Version {
+    let [major, minor, patch] = numbers(version);
+    Version::new([major, minor, patch + 1]).with_epoch(version.epoch())
 }
 
 /// "major", "minor" or "patch".

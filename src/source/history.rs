@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use anyhow::{Context, Result};
 use gix::ObjectId;
+use gix::date::Time;
 use gix::revision::plumbing::merge_base::Flags;
 use gix::revwalk::{Graph, graph};
 use rustc_hash::FxHashSet;
@@ -16,6 +17,25 @@ const DAMAGED: &str = "cannot walk the history; run `git fsck --full`";
 pub struct History<'r> {
     git: &'r gix::Repository,
     graph: RefCell<Graph<'r, 'r, graph::Commit<Flags>>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Day {
+    pub year: u64,
+    pub month: u64,
+    pub day: u64,
+}
+
+impl Day {
+    pub fn today() -> Self {
+        Self::of(Time::now_local_or_utc()).unwrap_or(Self { year: 0, month: 0, day: 0 })
+    }
+
+    fn of(time: Time) -> Option<Self> {
+        let text = time.format(gix::date::time::format::SHORT).ok()?;
+        let mut numbers = text.split('-').map(|number| number.parse().ok());
+        Some(Self { year: numbers.next()??, month: numbers.next()??, day: numbers.next()?? })
+    }
 }
 
 impl Repository {
@@ -33,6 +53,10 @@ impl History<'_> {
         self.git
             .is_ancestor_with_graph(ancestor, commit, &mut self.graph.borrow_mut())
             .context(DAMAGED)
+    }
+
+    pub fn day_of(&self, commit: ObjectId) -> Option<Day> {
+        Day::of(self.git.find_commit(commit).ok()?.time().ok()?)
     }
 
     /// The latest commit that `commit` has in common with the others taken together.
