@@ -8,6 +8,7 @@ mod body;
 mod conditions;
 pub mod decode;
 mod decorator;
+pub mod descriptions;
 mod digest;
 mod factories;
 mod forward;
@@ -61,6 +62,10 @@ pub fn summarize(bytes: &[u8]) -> Result<Summary, Unreadable> {
             Ok(summary)
         })
     })?
+}
+
+pub fn is_python(text: &str) -> bool {
+    with_syntax(text.as_bytes(), |_, _| ()).is_ok()
 }
 
 fn with_syntax<T>(

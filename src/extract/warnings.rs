@@ -27,7 +27,7 @@ fn unconditional_call(
     lower::returns(&statements[..position]).is_empty().then_some(call)
 }
 
-fn is_deprecation(call: &ast::ExprCall) -> bool {
+pub(super) fn is_deprecation(call: &ast::ExprCall) -> bool {
     let speaks_of_it = |name: &str| {
         ["eprecat", "FutureWarning", "RemovedIn"].iter().any(|word| name.contains(word))
     };

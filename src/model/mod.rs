@@ -10,6 +10,7 @@ pub mod predicate;
 pub mod signature;
 pub mod startup;
 pub mod summary;
+pub mod text;
 pub mod types;
 pub mod usage;
 

@@ -9,6 +9,7 @@ use super::folder::{Folder, below, join, split};
 use super::layout::Layout;
 use super::patterns::GitPatterns;
 use super::{Project, module_name};
+use crate::model::text::words;
 use crate::model::{is_within, last_segment};
 use crate::source::{File, Snapshot, is_native};
 
@@ -118,8 +119,7 @@ impl<'r> Generated<'r> {
             let tables = self.layout.projects.iter().flat_map(|project| self.tables(project));
             String::from_utf8_lossy(&text).into_owned() + &crate::model::join(tables, "\n")
         });
-        text.split(|letter: char| letter != '_' && !letter.is_alphanumeric())
-            .any(|word| word == name)
+        words(text).any(|word| word == name)
     }
 
     fn tables(&self, project: &Project) -> Vec<Value> {

@@ -16,6 +16,7 @@ use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::startup::{self as model, *};
 use crate::model::summary::Aside;
+use crate::model::text::words;
 pub use syntax::OLDEST_PYTHON;
 
 /// Context managers that let every exception through. Any other may be a guard.
@@ -465,9 +466,7 @@ impl<'a> Reader<'a> {
             let body = self.branch(|reader| {
                 // Any word of a pattern may be a capture, and one name too many hides no more than
                 // one fault.
-                let is_in_word = |letter: char| letter == '_' || letter.is_alphanumeric();
-                let words = reader.source.text_of(&case.pattern).split(|at| !is_in_word(at));
-                for word in words.filter(|word| !word.is_empty()) {
+                for word in words(reader.source.text_of(&case.pattern)) {
                     reader.bind(word, None);
                 }
                 reader.statements(&case.body);

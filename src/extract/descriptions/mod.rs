@@ -1,0 +1,153 @@
+//! What a file says about its definitions to a reader: docstrings, comments and marks.
+//!
+//! No verdict depends on it, so it is no part of a summary, and is read only where policy or a
+//! report asks.
+
+mod deprecation;
+
+use std::hash::BuildHasher;
+
+use ruff_python_ast::comparable::ComparableStmt;
+use ruff_python_ast::statement_visitor::{StatementVisitor, walk_stmt};
+use ruff_python_ast::{self as ast, Stmt};
+use ruff_text_size::Ranged;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::lower::{Source, name_of, string_of};
+use super::with_syntax;
+use crate::model::Name;
+
+/// By name within the module, such as `Cart.add`. The module's own is empty.
+pub type Descriptions = FxHashMap<String, Description>;
+
+#[derive(Debug, Default)]
+pub struct Description {
+    /// For a variable, the string after it, or an empty one if it has a `#:` comment.
+    pub docstring: Option<String>,
+    /// By a directive in its docstring, or as a field.
+    pub is_deprecated: bool,
+    /// For a class, those of its constructor.
+    pub deprecated_parameters: Vec<Name>,
+    /// Of its body, without the docstring, comments and layout.
+    pub digest: u64,
+}
+
+/// Nothing is said in a file that cannot be read.
+pub fn read(bytes: &[u8]) -> Descriptions {
+    let read = |source: &Source, statements: &[Stmt]| {
+        let mut reader =
+            Reader { source, found: Descriptions::default(), owner: String::new(), receiver: None };
+        reader.describe(String::new(), statements, &[]);
+        reader.visit_body(statements);
+        reader.found
+    };
+    with_syntax(bytes, read).unwrap_or_default()
+}
+
+struct Reader<'a> {
+    source: &'a Source<'a>,
+    found: Descriptions,
+    /// The class whose body is being read, with a final dot.
+    owner: String,
+    /// Inside `__init__`, its first parameter.
+    receiver: Option<&'a str>,
+}
+
+fn docstring(statement: Option<&Stmt>) -> Option<&str> {
+    string_of(&statement?.as_expr_stmt()?.value)
+}
+
+fn parameter_names(function: &ast::StmtFunctionDef) -> Vec<&str> {
+    function.parameters.iter().map(|parameter| parameter.name().as_str()).collect()
+}
+
+impl<'a> Reader<'a> {
+    fn describe(&mut self, name: String, body: &[Stmt], parameters: &[&str]) -> &mut Description {
+        let (description, text) = (self.found.entry(name).or_default(), docstring(body.first()));
+        let code = body[usize::from(text.is_some())..].iter().map(ComparableStmt::from);
+        description.digest = FxBuildHasher.hash_one(code.collect::<Vec<_>>());
+        if let Some(text) = text {
+            description.docstring.get_or_insert_with(|| text.to_owned());
+            deprecation::in_docstring(text, parameters, description);
+        }
+        description
+    }
+
+    fn function(&mut self, function: &'a ast::StmtFunctionDef) {
+        let (source, parameters) = (self.source, parameter_names(function));
+        let description =
+            self.describe(format!("{}{}", self.owner, function.name), &function.body, &parameters);
+        description.deprecated_parameters.extend(deprecation::of_parameters(source, function));
+        if function.name.as_str() == "__init__" {
+            self.receiver = parameters.first().copied();
+            self.visit_body(&function.body);
+            self.receiver = None;
+        }
+    }
+
+    fn class(&mut self, class: &'a ast::StmtClassDef) {
+        let mut methods = class.body.iter().filter_map(Stmt::as_function_def_stmt);
+        let constructor = methods.rfind(|method| method.name.as_str() == "__init__");
+        let name = format!("{}{}", self.owner, class.name);
+        self.describe(
+            name.clone(),
+            &class.body,
+            &constructor.map(parameter_names).unwrap_or_default(),
+        );
+        let outer = std::mem::replace(&mut self.owner, name + ".");
+        self.visit_body(&class.body);
+        self.owner = outer;
+    }
+
+    fn variable(&mut self, statement: &Stmt, next: Option<&Stmt>) {
+        let (target, annotation, value) = match statement {
+            Stmt::Assign(assign) => (&assign.targets[0], None, Some(&*assign.value)),
+            Stmt::AnnAssign(assign) => {
+                (&*assign.target, Some(&*assign.annotation), assign.value.as_deref())
+            }
+            Stmt::TypeAlias(alias) => (&*alias.name, None, None),
+            _ => return,
+        };
+        let name = match (target, self.receiver) {
+            (ast::Expr::Name(name), None) => name.id.as_str(),
+            (ast::Expr::Attribute(access), Some(receiver))
+                if name_of(&access.value) == Some(receiver) =>
+            {
+                access.attr.as_str()
+            }
+            _ => return,
+        };
+        let text = docstring(next).or(self.has_doc_comment(statement).then_some(""));
+        let description = self.found.entry(format!("{}{name}", self.owner)).or_default();
+        description.is_deprecated |=
+            annotation.into_iter().chain(value).any(deprecation::marks_value);
+        if let Some(text) = text {
+            description.docstring.get_or_insert_with(|| text.to_owned());
+            deprecation::in_docstring(text, &[], description);
+        }
+    }
+
+    /// On the line above, or at the end of its own.
+    fn has_doc_comment(&self, statement: &Stmt) -> bool {
+        let text = self.source.text();
+        let above = text[..statement.start().to_usize()].rsplit('\n').nth(1);
+        let after = text[statement.end().to_usize()..].lines().next();
+        above.into_iter().chain(after).any(|line| line.trim_start().starts_with("#:"))
+    }
+}
+
+impl<'a> StatementVisitor<'a> for Reader<'a> {
+    fn visit_body(&mut self, body: &'a [Stmt]) {
+        for (position, statement) in body.iter().enumerate() {
+            match statement {
+                Stmt::FunctionDef(_) | Stmt::ClassDef(_) if self.receiver.is_some() => {}
+                Stmt::FunctionDef(function) => self.function(function),
+                Stmt::ClassDef(class) => self.class(class),
+                other => {
+                    self.variable(other, body.get(position + 1));
+                    walk_stmt(self, other);
+                }
+            }
+        }
+    }
+}
