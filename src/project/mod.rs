@@ -4,6 +4,7 @@
 mod backends;
 mod config;
 pub mod discovery;
+pub mod docs;
 mod evaluate;
 pub mod folder;
 pub mod generated;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Content, File, Snapshot, is_native, is_relevant};
+use super::{Content, File, Snapshot, Unlisted, is_document, is_native, is_relevant};
 use crate::extract::limits::{MAX_FILE_BYTES, check_size};
 
 const MAX_SOURCE_BYTES: u64 = 1 << 30;
@@ -34,7 +34,10 @@ pub fn snapshot(path: &Path) -> Result<Snapshot> {
     } else {
         strip_top_folder(&mut members.files)
     }
-    Ok(Snapshot { is_installed, ..Snapshot::new(&label, members.files, None) })
+    let is_listed = |file: &File| file.is_link || is_relevant(file.path.as_bytes());
+    let (files, documents): (_, Vec<File>) = members.files.into_iter().partition(is_listed);
+    let unlisted = Unlisted::Documents(documents.into());
+    Ok(Snapshot { is_installed, unlisted, ..Snapshot::new(&label, files, None) })
 }
 
 #[derive(Default)]
@@ -83,7 +86,7 @@ impl Members {
     }
 
     fn add(&mut self, name: &[u8], member: impl Read, is_link: bool) -> Result<()> {
-        if !is_link && !is_relevant(name) {
+        if !is_link && !is_relevant(name) && !is_document(name) {
             return Ok(());
         }
         let mut bytes = Vec::new();

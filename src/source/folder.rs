@@ -4,12 +4,16 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::{Content, File, Snapshot, Unlisted, is_relevant};
+use super::{Content, File, Snapshot, Unlisted, Wanted, is_relevant};
 
-/// The relevant files below `root` that `keep` admits, by relative path and whether it is a folder.
+/// The wanted files below `root` that `keep` admits, by relative path and whether it is a folder.
 ///
 /// Other repositories and virtual environments are not entered.
-pub fn walk(root: &Path, keep: &mut dyn FnMut(&[u8], bool) -> Result<bool>) -> Result<Vec<File>> {
+pub fn walk(
+    root: &Path,
+    is_wanted: Wanted,
+    keep: &mut dyn FnMut(&[u8], bool) -> Result<bool>,
+) -> Result<Vec<File>> {
     let mut files = Vec::new();
     let mut pending = vec![(root.to_owned(), Vec::new())];
     while let Some((folder, prefix)) = pending.pop() {
@@ -29,7 +33,7 @@ pub fn walk(root: &Path, keep: &mut dyn FnMut(&[u8], bool) -> Result<bool>) -> R
             let kind = entry
                 .file_type()
                 .with_context(|| format!("cannot read {}", entry.path().display()))?;
-            if !(kind.is_dir() || kind.is_symlink() || (kind.is_file() && is_relevant(&path)))
+            if !(kind.is_dir() || kind.is_symlink() || (kind.is_file() && is_wanted(&path)))
                 || !keep(&path, kind.is_dir())?
             {
                 continue;
@@ -56,8 +60,11 @@ pub fn walk(root: &Path, keep: &mut dyn FnMut(&[u8], bool) -> Result<bool>) -> R
 
 /// With `package`, the folder is that package itself rather than a project around it.
 pub fn snapshot(root: &Path, package: Option<&str>) -> Result<Snapshot> {
-    let mut snapshot =
-        Snapshot::new(&root.display().to_string(), walk(root, &mut |_, _| Ok(true))?, None);
+    let mut snapshot = Snapshot::new(
+        &root.display().to_string(),
+        walk(root, is_relevant, &mut |_, _| Ok(true))?,
+        None,
+    );
     match package {
         Some(package) => {
             for file in &mut snapshot.files {

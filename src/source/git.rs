@@ -8,7 +8,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, bail};
 use gix::ObjectId;
 
-use super::{Snapshot, Unlisted, index, tree, worktree};
+use super::{Snapshot, Unlisted, index, is_relevant, tree, worktree};
 use crate::extract::{Unreadable, limits};
 
 pub const UNSHALLOW: &str = "git fetch --unshallow --tags";
@@ -215,8 +215,9 @@ impl Repository {
             gix::object::Kind::Tree => (None, id),
             kind => bail!("`{label}` is a {kind}, not a commit"),
         };
-        let files = tree::list(&self.git, root, b"", self.index.get().map(Arc::as_ref))
-            .with_context(|| format!("cannot read {label}"))?;
+        let files =
+            tree::list(&self.git, root, b"", self.index.get().map(Arc::as_ref), is_relevant)
+                .with_context(|| format!("cannot read {label}"))?;
         Ok(Snapshot { commit, unlisted: Unlisted::Tree(root), ..self.with_files(label, files) })
     }
 
@@ -228,7 +229,7 @@ impl Repository {
 
     pub fn staged(&self) -> Result<Snapshot> {
         let index = self.index()?;
-        let files = index::list(&self.git, index)?;
+        let files = index::list(&self.git, index, is_relevant)?;
         Ok(Snapshot {
             unlisted: Unlisted::Index(index.clone()),
             ..self.with_files("staged", files)
@@ -236,7 +237,7 @@ impl Repository {
     }
 
     pub fn working_tree(&self) -> Result<Snapshot> {
-        let files = worktree::list(&self.git, self.index()?)?;
+        let files = worktree::list(&self.git, self.index()?, is_relevant)?;
         let unlisted =
             self.workdir().map_or(Unlisted::Nowhere, |top| Unlisted::Disk(top.to_owned()));
         Ok(Snapshot { unlisted, ..self.with_files("working tree", files) })

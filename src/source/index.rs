@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow, bail};
 use gix::index::entry::{Flags, Mode};
 use gix::index::{Entry, File as Index};
 
-use super::{Content, File, is_relevant, tree};
+use super::{Content, File, Wanted, tree};
 
 pub fn open(git: &gix::Repository) -> Result<Index> {
     // A hook inherits a path that is relative to the top, and may then change to a subfolder.
@@ -22,7 +22,7 @@ pub fn open(git: &gix::Repository) -> Result<Index> {
     })
 }
 
-pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
+pub fn list(git: &gix::Repository, index: &Index, is_wanted: Wanted) -> Result<Vec<File>> {
     let mut files = Vec::new();
     for entry in index.entries() {
         if entry.stage_raw() != 0 {
@@ -31,25 +31,30 @@ pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
                 entry.path(index)
             );
         }
-        files.extend(sparse_folder(git, index, entry)?);
-        files.extend(file(index, entry));
+        files.extend(sparse_folder(git, index, entry, is_wanted)?);
+        files.extend(file(index, entry, is_wanted));
     }
     Ok(files)
 }
 
 /// The files under an entry that stands for a whole folder in a sparse index.
-pub fn sparse_folder(git: &gix::Repository, index: &Index, entry: &Entry) -> Result<Vec<File>> {
+pub fn sparse_folder(
+    git: &gix::Repository,
+    index: &Index,
+    entry: &Entry,
+    is_wanted: Wanted,
+) -> Result<Vec<File>> {
     if entry.mode.is_sparse() {
-        tree::list(git, entry.id, entry.path(index), None)
+        tree::list(git, entry.id, entry.path(index), None, is_wanted)
     } else {
         Ok(Vec::new())
     }
 }
 
 /// `git add --intent-to-add` stages nothing, and submodules are not entered.
-pub fn file(index: &Index, entry: &Entry) -> Option<File> {
+pub fn file(index: &Index, entry: &Entry, is_wanted: Wanted) -> Option<File> {
     let (path, is_link) = (entry.path(index), entry.mode == Mode::SYMLINK);
-    let listed = (is_link || is_relevant(path))
+    let listed = (is_link || is_wanted(path))
         && !entry.mode.is_submodule()
         && !entry.flags.contains(Flags::INTENT_TO_ADD);
     listed.then(|| File::new(path, Content::Blob(entry.id), is_link))

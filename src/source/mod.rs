@@ -42,6 +42,8 @@ enum Unlisted {
     Tree(ObjectId),
     Index(Arc<gix::index::File>),
     Disk(PathBuf),
+    /// An archive keeps its documents apart, and nothing else that is not listed.
+    Documents(Arc<[File]>),
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -84,6 +86,15 @@ pub fn is_relevant(path: &[u8]) -> bool {
         || name == b"zvic.toml"
         || name == ACCEPTED_FILE.as_bytes()
 }
+
+/// Whether a file of this name may be a part of the documentation. Only policy asks for these.
+pub fn is_document(path: &[u8]) -> bool {
+    matches!(ending(path), b"rst" | b"md" | b"mdx" | b"txt" | b"qmd")
+        || [&b"mkdocs.yml"[..], b"mkdocs.yaml"].iter().any(|name| path.ends_with(name))
+}
+
+/// Which files a listing takes, by name.
+type Wanted = fn(&[u8]) -> bool;
 
 /// An extension module or its source. All that matters of one is whether it has changed.
 pub fn is_native(path: &[u8]) -> bool {
@@ -184,9 +195,27 @@ impl Snapshot {
                 let is_inside = real.starts_with(root.canonicalize().ok()?) && real.is_file();
                 Content::Disk(is_inside.then_some(real)?)
             }
-            (None, Unlisted::Nowhere) => return None,
+            (None, Unlisted::Nowhere | Unlisted::Documents(_)) => return None,
         };
         self.reader().read(&content).ok()
+    }
+
+    /// The files that may be documentation, sorted by path.
+    pub fn documents(&self) -> Result<Vec<File>> {
+        let git = || self.repository.as_ref().map(gix::ThreadSafeRepository::to_thread_local);
+        let mut files = match (&self.unlisted, git()) {
+            (Unlisted::Tree(root), Some(git)) => tree::list(&git, *root, b"", None, is_document)?,
+            (Unlisted::Index(index), Some(git)) => index::list(&git, index, is_document)?,
+            (Unlisted::Disk(_), Some(git)) => {
+                worktree::list(&git, &index::open(&git)?, is_document)?
+            }
+            (Unlisted::Disk(root), None) => folder::walk(root, is_document, &mut |_, _| Ok(true))?,
+            (Unlisted::Documents(files), _) => files.to_vec(),
+            _ => Vec::new(),
+        };
+        files.retain(|file| !file.is_link);
+        files.sort_by(|a, b| a.path.cmp(&b.path));
+        Ok(files)
     }
 
     /// Whether a file has the same bytes as one in `other`. What cannot be read differs.

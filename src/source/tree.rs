@@ -5,7 +5,7 @@ use gix::ObjectId;
 use gix::index::extension::Tree as CachedTree;
 use gix::object::tree::EntryKind;
 
-use super::{Content, File, git, index, is_relevant};
+use super::{Content, File, Wanted, git, index};
 
 /// `prefix` is empty or ends in `/`.
 ///
@@ -16,13 +16,15 @@ pub fn list(
     root: ObjectId,
     prefix: &[u8],
     index: Option<&gix::index::File>,
+    is_wanted: Wanted,
 ) -> Result<Vec<File>> {
     let mut files = Vec::new();
     let mut pending: Vec<(ObjectId, Vec<u8>, Option<&CachedTree>)> =
         vec![(root, prefix.to_vec(), index.and_then(|index| index.tree()))];
     while let Some((id, folder, cached)) = pending.pop() {
-        if let Some(entries) =
-            index.zip(cached).and_then(|(index, cached)| cached_entries(index, cached, id, &folder))
+        if let Some(entries) = index
+            .zip(cached)
+            .and_then(|(index, cached)| cached_entries(index, cached, id, &folder, is_wanted))
         {
             files.extend(entries);
             continue;
@@ -41,7 +43,7 @@ pub fn list(
                     pending.push((entry.object_id(), [&folder, name, b"/"].concat(), child));
                 }
                 EntryKind::Commit => {}
-                kind if kind == EntryKind::Link || is_relevant(name) => files.push(File::new(
+                kind if kind == EntryKind::Link || is_wanted(name) => files.push(File::new(
                     &[&folder, name].concat(),
                     Content::Blob(entry.object_id()),
                     kind == EntryKind::Link,
@@ -58,9 +60,10 @@ fn cached_entries(
     cached: &CachedTree,
     id: ObjectId,
     folder: &[u8],
+    is_wanted: Wanted,
 ) -> Option<Vec<File>> {
     let count = cached.num_entries.filter(|_| cached.id == id && !index.is_sparse())?;
     let entries = index.prefixed_entries(folder.into())?;
     (entries.len() == count as usize)
-        .then(|| entries.iter().filter_map(|entry| index::file(index, entry)).collect())
+        .then(|| entries.iter().filter_map(|entry| index::file(index, entry, is_wanted)).collect())
 }

@@ -5,14 +5,14 @@ use gix::index::entry::{Flags, Mode, Stat, stat};
 use gix::index::{Entry, File as Index};
 use gix::worktree::stack::state::ignore::Source;
 
-use super::{Content, File, folder, index};
+use super::{Content, File, Wanted, folder, index};
 
-pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
+pub fn list(git: &gix::Repository, index: &Index, is_wanted: Wanted) -> Result<Vec<File>> {
     let root = git.workdir().context("this repository has no working tree")?;
     let mut excludes = git
         .excludes(index, None, Source::WorktreeThenIdMappingIfNotSkipped)
         .context("cannot read the ignore rules")?;
-    let mut files = folder::walk(root, &mut |path, is_folder| {
+    let mut files = folder::walk(root, is_wanted, &mut |path, is_folder| {
         let tracked = match is_folder {
             true => index.prefixed_entries([path, b"/"].concat().as_slice().into()).is_some(),
             false => index.entry_index_by_path(path.into()).is_ok(),
@@ -33,8 +33,9 @@ pub fn list(git: &gix::Repository, index: &Index) -> Result<Vec<File>> {
     let on_disk: rustc_hash::FxHashSet<String> =
         files.iter().map(|file| file.path.clone()).collect();
     for entry in index.entries().iter().filter(|entry| entry.flags.contains(Flags::SKIP_WORKTREE)) {
-        let absent =
-            index::sparse_folder(git, index, entry)?.into_iter().chain(index::file(index, entry));
+        let absent = index::sparse_folder(git, index, entry, is_wanted)?
+            .into_iter()
+            .chain(index::file(index, entry, is_wanted));
         files.extend(absent.filter(|file| !on_disk.contains(&file.path)));
     }
     Ok(files)
