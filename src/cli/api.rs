@@ -8,13 +8,18 @@ use super::{Context, Status};
 use crate::extract::decode;
 use crate::history::unread::{Reading, Unread};
 use crate::history::{self, Point, Range, listing};
+use crate::model::types::OLD;
+use crate::policy::promise::Promise;
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::{baseline, outcome};
 use crate::report::history::{self as text, LISTING_HEADER};
 use crate::report::json;
+use crate::resolve::Api;
 use crate::source::ObjectId;
 use crate::source::git::Repository;
+use crate::store::described::Described;
+use crate::store::view::Recording;
 
 /// Print the public interface, one symbol on each line
 ///
@@ -23,6 +28,7 @@ use crate::source::git::Repository;
 #[command(after_help = "Examples:
   zvic api > api.txt           Write the listing of the working tree
   zvic api --check api.txt     Fail if the code no longer matches it
+  zvic api --promised documented   Only what the docs show
   zvic api --since             Add the release in which each symbol appeared
   zvic api --range '>=1.2,<3'  What all of these releases have in common")]
 pub struct Args {
@@ -85,6 +91,12 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         problems.dedup();
     }
     let mut entries = listing::list(&history::apis(&points));
+    // Only the flag does this, so that a stored listing does not change with the settings.
+    if let Some(part) = context.options.promised {
+        let (api, described) = (&Api::new(newest, OLD, Recording::Off), &Described::new(newest));
+        let promise = Promise::read(newest, api, described, Some(part))?;
+        entries.retain(|entry| promise.has(&entry.symbol));
+    }
     if args.since {
         listing::date(&mut entries, &history::apis(&earlier));
     }

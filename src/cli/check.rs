@@ -5,18 +5,22 @@ use std::collections::BTreeSet;
 use anyhow::{Context as _, Result};
 
 use super::{Context, Status, variable};
-use crate::model::{change, join};
+use crate::model::change::{self, Change};
+use crate::model::join;
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::tags::Tags;
-use crate::report::{Format, Report};
+use crate::report::{self, Format, Report};
 use crate::source::ACCEPTED_FILE;
 use crate::source::git::Repository;
+
+/// For one commit.
+const MAX_WARNINGS: usize = 20;
 
 /// Refuse a commit that breaks the released interface
 ///
 /// Compares the highest release that binds the commit, or else HEAD, with what is staged. A break
 /// fails the check unless HEAD has it already, it is accepted, or the version has been raised
-/// enough. Prints nothing when it passes.
+/// enough. When it passes, it prints only a line for each break that the profile lets through.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic check                                     What the pre-commit hook runs
@@ -73,6 +77,7 @@ fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> 
     let status = Status::of(!judgement.refused.is_empty(), judgement.outcome.problems.is_empty());
     if status == Status::Passed && format == Format::Text {
         context.console.complain(&judgement.outcome);
+        warn(&judgement.outcome.changes, context);
         return Ok(status);
     }
     let report = Report {
@@ -86,10 +91,22 @@ fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> 
     Ok(status)
 }
 
+fn warn(changes: &[Change], context: &Context) {
+    for change in changes.iter().take(MAX_WARNINGS) {
+        context.console.warn(&report::warning(change));
+    }
+    if changes.len() > MAX_WARNINGS {
+        context
+            .console
+            .warn(&format!("and {} more; `zvic diff` lists them", changes.len() - MAX_WARNINGS));
+    }
+}
+
 /// Several projects give one report, headed by the baseline of one that is refused.
 fn combine(one: Judgement, other: Judgement) -> Judgement {
     let (mut first, second) = if one.refused.is_empty() { (other, one) } else { (one, other) };
     first.sufficient_version = first.sufficient_version.filter(|_| second.refused.is_empty());
+    first.practical_would_pass &= second.practical_would_pass || second.refused.is_empty();
     first.refused.extend(second.refused);
     first.outcome.changes.extend(second.outcome.changes);
     first.outcome.problems.extend(second.outcome.problems);
@@ -119,6 +136,9 @@ fn ways_on(judgement: &Judgement, base: Option<&String>) -> Vec<String> {
     ]);
     if let Some((version, place)) = &judgement.sufficient_version {
         lines.push(format!("  - Raise the version: {store} {}.", place.with(version)));
+    }
+    if judgement.practical_would_pass {
+        lines.push("  - Block only what is proven to fail at run time: `zvic init` sets the profile `practical`, which would pass this.".to_owned());
     }
     lines
 }

@@ -13,8 +13,8 @@ use crate::policy::accepted::Accepted;
 use crate::policy::outcome::{self, Outcome};
 use crate::policy::settings::Settings;
 use crate::policy::tag_names::TagNames;
-use crate::policy::unstaged;
 use crate::policy::versions::{self, Version};
+use crate::policy::{blocking, unstaged};
 use crate::report::Report;
 use crate::source::git::Repository;
 use crate::source::{Snapshot, archive, folder};
@@ -76,13 +76,15 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         &settings,
     );
     accepted.mark(&mut outcome.changes);
+    blocking::decide(&mut outcome, &old, &settings)?;
     if let Some(root) = staged_in {
         unstaged::mark(&mut outcome.changes, &new, &root);
     }
     if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
         name_real_files(&mut outcome, paths);
     }
-    let status = Status::of(settings.fail_on.fails(outcome.verdict()), outcome.problems.is_empty());
+    let status =
+        Status::of(outcome.changes.iter().any(|change| change.blocks), outcome.problems.is_empty());
     let report = Report {
         outcome: &outcome,
         passed: status == Status::Passed,
@@ -99,7 +101,7 @@ fn needed_bump(old: &Revision, outcome: &Outcome, settings: &Settings) -> Option
         .version_of(old.label())
         .or_else(|| versions::declared_if_valid(old));
     let version = known.unwrap_or_else(|| Version::new([1]));
-    settings.versioning.needed_bump(&version, outcome.verdict())
+    settings.versioning.needed_bump(&version, outcome.needed_level())
 }
 
 fn from_git(repository: &Repository, args: &Args) -> Result<[Snapshot; 2]> {

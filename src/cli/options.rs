@@ -4,7 +4,8 @@ use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::model::change::Level;
-use crate::policy::settings::{self, FailOn, LevelKey, Settings};
+use crate::policy::promise::Promised;
+use crate::policy::settings::{self, FailOn, LevelKey, Profile, Settings};
 use crate::project::layout;
 use crate::project::selection::Selection;
 use crate::report::Format;
@@ -16,7 +17,7 @@ pub struct Options {
     #[arg(long = "package", value_name = "NAME", global = true, display_order = 100)]
     packages: Vec<String>,
     /// How to write the report
-    #[arg(long, global = true, display_order = 100, default_value = "text", value_parser = format_parser())]
+    #[arg(long, global = true, display_order = 100, default_value = "text", value_parser = one_of(&FORMATS))]
     pub format: Format,
     /// Regrade a case, a scope or `unproven`, as in T0=none; may be repeated
     #[arg(long = "level", value_name = "KEY=LEVEL", global = true, display_order = 100, value_parser = parse_level)]
@@ -24,20 +25,29 @@ pub struct Options {
     /// The least change that gives exit code 1 [default: breaking]
     #[arg(long, value_name = "LEVEL", global = true, display_order = 100, value_parser = PossibleValuesParser::new(["breaking", "additive", "never"]).try_map(|text| FailOn::parse(&text)))]
     fail_on: Option<FailOn>,
+    /// Which breaks block: all, or those proven to fail at run time in what is promised [default: strict]
+    #[arg(long, global = true, display_order = 100, value_parser = one_of(&Profile::NAMES))]
+    profile: Option<Profile>,
+    /// Breaks outside this part of the interface only warn
+    #[arg(long, value_name = "PART", global = true, display_order = 100, value_parser = one_of(&Promised::NAMES))]
+    pub promised: Option<Promised>,
     /// Say which packages, version and baseline were chosen, and why; twice, every module too
     #[arg(short, long, global = true, display_order = 100, action = clap::ArgAction::Count)]
     pub verbose: u8,
 }
 
-fn format_parser() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(["text", "json", "markdown", "github"]).map(|text| {
-        match text.as_str() {
-            "json" => Format::Json,
-            "markdown" => Format::Markdown,
-            "github" => Format::Github,
-            _ => Format::Text,
-        }
-    })
+const FORMATS: [(&str, Format); 4] = [
+    ("text", Format::Text),
+    ("json", Format::Json),
+    ("markdown", Format::Markdown),
+    ("github", Format::Github),
+];
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(choices.iter().map(|(name, _)| *name));
+    names.try_map(|text| settings::choice(&text, choices))
 }
 
 fn parse_level(text: &str) -> Result<(LevelKey, Level)> {
@@ -51,6 +61,8 @@ impl Options {
             settings.selection.packages = self.packages.clone();
         }
         settings.fail_on = self.fail_on.unwrap_or(settings.fail_on);
+        settings.profile = self.profile.or(settings.profile);
+        settings.promised = self.promised.or(settings.promised);
         settings.levels.extend(&self.levels);
         settings
     }

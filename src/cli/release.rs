@@ -112,7 +112,7 @@ pub enum Purpose {
     Suggest,
 }
 
-/// As text, only the changes that decide the bump are shown.
+/// As text, only the changes that decide the bump are shown, and the breaks that do not.
 pub fn render(
     mut judgement: Judgement,
     purpose: Purpose,
@@ -125,9 +125,11 @@ pub fn render(
         judgement.all_refusals()
     };
     let status = Status::of(!refusals.is_empty(), judgement.outcome.problems.is_empty());
-    let (level, format) = (judgement.outcome.verdict(), context.options.format);
+    let (level, format) = (judgement.outcome.needed_level(), context.options.format);
     if format == Format::Text {
-        judgement.outcome.changes.retain(|change| change.level == level && level != Level::None);
+        judgement.outcome.changes.retain(|change| {
+            change.only_warns() || (change.level == level && level != Level::None)
+        });
     }
     let Judgement { version, least, outcome, disagreeing, .. } = &judgement;
     let baseline = judgement.baseline.as_ref().map(|baseline| &baseline.release);

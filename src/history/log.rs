@@ -12,8 +12,8 @@ use crate::compare::{Extent, Series};
 use crate::model::change::{self, Level};
 use crate::policy::outcome::Outcome;
 use crate::policy::settings::Settings;
-use crate::policy::unchecked;
 use crate::policy::versions::{self, Version, Versioning};
+use crate::policy::{blocking, unchecked};
 use crate::store::pool;
 
 /// Each holds two releases and their comparison in memory.
@@ -38,6 +38,8 @@ pub struct Row {
     pub baseline: Option<String>,
     pub verdict: Level,
     pub breaking: usize,
+    /// How many of the breaks only warn, and so do not size the bump.
+    pub warnings: usize,
     pub additive: usize,
     /// "major", "minor" or "patch".
     pub bump: Option<&'static str>,
@@ -88,7 +90,10 @@ fn read_stretch(timeline: &Timeline, positions: Range<usize>) -> Result<Stretch>
     let mut baseline = last_final.map(|release| timeline.point(release)).transpose()?;
     let readings = timeline.walk(positions, |point| {
         let compare = |baseline| timeline.compare(&mut steps, baseline, point, Extent::Everything);
-        let outcome = baseline.as_deref().map(compare).transpose()?;
+        let mut outcome = baseline.as_deref().map(compare).transpose()?;
+        if let Some((outcome, baseline)) = outcome.as_mut().zip(baseline.as_deref()) {
+            blocking::decide(outcome, &baseline.revision, timeline.settings)?;
+        }
         rows.push(row(baseline.as_deref(), point, outcome, timeline.settings));
         if point.is_final() {
             if support.holds_for(timeline, point)? {
@@ -143,7 +148,7 @@ fn row(
     let (changes, unchecked) =
         outcome.map(|outcome| (outcome.changes, outcome.unchecked)).unwrap_or_default();
     let count = |level| changes.iter().filter(|change| change.level == level).count();
-    let verdict = change::verdict(&changes);
+    let (verdict, level) = (change::verdict(&changes), change::needed_level(&changes));
     let step = if settings.versioning == Versioning::None {
         None
     } else {
@@ -152,7 +157,7 @@ fn row(
     let (complete, is_baseline_complete) =
         (point.is_complete(), baseline.is_none_or(Point::is_complete));
     let is_enough = |(from, to): (&Version, &Version)| {
-        let allows = settings.versioning.allows(from, to, verdict);
+        let allows = settings.versioning.allows(from, to, level);
         // What was not read may need more than the rest does, but never less.
         (!allows || (complete && is_baseline_complete)).then_some(allows)
     };
@@ -162,9 +167,10 @@ fn row(
         baseline: baseline.map(|baseline| baseline.revision.label().to_owned()),
         verdict,
         breaking: count(Level::Breaking),
+        warnings: changes.iter().filter(|change| change.only_warns()).count(),
         additive: count(Level::Additive),
         bump: step.map(|(from, to)| versions::bump_name(from, to)),
-        needed: step.and_then(|(from, _)| settings.versioning.needed_bump(from, verdict)),
+        needed: step.and_then(|(from, _)| settings.versioning.needed_bump(from, level)),
         enough: step.and_then(is_enough),
         complete,
         unchecked: unchecked.into_iter().map(|unchecked| unchecked.module).collect(),

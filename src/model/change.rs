@@ -41,6 +41,10 @@ pub struct Change {
     pub level: Level,
     pub scope: Scope,
     pub proven: bool,
+    /// It fails the command, or is a break that a release must allow for. Otherwise it has an excuse.
+    pub blocks: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub excuse: Option<Excuse>,
     pub accepted: bool,
     /// Why it was accepted.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -57,9 +61,39 @@ pub struct Change {
     /// A file in the working tree that is not staged, and may hold what an import lacks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unstaged: Option<String>,
-    /// A name is removed that the old side does not mark as deprecated.
+    /// A name is taken away.
     #[serde(skip)]
-    pub unannounced_removal: bool,
+    pub is_removal: bool,
+    /// The old side marks what is taken away as deprecated.
+    #[serde(skip)]
+    pub was_announced: bool,
+    /// The docs or the exports single it out from what is merely public.
+    #[serde(skip)]
+    pub is_marked_out: bool,
+}
+
+/// Why a change does not block.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Excuse {
+    // These need no word from the gate.
+    /// Its level is below what fails.
+    Level,
+    Accepted,
+    /// The declared version allows it.
+    Version,
+
+    // These make a warning of a break.
+    Unproven,
+    Types,
+    Behavior,
+    Extend,
+    Private,
+    Development,
+    Provisional,
+    Unexported,
+    Undocumented,
+    Deprecated,
 }
 
 /// A file that could not be read.
@@ -123,6 +157,19 @@ impl Change {
             )
     }
 
+    pub fn excuse_by(&mut self, excuse: Option<Excuse>) {
+        if self.blocks {
+            (self.blocks, self.excuse) = (excuse.is_none(), excuse);
+        }
+    }
+
+    /// A break that policy lets pass.
+    pub fn only_warns(&self) -> bool {
+        self.excuse.is_some_and(|excuse| {
+            !matches!(excuse, Excuse::Level | Excuse::Accepted | Excuse::Version)
+        })
+    }
+
     pub fn location(&self) -> Option<&Location> {
         self.new.as_ref().or(self.old.as_ref())
     }
@@ -132,10 +179,16 @@ pub fn verdict(changes: &[Change]) -> Level {
     changes.iter().map(|change| change.level).max().unwrap_or(Level::None)
 }
 
+/// The level that a release of these changes has to allow for.
+pub fn needed_level(changes: &[Change]) -> Level {
+    let counted = changes.iter().filter(|change| !change.only_warns());
+    counted.map(|change| change.level).max().unwrap_or(Level::None)
+}
+
 pub fn sort(changes: &mut [Change]) {
     fn key(change: &Change) -> impl Ord {
         let scope = (change.level == Level::Breaking).then_some(change.scope);
-        (std::cmp::Reverse(change.level), scope, &change.symbol, change.case)
+        (std::cmp::Reverse(change.level), change.only_warns(), scope, &change.symbol, change.case)
     }
     changes.sort_by(|a, b| {
         key(a).cmp(&key(b)).then_with(|| a.message.to_string().cmp(&b.message.to_string()))

@@ -6,13 +6,13 @@ use super::accepted::Accepted;
 use super::baseline::{self, Baseline};
 use super::inherited::Lineage;
 use super::outcome::{self, Outcome};
-use super::settings::Settings;
+use super::settings::{Profile, Settings};
 use super::tags::Tags;
 use super::versions::{self, Release, Version, Versioning};
-use super::{unchecked, unstaged};
+use super::{blocking, unchecked, unstaged};
 use crate::compare::{Extent, Series, breaks_alike};
-use crate::model::change::Change;
-use crate::project::version::{Place, Source};
+use crate::model::change::{self, Change, Excuse};
+use crate::project::version::Place;
 use crate::source::git::Repository;
 use crate::source::{ObjectId, Snapshot};
 use crate::store::Store;
@@ -29,6 +29,8 @@ pub struct Judgement {
     /// Only the changes that the proposal brings in.
     pub outcome: Outcome,
     pub refused: Vec<Change>,
+    /// No profile is chosen, and the practical one would refuse nothing.
+    pub practical_would_pass: bool,
     pub baseline: Option<Release>,
     /// The declared version that would let the refused changes pass, and where it stands.
     pub sufficient_version: Option<(Version, Place)>,
@@ -39,7 +41,7 @@ pub struct Judgement {
 /// How much a caller needs to know.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
-    /// Only what is refused.
+    /// Only what is refused or warned of.
     Verdict,
     /// Every change that is brought in.
     Report,
@@ -108,6 +110,7 @@ pub fn judge(
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
             refused: Vec::new(),
+            practical_would_pass: false,
             baseline: None,
             sufficient_version: None,
             since_baseline: None,
@@ -153,36 +156,49 @@ pub fn judge(
             settings.versioning.allows(promised, &declared.version, level)
         })
     };
-    let is_refused = |change: &Change| {
-        let is_planned = is_allowed(change.level) && !change.is_a_mishap();
-        settings.fail_on.fails(change.level) && !change.accepted && !is_planned
+    let own_excuse = |change: &Change| match change {
+        Change { accepted: true, .. } => Some(Excuse::Accepted),
+        _ if is_allowed(change.level) && !change.is_a_mishap() => Some(Excuse::Version),
+        _ => None,
     };
     if depth == Depth::Verdict {
-        outcome.changes.retain(is_refused);
+        outcome
+            .changes
+            .retain(|change| settings.fail_on.fails(change.level) && own_excuse(change).is_none());
     }
     let lineage = Lineage { baseline: old, parents: &parents, new: &new, tags: &tags, settings };
     lineage.drop_inherited(&mut outcome.changes, &mut series)?;
     if let Some(root) = repository.workdir().filter(|_| new.snapshot.commit.is_none()) {
         unstaged::mark(&mut outcome.changes, &new, root);
     }
-    let refused: Vec<Change> =
-        outcome.changes.iter().filter(|change| is_refused(change)).cloned().collect();
-    let project = new.layout.main_project();
-    let place = match (declared, &project.version) {
-        (Some(declared), _) => Some(declared.place),
-        (None, Source::Unset) => Some(Place::usual(&project.folder)),
-        (None, _) => None,
+    let decide = |mut outcome: Outcome, settings: &Settings| {
+        blocking::decide(&mut outcome, old, settings)?;
+        for change in &mut outcome.changes {
+            let is_overdue = change.was_announced
+                && settings.profile == Some(Profile::Practical)
+                && !change.is_a_mishap();
+            change.excuse_by(own_excuse(change).or(is_overdue.then_some(Excuse::Deprecated)));
+        }
+        change::sort(&mut outcome.changes);
+        anyhow::Ok(outcome)
     };
+    let decided = decide(outcome.clone(), settings)?;
+    let refused: Vec<Change> =
+        decided.changes.iter().filter(|change| change.blocks).cloned().collect();
+    let practical = Settings { profile: Some(Profile::Practical), ..settings.clone() };
+    let practical_would_pass = settings.profile.is_none()
+        && !refused.is_empty()
+        && decide(outcome, &practical)
+            .is_ok_and(|other| !other.changes.iter().any(|change| change.blocks));
     let sufficient_version = promised
         .filter(|_| !refused.iter().any(Change::is_a_mishap))
-        .map(|promised| {
-            settings.versioning.least_after(&promised, crate::model::change::verdict(&refused))
-        })
+        .map(|promised| settings.versioning.least_after(&promised, change::verdict(&refused)))
         .map(|least| settings.suggested_version(&tags, &least))
-        .zip(place);
+        .zip(declared.map(|declared| declared.place));
     Ok(Judgement {
-        outcome,
+        outcome: decided,
         refused,
+        practical_would_pass,
         baseline,
         sufficient_version,
         since_baseline: Some(since_baseline),

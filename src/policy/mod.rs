@@ -2,12 +2,15 @@
 
 pub mod accepted;
 pub mod baseline;
+pub mod blocking;
 pub mod calendar;
 pub mod document;
 mod doubts;
 pub mod gate;
 mod inherited;
+mod marks;
 pub mod outcome;
+pub mod promise;
 pub mod push;
 pub mod release;
 pub mod settings;

@@ -64,6 +64,10 @@ impl Outcome {
     pub fn verdict(&self) -> Level {
         change::verdict(&self.changes)
     }
+
+    pub fn needed_level(&self) -> Level {
+        change::needed_level(&self.changes)
+    }
 }
 
 /// An error unless each package that was asked for, or any at all, is in one of the revisions.

@@ -4,11 +4,11 @@ use anyhow::Result;
 
 use super::accepted::Accepted;
 use super::baseline::{self, Baseline, Bond};
-use super::doubts;
 use super::outcome::{self, Outcome};
-use super::settings::Settings;
+use super::settings::{FailOn, Settings};
 use super::tags::Tags;
 use super::versions::{self, Release, Version, Versioning};
+use super::{blocking, doubts};
 use crate::model::change::{Change, Level};
 use crate::model::{counted, join};
 use crate::project::version::Declared;
@@ -106,7 +106,9 @@ impl Candidate<'_, '_> {
     ) -> Result<(Baseline, Outcome, Version)> {
         loop {
             let least = self.first_free(
-                self.settings.versioning.least_after(&baseline.release.version, outcome.verdict()),
+                self.settings
+                    .versioning
+                    .least_after(&baseline.release.version, outcome.needed_level()),
             );
             let is_in_the_way = |other: &&Release| {
                 other.version > baseline.release.version
@@ -190,6 +192,17 @@ impl Candidate<'_, '_> {
         outcome::require_package(&[&old, new])?;
         let mut outcome = outcome::compare(&old, new, self.settings);
         Accepted::since(&old.snapshot, &new.snapshot)?.mark(&mut outcome.changes);
+        // `fail-on` is for commits. A release answers for every break.
+        let settings = Settings { fail_on: FailOn::Breaking, ..self.settings.clone() };
+        blocking::decide(&mut outcome, &old, &settings)?;
+        if let Some(mistake) =
+            outcome.changes.iter().find(|change| change.is_a_mishap() && !change.accepted)
+        {
+            outcome.warnings.push(format!(
+                "no version number makes up for this: {}: {}",
+                mistake.symbol, mistake.message
+            ));
+        }
         if let Some(baseline) = baseline {
             outcome.warnings.extend(doubts::later_stranger(self, &baseline.release)?);
         }
@@ -202,14 +215,14 @@ impl Candidate<'_, '_> {
         version: &Version,
         outcome: &Outcome,
     ) -> Vec<String> {
-        let breaks = || outcome.changes.iter().filter(|change| change.level == Level::Breaking);
+        let breaks = || outcome.changes.iter().filter(|change| change.blocks);
         let listed = |changes: &[&Change]| {
             join(changes.iter().take(5).map(|change| &change.symbol), ", ")
                 + if changes.len() > 5 { ", …" } else { "" }
         };
         let mut refusals = Vec::new();
         let (level, unaccepted): (Level, Vec<&Change>) =
-            (outcome.verdict(), breaks().filter(|change| !change.accepted).collect());
+            (outcome.needed_level(), breaks().filter(|change| !change.accepted).collect());
         let versioning = self.settings.versioning;
         if versioning == Versioning::None && !unaccepted.is_empty() {
             refusals.push(format!(
@@ -227,7 +240,9 @@ impl Candidate<'_, '_> {
             ));
         }
         let sudden: Vec<&Change> = breaks()
-            .filter(|change| change.unannounced_removal && self.settings.require_deprecation)
+            .filter(|change| {
+                change.is_removal && !change.was_announced && self.settings.require_deprecation
+            })
             .collect();
         refusals.extend((!sudden.is_empty()).then(|| {
             format!("removed without being deprecated in {}: {}", baseline.tag, listed(&sudden))

@@ -1,21 +1,26 @@
 //! `[tool.zvic]` in pyproject.toml, or zvic.toml.
 
 use anyhow::{Result, bail};
-use globset::{Glob, GlobSetBuilder};
+use globset::{Glob, GlobSet, GlobSetBuilder};
 use toml_edit::{Item, TableLike};
 
 use super::calendar;
 use super::document::{Document, nearest};
+use super::promise::Promised;
 use super::tag_names::{TagNames, TagPattern};
 use super::tags::Tags;
 use super::versions::{Version, Versioning, parse_version};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
+use crate::model::{Name, last_segment, prefixes};
 use crate::project::selection::Selection;
 use crate::project::{discovery, layout};
 use crate::source::Snapshot;
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 12] = [
+    "profile",
+    "promised",
+    "provisional",
     "roots",
     "packages",
     "exclude",
@@ -42,8 +47,26 @@ pub enum LevelKey {
     Unproven,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Profile {
+    Strict,
+    Practical,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Provisional {
+    /// By their last names.
+    pub decorators: Vec<Name>,
+    globs: GlobSet,
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Settings {
+    /// Strict unless one is chosen.
+    pub profile: Option<Profile>,
+    /// The profile decides unless one is chosen.
+    pub promised: Option<Promised>,
+    pub provisional: Provisional,
     pub selection: Selection,
     pub fail_on: FailOn,
     /// Empty means the usual forms.
@@ -53,6 +76,24 @@ pub struct Settings {
     pub require_deprecation: bool,
     /// Of two entries for one key, the later counts.
     pub levels: Vec<(LevelKey, Level)>,
+}
+
+impl Profile {
+    pub const NAMES: [(&str, Self); 2] = [("strict", Self::Strict), ("practical", Self::Practical)];
+}
+
+impl Provisional {
+    fn parse(entries: Vec<String>) -> Result<Self> {
+        let (decorators, patterns): (Vec<_>, Vec<_>) =
+            entries.into_iter().partition(|entry| entry.starts_with('@'));
+        let decorators = decorators.iter().map(|entry| last_segment(&entry[1..]).into()).collect();
+        Ok(Self { decorators, globs: globs(&patterns)? })
+    }
+
+    /// Whether a glob fits the dotted path, or something around it.
+    pub fn names(&self, dotted: &str) -> bool {
+        !self.globs.is_empty() && prefixes(dotted).any(|path| self.globs.is_match(path))
+    }
 }
 
 impl FailOn {
@@ -202,6 +243,13 @@ impl Settings {
             {
                 return Err(wrong("folders inside the project"));
             }
+            "profile" => {
+                self.profile = Some(choice(text()?, &Profile::NAMES).map_err(|all| wrong(&all))?)
+            }
+            "promised" => {
+                self.promised = Some(choice(text()?, &Promised::NAMES).map_err(|all| wrong(&all))?)
+            }
+            "provisional" => self.provisional = Provisional::parse(list()?).map_err(invalid)?,
             "roots" => self.selection.roots = list()?,
             "packages" => self.selection.packages = list()?,
             "exclude" => self.selection.exclude = globs(&list()?).map_err(invalid)?,
@@ -285,7 +333,7 @@ pub fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
 }
 
 /// `shop.experimental.*` covers the package itself too.
-fn globs(patterns: &[String]) -> Result<globset::GlobSet> {
+fn globs(patterns: &[String]) -> Result<GlobSet> {
     let mut set = GlobSetBuilder::new();
     for pattern in patterns
         .iter()

@@ -71,11 +71,6 @@ impl Source {
 }
 
 impl Place {
-    /// Where a project without any version would state one.
-    pub fn usual(folder: &str) -> Self {
-        Self { path: join(folder, "pyproject.toml"), key: Some("project.version".to_owned()) }
-    }
-
     /// What to write, and where: "`__version__ = "2.0.0"` in shop/__init__.py".
     pub fn with(&self, version: &Version) -> String {
         let text = match (&self.key, split(&self.path).1) {

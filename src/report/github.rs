@@ -1,6 +1,6 @@
 //! `--format github`: workflow commands that GitHub Actions shows as annotations.
 
-use super::{Report, failing_code, traceback, visible};
+use super::{Report, excused, failing_code, traceback, visible};
 use crate::model::change::{Change, Level};
 
 pub fn render(report: &Report) -> String {
@@ -38,11 +38,11 @@ pub fn render(report: &Report) -> String {
 /// A removal is placed where the definition stood.
 fn entry(change: &Change, passed: bool) -> String {
     let severity = match change.level {
-        Level::Breaking if passed || change.accepted => "warning",
+        Level::Breaking if passed || change.accepted || change.only_warns() => "warning",
         Level::Breaking => "error",
         _ => "notice",
     };
-    let mut lines = vec![format!("{}: {}", change.symbol, change.message)];
+    let mut lines = vec![format!("{}: {}", change.symbol, excused(change))];
     lines.extend(traceback(change));
     let differ = !change.has_traceback()
         && change.old.as_ref().map(|old| &old.text) != change.new.as_ref().map(|new| &new.text);

@@ -85,6 +85,10 @@ pub fn log(rows: &[Row], supported: &[String], width: usize) -> String {
         } else {
             "first release".to_owned()
         };
+        let judged = match row.warnings {
+            0 => judged,
+            count => format!("{judged} ({})", super::only_warning(count)),
+        };
         let remark = match row.unchecked.len() {
             _ if !unread.is_empty() => unread.yellow().to_string(),
             0 => String::new(),

@@ -1,11 +1,13 @@
 //! `--format markdown`, for a pull request comment or release notes.
 
-use super::{Report, audience, failing_code, heading, traceback, visible};
+use super::{Report, WARNINGS, audience, excused, failing_code, heading, traceback, visible};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 
 /// A longer list is folded.
 const MAX_UNFOLDED: usize = 10;
+
+const ACCEPTED: &str = "Accepted breaks";
 
 pub fn render(report: &Report) -> String {
     let outcome = report.outcome;
@@ -16,25 +18,20 @@ pub fn render(report: &Report) -> String {
         report.headline(),
         report.summary()
     );
-    let sections = [
-        (Level::Breaking, false),
-        (Level::Breaking, true),
-        (Level::Additive, false),
-        (Level::None, false),
-    ];
-    for (level, accepted) in sections {
-        let changes: Vec<&Change> = outcome
-            .changes
-            .iter()
-            .filter(|change| {
-                if accepted { change.accepted } else { change.level == level && !change.accepted }
-            })
-            .collect();
-        section(
-            &mut out,
-            if accepted { "Accepted breaks" } else { heading(level) },
-            changes.into_iter().map(entry).collect(),
-        );
+    let title = |change: &Change| match change {
+        Change { accepted: true, .. } => ACCEPTED,
+        _ if change.only_warns() => WARNINGS,
+        _ => heading(change.level),
+    };
+    for wanted in [
+        heading(Level::Breaking),
+        ACCEPTED,
+        WARNINGS,
+        heading(Level::Additive),
+        heading(Level::None),
+    ] {
+        let changes = outcome.changes.iter().filter(|change| title(change) == wanted);
+        section(&mut out, wanted, changes.map(entry).collect());
     }
     section(
         &mut out,
@@ -82,7 +79,7 @@ fn entry(change: &Change) -> String {
     let mut out = format!(
         "- {}: {} ({}{who}{place})\n",
         code(&change.symbol),
-        prose(&change.message.to_string()),
+        prose(&excused(change)),
         change.case.id()
     );
     if let Some(reason) = &change.reason {

@@ -12,9 +12,11 @@ mod wording;
 
 use std::borrow::Cow;
 
-use crate::model::change::{Change, Level, Scope};
+use crate::model::change::{Change, Excuse, Level, Scope};
 use crate::model::counted;
 use crate::policy::outcome::Outcome;
+
+const WARNINGS: &str = "Breaking, but only a warning";
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Format {
@@ -76,7 +78,13 @@ impl Report<'_> {
             if counts.is_empty() { "no changes".to_owned() } else { counts.join(", ") },
             counted(*modules, "module")
         );
-        let breaks = || changes.iter().filter(|change| change.level == Level::Breaking);
+        let warnings = changes.iter().filter(|change| change.only_warns()).count();
+        if warnings > 0 {
+            text += &format!(" {}.", only_warning(warnings));
+        }
+        let breaks = || {
+            changes.iter().filter(|change| change.level == Level::Breaking && !change.only_warns())
+        };
         let [callers, subclasses, behavior, types] =
             Scope::ALL.map(|scope| breaks().any(|change| change.scope == scope));
         text += match (callers, subclasses, behavior, types) {
@@ -103,6 +111,25 @@ impl Report<'_> {
             Some(needs) => text + &format!(" Needs a {needs} release."),
             None => text,
         }
+    }
+}
+
+fn only_warning(count: usize) -> String {
+    format!("{} only {}", counted(count, "break"), if count == 1 { "warns" } else { "warn" })
+}
+
+/// A break that does not block, in one line.
+pub fn warning(change: &Change) -> String {
+    format!("{} {}: {}", change.case.id(), change.symbol, excused(change))
+}
+
+/// The message, and for a warning why it is no more than that. A doubt speaks for itself.
+fn excused(change: &Change) -> String {
+    match change.excuse {
+        Some(excuse) if change.only_warns() && excuse != Excuse::Unproven => {
+            format!("{} ({})", change.message, wording::excuse(excuse))
+        }
+        _ => change.message.to_string(),
     }
 }
 

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::emphasis::Emphasis;
 use super::signature::{self, Run};
-use super::{Report, audience, failing_code, heading, unstaged, visible};
+use super::{Report, WARNINGS, audience, excused, failing_code, heading, unstaged, visible};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 
@@ -26,25 +26,19 @@ pub fn render(report: &Report, width: usize) -> String {
         "{}\n",
         format!("{} → {}", visible(&outcome.old.label), visible(&outcome.new.label)).bold()
     );
-    let is_section = |a: &Change, b: &Change| {
-        a.level == b.level && (a.level != Level::Breaking || a.scope == b.scope)
-    };
-    for section in outcome.changes.chunk_by(is_section) {
-        let (level, scope) = (section[0].level, section[0].scope);
-        let title = if level == Level::Breaking && scope != Scope::Use {
-            format!("Breaking {}", audience(scope))
-        } else {
-            heading(level).to_owned()
-        };
-        let count = if section.len() > 9 { format!(" ({})", section.len()) } else { String::new() };
-        out += &format!("\n{}{count}\n", title.style(style_of(level)));
-        // In a long list, what is harmless is kept to its message.
-        let is_brief = level != Level::Breaking && outcome.changes.len() > 30;
-        for (position, change) in section.iter().enumerate() {
-            out += if position > 0 && level == Level::Breaking { "\n" } else { "" };
-            entry(&mut out, change, is_brief, width);
+    let (warnings, others): (Vec<Change>, Vec<Change>) =
+        outcome.changes.iter().cloned().partition(Change::only_warns);
+    let (breaks, harmless) =
+        others.split_at(others.partition_point(|change| change.level == Level::Breaking));
+    let is_long = outcome.changes.len() > 30;
+    sections(&mut out, breaks, is_long, width);
+    if !warnings.is_empty() {
+        out += &format!("\n{}\n", WARNINGS.yellow().bold());
+        for change in &warnings {
+            entry(&mut out, change, true, width);
         }
     }
+    sections(&mut out, harmless, is_long, width);
     if !outcome.problems.is_empty() {
         out += &format!("\n{}\n", "Could not be read".yellow().bold());
         for problem in &outcome.problems {
@@ -69,8 +63,32 @@ pub fn render(report: &Report, width: usize) -> String {
     )
 }
 
+fn sections(out: &mut String, changes: &[Change], is_long: bool, width: usize) {
+    let is_section = |a: &Change, b: &Change| {
+        a.level == b.level && (a.level != Level::Breaking || a.scope == b.scope)
+    };
+    for section in changes.chunk_by(is_section) {
+        let (level, scope) = (section[0].level, section[0].scope);
+        let title = if level == Level::Breaking && scope != Scope::Use {
+            format!("Breaking {}", audience(scope))
+        } else {
+            heading(level).to_owned()
+        };
+        let count = if section.len() > 9 { format!(" ({})", section.len()) } else { String::new() };
+        *out += &format!("\n{}{count}\n", title.style(style_of(level)));
+        // In a long list, what is harmless is kept to its message.
+        let is_brief = level != Level::Breaking && is_long;
+        for (position, change) in section.iter().enumerate() {
+            *out += if position > 0 && level == Level::Breaking { "\n" } else { "" };
+            entry(out, change, is_brief, width);
+        }
+    }
+}
+
 pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
     let symbol = visible(&change.symbol);
+    let style =
+        if change.only_warns() { Style::new().yellow().bold() } else { style_of(change.level) };
     let place = change
         .location()
         .map(|at| format!("{}:{}", visible(&at.path), at.line))
@@ -81,14 +99,14 @@ pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
     };
     *out += &format!(
         "  {} {}{gap}{}\n",
-        format!("{:4}", change.case.id()).style(style_of(change.level)),
+        format!("{:4}", change.case.id()).style(style),
         symbol.bold(),
         place.dimmed()
     );
     if matches!(change.case, Case::M1 | Case::M8) && change.level != Level::Breaking {
         return;
     }
-    *out += &paragraph(&change.message.to_string(), INDENT, INDENT, width);
+    *out += &paragraph(&excused(change), INDENT, INDENT, width);
     if is_brief {
         return;
     }

@@ -7,7 +7,9 @@ const FILE: &str = ".zvic-accepted.toml";
 #[test]
 fn a_refusal_shows_the_break_and_the_ways_on() {
     let repo = Repo::released("v1.4.2");
-    repo.write(INIT, TWO)
+    let by_tags_alone = repo.write(INIT, TWO).stage().zvic("check").exits(1);
+    assert!(!by_tags_alone.out.contains("Raise the version"));
+    repo.write("pyproject.toml", "[project]\nname = 'pkg'\nversion = '1.4.2'\n")
         .stage()
         .zvic("check")
         .exits(1)

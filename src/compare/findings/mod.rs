@@ -190,6 +190,8 @@ impl Finding {
             level: case.row().level,
             scope: case.row().scope,
             proven: true,
+            blocks: true,
+            excuse: None,
             accepted: false,
             reason: None,
             symbol: paths.remove(0),
@@ -200,7 +202,9 @@ impl Finding {
             witness: None,
             chain: Vec::new(),
             unstaged: None,
-            unannounced_removal: false,
+            is_removal: false,
+            was_announced: false,
+            is_marked_out: false,
         };
         let distance = Distance::default();
         Self { change, cause: None, distance, about: None, part: Part::Whole, import: None }
@@ -266,7 +270,7 @@ impl Finding {
 
     /// Marks a removal, and says whether the old side had the name deprecated.
     pub fn removal(mut self, was_announced: bool) -> Self {
-        self.change.unannounced_removal = !was_announced;
+        (self.change.is_removal, self.change.was_announced) = (true, was_announced);
         self
     }
 

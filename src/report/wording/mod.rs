@@ -7,6 +7,7 @@ mod types;
 
 use std::fmt::{self, Display, Formatter};
 
+use crate::model::change::Excuse;
 use crate::model::message::{Access, Fact, KeyChange, Loss, Message, Noun, Raised, Remark, Seal};
 use crate::model::signature::Style;
 use crate::model::{counted, join};
@@ -182,6 +183,24 @@ fn words(fact: &Fact) -> String {
         Fact::PythonRaised { from: Some(from), to } => {
             format!("now needs Python `{to}`, not `{from}`")
         }
+    }
+}
+
+pub fn excuse(excuse: Excuse) -> &'static str {
+    match excuse {
+        Excuse::Level => "below what fails",
+        Excuse::Accepted => "accepted",
+        Excuse::Version => "the version allows it",
+        Excuse::Unproven => "not proven",
+        Excuse::Types => "only type checks break",
+        Excuse::Behavior => "only behavior changes",
+        Excuse::Extend => "subclasses still run",
+        Excuse::Private => "only a private parameter is touched",
+        Excuse::Development => "it is for development",
+        Excuse::Provisional => "provisional",
+        Excuse::Unexported => "not exported",
+        Excuse::Undocumented => "not documented",
+        Excuse::Deprecated => "it was deprecated",
     }
 }
 

@@ -1,0 +1,118 @@
+//! From the entries and the examples in the docs to what they show of the interface.
+
+use anyhow::Result;
+
+use super::showing::listed_in;
+use super::{Promise, class_of};
+use crate::extract::uses;
+use crate::model::types::ClassRef;
+use crate::model::usage::{Step, Use};
+use crate::project::docs::{self, Docs, Members, Mention};
+use crate::resolve::item::Item;
+use crate::resolve::symbols::{self, RESULT, Symbol};
+use crate::store::revision::{Revision, module_of};
+
+impl<'a> Promise<'_, 'a> {
+    /// False if the docs do not mark out a part. Examples alone do so only if that is asked for.
+    pub(super) fn add_docs(&mut self, revision: &Revision, examples_suffice: bool) -> Result<bool> {
+        let docs = docs::read(&revision.snapshot, &revision.layout)?;
+        if docs.is_generated {
+            return Ok(false);
+        }
+        let projects = revision.layout.projects.iter();
+        let packages: Vec<&str> =
+            projects.flat_map(|project| &project.packages).map(|name| name.as_str()).collect();
+        let mut pending = docs.reference.clone();
+        let mut read = rustc_hash::FxHashSet::default();
+        while let Some(mention) = pending.pop() {
+            let Some((path, symbol)) = self.show_mention(&mention, &packages) else { continue };
+            if mention.shows_docstring && read.insert(path.clone()) {
+                pending.extend(self.inside_docstring(&path, &symbol, &docs));
+            }
+        }
+        if self.definitions.is_empty() && !examples_suffice {
+            return Ok(false);
+        }
+        self.add_listed_attributes();
+        for code in &docs.examples {
+            self.add_example(code, &packages);
+        }
+        Ok(!self.definitions.is_empty())
+    }
+
+    fn show_mention(
+        &mut self,
+        mention: &Mention,
+        packages: &[&str],
+    ) -> Option<(String, Symbol<'a>)> {
+        let bare = mention.candidates.last()?;
+        let in_packages = packages.iter().map(|package| format!("{package}.{bare}"));
+        let mut candidates = mention.candidates.iter().cloned().chain(in_packages);
+        candidates.find_map(|path| Some((path.clone(), self.show_path(&path, &mention.members)?)))
+    }
+
+    fn inside_docstring(&self, path: &str, symbol: &Symbol, docs: &Docs) -> Vec<Mention> {
+        let docstring = match (&symbol.item, class_of(symbol).and_then(ClassRef::def)) {
+            (Item::Module(module), _) => self.api.files.main_file(*module).and_then(|file| {
+                self.described.ask(file, "", |description| description.docstring.clone())?
+            }),
+            (_, Some(def)) => self.docstring(def, &self.api.local_name(def)),
+            _ => None,
+        };
+        docs.in_docstring(&docstring.unwrap_or_default(), path)
+    }
+
+    fn add_listed_attributes(&mut self) {
+        let classes: Vec<_> = self
+            .definitions
+            .keys()
+            .copied()
+            .filter(|&def| self.api.binding(def).class().is_some())
+            .collect();
+        for def in
+            classes.into_iter().filter(|def| self.api.module(module_of(def.file)).is_checked())
+        {
+            let docstring = self.docstring(def, &self.api.local_name(def)).unwrap_or_default();
+            for name in listed_in(&docstring) {
+                self.add_member(&ClassRef::Project(def), name);
+            }
+        }
+    }
+
+    /// Examples often leave out the import of the package itself.
+    fn add_example(&mut self, code: &str, packages: &[&str]) {
+        if !packages.iter().any(|package| code.contains(package)) {
+            return;
+        }
+        let api = self.api;
+        let code = format!("import {}\n{code}", packages.join(", "));
+        let starred = |module: &str, name: &str| {
+            api.module_named(module).is_some_and(|module| api.names().star_exports(module, name))
+        };
+        let usage = uses::read(code.as_bytes(), &|top| packages.contains(&top), &starred);
+        for used in usage.unwrap_or_default().uses {
+            let path = self.path_of(&used);
+            if !self.paths.contains(&path) {
+                self.show_path(&path, &Members::default());
+            }
+        }
+    }
+
+    fn path_of(&self, used: &Use) -> String {
+        let mut path = String::new();
+        for step in &used.steps {
+            match step {
+                Step::Import(module) => path = module.to_string(),
+                Step::Attribute(name) => path = format!("{path}.{name}"),
+                Step::Call { .. } => {
+                    let is_function = |symbol: Symbol| symbol.item.function().is_some();
+                    if symbols::find(self.api, &path).is_some_and(is_function) {
+                        path += RESULT;
+                    }
+                }
+                Step::Instance | Step::Subclass(_) => {}
+            }
+        }
+        path.trim_end_matches(RESULT).to_owned()
+    }
+}
