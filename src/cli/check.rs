@@ -92,6 +92,7 @@ fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> 
 }
 
 fn warn(changes: &[Change], context: &Context) {
+    let changes: Vec<&Change> = report::entries(changes).collect();
     for change in changes.iter().take(MAX_WARNINGS) {
         context.console.warn(&report::warning(change));
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail};
 
 use super::{Context, Status};
-use crate::compare::{Extent, Series};
+use crate::compare::{Extent, Series, causes};
 use crate::model::is_identifier;
 use crate::policy::accepted::Accepted;
 use crate::policy::outcome::{self, Outcome};
@@ -77,6 +77,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     );
     accepted.mark(&mut outcome.changes);
     blocking::decide(&mut outcome, &old, &settings)?;
+    causes::name(&mut outcome.changes, &old, &new);
     if let Some(root) = staged_in {
         unstaged::mark(&mut outcome.changes, &new, &root);
     }

@@ -3,6 +3,7 @@
 //! `lineup` pairs the public names, `plan` runs the `rules` on each pair, and `findings::merge`
 //! makes the changes of what they found.
 
+pub mod causes;
 mod findings;
 pub mod lineup;
 mod listing;

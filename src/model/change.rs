@@ -61,6 +61,14 @@ pub struct Change {
     /// A file in the working tree that is not staged, and may hold what an import lacks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unstaged: Option<String>,
+    /// The new path of what was renamed or moved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub successor: Option<String>,
+    /// The overrides that change in the same way, which are shown with this one.
+    #[serde(skip)]
+    pub overrides: Vec<String>,
+    #[serde(skip)]
+    pub is_shown_with_base: bool,
     /// A name is taken away.
     #[serde(skip)]
     pub is_removal: bool,

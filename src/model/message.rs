@@ -26,6 +26,16 @@ pub enum Remark {
     StillListed,
     /// The file of the missing module is there, and the build leaves it out.
     NotShipped(String),
+    /// Of what an import lacks.
+    Succeeded(Successor),
+}
+
+/// Where the same definition is now.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Successor {
+    pub path: String,
+    /// It is in the same module or class. Otherwise it has moved.
+    pub is_renamed: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -38,6 +48,10 @@ pub enum Fact {
     Moved {
         noun: Noun,
         module: Name,
+    },
+    Succeeded {
+        noun: Noun,
+        successor: Successor,
     },
     Unloaded {
         package: Name,
@@ -88,8 +102,15 @@ pub enum Fact {
     Retyped(Retyping),
     NowOverloaded,
     OverloadAdded,
-    OverloadsMissSignature,
+    /// Each with how the nearest new overload differs from the first that is lost.
+    OverloadsMissSignature(Option<Box<Fact>>),
     OverloadsLost {
+        count: usize,
+        of: usize,
+        difference: Option<Box<Fact>>,
+    },
+    /// The nearest new one was there before.
+    OverloadsRemoved {
         count: usize,
         of: usize,
     },

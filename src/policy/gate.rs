@@ -10,7 +10,7 @@ use super::settings::{Profile, Settings};
 use super::tags::Tags;
 use super::versions::{self, Release, Version, Versioning};
 use super::{blocking, unchecked, unstaged};
-use crate::compare::{Extent, Series, breaks_alike};
+use crate::compare::{Extent, Series, breaks_alike, causes};
 use crate::model::change::{self, Change, Excuse};
 use crate::project::version::Place;
 use crate::source::git::Repository;
@@ -182,7 +182,8 @@ pub fn judge(
         change::sort(&mut outcome.changes);
         anyhow::Ok(outcome)
     };
-    let decided = decide(outcome.clone(), settings)?;
+    let mut decided = decide(outcome.clone(), settings)?;
+    causes::name(&mut decided.changes, old, &new);
     let refused: Vec<Change> =
         decided.changes.iter().filter(|change| change.blocks).cloned().collect();
     let practical = Settings { profile: Some(Profile::Practical), ..settings.clone() };

@@ -9,6 +9,7 @@ use super::settings::{FailOn, Settings};
 use super::tags::Tags;
 use super::versions::{self, Release, Version, Versioning};
 use super::{blocking, doubts};
+use crate::compare::causes;
 use crate::model::change::{Change, Level};
 use crate::model::{counted, join};
 use crate::project::version::Declared;
@@ -195,6 +196,7 @@ impl Candidate<'_, '_> {
         // `fail-on` is for commits. A release answers for every break.
         let settings = Settings { fail_on: FailOn::Breaking, ..self.settings.clone() };
         blocking::decide(&mut outcome, &old, &settings)?;
+        causes::name(&mut outcome.changes, &old, new);
         if let Some(mistake) =
             outcome.changes.iter().find(|change| change.is_a_mishap() && !change.accepted)
         {

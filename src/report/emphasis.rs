@@ -40,10 +40,15 @@ impl<'f> Emphasis<'f> {
                 of => emphasis.result = *of == Typed::Result,
             },
             Fact::EnumReordered | Fact::FieldsReordered => emphasis.order = true,
+            Fact::OverloadsMissSignature(Some(difference))
+            | Fact::OverloadsLost { difference: Some(difference), .. } => {
+                emphasis = Self::of(difference);
+            }
             Fact::NowOverloaded
             | Fact::OverloadAdded
-            | Fact::OverloadsMissSignature
-            | Fact::OverloadsLost { .. } => {
+            | Fact::OverloadsMissSignature(_)
+            | Fact::OverloadsLost { .. }
+            | Fact::OverloadsRemoved { .. } => {
                 emphasis.overloads = true;
             }
             _ => {}

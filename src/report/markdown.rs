@@ -1,8 +1,12 @@
 //! `--format markdown`, for a pull request comment or release notes.
 
-use super::{Report, WARNINGS, audience, excused, failing_code, heading, traceback, visible};
+use super::{
+    Report, WARNINGS, audience, entries, excused, failing_code, heading, shown_sides, traceback,
+    visible,
+};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
+use crate::model::join;
 
 /// A longer list is folded.
 const MAX_UNFOLDED: usize = 10;
@@ -30,7 +34,7 @@ pub fn render(report: &Report) -> String {
         heading(Level::Additive),
         heading(Level::None),
     ] {
-        let changes = outcome.changes.iter().filter(|change| title(change) == wanted);
+        let changes = entries(&outcome.changes).filter(|change| title(change) == wanted);
         section(&mut out, wanted, changes.map(entry).collect());
     }
     section(
@@ -82,15 +86,21 @@ fn entry(change: &Change) -> String {
         prose(&excused(change)),
         change.case.id()
     );
+    if !change.overrides.is_empty() {
+        out += &format!(
+            "  The same in {}.\n",
+            join(change.overrides.iter().map(|path| code(path)), ", ")
+        );
+    }
     if let Some(reason) = &change.reason {
         out += &format!("\n  Reason: {}\n\n", prose(reason));
     }
     if change.has_traceback() {
         out += &fenced("text", &traceback(change), "  ");
-    } else if let Some((old, new)) =
-        change.old.as_ref().zip(change.new.as_ref()).filter(|(old, new)| {
-            old.text != new.text && change.level == Level::Breaking && change.case != Case::M7
-        })
+    } else if let [Some(old), Some(new)] = shown_sides(change)
+        && old.text != new.text
+        && change.level == Level::Breaking
+        && change.case != Case::M7
     {
         out += &fenced("diff", &[format!("- {}", old.text), format!("+ {}", new.text)], "  ");
     }

@@ -12,8 +12,9 @@ mod wording;
 
 use std::borrow::Cow;
 
-use crate::model::change::{Change, Excuse, Level, Scope};
-use crate::model::counted;
+use crate::model::change::{Change, Excuse, Level, Location, Scope};
+use crate::model::message::Fact;
+use crate::model::{counted, prefixes};
 use crate::policy::outcome::Outcome;
 
 const WARNINGS: &str = "Breaking, but only a warning";
@@ -120,7 +121,11 @@ fn only_warning(count: usize) -> String {
 
 /// A break that does not block, in one line.
 pub fn warning(change: &Change) -> String {
-    format!("{} {}: {}", change.case.id(), change.symbol, excused(change))
+    let overrides = match change.overrides.len() {
+        0 => String::new(),
+        count => format!(" and {}", counted(count, "override")),
+    };
+    format!("{} {}{overrides}: {}", change.case.id(), change.symbol, excused(change))
 }
 
 /// The message, and for a warning why it is no more than that. A doubt speaks for itself.
@@ -148,6 +153,38 @@ fn audience(scope: Scope) -> &'static str {
         Scope::Behavior => "behavior",
         Scope::Types => "type checks",
     }
+}
+
+/// Each stands for a method and its overrides, where they change alike.
+pub fn entries(changes: &[Change]) -> impl Iterator<Item = &Change> {
+    changes.iter().filter(|change| !change.is_shown_with_base)
+}
+
+/// The other paths of a change, but for one that says only what its place in the files does.
+fn other_paths(change: &Change) -> Vec<&str> {
+    let file = change.location().map_or("", |at| &at.path);
+    let module = format!(
+        "/{}",
+        file.trim_end_matches(".pyi").trim_end_matches(".py").trim_end_matches("/__init__")
+    );
+    let is_where_defined = |path: &str| {
+        prefixes(path).rev().skip(1).any(|owner| {
+            module.ends_with(&format!("/{}", owner.replace('.', "/")))
+                && change.symbol.ends_with(&path[owner.len()..])
+        })
+    };
+    change
+        .also
+        .iter()
+        .map(String::as_str)
+        .filter(|path| change.has_traceback() || !is_where_defined(path))
+        .collect()
+}
+
+/// Beside an overload that is simply gone, the nearest of the others would mislead.
+fn shown_sides(change: &Change) -> [Option<&Location>; 2] {
+    let is_gone = matches!(change.message.fact, Fact::OverloadsRemoved { .. });
+    [change.old.as_ref(), if is_gone { None } else { change.new.as_ref() }]
 }
 
 /// The statements of a witness that show the break, on one line.

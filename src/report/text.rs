@@ -5,12 +5,17 @@ use unicode_width::UnicodeWidthStr;
 
 use super::emphasis::Emphasis;
 use super::signature::{self, Run};
-use super::{Report, WARNINGS, audience, excused, failing_code, heading, unstaged, visible};
+use super::{
+    Report, WARNINGS, audience, entries, excused, failing_code, heading, other_paths, shown_sides,
+    unstaged, visible,
+};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 
 const INDENT: &str = "       ";
 const CONTINUATION: &str = "           ";
+const MAX_PATHS: usize = 2;
+const MAX_OVERRIDES: usize = 8;
 
 pub fn style_of(level: Level) -> Style {
     match level {
@@ -27,7 +32,7 @@ pub fn render(report: &Report, width: usize) -> String {
         format!("{} → {}", visible(&outcome.old.label), visible(&outcome.new.label)).bold()
     );
     let (warnings, others): (Vec<Change>, Vec<Change>) =
-        outcome.changes.iter().cloned().partition(Change::only_warns);
+        entries(&outcome.changes).cloned().partition(Change::only_warns);
     let (breaks, harmless) =
         others.split_at(others.partition_point(|change| change.level == Level::Breaking));
     let is_long = outcome.changes.len() > 30;
@@ -103,11 +108,14 @@ pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
         symbol.bold(),
         place.dimmed()
     );
-    if matches!(change.case, Case::M1 | Case::M8) && change.level != Level::Breaking {
-        return;
+    let is_plain_addition =
+        matches!(change.case, Case::M1 | Case::M8) && change.level != Level::Breaking;
+    if !is_plain_addition {
+        *out += &paragraph(&excused(change), INDENT, INDENT, width);
     }
-    *out += &paragraph(&excused(change), INDENT, INDENT, width);
-    if is_brief {
+    let overrides: Vec<&str> = change.overrides.iter().map(String::as_str).collect();
+    list(out, "the same in", &overrides, MAX_OVERRIDES, width);
+    if is_brief || is_plain_addition {
         return;
     }
     if change.has_traceback() {
@@ -129,23 +137,21 @@ pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
             [Style::new().dimmed(), Style::new().yellow()],
         );
     }
-    if !change.also.is_empty() {
-        let more = if change.also.len() > 2 {
-            format!(" and {} more", change.also.len() - 2)
-        } else {
-            String::new()
-        };
-        let names = change.also[..change.also.len().min(2)].join(", ");
-        *out += &styled_lines(
-            &[(format!("also: {}{more}", visible(&names)), false)],
-            "",
-            width,
-            [Style::new().dimmed(); 2],
-        );
-    }
+    let label = if change.has_traceback() { "also fail" } else { "also" };
+    list(out, label, &other_paths(change), MAX_PATHS, width);
     if let Some(reason) = &change.reason {
         *out += &paragraph(&format!("accepted: {reason}"), INDENT, INDENT, width);
     }
+}
+
+fn list(out: &mut String, label: &str, names: &[&str], most: usize, width: usize) {
+    if names.is_empty() {
+        return;
+    }
+    let (shown, rest) = names.split_at(names.len().min(most));
+    let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+    let text = format!("{label}: {}{more}", visible(&shown.join(", ")));
+    *out += &styled_lines(&[(text, false)], "", width, [Style::new().dimmed(); 2]);
 }
 
 /// The lines that lead to a failure, as a traceback has them.
@@ -164,8 +170,7 @@ fn definitions(out: &mut String, change: &Change, width: usize) {
         [Style::new().red(), Style::new().red().bold().underline()],
         [Style::new().green(), Style::new().green().bold().underline()],
     );
-    let [old, new] =
-        [&change.old, &change.new].map(|side| side.as_ref().map(|side| visible(&side.text)));
+    let [old, new] = shown_sides(change).map(|side| side.map(|side| visible(&side.text)));
     let alone = |text: &str| signature::compare(text, text, &Emphasis::default(), room)[0].clone();
     // A bare name says no more than the line above it.
     let says_more = |text: &str| text.contains(['(', ':', '=']);

@@ -59,6 +59,11 @@ impl Findings {
         self
     }
 
+    /// For a rule that has asked another only in order to say what differs.
+    pub fn into_first_break(self) -> Option<Fact> {
+        self.found.into_iter().find(Finding::breaks).map(|finding| finding.change.message.fact)
+    }
+
     pub fn only_gravest(mut self) -> Self {
         self.found.sort_by_key(|finding| Reverse(finding.change.level));
         self.found.truncate(1);

@@ -3,6 +3,7 @@
 use std::slice;
 
 use super::typing::{self, NEW_INTO_OLD, OLD_INTO_NEW};
+use super::{annotations, edits};
 use crate::compare::findings::Finding;
 use crate::compare::relation::{Answer, erased};
 use crate::compare::subject::Subject;
@@ -14,7 +15,7 @@ use crate::model::message::Fact;
 use crate::model::signature::{Kind, Slot};
 use crate::model::types::{ClassRef, Type};
 use crate::resolve::Api;
-use crate::resolve::item::{Callable, Located, Signature};
+use crate::resolve::item::{Callable, Located, Signature, Style};
 use crate::spell::Spelling;
 
 /// An overload is split on at most this many of its optional parameters.
@@ -72,28 +73,51 @@ pub fn check<'a>(
         real.has_annotated_parameter()
             && served(subject, form, slice::from_ref(real), 0) == Answer::Yes
     };
-    let (case, fact) = match old.overloads.len() {
-        0 if new.signature.as_ref().is_some_and(implementation_fits) => {
-            return Some(subject.finding(Case::S10, Fact::NowOverloaded));
-        }
-        0 => (
-            if form.has_annotated_parameter() { Case::S9 } else { Case::T0 },
-            Fact::OverloadsMissSignature,
-        ),
-        of => (Case::S9, Fact::OverloadsLost { count: lost.len(), of }),
-    };
+    let of = old.overloads.len();
+    if of == 0 && new.signature.as_ref().is_some_and(implementation_fits) {
+        return Some(subject.finding(Case::S10, Fact::NowOverloaded));
+    }
     let text = old_text(form);
     let likeness = |other: &Signature<'a>| {
         let spelled = spell(subject.sides.new, new, other);
         (other.shape == form.shape, (strsim::jaro(&text, &spelled) * 1000.0) as u32)
     };
     let nearest = after.iter().max_by_key(|other| likeness(other)).map(new_text);
+    // One that was there before has not taken the place of the lost one.
+    let is_fresh = |offer: &&Signature<'a>| {
+        !before.iter().any(|earlier| is_unchanged(subject, earlier, offer))
+    };
+    let replacement = after.iter().filter(is_fresh).max_by_key(|other| likeness(other));
+    let difference =
+        replacement.and_then(|offer| difference(subject, form, offer, new.style)).map(Box::new);
+    let (case, fact) = match (of, replacement) {
+        (0, _) if !form.has_annotated_parameter() => {
+            (Case::T0, Fact::OverloadsMissSignature(difference))
+        }
+        (0, _) => (Case::S9, Fact::OverloadsMissSignature(difference)),
+        (_, None) => (Case::S9, Fact::OverloadsRemoved { count: lost.len(), of }),
+        (_, Some(_)) => (Case::S9, Fact::OverloadsLost { count: lost.len(), of, difference }),
+    };
     let finding = subject
         .finding(case, fact)
         .texts(Some(text), nearest)
         .doubt((answer == Answer::Unknown).then_some(Doubt::SomeForeignType))
         .cause(typing::base_cause(subject), 2);
     Some(finding)
+}
+
+/// The first thing that keeps the new form from serving the old.
+fn difference<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Signature<'a>,
+    new: &Signature<'a>,
+    style: Style,
+) -> Option<Fact> {
+    let verdict = binding::judge(&old.shape, &new.shape);
+    if verdict.is_breaking() {
+        return edits::describe(&old.shape, &new.shape, &verdict).map(|(_, fact)| fact);
+    }
+    annotations::of_signatures(subject, old, new, style).into_first_break()
 }
 
 fn forms<'f, 'a>(function: &'f Callable<'a>) -> &'f [Signature<'a>] {

@@ -8,9 +8,11 @@ mod types;
 use std::fmt::{self, Display, Formatter};
 
 use crate::model::change::Excuse;
-use crate::model::message::{Access, Fact, KeyChange, Loss, Message, Noun, Raised, Remark, Seal};
+use crate::model::message::{
+    Access, Fact, KeyChange, Loss, Message, Noun, Raised, Remark, Seal, Successor,
+};
 use crate::model::signature::Style;
-use crate::model::{counted, join};
+use crate::model::{counted, join, last_segment};
 
 /// A longer list of names is cut.
 pub const MAX_LISTED: usize = 4;
@@ -24,6 +26,7 @@ impl Display for Message {
             Some(Remark::ImplementersMustMatch) => ", which implementers must match",
             Some(Remark::ShiftsAutomaticValues) => ", which shifts the automatic values after it",
             Some(Remark::AndMore(count)) => &format!("; and {count} more of this case"),
+            Some(Remark::Succeeded(successor)) => &format!("; it was {}", whereabouts(successor)),
             Some(Remark::StillListed) => ", but still in `__all__`, so `import *` fails",
             Some(Remark::NotShipped(path)) => &format!("; the build leaves out {path}"),
             None => "",
@@ -54,6 +57,7 @@ fn words(fact: &Fact) -> String {
         Fact::Moved { noun, module } => {
             format!("{noun} no longer available here; it is defined in `{module}`")
         }
+        Fact::Succeeded { noun, successor } => format!("{noun} {}", whereabouts(successor)),
         Fact::Unloaded { package } => format!("no longer loaded by `import {package}`"),
         Fact::Unlisted => "no longer in `__all__`, so `import *` does not bring it".into(),
         Fact::Deprecated => "now deprecated".into(),
@@ -97,8 +101,25 @@ fn words(fact: &Fact) -> String {
         Fact::Retyped(retyping) => types::words(retyping),
         Fact::NowOverloaded => "now has overloads".into(),
         Fact::OverloadAdded => "new overload".into(),
-        Fact::OverloadsMissSignature => "the new overloads do not cover the old signature".into(),
-        Fact::OverloadsLost { count, of } => format!("{count} of {of} overloads no longer matched"),
+        Fact::OverloadsMissSignature(None) => {
+            "the new overloads do not cover the old signature".into()
+        }
+        Fact::OverloadsMissSignature(Some(difference)) => {
+            format!("now has overloads, and in the nearest, {}", words(difference))
+        }
+        Fact::OverloadsLost { count, of, difference: None } => {
+            format!("{count} of {of} overloads no longer matched")
+        }
+        Fact::OverloadsLost { count: 1, of, difference: Some(difference) } => {
+            format!("in 1 of {of} overloads, {}", words(difference))
+        }
+        Fact::OverloadsLost { count, of, difference: Some(difference) } => {
+            format!(
+                "{count} of {of} overloads no longer matched; in the first, {}",
+                words(difference)
+            )
+        }
+        Fact::OverloadsRemoved { count, of } => format!("{count} of {of} overloads removed"),
 
         Fact::ValueLost => "no longer has a value".into(),
         Fact::OnlyOnInstances => "now set only on instances, not on the class".into(),
@@ -183,6 +204,14 @@ fn words(fact: &Fact) -> String {
         Fact::PythonRaised { from: Some(from), to } => {
             format!("now needs Python `{to}`, not `{from}`")
         }
+    }
+}
+
+fn whereabouts(Successor { path, is_renamed }: &Successor) -> String {
+    if *is_renamed {
+        format!("renamed to `{}`", last_segment(path))
+    } else {
+        format!("moved to `{path}`")
     }
 }
 
