@@ -1,13 +1,12 @@
 //! The file of breaks that are intended.
 
-use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, value};
 
 use super::document::Document;
-use crate::extract::decode;
+use super::editing::TextFile;
 use crate::model::change::{Change, Location};
 use crate::source::{ACCEPTED_FILE, Snapshot};
 
@@ -169,27 +168,16 @@ impl Accepted {
 pub struct Editor {
     document: DocumentMut,
     pub entries: Vec<Entry>,
-    uses_crlf: bool,
+    file: TextFile,
     /// Comments that stood above entries that were dropped.
     orphaned: String,
 }
 
 impl Editor {
-    /// Where a sparse checkout keeps the file off the disk, editing starts from what is staged.
     pub fn open(root: &Path, staged: &Snapshot) -> Result<Self> {
-        let bytes = match std::fs::read(root.join(ACCEPTED_FILE)) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-                match staged.find(ACCEPTED_FILE) {
-                    Some(file) => staged.read(file)?,
-                    None => HEADER.into(),
-                }
-            }
-            other => other.with_context(|| format!("cannot read {ACCEPTED_FILE}"))?,
-        };
-        let text = decode::plain_text(&bytes)
-            .map_err(|error| anyhow!("{ACCEPTED_FILE}: {}", error.message))?;
-        let entries = Accepted::parse(&text)?.0;
-        let mut unix = text.replace("\r\n", "\n");
+        let file = TextFile::open(root, ACCEPTED_FILE, staged)?;
+        let mut unix = file.text.clone().unwrap_or_else(|| HEADER.to_owned());
+        let entries = Accepted::parse(&unix)?.0;
         if unix.parse::<DocumentMut>()?.is_empty() {
             unix = format!(
                 "{}{}format = {FORMAT}\n",
@@ -197,12 +185,7 @@ impl Editor {
                 if unix.is_empty() || unix.ends_with('\n') { "" } else { "\n" }
             );
         }
-        Ok(Self {
-            document: unix.parse()?,
-            entries,
-            uses_crlf: text.contains("\r\n"),
-            orphaned: String::new(),
-        })
+        Ok(Self { document: unix.parse()?, entries, file, orphaned: String::new() })
     }
 
     fn tables(&mut self) -> &mut ArrayOfTables {
@@ -239,28 +222,7 @@ impl Editor {
         self.entries.push(entry);
     }
 
-    /// Replaces the file in one step, so that a crash leaves the old one whole.
-    pub fn save(self, root: &Path) -> Result<()> {
-        let path = root.join(ACCEPTED_FILE);
-        let path = path
-            .canonicalize()
-            .ok()
-            .filter(|real| root.canonicalize().is_ok_and(|root| real.starts_with(root)))
-            .unwrap_or(path);
-        let text = self.document.to_string() + &self.orphaned;
-        let write = || -> Result<()> {
-            let mut file = tempfile::Builder::new()
-                .prefix(".zvic-")
-                .make_in(path.parent().unwrap_or(root), |path| std::fs::File::create_new(path))?;
-            file.write_all(
-                if self.uses_crlf { text.replace('\n', "\r\n") } else { text }.as_bytes(),
-            )?;
-            path.metadata()
-                .map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
-            file.as_file().sync_all()?;
-            file.persist(&path)?;
-            Ok(())
-        };
-        write().with_context(|| format!("cannot write {ACCEPTED_FILE}"))
+    pub fn save(self) -> Result<()> {
+        self.file.save(&(self.document.to_string() + &self.orphaned))
     }
 }

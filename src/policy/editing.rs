@@ -1,0 +1,70 @@
+//! Files in the working tree that zvic edits, and that people edit too.
+
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow};
+
+use crate::extract::decode;
+use crate::source::Snapshot;
+
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+pub struct TextFile {
+    root: PathBuf,
+    /// From the top of the working tree.
+    pub path: String,
+    /// With plain line ends. `None` if there is no such file.
+    pub text: Option<String>,
+    uses_crlf: bool,
+    has_mark: bool,
+}
+
+impl TextFile {
+    /// Where a sparse checkout keeps the file off the disk, editing starts from what is staged.
+    pub fn open(root: &Path, path: &str, staged: &Snapshot) -> Result<Self> {
+        let bytes = match std::fs::read(root.join(path)) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                staged.find(path).map(|file| staged.read(file)).transpose()?
+            }
+            other => Some(other.with_context(|| format!("cannot read {path}"))?),
+        };
+        let text = bytes
+            .as_deref()
+            .map(decode::plain_text)
+            .transpose()
+            .map_err(|error| anyhow!("{path}: {}", error.message))?;
+        Ok(Self {
+            root: root.to_owned(),
+            path: path.to_owned(),
+            uses_crlf: text.as_ref().is_some_and(|text| text.contains("\r\n")),
+            text: text.map(|text| text.replace("\r\n", "\n")),
+            has_mark: bytes
+                .as_ref()
+                .is_some_and(|bytes| bytes.starts_with(BYTE_ORDER_MARK.as_bytes())),
+        })
+    }
+
+    /// Replaces the file in one step, so that a crash leaves the old one whole.
+    pub fn save(&self, text: &str) -> Result<()> {
+        let (root, path) = (&self.root, self.root.join(&self.path));
+        let is_inside =
+            |real: &PathBuf| root.canonicalize().is_ok_and(|root| real.starts_with(root));
+        let path = path.canonicalize().ok().filter(is_inside).unwrap_or(path);
+        let mark = if self.has_mark { BYTE_ORDER_MARK } else { "" };
+        let text =
+            format!("{mark}{}", text.replace('\n', if self.uses_crlf { "\r\n" } else { "\n" }));
+        let write = || -> Result<()> {
+            let mut file = tempfile::Builder::new()
+                .prefix(".zvic-")
+                .make_in(path.parent().unwrap_or(root), |path| std::fs::File::create_new(path))?;
+            file.write_all(text.as_bytes())?;
+            path.metadata()
+                .map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
+            file.as_file().sync_all()?;
+            file.persist(&path)?;
+            Ok(())
+        };
+        write().with_context(|| format!("cannot write {}", self.path))
+    }
+}
