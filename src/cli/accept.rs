@@ -2,7 +2,7 @@
 
 use anyhow::{Context as _, Result, bail};
 
-use super::{Context, Status};
+use super::{Context, Status, internal, staging_command};
 use crate::model::change::Change;
 use crate::model::{counted, join};
 use crate::policy::accepted::{Accepted, Editor, Entry};
@@ -21,11 +21,15 @@ use crate::source::git::Repository;
 #[command(after_help = "Examples:
   zvic accept --reason \"currency must be explicit\"
   zvic accept --reason \"never worked\" shop.Cart.merge
+  zvic accept --internal shop.cart.Ledger
   zvic accept --base origin/main --reason \"planned for 2.0\"")]
 pub struct Args {
     /// Why the break is intended
-    #[arg(long, value_name = "TEXT")]
-    reason: String,
+    #[arg(long, value_name = "TEXT", required_unless_present = "internal")]
+    reason: Option<String>,
+    /// The symbols were never meant for users: add them to `exclude` in the settings instead
+    #[arg(long, requires = "symbols", conflicts_with = "reason")]
+    internal: bool,
     /// Accept only the breaks of these symbols, and of what is inside them
     #[arg(value_name = "SYMBOL")]
     symbols: Vec<String>,
@@ -35,7 +39,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
-    if args.reason.trim().is_empty() {
+    let Some(reason) = &args.reason else {
+        return internal::run(&args.symbols, args.base.as_deref(), context);
+    };
+    if reason.trim().is_empty() {
         bail!("`--reason` must say why the break is intended");
     }
     let wants_json = context.options.wants_json("accept")?;
@@ -84,12 +91,12 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
             .rfind(|entry| entry.covers(change))
             .map(|entry| entry.reason.clone());
         if earlier.is_none() {
-            file.add(Entry::new(change, &args.reason, after.as_deref()));
+            file.add(Entry::new(change, reason, after.as_deref()));
         }
         recorded.push(Recorded { change, earlier });
     }
     if !refused.is_empty() || dropped > 0 {
-        file.save(root)?;
+        file.save()?;
     }
     let text = if wants_json {
         let changes: Vec<&Change> = recorded.iter().map(|recorded| recorded.change).collect();
@@ -169,7 +176,5 @@ fn summary(recorded: &[Recorded], dropped: usize, repository: &Repository) -> St
             counted(dropped, "accepted break")
         );
     }
-    let sparse = if repository.is_sparse() { " --sparse" } else { "" };
-    let top = "../".repeat(repository.prefix().matches('/').count());
-    text + &format!("Now run `git add{sparse} {top}{ACCEPTED_FILE}`.\n")
+    text + &format!("Now run `{}`.\n", staging_command(repository, ACCEPTED_FILE))
 }

@@ -7,6 +7,7 @@ use anyhow::{Context as _, Result};
 use super::{Context, Status, variable};
 use crate::model::change::{self, Change};
 use crate::model::join;
+use crate::policy::blocking::is_always_promised;
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::tags::Tags;
 use crate::report::{self, Format, Report};
@@ -15,6 +16,8 @@ use crate::source::git::Repository;
 
 /// For one commit.
 const MAX_WARNINGS: usize = 20;
+/// In a command to copy.
+const MAX_NAMED: usize = 3;
 
 /// Refuse a commit that breaks the released interface
 ///
@@ -94,7 +97,7 @@ fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> 
 fn warn(changes: &[Change], context: &Context) {
     let changes: Vec<&Change> = report::entries(changes).collect();
     for change in changes.iter().take(MAX_WARNINGS) {
-        context.console.warn(&report::warning(change));
+        context.console.warn(&report::one_line(change));
     }
     if changes.len() > MAX_WARNINGS {
         context
@@ -118,28 +121,37 @@ fn combine(one: Judgement, other: Judgement) -> Judgement {
     first
 }
 
+/// Only those that apply to these changes in this project.
 fn ways_on(judgement: &Judgement, base: Option<&String>) -> Vec<String> {
-    let Some(first) = judgement.refused.first() else { return Vec::new() };
+    let refused = &judgement.refused;
+    let Some(first) = refused.first() else { return Vec::new() };
     let (base, store) =
         base.map_or((String::new(), "stage"), |base| (format!(" --base {base}"), "commit"));
-    let mut lines = vec!["To go on, do one of these:".to_owned()];
-    let unstaged: BTreeSet<&String> =
-        judgement.refused.iter().flat_map(|change| &change.unstaged).collect();
+    let mut ways = Vec::new();
+    let unstaged: BTreeSet<&String> = refused.iter().flat_map(|change| &change.unstaged).collect();
     if !unstaged.is_empty() {
-        lines.push(format!("  - Stage what is missing: `git add {}`.", join(unstaged, " ")));
+        ways.push(format!("Stage what is missing: `git add {}`.", join(unstaged, " ")));
     }
     let mend = if first.is_a_mishap() { "Mend it" } else { "Keep the old form working" };
-    lines.extend([
-        format!("  - {mend}; `zvic explain {}` shows how.", first.case.id()),
-        format!(
-            "  - Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."
-        ),
-    ]);
+    ways.push(format!("{mend}; `zvic explain {}` shows how.", first.case.id()));
+    ways.push(format!(
+        "Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."
+    ));
+    if refused.iter().all(|change| !change.is_marked_out && !is_always_promised(change)) {
+        let symbols: BTreeSet<&str> = refused.iter().map(|change| change.symbol.as_str()).collect();
+        let is_short =
+            symbols.len() <= MAX_NAMED && !symbols.iter().any(|symbol| symbol.contains('('));
+        let symbols = if is_short { join(symbols, " ") } else { "SYMBOL...".to_owned() };
+        ways.push(format!(
+            "If it was never meant for users: `zvic accept{base} --internal {symbols}`."
+        ));
+    }
     if let Some((version, place)) = &judgement.sufficient_version {
-        lines.push(format!("  - Raise the version: {store} {}.", place.with(version)));
+        ways.push(format!("Raise the version: {store} {}.", place.with(version)));
     }
     if judgement.practical_would_pass {
-        lines.push("  - Block only what is proven to fail at run time: `zvic init` sets the profile `practical`, which would pass this.".to_owned());
+        ways.push("Have such changes only warn: `zvic init` sets the profile `practical`, which passes this.".to_owned());
     }
-    lines
+    let listed = ways.into_iter().map(|way| format!("  - {way}"));
+    ["To go on, do one of these:".to_owned()].into_iter().chain(listed).collect()
 }

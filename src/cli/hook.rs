@@ -50,7 +50,7 @@ fn say(context: &Context, line: &str) -> Result<()> {
     context.console.print(&format!("{}\n", visible(line)))
 }
 
-fn install(site: &Site, context: &Context) -> Result<Status> {
+pub fn install(site: &Site, context: &Context) -> Result<Status> {
     let program = std::env::current_exe().context("cannot find zvic's own path")?;
     site.record(&program)?;
     let mut status = Status::Passed;

@@ -7,6 +7,8 @@ mod console;
 mod diff;
 mod explain;
 mod hook;
+mod init;
+mod internal;
 mod log;
 mod options;
 mod pre_push;
@@ -40,8 +42,8 @@ use console::Console;
     version,
     max_term_width = 100,
     after_help = "Examples:
+  zvic init            Guard commits and release tags
   zvic diff HEAD~1     What changed since the commit before this one
-  zvic hook install    Guard commits and release tags
   zvic release         The least version that the next release may have"
 )]
 struct Cli {
@@ -59,6 +61,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Args),
     Diff(diff::Args),
     Check(check::Args),
     Accept(accept::Args),
@@ -167,6 +170,7 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
             .with_context(|| format!("cannot change to {}", directory.display()))?;
     }
     match command {
+        Command::Init(args) => init::run(&args, context),
         Command::Diff(args) => diff::run(&args, context),
         Command::Check(args) => check::run(&args, context),
         Command::Accept(args) => accept::run(&args, context),
@@ -182,6 +186,13 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
             context.console.print(&String::from_utf8_lossy(&script)).map(|()| Status::Passed)
         }
     }
+}
+
+/// For a path from the top of the working tree, as it is typed in the current folder.
+fn staging_command(repository: &Repository, path: &str) -> String {
+    let sparse = if repository.is_sparse() { " --sparse" } else { "" };
+    let top = "../".repeat(repository.prefix().matches('/').count());
+    format!("git add{sparse} {top}{path}")
 }
 
 /// An environment variable that is set to something.

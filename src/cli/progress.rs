@@ -64,7 +64,10 @@ fn doing(store: &Store) -> String {
         &progress.releases_wanted,
     ]
     .map(|count| count.load(Ordering::Relaxed));
-    if releases > 0 {
+    let commits = progress.commits_done.load(Ordering::Relaxed);
+    if commits > 0 {
+        format!("tried {}", crate::model::counted(commits, "commit"))
+    } else if releases > 0 {
         format!("compared {done} of {releases} releases")
     } else if read < wanted {
         format!("reading {read} of {wanted} files")

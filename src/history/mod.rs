@@ -1,6 +1,7 @@
 //! The interface across releases: listings, what ranges have in common, logs, and clients' needs.
 
 mod common;
+pub mod habits;
 pub mod life;
 pub mod listing;
 pub mod log;

@@ -20,7 +20,7 @@ use crate::store::view::Recording;
 /// commit cannot excuse itself.
 pub fn decide(outcome: &mut Outcome, baseline: &Revision, settings: &Settings) -> Result<()> {
     let is_practical = settings.profile == Some(Profile::Practical);
-    let choice = settings.promised.or((!is_practical).then_some(Promised::Public));
+    let choice = settings.promise();
     let (api, described) = (&Api::new(baseline, OLD, Recording::Off), &Described::new(baseline));
     let (marks, mut promise) = (Marks { api, described }, None);
     for change in outcome.changes.iter_mut().filter(|change| change.level == Level::Breaking) {

@@ -13,6 +13,7 @@ use super::versions::{Version, Versioning, parse_version};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 use crate::model::{Name, last_segment, prefixes};
+use crate::project::folder::split;
 use crate::project::selection::Selection;
 use crate::project::{discovery, layout};
 use crate::source::Snapshot;
@@ -193,21 +194,32 @@ impl Settings {
         for name in ["zvic.toml", "pyproject.toml"] {
             let path = format!("{folder}{name}");
             let Some(text) = snapshot.text(&path)? else { continue };
-            let document = Document::parse(&path, &text)?;
-            let nested = document.root().get("tool").and_then(|tool| tool.get("zvic"));
-            if let Some(item) = nested.or((name == "zvic.toml").then(|| document.root())) {
-                let table = item
-                    .as_table_like()
-                    .ok_or_else(|| document.error(item.span(), "`tool.zvic` must be a table"))?;
-                let mut settings = Self::default();
-                settings.selection.folder = folder.to_owned();
-                table
-                    .iter()
-                    .try_for_each(|(key, value)| settings.set(&document, table, key, value))?;
+            if let Some(settings) = Self::parse(&path, &text)? {
                 return Ok(Some(settings));
             }
         }
         Ok(None)
+    }
+
+    /// `None` for a pyproject.toml that has none.
+    pub fn parse(path: &str, text: &str) -> Result<Option<Self>> {
+        let (document, name) = (Document::parse(path, text)?, split(path).1);
+        let nested = document.root().get("tool").and_then(|tool| tool.get("zvic"));
+        let Some(item) = nested.or((name == "zvic.toml").then(|| document.root())) else {
+            return Ok(None);
+        };
+        let table = item
+            .as_table_like()
+            .ok_or_else(|| document.error(item.span(), "`tool.zvic` must be a table"))?;
+        let mut settings = Self::default();
+        settings.selection.folder = path[..path.len() - name.len()].to_owned();
+        table.iter().try_for_each(|(key, value)| settings.set(&document, table, key, value))?;
+        Ok(Some(settings))
+    }
+
+    /// `None` leaves it to whether the docs have an API reference.
+    pub fn promise(&self) -> Option<Promised> {
+        self.promised.or((self.profile != Some(Profile::Practical)).then_some(Promised::Public))
     }
 
     fn set(
@@ -320,6 +332,10 @@ impl Settings {
             .or(broad.map(|level| level.min(change.level)))
             .unwrap_or(change.level);
     }
+}
+
+pub fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> &'static str {
+    choices.iter().find(|(_, known)| *known == value).map_or("", |(name, _)| name)
 }
 
 /// The error lists the names that there are.

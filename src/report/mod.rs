@@ -119,8 +119,7 @@ fn only_warning(count: usize) -> String {
     format!("{} only {}", counted(count, "break"), if count == 1 { "warns" } else { "warn" })
 }
 
-/// A break that does not block, in one line.
-pub fn warning(change: &Change) -> String {
+pub fn one_line(change: &Change) -> String {
     let overrides = match change.overrides.len() {
         0 => String::new(),
         count => format!(" and {}", counted(count, "override")),

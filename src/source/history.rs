@@ -55,6 +55,16 @@ impl History<'_> {
             .context(DAMAGED)
     }
 
+    /// The commit and those before it by first parents, each with that parent. A shallow clone or
+    /// the first commit ends the list.
+    pub fn first_parents(&self, tip: ObjectId) -> impl Iterator<Item = (ObjectId, ObjectId)> {
+        let step = |commit: ObjectId| {
+            let parent = self.git.find_commit(commit).ok()?.parent_ids().next()?.detach();
+            self.git.has_object(parent).then_some((commit, parent))
+        };
+        std::iter::successors(step(tip), move |(_, parent)| step(*parent))
+    }
+
     pub fn day_of(&self, commit: ObjectId) -> Option<Day> {
         Day::of(self.git.find_commit(commit).ok()?.time().ok()?)
     }

@@ -55,6 +55,8 @@ pub struct Progress {
     /// Zero unless the work goes release by release.
     pub releases_wanted: AtomicUsize,
     pub releases_done: AtomicUsize,
+    /// Zero unless it goes commit by commit.
+    pub commits_done: AtomicUsize,
 }
 
 /// A panic ends the process, so no lock is ever left poisoned.

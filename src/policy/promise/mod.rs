@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::model::cases::Case;
 use crate::model::change::Change;
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, last_segment};
+use crate::model::{Name, is_special, last_segment};
 use crate::project::docs::Members;
 use crate::resolve::Api;
 use crate::resolve::item::Item;
@@ -114,6 +114,15 @@ impl<'p, 'a> Promise<'p, 'a> {
                     .filter(|&inner| seen.insert(inner)),
             );
         }
+    }
+
+    /// How many definitions and members are named or listed.
+    pub fn count(&self) -> usize {
+        let members = self
+            .members
+            .iter()
+            .filter(|(class, name)| self.definitions.contains_key(class) && !is_special(name));
+        self.definitions.len() + members.count()
     }
 
     pub fn covers(&self, change: &Change) -> bool {
