@@ -124,6 +124,19 @@ fn an_extra_counts_only_for_a_module_that_needed_nothing() {
 }
 
 #[test]
+fn declaring_what_was_always_imported_is_no_break() {
+    let extra = format!("{PROJECT}optional-dependencies.doc = ['tornado']");
+    for (path, earlier) in [("pyproject.toml", PROJECT), ("setup.py", "setup(pbr=True)")] {
+        let repo = Repo::new();
+        repo.write(INIT, "import tornado")
+            .write(path, earlier)
+            .commit()
+            .git(&format!("rm -q {path}"));
+        repo.write("pyproject.toml", &extra).stage().zvic("check").passes_silently();
+    }
+}
+
+#[test]
 fn only_what_aims_at_a_module_makes_it_generated() {
     let with = |path: &str, text: &str| {
         let repo = Repo::released("v1.0.0");

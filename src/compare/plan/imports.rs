@@ -13,6 +13,7 @@ use crate::model::types::{NEW, OLD};
 use crate::project::generated::Generated;
 use crate::project::layout::Module;
 use crate::project::metadata::Metadata;
+use crate::resolve::known::guesses;
 use crate::resolve::known::versions::TABLED_PYTHON;
 use crate::resolve::startup::{Environment, Imported, TooTangled, World};
 use crate::resolve::{Api, ModuleId};
@@ -117,7 +118,8 @@ fn environments(old: Option<&Metadata>, new: Option<&Metadata>) -> Vec<(Environm
     if oldest < python {
         all.push((Environment { python: oldest, ..usual }, true));
     }
-    if new.is_some_and(|metadata| !metadata.extras.items().is_empty()) {
+    let has_extras = new.is_some_and(|metadata| !metadata.extras.items().is_empty());
+    if has_extras && old.is_some_and(|metadata| metadata.dependencies.is_known()) {
         all.push((Environment { has_extras: false, ..usual }, false));
     }
     all
@@ -155,7 +157,13 @@ fn try_out(
     }
     let mut all = Vec::new();
     for _ in 0..MAX_ROUNDS {
-        found.retain(|broken| !(broken.needs_star && stars_failed.contains(&broken.entry)));
+        found.retain(|broken| match &broken.fault {
+            Fault::OnlyInExtra { distribution, .. } => !before
+                .evident_dependencies
+                .iter()
+                .any(|package| guesses::installs(distribution, package)),
+            _ => !(broken.needs_star && stars_failed.contains(&broken.entry)),
+        });
         // What lies behind a cycle depends on how that is untied.
         let hides_more =
             |broken: &&Broken| !broken.needs_star && !matches!(broken.fault, Fault::NotYetBound(_));

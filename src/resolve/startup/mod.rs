@@ -61,6 +61,8 @@ pub struct Imported {
     pub only_listed: Vec<(ModuleId, Name, u32)>,
     /// Modules without a file that were taken to be made by the build.
     pub presumed: FxHashSet<Name>,
+    /// Packages that a top-level `__init__` imports and nothing declares.
+    pub evident_dependencies: FxHashSet<Name>,
 }
 
 impl Environment {

@@ -47,7 +47,11 @@ impl Machine<'_, '_> {
         }
         again.sort_by_key(|&module| self.name_of(module));
         self.try_each(&again, &mut imported)?;
-        Ok(Imported { presumed: self.presumed, ..imported })
+        Ok(Imported {
+            presumed: self.presumed,
+            evident_dependencies: self.evident_dependencies,
+            ..imported
+        })
     }
 
     fn go_through(
