@@ -22,6 +22,8 @@ pub struct Startup {
     pub makes_modules: bool,
     /// Other code gets its dictionary, and may bind any name there.
     pub hands_out_globals: bool,
+    /// Its functions that get at the dictionary of the module that calls them.
+    pub frame_readers: Vec<Name>,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]

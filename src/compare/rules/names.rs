@@ -7,6 +7,7 @@ use crate::compare::listing::Route;
 use crate::compare::sides::Sides;
 use crate::compare::subject::{Definition, Import, Place, Subject};
 use crate::model::cases::Case;
+use crate::model::doubt::Doubt;
 use crate::model::message::Fact;
 use crate::resolve::item::Item;
 use crate::resolve::known::stdlib;
@@ -154,11 +155,15 @@ fn removed<'a>(subject: &Subject<'_, 'a>, pair: &Pair, item: &Item<'a>) -> Findi
         }
         _ => Fact::Removed(noun),
     };
+    let why_it_may_be_there = |module| {
+        let names = sides.new.names();
+        names.why_open(module).or_else(|| names.binding_helper(module).map(Doubt::MakerMaySupply))
+    };
     let is_module = path.dotted == path.import;
     subject
         .finding(kinds::removal_case(item), fact)
         .witness(Some(if is_module { String::new() } else { path.dotted.clone() }))
-        .doubt(new_module.and_then(|module| sides.new.names().why_open(module)))
+        .doubt(new_module.and_then(why_it_may_be_there))
         .removal(was_announced)
 }
 

@@ -32,6 +32,9 @@ pub fn note(source: &Source, statements: &[Stmt], startup: &mut Startup) {
     if FINDERS.iter().all(|sign| sign.find(source.text().as_bytes()).is_none()) {
         return;
     }
+    let functions = statements.iter().filter_map(Stmt::as_function_def_stmt);
+    let readers = functions.filter(|function| source.text_of(*function).contains(".f_globals"));
+    startup.frame_readers = readers.map(|function| function.name.as_str().into()).collect();
     let is_module_table = |expr: &ast::Expr| tail_of(expr) == Some("modules");
     let (mut taken, mut looked_at) = (0, 0);
     each_expr(statements, &mut |expr| {

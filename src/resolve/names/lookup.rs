@@ -3,6 +3,7 @@
 use super::Names;
 use crate::model::doubt::Doubt;
 use crate::model::expr::Expr;
+use crate::model::startup::Action;
 use crate::model::summary::{Binding, BindingKind, Import, Slot};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment};
@@ -272,6 +273,19 @@ impl<'a> Names<'a> {
             return Some(Doubt::StarImportMaySupply(source.clone()));
         }
         self.served_names(module).open.then_some(Doubt::ModuleGetattrMayServe)
+    }
+
+    /// A function that the module calls as it is imported, and that can bind names in it.
+    pub fn binding_helper(&self, module: ModuleId) -> Option<Name> {
+        let file = self.files.main_file(module)?;
+        let summary = self.files.summary(file)?;
+        summary.startup.all_steps().find_map(|step| {
+            let Action::Run { callee: Some(callee) } = &step.action else { return None };
+            let last = summary.scopes[0].bindings.len().checked_sub(1)?;
+            let helper = self.entity(callee, self.def(file, 0, last as u32), Time::Call).def()?;
+            let name = &self.binding(helper).name;
+            self.summary_of(helper).startup.frame_readers.contains(name).then(|| name.clone())
+        })
     }
 
     pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {

@@ -144,6 +144,8 @@ impl<'a> Machine<'_, 'a> {
             Ok(Value::Unknown)
         } else if is_builtin() {
             self.standard(dotted).map_err(|failure| failure.raised_as("NameError"))
+        } else if self.has_helper(module) {
+            Ok(Value::Unknown)
         } else if versions::is_python_2_builtin(name) && self.may_be_python_2(module, name) {
             self.fail(Fault::Elsewhere).map_err(|failure| failure.raised_as("NameError"))
         } else {
@@ -154,6 +156,10 @@ impl<'a> Machine<'_, 'a> {
             let dotted = self.name_of(module).clone() + "." + name;
             self.fail(Fault::Unbound { dotted, is_for_type_checkers })
         }
+    }
+
+    fn has_helper(&self, module: ModuleId) -> bool {
+        self.world.api.names().binding_helper(module).is_some()
     }
 
     /// Old releases were written for it. A name that the module binds later is its own.
@@ -177,7 +183,9 @@ impl<'a> Machine<'_, 'a> {
                 self.depends_on_importer = true;
                 Fault::NotLoaded(dotted)
             }
-            None if self.may_be_made(&dotted, module) => return Ok(Value::Unknown),
+            None if self.may_be_made(&dotted, module) || self.has_helper(module) => {
+                return Ok(Value::Unknown);
+            }
             None if self.is_running(module) && self.binds_somewhere(module, name) => {
                 Fault::NotYetBound(dotted)
             }
