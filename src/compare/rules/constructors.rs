@@ -26,7 +26,9 @@ pub fn check<'a>(class: &Class<'_, 'a>) -> Option<Findings> {
         (sides.old.classes().constructor(class.old)?, sides.new.classes().constructor(class.new));
     let owners =
         [owner(sides.old, class.old, Some(&old)), owner(sides.new, class.new, new.as_deref())];
-    if class.before.family == Family::Protocol || is_reported_on_base(class, &owners) {
+    let was_not_for_calling = class.before.family == Family::Protocol
+        || sides.old.classes().has_no_public_constructor(class.old);
+    if was_not_for_calling || is_reported_on_base(class, &owners) {
         return None;
     }
     let definition = |api, class: &ClassRef, function: &Arc<Callable<'a>>| {

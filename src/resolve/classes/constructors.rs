@@ -137,6 +137,17 @@ impl<'a> Classes<'a> {
         CONSTRUCTORS[2..].iter().find_map(|hook| self.member(class, hook)?.item.function().cloned())
     }
 
+    /// Whether its metaclass refuses every call, so that only the library can make instances.
+    pub fn has_no_public_constructor(&self, class: &ClassRef) -> bool {
+        let call = self
+            .info(class)
+            .metaclass
+            .as_ref()
+            .and_then(|metaclass| self.member(metaclass, "__call__"));
+        call.and_then(|call| self.binding(call.def?).function())
+            .is_some_and(|call| call.body.refuses)
+    }
+
     /// Whether `__new__` leaves making the instance to something else.
     pub fn delegates_new(&self, class: &ClassRef) -> bool {
         let new =
