@@ -8,11 +8,12 @@ use serde::Serialize;
 use super::Point;
 use super::timeline::Timeline;
 use super::unread::Unread;
-use crate::compare::{Extent, Series};
+use crate::compare::{Extent, Series, causes};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Location};
 use crate::model::last_segment;
 use crate::model::types::NEW;
+use crate::policy::blocking;
 use crate::resolve::Api;
 use crate::resolve::item::Item;
 use crate::resolve::symbols;
@@ -60,10 +61,12 @@ pub fn events<'a>(timeline: &Timeline<'_, 'a>, path: &str) -> Result<(Vec<Event>
             (None, Some(now)) => note("added", now, Vec::new()),
             (Some(before), None) => note("removed", before, Vec::new()),
             (Some(before), Some(now)) => {
-                let mut changes = timeline
-                    .compare(&mut series, &before.point, point, Extent::Everything)?
-                    .changes;
-                changes.retain(|change| is_about(change, path, before, now));
+                let mut outcome =
+                    timeline.compare(&mut series, &before.point, point, Extent::Everything)?;
+                outcome.changes.retain(|change| is_about(change, path, before, now));
+                blocking::decide(&mut outcome, &before.point.revision, timeline.settings)?;
+                let mut changes = outcome.changes;
+                causes::name(&mut changes, &before.point.revision, &point.revision);
                 if !changes.is_empty() {
                     note("changed", now, changes);
                 }

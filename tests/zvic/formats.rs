@@ -9,7 +9,7 @@ fn json_has_the_documented_fields() {
     let repo = Repo::broken();
     let report = repo.json("diff v1.0.0").json();
     let side = |text| json!({"path": INIT, "line": 1, "text": text});
-    let change = json!({"case": "PK3", "level": "breaking", "scope": "use", "proven": true, "accepted": false, "symbol": "pkg.f", "also": [], "message": "new required parameter `b`", "old": side("def f(a)"), "new": side("def f(a, b)"), "witness": "import pkg\npkg.f(...)"});
+    let change = json!({"case": "PK3", "level": "breaking", "scope": "use", "proven": true, "blocks": true, "accepted": false, "symbol": "pkg.f", "also": [], "message": "new required parameter `b`", "old": side("def f(a)"), "new": side("def f(a, b)"), "witness": "import pkg\npkg.f(...)"});
     let old = json!({"label": "v1.0.0", "commit": repo.git("rev-parse v1.0.0")});
     assert_eq!(
         report,

@@ -106,7 +106,7 @@ fn deletions_renames_and_intent_to_add() {
     repo.git("mv pkg/other.py pkg/moved.py");
     repo.try_git("commit -m rename").exits(1).says("pkg.other");
     repo.write("pkg/other.py", "from .moved import f").git("add --intent-to-add pkg/other.py");
-    repo.try_git("commit -m only-intended").exits(1).says("module removed");
+    repo.try_git("commit -m only-intended").exits(1).says("module renamed to `moved`");
     repo.stage().try_git("commit -qm shim").passes_silently();
     repo.git("rm -q pkg/other.py");
     repo.try_git("commit -m delete").exits(1).says("M5");

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::model::change::Change;
 use crate::model::message::{Fact, Remark, Successor};
 use crate::model::summary::{Binding, BindingKind};
-use crate::model::types::{Def, NEW};
+use crate::model::types::Def;
 use crate::model::{last_segment, prefixes};
 use crate::resolve::item::Item;
 use crate::resolve::symbols;
@@ -94,8 +94,20 @@ impl<'s, 'a> Search<'s, 'a> {
         }
         let namesakes =
             self.edited().get(name).filter(|_| gone.scope == 0).into_iter().flatten().copied();
-        only(namesakes.filter(is_same))
-            .or_else(|| only(self.beside(gone).into_iter().filter(is_same)))
+        if let Some(moved) = only(namesakes.filter(is_same)) {
+            return Some(moved);
+        }
+        let beside = self.beside(gone);
+        let renamed = only(beside.iter().copied().filter(is_same))?;
+        // It may be the successor of another that looked the same.
+        let is_rival = |other: Def| {
+            let rival = self.old.binding(other);
+            other != gone
+                && have_same_head(binding, rival)
+                && beside.iter().all(|&kept| self.new.binding(kept).name != rival.name)
+                && self.digest(0, self.old, other) == self.digest(0, self.old, gone)
+        };
+        (!defined_in(self.old, gone.file, gone.scope).any(is_rival)).then_some(renamed)
     }
 
     fn stays_put(&self, gone: Def, fresh: Def) -> bool {
@@ -117,19 +129,7 @@ impl<'s, 'a> Search<'s, 'a> {
             }
             None => self.revisions[1].has_file(gone.file).then_some((gone.file, 0)),
         };
-        holder.map(|(file, scope)| self.defined_in(file, scope).collect()).unwrap_or_default()
-    }
-
-    fn defined_in(&self, file: u32, scope: u32) -> impl Iterator<Item = Def> + use<'a> {
-        let slots = self
-            .new
-            .files
-            .summary(file)
-            .map(|summary| summary.scopes[scope as usize].names.values());
-        slots
-            .into_iter()
-            .flatten()
-            .filter_map(move |slot| Some(Def { side: NEW, file, scope, index: slot.runtime? }))
+        holder.map(|(file, scope)| defined_in(self.new, file, scope).collect()).unwrap_or_default()
     }
 
     fn edited(&self) -> &FxHashMap<&'a str, Vec<Def>> {
@@ -140,7 +140,7 @@ impl<'s, 'a> Search<'s, 'a> {
                 .checked_files()
                 .filter(|&file| !old.has_file(file) || old.file(file) != new.file(file))
             {
-                for def in self.defined_in(file, 0) {
+                for def in defined_in(self.new, file, 0) {
                     found.entry(self.new.binding(def).name.as_str()).or_default().push(def);
                 }
             }
@@ -160,6 +160,16 @@ impl<'s, 'a> Search<'s, 'a> {
         };
         paths.find(leads_there).unwrap_or_else(|| self.new.qualified_name(def))
     }
+}
+
+fn defined_in<'a>(api: &Api<'a>, file: u32, scope: u32) -> impl Iterator<Item = Def> + use<'a> {
+    let side = api.files.side;
+    let slots =
+        api.files.summary(file).map(|summary| summary.scopes[scope as usize].names.values());
+    slots
+        .into_iter()
+        .flatten()
+        .filter_map(move |slot| Some(Def { side, file, scope, index: slot.runtime? }))
 }
 
 /// Of several that fit, none is named.
