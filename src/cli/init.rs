@@ -232,12 +232,14 @@ impl Draft<'_> {
             replay.stopped.len(),
             replay.warned
         );
-        if replay.unchecked > 0 {
-            summary += &format!(" {} could not be checked.", replay.unchecked);
+        if !replay.unchecked.is_empty() {
+            summary += &format!(" {} could not be checked.", replay.unchecked.len());
         }
         out += &format!("\n{}", paragraph(&summary, "", "", width));
-        for (commit, change) in replay.stopped.iter().take(MAX_STOPS_SHOWN) {
-            let text = format!("{} {}", commit.to_hex_with_len(8), report::one_line(change));
+        let stopped =
+            replay.stopped.iter().map(|(commit, change)| (*commit, report::one_line(change)));
+        for (commit, text) in stopped.chain(replay.unchecked.clone()).take(MAX_STOPS_SHOWN) {
+            let text = format!("{} {text}", commit.to_hex_with_len(8));
             out += &paragraph(&text, "  ", &" ".repeat(11), width);
         }
         out

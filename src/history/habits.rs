@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use anyhow::Result;
 
 use crate::model::change::{Change, Level};
-use crate::policy::gate::{self, Depth, Proposal};
+use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::versions::{self, Release};
@@ -54,7 +54,8 @@ pub struct Replay {
     /// Each with the first change that is refused.
     pub stopped: Vec<(ObjectId, Change)>,
     pub warned: usize,
-    pub unchecked: usize,
+    /// Each with the cause.
+    pub unchecked: Vec<(ObjectId, String)>,
 }
 
 /// Puts each of the latest commits to the gate, on its first parent.
@@ -78,13 +79,14 @@ pub fn replay(tags: &Tags, store: &Store, settings: &Settings, count: usize) -> 
             gate::judge(repository, store, &proposal, settings, Depth::Verdict)
         };
         match judge() {
-            Ok(judgement) if judgement.outcome.problems.is_empty() => {
-                match judgement.refused.into_iter().next() {
-                    Some(first) => replay.stopped.push((commit, first)),
-                    None => replay.warned += usize::from(!judgement.outcome.changes.is_empty()),
+            Err(error) => replay.unchecked.push((commit, format!("{error:#}"))),
+            Ok(Judgement { outcome, refused, .. }) => {
+                match (outcome.problems.first(), refused.first()) {
+                    (Some(problem), _) => replay.unchecked.push((commit, problem.to_string())),
+                    (None, Some(change)) => replay.stopped.push((commit, change.clone())),
+                    (None, None) => replay.warned += usize::from(!outcome.changes.is_empty()),
                 }
             }
-            _ => replay.unchecked += 1,
         }
         replay.commits += 1;
         store.progress.commits_done.store(replay.commits, Ordering::Relaxed);

@@ -131,7 +131,7 @@ pub fn one_line(change: &Change) -> String {
 fn excused(change: &Change) -> String {
     match change.excuse {
         Some(excuse) if change.only_warns() && excuse != Excuse::Unproven => {
-            format!("{} ({})", change.message, wording::excuse(excuse))
+            format!("{} [{}]", change.message, wording::excuse(excuse))
         }
         _ => change.message.to_string(),
     }

@@ -15,7 +15,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lower::{Source, name_of, string_of};
 use super::with_syntax;
-use crate::model::Name;
+use crate::model::{Name, is_private};
 
 /// By name within the module, such as `Cart.add`. The module's own is empty.
 pub type Descriptions = FxHashMap<String, Description>;
@@ -35,10 +35,16 @@ pub struct Description {
 /// Nothing is said in a file that cannot be read.
 pub fn read(bytes: &[u8]) -> Descriptions {
     let read = |source: &Source, statements: &[Stmt]| {
-        let mut reader =
-            Reader { source, found: Descriptions::default(), owner: String::new(), receiver: None };
+        let mut reader = Reader {
+            source,
+            found: Descriptions::default(),
+            owner: String::new(),
+            receiver: None,
+            functions: Vec::new(),
+        };
         reader.describe(String::new(), statements, &[]);
         reader.visit_body(statements);
+        reader.follow_helpers();
         reader.found
     };
     with_syntax(bytes, read).unwrap_or_default()
@@ -51,6 +57,8 @@ struct Reader<'a> {
     owner: String,
     /// Inside `__init__`, its first parameter.
     receiver: Option<&'a str>,
+    /// Each with its name within the module.
+    functions: Vec<(String, &'a ast::StmtFunctionDef)>,
 }
 
 fn docstring(statement: Option<&Stmt>) -> Option<&str> {
@@ -78,10 +86,37 @@ impl<'a> Reader<'a> {
         let description =
             self.describe(format!("{}{}", self.owner, function.name), &function.body, &parameters);
         description.deprecated_parameters.extend(deprecation::of_parameters(source, function));
+        self.functions.push((format!("{}{}", self.owner, function.name), function));
         if function.name.as_str() == "__init__" {
             self.receiver = parameters.first().copied();
             self.visit_body(&function.body);
             self.receiver = None;
+        }
+    }
+
+    /// A function may hand a parameter on to a private helper, which warns of it by the same name.
+    fn follow_helpers(&mut self) {
+        let mut helpers = Vec::new();
+        for (name, function) in
+            self.functions.iter().filter(|(_, function)| is_private(&function.name))
+        {
+            let deprecated = &self.found[name].deprecated_parameters;
+            helpers.extend(
+                deprecated.iter().map(|parameter| (function.name.as_str(), parameter.clone())),
+            );
+        }
+        for (name, function) in &self.functions {
+            for (helper, parameter) in &helpers {
+                if function.parameters.includes(parameter)
+                    && self.source.text_of(*function).contains(helper)
+                {
+                    self.found
+                        .entry(name.clone())
+                        .or_default()
+                        .deprecated_parameters
+                        .push(parameter.clone());
+                }
+            }
         }
     }
 

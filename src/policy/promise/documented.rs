@@ -84,6 +84,9 @@ impl<'a> Promise<'_, 'a> {
         if !packages.iter().any(|package| code.contains(package)) {
             return;
         }
+        let stars =
+            code.lines().filter_map(|line| line.strip_prefix("from ")?.strip_suffix(" import *"));
+        self.starred.extend(stars.map(str::to_owned));
         let api = self.api;
         let code = format!("import {}\n{code}", packages.join(", "));
         let starred = |module: &str, name: &str| {

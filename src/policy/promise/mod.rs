@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::cases::Case;
 use crate::model::change::Change;
+use crate::model::message::Fact;
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special, last_segment};
 use crate::project::docs::Members;
@@ -45,6 +46,8 @@ pub struct Promise<'p, 'a> {
     /// The classes that give one that is shown its constructor.
     constructors: FxHashSet<Def>,
     ancestors: FxHashSet<Def>,
+    /// The modules from which an example imports with a star.
+    starred: FxHashSet<String>,
 }
 
 impl<'p, 'a> Promise<'p, 'a> {
@@ -65,6 +68,7 @@ impl<'p, 'a> Promise<'p, 'a> {
             members: FxHashSet::default(),
             constructors: FxHashSet::default(),
             ancestors: FxHashSet::default(),
+            starred: FxHashSet::default(),
         };
         match promise.extent {
             Promised::Public => {}
@@ -130,10 +134,13 @@ impl<'p, 'a> Promise<'p, 'a> {
     }
 
     fn covers_at(&self, path: &str, change: &Change) -> bool {
-        let Some(symbol) = symbols::find(self.api, path) else {
-            // A new abstract method is a change to its class.
+        let Some(symbol) = symbols::find(self.api, path).filter(|_| change.case != Case::H3) else {
+            // A new abstract method is a change to its class, and so is the loss of a hash.
             return path.rsplit_once('.').is_some_and(|(owner, _)| self.has(owner));
         };
+        if self.extent == Promised::Documented && self.spares_what_is_shown(change, path, &symbol) {
+            return false;
+        }
         if symbol.class.is_some() {
             return self.has(path);
         }
@@ -146,6 +153,35 @@ impl<'p, 'a> Promise<'p, 'a> {
         let passed_down =
             if change.case == Case::H1 { &self.ancestors } else { &self.constructors };
         self.definitions.contains_key(&def) || passed_down.contains(&def)
+    }
+
+    /// Whether the symbol still does all that its docs can be taken to offer.
+    fn spares_what_is_shown(&self, change: &Change, path: &str, symbol: &Symbol) -> bool {
+        match (&change.message.fact, &symbol.item) {
+            (Fact::Unlisted, _) => {
+                !self.starred.contains(path.rsplit_once('.').unwrap_or_default().0)
+            }
+            // A cached property can be written only by the way.
+            (Fact::AccessLost(lost), Item::Property(property)) => {
+                !lost.write || property.setter.is_none()
+            }
+            (Fact::NowPropertyWithout(lost), _) => !lost.write,
+            // It was meant to be subclassed all along.
+            (Fact::AbstractClass(names), Item::Class(class)) => names.iter().all(|name| {
+                self.api.classes().member(class, name).is_some_and(|member| {
+                    member.item.is_abstract() || self.only_raises(&member.item)
+                })
+            }),
+            (_, item) => {
+                let is_operator = change.is_removal && is_special(last_segment(path));
+                is_operator && !item.is_abstract() && self.only_raises(item)
+            }
+        }
+    }
+
+    fn only_raises(&self, item: &Item) -> bool {
+        let code = item.code().and_then(|code| self.api.binding(code.def?).function());
+        code.is_some_and(|code| code.body.refuses)
     }
 
     /// Whether what a path leads to is promised, by this path or another.

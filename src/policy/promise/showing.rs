@@ -9,7 +9,9 @@ use crate::model::{Name, is_private, is_special, last_segment, prefixes};
 use crate::project::docs::Members;
 use crate::resolve::ModuleId;
 use crate::resolve::classes::Family;
+use crate::resolve::classes::members::Presence;
 use crate::resolve::item::Item;
+use crate::resolve::known::guesses;
 use crate::resolve::symbols::{self, RESULT, Symbol};
 use crate::store::revision::module_of;
 
@@ -89,7 +91,15 @@ impl<'a> Promise<'_, 'a> {
             // What a private module defines is often made to look like its package's own.
             let is_own =
                 module_of(def.file) == module || api.module(module_of(def.file)).is_private;
-            if (has_list || is_own || members.imported) && self.is_described(def, members) {
+            let has_own_text = || {
+                let file = api.files.main_file(module);
+                file.and_then(|file| {
+                    self.described.ask(file, &export.name, |own| own.docstring.is_some())
+                }) == Some(true)
+            };
+            if (has_list || is_own || members.imported)
+                && (self.is_described(def, members) || has_own_text())
+            {
                 shown.insert(export.name.clone());
             }
         }
@@ -109,7 +119,7 @@ impl<'a> Promise<'_, 'a> {
         match self.docstring(def, &self.api.local_name(def)) {
             Some(text) => !text.contains(":meta private:"),
             None if members.undocumented => true,
-            // A record makes up a docstring, and a class can inherit one.
+            // A record or an enum makes up a docstring, and a class can inherit one.
             None => {
                 self.api.binding(def).class().is_some() && {
                     let (class, classes) = (ClassRef::Project(def), self.api.classes());
@@ -119,6 +129,7 @@ impl<'a> Promise<'_, 'a> {
                         })
                     };
                     classes.record(&class).is_some()
+                        || classes.info(&class).family == Family::Enum
                         || classes.info(&class).ancestors().any(has_text)
                 }
             }
@@ -148,9 +159,13 @@ impl<'a> Promise<'_, 'a> {
         let mut shown = BTreeSet::new();
         for owner in lineage.iter().filter(|owner| owner.def().is_some()) {
             let is_in_reach = members.documented && (members.inherited || *owner == class);
-            for name in classes.own_members(owner).keys().filter(|name| !is_private(name)) {
+            for (name, member) in
+                classes.own_members(owner).iter().filter(|(name, _)| !is_private(name))
+            {
                 if is_special(name) {
-                    self.add_member(class, name);
+                    if !member.generated {
+                        self.add_member(class, name);
+                    }
                 } else if is_in_reach
                     && !members.is_filtered_out(name)
                     && self.is_member_described(&lineage, name, members)
@@ -176,7 +191,19 @@ impl<'a> Promise<'_, 'a> {
                 return !text.contains(":meta private:");
             }
         }
-        members.undocumented
+        let Some(member) = self.api.classes().member(lineage[0], name) else { return false };
+        let maker = member.def.and_then(|def| self.api.binding(def).value()?.as_call());
+        match member.presence {
+            Presence::Instance(_) => members.undocumented && members.instance_attributes,
+            // A descriptor brings its own docstring.
+            _ => {
+                members.undocumented
+                    || maker.is_some_and(|call| {
+                        call.keyword("doc").is_some()
+                            || call.callee.tail().is_some_and(guesses::makes_a_property)
+                    })
+            }
+        }
     }
 }
 

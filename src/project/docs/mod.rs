@@ -53,6 +53,8 @@ pub struct Members {
     /// All that have a docstring.
     pub documented: bool,
     pub undocumented: bool,
+    /// Those without a docstring include what methods assign on `self`.
+    pub instance_attributes: bool,
     pub inherited: bool,
     /// What a module without `__all__` imports.
     pub imported: bool,
@@ -65,7 +67,13 @@ pub struct Members {
 
 impl Members {
     pub fn all() -> Self {
-        Self { documented: true, undocumented: true, inherited: true, ..Self::default() }
+        Self {
+            documented: true,
+            undocumented: true,
+            instance_attributes: true,
+            inherited: true,
+            ..Self::default()
+        }
     }
 
     /// What comes with each member in turn.
@@ -95,7 +103,8 @@ pub fn read(snapshot: &Snapshot, layout: &Layout) -> Result<Docs> {
         anyhow::Ok(String::from_utf8_lossy(&snapshot.read(file)?).replace("\r\n", "\n"))
     };
     let (documents, mut docs) = (snapshot.documents()?, Docs::default());
-    let (mut roots, mut mkdocs) = (Vec::new(), Members { documented: true, ..Members::default() });
+    let (mut roots, mut mkdocs) =
+        (Vec::new(), Members { documented: true, instance_attributes: true, ..Members::default() });
     for file in snapshot.files().iter().chain(&documents) {
         let (folder, name) = split(&file.path);
         let is_sphinx = name == "conf.py" && !layout.holds_module(file);
