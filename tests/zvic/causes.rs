@@ -1,0 +1,81 @@
+//! Reports that name causes: renames, moves, overrides and overloads.
+
+use crate::support::*;
+
+const BODY: &str = "(name):\n    return name.lower()\n";
+
+fn successors(run: Run) -> Vec<String> {
+    let report = run.json();
+    let changes = report["changes"].as_array().unwrap().iter();
+    changes.filter_map(|change| Some(change["successor"].as_str()?.to_owned())).collect()
+}
+
+#[test]
+fn a_successor_has_the_same_signature_and_body() {
+    let old = format!("def canonical{BODY}");
+    let renamed =
+        compare(&old, "def normal(name):\n    '''Text.'''\n    return name.lower()  # why\n");
+    assert_eq!(successors(renamed.says("function renamed to `normal`")), ["pkg.normal"]);
+    for new in [
+        old.replace("canonical", "normal").replace("lower", "upper"),
+        format!("def a{BODY}def b{BODY}"),
+    ] {
+        assert_eq!(successors(compare(&old, new).says("function removed")), [""; 0]);
+    }
+    let class = "class A:\n    def size(self): return 1\n";
+    assert_eq!(successors(compare(class, class.replace("size", "length"))), ["pkg.A.length"]);
+    assert_eq!(successors(compare(class, class.replace('A', "B"))), ["pkg.B"]);
+}
+
+#[test]
+fn a_move_is_named_for_a_function_a_module_and_a_failing_import() {
+    let repo = Repo::new();
+    repo.write(INIT, "")
+        .write("pkg/a.py", format!("def f{BODY}"))
+        .write("pkg/b.py", "X = 1")
+        .commit();
+    repo.write("pkg/a.py", "").write("pkg/c.py", format!("def f{BODY}"));
+    repo.zvic("diff").says("function moved to `pkg.c.f`");
+    repo.commit().git("mv pkg/c.py pkg/d.py");
+    repo.zvic("diff").says("module renamed to `d`");
+    repo.write(INIT, "from .d import f").commit().write("pkg/d.py", format!("def g{BODY}"));
+    repo.zvic("diff").says("`pkg.d` has no `f`; it was renamed to `g`");
+}
+
+#[test]
+fn a_method_and_its_overrides_are_one_entry() {
+    let repo = Repo::new();
+    let classes = ["Base", "A(Base)", "B(A)", "Other"]
+        .map(|head| format!("class {head}:\n    def run(self): ...\n"))
+        .concat();
+    repo.write(INIT, &classes).commit().write(INIT, classes.replace("self", "self, ctx"));
+    assert_eq!(repo.json("diff").changes().len(), 4);
+    let text = repo.zvic("diff").says("pkg.Base.run").says("the same in: pkg.A.run, pkg.B.run");
+    assert_eq!(text.out.matches("PK3").count(), 2);
+    let markdown =
+        repo.zvic("diff --format markdown").says("The same in `pkg.A.run`, `pkg.B.run`.");
+    assert_eq!(markdown.out.matches("PK3").count(), 2);
+}
+
+#[test]
+fn also_lists_only_what_the_place_does_not_show() {
+    let repo = Repo::new();
+    repo.write(INIT, "from .core import f")
+        .write("pkg/core.py", ONE)
+        .commit()
+        .write("pkg/core.py", TWO);
+    assert!(!repo.zvic("diff").out.contains("also:"));
+    repo.write("pkg/core.py", ONE).write("pkg/more.py", "from .core import f as f").commit();
+    assert!(repo.write("pkg/core.py", TWO).zvic("diff").out.contains("also: pkg.more.f\n"));
+}
+
+#[test]
+fn overloads_say_what_differs() {
+    let with = |types: &[&str]| {
+        let overloads = types.iter().map(|of| format!("@overload\ndef f(x: {of}) -> None: ...\n"));
+        format!("from typing import overload\n{}def f(x): ...", overloads.collect::<String>())
+    };
+    let old = with(&["int", "str | bytes", "list"]);
+    compare(&old, with(&["int", "str", "list"])).says("in 1 of 3 overloads, type of `x` narrowed");
+    compare(&old, with(&["int", "list"])).says("1 of 3 overloads removed");
+}
