@@ -95,6 +95,9 @@ fn on_both_sides<'a>(old: &Api<'a>, new: &Api<'a>, from: ModuleId, to: ModuleId)
             submodules.remove(submodule);
         }
     }
+    for (still_tapped, _) in new.names().tapped_submodules(to) {
+        submodules.remove(still_tapped);
+    }
     for name in submodules {
         if new.names().leaves_unloaded(to, name) {
             add(name, Route::LostImport, None, None);

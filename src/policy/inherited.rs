@@ -10,6 +10,7 @@ use crate::compare::{Extent, Series};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level};
 use crate::model::is_within;
+use crate::model::message::Remark;
 use crate::source::ObjectId;
 use crate::store::revision::Revision;
 
@@ -26,6 +27,7 @@ impl<'a> Lineage<'_, 'a, '_> {
     /// lacks it too, but never removed it.
     pub fn drop_inherited(&self, changes: &mut Vec<Change>, series: &mut Series) -> Result<()> {
         let mut in_every_parent = changes.clone();
+        let modules = failing_modules(changes);
         for parent in self.parents {
             let mut fresh = changes.clone();
             let baseline = self.baseline;
@@ -36,7 +38,7 @@ impl<'a> Lineage<'_, 'a, '_> {
                     series,
                     baseline,
                     parent,
-                    Extent::Everything,
+                    Extent::Importing(&modules),
                     self.settings,
                 )
                 .changes;
@@ -115,6 +117,21 @@ impl<'a> Lineage<'_, 'a, '_> {
             .revision(self.tags.repository.snapshot(fork, "merge base")?, &parent.selection);
         Ok(Some(outcome::compare(&start, parent, self.settings).changes))
     }
+}
+
+/// Those that fail to import, by name or with a star. Whether any other did matters to no change.
+fn failing_modules(changes: &[Change]) -> Vec<String> {
+    let mut modules = Vec::new();
+    for change in changes {
+        if change.has_traceback() {
+            modules.extend(change.paths().map(str::to_owned));
+        } else if change.message.remark == Some(Remark::StillListed) {
+            modules.extend(
+                change.paths().filter_map(|path| Some(path.rsplit_once('.')?.0.to_owned())),
+            );
+        }
+    }
+    modules
 }
 
 fn by_path(changes: &[Change]) -> FxHashMap<&str, Vec<&Change>> {

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
+use super::Extent;
 use crate::model::Name;
 use crate::model::change::Problem;
 use crate::model::startup::{Fault, Minor};
@@ -54,14 +55,20 @@ impl<'a> Side<'a> {
 }
 
 /// Of the same fault in several installations, the one in the most usual comes first.
-pub fn broken(old: &Revision, new: &Revision) -> Result<Vec<Broken>, Problem> {
+pub fn broken(old: &Revision, new: &Revision, extent: Extent) -> Result<Vec<Broken>, Problem> {
     let [old, new] = [(old, OLD), (new, NEW)].map(|(revision, side)| Side {
         revision,
         api: Api::new(revision, side, Recording::Off),
         generated: Generated::new(&revision.snapshot, &revision.layout),
     });
     let mut trials: BTreeMap<(Environment, bool), Vec<ModuleId>> = BTreeMap::new();
-    for entry in entries(&old, &new) {
+    let is_asked_for = |&entry: &ModuleId| match extent {
+        Extent::Importing(modules) => {
+            modules.iter().any(|name| *name == new.api.module(entry).name)
+        }
+        _ => true,
+    };
+    for entry in entries(&old, &new).into_iter().filter(is_asked_for) {
         let [before, after] =
             [&old, &new].map(|side| side.revision.layout.metadata_of(side.api.module(entry)));
         for trial in environments(before, after) {

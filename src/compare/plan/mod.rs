@@ -42,6 +42,8 @@ const CLASSES_IN_A_BATCH: usize = 16;
 #[derive(Clone, Copy)]
 pub enum Extent<'s> {
     Everything,
+    /// Everything, but that only these modules are tried for whether they import.
+    Importing(&'s [String]),
     /// Only the public names that lead to these symbols, and the members of those that are classes.
     Around(&'s [String]),
 }
@@ -107,7 +109,7 @@ impl Series {
         }
         let whole = || {
             let found = rules::packaging(old, new);
-            imports::broken(old, new).map(|broken| {
+            imports::broken(old, new, extent).map(|broken| {
                 (imports::gaps(&broken), found.and(rules::imports(old, new, &broken)))
             })
         };
@@ -156,7 +158,7 @@ impl Series {
         }
         let sides = Sides::new(old, new, &lineup);
         let found = match extent {
-            Extent::Everything => self.everything(&sides, &lineup.pairs),
+            Extent::Everything | Extent::Importing(_) => self.everything(&sides, &lineup.pairs),
             Extent::Around(symbols) => self.around(&sides, &lineup.pairs, symbols),
         };
         self.identities = lineup.identities;

@@ -5,13 +5,12 @@
 
 mod deprecation;
 
-use std::hash::BuildHasher;
+use std::hash::Hasher;
 
-use ruff_python_ast::comparable::ComparableStmt;
 use ruff_python_ast::statement_visitor::{StatementVisitor, walk_stmt};
 use ruff_python_ast::{self as ast, Stmt};
 use ruff_text_size::Ranged;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxHashMap, FxHasher};
 
 use super::lower::{Source, name_of, string_of};
 use super::with_syntax;
@@ -28,7 +27,7 @@ pub struct Description {
     pub is_deprecated: bool,
     /// For a class, those of its constructor.
     pub deprecated_parameters: Vec<Name>,
-    /// Of its body, without the docstring, comments and layout.
+    /// Of its statements, without the docstring and the indent.
     pub digest: u64,
 }
 
@@ -72,8 +71,13 @@ fn parameter_names(function: &ast::StmtFunctionDef) -> Vec<&str> {
 impl<'a> Reader<'a> {
     fn describe(&mut self, name: String, body: &[Stmt], parameters: &[&str]) -> &mut Description {
         let (description, text) = (self.found.entry(name).or_default(), docstring(body.first()));
-        let code = body[usize::from(text.is_some())..].iter().map(ComparableStmt::from);
-        description.digest = FxBuildHasher.hash_one(code.collect::<Vec<_>>());
+        let mut hasher = FxHasher::default();
+        for statement in &body[usize::from(text.is_some())..] {
+            for word in self.source.text_of(statement).split_ascii_whitespace() {
+                hasher.write(word.as_bytes());
+            }
+        }
+        description.digest = hasher.finish();
         if let Some(text) = text {
             description.docstring.get_or_insert_with(|| text.to_owned());
             deprecation::in_docstring(text, parameters, description);

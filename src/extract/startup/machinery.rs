@@ -8,8 +8,13 @@ use ruff_python_ast::{self as ast, Stmt};
 use crate::extract::lower::{Source, each_expr, name_of, tail_of};
 use crate::model::startup::Startup;
 
-/// Few files have any of these, and only those are walked again.
-const SIGNS: [&str; 4] = ["modules", "meta_path", "import_", "global"];
+/// Few files have any of these, and only those are walked again. Each is searched for by its start.
+const SIGNS: [(&str, &[&str]); 4] = [
+    ("modules", &["[", ".setdefault", ".update"]),
+    ("meta_path", &[""]),
+    ("import_", &["module", "_("]),
+    ("global", &["s", "_enum"]),
+];
 
 /// Functions and methods that only look at a dictionary.
 const READERS: [&str; 12] = [
@@ -28,8 +33,7 @@ const READERS: [&str; 12] = [
 ];
 
 pub fn note(source: &Source, statements: &[Stmt], startup: &mut Startup) {
-    static FINDERS: LazyLock<[Finder; 4]> = LazyLock::new(|| SIGNS.map(Finder::new));
-    if FINDERS.iter().all(|sign| sign.find(source.text().as_bytes()).is_none()) {
+    if !has_sign(source.text()) {
         return;
     }
     let functions = statements.iter().filter_map(Stmt::as_function_def_stmt);
@@ -57,6 +61,15 @@ pub fn note(source: &Source, statements: &[Stmt], startup: &mut Startup) {
         }
     });
     startup.hands_out_globals |= taken > looked_at;
+}
+
+fn has_sign(text: &str) -> bool {
+    static FINDERS: LazyLock<[Finder; 4]> =
+        LazyLock::new(|| SIGNS.map(|(start, _)| Finder::new(start)));
+    FINDERS.iter().zip(SIGNS).any(|(finder, (start, endings))| {
+        let mut rests = finder.find_iter(text.as_bytes()).map(|at| &text[at + start.len()..]);
+        rests.any(|rest| endings.iter().any(|ending| rest.starts_with(ending)))
+    })
 }
 
 fn is_globals(expr: &ast::Expr) -> bool {

@@ -70,6 +70,14 @@ impl<'a> Machine<'_, 'a> {
     fn take(&mut self, owner: Value<'a>, name: &str, importer: ModuleId) -> Outcome<Value<'a>> {
         let taken = match owner {
             Value::Module(module) => {
+                // Nearly every name is simply there.
+                let is_bound = self.state(module).names.get(name).is_some();
+                if is_bound
+                    && let Some(value) = self.own(module, name)
+                    && !matches!(value, Value::Module(_))
+                {
+                    return Ok(value);
+                }
                 if let Some(inner) = self.submodule_to_load(module, name) {
                     return self.load(inner).map(|()| Value::Module(inner));
                 }
@@ -164,17 +172,20 @@ impl<'a> Machine<'_, 'a> {
     /// Loads a module and the packages around it.
     fn find(&mut self, dotted: &str, importer: ModuleId) -> Outcome<Value<'a>> {
         // Python does not look at the packages around one that it has.
-        let is_there = |name: &str| {
-            let status = self
-                .world
-                .api
-                .module_named(name)
-                .map(|module| &self.states[module as usize].status);
-            matches!(status, Some(Status::Running | Status::Loaded))
-        };
-        let deepest = prefixes(dotted).rfind(|name| is_there(name)).unwrap_or_default();
-        let mut package = None;
-        for prefix in prefixes(dotted).filter(|prefix| prefix.len() >= deepest.len()) {
+        let begun = prefixes(dotted).rev().find_map(|name| {
+            let module = self.world.api.module_named(name)?;
+            matches!(self.states[module as usize].status, Status::Running | Status::Loaded)
+                .then_some((module, name.len()))
+        });
+        let (mut package, mut done) = (None, 0);
+        if let Some((module, length)) = begun {
+            self.load(module)?;
+            if length == dotted.len() {
+                return Ok(Value::Module(module));
+            }
+            (package, done) = (Some(module), length);
+        }
+        for prefix in prefixes(dotted).filter(|prefix| prefix.len() > done) {
             let Some(module) =
                 self.world.api.module_named(prefix).filter(|&module| !self.is_only_a_stub(module))
             else {

@@ -2,7 +2,7 @@
 //!
 //! Going from the leaves up, each cycle is tried from every member, and then settled: it stays
 //! loaded for all that comes later. That is right for whoever enters it by a member that works. The
-//! few entries that can lead to a delicate module are run again from nothing.
+//! few entries that can lead to a delicate module are run again, with all unloaded that can lead to one.
 
 use rustc_hash::FxHashSet;
 
@@ -29,21 +29,25 @@ struct Survey {
     delicate: FxHashSet<ModuleId>,
     /// These can import a delicate module of another cycle.
     exposed: FxHashSet<ModuleId>,
+    /// These can lead to a delicate module at all, and so may not stay loaded for the exposed.
+    tainted: FxHashSet<ModuleId>,
 }
 
 impl Machine<'_, '_> {
     pub fn import_each(mut self, entries: &[ModuleId]) -> Result<Imported, TooTangled> {
         let (mut imported, mut again) = (Imported::default(), entries.to_vec());
         if entries.len() > FEW_ENTRIES {
-            let (delicate, exposed) = Default::default();
+            let (delicate, exposed, tainted) = Default::default();
             let mut survey =
-                Survey { edges: self.edges_from(entries), imported, delicate, exposed };
+                Survey { edges: self.edges_from(entries), imported, delicate, exposed, tainted };
             self.go_through(survey.edges.keys().copied().collect(), &mut survey)?;
             again.retain(|entry| survey.exposed.contains(entry));
             imported = survey.imported;
             imported.failures.retain(|module, _| !survey.exposed.contains(module));
             imported.only_listed.retain(|(module, ..)| !survey.exposed.contains(module));
-            self.states.fill_with(State::default);
+            for module in survey.tainted {
+                *self.state(module) = State::default();
+            }
         }
         again.sort_by_key(|&module| self.name_of(module));
         self.try_each(&again, &mut imported)?;
@@ -103,15 +107,11 @@ impl Machine<'_, '_> {
     }
 
     fn settle(&mut self, cycle: &[ModuleId], survey: &mut Survey) {
-        let leads_out = |module: &ModuleId| {
-            survey
-                .edges
-                .get(module)
-                .into_iter()
-                .flatten()
-                .any(|other| survey.delicate.contains(other))
+        let leads_to = |modules: &FxHashSet<ModuleId>| {
+            let mut imported = cycle.iter().flat_map(|module| &survey.edges[module]);
+            !modules.is_empty() && imported.any(|other| modules.contains(other))
         };
-        let is_exposed = !survey.delicate.is_empty() && cycle.iter().any(leads_out);
+        let (is_exposed, is_tainted) = (leads_to(&survey.delicate), leads_to(&survey.tainted));
         self.started.clear();
         for &module in cycle {
             let failure = survey.imported.failures.get(&module);
@@ -128,6 +128,9 @@ impl Machine<'_, '_> {
             if is_exposed {
                 survey.exposed.insert(module);
             }
+        }
+        if is_tainted || cycle.iter().any(|module| survey.delicate.contains(module)) {
+            survey.tainted.extend(cycle);
         }
     }
 

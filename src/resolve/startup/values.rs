@@ -216,18 +216,20 @@ impl<'a> Machine<'_, 'a> {
     /// What the module's dictionary holds.
     pub fn own(&mut self, module: ModuleId, name: &str) -> Option<Value<'a>> {
         let found = self.bound(module, name, u32::MAX, &mut FxHashSet::default());
+        if found.is_some() {
+            return found;
+        }
         let is_package = self.world.api.module(module).is_package;
-        if found.is_none() && (IMPLICIT.contains(&name) || (is_package && name == "__path__")) {
+        if IMPLICIT.contains(&name) || (is_package && name == "__path__") {
             return Some(Value::Unknown);
         }
         // Another module asks too early, and in another order would have found it.
-        self.has_order_mattered |= found.is_none()
-            && self.is_running(module)
+        self.has_order_mattered |= self.is_running(module)
             && self.running.last() != Some(&module)
             && self.summary(module).is_some_and(|summary| {
                 summary.scopes[0].names.contains_key(name) || !summary.stars.is_empty()
             });
-        found
+        None
     }
 
     fn bound(
