@@ -94,6 +94,8 @@ impl<'a> Machine<'_, 'a> {
                 state.doubts.is_risky = state.doubts.is_risky || !is_known();
                 self.standard(module + "." + name)
             }
+            // A library such as `six.moves` hands on a standard module under its own name.
+            _ if versions::is_windows_only(name) => return self.standard(name.into()),
             _ => Ok(Value::Unknown),
         };
         taken.map_err(|failure| failure.raised_as("ImportError"))
