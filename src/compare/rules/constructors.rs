@@ -22,8 +22,8 @@ use crate::resolve::item::{Callable, Item};
 
 pub fn check<'a>(class: &Class<'_, 'a>) -> Option<Findings> {
     let sides = class.sides;
-    let (old, new) =
-        (sides.old.classes().constructor(class.old)?, sides.new.classes().constructor(class.new));
+    let old = sides.old.classes().constructor(class.old)?;
+    let new = counterpart(class, &old);
     let owners =
         [owner(sides.old, class.old, Some(&old)), owner(sides.new, class.new, new.as_deref())];
     let was_not_for_calling = class.before.family == Family::Protocol
@@ -57,6 +57,30 @@ pub fn check<'a>(class: &Class<'_, 'a>) -> Option<Findings> {
         found = found.for_subclasses();
     }
     Some(found)
+}
+
+/// The constructor on the new side. One parameter list cannot always hold every call that both
+/// `__new__` and `__init__` take, so a call that it lacks is tried on the two themselves.
+fn counterpart<'a>(class: &Class<'_, 'a>, old: &Callable<'a>) -> Option<Arc<Callable<'a>>> {
+    let classes = class.sides.new.classes();
+    let joined = classes.constructor(class.new)?;
+    let serves_old_calls = |new: &Callable| match (&old.signature, &new.signature) {
+        (Some(old), Some(new)) => !binding::judge(&old.shape, &new.shape).is_breaking(),
+        _ => false,
+    };
+    let written = |name| {
+        let member = classes.member(class.new, name).filter(|member| member.def.is_some())?;
+        member.item.function().cloned()
+    };
+    if !serves_old_calls(&joined)
+        && let (Some(init), Some(new)) = (written("__init__"), written("__new__"))
+        && joined.def == init.def
+        && serves_old_calls(&init)
+        && serves_old_calls(&new)
+    {
+        return Some(init);
+    }
+    Some(joined)
 }
 
 /// The class that gives the constructor.
