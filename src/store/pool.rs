@@ -1,6 +1,8 @@
 //! Work on all cores.
 
+use std::cell::Cell;
 use std::sync::{Mutex, OnceLock};
+use std::thread::{self, Scope, ScopedJoinHandle};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -8,6 +10,11 @@ use super::lock;
 
 /// Each thread reserves this much, and touches only what it needs.
 pub const STACK_BYTES: usize = 64 << 20;
+
+thread_local! {
+    /// Every thread of the pool may be waiting for such a thread, so it must not wait for the pool.
+    static IS_ASIDE: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Started only when there is enough to do. Without threads, the work is done on this one.
 fn pool() -> Option<&'static ThreadPool> {
@@ -42,6 +49,12 @@ pub fn map<T: Sync, S: Default, R: Send>(
         }
     };
     match pool {
+        Some(_) if IS_ASIDE.get() => thread::scope(|scope| {
+            for _ in 1..threads {
+                spawn_aside(scope, worker);
+            }
+            worker();
+        }),
         Some(pool) => pool.scope(|scope| {
             for _ in 1..threads {
                 scope.spawn(|_| worker());
@@ -57,10 +70,45 @@ pub fn map<T: Sync, S: Default, R: Send>(
 
 /// Does `aside` on a thread of its own, to fill the time in which `work` leaves cores idle.
 pub fn beside<A: Send, W>(aside: impl Fn() -> A + Sync, work: impl FnOnce() -> W) -> (A, W) {
-    std::thread::scope(|scope| {
-        let thread =
-            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &aside);
+    thread::scope(|scope| {
+        let thread = spawn_aside(scope, &aside);
         let done = work();
-        (thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(&aside), done)
+        (thread.and_then(|thread| thread.join().ok()).unwrap_or_else(&aside), done)
     })
+}
+
+/// `None` if the system has no thread to spare.
+fn spawn_aside<'scope, R: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    work: impl FnOnce() -> R + Send + 'scope,
+) -> Option<ScopedJoinHandle<'scope, R>> {
+    let marked = || {
+        IS_ASIDE.set(true);
+        work()
+    };
+    thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, marked).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::{Barrier, mpsc};
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn work_aside_is_shared_out_while_the_whole_pool_waits_for_it() {
+        let threads = pool().unwrap().current_num_threads();
+        let (sender, receiver) = mpsc::channel();
+        thread::spawn(move || {
+            let all_busy = Barrier::new(threads);
+            let doubled = || map(&[1, 2, 3], 1, |(), number| 2 * number);
+            sender.send(map(&vec![(); threads], 1, |(), ()| {
+                all_busy.wait();
+                beside(doubled, || ()).0
+            }))
+        });
+        let results = receiver.recv_timeout(Duration::from_secs(120)).expect("no deadlock");
+        assert_eq!(results, vec![vec![2, 4, 6]; threads]);
+    }
 }

@@ -113,7 +113,6 @@ impl<'a> View<'a> {
 
     fn index_methods(&self) -> FxHashMap<&'a str, Vec<Def>> {
         let revision = self.revision;
-        revision.store().prefetch_all(&[revision]);
         let mut methods = FxHashMap::<_, Vec<_>>::default();
         for file in revision.checked_files() {
             let Ok(summary) = revision.outcome(file) else { continue };

@@ -154,6 +154,8 @@ proptest! {
     #[test]
     fn a_long_log_agrees_with_full_comparisons(releases in chain(34)) {
         let repo = Repo::new();
+        // Imports are then followed on two Pythons, which is divided among threads too.
+        repo.write("pyproject.toml", "[project]\nname = 'pkg'\nrequires-python = '>=3.12'\n");
         let tag = |minor: usize| format!("v1.{minor}.0{}", if minor % 3 == 1 { "rc1" } else { "" });
         for (minor, release) in releases.iter().enumerate() {
             release.write(&repo, "pkg", &Writing::default());
