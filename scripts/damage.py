@@ -11,7 +11,6 @@ import ast
 import json
 import os
 import random
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -20,11 +19,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from releases import pip
+from releases import PROJECT, pip
 
-PROJECTS = """anyio==4.6.2.post1 attrs==24.2.0 click==8.1.7 flask==3.0.3 httpx==0.27.2 jinja2==3.1.4
-jsonschema==4.23.0 marshmallow==3.23.1 packaging==24.2 pyparsing==3.2.0 requests==2.32.3
-rich==13.9.4 structlog==24.4.0 tomlkit==0.13.2 urllib3==2.2.3 werkzeug==3.1.3"""
+PROJECTS = """cattrs==24.1.2 h11==0.14.0 httpcore==1.0.7 loguru==0.7.3 markdown-it-py==3.0.0
+pluggy==1.5.0 python-dateutil==2.9.0.post0 sqlparse==0.5.3 starlette==0.41.3 tenacity==9.0.0
+trio==0.27.0 typer==0.15.1 websockets==14.1 pytest==8.3.4"""
 
 # Prints those of its arguments that raise. After `--`, each has an interpreter of its own.
 IMPORTER = """
@@ -164,7 +163,7 @@ class Project:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--zvic", default=shutil.which("target/release/zvic"), type=os.path.abspath)
+    parser.add_argument("--zvic", type=os.path.abspath, default=PROJECT / "target/release/zvic")
     parser.add_argument("--work", type=Path, required=True, metavar="DIR")
     parser.add_argument("--each", type=int, default=12, help="trials of a kind in each project")
     parser.add_argument("--seed", type=int, default=1)
