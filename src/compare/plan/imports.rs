@@ -132,17 +132,16 @@ fn environments(old: Option<&Metadata>, new: Option<&Metadata>) -> Vec<(Environm
     all
 }
 
-fn try_out(
-    old: &Side,
-    new: &Side,
+fn try_out<'a>(
+    old: &Side<'a>,
+    new: &Side<'a>,
     environment: Environment,
     on_oldest: Option<Minor>,
     mut entries: Vec<ModuleId>,
 ) -> Result<Vec<Broken>, TooTangled> {
     let mut forgiven = FxHashSet::default();
     let import_new = |forgiven: &FxHashSet<Fault>, entries: &[ModuleId]| {
-        let world =
-            World { earlier: Some(&old.revision.layout), ..new.world(environment, forgiven) };
+        let world = World { earlier: Some(&old.api), ..new.world(environment, forgiven) };
         Ok(faults(&world.import(entries)?, &new.api, entries, on_oldest))
     };
     let mut found = import_new(&forgiven, &entries)?;

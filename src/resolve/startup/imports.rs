@@ -6,8 +6,8 @@ use super::values::Value;
 use crate::model::startup::{Fault, Source, Taken};
 use crate::model::{Name, is_private, last_segment, prefixes};
 use crate::project::layout::Module;
-use crate::resolve::ModuleId;
 use crate::resolve::known::{guesses, stdlib, versions};
+use crate::resolve::{Api, ModuleId};
 
 impl<'a> Machine<'_, 'a> {
     pub fn package_of(&self, module: ModuleId) -> Option<ModuleId> {
@@ -210,8 +210,21 @@ impl<'a> Machine<'_, 'a> {
         else {
             return false;
         };
-        let earlier = self.world.earlier.and_then(|earlier| earlier.module(name));
-        earlier.is_some_and(|earlier| earlier.source.is_some())
+        self.earlier_module(name).is_some_and(|earlier| earlier.source.is_some())
+    }
+
+    fn earlier_module(&self, dotted: &str) -> Option<&'a Module> {
+        let earlier = self.world.earlier?;
+        Some(earlier.module(earlier.module_named(dotted)?))
+    }
+
+    /// Whether the old side had it as a file or as a definition, and so did not make it up.
+    fn was_written(&self, dotted: &str, package: ModuleId) -> bool {
+        let was_bound = |earlier: &Api| {
+            let package = earlier.module_named(self.name_of(package))?;
+            earlier.names().module_attribute(package, last_segment(dotted))?.def()
+        };
+        self.earlier_module(dotted).is_some() || self.world.earlier.and_then(was_bound).is_some()
     }
 
     /// The project has `package`, and lacks `missing` in it.
@@ -235,7 +248,7 @@ impl<'a> Machine<'_, 'a> {
         }
         let is_regular =
             |name: &str| self.world.layout.module(name).and_then(Module::any_file).is_some();
-        let was_own = self.world.earlier.and_then(|earlier| earlier.module(missing)).is_some();
+        let was_own = self.earlier_module(missing).is_some();
         let is_own =
             prefixes(missing).any(is_regular) || (was_own && is_private(last_segment(missing)));
         if last_segment(missing) == "__init__" {
@@ -262,7 +275,6 @@ impl<'a> Machine<'_, 'a> {
     /// Whether a module that has no file may be there all the same.
     pub fn may_be_made(&mut self, dotted: &str, package: ModuleId) -> bool {
         let (world, name) = (self.world, last_segment(dotted));
-        let was_a_file = world.earlier.is_some_and(|earlier| earlier.module(dotted).is_some());
         let has_other_folders = self.state(package).names.get("__path__").is_some();
         let is_package = world.api.module(package).is_package;
         let mut around =
@@ -275,7 +287,8 @@ impl<'a> Machine<'_, 'a> {
                     .is_some_and(|summary| summary.registered_modules.iter().any(|key| key == name))
             })
         };
-        if (has_other_folders || is_hosted) && !was_a_file || is_registered() {
+        if (has_other_folders || is_hosted) && !self.was_written(dotted, package) || is_registered()
+        {
             return true;
         }
         if !is_package {

@@ -38,8 +38,8 @@ pub struct World<'w, 'a> {
     pub layout: &'a Layout,
     pub generated: &'w Generated<'a>,
     pub environment: Environment,
-    /// For the new side, the modules of the old.
-    pub earlier: Option<&'w Layout>,
+    /// For the new side, the old.
+    pub earlier: Option<&'w Api<'a>>,
     /// Faults that are passed over, as if they were mended.
     pub forgiven: &'w FxHashSet<Fault>,
 }
