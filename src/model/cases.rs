@@ -509,7 +509,7 @@ cases! {
     I5 Breaking Use OLDEST_PYTHON "Syntax or a standard name that is newer than `requires-python` allows"
         "def load(path): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.10\""
         => "import tomllib\ndef load(path): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.10\"";
-    I6 Breaking Use GUARD_IMPORT "Import of a dependency that only an extra installs"
+    I6 Breaking Use GUARD_IMPORT "Import of a dependency that only an extra or a marker installs"
         "def draw():\n    import matplotlib\n# pyproject.toml\n[project]\nname = \"pkg\"\noptional-dependencies.plot = [\"matplotlib\"]"
         => "import matplotlib\ndef draw(): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\noptional-dependencies.plot = [\"matplotlib\"]";
     I7 Breaking Use QUOTE_WHOLE "Statement that raises when the module is imported"

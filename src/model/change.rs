@@ -156,7 +156,7 @@ impl Change {
     /// `raise`, and may come to need an extra.
     pub fn is_a_mishap(&self) -> bool {
         let may_be_meant =
-            |fault: &Fault| matches!(fault, Fault::Raises { .. } | Fault::OnlyInExtra { .. });
+            |fault: &Fault| matches!(fault, Fault::Raises { .. } | Fault::NotInstalled { .. });
         self.fault().is_some_and(|fault| !may_be_meant(fault))
             || self.message.remark == Some(Remark::StillListed)
             || matches!(

@@ -171,9 +171,9 @@ pub enum Fault {
     QuotedInUnion {
         module: Name,
     },
-    OnlyInExtra {
+    NotInstalled {
         distribution: Name,
-        extra: Name,
+        only: Installed,
     },
     Raises {
         module: Name,
@@ -181,6 +181,14 @@ pub enum Fault {
     },
     /// The module is not meant for this platform or installation, which is no fault of its own.
     Elsewhere,
+}
+
+/// When a dependency that some installations lack is there.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Installed {
+    ByExtra(Name),
+    /// An environment marker.
+    Where(Name),
 }
 
 impl Fault {

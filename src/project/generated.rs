@@ -102,7 +102,8 @@ impl<'r> Generated<'r> {
         self.layout.projects.iter().any(|project| {
             let extras = project.metadata.extras.items().iter();
             let optional = extras.flat_map(|extra| &extra.distributions);
-            let mut all = project.metadata.dependencies.items().iter().chain(optional);
+            let required = project.metadata.dependencies.items().iter();
+            let mut all = required.map(|dependency| &dependency.distribution).chain(optional);
             all.any(|distribution| distribution.starts_with(&spelled))
         })
     }

@@ -124,6 +124,21 @@ fn an_extra_counts_only_for_a_module_that_needed_nothing() {
 }
 
 #[test]
+fn a_dependency_under_a_marker_needs_a_guard() {
+    let backport = "requires-python = '>=3.9'\ndependencies = ['tomli; python_version < \"3.11\"']";
+    let found = under(backport, "", "import tomli").says("required only where `python_version <");
+    assert_eq!(found.changes(), ["I6 pkg"]);
+    assert_eq!(found.json()["changes"][0]["proven"], true);
+    let guarded = "import sys\nif sys.version_info < (3, 11):\n    import tomli";
+    under(backport, "", guarded).exits(0);
+    under(&backport.replace(">=3.9", ">=3.9,<3.11"), "", "import tomli").exits(0);
+    let windows = "dependencies = ['colorama; os_name == \"nt\"']";
+    under(windows, "", "import colorama").exits(1);
+    under(windows, "import colorama", "import colorama, os").exits(0);
+    under(&windows.replace("==", "!="), "", "import colorama").exits(0);
+}
+
+#[test]
 fn declaring_what_was_always_imported_is_no_break() {
     let extra = format!("{PROJECT}optional-dependencies.doc = ['tornado']");
     for (path, earlier) in [("pyproject.toml", PROJECT), ("setup.py", "setup(pbr=True)")] {

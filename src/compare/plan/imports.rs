@@ -35,6 +35,7 @@ pub struct Broken {
     pub needs_star: bool,
     /// The oldest Python, if the newest has been tried too.
     pub on_oldest: Option<Minor>,
+    pub python: Minor,
 }
 
 struct Side<'a> {
@@ -125,8 +126,12 @@ fn environments(old: Option<&Metadata>, new: Option<&Metadata>) -> Vec<(Environm
     if oldest < python {
         all.push((Environment { python: oldest, ..usual }, true));
     }
-    let has_extras = new.is_some_and(|metadata| !metadata.extras.items().is_empty());
-    if has_extras && old.is_some_and(|metadata| metadata.dependencies.is_known()) {
+    let can_lack_some = new.is_some_and(|metadata| {
+        let has_markers =
+            metadata.required_on(python).count() < metadata.dependencies.items().len();
+        has_markers || !metadata.extras.items().is_empty()
+    });
+    if can_lack_some && old.is_some_and(|metadata| metadata.dependencies.is_known()) {
         all.push((Environment { has_extras: false, ..usual }, false));
     }
     all
@@ -142,7 +147,7 @@ fn try_out<'a>(
     let mut forgiven = FxHashSet::default();
     let import_new = |forgiven: &FxHashSet<Fault>, entries: &[ModuleId]| {
         let world = World { earlier: Some(&old.api), ..new.world(environment, forgiven) };
-        Ok(faults(&world.import(entries)?, &new.api, entries, on_oldest))
+        Ok(faults(&world.import(entries)?, &world, entries, on_oldest))
     };
     let mut found = import_new(&forgiven, &entries)?;
     if found.is_empty() {
@@ -164,7 +169,7 @@ fn try_out<'a>(
     let mut all = Vec::new();
     for _ in 0..MAX_ROUNDS {
         found.retain(|broken| match &broken.fault {
-            Fault::OnlyInExtra { distribution, .. } => !before
+            Fault::NotInstalled { distribution, .. } => !before
                 .evident_dependencies
                 .iter()
                 .any(|package| guesses::installs(distribution, package)),
@@ -186,17 +191,18 @@ fn try_out<'a>(
 
 fn faults(
     imported: &Imported,
-    api: &Api,
+    world: &World,
     entries: &[ModuleId],
     on_oldest: Option<Minor>,
 ) -> Vec<Broken> {
+    let (api, python) = (world.api, world.environment.python);
     let mut found = Vec::new();
     for &entry in entries {
         if let Some(failure) =
             imported.failures.get(&entry).filter(|failure| failure.fault != Fault::Elsewhere)
         {
             let (fault, frames) = (failure.fault.clone(), failure.frames.clone());
-            found.push(Broken { entry, fault, frames, needs_star: false, on_oldest });
+            found.push(Broken { entry, fault, frames, needs_star: false, on_oldest, python });
         }
     }
     let entries: FxHashSet<&ModuleId> = entries.iter().collect();
@@ -205,7 +211,7 @@ fn faults(
     {
         let fault = Fault::OnlyListed(api.module(*entry).name.clone() + "." + name);
         let frames = vec![(*entry, *line)];
-        found.push(Broken { entry: *entry, fault, frames, needs_star: true, on_oldest });
+        found.push(Broken { entry: *entry, fault, frames, needs_star: true, on_oldest, python });
     }
     found
 }

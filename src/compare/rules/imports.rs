@@ -104,7 +104,7 @@ fn case_of(fault: &Fault) -> Case {
         Fault::OnlyListed(_) => Case::I3,
         Fault::Unbound { .. } => Case::I4,
         Fault::NewSyntax { .. } | Fault::NewName { .. } | Fault::NewUnion { .. } => Case::I5,
-        Fault::OnlyInExtra { .. } => Case::I6,
+        Fault::NotInstalled { .. } => Case::I6,
         Fault::QuotedInUnion { .. } | Fault::Raises { .. } | Fault::Elsewhere => Case::I7,
     }
 }
@@ -112,8 +112,9 @@ fn case_of(fault: &Fault) -> Case {
 /// What other projects depend on is not known.
 fn doubt(broken: &Broken, new: &Revision) -> Option<Doubt> {
     let metadata = new.layout.metadata_of(new.module(broken.entry)?)?;
-    let is_extra = matches!(broken.fault, Fault::OnlyInExtra { .. });
-    (is_extra && !metadata.dependencies.items().is_empty()).then_some(Doubt::DependencyMayInstall)
+    let lacks_one = matches!(broken.fault, Fault::NotInstalled { .. });
+    let has_others = metadata.required_on(broken.python).next().is_some();
+    (lacks_one && has_others).then_some(Doubt::DependencyMayInstall)
 }
 
 /// The lines of source that a traceback would show.

@@ -1,5 +1,6 @@
 //! What installing a project offers and asks for, besides its modules.
 
+mod marker;
 mod tables;
 pub mod wheel;
 
@@ -21,8 +22,7 @@ const PYTHONS: std::ops::RangeInclusive<Minor> = 7..=30;
 pub struct Metadata {
     pub entry_points: Field<Vec<EntryPoint>>,
     pub extras: Field<Vec<Extra>>,
-    /// Distributions, each spelled as a module.
-    pub dependencies: Field<Vec<String>>,
+    pub dependencies: Field<Vec<Dependency>>,
     pub requires_python: Field<String>,
     /// The names in `[dependency-groups]`, which no user can install.
     pub groups: Vec<String>,
@@ -44,6 +44,14 @@ pub struct EntryPoint {
     pub name: String,
     /// `module:attribute`. Empty for a script that is a file.
     pub target: String,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dependency {
+    /// Spelled as a module.
+    pub distribution: String,
+    /// Empty if it is required everywhere.
+    pub marker: String,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -129,6 +137,12 @@ impl Metadata {
         Some([oldest, minors.next_back().unwrap_or(oldest)])
     }
 
+    /// The dependencies that an installation on Linux may get.
+    pub fn required_on(&self, python: Minor) -> impl Iterator<Item = &Dependency> {
+        let all = self.dependencies.items().iter();
+        all.filter(move |dependency| marker::may_hold(&dependency.marker, python))
+    }
+
     /// Whether an extra is there for those who work on the project, and not for its users.
     pub fn is_for_development(&self, extra: &str) -> bool {
         const WORDS: [&str; 9] =
@@ -177,7 +191,8 @@ impl EntryPoint {
 
 impl Extra {
     pub fn new<'t>(name: &str, requirements: impl IntoIterator<Item = &'t str>) -> Self {
-        Self { name: extra_name(name), distributions: distributions(requirements) }
+        let distributions = dependencies(requirements).into_iter().map(|one| one.distribution);
+        Self { name: extra_name(name), distributions: distributions.collect() }
     }
 }
 
@@ -186,9 +201,13 @@ fn extra_name(written: &str) -> String {
     module_name(written.trim()).replace('_', "-")
 }
 
-/// The names with which requirements such as `PyYAML[cli]>=6; os_name == "nt"` begin.
-pub fn distributions<'t>(requirements: impl IntoIterator<Item = &'t str>) -> Vec<String> {
+/// From requirements such as `PyYAML[cli]>=6; os_name == "nt"`.
+pub fn dependencies<'t>(requirements: impl IntoIterator<Item = &'t str>) -> Vec<Dependency> {
     let ends_name = |letter: char| !letter.is_ascii_alphanumeric() && !"._-".contains(letter);
-    let names = requirements.into_iter().filter_map(|text| text.trim().split(ends_name).next());
-    names.filter(|name| !name.is_empty()).map(module_name).collect()
+    let read = |text: &str| {
+        let name = text.trim().split(ends_name).next().filter(|name| !name.is_empty())?;
+        let marker = text.split_once(';').unwrap_or_default().1.trim().to_owned();
+        Some(Dependency { distribution: module_name(name), marker })
+    };
+    requirements.into_iter().filter_map(read).collect()
 }

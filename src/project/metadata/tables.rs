@@ -2,7 +2,7 @@
 
 use toml::Value;
 
-use super::{COMMANDS, EntryPoint, Extra, Field, Metadata, distributions, extra_name};
+use super::{COMMANDS, EntryPoint, Extra, Field, Metadata, dependencies, extra_name};
 use crate::project::config::{Config, Lookup};
 
 /// `[project]`. What it calls dynamic and what it leaves out come from `backend`.
@@ -17,11 +17,11 @@ pub fn standard(config: &Config, backend: Metadata) -> Metadata {
     let is_dynamic = |keys: &[&str]| keys.iter().any(|key| dynamic.contains(key));
     let mut entry_points = entry_points(config, "project.scripts", "project.entry-points");
     entry_points.extend(group(COMMANDS, config.at("project.gui-scripts")));
-    let dependencies = distributions(config.texts("project.dependencies"));
+    let required = dependencies(config.texts("project.dependencies"));
     let stated = Metadata {
         entry_points: Field::of_list(entry_points, path),
         extras: Field::of_list(extras(config, "project.optional-dependencies"), path),
-        dependencies: Field::of_list(dependencies, path),
+        dependencies: Field::of_list(required, path),
         requires_python: Field::of(config.text("project.requires-python").map(Into::into), path),
         groups: Vec::new(),
     };
@@ -57,7 +57,7 @@ pub fn poetry(config: &Config) -> Metadata {
     Metadata {
         entry_points: Field::of_list(entry_points, path),
         extras: Field::of_list(extras(config, "tool.poetry.extras"), path),
-        dependencies: Field::of_list(distributions(required.map(|(name, _)| name)), path),
+        dependencies: Field::of_list(dependencies(required.map(|(name, _)| name)), path),
         requires_python: Field::of(python, path),
         groups: Vec::new(),
     }
@@ -71,7 +71,7 @@ pub fn flit(config: &Config) -> Metadata {
     Metadata {
         entry_points: Field::of_list(entry_points, path),
         extras: Field::of_list(extras(config, "tool.flit.metadata.requires-extra"), path),
-        dependencies: Field::of_list(distributions(required), path),
+        dependencies: Field::of_list(dependencies(required), path),
         requires_python: Field::of(python.map(Into::into), path),
         groups: Vec::new(),
     }

@@ -1,6 +1,6 @@
 //! The metadata in a wheel's `.dist-info`.
 
-use super::{EntryPoint, Extra, Field, Metadata, distributions, extra_name};
+use super::{EntryPoint, Extra, Field, Metadata, dependencies, extra_name};
 use crate::source::Snapshot;
 
 pub fn read(snapshot: &Snapshot) -> Metadata {
@@ -27,7 +27,7 @@ pub fn read(snapshot: &Snapshot) -> Metadata {
     Metadata {
         entry_points,
         extras: Field::of_list(values("Provides-Extra").map(extra).collect(), &file.path),
-        dependencies: Field::of_list(distributions(needed_by(None)), &file.path),
+        dependencies: Field::of_list(dependencies(needed_by(None)), &file.path),
         requires_python: Field::of(values("Requires-Python").next().map(Into::into), &file.path),
         groups: Vec::new(),
     }

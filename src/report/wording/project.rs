@@ -2,7 +2,7 @@
 
 use crate::model::last_segment;
 use crate::model::message::Offer;
-use crate::model::startup::{Fault, Minor};
+use crate::model::startup::{Fault, Installed, Minor};
 
 pub fn failing_import(fault: &Fault, python: Option<Minor>) -> String {
     let on = python.map(|minor| format!(" on Python 3.{minor}")).unwrap_or_default();
@@ -29,8 +29,11 @@ pub fn failing_import(fault: &Fault, python: Option<Minor>) -> String {
         Fault::QuotedInUnion { .. } => {
             "a quoted name is joined by `|`, which a string lacks".into()
         }
-        Fault::OnlyInExtra { distribution, extra } => {
+        Fault::NotInstalled { distribution, only: Installed::ByExtra(extra) } => {
             format!("it needs `{distribution}`, which only the extra `{extra}` installs")
+        }
+        Fault::NotInstalled { distribution, only: Installed::Where(marker) } => {
+            format!("it needs `{distribution}`, which is required only where `{marker}`")
         }
         Fault::Raises { class, .. } if !class.is_empty() => format!("it raises `{class}`"),
         Fault::Raises { .. } | Fault::Elsewhere => "it raises".into(),

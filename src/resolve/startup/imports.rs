@@ -3,9 +3,10 @@
 use super::machine::{Frame, Machine, Outcome, Status};
 use super::namespace::Star;
 use super::values::Value;
-use crate::model::startup::{Fault, Source, Taken};
+use crate::model::startup::{Fault, Installed, Source, Taken};
 use crate::model::{Name, is_private, last_segment, prefixes};
 use crate::project::layout::Module;
+use crate::project::metadata::Metadata;
 use crate::resolve::known::{guesses, stdlib, versions};
 use crate::resolve::{Api, ModuleId};
 
@@ -314,24 +315,16 @@ impl<'a> Machine<'_, 'a> {
             return Ok(self.optional(importer));
         };
         let spelled = crate::project::module_name(package);
-        let installs = |distribution: &&String| guesses::installs(distribution, &spelled);
-        if metadata.dependencies.items().iter().any(|required| installs(&required)) {
+        let mut required = metadata.required_on(self.world.environment.python);
+        if required.any(|required| guesses::installs(&required.distribution, &spelled)) {
             self.state(importer).doubts.is_risky = true;
             return Ok(Value::Unknown);
         }
         if self.world.environment.has_extras || !metadata.dependencies.is_known() {
             return Ok(self.optional(importer));
         }
-        let mut offering = Vec::new();
-        for extra in metadata.extras.items() {
-            offering.extend(extra.distributions.iter().find(installs).map(|found| (extra, found)));
-        }
-        // The extra with the least in it is the one that is meant for this.
-        if let Some((extra, distribution)) =
-            offering.into_iter().min_by_key(|(extra, _)| extra.distributions.len())
-        {
-            let (distribution, extra) = (distribution.into(), extra.name.as_str().into());
-            self.fail(Fault::OnlyInExtra { distribution, extra })?;
+        if let Some(fault) = only_at_times(metadata, &spelled) {
+            self.fail(fault)?;
         } else if self.running.iter().any(|&module| self.is_top_level(module)) {
             self.evident_dependencies.insert(package.into());
         } else if !self.evident_dependencies.contains(package) {
@@ -345,4 +338,24 @@ impl<'a> Machine<'_, 'a> {
         self.package_of(module)
             .is_none_or(|package| self.world.api.module(package).any_file().is_none())
     }
+}
+
+/// For a package that is not required here: the extra or the marker under which it is.
+fn only_at_times(metadata: &Metadata, package: &str) -> Option<Fault> {
+    let installs = |distribution: &&String| guesses::installs(distribution, package);
+    let mut offering = Vec::new();
+    for extra in metadata.extras.items() {
+        offering.extend(extra.distributions.iter().find(installs).map(|found| (extra, found)));
+    }
+    // The extra with the least in it is the one that is meant for this.
+    let (distribution, only) =
+        match offering.into_iter().min_by_key(|(extra, _)| extra.distributions.len()) {
+            Some((extra, found)) => (found, Installed::ByExtra(extra.name.as_str().into())),
+            None => {
+                let mut all = metadata.dependencies.items().iter();
+                let found = all.find(|dependency| installs(&&dependency.distribution))?;
+                (&found.distribution, Installed::Where(found.marker.as_str().into()))
+            }
+        };
+    Some(Fault::NotInstalled { distribution: distribution.into(), only })
 }

@@ -81,7 +81,7 @@ impl World<'_, '_> {
 impl Failure {
     fn of(fault: Fault) -> Box<Self> {
         let class = match &fault {
-            Fault::NoModule(_) | Fault::OnlyInExtra { .. } | Fault::Elsewhere => {
+            Fault::NoModule(_) | Fault::NotInstalled { .. } | Fault::Elsewhere => {
                 "ModuleNotFoundError"
             }
             Fault::NoName(_)

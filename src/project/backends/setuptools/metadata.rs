@@ -4,7 +4,7 @@ use configparser::ini::Ini;
 
 use super::setup_cfg::list;
 use crate::project::evaluate::{Table, Value};
-use crate::project::metadata::{EntryPoint, Extra, Field, Metadata, distributions};
+use crate::project::metadata::{EntryPoint, Extra, Field, Metadata, dependencies};
 
 pub fn of_setup_cfg(file: &Ini, path: &str) -> Metadata {
     let option = |key: &str| {
@@ -28,6 +28,8 @@ pub fn of_setup_cfg(file: &Ini, path: &str) -> Metadata {
     let extra = |(name, text): (&str, &str)| Extra::new(name, text.lines());
     let extras = section("options.extras_require").into_iter().map(extra).collect();
     let required = option("install_requires").unwrap_or_default();
+    // On a single line, setuptools takes `;` to part requirements, and not to begin a marker.
+    let separator = if required.contains('\n') { '\n' } else { ';' };
     let python = option("python_requires").map(|text| text.trim().to_owned());
     Metadata {
         entry_points: match option("entry_points") {
@@ -37,7 +39,7 @@ pub fn of_setup_cfg(file: &Ini, path: &str) -> Metadata {
         extras: Field::of_list(extras, path),
         dependencies: match required.trim().starts_with("file:") {
             true => Field::Unknown,
-            false => Field::of_list(distributions(required.split(['\n', ';'])), path),
+            false => Field::of_list(dependencies(required.split(separator)), path),
         },
         requires_python: Field::of(python, path),
         ..Metadata::ABSENT
@@ -46,7 +48,7 @@ pub fn of_setup_cfg(file: &Ini, path: &str) -> Metadata {
 
 pub fn of_setup_py(arguments: &Table, path: &str) -> Metadata {
     let requirements =
-        |value: &Value| Some(distributions(value.texts()?.iter().flat_map(|lines| lines.lines())));
+        |value: &Value| Some(dependencies(value.texts()?.iter().flat_map(|lines| lines.lines())));
     let files =
         |value: &Value| Some(value.texts()?.iter().map(|path| EntryPoint::of_file(path)).collect());
     let mut metadata = Metadata {
@@ -62,7 +64,7 @@ pub fn of_setup_py(arguments: &Table, path: &str) -> Metadata {
     if let Field::Stated(extras, _) = &mut metadata.extras {
         for unnamed in extras.extract_if(.., |extra| extra.name.is_empty()) {
             if let Field::Stated(required, _) = &mut metadata.dependencies {
-                required.extend(unnamed.distributions);
+                required.extend(dependencies(unnamed.distributions.iter().map(String::as_str)));
             }
         }
     }
