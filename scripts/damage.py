@@ -21,9 +21,12 @@ from pathlib import Path
 
 from releases import PROJECT, pip
 
-PROJECTS = """cattrs==24.1.2 h11==0.14.0 httpcore==1.0.7 loguru==0.7.3 markdown-it-py==3.0.0
-pluggy==1.5.0 python-dateutil==2.9.0.post0 sqlparse==0.5.3 starlette==0.41.3 tenacity==9.0.0
-trio==0.27.0 typer==0.15.1 websockets==14.1 pytest==8.3.4"""
+PROJECTS = """anyio==4.6.2.post1 attrs==24.2.0 cattrs==24.1.2 click==8.1.7 flask==3.0.3 h11==0.14.0
+httpcore==1.0.7 httpx==0.27.2 jinja2==3.1.4 jsonschema==4.23.0 loguru==0.7.3 markdown-it-py==3.0.0
+marshmallow==3.23.1 packaging==24.2 pluggy==1.5.0 pyparsing==3.2.0 pytest==8.3.4
+python-dateutil==2.9.0.post0 requests==2.32.3 rich==13.9.4 sqlparse==0.5.3 starlette==0.41.3
+structlog==24.4.0 tenacity==9.0.0 tomlkit==0.13.2 trio==0.27.0 typer==0.15.1 urllib3==2.2.3
+websockets==14.1 werkzeug==3.1.3"""
 
 # Prints those of its arguments that raise. After `--`, each has an interpreter of its own.
 IMPORTER = """
