@@ -14,6 +14,7 @@ import inspect
 import json
 import pkgutil
 import signal
+import subprocess
 import sys
 import warnings
 from collections.abc import Callable
@@ -145,6 +146,12 @@ def witness_works(witness: str) -> bool:
     return True
 
 
+def works_alone(witness: str) -> bool:
+    """A cycle fails only when nothing has entered it from another side, as earlier probes may."""
+    run = subprocess.run([sys.executable, "-B", "-c", witness], capture_output=True)
+    return run.returncode == 0
+
+
 def positions(symbol: str) -> str:
     target = pkgutil.resolve_name(symbol)
     if isinstance(target, type):
@@ -157,6 +164,8 @@ def positions(symbol: str) -> str:
 def answer(change: dict[str, Any]) -> str:
     signal.alarm(20)
     try:
+        if change["witness"] and change["case"].startswith("I"):
+            return "works" if works_alone(change["witness"]) else "fails"
         if change["witness"]:
             return "works" if witness_works(change["witness"]) else "fails"
         if change["case"] in ("S1", "PK8"):
