@@ -172,7 +172,8 @@ class Benchmark:
                 for name in (f"django{number}" for number in range(count)):
                     shutil.rmtree(folder / name, ignore_errors=True)
                     for file in (source / "django").rglob("*.py"):
-                        copy = folder / name / file.relative_to(source / "django")
+                        # Paths are renamed as imports are, so that each copy still imports.
+                        copy = folder / re.sub(r"\bdjango\b", name, str(file.relative_to(source)))
                         copy.parent.mkdir(parents=True, exist_ok=True)
                         copy.write_text(
                             re.sub(r"\bdjango\b", name, file.read_text()) + f"# {name}\n"
