@@ -56,10 +56,9 @@ pub fn list<'a>(old: &Api<'a>, new: &Api<'a>, modules: Modules) -> Listing {
 fn on_one_side<'a>(api: &Api<'a>, module: ModuleId, other: &Api<'a>) -> Listing {
     // A package that comes or goes as a whole is one change. The parents of one that `--package`
     // picks from the middle of a tree are not public.
-    let goes_with_parent = api.module(module).name.rsplit_once('.').is_some_and(|(parent, _)| {
-        let is_public =
-            api.module_named(parent).is_some_and(|parent| api.module(parent).is_public());
-        is_public && other.module_named(parent).is_none()
+    let goes_with_parent = api.package_of(module).is_some_and(|parent| {
+        let parent = api.module(parent);
+        parent.is_public() && other.module_named(&parent.name).is_none()
     });
     Listing {
         is_compared: !goes_with_parent && api.names().offers_anything(module),

@@ -45,6 +45,11 @@ pub fn last_segment(dotted: &str) -> &str {
     dotted.rsplit('.').next().unwrap_or(dotted)
 }
 
+/// `a.b` for `a.b.c`.
+pub fn parent_of(dotted: &str) -> Option<&str> {
+    dotted.rsplit_once('.').map(|(parent, _)| parent)
+}
+
 /// `a`, `a.b` and `a.b.c` for `a.b.c`.
 pub fn prefixes(dotted: &str) -> impl DoubleEndedIterator<Item = &str> {
     dotted.match_indices('.').map(|(at, _)| &dotted[..at]).chain([dotted])

@@ -9,8 +9,8 @@ use super::tags::Tags;
 use crate::compare::{Extent, Series};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level};
-use crate::model::is_within;
 use crate::model::message::Remark;
+use crate::model::{is_within, parent_of};
 use crate::source::ObjectId;
 use crate::store::revision::Revision;
 
@@ -126,9 +126,7 @@ fn failing_modules(changes: &[Change]) -> Vec<String> {
         if change.has_traceback() {
             modules.extend(change.paths().map(str::to_owned));
         } else if change.message.remark == Some(Remark::StillListed) {
-            modules.extend(
-                change.paths().filter_map(|path| Some(path.rsplit_once('.')?.0.to_owned())),
-            );
+            modules.extend(change.paths().filter_map(parent_of).map(str::to_owned));
         }
     }
     modules

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::model::change::Change;
-use crate::model::last_segment;
+use crate::model::{last_segment, parent_of};
 use crate::store::revision::Revision;
 
 /// `staged` is the index of the working tree at `root`.
@@ -32,7 +32,7 @@ fn new_file(dotted: &str, staged: &Revision, root: &Path) -> Option<String> {
 
 /// The module that lacks a name has it on disk.
 fn edited_file(dotted: &str, staged: &Revision, root: &Path) -> Option<String> {
-    let file = staged.layout.module(dotted.rsplit_once('.')?.0)?.source.as_ref()?;
+    let file = staged.layout.module(parent_of(dotted)?)?.source.as_ref()?;
     let binds_it = |bytes: &[u8]| {
         let summary = crate::extract::summarize(bytes).ok()?;
         summary.scopes[0].names.get(last_segment(dotted))?.runtime

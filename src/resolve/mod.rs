@@ -47,7 +47,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::summary::{Binding, Scope, Summary};
 use crate::model::types::{Def, Side};
-use crate::model::{Name, prefixes};
+use crate::model::{Name, parent_of, prefixes};
 use crate::project::layout::Module;
 use crate::store::FileId;
 pub use crate::store::ModuleId;
@@ -102,6 +102,10 @@ impl<'a> Api<'a> {
 
     pub fn module_named(&self, name: &str) -> Option<ModuleId> {
         self.files.module_named(name)
+    }
+
+    pub fn package_of(&self, module: ModuleId) -> Option<ModuleId> {
+        self.module_named(parent_of(&self.module(module).name)?)
     }
 
     pub fn owns(&self, def: Def) -> bool {

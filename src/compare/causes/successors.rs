@@ -8,7 +8,7 @@ use crate::model::change::Change;
 use crate::model::message::{Fact, Remark, Successor};
 use crate::model::summary::{Binding, BindingKind};
 use crate::model::types::Def;
-use crate::model::{last_segment, prefixes};
+use crate::model::{last_segment, parent_of, prefixes};
 use crate::resolve::item::Item;
 use crate::resolve::symbols;
 use crate::resolve::{Api, ModuleId};
@@ -152,8 +152,7 @@ impl<'s, 'a> Search<'s, 'a> {
     fn path_to(&self, def: Def, old_path: &str) -> String {
         let (name, module) =
             (&self.new.binding(def).name, &self.new.module(module_of(def.file)).name);
-        let owners =
-            old_path.rsplit_once('.').map(|(owner, _)| owner).into_iter().chain(prefixes(module));
+        let owners = parent_of(old_path).into_iter().chain(prefixes(module));
         let mut paths = owners.map(|owner| format!("{owner}.{name}"));
         let leads_there = |path: &String| {
             symbols::find(self.new, path).is_some_and(|symbol| symbol.def == Some(def))

@@ -9,6 +9,7 @@ use crate::model::cases::Case;
 use crate::model::change::Location;
 use crate::model::doubt::Doubt;
 use crate::model::message::{Fact, Remark};
+use crate::model::parent_of;
 use crate::model::startup::Fault;
 use crate::project::generated::Generated;
 use crate::resolve::ModuleId;
@@ -50,7 +51,7 @@ fn causes<'b>(broken: &'b Broken, new: &Revision) -> Vec<Cause<'b>> {
         let missing = broken.fault.missing();
         return vec![missing.map_or(Cause::Other(&broken.fault), |dotted| Cause::Missing(dotted))];
     };
-    let owner = dotted.rsplit_once('.').and_then(|(owner, _)| new.module_named(owner));
+    let owner = parent_of(dotted).and_then(|owner| new.module_named(owner));
     let awaited = [new.module_named(dotted), owner];
     let end = broken.frames.iter().position(|(module, _)| awaited.contains(&Some(*module)));
     let cycle = &broken.frames[..end.map_or(broken.frames.len(), |end| end + 1)];

@@ -11,7 +11,7 @@ use crate::model::cases::Case;
 use crate::model::change::Change;
 use crate::model::message::Fact;
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, is_special, last_segment};
+use crate::model::{Name, is_special, last_segment, parent_of};
 use crate::project::docs::Members;
 use crate::resolve::Api;
 use crate::resolve::item::Item;
@@ -85,12 +85,7 @@ impl<'p, 'a> Promise<'p, 'a> {
     fn add_exports(&mut self) {
         let (api, names) = (self.api, self.api.names());
         let is_top = |module| {
-            let parent = api
-                .module(module)
-                .name
-                .rsplit_once('.')
-                .and_then(|(parent, _)| api.module_named(parent));
-            parent.is_none_or(|parent| {
+            api.package_of(module).is_none_or(|parent| {
                 api.files.main_file(parent).is_none() || !api.module(parent).is_public()
             })
         };
@@ -136,7 +131,7 @@ impl<'p, 'a> Promise<'p, 'a> {
     fn covers_at(&self, path: &str, change: &Change) -> bool {
         let Some(symbol) = symbols::find(self.api, path).filter(|_| change.case != Case::H3) else {
             // A new abstract method is a change to its class, and so is the loss of a hash.
-            return path.rsplit_once('.').is_some_and(|(owner, _)| self.has(owner));
+            return parent_of(path).is_some_and(|owner| self.has(owner));
         };
         if self.extent == Promised::Documented && self.spares_what_is_shown(change, path, &symbol) {
             return false;
@@ -158,9 +153,7 @@ impl<'p, 'a> Promise<'p, 'a> {
     /// Whether the symbol still does all that its docs can be taken to offer.
     fn spares_what_is_shown(&self, change: &Change, path: &str, symbol: &Symbol) -> bool {
         match (&change.message.fact, &symbol.item) {
-            (Fact::Unlisted, _) => {
-                !self.starred.contains(path.rsplit_once('.').unwrap_or_default().0)
-            }
+            (Fact::Unlisted, _) => !self.starred.contains(parent_of(path).unwrap_or_default()),
             // A cached property can be written only by the way.
             (Fact::AccessLost(lost), Item::Property(property)) => {
                 !lost.write || property.setter.is_none()
@@ -193,7 +186,7 @@ impl<'p, 'a> Promise<'p, 'a> {
         let Some(class) = &symbol.class else {
             return symbol.def.is_some_and(|def| self.definitions.contains_key(&def));
         };
-        let (owner, name) = (path.rsplit_once('.').unwrap_or_default().0, last_segment(path));
+        let (owner, name) = (parent_of(path).unwrap_or_default(), last_segment(path));
         self.has_member(class, name)
             || (self.is_unnameable(class) && self.has(owner.trim_end_matches(RESULT)))
     }

@@ -1,8 +1,8 @@
 //! The words for a package that no longer imports or installs as it did.
 
-use crate::model::last_segment;
 use crate::model::message::Offer;
 use crate::model::startup::{Fault, Installed, Minor};
+use crate::model::{last_segment, parent_of};
 
 pub fn failing_import(fault: &Fault, python: Option<Minor>) -> String {
     let on = python.map(|minor| format!(" on Python 3.{minor}")).unwrap_or_default();
@@ -46,7 +46,7 @@ pub fn only_listed(dotted: &str) -> String {
 }
 
 fn owner(dotted: &str) -> &str {
-    dotted.rsplit_once('.').unwrap_or_default().0
+    parent_of(dotted).unwrap_or_default()
 }
 
 pub fn lost(offer: Offer) -> &'static str {

@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 
 use super::Names;
 use super::stars::StarSource;
-use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{BindingKind, Import};
 use crate::model::types::Def;
+use crate::model::{Name, parent_of, prefixes};
 use crate::resolve::ModuleId;
 use crate::resolve::names::{Entity, Time};
 
@@ -282,8 +282,8 @@ impl Names<'_> {
 
     /// Whether a parent package puts the module into `sys.modules` itself.
     pub fn registers_module(&self, dotted: &str) -> bool {
-        let mut parents = dotted.match_indices('.').filter_map(|(at, _)| {
-            self.files.summary(self.files.main_file(self.module_named(&dotted[..at])?)?)
+        let mut parents = parent_of(dotted).into_iter().flat_map(prefixes).filter_map(|parent| {
+            self.files.summary(self.files.main_file(self.module_named(parent)?)?)
         });
         parents.any(|summary| {
             summary.registered_modules.iter().any(|name| name == crate::model::last_segment(dotted))

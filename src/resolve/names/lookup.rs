@@ -6,7 +6,7 @@ use crate::model::expr::Expr;
 use crate::model::startup::Action;
 use crate::model::summary::{Binding, BindingKind, Import, Slot};
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, last_segment};
+use crate::model::{Name, last_segment, parent_of, prefixes};
 use crate::resolve::ModuleId;
 use crate::resolve::known::stdlib;
 use crate::resolve::known::{backports, guesses};
@@ -298,7 +298,7 @@ impl<'a> Names<'a> {
         let module = self.module(module_of(file));
         let mut base = if import.level == 0 { "" } else { module.name.as_str() };
         for _ in u32::from(module.is_package)..import.level {
-            base = base.rsplit_once('.').map_or("", |(parent, _)| parent);
+            base = parent_of(base).unwrap_or_default();
         }
         let separator = if base.is_empty() || import.module.is_empty() { "" } else { "." };
         Name::from(base) + separator + &import.module
@@ -417,9 +417,7 @@ impl<'a> Names<'a> {
             return self.own_binding(self.stub_twin(owner)?, name);
         }
         let own = self.module(module_of(def.file)).name.as_str();
-        let packages = std::iter::successors(Some(own), |name| {
-            name.rsplit_once('.').map(|(parent, _)| parent)
-        });
+        let packages = prefixes(own).rev();
         packages.filter_map(|package| self.module_named(package)).find_map(|module| {
             let stub = self.files.side_stub(module)?;
             let twin =

@@ -28,7 +28,7 @@ impl Machine<'_, '_> {
     fn possible_imports(&self, module: ModuleId) -> Vec<ModuleId> {
         let api = self.world.api;
         let nearest = |dotted: &str| prefixes(dotted).rev().find_map(|name| api.module_named(name));
-        let mut found = Vec::from_iter(self.package_of(module));
+        let mut found = Vec::from_iter(api.package_of(module));
         for step in self.summary(module).into_iter().flat_map(|summary| summary.startup.all_steps())
         {
             let (source, names) = match &step.action {

@@ -11,10 +11,6 @@ use crate::resolve::known::{guesses, stdlib, versions};
 use crate::resolve::{Api, ModuleId};
 
 impl<'a> Machine<'_, 'a> {
-    pub fn package_of(&self, module: ModuleId) -> Option<ModuleId> {
-        self.world.api.module_named(self.name_of(module).rsplit_once('.')?.0)
-    }
-
     /// `None` if it leads out of the top-level package, as in a file that is compared alone.
     pub fn absolute(&self, source: &Source, importer: ModuleId) -> Option<Name> {
         if source.level == 0 {
@@ -335,8 +331,8 @@ impl<'a> Machine<'_, 'a> {
 
     /// Whether it is the outermost module with a file on its path.
     fn is_top_level(&self, module: ModuleId) -> bool {
-        self.package_of(module)
-            .is_none_or(|package| self.world.api.module(package).any_file().is_none())
+        let api = self.world.api;
+        api.package_of(module).is_none_or(|package| api.module(package).any_file().is_none())
     }
 }
 

@@ -290,7 +290,7 @@ impl<'a> Machine<'_, 'a> {
             if (has_ended && module == wanted) || (has_run_code && imports_later) || is_opaque {
                 return true;
             }
-            let around = state.imported.iter().copied().chain(self.package_of(module));
+            let around = state.imported.iter().copied().chain(self.world.api.package_of(module));
             pending.extend(around.filter(|&next| seen.insert(next)));
         }
         false
