@@ -22,9 +22,9 @@ pub fn in_docstring(text: &str, parameters: &[&str], description: &mut Descripti
     }
     let lines: Vec<&str> = text.lines().collect();
     for (position, line) in lines.iter().enumerate() {
-        let block = format!("{line} {}", block_below(&lines, position).join(" "));
+        let block = || format!("{line} {}", block_below(&lines, position).join(" "));
         if let Some(parameter) = entry_for(line, parameters) {
-            let is_marked = words(&block).any(|word| word.eq_ignore_ascii_case("deprecated"));
+            let is_marked = words(&block()).any(|word| word.eq_ignore_ascii_case("deprecated"));
             description.deprecated_parameters.extend(is_marked.then(|| parameter.into()));
         } else if DIRECTIVES.iter().any(|directive| line.trim_start().starts_with(directive)) {
             // The first line of a docstring has lost its indent.
@@ -33,7 +33,7 @@ pub fn in_docstring(text: &str, parameters: &[&str], description: &mut Descripti
                 .skip(1)
                 .rfind(|above| !above.trim().is_empty() && indent_of(above) < indent_of(line));
             if above.is_none_or(|above| entry_for(above, parameters).is_none()) {
-                of_directive(&block, parameters, description);
+                of_directive(&block(), parameters, description);
             }
         }
     }

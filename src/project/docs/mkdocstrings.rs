@@ -1,6 +1,6 @@
 //! `::: name` in Markdown, as mkdocstrings and mkautodoc read it, and `[[autodoc]] name`.
 
-use super::{Members, Mention};
+use super::{Filter, Members, Mention};
 use crate::model::text::{block_below, words};
 use crate::model::{Name, is_identifier};
 
@@ -65,7 +65,7 @@ fn apply(members: &mut Members, lines: &[&str]) {
             "show_if_no_docstring" => members.undocumented = flag == Some(true),
             "inherited_members" => members.inherited = flag != Some(false),
             "show_submodules" => members.submodules = flag == Some(true),
-            "filters" => members.filters = items().map(str::to_owned).collect(),
+            "filters" => members.filters = items().map(Filter::parse).collect(),
             _ => {}
         }
     }

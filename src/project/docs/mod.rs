@@ -4,7 +4,10 @@ mod examples;
 mod mkdocstrings;
 mod sphinx;
 
+use std::sync::Arc;
+
 use anyhow::Result;
+use fancy_regex::Regex;
 
 use super::folder::{below, join, split};
 use super::layout::Layout;
@@ -61,8 +64,26 @@ pub struct Members {
     pub submodules: bool,
     pub named: Vec<Name>,
     pub excluded: Vec<Name>,
-    /// Patterns for names, each negated by a leading `!`. The last that fits decides.
-    pub filters: Vec<String>,
+    /// The last that fits a name decides.
+    pub filters: Arc<[Filter]>,
+}
+
+#[derive(Debug)]
+pub struct Filter {
+    /// One that is not valid fits no name.
+    pattern: Option<Regex>,
+    is_negated: bool,
+}
+
+impl Filter {
+    fn parse(text: &str) -> Self {
+        let pattern = Regex::new(text.trim_start_matches('!')).ok();
+        Self { pattern, is_negated: text.starts_with('!') }
+    }
+
+    fn fits(&self, name: &str) -> bool {
+        self.pattern.as_ref().is_some_and(|pattern| pattern.is_match(name).unwrap_or(false))
+    }
 }
 
 impl Members {
@@ -82,15 +103,10 @@ impl Members {
     }
 
     pub fn is_filtered_out(&self, name: &str) -> bool {
-        let fits = |filter: &&String| {
-            let pattern = fancy_regex::Regex::new(filter.trim_start_matches('!'));
-            pattern.is_ok_and(|pattern| pattern.is_match(name).unwrap_or(false))
-        };
-        let is_refused = match self.filters.iter().rfind(fits) {
-            Some(filter) => filter.starts_with('!'),
+        let is_refused = match self.filters.iter().rfind(|filter| filter.fits(name)) {
+            Some(filter) => filter.is_negated,
             None => {
-                !self.filters.is_empty()
-                    && self.filters.iter().all(|filter| !filter.starts_with('!'))
+                !self.filters.is_empty() && self.filters.iter().all(|filter| !filter.is_negated)
             }
         };
         is_refused || self.excluded.iter().any(|excluded| excluded == name)
