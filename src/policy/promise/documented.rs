@@ -53,10 +53,10 @@ impl<'a> Promise<'_, 'a> {
 
     fn inside_docstring(&self, path: &str, symbol: &Symbol, docs: &Docs) -> Vec<Mention> {
         let docstring = match (&symbol.item, class_of(symbol).and_then(ClassRef::def)) {
-            (Item::Module(module), _) => self.api.files.main_file(*module).and_then(|file| {
-                self.described.ask(file, "", |description| description.docstring.clone())?
-            }),
-            (_, Some(def)) => self.docstring(def, &self.api.local_name(def)),
+            (Item::Module(module), _) => {
+                self.api.files.main_file(*module).and_then(|file| self.docstring_in(file, ""))
+            }
+            (_, Some(def)) => self.docstring(def),
             _ => None,
         };
         docs.in_docstring(&docstring.unwrap_or_default(), path)
@@ -72,7 +72,7 @@ impl<'a> Promise<'_, 'a> {
         for def in
             classes.into_iter().filter(|def| self.api.module(module_of(def.file)).is_checked())
         {
-            let docstring = self.docstring(def, &self.api.local_name(def)).unwrap_or_default();
+            let docstring = self.docstring(def).unwrap_or_default();
             for name in listed_in(&docstring) {
                 self.add_member(&ClassRef::Project(def), name);
             }

@@ -13,6 +13,7 @@ use crate::resolve::classes::members::Presence;
 use crate::resolve::item::Item;
 use crate::resolve::known::guesses;
 use crate::resolve::symbols::{self, RESULT, Symbol};
+use crate::store::FileId;
 use crate::store::revision::module_of;
 
 /// Classes and modules can hold each other without end.
@@ -93,9 +94,7 @@ impl<'a> Promise<'_, 'a> {
                 module_of(def.file) == module || api.module(module_of(def.file)).is_private;
             let has_own_text = || {
                 let file = api.files.main_file(module);
-                file.and_then(|file| {
-                    self.described.ask(file, &export.name, |own| own.docstring.is_some())
-                }) == Some(true)
+                file.and_then(|file| self.docstring_in(file, &export.name)).is_some()
             };
             if (has_list || is_own || members.imported)
                 && (self.is_described(def, members) || has_own_text())
@@ -116,7 +115,7 @@ impl<'a> Promise<'_, 'a> {
     }
 
     fn is_described(&self, def: Def, members: &Members) -> bool {
-        match self.docstring(def, &self.api.local_name(def)) {
+        match self.docstring(def) {
             Some(text) => !text.contains(":meta private:"),
             None if members.undocumented => true,
             // A record or an enum makes up a docstring, and a class can inherit one.
@@ -124,9 +123,7 @@ impl<'a> Promise<'_, 'a> {
                 self.api.binding(def).class().is_some() && {
                     let (class, classes) = (ClassRef::Project(def), self.api.classes());
                     let has_text = |base: &ClassRef| {
-                        base.def().is_some_and(|base| {
-                            self.docstring(base, &self.api.local_name(base)).is_some()
-                        })
+                        base.def().is_some_and(|base| self.docstring(base).is_some())
                     };
                     classes.record(&class).is_some()
                         || classes.info(&class).family == Family::Enum
@@ -136,9 +133,12 @@ impl<'a> Promise<'_, 'a> {
         }
     }
 
-    /// Of a name in the file that has `beside`.
-    pub(super) fn docstring(&self, beside: Def, name: &str) -> Option<String> {
-        self.described.ask(beside.file, name, |description| description.docstring.clone())?
+    pub(super) fn docstring(&self, def: Def) -> Option<String> {
+        self.docstring_in(def.file, &self.api.local_name(def))
+    }
+
+    pub(super) fn docstring_in(&self, file: FileId, name: &str) -> Option<String> {
+        self.described.ask(file, name, |description| description.docstring.clone())?
     }
 
     /// Also adds what no class can be used without: its constructor, fields and operators.
@@ -184,7 +184,9 @@ impl<'a> Promise<'_, 'a> {
     fn is_member_described(&self, lineage: &[&ClassRef], name: &str, members: &Members) -> bool {
         for &owner in lineage {
             let text = match owner.def() {
-                Some(def) => self.docstring(def, &format!("{}.{name}", self.api.local_name(def))),
+                Some(def) => {
+                    self.docstring_in(def.file, &format!("{}.{name}", self.api.local_name(def)))
+                }
                 None => self.api.classes().own_members(owner).contains_key(name).then(String::new),
             };
             if let Some(text) = text {
