@@ -6,6 +6,7 @@ use anyhow::{Context as _, Result, anyhow, bail};
 
 use super::{Context, Status};
 use crate::extract::decode;
+use crate::history::listing::Entry;
 use crate::history::unread::{Reading, Unread};
 use crate::history::{self, Point, Range, listing};
 use crate::model::types::OLD;
@@ -15,7 +16,7 @@ use crate::policy::tags::Tags;
 use crate::policy::{baseline, outcome};
 use crate::report::history::{self as text, LISTING_HEADER};
 use crate::report::json;
-use crate::resolve::Api;
+use crate::resolve::{Api, Edition};
 use crate::source::ObjectId;
 use crate::source::git::Repository;
 use crate::store::described::Described;
@@ -90,24 +91,33 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         problems.sort();
         problems.dedup();
     }
-    let mut entries = listing::list(&history::apis(&points));
+    let (api, described) = (&Api::new(newest, OLD, Recording::Off), &Described::new(newest));
     // Only the flag does this, so that a stored listing does not change with the settings.
-    if let Some(part) = context.options.promised {
-        let (api, described) = (&Api::new(newest, OLD, Recording::Off), &Described::new(newest));
-        let promise = Promise::read(newest, api, described, Some(part))?;
-        entries.retain(|entry| promise.has(&entry.symbol));
-    }
-    if args.since {
-        listing::date(&mut entries, &history::apis(&earlier));
-    }
+    let promised = context.options.promised;
+    let promise = promised.map(|_| Promise::read(newest, api, described, promised)).transpose()?;
+    let list = |edition| {
+        let apis = |points| {
+            history::apis(points).into_iter().map(|api| api.in_edition(edition)).collect::<Vec<_>>()
+        };
+        let mut entries = listing::list(&apis(&points));
+        entries.retain(|entry| promise.as_ref().is_none_or(|promise| promise.has(&entry.symbol)));
+        if args.since {
+            listing::date(&mut entries, &apis(&earlier));
+        }
+        entries
+    };
+    let (format, entries) = match &stored {
+        Some(stored) => (stored.format, list(stored.edition)),
+        None => in_oldest_format(list),
+    };
     let releases: Vec<&str> =
         points.iter().filter_map(|point| Some(point.release.as_ref()?.tag.as_str())).collect();
-    let current = text::listing(&entries, &releases);
+    let current = text::listing(format, &entries, &releases);
     let names = args.check.as_ref().map(|path| path.display().to_string());
     let diff = stored
         .zip(names)
-        .filter(|(stored, _)| *stored != current)
-        .map(|(stored, name)| text::unified_diff(&stored, &current, [&name, newest.label()]));
+        .filter(|(stored, _)| stored.text != current)
+        .map(|(stored, name)| text::unified_diff(&stored.text, &current, [&name, newest.label()]));
     context.complain_of(&unread);
     context.console.print(&match (wants_json, &args.check) {
         (true, _) => {
@@ -119,6 +129,15 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         (false, Some(_)) => diff.clone().filter(|_| unread.errors.is_empty()).unwrap_or_default(),
     })?;
     Ok(Status::of(diff.is_some(), unread.errors.is_empty()))
+}
+
+/// The current listing, under the oldest format that gives the same lines. Writing it again then
+/// changes nothing that it need not.
+fn in_oldest_format(list: impl Fn(Edition) -> Vec<Entry>) -> (u32, Vec<Entry>) {
+    let [older @ .., (newest, edition)] = listing::FORMATS;
+    let entries = list(edition);
+    let same = older.into_iter().find(|(_, edition)| list(*edition) == entries);
+    (same.map_or(newest, |(format, _)| format), entries)
 }
 
 /// The final releases up to the baseline of the commit, or else of `HEAD`.
@@ -138,28 +157,30 @@ fn releases_up_to(
     history::load(releases, tags.repository, context.store, settings)
 }
 
-fn read_listing(path: &Path) -> Result<String> {
+struct Stored {
+    format: u32,
+    edition: Edition,
+    text: String,
+}
+
+fn read_listing(path: &Path) -> Result<Stored> {
     let name = path.display();
     let bytes = std::fs::read(path)
         .with_context(|| format!("cannot read {name}; `zvic api > {name}` writes it"))?;
     let text = decode::plain_text(&bytes).map_err(|error| anyhow!("{name}: {}", error.message))?;
-    match text
-        .lines()
-        .next()
-        .and_then(|header| header.strip_prefix(LISTING_HEADER)?.trim().parse::<u32>().ok())
-    {
-        Some(listing::FORMAT) => {
-            Ok(text.trim_end().lines().flat_map(|line| [line, "\n"]).collect())
-        }
-        Some(other) => {
-            bail!(
-                "{name}:1: this zvic reads listings of format {}, not {other}; upgrade zvic",
-                listing::FORMAT
-            )
-        }
-        None => bail!(
-            "{name}:1: not a listing: it must begin with `{LISTING_HEADER}{}`; `zvic api > {name}` writes one",
-            listing::FORMAT
-        ),
-    }
+    let number = text.lines().next().and_then(|header| header.strip_prefix(LISTING_HEADER));
+    let Some(format) = number.and_then(|number| number.trim().parse::<u32>().ok()) else {
+        bail!(
+            "{name}:1: not a listing: it must begin with `{LISTING_HEADER}N`; `zvic api > {name}` writes one"
+        )
+    };
+    let Some((_, edition)) = listing::FORMATS.into_iter().find(|(known, _)| *known == format)
+    else {
+        let [.., (newest, _)] = listing::FORMATS;
+        bail!(
+            "{name}:1: this zvic reads listings up to format {newest}, not {format}; upgrade zvic"
+        )
+    };
+    let text = text.trim_end().lines().flat_map(|line| [line, "\n"]).collect();
+    Ok(Stored { format, edition, text })
 }

@@ -134,11 +134,14 @@ pub struct ClassPair {
     pub load: Load,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// From the one that gives users most to do with a class.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Reach {
     Named,
     /// Users get its instances, but cannot name it to call or subclass it.
     Exposed,
+    /// A protocol that users cannot name, and whose implementations they hand in.
+    Supplied,
 }
 
 impl ClassPair {
@@ -166,6 +169,7 @@ pub struct Class<'s, 'a> {
     pub after: Arc<ClassInfo>,
     pub place: &'s Place,
     pub is_exposed: bool,
+    pub is_only_supplied: bool,
 }
 
 impl<'s, 'a> Class<'s, 'a> {
@@ -177,7 +181,8 @@ impl<'s, 'a> Class<'s, 'a> {
             before: sides.old.classes().info(&pair.old),
             after: sides.new.classes().info(&pair.new),
             place: &pair.place,
-            is_exposed: pair.reach == Reach::Exposed,
+            is_exposed: pair.reach != Reach::Named,
+            is_only_supplied: pair.reach == Reach::Supplied,
         }
     }
 

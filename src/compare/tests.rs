@@ -154,7 +154,7 @@ proptest! {
     fn results_and_callbacks_go_the_other_way(a in annotation(), b in annotation()) {
         for wide in [b.clone(), format!("Union[{a}, {b}]")] {
             let expected = fits(&a, &wide);
-            prop_assert_eq!(level("def f() -> list[$]: ...", &wide, &a) != Level::Breaking, expected);
+            prop_assert_eq!(level("def f() -> Sequence[$]: ...", &wide, &a) != Level::Breaking, expected);
             prop_assert_eq!(level("def f(a: Callable[[$], None]): ...", &wide, &a) != Level::Breaking, expected);
         }
     }

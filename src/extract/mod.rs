@@ -19,6 +19,7 @@ mod lower;
 mod scope;
 pub mod script;
 mod startup;
+mod type_comments;
 pub mod uses;
 mod warnings;
 

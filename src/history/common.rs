@@ -147,7 +147,11 @@ impl<'l, 'a> Common<'l, 'a> {
         let mut found: Vec<Typed> = annotations
             .enumerate()
             .filter_map(|(position, annotation)| {
-                Some((position, self.apis[position].types().type_of(annotation?)))
+                let api = &self.apis[position];
+                Some((
+                    position,
+                    api.types().type_of(annotation.filter(|&one| api.speller().lists(one))?),
+                ))
             })
             .collect();
         found.reverse();
@@ -246,8 +250,8 @@ impl<'l, 'a> Common<'l, 'a> {
 
 fn spell_one<'a>(api: &Api<'a>, name: &str, item: &Item<'a>) -> String {
     let overloads = item.function().map_or(&[][..], |function| &function.overloads);
-    let is_annotated =
-        item.function().and_then(|function| function.signature.as_ref()?.returns).is_some();
+    let returns = item.function().and_then(|function| function.signature.as_ref()?.returns);
+    let is_annotated = returns.is_some_and(|returns| api.speller().lists(returns));
     let style = match item.function().map(|function| function.style) {
         Some(Style::Generator | Style::AsyncGenerator) if !is_annotated => " (generator)",
         Some(Style::ContextManager | Style::AsyncContextManager) => " (context manager)",

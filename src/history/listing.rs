@@ -7,16 +7,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::common::Common;
 use crate::model::types::{ClassRef, Def, Type};
 use crate::model::{Name, join, last_segment};
-use crate::resolve::Api;
 use crate::resolve::classes::Family;
 use crate::resolve::item::Item;
 use crate::resolve::names::Entity;
 use crate::resolve::symbols::{self, RESULT, Symbol};
+use crate::resolve::{Api, Edition};
 
-/// Raise this whenever the same code would give other lines, and keep reading the older formats.
-pub const FORMAT: u32 = 1;
+/// The editions, by the number of their format. Add one whenever the same code would give other
+/// lines.
+pub const FORMATS: [(u32, Edition); 2] = [(1, Edition::First), (2, Edition::Current)];
 
-#[derive(serde::Serialize)]
+#[derive(PartialEq, serde::Serialize)]
 pub struct Entry {
     pub symbol: String,
     pub text: String,

@@ -39,6 +39,8 @@ pub enum Expr {
     Or(Vec<Expr>),
     Compare(Box<Expr>, Vec<(Comparison, Expr)>),
     Lambda(Vec<Parameter>, Box<Expr>),
+    /// The text of a type comment, where an annotation would stand.
+    Comment(Name),
     /// Anything else, as normalized text.
     Other(Name),
 }
@@ -277,7 +279,9 @@ impl Display for Expr {
             join(items.iter().map(|item| item.operand(own + 1)), separator)
         };
         match self {
-            Self::Name(text) | Self::BigInt(text) | Self::Other(text) => f.write_str(text),
+            Self::Name(text) | Self::BigInt(text) | Self::Comment(text) | Self::Other(text) => {
+                f.write_str(text)
+            }
             Self::Attribute(base, name) => write!(f, "{}.{name}", base.operand(own)),
             Self::Imported(import) => f.write_str(import.name.as_ref().unwrap_or(&import.module)),
             Self::Call(call) => {

@@ -20,6 +20,8 @@ pub enum Remark {
     ImplementersMustAccept,
     ImplementersMustMatch,
     ShiftsAutomaticValues,
+    /// A type is narrower only in an argument that may not vary.
+    Invariant,
     /// So many more of its case, in the same signature, are not listed.
     AndMore(usize),
     /// What is removed is still in `__all__`.

@@ -90,6 +90,8 @@ pub enum BindingKind {
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Variable {
     pub annotation: Option<Expr>,
+    /// Apart from `annotation`, since it makes no field of a record.
+    pub type_comment: Option<Box<Expr>>,
     pub value: Option<Expr>,
     /// The parameters of a `type` statement.
     pub alias_parameters: Option<Vec<TypeParameter>>,

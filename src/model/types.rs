@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Name;
 use super::expr::Expr;
 use super::predicate::Predicate;
+use super::signature::Shape;
 
 /// Tells apart the revisions that are looked at together.
 pub type Side = u32;
@@ -61,6 +62,10 @@ pub enum Type {
     EnumMember(ClassRef, Name),
     /// Parameters, unless they are `...`, and result.
     Callable(Option<Arc<[Type]>>, Arc<Type>),
+    /// The end of a list of parameters: a `ParamSpec`, or `Any` for `...`.
+    Rest(Arc<Type>),
+    /// The `bool` of `TypeGuard[...]` or `TypeIs[...]`.
+    Guard(Guard, Arc<Type>),
     Variable(Arc<TypeVariable>),
     /// Left unexpanded, because aliases may be recursive.
     Alias(Def, Arc<[Type]>),
@@ -80,7 +85,63 @@ pub struct TypeVariable {
     /// Where it has one, it stands for the same type as any variable with this slot.
     pub slot: Option<usize>,
     pub optional: bool,
-    pub contravariant: bool,
+    /// `None` if it follows from how its class uses it.
+    pub variance: Option<Variance>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Variance {
+    Covariant,
+    Contravariant,
+    Invariant,
+}
+
+/// Which outcomes of a test narrow its argument.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Guard {
+    /// `TypeGuard`
+    WhenTrue,
+    /// `TypeIs`
+    BothWays,
+}
+
+/// One way to call a function, with its types.
+#[derive(Debug, Clone)]
+pub struct Form {
+    pub shape: Shape,
+    /// One for each slot of the shape.
+    pub parameters: Vec<Type>,
+    pub result: Type,
+}
+
+#[derive(Debug, Clone)]
+pub enum MemberType {
+    Value(Type),
+    /// With its overloads.
+    Method(Vec<Form>),
+}
+
+impl MemberType {
+    pub fn types(&self) -> Vec<&Type> {
+        match self {
+            Self::Value(held) => vec![held],
+            Self::Method(forms) => {
+                forms.iter().flat_map(|form| form.parameters.iter().chain([&form.result])).collect()
+            }
+        }
+    }
+
+    pub fn map(&self, change: impl Fn(&Type) -> Type) -> Self {
+        let changed = |form: &Form| Form {
+            shape: form.shape.clone(),
+            parameters: form.parameters.iter().map(&change).collect(),
+            result: change(&form.result),
+        };
+        match self {
+            Self::Value(held) => Self::Value(change(held)),
+            Self::Method(forms) => Self::Method(forms.iter().map(changed).collect()),
+        }
+    }
 }
 
 impl Type {
@@ -106,6 +167,12 @@ impl Type {
             1 => flat.swap_remove(0),
             _ => Self::Union(flat.into()),
         }
+    }
+
+    pub fn callable(parameters: impl IntoIterator<Item = Self>, result: Self) -> Self {
+        let parameters = spliced(parameters);
+        let takes_anything = matches!(&parameters[..], [Self::Rest(rest)] if **rest == Self::Any);
+        Self::Callable((!takes_anything).then_some(parameters), Arc::new(result))
     }
 
     pub fn members(&self) -> &[Self] {
@@ -134,11 +201,14 @@ impl Type {
                 Self::Instance(class.clone(), all(arguments))
             }
             Self::Alias(def, arguments) => Self::Alias(*def, all(arguments)),
-            Self::Tuple(items) => Self::Tuple(all(items)),
+            Self::Tuple(items) => Self::Tuple(spliced(items.iter().map(|item| item.map(replace)))),
             Self::Union(members) => Self::union(members.iter().map(|member| member.map(replace))),
-            Self::Callable(parameters, result) => {
-                Self::Callable(parameters.as_deref().map(all), Arc::new(result.map(replace)))
+            Self::Callable(None, result) => Self::Callable(None, Arc::new(result.map(replace))),
+            Self::Callable(Some(parameters), result) => {
+                Self::callable(parameters.iter().map(|one| one.map(replace)), result.map(replace))
             }
+            Self::Rest(inner) => Self::Rest(Arc::new(inner.map(replace))),
+            Self::Guard(guard, inner) => Self::Guard(*guard, Arc::new(inner.map(replace))),
             Self::Constrained(base, predicate) => {
                 Self::Constrained(Arc::new(base.map(replace)), predicate.clone())
             }
@@ -178,10 +248,18 @@ impl Type {
             Self::Callable(parameters, result) => {
                 (parameters.as_deref().unwrap_or_default(), Some(result))
             }
-            Self::Constrained(inner, _) | Self::Unpacked(inner) => (&[], Some(inner)),
+            Self::Constrained(inner, _)
+            | Self::Unpacked(inner)
+            | Self::Rest(inner)
+            | Self::Guard(_, inner) => (&[], Some(inner)),
             _ => (&[], None),
         };
         many.iter().chain(one)
+    }
+
+    /// Whether `test` holds for this type, or for any inside it.
+    pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self) || self.parts().any(|part| part.any(test))
     }
 
     /// Appends the type variables that are not yet in `found`, in order of appearance.
@@ -197,4 +275,18 @@ impl Type {
             }
         }
     }
+}
+
+/// A list in which a variable that stood for several types has given way to them.
+fn spliced(items: impl IntoIterator<Item = Type>) -> Arc<[Type]> {
+    let mut flat = Vec::new();
+    for item in items {
+        match &item {
+            Type::Rest(inner) | Type::Unpacked(inner) if let Type::Tuple(several) = &**inner => {
+                flat.extend(several.iter().cloned())
+            }
+            _ => flat.push(item),
+        }
+    }
+    flat.into()
 }

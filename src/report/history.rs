@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::text::{paragraph, style_of};
 use super::visible;
 use crate::history::life::Event;
-use crate::history::listing::{self, Entry};
+use crate::history::listing::Entry;
 use crate::history::log::Row;
 use crate::history::uses::Findings;
 use crate::model::change::Level;
@@ -14,13 +14,13 @@ use crate::model::counted;
 
 pub const LISTING_HEADER: &str = "# zvic api, format ";
 
-pub fn listing(entries: &[Entry], releases: &[&str]) -> String {
+pub fn listing(format: u32, entries: &[Entry], releases: &[&str]) -> String {
     let range = if releases.is_empty() {
         String::new()
     } else {
         format!("# common to {}\n", visible(&releases.join(", ")))
     };
-    entries.iter().fold(format!("{LISTING_HEADER}{}\n{range}", listing::FORMAT), |text, entry| {
+    entries.iter().fold(format!("{LISTING_HEADER}{format}\n{range}"), |text, entry| {
         text + &visible(&entry.to_string()) + "\n"
     })
 }

@@ -211,6 +211,11 @@ impl<'a> Signature<'a> {
 }
 
 impl<'a> Callable<'a> {
+    /// Its overloads, or else its one signature.
+    pub fn forms(&self) -> &[Signature<'a>] {
+        if self.overloads.is_empty() { self.signature.as_slice() } else { &self.overloads }
+    }
+
     pub fn signatures_mut(&mut self) -> impl Iterator<Item = &mut Signature<'a>> {
         self.signature.iter_mut().chain(&mut self.overloads)
     }

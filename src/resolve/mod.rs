@@ -57,9 +57,18 @@ use crate::store::view::{Recording, View};
 /// File and line.
 pub type Position = (FileId, u32);
 
+/// How much is read of a revision. A stored listing is checked as it was written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Edition {
+    /// That of listings in format 1.
+    First,
+    Current,
+}
+
 /// The interface of one revision.
 pub struct Api<'a> {
     pub files: View<'a>,
+    pub edition: Edition,
     /// Modules and names, dotted in full, for want of which an import fails.
     gaps: FxHashSet<Name>,
     names: names::State<'a>,
@@ -73,6 +82,7 @@ impl<'a> Api<'a> {
     pub fn new(revision: &'a Revision<'a>, side: Side, recording: Recording) -> Self {
         Self {
             files: View::new(revision, side, recording),
+            edition: Edition::Current,
             gaps: FxHashSet::default(),
             names: Default::default(),
             classes: Default::default(),
@@ -80,6 +90,10 @@ impl<'a> Api<'a> {
             types: Default::default(),
             raises: Default::default(),
         }
+    }
+
+    pub fn in_edition(self, edition: Edition) -> Self {
+        Self { edition, ..self }
     }
 
     /// What comes through one of these is then as unknown as what an unreadable file holds.

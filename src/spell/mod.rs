@@ -4,12 +4,12 @@ use ref_cast::RefCast;
 
 use crate::model::expr::Expr;
 use crate::model::signature::{Kind, parameter_list, parameter_text};
-use crate::model::types::{ClassRef, Def, Type};
+use crate::model::types::{ClassRef, Def, Guard, Type};
 use crate::model::{Name, join};
-use crate::resolve::Api;
 use crate::resolve::classes::Family;
 use crate::resolve::item::{Callable, Item, Located, Receiver, Signature, Style};
 use crate::resolve::known::guesses;
+use crate::resolve::{Api, Edition};
 
 const MAX_VALUE_CHARS: usize = 200;
 /// Private aliases are written out this deep, which also ends recursive ones.
@@ -87,14 +87,15 @@ impl<'a> Speller<'a> {
             }
             Item::Property(property) => property_text(
                 name,
-                item.held().map(|returns| self.spell_annotation(returns, spelling)),
+                item.held().and_then(|returns| self.spell_annotation(returns, spelling)),
                 property.writable,
                 property.deletable,
             ),
             Item::Value(value) => {
                 let shown = value.def.and_then(|def| self.spell_value(def, spelling));
-                let annotation =
-                    value.annotation.map(|annotation| self.spell_annotation(annotation, spelling));
+                let annotation = value
+                    .annotation
+                    .and_then(|annotation| self.spell_annotation(annotation, spelling));
                 parameter_text(name, annotation, None)
                     + &shown.map(|shown| format!(" = {shown}")).unwrap_or_default()
             }
@@ -199,7 +200,9 @@ impl<'a> Speller<'a> {
                 slot.kind,
                 parameter_text(
                     &slot.name,
-                    detail.annotation.map(|annotation| self.spell_annotation(annotation, spelling)),
+                    detail
+                        .annotation
+                        .and_then(|annotation| self.spell_annotation(annotation, spelling)),
                     default,
                 ),
             )
@@ -210,9 +213,10 @@ impl<'a> Speller<'a> {
                 .into_iter()
                 .chain(parameters),
         );
-        signature.returns.map_or(list.clone(), |returns| {
-            format!("{list} -> {}", self.spell_annotation(returns, spelling))
-        })
+        match signature.returns.and_then(|returns| self.spell_annotation(returns, spelling)) {
+            Some(result) => format!("{list} -> {result}"),
+            None => list,
+        }
     }
 
     pub fn spell_default(&self, default: Option<Located>, spelling: Spelling) -> String {
@@ -226,12 +230,19 @@ impl<'a> Speller<'a> {
         shown.unwrap_or(Expr::Ellipsis).to_string()
     }
 
-    fn spell_annotation(&self, annotation: Located, spelling: Spelling) -> String {
-        match (spelling, annotation.expr) {
+    /// Whether a listing shows the annotation.
+    pub fn lists(&self, annotation: Located) -> bool {
+        self.edition != Edition::First || !matches!(annotation.expr, Expr::Comment(_))
+    }
+
+    fn spell_annotation(&self, annotation: Located, spelling: Spelling) -> Option<String> {
+        Some(match (spelling, annotation.expr) {
+            (Spelling::AsWritten, Expr::Comment(_)) => return None,
+            (Spelling::Canonical, _) if !self.lists(annotation) => return None,
             (Spelling::AsWritten, Expr::Str(text)) => join(text.split_whitespace(), " "),
             (Spelling::AsWritten, written) => written.to_string(),
             (Spelling::Canonical, _) => self.spell_type(&self.types().type_of(annotation)),
-        }
+        })
     }
 
     pub fn spell_type(&self, of: &Type) -> String {
@@ -266,9 +277,6 @@ impl<'a> Speller<'a> {
             Type::OwnClass => "Self".to_owned(),
             Type::Instance(ClassRef::Standard("builtins.tuple"), items) if items.len() == 1 => {
                 format!("tuple[{}, ...]", list(items))
-            }
-            Type::Instance(class @ ClassRef::Standard("typing.TextIO" | "typing.BinaryIO"), _) => {
-                applied(&class_name(class), &[])
             }
             Type::Instance(class, arguments) => applied(&class_name(class), arguments),
             Type::Tuple(items) if items.is_empty() => "tuple[()]".to_owned(),
@@ -317,13 +325,21 @@ impl<'a> Speller<'a> {
             }
             Type::Literal(value) => format!("Literal[{value}]"),
             Type::EnumMember(class, name) => format!("Literal[{}.{name}]", class_name(class)),
-            Type::Callable(parameters, result) => format!(
-                "Callable[{}, {}]",
-                parameters
-                    .as_ref()
-                    .map_or("...".to_owned(), |parameters| format!("[{}]", list(parameters))),
-                one(result)
-            ),
+            Type::Callable(parameters, result) => {
+                let parameters = match parameters.as_deref() {
+                    None => "...".to_owned(),
+                    Some([.., Type::Rest(_)]) if self.edition == Edition::First => "...".to_owned(),
+                    Some([rest @ Type::Rest(_)]) => one(rest),
+                    Some(all @ [.., Type::Rest(_)]) => applied("Concatenate", all),
+                    Some(all) => format!("[{}]", list(all)),
+                };
+                format!("Callable[{parameters}, {}]", one(result))
+            }
+            Type::Rest(rest) if **rest == Type::Any => "...".to_owned(),
+            Type::Rest(rest) => one(rest),
+            Type::Guard(..) if self.edition == Edition::First => "bool".to_owned(),
+            Type::Guard(Guard::WhenTrue, inner) => format!("TypeGuard[{}]", one(inner)),
+            Type::Guard(Guard::BothWays, inner) => format!("TypeIs[{}]", one(inner)),
             Type::Variable(variable) => variable.name.to_string(),
             Type::Alias(def, _) if is_written_out(*def) => {
                 self.spell_type_within(other, &api(*def).types().expanded(of), depth + 1)

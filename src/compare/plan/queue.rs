@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::compare::findings::{Findings, Lead};
 use crate::compare::rules::Flows;
@@ -13,8 +13,9 @@ type Key = (ClassRef, ClassRef);
 
 #[derive(Default)]
 pub struct Queue {
-    /// A pair is compared once, at the first place where it is found.
-    seen: FxHashSet<Key>,
+    /// A pair is compared at the first place where it is found, and again only if users turn out to
+    /// be able to do more with it.
+    seen: FxHashMap<Key, Reach>,
     classes: Vec<ClassPair>,
     dictionaries: Vec<Dictionary>,
     positions: FxHashMap<Key, usize>,
@@ -46,11 +47,18 @@ impl Queue {
                 Lead::Protocol(_) => {}
             }
         }
-        let named: FxHashSet<Key> =
-            pairs.iter().filter(|pair| pair.reach == Reach::Named).map(|pair| key(pair)).collect();
-        for pair in pairs {
-            let has_better_place = pair.reach == Reach::Exposed && named.contains(&key(pair));
-            if !has_better_place && self.seen.insert(key(pair)) {
+        let mut best: FxHashMap<Key, Reach> = FxHashMap::default();
+        for pair in &pairs {
+            let reach = best.entry(key(pair)).or_insert(pair.reach);
+            *reach = pair.reach.min(*reach);
+        }
+        for pair in pairs.into_iter().filter(|pair| pair.reach == best[&key(pair)]) {
+            let is_due = match self.seen.get(&key(pair)) {
+                Some(earlier) => *earlier == Reach::Supplied && pair.reach != Reach::Supplied,
+                None => true,
+            };
+            if is_due {
+                self.seen.insert(key(pair), pair.reach);
                 self.add(pair.clone());
             }
         }

@@ -1,9 +1,12 @@
 //! Whether every value of one type is a value of another, across two revisions.
 
+mod callables;
 mod classes;
 mod constrained;
 pub mod implication;
 mod sameness;
+mod structure;
+mod tuples;
 mod unions;
 
 use std::sync::Arc;
@@ -13,9 +16,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::compare::sides::Sides;
 use crate::model::doubt::Doubt;
 use crate::model::expr::Expr;
-use crate::model::types::{ClassRef, Def, Type, TypeVariable};
+use crate::model::types::{ClassRef, Def, Guard, Type, TypeVariable, Variance};
 use crate::model::{Name, with_stack};
 use crate::resolve::classes::Family;
+use crate::resolve::known::typeshed;
 use crate::resolve::names::Entity;
 
 const MAX_STEPS: usize = 2_000_000;
@@ -37,7 +41,7 @@ impl From<bool> for Answer {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Options {
     /// Whether `Any` in the narrow type, and in the wide one, fits where less is wanted.
     pub any_fits: [bool; 2],
@@ -45,6 +49,8 @@ pub struct Options {
     pub solves: bool,
     pub promotes_numbers: bool,
     pub ignores_constraints: bool,
+    /// `list[Dog]` is no `list[Animal]`, as for type checkers.
+    pub holds_invariance: bool,
     /// A public alias is the same on both sides, since a change to it is reported on the alias.
     pub trusts_aliases: bool,
 }
@@ -55,8 +61,10 @@ pub struct Relation<'r, 'c, 'a> {
     own_class: Option<&'r ClassRef>,
     steps: usize,
     depth: usize,
+    /// The narrow type and the wide one have changed places, as in a callback's parameters.
+    is_reversed: bool,
     /// Pairs of aliases, and of class and protocol. One that is still open is taken to hold.
-    assumed: FxHashMap<(Def, Def, bool), Answer>,
+    assumed: FxHashMap<([ClassRef; 2], Options), Answer>,
     /// What each type variable of the wide type was given.
     pub solved: Vec<(Name, Type)>,
     /// A value that a constraint refuses.
@@ -78,6 +86,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             own_class,
             steps: 0,
             depth: 0,
+            is_reversed: false,
             assumed: FxHashMap::default(),
             solved: Vec::new(),
             refused: None,
@@ -125,24 +134,44 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
 
     /// The relation in the other direction, as for a callback's parameters.
     fn fits_reversed(&mut self, narrow: &Type, wide: &Type) -> Answer {
-        self.options.any_fits.reverse();
+        self.reverse();
         let answer = self.fits(wide, narrow);
-        self.options.any_fits.reverse();
+        self.reverse();
         answer
+    }
+
+    fn reverse(&mut self) {
+        self.options.any_fits.reverse();
+        self.is_reversed = !self.is_reversed;
+    }
+
+    fn with_options(
+        &mut self,
+        options: Options,
+        decide: impl FnOnce(&mut Self) -> Answer,
+    ) -> Answer {
+        let saved = std::mem::replace(&mut self.options, options);
+        let answer = decide(self);
+        self.options = saved;
+        answer
+    }
+
+    /// Whether the variable is still free to stand for what it is given.
+    fn is_free(&self, variable: &TypeVariable) -> bool {
+        self.options.solves && variable.slot.is_none()
     }
 
     fn assuming(
         &mut self,
-        one: Def,
-        other: Def,
+        pair: [ClassRef; 2],
         remember: bool,
         decide: impl FnOnce(&mut Self) -> Answer,
     ) -> Answer {
-        let key = (one, other, self.options.any_fits[0]);
+        let key = (pair, self.options);
         if let Some(known) = self.assumed.get(&key) {
             return *known;
         }
-        self.assumed.insert(key, Answer::Yes);
+        self.assumed.insert(key.clone(), Answer::Yes);
         let answer = decide(self);
         if remember {
             self.assumed.insert(key, answer)
@@ -188,6 +217,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                     pending.push(self.expanded(&next))
                 }
                 Type::Alias(..) => {}
+                _ if let Some(meant) = typeshed::for_checkers(&next) => pending.push(meant),
                 _ => found.push(next),
             }
         }
@@ -202,17 +232,19 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
                 | Type::Instance(ClassRef::Standard("builtins.object") | ClassRef::Unreadable, _),
             )
             | (Type::Never | Type::Instance(ClassRef::Unreadable, _), _) => Answer::Yes,
+            _ if let Some(meant) = typeshed::for_checkers(narrow) => self.fits(&meant, wide),
+            _ if let Some(meant) = typeshed::for_checkers(wide) => self.fits(narrow, &meant),
             (Type::Alias(one, given), Type::Alias(other, wanted))
                 if self.is_trusted(*one, *other) =>
             {
                 self.arguments(given, wanted, &[])
             }
             _ if let Some(answer) = self.aliases_of_literals(narrow, wide) => answer,
-            (Type::Alias(one, given), Type::Alias(other, wanted)) => {
-                self.assuming(*one, *other, given.is_empty() && wanted.is_empty(), |this| {
-                    this.unions(narrow, wide, true)
-                })
-            }
+            (Type::Alias(one, given), Type::Alias(other, wanted)) => self.assuming(
+                [*one, *other].map(ClassRef::Project),
+                given.is_empty() && wanted.is_empty(),
+                |this| this.unions(narrow, wide, true),
+            ),
             (Type::Alias(..) | Type::Union(_), _) | (_, Type::Alias(..) | Type::Union(_)) => {
                 self.unions(narrow, wide, false)
             }
@@ -228,6 +260,9 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             }
             (_, Type::OwnClass) if self.options.solves => self.fits(narrow, &self.own_type()),
             (Type::OwnClass, _) => self.fits(&self.own_type(), &erased(wide)),
+            (Type::Variable(variable), _) if self.is_reversed && self.is_free(variable) => {
+                Answer::Yes
+            }
             (Type::Variable(variable), _) => self.fits(&bound_of(variable), wide),
             (Type::Distinct(one, _), Type::Distinct(other, _))
             | (Type::Opaque(one), Type::Opaque(other))
@@ -239,7 +274,12 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             (Type::Literal(value), Type::Distinct(name, _)) if name == "LiteralString" => {
                 value.as_str().is_some().into()
             }
-            (Type::Unpacked(one), Type::Unpacked(other)) => self.fits(one, other),
+            (Type::Unpacked(one), Type::Unpacked(other)) | (Type::Rest(one), Type::Rest(other)) => {
+                self.fits(one, other)
+            }
+            (Type::Guard(Guard::WhenTrue, _), Type::Guard(Guard::BothWays, _)) => Answer::No,
+            (Type::Guard(_, one), Type::Guard(_, other)) => self.fits(one, other),
+            (Type::Guard(..), _) => self.fits(&Type::standard("builtins.bool", []), wide),
             (_, Type::Constrained(base, predicate)) => self.constrained(narrow, base, predicate),
             (Type::Constrained(base, _), _) => {
                 self.fits(base, wide).max(self.covered(narrow, std::slice::from_ref(wide)))
@@ -258,38 +298,25 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             (Type::None, Type::Instance(class, _)) => {
                 (*class == ClassRef::Standard("collections.abc.Hashable")).into()
             }
-            (Type::Tuple(given), Type::Tuple(wanted)) if given.len() == wanted.len() => {
-                self.arguments(given, wanted, &[])
+            (Type::Tuple(given), Type::Tuple(wanted)) => self.tuples(given, wanted),
+            (Type::Tuple(items), Type::Instance(..)) => {
+                self.fits(&tuples::of_any_length(items), wide)
             }
-            (Type::Tuple(items), Type::Instance(..)) => self.fits(
-                &Type::standard("builtins.tuple", [Type::union(items.iter().cloned())]),
-                wide,
-            ),
-            (Type::Instance(class, _), Type::Tuple(_))
-                if let Some(items) = self.tuple_items(class) =>
+            (Type::Instance(class, given), Type::Tuple(wanted))
+                if let Some(items) = self.tuple_items(class, given) =>
             {
-                self.fits(&items, wide)
-            }
-            (Type::Instance(ClassRef::Standard("builtins.tuple"), items), Type::Tuple(_))
-                if items.iter().all(|item| *item == Type::Any) =>
-            {
-                self.options.any_fits[0].into()
+                self.tuples(&items, wanted)
             }
             (Type::Callable(taken, given), Type::Callable(passed, wanted)) => self
-                .callables(taken.as_deref(), passed.as_deref())
-                .min(if **wanted == Type::None { Answer::Yes } else { self.fits(given, wanted) }),
-            (Type::Instance(class, _), Type::Callable(..))
-                if let Some(call) = self.call_type(class) =>
+                .parameter_lists(taken.as_deref(), passed.as_deref())
+                .min(self.fits(given, wanted)),
+            (Type::Instance(class, given), Type::Callable(..))
+                if let Some(answer) = self.instance_as_callable(class, given, wide) =>
             {
-                self.fits(&call, wide)
+                answer
             }
-            (Type::Callable(..), Type::Instance(class, _))
-                if self.family(class) == Family::Protocol
-                    && let Some(call) = self.call_type(class) =>
-            {
-                let is_positional = matches!(narrow, Type::Callable(Some(_), _));
-                Answer::from(!(is_positional && self.is_called_in_other_ways(class)))
-                    .min(self.fits(narrow, &call))
+            (Type::Callable(..), Type::Instance(class, wanted)) if self.is_structural(class) => {
+                self.callable_as_protocol(narrow, class, wanted)
             }
             (Type::Instance(class, given), Type::Instance(base, wanted)) => {
                 self.instances(class, given, base, wanted)
@@ -309,6 +336,10 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
 
     fn family(&self, class: &ClassRef) -> Family {
         self.sides.api_of(class).classes().info(class).family
+    }
+
+    fn is_structural(&self, class: &ClassRef) -> bool {
+        self.sides.api_of(class).classes().is_structural(class)
     }
 
     fn unseen(&mut self, class: &ClassRef) -> Answer {
@@ -332,28 +363,36 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
         }
     }
 
-    fn callables(&mut self, taken: Option<&[Type]>, passed: Option<&[Type]>) -> Answer {
-        match (taken, passed) {
-            (_, None) => Answer::Yes,
-            (None, _) => self.options.any_fits[0].into(),
-            (Some(taken), Some(passed)) if taken.len() == passed.len() => self
-                .all(taken.iter().zip(passed), |this, (taken, passed)| {
-                    this.fits_reversed(taken, passed)
-                }),
-            _ => Answer::No,
-        }
-    }
-
-    /// Missing arguments are `Any`.
-    fn arguments(&mut self, given: &[Type], wanted: &[Type], reversed: &[usize]) -> Answer {
+    /// Missing arguments are `Any`, and those without a variance are covariant.
+    fn arguments(&mut self, given: &[Type], wanted: &[Type], variances: &[Variance]) -> Answer {
         self.all(wanted.iter().enumerate(), |this, (position, wanted)| {
             let given = given.get(position).unwrap_or(&Type::Any);
-            if reversed.contains(&position) && *given != Type::Any && *wanted != Type::Any {
-                this.fits_reversed(given, wanted)
-            } else {
-                this.fits(given, wanted)
+            match variances.get(position) {
+                Some(Variance::Contravariant) if *given != Type::Any && *wanted != Type::Any => {
+                    this.fits_reversed(given, wanted)
+                }
+                Some(Variance::Invariant) if this.options.holds_invariance => {
+                    this.fits(given, wanted).min(this.fits_back(given, wanted))
+                }
+                _ => this.fits(given, wanted),
             }
         })
+    }
+
+    /// The second half of invariance, as far as type checkers would hold to it.
+    fn fits_back(&mut self, given: &Type, wanted: &Type) -> Answer {
+        let depends_on_call = |part: &Type| matches!(part, Type::Variable(_) | Type::OwnClass);
+        if given.any(&depends_on_call) || wanted.any(&depends_on_call) {
+            return Answer::Yes;
+        }
+        // The first half has held the types inside to their own variance.
+        let lenient = Options {
+            any_fits: [true; 2],
+            promotes_numbers: true,
+            ignores_constraints: true,
+            ..Options::default()
+        };
+        self.with_options(lenient, |this| this.fits(wanted, given))
     }
 }
 

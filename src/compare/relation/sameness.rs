@@ -37,7 +37,9 @@ impl Sides<'_, '_> {
             }
             (Type::Union(_), Type::Union(_))
             | (Type::Tuple(_), Type::Tuple(_))
+            | (Type::Rest(_), Type::Rest(_))
             | (Type::Unpacked(_), Type::Unpacked(_)) => true,
+            (Type::Guard(from, _), Type::Guard(to, _)) => from == to,
             (Type::Callable(from, _), Type::Callable(to, _)) => from.is_some() == to.is_some(),
             (Type::Constrained(_, from), Type::Constrained(_, to)) => from == to,
             (Type::Distinct(..), _) => false,
@@ -49,9 +51,9 @@ impl Sides<'_, '_> {
     }
 
     fn is_same_variable(&self, old: &TypeVariable, new: &TypeVariable) -> bool {
-        let TypeVariable { name, bound, slot, optional, contravariant } = old;
+        let TypeVariable { name, bound, slot, optional, variance } = old;
         let is_named_alike = *name == new.name && *slot == new.slot;
-        let is_declared_alike = *optional == new.optional && *contravariant == new.contravariant;
+        let is_declared_alike = *optional == new.optional && *variance == new.variance;
         is_named_alike && is_declared_alike && self.are_plainly_same([[bound, &new.bound]])
     }
 

@@ -159,10 +159,7 @@ pub fn parameter(
 }
 
 fn has_constraint(api: &Api, of: &Type) -> bool {
-    fn anywhere(of: &Type) -> bool {
-        matches!(of, Type::Constrained(..)) || of.parts().any(anywhere)
-    }
-    anywhere(&api.types().expanded(of))
+    api.types().expanded(of).any(&|part| matches!(part, Type::Constrained(..)))
 }
 
 /// Whether there is a constraint, and the old type would fit if there were none.
@@ -197,9 +194,15 @@ fn widened_parameter(
     let case = match is_only_looser {
         true if has_constraint(sides.new, new) => Case::C3,
         true => Case::C2,
+        false if breaks_invariance(subject, OLD_INTO_NEW, old, new) => Case::T11,
         false => widening_row(sides, old, new),
     };
     Some(subject.finding(case, fact))
+}
+
+/// For a pair that fits with these options.
+fn breaks_invariance(subject: &Subject, options: Options, narrow: &Type, wide: &Type) -> bool {
+    fits(subject, Options { holds_invariance: true, ..options }, narrow, wide) == Answer::No
 }
 
 fn narrowed_parameter(
@@ -251,7 +254,11 @@ pub fn result(
     let given = typing::instantiate(&new, solved);
     let mut relation = typing::relation(subject, NEW_INTO_OLD);
     let answer = relation.fits(&given, &typing::rigid(old));
-    if answer == Answer::Yes {
+    // A checker would solve the variables of the result to suit it.
+    let is_invariant = answer == Answer::Yes
+        && given == new
+        && breaks_invariance(subject, NEW_INTO_OLD, &new, old);
+    if answer == Answer::Yes && !is_invariant {
         if fits(subject, Options { trusts_aliases: true, ..NEW_INTO_OLD }, old, &given)
             != Answer::No
         {
@@ -274,7 +281,7 @@ pub fn result(
         .finding(Case::R1, retyped(sides, of, motion, [old, written], relation.refused.clone()))
         .doubt(relation.doubt_about(answer))
         .cause(typing::shared_cause(subject, old, &new), 1);
-    exposed.and(finding)
+    exposed.and(if is_invariant { finding.remark(Remark::Invariant) } else { finding })
 }
 
 fn widening_row(sides: &Sides, old: &Type, new: &Type) -> Case {

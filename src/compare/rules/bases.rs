@@ -1,17 +1,16 @@
 //! Bases that a class loses or gains.
 
 use super::generics;
-use super::typing::OLD_INTO_NEW;
 use crate::compare::findings::Finding;
-use crate::compare::relation::{Answer, Relation};
 use crate::compare::sides::Sides;
 use crate::compare::subject::Class;
 use crate::compare::witness;
 use crate::model::cases::Case;
 use crate::model::doubt::Doubt;
 use crate::model::message::Fact;
-use crate::model::types::{ClassRef, Type};
+use crate::model::types::ClassRef;
 use crate::model::{Name, last_segment};
+use crate::resolve::item::Item;
 
 /// How the ancestors of a class on the two sides relate.
 pub enum Ancestry {
@@ -78,9 +77,11 @@ fn is_lost(class: &Class, ancestor: &ClassRef) -> bool {
         return false;
     }
     // `Iterable` and the like are satisfied by having the methods.
-    let (narrow, wide) = (Type::of(class.new.clone()), Type::of(ancestor.clone()));
-    let is_standard = matches!(ancestor, ClassRef::Standard(_));
-    !is_standard || Relation::new(sides, None, OLD_INTO_NEW).fits(&narrow, &wide) != Answer::Yes
+    let has = |name: &Name| {
+        class.new_member(name).is_some_and(|member| !matches!(member.item, Item::Disabled))
+    };
+    let is_by_methods = ancestor.def().is_none() && classes.is_structural(ancestor);
+    !(is_by_methods && classes.protocol_members(ancestor).iter().all(has))
 }
 
 pub fn check(class: &Class, ancestry: &Ancestry) -> Option<Finding> {

@@ -131,13 +131,11 @@ fn lead(subject: &Subject, twins: &Twins, giver: Option<&Item>) -> Lead {
     };
     let import = instance.as_ref().and(subject.place.import.clone());
     let place = Place { paths, import, instance: Some(instance.unwrap_or_default()) };
-    let pair = ClassPair::new(
-        subject.sides,
-        &ClassRef::Project(twins.old),
-        &twins.new,
-        place,
-        Reach::Exposed,
-    );
+    let is_supplied =
+        twins.direction == Direction::In && family(subject.sides, &twins.new) == Family::Protocol;
+    let reach = if is_supplied { Reach::Supplied } else { Reach::Exposed };
+    let pair =
+        ClassPair::new(subject.sides, &ClassRef::Project(twins.old), &twins.new, place, reach);
     Lead::Classes(Box::new(pair))
 }
 

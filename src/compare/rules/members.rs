@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::bases::Ancestry;
+use super::typing::OLD_INTO_NEW;
 use super::{edits, generics, kinds, member_removals, names};
 use crate::compare::findings::{Finding, Findings};
+use crate::compare::relation::{Answer, Relation};
 use crate::compare::subject::{Class, Subject};
 use crate::compare::witness;
 use crate::model::cases::Case;
@@ -38,9 +40,17 @@ pub fn check(class: &Class, ancestry: &Ancestry) -> Findings {
         let (old, new) = (class.old_member(name), class.new_member(name));
         let own = member(class, name, old.as_deref(), new.as_deref());
         let is_explained = old.is_some_and(|old| ancestry.goes_with_lost_base(class, &old.owner));
-        found.add(if is_explained { own.silenced() } else { own });
+        let is_harmless = class.is_only_supplied && suits_implementers(class, name);
+        found.add(if is_explained || is_harmless { own.silenced() } else { own });
     }
     found
+}
+
+/// Whether whatever had the member as the old protocol asked for it has it as the new one does.
+fn suits_implementers(class: &Class, name: &str) -> bool {
+    let mut relation = Relation::new(class.sides, None, OLD_INTO_NEW);
+    class.new_member(name).is_none()
+        || relation.has_member(class.old, class.new, [&[], &[]], name) == Answer::Yes
 }
 
 /// The names that can differ here without differing in a class that is compared on its own.

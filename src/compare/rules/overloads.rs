@@ -36,7 +36,7 @@ pub fn check<'a>(
     old: &Callable<'a>,
     new: &Callable<'a>,
 ) -> Option<Finding> {
-    let (before, after) = (forms(old), forms(new));
+    let (before, after) = (old.forms(), new.forms());
     old.def.and(new.def)?;
     if before.is_empty() || after.is_empty() {
         return None;
@@ -120,10 +120,6 @@ fn difference<'a>(
     annotations::of_signatures(subject, old, new, style).into_first_break()
 }
 
-fn forms<'f, 'a>(function: &'f Callable<'a>) -> &'f [Signature<'a>] {
-    if function.overloads.is_empty() { function.signature.as_slice() } else { &function.overloads }
-}
-
 fn is_unchanged(subject: &Subject, old: &Signature, new: &Signature) -> bool {
     let is_same = |before: Type, after: Type| subject.sides.are_plainly_same([[&before, &after]]);
     let takes_same = |(&before, &after)| {
@@ -148,7 +144,8 @@ fn served(subject: &Subject, form: &Signature, offers: &[Signature], splits_left
         }
     }
     let is_shared_out = served_member_by_member(subject, form, offers)
-        || (splits_left > 0 && served_with_and_without(subject, form, offers, splits_left - 1));
+        || (splits_left > 0 && served_with_and_without(subject, form, offers, splits_left - 1))
+        || served_by_arity(subject, form, offers, splits_left);
     best.max(is_shared_out.into())
 }
 
@@ -205,6 +202,28 @@ fn served_with_and_without(
     without.supply(0, slice::from_ref(&slot.name));
     without.retain(|position, other| other.kind != Kind::PositionalOnly || position < index);
     [with, without].iter().all(|part| served(subject, part, offers, splits_left) == Answer::Yes)
+}
+
+/// One overload may take the calls that leave `*args` empty, and others those with more arguments.
+fn served_by_arity(
+    subject: &Subject,
+    form: &Signature,
+    offers: &[Signature],
+    splits_left: usize,
+) -> bool {
+    let count = form.shape.positional().len();
+    let names_more = offers.iter().any(|offer| offer.shape.positional().len() > count);
+    let Some(args) = form.shape.index_of(Kind::Args).filter(|_| names_more) else { return false };
+    let (mut empty, mut longer) = (form.clone(), form.clone());
+    empty.retain(|_, slot| slot.kind != Kind::Args);
+    longer.make_positional_only(count);
+    for slot in &mut longer.shape.0[..count] {
+        slot.required = true;
+    }
+    let next =
+        Slot { name: format!("_{count}").into(), kind: Kind::PositionalOnly, required: true };
+    longer.push(next, form.details[args]);
+    [empty, longer].iter().all(|part| served(subject, part, offers, splits_left) == Answer::Yes)
 }
 
 /// With a share, only for that part of one parameter's type; that parameter may then be required.

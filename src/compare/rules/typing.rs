@@ -16,7 +16,8 @@ use crate::model::expr::Expr;
 use crate::model::message::{Fact, Motion, Retyping, Typed};
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::resolve::Api;
-use crate::resolve::item::{Detail, Located};
+use crate::resolve::item::{Detail, Item, Located};
+use crate::resolve::names::{Entity, Time};
 
 /// What the type variables of a new signature stand for in the calls of the old one.
 pub type Solved = Vec<(Name, Type)>;
@@ -27,6 +28,7 @@ pub const OLD_INTO_NEW: Options = Options {
     solves: true,
     promotes_numbers: false,
     ignores_constraints: false,
+    holds_invariance: false,
     trusts_aliases: true,
 };
 pub const NEW_INTO_OLD: Options = Options {
@@ -34,6 +36,7 @@ pub const NEW_INTO_OLD: Options = Options {
     solves: false,
     promotes_numbers: true,
     ignores_constraints: false,
+    holds_invariance: false,
     trusts_aliases: false,
 };
 pub const STRICT: Options = Options { any_fits: [false, false], ..OLD_INTO_NEW };
@@ -66,7 +69,10 @@ pub fn viewed(subject: &Subject, annotation: Located) -> Type {
 /// A default of `None` makes a parameter optional, whether or not its annotation says so. `other`
 /// is the parameter on the other side.
 pub fn parameter_type(subject: &Subject, detail: Detail, other: Detail) -> Type {
-    let written = detail.annotation.map_or(Type::Any, |annotation| viewed(subject, annotation));
+    let mut written = detail.annotation.map_or(Type::Any, |annotation| viewed(subject, annotation));
+    if let (Some(default), Type::Union(_) | Type::Alias(..)) = (detail.default, &written) {
+        written = without_sentinel(subject.sides, written, default);
+    }
     let defaults_to_none =
         |detail: Detail| detail.default.is_some_and(|default| *default.expr == Expr::None);
     let other_is_described = defaults_to_none(other) || other.annotation.is_some();
@@ -74,6 +80,37 @@ pub fn parameter_type(subject: &Subject, detail: Detail, other: Detail) -> Type 
         Type::union([written, Type::None])
     } else {
         written
+    }
+}
+
+/// Users cannot pass a private default such as `_MISSING`, so its class is no part of what they
+/// may pass.
+fn without_sentinel(sides: &Sides, written: Type, default: Located) -> Type {
+    let api = sides.api(default.site);
+    let Some(value) = api.names().entity(default.expr, default.site, Time::Now).def() else {
+        return written;
+    };
+    let class = match api.callables().item(&Entity::Def(value)) {
+        _ if sides.is_public(value) => None,
+        Item::Value(held) => {
+            api.callables().class_of_value(&held).or_else(|| api.classes().enum_of(value))
+        }
+        _ => None,
+    };
+    let Some(class) = class.filter(|class| class.def().is_some_and(|def| !sides.is_public(def)))
+    else {
+        return written;
+    };
+    let is_sentinel = |member: &&Type| match api.types().expanded(member) {
+        Type::Instance(own, _) | Type::EnumMember(own, _) => own == class,
+        _ => false,
+    };
+    let whole = api.types().expanded(&written);
+    let (sentinels, others): (Vec<_>, Vec<_>) = whole.members().iter().partition(is_sentinel);
+    if sentinels.is_empty() || others.is_empty() {
+        written
+    } else {
+        Type::union(others.into_iter().cloned())
     }
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::attributes::Assignment;
 use super::lower::{self, LocalImports, Source, name_of, tail_of};
 use super::warnings::{warning_category, warns_at_once};
-use super::{decorator, forward, getattr};
+use super::{decorator, forward, getattr, type_comments};
 use crate::model::Name;
 use crate::model::summary::*;
 pub use calls::drop_builtin_calls;
@@ -38,7 +38,7 @@ pub fn read(
     decorated: Option<&FxHashSet<Name>>,
 ) -> Read {
     let is_method = decorated.is_some();
-    let function = Function {
+    let mut function = Function {
         parameters: source.parameters(&node.parameters),
         returns: node.returns.as_deref().map(|returns| source.lower(returns)),
         decorators: source.decorators(&node.decorator_list),
@@ -53,6 +53,7 @@ pub fn read(
             ..Body::default()
         },
     };
+    type_comments::annotate(source, node, &mut function);
     let is_static =
         function.decorators.iter().any(|decorator| decorator.tail() == Some("staticmethod"));
     let receiver = node

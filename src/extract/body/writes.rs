@@ -6,6 +6,7 @@ use ruff_text_size::Ranged;
 use super::Reader;
 use crate::extract::attributes::Assignment;
 use crate::extract::lower::{flatten_target, name_of, root_of, string_of, tail_of};
+use crate::extract::type_comments;
 use crate::model::expr::Expr;
 use crate::model::summary::*;
 
@@ -118,7 +119,9 @@ impl<'a> Reader<'a> {
         let attribute = InstanceAttribute {
             name: name.into(),
             line: self.source.line(target.start()),
-            annotation: annotation.map(|annotation| self.source.lower(annotation)),
+            annotation: annotation
+                .map(|annotation| self.source.lower(annotation))
+                .or_else(|| type_comments::trailing(self.source, value?.end())),
             made_by: made_by
                 .map(|callee| self.source.lower_in(callee, &self.imports))
                 .or_else(|| class_of_literal(value?)),

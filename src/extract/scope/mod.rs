@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::attributes::{self, Assignment};
 use super::conditions::{self, Question, When};
 use super::lower::{self, Source, flatten_target, name_of, string_of, tail_of};
-use super::{Unreadable, body, factories, warnings};
+use super::{Unreadable, body, factories, type_comments, warnings};
 use crate::model::expr::Expr;
 use crate::model::summary::*;
 use crate::model::{Name, last_segment};
@@ -171,6 +171,13 @@ impl Walker<'_> {
             Stmt::Assign(assign) => {
                 for target in &assign.targets {
                     self.assign(target, None, Some(&assign.value), place);
+                }
+                if let [ast::Expr::Name(_)] = &assign.targets[..]
+                    && let Some(comment) = type_comments::trailing(self.source, assign.end())
+                    && let Some(last) = self.summary.scopes[place.scope].bindings.last_mut()
+                    && let BindingKind::Variable(variable) = &mut last.kind
+                {
+                    variable.type_comment = Some(Box::new(comment));
                 }
             }
             Stmt::AnnAssign(assign) => self.assign(

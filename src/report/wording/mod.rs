@@ -25,6 +25,7 @@ impl Display for Message {
             Some(Remark::ImplementersMustAccept) => ", which implementers must accept too",
             Some(Remark::ImplementersMustMatch) => ", which implementers must match",
             Some(Remark::ShiftsAutomaticValues) => ", which shifts the automatic values after it",
+            Some(Remark::Invariant) => ", and type checkers hold its arguments invariant",
             Some(Remark::AndMore(count)) => &format!("; and {count} more of this case"),
             Some(Remark::Succeeded(successor)) => &format!("; it was {}", whereabouts(successor)),
             Some(Remark::StillListed) => ", but still in `__all__`, so `import *` fails",

@@ -166,6 +166,7 @@ impl<'a> Callables<'a> {
             [twin, Some(def), declared, earlier].into_iter().flatten().find_map(|def| {
                 self.binding(def).variable()?.annotation.as_ref().map(Located::at(def))
             });
+        let annotation = annotation.or(variable.type_comment.as_deref().map(Located::at(def)));
         let made_by = variable
             .value
             .as_ref()

@@ -1,9 +1,10 @@
 //! What abstract classes and protocols require.
 
-use super::Classes;
+use super::{Classes, Family};
 use crate::model::types::ClassRef;
 use crate::model::{Name, is_special};
 use crate::resolve::classes::members::{Member, Presence};
+use crate::resolve::known::typeshed;
 use std::sync::Arc;
 
 impl Classes<'_> {
@@ -32,10 +33,18 @@ impl Classes<'_> {
         self.state().abstract_names.get(class, list).unwrap_or_default()
     }
 
-    /// What a class must have to satisfy a protocol or a one-trick abstract base, sorted.
+    /// Whether type checkers match it by its members, as they do `Iterable`.
+    pub fn is_structural(&self, class: &ClassRef) -> bool {
+        match class {
+            ClassRef::Standard(name) => typeshed::is_protocol(name),
+            _ => self.info(class).family == Family::Protocol,
+        }
+    }
+
+    /// What a class must have to satisfy a structural one, sorted.
     pub fn protocol_members(&self, protocol: &ClassRef) -> Vec<Name> {
-        if protocol.def().is_none() {
-            return self.abstract_names(protocol).to_vec();
+        if let ClassRef::Standard(name) = protocol {
+            return typeshed::required_members(name).map(Name::from).collect();
         }
         let info = self.info(protocol);
         let mut names = Vec::new();

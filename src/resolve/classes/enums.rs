@@ -5,6 +5,7 @@ use crate::model::Name;
 use crate::model::expr::{Expr, Operator};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::classes::Family;
+use crate::resolve::names::Time;
 use crate::store::revision::is_stub;
 use rustc_hash::FxHashMap;
 
@@ -18,6 +19,14 @@ pub struct EnumMember {
 
 impl Classes<'_> {
     /// The members of an enum in order, with the values that `auto()` gives.
+    /// The enum of which a variable is a member, or another name for one.
+    pub fn enum_of(&self, variable: Def) -> Option<ClassRef> {
+        let named =
+            || self.names().entity(self.binding(variable).value()?, variable, Time::Now).def();
+        let class = ClassRef::Project(self.owner(variable).or_else(|| self.owner(named()?))?);
+        (self.info(&class).family == Family::Enum).then_some(class)
+    }
+
     pub fn enum_members(&self, class: &ClassRef) -> Vec<EnumMember> {
         let info = self.info(class);
         let (Some(def), Family::Enum) = (class.def(), info.family) else { return Vec::new() };

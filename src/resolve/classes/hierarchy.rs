@@ -11,7 +11,7 @@ use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::{Name, last_segment};
 use crate::resolve::known::guesses::{self, marks_deprecated};
 use crate::resolve::known::records::RecordStyle;
-use crate::resolve::known::{self, generics, stdlib};
+use crate::resolve::known::{self, stdlib, typeshed};
 use crate::resolve::names::{Entity, Time};
 use crate::store::revision::module_of;
 
@@ -253,11 +253,11 @@ impl Classes<'_> {
         let (mut class, mut arguments): (ClassRef, Arc<[Type]>) = (class.clone(), arguments.into());
         while class != *ancestor {
             if let (ClassRef::Standard(from), ClassRef::Standard(to)) = (&class, ancestor) {
-                return generics::arguments_for(from, &arguments, to);
+                return typeshed::arguments_for(from, &arguments, to).unwrap_or_default();
             }
             let info = self.info(&class);
             let leads_there = |base: &ClassRef| {
-                self.is_subclass(base, ancestor) || self.is_registered(base, ancestor)
+                self.is_subclass(base, ancestor) || self.is_declared_subclass(base, ancestor)
             };
             let Some((base, given)) =
                 info.bases.iter().find(|(base, _)| info.bases.len() == 1 || leads_there(base))
@@ -271,6 +271,13 @@ impl Classes<'_> {
             class = base.clone();
         }
         arguments
+    }
+
+    /// Whether typeshed has the class, or one of its ancestors, derive from a standard class.
+    pub fn is_declared_subclass(&self, class: &ClassRef, ancestor: &ClassRef) -> bool {
+        let ClassRef::Standard(wanted) = ancestor else { return false };
+        let declares = |class: &ClassRef| matches!(class, ClassRef::Standard(name) if typeshed::derives_from(name, wanted));
+        declares(class) || self.info(class).ancestors().any(declares)
     }
 
     /// Whether `issubclass` holds through `register`, for the class or one of its ancestors.

@@ -5,12 +5,13 @@ mod annotated_types;
 mod attrs;
 pub mod backports;
 mod dataclasses;
-pub mod generics;
 pub mod guesses;
 mod msgspec;
 mod pydantic;
 pub mod records;
 pub mod stdlib;
+mod table;
+pub mod typeshed;
 pub mod typing;
 pub mod versions;
 

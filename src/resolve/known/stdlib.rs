@@ -5,17 +5,11 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::table::{Row, search};
 use crate::model::Name;
 use crate::model::signature::{Kind, Shape, Slot};
 
 const TABLE: &str = include_str!("stdlib.tsv");
-
-#[derive(Clone, Copy)]
-struct Row {
-    name: &'static str,
-    kind: &'static str,
-    rest: &'static str,
-}
 
 pub struct StandardMember {
     pub name: &'static str,
@@ -32,33 +26,12 @@ fn row(name: &str) -> Option<Row> {
         found
             .get(name)
             .copied()
-            .unwrap_or_else(|| *found.entry(name.into()).or_insert(search(name)))
+            .unwrap_or_else(|| *found.entry(name.into()).or_insert(search(TABLE, name)))
     })
 }
 
-fn search(name: &str) -> Option<Row> {
-    let bytes = TABLE.as_bytes();
-    let (mut low, mut high) = (0, bytes.len());
-    while low < high {
-        let middle = low.midpoint(high);
-        let start = memchr::memrchr(b'\n', &bytes[low..middle]).map_or(low, |at| low + at + 1);
-        let end = memchr::memchr(b'\n', &bytes[middle..]).map_or(bytes.len(), |at| middle + at);
-        let (key, rest) = TABLE[start..end].trim_end_matches('\r').split_once('\t')?;
-        match key.cmp(name) {
-            std::cmp::Ordering::Less => low = end + 1,
-            std::cmp::Ordering::Greater => high = start,
-            std::cmp::Ordering::Equal => {
-                return rest.split_once('\t').map(|(kind, rest)| Row { name: key, kind, rest });
-            }
-        }
-    }
-    None
-}
-
 fn column(name: &str, kind: &str, position: usize) -> impl Iterator<Item = &'static str> + use<> {
-    let text =
-        row(name).filter(|row| row.kind == kind).and_then(|row| row.rest.split('\t').nth(position));
-    text.unwrap_or_default().split(' ').filter(|word| !word.is_empty())
+    row(name).filter(|row| row.kind == kind).into_iter().flat_map(move |row| row.words(position))
 }
 
 /// Whether `dotted` lies in the standard library.

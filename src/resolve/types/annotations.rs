@@ -6,8 +6,9 @@ use super::Types;
 use crate::extract::parse_annotation;
 use crate::model::expr::{Call, Expr};
 use crate::model::summary::TypeParameter;
-use crate::model::types::{ClassRef, Def, Type, TypeVariable};
+use crate::model::types::{ClassRef, Def, Guard, Type, TypeVariable, Variance};
 use crate::model::with_stack;
+use crate::resolve::Edition;
 use crate::resolve::classes::Family;
 use crate::resolve::item::Located;
 use crate::resolve::names::{Entity, Time};
@@ -39,7 +40,8 @@ impl<'a> Types<'a> {
         with_stack(|| match expr {
             Expr::None => Type::None,
             Expr::Ellipsis => Type::Any,
-            Expr::Str(text) => parse_annotation(text)
+            Expr::Comment(_) if self.edition == Edition::First => Type::Any,
+            Expr::Str(text) | Expr::Comment(text) => parse_annotation(text)
                 .map_or_else(|| Type::Opaque(text.clone()), |inner| self.lower_type(&inner, site)),
             // `int or str` is a common slip for a union.
             Expr::Union(members) | Expr::Or(members) => {
@@ -116,18 +118,32 @@ impl<'a> Types<'a> {
                 Type::Tuple(self.lower_all(items, site))
             }
             (ClassRef::Standard("collections.abc.Callable"), Some([parameters, result])) => {
-                let parameters = if let Expr::List(items) = parameters {
-                    Some(self.lower_all(items, site))
-                } else {
-                    None
-                };
-                Type::Callable(parameters, Arc::new(self.lower_type(result, site)))
+                Type::callable(self.parameter_list(parameters, site), self.lower_type(result, site))
             }
             (ClassRef::Standard("collections.abc.Callable"), _) => {
                 Type::Callable(None, Arc::new(Type::Any))
             }
             _ => Type::Instance(class, self.lower_all(arguments.unwrap_or_default(), site)),
         }
+    }
+
+    /// What stands first in the brackets of `Callable`.
+    fn parameter_list(&self, written: &Expr, site: Def) -> Vec<Type> {
+        let (leading, rest) = match written {
+            Expr::List(items) => return self.lower_all(items, site).to_vec(),
+            Expr::Subscript(head, index) if head.tail() == Some("Concatenate") => {
+                let Some((last, leading)) = index.as_arguments().split_last() else {
+                    return Vec::new();
+                };
+                (leading, last)
+            }
+            alone => (&[][..], alone),
+        };
+        let rest = match self.lower_type(rest, site) {
+            variable @ Type::Variable(_) => variable,
+            _ => Type::Any,
+        };
+        self.lower_all(leading, site).iter().cloned().chain([Type::Rest(Arc::new(rest))]).collect()
     }
 
     fn special_form(&self, dotted: &str, arguments: Option<&[Expr]>, site: Def) -> Option<Type> {
@@ -145,17 +161,16 @@ impl<'a> Types<'a> {
                 bound: Type::union([text(), Type::standard("builtins.bytes", [])]),
                 slot: None,
                 optional: false,
-                contravariant: false,
+                variance: Some(Variance::Invariant),
             })),
             "Optional" => Type::union([first(), Type::None]),
             "Union" => Type::union(self.lower_all(all, site).iter().cloned()),
             "Literal" => Type::union(all.iter().map(|value| self.literal(value, site))),
             "Annotated" => self.with_metadata(first(), all.get(1..).unwrap_or_default(), site),
             "ClassVar" | "Final" | "Required" | "NotRequired" | "ReadOnly" | "InitVar" => first(),
-            "TypeGuard" | "TypeIs" => Type::standard("builtins.bool", []),
+            "TypeGuard" => Type::Guard(Guard::WhenTrue, Arc::new(first())),
+            "TypeIs" => Type::Guard(Guard::BothWays, Arc::new(first())),
             "Unpack" => Type::Unpacked(Arc::new(first())),
-            "TextIO" => Type::standard("typing.TextIO", [text()]),
-            "BinaryIO" => Type::standard("typing.BinaryIO", [Type::standard("builtins.bytes", [])]),
             _ => return None,
         })
     }
@@ -214,7 +229,7 @@ impl<'a> Types<'a> {
             bound,
             slot: None,
             optional: parameter.optional,
-            contravariant: false,
+            variance: None,
         })
     }
 
@@ -246,12 +261,19 @@ impl<'a> Types<'a> {
             (None, []) => Type::Any,
             (None, choices) => Type::union(self.lower_all(choices, def).iter().cloned()),
         };
+        let is_set = |name| call.keyword(name) == Some(&Expr::Bool(true));
+        let variance = match (is_set("covariant"), is_set("contravariant")) {
+            _ if is_set("infer_variance") => None,
+            (true, _) => Some(Variance::Covariant),
+            (_, true) => Some(Variance::Contravariant),
+            _ => Some(Variance::Invariant),
+        };
         Type::Variable(Arc::new(TypeVariable {
             name: self.binding(def).name.clone(),
             bound,
             slot: None,
             optional: call.keyword("default").is_some() || maker == "TypeVarTuple",
-            contravariant: call.keyword("contravariant") == Some(&Expr::Bool(true)),
+            variance,
         }))
     }
 

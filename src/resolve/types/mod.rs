@@ -3,6 +3,8 @@
 mod annotations;
 mod constants;
 mod constraints;
+mod members;
+mod variance;
 
 use std::sync::Arc;
 
