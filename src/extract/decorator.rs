@@ -4,7 +4,7 @@ use ruff_python_ast::statement_visitor::{self, StatementVisitor};
 use ruff_python_ast::{self as ast, Stmt};
 
 use super::lower::{Source, each_expr, name_of, returned_values, root_of, tail_of};
-use super::{forward, warnings};
+use super::{forward, handling, warnings};
 use crate::model::expr::{Call, Expr};
 use crate::model::summary::{Callee, Decorates, Wrapper};
 
@@ -168,6 +168,7 @@ fn inner_result(
         yields,
         relays: returned_values(&inner.body).iter().any(relays),
         deprecated: warnings::warns_at_once(&inner.body),
+        handling: handling::read(inner),
         forward: forward::find(inner, &|callee| {
             is_subject(callee).then_some(Callee::Path(Expr::None))
         }),

@@ -359,14 +359,26 @@ pub fn flatten_target<'a>(target: &'a ast::Expr, visit: &mut impl FnMut(&'a ast:
 
 /// Calls `visit` on every expression in `statements`, outermost first.
 pub fn each_expr<'a>(statements: &'a [ast::Stmt], visit: &mut dyn FnMut(&'a ast::Expr)) {
-    struct Each<'a, 'b>(&'b mut dyn FnMut(&'a ast::Expr));
-    impl<'a> ast::visitor::Visitor<'a> for Each<'a, '_> {
-        fn visit_expr(&mut self, expr: &'a ast::Expr) {
-            (self.0)(expr);
-            ast::visitor::walk_expr(self, expr);
-        }
-    }
     ast::visitor::Visitor::visit_body(&mut Each(visit), statements);
+}
+
+struct Each<'a, 'b>(&'b mut dyn FnMut(&'a ast::Expr));
+
+impl<'a> ast::visitor::Visitor<'a> for Each<'a, '_> {
+    fn visit_expr(&mut self, expr: &'a ast::Expr) {
+        (self.0)(expr);
+        ast::visitor::walk_expr(self, expr);
+    }
+}
+
+/// Calls `visit` on every name in an expression.
+pub fn each_name<'a>(expr: &'a ast::Expr, visit: &mut dyn FnMut(&'a str)) {
+    let mut names = |inner: &'a ast::Expr| {
+        if let Some(name) = name_of(inner) {
+            visit(name);
+        }
+    };
+    ast::visitor::Visitor::visit_expr(&mut Each(&mut names), expr);
 }
 
 /// The `return` statements of a function, without those of the functions inside it.

@@ -13,6 +13,7 @@ mod digest;
 mod factories;
 mod forward;
 mod getattr;
+mod handling;
 mod heap;
 pub mod limits;
 mod lower;

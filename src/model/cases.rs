@@ -86,6 +86,10 @@ const CONSTRAINT: &str =
 const KEEP_NAME_ALIVE: &str =
     "Keep the name as an alias, or serve it from `__getattr__` with a warning.";
 const NEW_FUNCTION: &str = "Add the new form under a new name.";
+const KEEP_WORKING: &str = "Keep it working, with a warning, until a major release.";
+const KEEP_DECORATOR: &str = "Keep the decorator until a major release.";
+const SPARE_OVERRIDES: &str =
+    "Pass the new argument only when it differs from its default, or call a new method.";
 const KEEP_EXPORT: &str = "Keep the name in `__all__` until a major release.";
 const ENUM_ALIAS: &str = "Keep the member, as an alias of its successor if it has one.";
 const ENUM_ORDER: &str = "Add members last, and write out their values.";
@@ -416,6 +420,12 @@ cases! {
     S11 None Use REVIEW "Decorator that zvic cannot see added or removed"
         "def f(a): ..."
         => "from somelib import wrap\n@wrap\ndef f(a): ...";
+    S12 Breaking Use KEEP_PARAMETER "Argument is now always refused"
+        "def read(path, mode=None):\n    if not path:\n        raise ValueError\n    return path"
+        => "def read(path, mode=None):\n    if not path:\n        raise ValueError\n    if mode is not None:\n        raise TypeError(\"mode\")\n    return path";
+    S13 Breaking Use KEEP_WORKING "Function now only raises"
+        "def load(path): return path"
+        => "def load(path): raise NotImplementedError(\"use read\")";
     R1 Breaking Types NARROW_RESULT "Result or attribute type widened or replaced"
         "def f() -> str: ..."
         => "def f() -> str | None: ...";
@@ -431,6 +441,12 @@ cases! {
     R5 Breaking Types TYPE_PARAMETERS "Type parameters of a class changed"
         "class Box[T]: ..."
         => "class Box[T, U]: ...";
+    R6 Breaking Use NEW_FUNCTION "Result has another length, or is of a class that lacks members"
+        "def split(text): return text, text"
+        => "def split(text): return text, text, text";
+    R7 Breaking Use KEEP_DECORATOR "Function lost what `singledispatch` or a cache gave it"
+        "from functools import singledispatch\n@singledispatch\ndef show(value, /): ..."
+        => "def show(value, /): ...";
     H1 Breaking Use KEEP_BASE "Base class lost"
         "class Missing(KeyError): ..."
         => "class Missing(ValueError): ...";
@@ -476,6 +492,9 @@ cases! {
     E4 Additive Extend SAFE "No longer abstract or final"
         "from typing import final\n@final\nclass Box: ..."
         => "class Box: ...";
+    E5 Breaking Extend SPARE_OVERRIDES "Class calls its own method with an argument that overrides do not take"
+        "class View:\n    def render(self): ...\n    def run(self): self.render()"
+        => "class View:\n    def render(self, theme=None): ...\n    def run(self): self.render(theme=1)";
     Y1 Breaking Types OPTIONAL_KEY "`TypedDict` key added as required, or became required"
         "from typing import NotRequired, TypedDict\nclass Options(TypedDict):\n    name: str"
         => "from typing import NotRequired, TypedDict\nclass Options(TypedDict):\n    name: str\n    depth: int";

@@ -32,6 +32,16 @@ pub enum Doubt {
     AttributeMayHoldFunction,
     UnknownResult,
     UnfollowedCall,
+    MayReadArgs,
+    KeywordMayBeTaken,
+
+    // An exception may be raised after all, or never.
+    CallMayRaise(Name),
+    PythonMayRaise,
+    AssertMayDo,
+    ResultMayRaise,
+    RaiseMayBeRuledOut,
+    HelperMayHaveRefused,
 
     // Two types cannot be related.
     ForeignType(Name),

@@ -19,6 +19,7 @@ pub struct Message {
 pub enum Remark {
     ImplementersMustAccept,
     ImplementersMustMatch,
+    OverridesGetIt,
     ShiftsAutomaticValues,
     /// A type is narrower only in an argument that may not vary.
     Invariant,
@@ -94,6 +95,21 @@ pub enum Fact {
         to: Style,
     },
     Raises(Raised),
+    /// A keyword that the signature did not show.
+    KeywordLost(Name),
+    ArgumentRefused(Name),
+    OnlyRaises,
+    ResultLength {
+        from: usize,
+        to: usize,
+    },
+    ResultClass {
+        from: Name,
+        to: Name,
+        lacks: Vec<Name>,
+    },
+    /// The attribute that it no longer has.
+    AdditionLost(&'static str),
 
     // Types
     FirstAnnotation {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Name;
 use super::expr::Expr;
-use super::signature::Kind;
+use super::signature::{Arguments, Kind};
 use super::startup::Startup;
 
 /// A part of a summary that takes no part in its equality.
@@ -199,9 +199,48 @@ pub struct Body {
     /// Only `resolve::raises` reads it, which can therefore tell when an edit to it is harmless.
     pub flow: Aside<Flow>,
     pub forward: Option<Box<Forward>>,
+    pub handling: Option<Box<Handling>>,
+    /// What every `return` with a value gives, if that is plain to see.
+    pub gives: Option<Box<Evident>>,
     pub as_decorator: Decorates,
     /// For `__getattr__`.
     pub serves: Option<Box<Serves>>,
+}
+
+/// What a function does with its arguments that its parameter list does not show.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Handling {
+    /// Parameters that stand for each other, as an old name does for a new one.
+    pub merged: Vec<[Name; 2]>,
+    /// Optional parameters, and keys of `**kwargs`, for which any argument makes it raise.
+    pub refused: Vec<Name>,
+    /// It looks into `*args` itself.
+    pub reads_args: bool,
+    /// The keys that it looks up in `**kwargs`.
+    pub read: Vec<Name>,
+    /// The keys that it takes out of `**kwargs`: strings, or the variables that they come from.
+    pub removed: Vec<Expr>,
+    /// The variables that go to a helper together with `kwargs`, and may be keys too.
+    pub handed: Vec<Name>,
+    pub rest: Rest,
+}
+
+/// What becomes of the keywords that a function does not name.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub enum Rest {
+    #[default]
+    Ignored,
+    PassedOn,
+    Refused,
+    Unknown,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub enum Evident {
+    /// Several values that callers unpack.
+    Tuple(usize),
+    /// What this class or function gives. A display counts as a call of its class.
+    CallOf(Callee),
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -228,6 +267,36 @@ pub struct Flow {
     pub calls: Vec<CallSite>,
     /// Each frame names the one around it.
     pub frames: Vec<(Frame, Context)>,
+    pub hazards: Hazards,
+    /// Apart from its `calls`, it only stores, tests and returns values, so any will do for it.
+    pub is_inert: bool,
+    /// Its last statement is its only one, and names no parameter but the receiver.
+    pub ignores_arguments: bool,
+    pub ending: Ending,
+}
+
+/// What can raise in a function without a `raise` or a recorded call.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Hazards {
+    /// A subscript, arithmetic, a loop or an attribute.
+    pub operates: bool,
+    pub calls_builtin: bool,
+    pub asserts: bool,
+}
+
+/// How a call of a function ends, if nothing fails on the way.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Ending {
+    /// It does nothing at all.
+    Empty,
+    #[default]
+    Returns,
+    Raises,
+    /// With this call, whose result it returns or drops.
+    Call {
+        callee: Option<Box<Callee>>,
+        is_returned: bool,
+    },
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -238,6 +307,8 @@ pub struct CallSite {
     pub passes_parameter: bool,
     /// Its result is not used, as with a check.
     pub is_statement: bool,
+    /// The caller's own callers choose the arguments, and no test has sifted them.
+    pub is_direct: bool,
     pub given: Given,
 }
 
@@ -250,6 +321,14 @@ pub struct Given {
 
 impl Given {
     pub const ANYTHING: Self = Self { positional: None, keywords: None };
+
+    /// `None` if some are unpacked.
+    pub fn arguments(&self) -> Option<Arguments> {
+        Some(Arguments {
+            positional: self.positional?.into(),
+            keywords: self.keywords.as_deref()?.to_vec(),
+        })
+    }
 
     pub fn may_fill(&self, position: Option<usize>, name: &str) -> bool {
         let by_position = position
@@ -271,7 +350,10 @@ pub enum Frame {
     When(Expr, bool),
     /// A call that is given these parameters and no others.
     Given(Vec<Name>),
-    Catches(Vec<Expr>),
+    /// An empty list stands for a bare `except`.
+    Catches { classes: Vec<Expr>, may_reraise: bool },
+    /// The body of a handler for these classes.
+    Handles(Expr),
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -334,6 +416,7 @@ pub struct Wrapper {
     /// It returns the wrapped function's result as it is.
     pub relays: bool,
     pub deprecated: bool,
+    pub handling: Option<Box<Handling>>,
     /// How it passes its variadic parameters to the wrapped function.
     pub forward: Option<Box<Forward>>,
 }

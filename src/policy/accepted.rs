@@ -16,8 +16,8 @@ const LIST: &str = "accepted";
 const KEYS: [&str; 6] = ["case", "symbol", "old", "new", "reason", "after"];
 const HEADER: &str = "# Breaking changes that are intended. `zvic accept` adds to this file.\n";
 
-/// One edit may go by any case of such a group, depending on how much a release of zvic sees of it.
-const KINDRED: [[Case; 3]; 1] = [[Case::T2, Case::T3, Case::T8]];
+/// One edit may go by any of these, depending on how much a release of zvic sees of it.
+const KINDRED: [Case; 3] = [Case::T2, Case::T3, Case::T8];
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entry {
@@ -50,10 +50,9 @@ impl Entry {
         let is_same = |recorded: &Option<String>, side: &Option<Location>| {
             recorded.as_deref().unwrap_or_default() == side.as_ref().map_or("", |side| &side.text)
         };
-        let is_among = |kin: &[Case; 3]| {
-            kin.contains(&change.case) && kin.iter().any(|case| case.id() == self.case)
-        };
-        (self.case == change.case.id() || KINDRED.iter().any(is_among))
+        let are_kindred =
+            KINDRED.contains(&change.case) && KINDRED.iter().any(|case| case.id() == self.case);
+        (self.case == change.case.id() || are_kindred)
             && change.paths().any(|path| path == self.symbol)
             && is_same(&self.old, &change.old)
             && is_same(&self.new, &change.new)

@@ -7,7 +7,7 @@ use crate::model::Name;
 use crate::model::expr::Expr;
 pub use crate::model::signature::Style;
 use crate::model::signature::{Kind, Shape, Slot};
-use crate::model::summary::Parameter;
+use crate::model::summary::{Handling, Parameter};
 use crate::model::types::{ClassRef, Def};
 
 /// An expression, with the statement whose scope it is read in.
@@ -70,9 +70,32 @@ pub struct Callable<'a> {
     pub style: Style,
     /// Decorators that may change what it accepts.
     pub unseen: Vec<Name>,
+    /// What the code behind the signature does with its arguments.
+    pub handling: Option<&'a Handling>,
+    /// Keywords that it takes although its signature does not show them.
+    pub aliases: Vec<KeywordAlias>,
+    /// What a decorator has given it besides being callable.
+    pub additions: Option<Additions>,
     pub is_abstract: bool,
     pub is_final: bool,
     pub deprecated: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct KeywordAlias {
+    pub keyword: Name,
+    /// The parameter that gets its argument.
+    pub stands_for: Option<Name>,
+    /// The decorator whose code only suggests it.
+    pub guessed_from: Option<Name>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Additions {
+    /// `cache_clear` and `cache_info`
+    Cache,
+    /// `register` and `dispatch`
+    Dispatch,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -179,6 +202,18 @@ impl<'a> Signature<'a> {
         let at = self.shape.0.partition_point(|known| known.kind <= slot.kind);
         self.shape.0.insert(at, slot);
         self.details.insert(at, detail);
+    }
+
+    /// Adds optional keyword-only parameters, for the names that it does not have.
+    pub fn add_keywords<'n>(&mut self, names: impl IntoIterator<Item = &'n Name>) {
+        for name in names {
+            if self.shape.find(name).is_none() {
+                self.push(
+                    Slot { name: name.clone(), kind: Kind::KeywordOnly, required: false },
+                    Detail::default(),
+                );
+            }
+        }
     }
 
     pub fn retain(&mut self, keep: impl Fn(usize, &Slot) -> bool) {

@@ -46,6 +46,21 @@ impl Findings {
         if self.found.is_empty() { self.and(rule()) } else { self }
     }
 
+    /// For findings about exceptions. One that breaks says it already, and only learns that calls
+    /// which worked now fail.
+    pub fn with_refusals(self, refusals: impl Into<Self>) -> Self {
+        let refusals = refusals.into();
+        match (refusals.found.first(), self.found.iter().any(Finding::breaks)) {
+            (None, _) => self,
+            (Some(_), false) => refusals,
+            (Some(refusal), true) if refusal.change.proven => self.changed(|mut finding| {
+                (finding.change.proven, finding.change.message.doubt) = (true, None);
+                finding.scope(refusal.change.scope)
+            }),
+            (Some(_), true) => self,
+        }
+    }
+
     pub fn only_breaks(mut self) -> Self {
         self.found.retain(Finding::breaks);
         self

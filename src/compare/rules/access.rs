@@ -2,7 +2,7 @@
 
 use super::styles::{self, Delivery};
 use super::typing::{Solved, viewed};
-use super::{annotations, exceptions, exposure};
+use super::{annotations, exceptions, exposure, refusals};
 use crate::compare::findings::{Finding, Findings};
 use crate::compare::subject::{Seat, Subject};
 use crate::compare::witness;
@@ -43,7 +43,10 @@ fn accessors<'a>(subject: &Subject<'_, 'a>, old: &Property<'a>, new: &Property<'
         {
             found.add(*finding);
         }
-        found.add(exceptions::check(subject, old, new));
+        found.add(
+            Findings::from(exceptions::check(subject, old, new))
+                .with_refusals(refusals::now_only_raises(subject, old, new)),
+        );
     }
     if let (Some(old), Some(new)) = (&old.setter, &new.setter) {
         found.add(exceptions::check(subject, old, new));
@@ -119,6 +122,12 @@ fn permissions(subject: &Subject, old: &Item, new: &Item) -> Option<Finding> {
 }
 
 fn lost_use(subject: &Subject, old: &Item, lost: Access) -> Option<String> {
+    if let Item::Property(property) = old
+        && !property.setter.as_ref().is_none_or(|setter| witness::runs(subject, setter))
+    {
+        let accessor = if lost.write { "fset" } else { "fdel" };
+        return Some(format!("assert {}.{accessor}", witness::class_reading(subject)?));
+    }
     let (instance, name) = (witness::holder(subject)?, subject.name());
     Some(match old {
         _ if lost.write => format!("{instance}.{name} = ..."),

@@ -1,7 +1,9 @@
 //! A function or method as a whole.
 
 use super::styles::{self, Delivery};
-use super::{annotations, defaults, exceptions, exposure, overloads, parameters};
+use super::{
+    annotations, defaults, exceptions, exposure, overloads, parameters, refusals, results, shims,
+};
 use crate::compare::findings::{Finding, Findings};
 use crate::compare::subject::Subject;
 use crate::compare::witness;
@@ -16,18 +18,30 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
     if let Some(finding) = needs_instance(subject, old, new) {
         return finding.into();
     }
+    let met = shims::as_met(old, new);
+    let new = met.as_ref().unwrap_or(new);
     let found = match styles::check(subject, old, new) {
-        Delivery::Alike => {
-            let found = signatures(subject, old, new).and(exceptions::check(subject, old, new));
-            found.and(exposure::of_results(subject, old, new))
-        }
+        Delivery::Alike => signatures(subject, old, new)
+            .and(
+                Findings::from(exceptions::check(subject, old, new))
+                    .with_refusals(refusals::check(subject, old, new)),
+            )
+            .and(exposure::of_results(subject, old, new))
+            .and(results::check(subject, old, new)),
         Delivery::Different(finding) => {
             let shapes = parameters::judge(subject, old, new);
             Findings::from(finding.map(|finding| *finding))
+                .or_else(|| results::check(subject, old, new))
                 .and(parameters::check(subject, old, new, shapes))
         }
     };
-    found.and(finality(subject, old, new)).and(unseen_decorator(subject, old, new))
+    found
+        .and(
+            shims::lost_keywords(subject, old, new)
+                .or_else(|| unseen_decorator(subject, old, new).filter(|_| met.is_none())),
+        )
+        .and(results::additions(subject, old, new))
+        .and(finality(subject, old, new))
 }
 
 /// Parameters, types and defaults.
@@ -77,11 +91,9 @@ fn needs_instance(subject: &Subject, old: &Callable, new: &Callable) -> Option<F
         _ if refuses(&call) => witness::reading(subject),
         _ => None,
     };
-    Some(
-        subject
-            .finding(Case::S8, Fact::NeedsInstance)
-            .witness(callee.map(|callee| format!("{callee}{call}"))),
-    )
+    Some(subject.finding(Case::S8, Fact::NeedsInstance).witness(
+        callee.filter(|_| witness::runs(subject, old)).map(|callee| format!("{callee}{call}")),
+    ))
 }
 
 fn finality(subject: &Subject, old: &Callable, new: &Callable) -> Option<Finding> {

@@ -130,7 +130,7 @@ fn of_records<'a>(
     });
     // A witness must work on the old constructor with all its fields, the removed ones too.
     let code = binding::refused_call(&whole.shape, &after.shape)
-        .and_then(|call| witness::calling(subject, old, &call));
+        .and_then(|call| witness::refused(subject, old, new, &call));
     compare(&Callable { signature: Some(rest), ..old.clone() }).witnessed_by(&code)
 }
 
@@ -163,8 +163,18 @@ fn generated_exceptions(
         let names = new.shape.named().map(|(_, slot)| &slot.name);
         added.extend(names.filter(|name| !known.contains_key(name.as_str())).cloned());
     }
-    let before = Code { api: sides.old, def: runs(sides.old, class.old, old), absent: Vec::new() };
-    let after = Code { api: sides.new, def: runs(sides.new, class.new, new), absent: added };
+    let before = Code {
+        api: sides.old,
+        def: runs(sides.old, class.old, old),
+        class: Some(class.old),
+        absent: Vec::new(),
+    };
+    let after = Code {
+        api: sides.new,
+        def: runs(sides.new, class.new, new),
+        class: Some(class.new),
+        absent: added,
+    };
     exceptions::of_code(subject, &before, &after)
 }
 

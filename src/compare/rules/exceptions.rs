@@ -24,6 +24,8 @@ pub struct Code<'c, 'a> {
     pub api: &'c Api<'a>,
     /// `None` does nothing, as a generated constructor.
     pub def: Option<Def>,
+    /// The class in which a method is looked at.
+    pub class: Option<&'c ClassRef>,
     /// The parameters that no call valid on both sides can give.
     pub absent: Vec<Name>,
 }
@@ -36,7 +38,38 @@ impl Code<'_, '_> {
     /// All that it may raise. A computed class that is far away would hide every change.
     fn possible_escapes(&self) -> Vec<Escape> {
         let is_near = |escape: &&Escape| escape.class.is_some() || escape.distance <= 1;
-        self.escapes(Reach::Guesses).iter().filter(is_near).cloned().collect()
+        self.escapes(Reach::POSSIBLE).iter().filter(is_near).cloned().collect()
+    }
+
+    /// Whether the `raise` is in a hook that the class has replaced with its own.
+    fn overrides(&self, escape: &Escape) -> bool {
+        let Some((class, owner)) = self.class.zip(self.api.owner(escape.origin)) else {
+            return false;
+        };
+        let classes = self.api.classes();
+        let own = classes
+            .member(class, &self.api.binding(escape.origin).name)
+            .and_then(|member| member.item.code()?.def);
+        let is_replaced =
+            own.is_some_and(|own| self.api.owner(own) != Some(owner) && !classes.is_override(own));
+        is_replaced && classes.is_subclass(class, &ClassRef::Project(owner))
+    }
+
+    fn yields(&self) -> bool {
+        self.def
+            .and_then(|def| self.api.binding(def).function())
+            .is_some_and(|code| code.body.yields)
+    }
+
+    /// Why it is not certain that the other side lacks an escape of this one.
+    fn doubt_about(&self, escape: &Escape, other: &Code) -> Option<Doubt> {
+        if !escape.is_evident {
+            return Some(Doubt::RaiseMayBeRuledOut);
+        }
+        if self.yields() && !other.yields() {
+            return Some(Doubt::ResultMayRaise);
+        }
+        other.api.raises().why_unseen(other.def?, self.api.raises().sources(escape.class.as_ref()?))
     }
 
     fn calls_unreadable(&self) -> bool {
@@ -51,8 +84,18 @@ impl Code<'_, '_> {
 pub fn check(subject: &Subject, old: &Callable, new: &Callable) -> Option<Finding> {
     let sides = subject.sides;
     let (from, to) = (behavior(sides.old, old)?, behavior(sides.new, new)?);
-    let before = Code { api: sides.old, def: Some(from), absent: unshared(old, new) };
-    let after = Code { api: sides.new, def: Some(to), absent: unshared(new, old) };
+    let before = Code {
+        api: sides.old,
+        def: Some(from),
+        class: subject.member.map(|member| member.old.class),
+        absent: unshared(old, new),
+    };
+    let after = Code {
+        api: sides.new,
+        def: Some(to),
+        class: subject.member.map(|member| member.new.class),
+        absent: unshared(new, old),
+    };
     of_code(subject, &before, &after)
 }
 
@@ -98,11 +141,19 @@ pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
     // What moved into or out of something that is called was there all along.
     if !gained.is_empty() {
         let possible = old.possible_escapes();
-        gained.retain(|now| is_gained(now, &possible));
+        // Handlers of what came through before still catch a subclass of it.
+        let came_through = |base: &ClassRef| {
+            base.def().is_none() && !old.def.is_some_and(|def| old.api.raises().handles(def, base))
+        };
+        gained.retain(|now| {
+            is_gained(now, &possible)
+                && !now.refines.as_ref().is_some_and(came_through)
+                && !new.overrides(now)
+        });
     }
     if !lost.is_empty() {
         let possible = new.possible_escapes();
-        lost.retain(|then| is_lost(then, &possible));
+        lost.retain(|then| is_lost(then, &possible) && !old.overrides(then));
     }
     let nearest = gained.iter().chain(&lost).min_by_key(|escape| escape.distance)?;
     let origin = sides.api(nearest.origin);
@@ -113,7 +164,14 @@ pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
         is_one_more,
         through: (nearest.distance > 0).then(|| origin.local_name(nearest.origin).into()),
     };
-    let may_have_moved = gained.is_empty() && makes_new_unfollowed_call(old, new);
+    let may_have_moved =
+        (gained.is_empty() && makes_new_unfollowed_call(old, new)).then_some(Doubt::UnfollowedCall);
+    let doubts = gained
+        .iter()
+        .map(|now| new.doubt_about(now, old))
+        .chain(lost.iter().map(|then| old.doubt_about(then, new)));
+    // One that is certain is enough.
+    let doubt = doubts.collect::<Option<Vec<_>>>().and_then(|doubts| doubts.into_iter().next());
     let cause =
         Cause::Raise { function: origin.qualified_name(nearest.origin), is_lost: !lost.is_empty() };
     let finding = subject
@@ -121,7 +179,7 @@ pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
         .level(if is_one_more { Level::None } else { Level::Breaking })
         .notes(&note(sides, &before), &note(sides, &after))
         .cause(cause, usize::from(nearest.distance))
-        .doubt(may_have_moved.then_some(Doubt::UnfollowedCall));
+        .doubt(may_have_moved.or(doubt));
     Some(finding)
 }
 

@@ -187,7 +187,10 @@ fn replaced_function<'a>(
             let may_give_function = needs_arguments && matches!(new, Item::Property(_));
             subject
                 .finding(Case::H9, kind_changed(old, new, Some(Loss::Calling)))
-                .witness(witness::plain_call(subject, function))
+                .witness(
+                    witness::plain_call(subject, function)
+                        .or_else(|| witness::callability(subject)),
+                )
                 .doubt(may_give_function.then_some(Doubt::PropertyMayGiveFunction))
                 .into()
         }

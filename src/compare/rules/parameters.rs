@@ -3,14 +3,16 @@
 use super::edits;
 use crate::compare::findings::Finding;
 use crate::compare::sides::Sides;
-use crate::compare::subject::Subject;
+use crate::compare::subject::{Seat, Subject};
 use crate::compare::witness;
 use crate::model::binding::{self, Verdict};
 use crate::model::cases::Case;
 use crate::model::doubt::Doubt;
 use crate::model::is_special;
 use crate::model::message::Remark;
-use crate::model::signature::{Arguments, Kind, Shape};
+use crate::model::signature::{Arguments, Kind, Refusal, Shape};
+use crate::model::summary::Given;
+use crate::model::types::ClassRef;
 use crate::resolve::Api;
 use crate::resolve::classes::members::is_operator;
 use crate::resolve::item::Callable;
@@ -40,7 +42,10 @@ pub fn judge<'a>(
     } else {
         Shapes::of(before.clone(), after.clone())
     };
-    if takes_operator_call(subject, &shapes) {
+    // No call of it worked, so none can break.
+    let only_refused = shapes.verdict.is_breaking()
+        && old.def.is_some_and(|def| subject.sides.old.raises().refuses_blindly(def));
+    if only_refused || takes_operator_call(subject, &shapes) {
         return None;
     }
     if before == after {
@@ -135,13 +140,53 @@ pub fn check(
         {
             subject.finding(Case::E2, fact).remark(Remark::ImplementersMustAccept)
         }
+        Verdict::Wider if outgrows_overrides(subject, before, new) => {
+            subject.finding(Case::E5, fact).remark(Remark::OverridesGetIt)
+        }
         Verdict::Refused(call) => {
             // What a standard function with an unknown signature took is not known either.
             let is_unknown = old.def.is_none() && before.is_open();
             let doubt = decorator.or(is_unknown.then_some(Doubt::UnknownOldParameters));
-            subject.finding(case, fact).witness(witness::calling(subject, old, call)).doubt(doubt)
+            subject
+                .finding(case, fact)
+                .witness(witness::refused(subject, old, new, call))
+                .doubt(doubt)
         }
-        Verdict::Misrouted(_) => subject.finding(case, fact).doubt(decorator),
+        Verdict::Misrouted(_) => {
+            let may_read_it =
+                !before.has(Kind::Args) && new.handling.is_some_and(|handling| handling.reads_args);
+            subject
+                .finding(case, fact)
+                .doubt(decorator.or(may_read_it.then_some(Doubt::MayReadArgs)))
+        }
         Verdict::Same | Verdict::Wider => subject.finding(case, fact),
     })
+}
+
+/// Whether the class called the method before, and now calls it in a way that an override with the
+/// old parameters refuses.
+fn outgrows_overrides(subject: &Subject, before: &Shape, new: &Callable) -> bool {
+    let (sides, name) = (subject.sides, subject.name());
+    let Some(member) = subject.member.filter(|_| !is_special(name) && !new.is_final) else {
+        return false;
+    };
+    let calls = |api: &Api, seat: Seat| -> Vec<Option<Arguments>> {
+        let owner = seat.owner.and_then(ClassRef::def);
+        owner
+            .into_iter()
+            .flat_map(|owner| api.raises().calls_on_self(owner, name))
+            .map(Given::arguments)
+            .collect()
+    };
+    let is_open =
+        subject.place.instance.is_none() && !sides.new.classes().info(member.new.class).is_final;
+    let is_too_much = |call: &Arguments| {
+        matches!(
+            before.refuses(call),
+            Some(Refusal::TooManyPositional | Refusal::UnknownKeyword(_))
+        )
+    };
+    is_open
+        && calls(sides.new, member.new).iter().flatten().any(is_too_much)
+        && !calls(sides.old, member.old).is_empty()
 }

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use ruff_python_ast as ast;
 use rustc_hash::FxBuildHasher;
 
+use super::inert::TOLERANT_BUILTINS;
 use super::{Pending, RECENT_CALLS, Reader};
 use crate::extract::lower::{name_of, root_of, tail_of};
 use crate::model::Name;
@@ -66,14 +67,31 @@ impl<'a> Reader<'a> {
                         })
                 };
                 let passes_parameter = arguments_of(call).any(is_parameter);
+                let is_direct =
+                    arguments_of(call).all(|argument| self.is_left_to_callers(argument));
                 self.record(CallSite {
                     callee,
                     context,
                     passes_parameter,
                     is_statement,
+                    is_direct,
                     given: given_by(call),
                 });
             }
+        }
+    }
+
+    /// A parameter as it came, the receiver's state, or a label. A flag may rule a `raise` out.
+    fn is_left_to_callers(&self, argument: &ast::Expr) -> bool {
+        let value = argument.as_starred_expr().map_or(argument, |starred| &starred.value);
+        match root_of(value) {
+            Some(root) if self.receivers.contains(&root) => true,
+            Some(root) => {
+                self.node.parameters.includes(root)
+                    && !self.tested.contains(root)
+                    && !self.reassigned.contains(root)
+            }
+            None => value.is_string_literal_expr(),
         }
     }
 
@@ -92,6 +110,7 @@ impl<'a> Reader<'a> {
             context: None,
             passes_parameter: false,
             is_statement: false,
+            is_direct: false,
             given: Given::ANYTHING,
         });
     }
@@ -131,7 +150,7 @@ fn given_by(call: &ast::ExprCall) -> Given {
     }
 }
 
-fn arguments_of(call: &ast::ExprCall) -> impl Iterator<Item = &ast::Expr> {
+pub(super) fn arguments_of(call: &ast::ExprCall) -> impl Iterator<Item = &ast::Expr> {
     call.arguments.args.iter().chain(call.arguments.keywords.iter().map(|keyword| &keyword.value))
 }
 
@@ -141,8 +160,18 @@ pub fn drop_builtin_calls(summary: &mut Summary) {
     let globals = std::mem::take(&mut summary.scopes[0].names);
     for binding in summary.scopes.iter_mut().flat_map(|scope| &mut scope.bindings) {
         if let BindingKind::Function(function) = &mut binding.kind {
-            function.body.flow.0.calls.retain(|call| !matches!(&call.callee, Callee::Path(Expr::Name(name)) if is_closed && !globals.contains_key(name)));
-            function.body.flow.0.calls.shrink_to_fit();
+            let Flow { calls, hazards, is_inert, .. } = &mut function.body.flow.0;
+            calls.retain(|call| match &call.callee {
+                Callee::Path(Expr::Name(name)) if is_closed && !globals.contains_key(name) => {
+                    let has_arguments = call.given.positional != Some(0);
+                    hazards.calls_builtin |=
+                        has_arguments && !TOLERANT_BUILTINS.contains(&name.as_str());
+                    false
+                }
+                _ => true,
+            });
+            *is_inert &= !hazards.calls_builtin;
+            calls.shrink_to_fit();
         }
     }
     summary.scopes[0].names = globals;

@@ -1,6 +1,9 @@
 //! One pass over a function's body, for the facts in it that belong to the interface.
 
 mod calls;
+mod handlers;
+mod inert;
+mod results;
 mod writes;
 
 use ruff_python_ast::visitor::{self, Visitor};
@@ -10,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::attributes::Assignment;
 use super::lower::{self, LocalImports, Source, name_of, tail_of};
 use super::warnings::{warning_category, warns_at_once};
-use super::{decorator, forward, getattr, type_comments};
+use super::{decorator, forward, getattr, handling, type_comments};
 use crate::model::Name;
 use crate::model::summary::*;
 pub use calls::drop_builtin_calls;
@@ -50,6 +53,7 @@ pub fn read(
                 && lower::returns(&node.body).is_empty(),
             deprecated: warns_at_once(&node.body),
             warning: warning_category(&node.body).map(|category| Box::new(source.lower(category))),
+            handling: handling::read(node),
             ..Body::default()
         },
     };
@@ -92,18 +96,29 @@ pub fn read(
         handled: Vec::new(),
         branches: 0,
         inlined: 0,
-        returns_callable: false,
+        results: Vec::new(),
+        return_count: 0,
+        reassigned: FxHashSet::default(),
+        tested: FxHashSet::default(),
     };
     reader.read.repeats_a_parameter = reader.locals.len() < node.parameters.len();
     reader.visit_body(&node.body);
     reader.read.imports = !reader.imports.is_empty();
     let forward = forward::find(node, &|callee| reader.callee(callee));
-    let as_decorator = if reader.returns_callable {
+    let may_be_callable =
+        |value: &&ast::Expr| value.is_name_expr() || value.is_call_expr() || value.is_lambda_expr();
+    let as_decorator = if reader.results.iter().any(may_be_callable) {
         decorator::classify(source, node, usize::from(receiver.is_some()))
     } else {
         Decorates::Unknown
     };
+    let (gives, ending) = (reader.evident_result().map(Box::new), reader.ending());
+    let is_local = |name: &str| reader.locals.contains_key(name);
+    let is_inert = inert::is_inert(&node.body, reader.receivers.first().copied(), &is_local);
+    let ignores_arguments = ending != Ending::Returns && reader.ignores_arguments();
     let body = &mut reader.read.function.body;
+    body.flow.0.ignores_arguments = ignores_arguments;
+    (body.gives, body.flow.0.ending, body.flow.0.is_inert) = (gives, ending, is_inert);
     (body.forward, body.as_decorator) = (forward, as_decorator);
     body.serves = (node.name.as_str() == "__getattr__")
         .then(|| Box::new(getattr::served(source, node, usize::from(is_method))));
@@ -122,7 +137,8 @@ pub fn read(
 /// A frame that is lowered only once a raise or a call inside it is recorded.
 enum Pending<'a> {
     When(&'a ast::Expr, bool),
-    Catches(Vec<&'a ast::Expr>),
+    Catches { classes: Vec<&'a ast::Expr>, may_reraise: bool },
+    Handles(&'a ast::Expr),
     Given(Vec<Name>),
 }
 
@@ -146,7 +162,13 @@ struct Reader<'a> {
     handled: Vec<&'a str>,
     branches: u32,
     inlined: u32,
-    returns_callable: bool,
+    /// What its `return` statements give, but for `None`.
+    results: Vec<&'a ast::Expr>,
+    return_count: u32,
+    /// The variables that are bound more than once.
+    reassigned: FxHashSet<&'a str>,
+    /// The variables that a test has looked at so far.
+    tested: FxHashSet<&'a str>,
 }
 
 impl<'a> Visitor<'a> for Reader<'a> {
@@ -178,15 +200,23 @@ impl<'a> Visitor<'a> for Reader<'a> {
             Stmt::Global(global) => {
                 self.read.globals.extend(global.names.iter().map(|name| Name::from(name.as_str())))
             }
-            Stmt::Assert(_) => {}
+            Stmt::Assert(_) => self.hazards().asserts = true,
             Stmt::Expr(statement) if let ast::Expr::Call(call) = &*statement.value => {
                 self.call(call, true);
                 visitor::walk_expr(self, &statement.value);
             }
             Stmt::Raise(raise) => self.raise(raise),
-            Stmt::Return(ast::StmtReturn { value: Some(value), .. }) => {
-                self.note_result(value);
-                self.visit_expr(value);
+            Stmt::Return(statement) => {
+                self.return_count += u32::from(self.inlined == 0);
+                if let Some(value) = &statement.value {
+                    self.note_result(value);
+                    self.visit_expr(value);
+                }
+            }
+            Stmt::AugAssign(assign) => {
+                self.reassigned.extend(name_of(&assign.target));
+                self.hazards().operates = true;
+                visitor::walk_stmt(self, statement);
             }
             Stmt::Assign(assign) => {
                 self.visit_expr(&assign.value);
@@ -202,6 +232,7 @@ impl<'a> Visitor<'a> for Reader<'a> {
             }
             Stmt::If(statement) => self.conditional(statement),
             Stmt::For(statement) => {
+                self.hazards().operates = true;
                 self.visit_expr(&statement.iter);
                 self.assign(&statement.target, None, None);
                 self.branch(Some(&statement.iter), &statement.body);
@@ -214,6 +245,8 @@ impl<'a> Visitor<'a> for Reader<'a> {
     }
 
     fn visit_expr(&mut self, expr: &'a ast::Expr) {
+        self.hazards().operates |=
+            expr.is_subscript_expr() || expr.is_bin_op_expr() || expr.is_attribute_expr();
         match expr {
             ast::Expr::Name(_)
             | ast::Expr::StringLiteral(_)
@@ -246,12 +279,17 @@ impl<'a> Visitor<'a> for Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn hazards(&mut self) -> &mut Hazards {
+        &mut self.read.function.body.flow.0.hazards
+    }
+
     fn enter_test(&mut self, test: &'a ast::Expr, holds: bool) {
-        if !self.optional.is_empty()
-            && ast::helpers::any_over_expr(test, &|inner: &ast::Expr| {
-                name_of(inner).is_some_and(|name| self.optional.contains(name))
-            })
-        {
+        let mut tests_optional = false;
+        lower::each_name(test, &mut |name| {
+            tests_optional |= self.optional.contains(name);
+            self.tested.insert(name);
+        });
+        if tests_optional {
             self.frames.push((Pending::When(test, holds), None));
         }
     }
@@ -287,50 +325,6 @@ impl<'a> Reader<'a> {
         self.frames.truncate(outer);
     }
 
-    fn attempt(&mut self, statement: &'a ast::StmtTry) {
-        let handlers =
-            || statement.handlers.iter().map(|ast::ExceptHandler::ExceptHandler(handler)| handler);
-        let catching = || handlers().filter(|handler| !reraises(handler));
-        // An empty list stands for a bare `except`.
-        let caught = if catching().any(|handler| handler.type_.is_none()) {
-            Some(Vec::new())
-        } else {
-            catching()
-                .next()
-                .map(|_| catching().filter_map(|handler| handler.type_.as_deref()).collect())
-        };
-        let outer = self.frames.len();
-        self.frames.extend(caught.map(|caught| (Pending::Catches(caught), None)));
-        self.visit_body(&statement.body);
-        self.frames.truncate(outer);
-        for handler in handlers() {
-            self.handled.push(handler.name.as_ref().map_or("", |name| name.as_str()));
-            self.branch(None, &handler.body);
-            self.handled.pop();
-        }
-        self.visit_body(&statement.orelse);
-        self.visit_body(&statement.finalbody);
-    }
-
-    fn with(&mut self, statement: &'a ast::StmtWith) {
-        let outer = self.frames.len();
-        for item in &statement.items {
-            self.visit_expr(&item.context_expr);
-            if let Some(target) = &item.optional_vars {
-                self.assign(target, None, None);
-            }
-            if let Some(call) = item
-                .context_expr
-                .as_call_expr()
-                .filter(|call| tail_of(&call.func) == Some("suppress"))
-            {
-                self.frames.push((Pending::Catches(call.arguments.args.iter().collect()), None));
-            }
-        }
-        self.visit_body(&statement.body);
-        self.frames.truncate(outer);
-    }
-
     /// The frames around the current statement.
     fn context(&mut self) -> Context {
         let lowered = self.frames.iter().rposition(|(_, index)| index.is_some());
@@ -338,12 +332,16 @@ impl<'a> Reader<'a> {
         for (pending, index) in &mut self.frames[lowered.map_or(0, |position| position + 1)..] {
             let frame = match pending {
                 Pending::When(test, holds) => Frame::When(self.source.lower(test), *holds),
-                Pending::Catches(classes) => Frame::Catches(
-                    classes
+                Pending::Catches { classes, may_reraise } => Frame::Catches {
+                    classes: classes
                         .iter()
                         .map(|class| self.source.lower_in(class, &self.imports))
                         .collect(),
-                ),
+                    may_reraise: *may_reraise,
+                },
+                Pending::Handles(classes) => {
+                    Frame::Handles(self.source.lower_in(classes, &self.imports))
+                }
                 Pending::Given(names) => Frame::Given(std::mem::take(names)),
             };
             let frames = &mut self.read.function.body.flow.0.frames;
@@ -354,97 +352,9 @@ impl<'a> Reader<'a> {
         context
     }
 
-    fn raise(&mut self, statement: &'a ast::StmtRaise) {
-        let Some(mut raised) = statement.exc.as_deref() else { return };
-        while let Some(call) =
-            raised.as_call_expr().filter(|call| tail_of(&call.func) == Some("with_traceback"))
-        {
-            raised = call.func.as_attribute_expr().map_or(&call.func, |access| &access.value);
-        }
-        if let Some(name) = name_of(raised) {
-            if self.handled.contains(&name) {
-                return;
-            }
-            raised = self.locals.get(name).copied().flatten().unwrap_or(raised);
-        }
-        let class = raised.as_call_expr().map_or(raised, |call| &call.func);
-        let raise = (
-            self.callee(class).filter(|class| !matches!(class, Callee::Method(_))),
-            self.context(),
-        );
-        let raises = &mut self.read.function.body.flow.0.raises;
-        if !raises.iter().rev().take(RECENT_CALLS).any(|known| *known == raise) {
-            raises.push(raise);
-        }
-    }
-
     fn is_receiver(&self, expr: &ast::Expr) -> bool {
         name_of(expr).is_some_and(|name| self.receivers.contains(&name))
     }
-
-    fn note_result(&mut self, value: &ast::Expr) {
-        if self.inlined > 0 || value.is_none_literal_expr() {
-            return;
-        }
-        self.returns_callable |=
-            value.is_name_expr() || value.is_call_expr() || value.is_lambda_expr();
-        let held = name_of(value).and_then(|name| self.locals.get(name).copied().flatten());
-        let returned = match held.unwrap_or(value) {
-            ast::Expr::Generator(_) => Returned::Iterator,
-            ast::Expr::Call(call)
-                if matches!(
-                    name_of(&call.func),
-                    Some(
-                        "iter"
-                            | "map"
-                            | "filter"
-                            | "zip"
-                            | "enumerate"
-                            | "reversed"
-                            | "chain"
-                            | "islice"
-                    )
-                ) =>
-            {
-                Returned::Iterator
-            }
-            ast::Expr::Call(call)
-                if matches!(
-                    name_of(&call.func),
-                    Some("sorted" | "len" | "sum" | "min" | "max" | "repr")
-                ) =>
-            {
-                Returned::Value
-            }
-            ast::Expr::Call(call) => {
-                self.callee(&call.func).map_or(Returned::Value, Returned::CallOf)
-            }
-            _ => Returned::Value,
-        };
-        let known = &mut self.read.function.body.returned;
-        match (&*known, &returned) {
-            (Returned::Value, _) => {}
-            // Which of two classes it makes is not evident.
-            (Returned::CallOf(one), Returned::CallOf(other))
-                if one != other && [one, other].into_iter().all(names_a_class) =>
-            {
-                *known = Returned::Value
-            }
-            _ => *known = returned,
-        }
-    }
-}
-
-fn names_a_class(callee: &Callee) -> bool {
-    callee.name().is_some_and(|name| name.trim_start_matches('_').starts_with(char::is_uppercase))
-}
-
-fn reraises(handler: &ast::ExceptHandlerExceptHandler) -> bool {
-    let Some(Stmt::Raise(raise)) = handler.body.last() else { return false };
-    raise.exc.as_deref().is_none_or(|raised| {
-        name_of(raised)
-            .is_some_and(|name| handler.name.as_ref().is_some_and(|own| own.as_str() == name))
-    })
 }
 
 fn is_placeholder(body: &[Stmt]) -> bool {

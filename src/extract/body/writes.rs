@@ -60,7 +60,9 @@ impl<'a> Reader<'a> {
             let value = value.filter(|_| std::ptr::eq(target, whole));
             match target {
                 ast::Expr::Name(name) => {
-                    self.locals.insert(name.id.as_str(), value);
+                    if self.locals.insert(name.id.as_str(), value).is_some() {
+                        self.reassigned.insert(name.id.as_str());
+                    }
                     if !self.receivers.is_empty()
                         && value.is_some_and(|value| {
                             value.is_call_expr() && tail_of(value) == Some("__new__")

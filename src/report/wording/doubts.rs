@@ -31,6 +31,15 @@ pub fn words(doubt: &Doubt) -> String {
         Doubt::AttributeMayHoldFunction => "the attribute may have held a function".into(),
         Doubt::UnknownResult => "what the plain function returns is not known".into(),
         Doubt::UnfollowedCall => "it makes a new call that zvic cannot follow".into(),
+        Doubt::MayReadArgs => "the function may take the argument from `*args`".into(),
+        Doubt::KeywordMayBeTaken => "the code that it is passed on to may take it".into(),
+
+        Doubt::CallMayRaise(name) => format!("on the other side, `{name}` may raise the same"),
+        Doubt::PythonMayRaise => "on the other side, Python itself may raise the same".into(),
+        Doubt::AssertMayDo => "on the other side, an `assert` may refuse the same".into(),
+        Doubt::ResultMayRaise => "what it returns may raise it later".into(),
+        Doubt::RaiseMayBeRuledOut => "the caller may rule that `raise` out".into(),
+        Doubt::HelperMayHaveRefused => "a helper may have refused it before".into(),
 
         Doubt::ForeignType(name) => format!("`{name}` is defined outside the project"),
         Doubt::SomeForeignType => "a type is defined outside the project".into(),

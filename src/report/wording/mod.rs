@@ -24,6 +24,7 @@ impl Display for Message {
         let remark = match &self.remark {
             Some(Remark::ImplementersMustAccept) => ", which implementers must accept too",
             Some(Remark::ImplementersMustMatch) => ", which implementers must match",
+            Some(Remark::OverridesGetIt) => ", which the class now passes to overrides too",
             Some(Remark::ShiftsAutomaticValues) => ", which shifts the automatic values after it",
             Some(Remark::Invariant) => ", and type checkers hold its arguments invariant",
             Some(Remark::AndMore(count)) => &format!("; and {count} more of this case"),
@@ -92,6 +93,19 @@ fn words(fact: &Fact) -> String {
         Fact::DecoratorRemoved(name) => format!("decorator `{name}` removed"),
         Fact::StyleChanged { from, to } => format!("was {from}, is now {to}"),
         Fact::Raises(raised) => exceptions(raised),
+        Fact::KeywordLost(keyword) => format!("no longer takes the keyword `{keyword}`"),
+        Fact::ArgumentRefused(parameter) => format!("now raises whenever `{parameter}` is given"),
+        Fact::OnlyRaises => "now raises on every call".into(),
+        Fact::ResultLength { from, to } => {
+            format!("returns {to} values, not {from}, so unpacking fails")
+        }
+        Fact::ResultClass { from, to, lacks } if from == to => {
+            format!("returns another class named `{to}`, without {}", first_few(lacks))
+        }
+        Fact::ResultClass { from, to, lacks } => {
+            format!("returns `{to}` instead of `{from}`, without {}", first_few(lacks))
+        }
+        Fact::AdditionLost(attribute) => format!("no longer has `{attribute}`"),
 
         Fact::FirstAnnotation { parameter, takes } => {
             format!("`{parameter}` took anything, and now takes `{takes}`")

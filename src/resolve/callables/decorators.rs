@@ -8,7 +8,7 @@ use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{BindingKind, Decorates};
 use crate::model::types::{ClassRef, Def};
-use crate::resolve::item::{Callable, Item, Property, Receiver, Style};
+use crate::resolve::item::{Additions, Callable, Item, Located, Property, Receiver, Style};
 use crate::resolve::known::guesses::{self, marks_deprecated};
 use crate::resolve::known::{self, Effect};
 use crate::resolve::names::{Entity, Time};
@@ -76,6 +76,7 @@ fn apply_known(function: &mut Callable, package: &str, name: &str) -> Option<Eff
         ("contextlib", "contextmanager") => function.style = Style::ContextManager,
         ("contextlib", "asynccontextmanager") => function.style = Style::AsyncContextManager,
         ("functools", "singledispatch" | "singledispatchmethod") => {
+            function.additions = Some(Additions::Dispatch);
             // What it dispatches on must be given by position.
             let has_receiver =
                 name == "singledispatchmethod" && function.receiver != Receiver::Static;
@@ -83,8 +84,9 @@ fn apply_known(function: &mut Callable, package: &str, name: &str) -> Option<Eff
                 signature.make_positional_only(1 + usize::from(has_receiver));
             }
         }
+        ("functools", "cache" | "lru_cache") => function.additions = Some(Additions::Cache),
         ("typing" | "warnings" | "reprlib" | "atexit" | "types", _)
-        | ("functools", "wraps" | "cache" | "lru_cache")
+        | ("functools", "wraps")
         | (_, "overload" | "override") => {}
         _ => return known::find(package, name, |library| library.method_decorators),
     }
@@ -191,7 +193,7 @@ impl<'a> Callables<'a> {
                 let wraps = matches!(own.body.as_decorator, Decorates::Wraps(_));
                 let is_misread = has_arguments && wraps && entity.def() == Some(def);
                 let effect = if is_misread { &Decorates::Unknown } else { &own.body.as_decorator };
-                return self.apply(callable, effect, expr, def, depth);
+                return self.apply(callable, effect, Located { expr, site }, def, depth);
             }
             if self.binding(def).class().is_some()
                 && let Some(access) = self.descriptor_access(def)
@@ -266,7 +268,7 @@ impl<'a> Callables<'a> {
         &self,
         mut callable: Arc<Callable<'a>>,
         effect: &'a Decorates,
-        decorator: &'a Expr,
+        decorator: Located<'a>,
         def: Def,
         depth: u32,
     ) -> Item<'a> {
@@ -275,7 +277,10 @@ impl<'a> Callables<'a> {
             Decorates::Factory(inner) => self.apply(callable, inner, decorator, def, depth),
             Decorates::Unchanged => Item::Function(callable),
             Decorates::Wraps(wrapper) => {
-                wrap(Arc::make_mut(&mut callable), wrapper, name, def);
+                let aliases = self.aliases_by(wrapper, decorator, def, &callable);
+                let function = Arc::make_mut(&mut callable);
+                function.aliases.extend(aliases);
+                wrap(function, wrapper, name, def);
                 Item::Function(callable)
             }
             Decorates::Applies(inner) => {
@@ -287,7 +292,7 @@ impl<'a> Callables<'a> {
             Decorates::Unknown | Decorates::Makes(_) => under_unseen(
                 callable,
                 name,
-                decorator.tail().unwrap_or(name),
+                decorator.expr.tail().unwrap_or(name),
                 self.keeps_its_type(def),
             ),
         }

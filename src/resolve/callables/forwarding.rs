@@ -2,18 +2,18 @@
 
 use super::Callables;
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{Callee, Forward, Returned};
+use crate::model::summary::{Callee, Forward, Rest};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::item::*;
 use crate::resolve::known::guesses;
 use crate::resolve::names::{Entity, Time};
 use std::sync::Arc;
 
-const MAX_FORWARDS: usize = 6;
+pub(super) const MAX_FORWARDS: usize = 6;
 
 impl<'a> Callables<'a> {
     /// The signature with `*args` and `**kwargs` replaced by what the function they go to takes.
-    /// With `strict`, only if they get there untouched.
+    /// Keywords that are refused there are left out. With `strict`, only if they get there untouched.
     pub fn forwarded(&self, callable: &Callable<'a>, strict: bool) -> Option<Signature<'a>> {
         let mut signature = callable.signature.clone()?;
         let mut def = callable.def;
@@ -26,6 +26,14 @@ impl<'a> Callables<'a> {
             let Some(inner) = target.signature.clone() else { break };
             splice(&mut signature, inner, forward);
             (def, expanded) = (target.def, true);
+        }
+        let last = def.and_then(|def| self.binding(def).function()?.body.handling.as_deref());
+        if let Some(handling) = last.filter(|handling| handling.rest == Rest::Refused)
+            && signature.shape.has(Kind::Kwargs)
+        {
+            signature.retain(|_, slot| slot.kind != Kind::Kwargs);
+            signature.add_keywords(&handling.read);
+            expanded = true;
         }
         expanded.then_some(signature)
     }
@@ -62,17 +70,6 @@ impl<'a> Callables<'a> {
         self.names()
             .class_of(&self.names().entity(path, caller, Time::Call))
             .filter(|class| !class.is_unseen())
-    }
-
-    /// The project's class that a function without a result annotation makes and returns.
-    pub fn evident_result(&self, function: &Callable) -> Option<ClassRef> {
-        if function.style != Style::Plain || !function.unseen.is_empty() {
-            return None;
-        }
-        let def = function.def?;
-        let code = self.binding(def).function().filter(|code| code.returns.is_none())?;
-        let Returned::CallOf(callee) = &code.body.returned else { return None };
-        self.returned_class(callee, def).filter(|class| class.def().is_some())
     }
 
     /// Whether a call goes to a function of the standard library that gives no awaitable or
@@ -138,12 +135,7 @@ fn splice<'a>(outer: &mut Signature<'a>, mut inner: Signature<'a>, forward: &For
             outer.push(Slot { kind, required, ..slot }, detail);
         }
     }
-    for name in &forward.taken {
-        if kwargs && outer.shape.find(name).is_none() {
-            outer.push(
-                Slot { name: name.clone(), kind: Kind::KeywordOnly, required: false },
-                Detail::default(),
-            );
-        }
+    if kwargs {
+        outer.add_keywords(&forward.taken);
     }
 }

@@ -59,6 +59,7 @@ impl<'a> Callables<'a> {
             signature: Some(Signature::of(&function.parameters, function.returns.as_ref(), def)),
             overloads: self.overloads(def),
             style: style_of(function.is_async, function.body.yields),
+            handling: function.body.handling.as_deref(),
             deprecated: function.body.deprecated
                 || function
                     .body

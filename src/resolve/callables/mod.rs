@@ -4,6 +4,8 @@
 mod decorators;
 mod forwarding;
 mod functions;
+mod keywords;
+mod results;
 mod styles;
 mod wrappers;
 
@@ -11,6 +13,7 @@ use super::Api;
 use super::item::Item;
 use crate::model::types::Def;
 use crate::store::memo::Memo;
+pub use keywords::Acceptance;
 
 part!(Callables, callables: State<'a>);
 

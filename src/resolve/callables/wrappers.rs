@@ -14,6 +14,7 @@ pub fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, s
     function.style = wrapped_style(function.style, wrapper);
     let own = Signature::of(&wrapper.parameters, None, site);
     if !own.shape.has_variadic() {
+        function.handling = wrapper.handling.as_deref();
         let inner_result = function.signature.as_ref().and_then(|inner| inner.returns);
         function.signature =
             Some(Signature { returns: if wrapper.relays { inner_result } else { None }, ..own });

@@ -19,6 +19,11 @@ pub fn only_warns(function: &str) -> bool {
     function.contains("deprecat")
 }
 
+/// Whether a function that zvic cannot see only logs or warns, and so does not raise.
+pub fn only_reports(function: &str) -> bool {
+    matches!(function, "warn" | "debug" | "info" | "warning")
+}
+
 /// Whether a decorator turns a method that takes no arguments into an attribute.
 pub fn makes_a_property(decorator: &str) -> bool {
     let tests_one =

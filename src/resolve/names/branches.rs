@@ -22,6 +22,16 @@ impl<'a> Names<'a> {
             .collect()
     }
 
+    /// The bindings of the same name that can be in force. Empty if there is only one.
+    pub fn alternatives(&self, def: Def) -> impl Iterator<Item = Def> {
+        let slot =
+            self.scope_of(def).names.get(&self.binding(def).name).filter(|slot| slot.conditional);
+        let all = slot
+            .into_iter()
+            .flat_map(move |slot| self.and_earlier(Def { index: slot.last, ..def }));
+        all.filter(|&other| self.binding(other).branch.is_some())
+    }
+
     fn conditional_binding(&self, module: ModuleId, name: &str, imports: usize) -> Option<Def> {
         let (file, imports) = (self.files.main_file(module)?, imports.checked_sub(1)?);
         let Some(slot) = self.files.summary(file)?.scopes[0].names.get(name) else {

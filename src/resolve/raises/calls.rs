@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Raises;
 use crate::model::expr::Expr;
-use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Flow};
-use crate::model::types::Def;
+use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Ending, Flow, Given};
+use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_private};
 use crate::resolve::item::Callable;
 use crate::resolve::known::guesses;
@@ -13,6 +13,7 @@ use crate::resolve::names::{Entity, Time};
 use crate::store::revision::module_of;
 
 /// A call whose target is known.
+#[derive(Clone)]
 pub struct Edge {
     pub target: Def,
     pub context: Context,
@@ -23,21 +24,53 @@ pub struct Edge {
     /// is handed an argument. What a general utility raises for its own reasons is not the
     /// caller's.
     pub is_delegate: bool,
+    /// Whatever makes the target raise can be brought about through the caller.
+    pub is_direct: bool,
+}
+
+impl Edge {
+    /// To a method that only has the name of the one that is called.
+    pub fn guessed(target: Def) -> Self {
+        Self {
+            target,
+            context: None,
+            absent: Vec::new(),
+            is_helper: false,
+            is_delegate: false,
+            is_direct: false,
+        }
+    }
 }
 
 /// A method name that more classes than this define says nothing about which one is meant.
 const MAX_NAMESAKES: usize = 12;
+/// Overrides are looked for among this many namesakes.
+const MAX_SEARCHED: usize = 300;
 
 impl<'a> Raises<'a> {
     pub(super) fn edges(&self, def: Def, flow: &Flow) -> Arc<[Edge]> {
-        self.state()
-            .callees
-            .get(&def, || flow.calls.iter().filter_map(|call| self.edge(call, def)).collect())
-            .unwrap_or_default()
+        let list = || flow.calls.iter().flat_map(|call| self.all_edges(call, def)).collect();
+        self.state().callees.get(&def, list).unwrap_or_default()
+    }
+
+    /// One for each definition that the target has, such as that for another platform.
+    pub(super) fn all_edges(&self, call: &CallSite, caller: Def) -> Vec<Edge> {
+        let Some(usual) = self.edge(call, caller) else { return Vec::new() };
+        let others = self.names().alternatives(usual.target).filter(|&other| other != usual.target);
+        let mut all: Vec<Edge> = others.map(|target| Edge { target, ..usual.clone() }).collect();
+        all.push(usual);
+        all
+    }
+
+    /// The calls whose exceptions are the function's own.
+    pub(super) fn near_edges(&self, def: Def, flow: &'a Flow) -> impl Iterator<Item = Edge> {
+        let near = flow.calls.iter().filter(move |call| self.may_be_near(call, def));
+        near.filter_map(move |call| self.edge(call, def))
+            .filter(|edge| edge.is_helper || edge.is_delegate)
     }
 
     /// Spares most calls the work of being resolved.
-    pub(super) fn may_be_near(&self, call: &CallSite, caller: Def) -> bool {
+    fn may_be_near(&self, call: &CallSite, caller: Def) -> bool {
         match &call.callee {
             Callee::Method(_) => false,
             // What a constructor raises is never its caller's own.
@@ -105,6 +138,8 @@ impl<'a> Raises<'a> {
             context: call.context,
             is_delegate: is_delegate && !is_apart,
             is_helper: is_helper && !is_apart,
+            is_direct: call.is_direct
+                || self.flow(target).is_some_and(|flow| flow.ending == Ending::Raises),
         })
     }
 
@@ -114,20 +149,51 @@ impl<'a> Raises<'a> {
     }
 
     /// The methods that a call may be meant for, going by its name alone.
-    pub(super) fn namesakes(&self, callee: &Callee, caller: Def) -> &[Def] {
+    pub(super) fn namesakes(&self, callee: &Callee, caller: Def) -> Vec<Def> {
         let name = match callee {
             Callee::Method(name)
             | Callee::Own(name)
             | Callee::Super(name)
             | Callee::Path(Expr::Attribute(_, name)) => name,
-            Callee::Path(_) => return &[],
+            Callee::Path(_) => return Vec::new(),
         };
         // A subclass may override what is called on `self`.
         if !matches!(callee, Callee::Own(_)) && self.callables().callee(callee, caller).is_some() {
-            return &[];
+            return Vec::new();
         }
         let methods = self.files.methods_named(name);
-        if methods.len() <= MAX_NAMESAKES { methods } else { &[] }
+        if methods.len() <= MAX_NAMESAKES {
+            return methods.to_vec();
+        }
+        if matches!(callee, Callee::Own(_)) { self.in_subclasses(caller, name) } else { Vec::new() }
+    }
+
+    /// The methods of a name in the class of `method`, and in the project's subclasses of that.
+    fn in_subclasses(&self, method: Def, name: &str) -> Vec<Def> {
+        let (namesakes, class) =
+            (self.files.methods_named(name), |def| self.owner(def).map(ClassRef::Project));
+        let Some(own) = class(method).filter(|_| namesakes.len() <= MAX_SEARCHED) else {
+            return Vec::new();
+        };
+        let is_below = |other: &Def| {
+            class(*other).is_some_and(|other| self.classes().is_subclass(&other, &own))
+        };
+        namesakes.iter().copied().filter(is_below).collect()
+    }
+
+    pub fn is_overridden(&self, method: Def) -> bool {
+        let all = self.in_subclasses(method, &self.binding(method).name);
+        all.into_iter().any(|other| self.owner(other) != self.owner(method))
+    }
+
+    /// How the methods that `class` defines call `self.name`.
+    pub fn calls_on_self(&self, class: Def, name: &str) -> Vec<&'a Given> {
+        let Some(node) = self.binding(class).class() else { return Vec::new() };
+        let count = self.summary_of(class).scopes[node.scope as usize].bindings.len() as u32;
+        let flows =
+            (0..count).filter_map(|index| self.flow(Def { scope: node.scope, index, ..class }));
+        let is_meant = |call: &&CallSite| matches!(&call.callee, Callee::Own(own) if own == name);
+        flows.flat_map(|flow| &flow.calls).filter(is_meant).map(|call| &call.given).collect()
     }
 
     /// The calls in a function that lead nowhere in the project.

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Raises, Reach};
+use crate::model::is_private;
 use crate::model::summary::{CallSite, Callee, Flow, Frame, Summary};
 use crate::model::types::Def;
 use crate::store::FileId;
@@ -30,17 +31,36 @@ impl Raises<'_> {
         if before == after {
             return true;
         }
-        if before.has_tests() != after.has_tests() || !raises(before).eq(raises(after)) {
+        let is_ended_otherwise = before.ending != after.ending && self.never_returns(def);
+        if is_ended_otherwise
+            || before.has_tests() != after.has_tests()
+            || !raises(before).eq(raises(after))
+        {
             return false;
         }
         // A guess only ever excuses a lost exception, so a new call needs none.
-        let is_guessed_to_raise = |call: &CallSite| {
-            let namesakes = self.namesakes(&call.callee, def);
-            namesakes.iter().any(|&method| !self.escapes(method, Reach::NAMESAKES, &[]).is_empty())
-        };
-        only_in(after, before).all(|call| !self.may_raise(call, def))
+        only_in(after, before)
+            .all(|call| !self.may_raise(call, def) && !self.may_outgrow_overrides(call, def))
             && only_in(before, after)
-                .all(|call| !self.may_raise(call, def) && !is_guessed_to_raise(call))
+                .all(|call| !self.may_raise(call, def) && !self.is_guessed_to_raise(call, def))
+    }
+
+    fn is_guessed_to_raise(&self, call: &CallSite, caller: Def) -> bool {
+        let raises = |target, reach| !self.escapes(target, reach, &[]).is_empty();
+        self.all_edges(call, caller).iter().any(|edge| raises(edge.target, Reach::POSSIBLE))
+            || self
+                .namesakes(&call.callee, caller)
+                .into_iter()
+                .any(|method| raises(method, Reach::NAMESAKES))
+    }
+
+    /// Whether it gives a public method of its own class more than that requires.
+    fn may_outgrow_overrides(&self, call: &CallSite, caller: Def) -> bool {
+        let is_hook = matches!(&call.callee, Callee::Own(name) if !is_private(name));
+        let hook = is_hook.then(|| self.callables().callee(&call.callee, caller)).flatten();
+        let (Some(hook), Some(arguments)) = (hook, call.given.arguments()) else { return false };
+        let count = arguments.positional + arguments.keywords.len();
+        hook.signature.as_ref().is_some_and(|signature| count > signature.shape.unfilled(0).count())
     }
 
     fn may_raise(&self, call: &CallSite, caller: Def) -> bool {
@@ -63,9 +83,10 @@ fn only_in<'f>(flow: &'f Flow, other: &'f Flow) -> impl Iterator<Item = &'f Call
     }
     flow.calls.iter().filter(move |call| {
         let is_same = |twin: &&CallSite| {
-            let CallSite { callee, context, passes_parameter, is_statement, given } = twin;
-            let is_made_alike =
-                (call.passes_parameter, call.is_statement) == (*passes_parameter, *is_statement);
+            let CallSite { callee, context, passes_parameter, is_statement, is_direct, given } =
+                twin;
+            let is_made_alike = (call.passes_parameter, call.is_statement, call.is_direct)
+                == (*passes_parameter, *is_statement, *is_direct);
             let is_same_call = call.callee == *callee && call.given == *given;
             is_same_call
                 && is_made_alike

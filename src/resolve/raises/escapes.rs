@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Raises;
+use super::calls::Edge;
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::{Callee, Context, Decorates, Flow, Frame, Function, Returned};
@@ -19,8 +20,9 @@ pub enum Reach {
     Helpers(u8),
     /// Through this many calls of any kind.
     Anything(u8),
-    /// As `FAR`, and a method that cannot be told is taken to be any of that name.
-    Guesses,
+    /// As `FAR`, and a method that cannot be told is taken to be any of that name: in the function,
+    /// and through this many helpers. Further on, such guesses would reach everything.
+    Guesses(u8),
 }
 
 impl Reach {
@@ -29,6 +31,8 @@ impl Reach {
     pub const OWN: Self = Self::Helpers(Self::HELPER_STEPS);
     /// What is searched before saying that a function raised nothing.
     pub const FAR: Self = Self::Anything(7);
+    /// What is searched before saying that an exception has come or gone.
+    pub const POSSIBLE: Self = Self::Guesses(2);
     /// What is searched from a method that is only guessed to be the one called.
     pub(super) const NAMESAKES: Self = Self::Anything(3);
 }
@@ -40,6 +44,25 @@ pub struct Escape {
     /// The function with the `raise` statement.
     pub origin: Def,
     pub distance: u8,
+    /// No caller on the way can be seen to rule the `raise` out.
+    pub is_evident: bool,
+    /// It is raised in place of this base of it, which was caught.
+    pub refines: Option<ClassRef>,
+}
+
+impl Escape {
+    fn of(class: Option<ClassRef>, origin: Def, distance: u8) -> Self {
+        Self { class, origin, distance, is_evident: true, refines: None }
+    }
+
+    /// Takes in another way to raise the same class. The nearer one is the one to show.
+    fn join(&mut self, mut other: Self) {
+        if other.distance < self.distance {
+            std::mem::swap(self, &mut other);
+        }
+        self.is_evident |= other.is_evident;
+        self.refines = self.refines.take().filter(|_| other.refines.is_some());
+    }
 }
 
 /// A function, how far to follow its calls, and which parameters are left at their defaults.
@@ -71,19 +94,22 @@ impl<'a> Raises<'a> {
         absent: &[Name],
     ) -> Arc<[Escape]> {
         let mut found: Vec<Escape> = Vec::new();
-        let mut add = |escape: Escape, context| match found
-            .iter()
-            .position(|known| known.class == escape.class)
-        {
-            Some(known) if found[known].distance <= escape.distance => {}
-            _ if self.is_stopped(function, def, context, escape.class.as_ref(), reach, absent) => {}
-            Some(known) => found[known] = escape,
-            None => found.push(escape),
+        let mut add = |escape: Escape, context| {
+            if self.is_stopped(function, def, context, escape.class.as_ref(), reach, absent) {
+                return;
+            }
+            match found.iter_mut().find(|known| known.class == escape.class) {
+                Some(known) => known.join(escape),
+                None => found.push(escape),
+            }
         };
         for (raised, context) in &flow.raises {
             let class = raised.as_ref().and_then(|raised| self.raised_class(raised, def));
             if class.as_ref().is_none_or(|class| self.is_counted(class)) {
-                add(Escape { class, origin: def, distance: 0 }, *context);
+                let refines = class
+                    .as_ref()
+                    .and_then(|class| self.handled_base(class, flow.frames_of(*context), def));
+                add(Escape { refines, ..Escape::of(class, def, 0) }, *context);
             }
         }
         if !matches!(reach, Reach::Helpers(_)) {
@@ -91,39 +117,56 @@ impl<'a> Raises<'a> {
                 add(escape, None);
             }
         }
-        let mut follow = |target, absent: &[Name], reach, context| {
-            for escape in self.escapes(target, reach, absent).iter() {
-                add(Escape { distance: escape.distance + 1, ..escape.clone() }, context);
+        let mut follow = |edge: &Edge, reach| {
+            for escape in self.escapes(edge.target, reach, &edge.absent).iter() {
+                let (distance, is_evident) =
+                    (escape.distance + 1, escape.is_evident && edge.is_direct);
+                add(Escape { distance, is_evident, ..escape.clone() }, edge.context);
             }
         };
         match reach {
             Reach::Helpers(0) | Reach::Anything(0) => {}
             Reach::Helpers(steps) => {
-                let near = flow.calls.iter().filter(|call| self.may_be_near(call, def));
-                for edge in near.filter_map(|call| self.edge(call, def)) {
-                    if edge.is_helper {
-                        follow(edge.target, &edge.absent, Reach::Helpers(steps - 1), edge.context);
-                    } else if edge.is_delegate {
-                        follow(edge.target, &edge.absent, Reach::Helpers(0), edge.context);
-                    }
+                for edge in self.near_edges(def, flow) {
+                    follow(&edge, Reach::Helpers(if edge.is_helper { steps - 1 } else { 0 }));
                 }
             }
             Reach::Anything(steps) => {
                 for edge in self.edges(def, flow).iter() {
-                    follow(edge.target, &edge.absent, Reach::Anything(steps - 1), edge.context);
+                    follow(edge, Reach::Anything(steps - 1));
                 }
             }
-            // Guesses are made only at the start: further on they would reach everything.
-            Reach::Guesses => {
+            Reach::Guesses(steps) => {
                 for edge in self.edges(def, flow).iter() {
-                    follow(edge.target, &edge.absent, Reach::FAR, edge.context);
+                    let is_near = steps > 0 && (edge.is_helper || edge.is_delegate);
+                    follow(edge, if is_near { Reach::Guesses(steps - 1) } else { Reach::FAR });
                 }
                 for target in flow.calls.iter().flat_map(|call| self.namesakes(&call.callee, def)) {
-                    follow(*target, &[], Reach::NAMESAKES, None);
+                    follow(&Edge::guessed(target), Reach::NAMESAKES);
                 }
             }
         }
         if found.is_empty() { self.state().nothing_escapes.clone() } else { found.into() }
+    }
+
+    /// The class that the nearest handler caught, if `raised` is one of those too.
+    fn handled_base<'f>(
+        &self,
+        raised: &ClassRef,
+        mut frames: impl Iterator<Item = &'f Frame>,
+        site: Def,
+    ) -> Option<ClassRef> {
+        let handled = frames.find_map(|frame| {
+            if let Frame::Handles(classes) = frame { Some(classes) } else { None }
+        })?;
+        let classes = handled.as_arguments().iter().filter_map(|class| {
+            self.names().class_of(&self.names().entity(class, site, Time::Call))
+        });
+        let classes: Vec<ClassRef> = classes.collect();
+        let is_refined = |class: &ClassRef| {
+            !is_any_exception(class) && self.classes().is_subclass(raised, class)
+        };
+        classes.iter().all(is_refined).then(|| classes.into_iter().next())?
     }
 
     fn is_counted(&self, class: &ClassRef) -> bool {
@@ -151,11 +194,11 @@ impl<'a> Raises<'a> {
                 .raises
                 .iter()
                 .filter_map(|class| self.raised_class(&Callee::Path(class.clone()), origin));
-            found.extend(raised.filter(|class| self.is_counted(class)).map(|class| Escape {
-                class: Some(class),
-                origin,
-                distance: 1,
-            }));
+            found.extend(
+                raised
+                    .filter(|class| self.is_counted(class))
+                    .map(|class| Escape::of(Some(class), origin, 1)),
+            );
             for called in wrapper
                 .calls
                 .iter()
@@ -203,7 +246,12 @@ impl<'a> Raises<'a> {
     ) -> bool {
         let mut frames = self.flow(def).into_iter().flat_map(|flow| flow.frames_of(context));
         frames.any(|frame| match frame {
-            Frame::Catches(classes) => {
+            // What a handler may let go on is not answered for, although it is possible.
+            Frame::Catches { may_reraise: true, .. } if !matches!(reach, Reach::Helpers(_)) => {
+                false
+            }
+            Frame::Handles(_) => false,
+            Frame::Catches { classes, .. } => {
                 classes.is_empty() || classes.iter().any(|caught| self.catches(caught, raised, def))
             }
             // A call that gets only defaults is not answered for, although it is still made.
@@ -216,16 +264,13 @@ impl<'a> Raises<'a> {
         })
     }
 
-    fn catches(&self, caught: &Expr, raised: Option<&ClassRef>, site: Def) -> bool {
+    pub(super) fn catches(&self, caught: &Expr, raised: Option<&ClassRef>, site: Def) -> bool {
         if let Some(classes) = caught.elements() {
             return classes.iter().any(|caught| self.catches(caught, raised, site));
         }
         let entity = self.names().entity(caught, site, Time::Call);
         match (self.names().class_of(&entity), raised) {
-            (
-                Some(ClassRef::Standard("builtins.Exception" | "builtins.BaseException")),
-                None | Some(ClassRef::Foreign(_)),
-            ) => true,
+            (Some(caught), None | Some(ClassRef::Foreign(_))) if is_any_exception(&caught) => true,
             (Some(caught), Some(raised)) => {
                 self.classes().is_subclass(raised, &caught)
                     || (caught == ClassRef::Standard("builtins.Exception")
@@ -248,4 +293,8 @@ impl<'a> Raises<'a> {
                 }),
         }
     }
+}
+
+pub(super) fn is_any_exception(class: &ClassRef) -> bool {
+    matches!(class, ClassRef::Standard("builtins.Exception" | "builtins.BaseException"))
 }

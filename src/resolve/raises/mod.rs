@@ -1,9 +1,11 @@
-//! The flow of exceptions.
+//! The flow of exceptions, and all else that is read from the calls in a function.
 
 mod calls;
 mod edits;
+mod endings;
 mod escapes;
 pub mod guards;
+mod sight;
 
 use std::sync::Arc;
 

@@ -1,0 +1,120 @@
+//! Code that keeps an old form of call working, and what is lost when it goes.
+
+use crate::compare::findings::Findings;
+use crate::compare::subject::Subject;
+use crate::compare::witness;
+use crate::model::Name;
+use crate::model::cases::Case;
+use crate::model::doubt::Doubt;
+use crate::model::message::Fact;
+use crate::model::signature::{Arguments, Kind, Shape, Slot};
+use crate::resolve::callables::Acceptance;
+use crate::resolve::item::{Callable, KeywordAlias, Signature};
+
+/// The new function as the callers of the old one meet it, if that differs from its signature.
+pub fn as_met<'a>(old: &Callable<'a>, new: &Callable<'a>) -> Option<Callable<'a>> {
+    let (before, written) = (&old.signature.as_ref()?.shape, new.signature.as_ref()?);
+    let merged = new.handling.map_or(&[][..], |handling| &handling.merged);
+    if (merged.is_empty() && new.aliases.is_empty()) || *before == written.shape {
+        return None;
+    }
+    let are_merged = |one: &Name, other: &Name| {
+        merged.iter().any(|pair| pair.contains(one) && pair.contains(other))
+    };
+    let mut met = written.clone();
+    for alias in new.aliases.iter().filter(|alias| before.find(&alias.keyword).is_some()) {
+        restore_keyword(&mut met, alias, before);
+    }
+    for (position, slot) in before.positional().iter().enumerate() {
+        let Some((moved_to, _)) = met.shape.find(&slot.name) else { continue };
+        let Some(receiver) =
+            met.shape.receiver_at(position).filter(|&receiver| receiver != moved_to)
+        else {
+            continue;
+        };
+        let successor = met.shape.0[receiver].clone();
+        if !are_merged(&slot.name, &successor.name) {
+            continue;
+        }
+        if successor.kind == Kind::Args {
+            let (kept, detail) = (met.shape.0.remove(moved_to), met.details.remove(moved_to));
+            met.push(Slot { kind: Kind::Either, ..kept }, detail);
+        } else if !successor.required && before.find(&successor.name).is_none() {
+            (met.shape.0[receiver].name, met.shape.0[moved_to].name) =
+                (slot.name.clone(), successor.name);
+        }
+    }
+    (met.shape != written.shape).then(|| Callable { signature: Some(met), ..new.clone() })
+}
+
+/// The old name takes the place of the new one, which is then one more keyword.
+fn restore_keyword(met: &mut Signature, alias: &KeywordAlias, before: &Shape) {
+    let target = alias.stands_for.as_ref().filter(|target| before.find(target).is_none());
+    if met.shape.find(&alias.keyword).is_none()
+        && let Some((index, _)) = target.and_then(|target| met.shape.find(target))
+    {
+        met.shape.0[index].name = alias.keyword.clone();
+    }
+    met.add_keywords(std::iter::once(&alias.keyword).chain(target));
+}
+
+/// The keywords that the old function took although its signature did not show them.
+pub fn lost_keywords<'a>(
+    subject: &Subject<'_, 'a>,
+    old: &Callable<'a>,
+    new: &Callable<'a>,
+) -> Findings {
+    let mut found = Findings::default();
+    let (Some(before), Some(after)) = (&old.signature, &new.signature) else { return found };
+    // That `**kwargs` itself is gone is another rule's to say.
+    let popped =
+        old.handling.filter(|_| after.shape.has(Kind::Kwargs)).into_iter().flat_map(|handling| {
+            let keys = handling.removed.iter().filter_map(|key| key.as_str());
+            keys.filter(|key| !handling.refused.iter().any(|refused| refused == key))
+        });
+    let mut aliases = old.aliases.clone();
+    aliases.extend(popped.map(|key| KeywordAlias {
+        keyword: key.into(),
+        stands_for: None,
+        guessed_from: None,
+    }));
+    aliases.sort_by(|one, other| one.keyword.cmp(&other.keyword));
+    aliases.dedup_by(|one, other| one.keyword == other.keyword);
+    let is_gone = |parameter: &Name| {
+        after.shape.receiver_of(parameter).is_none()
+            && new.aliases.iter().all(|alias| alias.keyword != *parameter)
+    };
+    // It goes with what it stands for, and that is reported.
+    aliases.retain(|alias| !alias.stands_for.as_ref().is_some_and(is_gone));
+    for alias in aliases {
+        let doubt = match subject.sides.new.callables().acceptance(new, &alias.keyword) {
+            Acceptance::Taken => continue,
+            Acceptance::Refused => alias.guessed_from.clone().map(Doubt::DecoratorMayAdapt),
+            Acceptance::PassedOn => Some(
+                new.unseen
+                    .first()
+                    .cloned()
+                    .map_or(Doubt::KeywordMayBeTaken, Doubt::DecoratorMayAdapt),
+            ),
+        };
+        let finding = subject
+            .finding(Case::K6, Fact::KeywordLost(alias.keyword.clone()))
+            .about(&alias.keyword)
+            .notes(&format!("takes {}", alias.keyword), "")
+            .witness(witness::calling(subject, old, &call_with(&before.shape, &alias)))
+            .doubt(doubt);
+        found.add(finding);
+    }
+    found
+}
+
+/// The plain call, with the alias in place of what it stands for.
+fn call_with(shape: &Shape, alias: &KeywordAlias) -> Arguments {
+    let target = alias.stands_for.as_ref().and_then(|target| shape.find(target));
+    let mut call = shape.least_call(
+        shape.plain_call().positional.min(target.map_or(usize::MAX, |(index, _)| index)),
+    );
+    call.keywords.retain(|keyword| Some(keyword) != alias.stands_for.as_ref());
+    call.keywords.push(alias.keyword.clone());
+    call
+}

@@ -1,0 +1,141 @@
+//! What a function gives, and how it ends.
+
+use ruff_python_ast::{self as ast, Stmt};
+
+use super::Reader;
+use crate::extract::factories::imported;
+use crate::extract::lower::{each_expr, name_of, root_of};
+use crate::model::summary::{Callee, Ending, Evident, Returned};
+
+const MAKE_ITERATORS: [&str; 8] =
+    ["iter", "map", "filter", "zip", "enumerate", "reversed", "chain", "islice"];
+const MAKE_VALUES: [&str; 6] = ["sorted", "len", "sum", "min", "max", "repr"];
+
+impl<'a> Reader<'a> {
+    pub(super) fn note_result(&mut self, value: &'a ast::Expr) {
+        if self.inlined > 0 || value.is_none_literal_expr() {
+            return;
+        }
+        self.results.push(value);
+        let calls_one_of = |call: &ast::ExprCall, names: &[&str]| {
+            name_of(&call.func).is_some_and(|name| names.contains(&name))
+        };
+        let returned = match self.held_by(value).unwrap_or(value) {
+            ast::Expr::Generator(_) => Returned::Iterator,
+            ast::Expr::Call(call) if calls_one_of(call, &MAKE_ITERATORS) => Returned::Iterator,
+            ast::Expr::Call(call) if calls_one_of(call, &MAKE_VALUES) => Returned::Value,
+            ast::Expr::Call(call) => {
+                self.callee(&call.func).map_or(Returned::Value, Returned::CallOf)
+            }
+            _ => Returned::Value,
+        };
+        let known = &mut self.read.function.body.returned;
+        match (&*known, &returned) {
+            (Returned::Value, _) => {}
+            // Which of two classes it makes is not evident.
+            (Returned::CallOf(one), Returned::CallOf(other))
+                if one != other && [one, other].into_iter().all(names_a_class) =>
+            {
+                *known = Returned::Value
+            }
+            _ => *known = returned,
+        }
+    }
+
+    fn held_by(&self, variable: &ast::Expr) -> Option<&'a ast::Expr> {
+        *self.locals.get(name_of(variable)?)?
+    }
+
+    /// Once the whole body is read.
+    pub(super) fn evident_result(&self) -> Option<Evident> {
+        let mut all = self.results.iter().map(|value| self.evident(value));
+        let first = all.next()??;
+        all.all(|other| other.as_ref() == Some(&first)).then_some(first)
+    }
+
+    fn evident(&self, value: &ast::Expr) -> Option<Evident> {
+        let made = |class| Some(Evident::CallOf(Callee::Path(imported("builtins", class))));
+        let is_settled = name_of(value).is_some_and(|name| !self.reassigned.contains(&name));
+        match if is_settled { self.held_by(value)? } else { value } {
+            ast::Expr::Tuple(tuple) => {
+                // A row of constants is for looping over, and may grow.
+                let is_constant = |item: &ast::Expr| {
+                    item.is_literal_expr()
+                        || root_of(item).is_some_and(|root| !self.locals.contains_key(root))
+                };
+                let is_unpacked = tuple.len() > 1
+                    && !tuple.iter().all(is_constant)
+                    && !tuple.iter().any(ast::Expr::is_starred_expr);
+                if is_unpacked { Some(Evident::Tuple(tuple.len())) } else { made("tuple") }
+            }
+            ast::Expr::List(_) | ast::Expr::ListComp(_) => made("list"),
+            ast::Expr::Dict(_) | ast::Expr::DictComp(_) => made("dict"),
+            ast::Expr::Set(_) | ast::Expr::SetComp(_) => made("set"),
+            ast::Expr::Call(call) => self
+                .callee(&call.func)
+                .filter(|callee| !matches!(callee, Callee::Method(_)))
+                .map(Evident::CallOf),
+            _ => None,
+        }
+    }
+
+    pub(super) fn ignores_arguments(&self) -> bool {
+        let statements =
+            &self.node.body[usize::from(self.node.body.len() > 1 && is_idle(&self.node.body[0]))..];
+        let mut ignores = statements.len() == 1;
+        if ignores {
+            each_expr(statements, &mut |expr| {
+                ignores &= name_of(expr).is_none_or(|name| {
+                    !self.locals.contains_key(name) || self.receivers.contains(&name)
+                });
+            });
+        }
+        ignores
+    }
+
+    pub(super) fn ending(&self) -> Ending {
+        let body = &self.node.body[..];
+        let (last, is_returned) = match body.last() {
+            _ if body.iter().all(is_idle) => return Ending::Empty,
+            _ if ends_in_raise(body) && self.return_count == 0 => return Ending::Raises,
+            Some(Stmt::Expr(last)) => (&*last.value, false),
+            Some(Stmt::Return(ast::StmtReturn { value: Some(last), .. })) => (&**last, true),
+            _ => return Ending::Returns,
+        };
+        match last.as_await_expr().map_or(last, |awaited| &awaited.value) {
+            ast::Expr::Call(call) if self.return_count <= u32::from(is_returned) => {
+                Ending::Call { callee: self.callee(&call.func).map(Box::new), is_returned }
+            }
+            _ => Ending::Returns,
+        }
+    }
+}
+
+/// `pass`, `...` or a docstring.
+fn is_idle(statement: &Stmt) -> bool {
+    statement.is_pass_stmt()
+        || statement.as_expr_stmt().is_some_and(|own| own.value.is_literal_expr())
+}
+
+fn ends_in_raise(body: &[Stmt]) -> bool {
+    match body.last() {
+        Some(Stmt::Raise(_)) => true,
+        Some(Stmt::If(choice)) => {
+            let others = &choice.elif_else_clauses;
+            let has_else = others.last().is_some_and(|clause| clause.test.is_none());
+            has_else
+                && ends_in_raise(&choice.body)
+                && others.iter().all(|clause| ends_in_raise(&clause.body))
+        }
+        Some(Stmt::Try(attempt)) => {
+            let passes_on =
+                |ast::ExceptHandler::ExceptHandler(handler): &_| ends_in_raise(&handler.body);
+            ends_in_raise(&attempt.body) && attempt.handlers.iter().all(passes_on)
+        }
+        _ => false,
+    }
+}
+
+fn names_a_class(callee: &Callee) -> bool {
+    callee.name().is_some_and(|name| name.trim_start_matches('_').starts_with(char::is_uppercase))
+}

@@ -1,0 +1,133 @@
+//! What a function does with `*args` and `**kwargs` itself.
+
+use ruff_python_ast::statement_visitor::{self, StatementVisitor};
+use ruff_python_ast::{self as ast, Stmt};
+
+use crate::extract::lower::{each_expr, name_of, root_of, string_of, tail_of};
+use crate::model::Name;
+use crate::model::expr::Expr;
+use crate::model::summary::{Handling, Rest};
+
+pub fn is_kwargs(expr: &ast::Expr, parameters: &ast::Parameters) -> bool {
+    parameters.kwarg.as_ref().is_some_and(|kwargs| name_of(expr) == Some(kwargs.name.as_str()))
+}
+
+pub fn read(function: &ast::StmtFunctionDef, handling: &mut Handling) {
+    let parameters = &*function.parameters;
+    if parameters.vararg.is_none() && parameters.kwarg.is_none() {
+        return;
+    }
+    let refusal = function.body.iter().position(|statement| refuses_rest(statement, parameters));
+    let body = &function.body[..refusal.unwrap_or(function.body.len())];
+    let mut uses = Uses { parameters, body, handling, unexplained: [0; 2], is_passed_on: false };
+    each_expr(body, &mut |expr| uses.note(expr));
+    let Uses { unexplained: [args, kwargs], is_passed_on, .. } = uses;
+    handling.reads_args = args > 0;
+    handling.rest = match refusal {
+        _ if kwargs > 0 => Rest::Unknown,
+        _ if is_passed_on => Rest::PassedOn,
+        Some(_) => Rest::Refused,
+        None => Rest::Ignored,
+    };
+}
+
+/// `if kwargs: raise TypeError(...)` and the like.
+fn refuses_rest(statement: &Stmt, parameters: &ast::Parameters) -> bool {
+    let (subject, body) = match statement {
+        Stmt::If(check) => (&*check.test, &check.body),
+        Stmt::For(each) => (&*each.iter, &each.body),
+        _ => return false,
+    };
+    is_kwargs(subject, parameters)
+        && body.last().is_some_and(Stmt::is_raise_stmt)
+        && !body.iter().any(Stmt::is_if_stmt)
+}
+
+struct Uses<'a> {
+    parameters: &'a ast::Parameters,
+    body: &'a [Stmt],
+    handling: &'a mut Handling,
+    /// The mentions of `args` and of `kwargs`, less those that are understood.
+    unexplained: [i32; 2],
+    is_passed_on: bool,
+}
+
+impl Uses<'_> {
+    fn is_args(&self, expr: &ast::Expr) -> bool {
+        self.parameters
+            .vararg
+            .as_ref()
+            .is_some_and(|args| name_of(expr) == Some(args.name.as_str()))
+    }
+
+    fn note(&mut self, expr: &ast::Expr) {
+        let is_kwargs = |expr| is_kwargs(expr, self.parameters);
+        match expr {
+            ast::Expr::Name(_) if self.is_args(expr) => self.unexplained[0] += 1,
+            ast::Expr::Name(_) if is_kwargs(expr) => self.unexplained[1] += 1,
+            ast::Expr::Starred(starred) if self.is_args(&starred.value) => self.unexplained[0] -= 1,
+            ast::Expr::Subscript(item) if is_kwargs(&item.value) => {
+                self.key(&item.slice, item.ctx.is_del())
+            }
+            ast::Expr::Compare(compare) if compare.comparators.first().is_some_and(is_kwargs) => {
+                self.key(&compare.left, false)
+            }
+            ast::Expr::Call(call) => self.call(call),
+            _ => {}
+        }
+    }
+
+    fn call(&mut self, call: &ast::ExprCall) {
+        let is_kwargs = |expr| is_kwargs(expr, self.parameters);
+        let (arguments, keywords) = (&call.arguments.args, &call.arguments.keywords);
+        if keywords.iter().any(|keyword| keyword.arg.is_none() && is_kwargs(&keyword.value)) {
+            self.unexplained[1] -= 1;
+            self.is_passed_on = true;
+            return;
+        }
+        let all = || arguments.iter().chain(keywords.iter().map(|keyword| &keyword.value));
+        if all().any(is_kwargs) {
+            let others = all().filter(|argument| !is_kwargs(argument));
+            self.handling.handed.extend(others.filter_map(name_of).map(Name::from));
+        } else if call.func.as_attribute_expr().is_some_and(|method| is_kwargs(&method.value))
+            && let (Some(method @ ("get" | "pop" | "setdefault")), Some(key)) =
+                (tail_of(&call.func), arguments.first())
+        {
+            self.key(key, method == "pop");
+        }
+    }
+
+    fn key(&mut self, key: &ast::Expr, is_removed: bool) {
+        if let Some(text) = string_of(key) {
+            self.unexplained[1] -= 1;
+            self.handling.read.push(text.into());
+            self.handling.removed.extend(is_removed.then(|| Expr::Str(text.into())));
+        } else if let Some(variable) = name_of(key).filter(|_| is_removed) {
+            let mut loops = Loops { variable, table: None };
+            loops.visit_body(self.body);
+            self.handling.removed.push(Expr::Name(loops.table.unwrap_or(variable).into()));
+        }
+    }
+}
+
+/// Finds the table whose keys a variable runs through, as in `for old, new in table.items()`.
+struct Loops<'a> {
+    variable: &'a str,
+    table: Option<&'a str>,
+}
+
+impl<'a> StatementVisitor<'a> for Loops<'a> {
+    fn visit_stmt(&mut self, statement: &'a Stmt) {
+        if let Stmt::For(each) = statement {
+            let first = each.target.as_tuple_expr().and_then(|targets| targets.elts.first());
+            if name_of(first.unwrap_or(&each.target)) == Some(self.variable) {
+                let call = each.iter.as_call_expr();
+                self.table =
+                    root_of(call.map_or(&each.iter, |call| {
+                        call.arguments.args.first().unwrap_or(&call.func)
+                    }));
+            }
+        }
+        statement_visitor::walk_stmt(self, statement);
+    }
+}
