@@ -5,7 +5,10 @@ use std::collections::BTreeSet;
 use crate::model::types::Def;
 use crate::model::{Name, is_private};
 use crate::resolve::names::Entity;
+use crate::resolve::names::exports::VERSION;
 use crate::resolve::{Api, ModuleId};
+
+const OF_EVERY_MODULE: [&str; 4] = ["__doc__", "__file__", "__name__", "__path__"];
 
 /// A module on the old side and on the new. One of them may lack it.
 pub type Modules = [Option<ModuleId>; 2];
@@ -112,6 +115,7 @@ fn on_both_sides<'a>(old: &Api<'a>, new: &Api<'a>, from: ModuleId, to: ModuleId)
         };
         match (&export.entity, &successor) {
             (Entity::Unreadable, _) | (_, Some(Entity::Unreadable)) => continue,
+            (_, None) if OF_EVERY_MODULE.contains(&name.as_str()) => continue,
             (Entity::Module(inner), None | Some(Entity::External(_)))
                 if is_removed_itself(old, *inner, new) =>
             {
@@ -122,7 +126,7 @@ fn on_both_sides<'a>(old: &Api<'a>, new: &Api<'a>, from: ModuleId, to: ModuleId)
             }
             _ => add(name, Route::Attribute, Some(&export.entity), successor.as_ref()),
         }
-        let is_only_unlisted = offered.is_none() && successor.is_some();
+        let is_only_unlisted = (offered.is_none() || name == VERSION) && successor.is_some();
         if is_only_unlisted
             && old.names().star_exports(from, name)
             && star_leaves_out(new, to, name)

@@ -6,6 +6,7 @@ use ruff_python_ast as ast;
 use rustc_hash::FxBuildHasher;
 
 use super::lower::{Source, name_of, string_of, tail_of};
+use crate::model::summary::Platform;
 
 /// When a branch runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,6 +39,8 @@ pub struct Question {
     /// The test holds where the usual definition is: a feature is there, and the platform is no
     /// special one.
     pub holds_usually: bool,
+    /// It asks for one special platform, and nothing else.
+    is_of_platform: bool,
 }
 
 impl Question {
@@ -77,7 +80,21 @@ impl Question {
                 ]
                 .contains(&word)
             });
-        Self { key, holds_usually: is_affirmed != is_special }
+        let asks_once = !test.is_bool_op_expr() && !key.contains("hasattr");
+        Self {
+            key,
+            holds_usually: is_affirmed != is_special,
+            is_of_platform: is_special && asks_once,
+        }
+    }
+
+    /// What one outcome says of the platform.
+    pub fn platform(&self, holds: bool) -> Option<Platform> {
+        self.is_of_platform.then_some(if holds == self.holds_usually {
+            Platform::Usual
+        } else {
+            Platform::Special
+        })
     }
 
     /// Names the branch for one outcome, inside the branch `outer`.

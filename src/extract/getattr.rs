@@ -23,6 +23,16 @@ pub fn served(source: &Source, function: &ast::StmtFunctionDef, skip: usize) -> 
     reader.serves
 }
 
+/// What is served by the `__getattr__` that a function makes for a module, and returns or installs.
+pub fn made_by(source: &Source, helper: &ast::StmtFunctionDef) -> Option<Serves> {
+    let inner = helper.body.iter().filter_map(Stmt::as_function_def_stmt).find(|inner| {
+        let is_named =
+            inner.name.contains("getattr") || source.text_of(helper).contains("__getattr__");
+        inner.parameters.len() == 1 && is_named && source.text_of(*inner).contains("AttributeError")
+    })?;
+    Some(served(source, inner, 0))
+}
+
 struct Reader<'a> {
     source: &'a Source<'a>,
     subject: &'a str,
@@ -167,7 +177,13 @@ impl Reader<'_> {
     }
 
     fn name(&mut self, literal: &ast::Expr, body: &[Stmt]) -> bool {
-        let Some(name) = string_of(literal) else { return false };
+        let text = string_of(literal);
+        if text.is_none()
+            && !name_of(literal).is_some_and(|constant| !constant.contains(char::is_lowercase))
+        {
+            return false;
+        }
+        let name = text.unwrap_or_default();
         let imports: LocalImports =
             self.imports.iter().cloned().chain(body.iter().flat_map(lower::imports)).collect();
         if let Some(value) = returned_values(body).last() {
@@ -175,7 +191,9 @@ impl Reader<'_> {
                 Expr::Call(call)
                     if call.callee.tail() == Some("getattr") && call.arguments.len() == 2 =>
                 {
-                    Some(Expr::Attribute(Box::new(call.arguments[0].clone()), name.into()))
+                    text.map(|name| {
+                        Expr::Attribute(Box::new(call.arguments[0].clone()), name.into())
+                    })
                 }
                 Expr::Subscript(..) => imports
                     .iter()
@@ -184,7 +202,7 @@ impl Reader<'_> {
                 other => Some(other),
             };
             self.serves.names.push(Served {
-                name: name.into(),
+                name: self.source.lower(literal),
                 line: self.source.line(literal.start()),
                 target,
                 deprecated: warns_at_once(body),

@@ -8,6 +8,7 @@ pub enum Doubt {
     ModuleBindsAtRunTime,
     StarImportMaySupply(Name),
     ModuleGetattrMayServe,
+    PackageMayRegister,
     BaseMaySupply(Name),
     MakerMaySupply(Name),
     ComputedAttributes,

@@ -84,6 +84,14 @@ impl Call {
         keyword(&self.keywords, name)
     }
 
+    /// Whether an argument is `globals()` or `locals()`.
+    pub fn passes_namespace(&self) -> bool {
+        let is_namespace = |argument: &Expr| {
+            argument.as_call().is_some() && matches!(argument.tail(), Some("globals" | "locals"))
+        };
+        self.arguments.iter().any(is_namespace)
+    }
+
     /// The argument given at `position` or as `name`.
     pub fn argument(&self, position: usize, name: &str) -> Option<&Expr> {
         self.arguments.get(position).or_else(|| self.keyword(name))

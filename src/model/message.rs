@@ -60,6 +60,7 @@ pub enum Fact {
         package: Name,
     },
     Unlisted,
+    PlatformOnly(Noun),
     Deprecated,
     ValueChanged,
 

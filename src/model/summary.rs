@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Name;
-use super::expr::Expr;
+use super::expr::{Call, Expr};
 use super::signature::{Arguments, Kind};
 use super::startup::Startup;
 
@@ -33,10 +33,16 @@ pub struct Summary {
     pub stars: Vec<StarImport>,
     /// The module writes names that cannot be read off its text, as in `globals().update(...)`.
     pub dynamic: bool,
+    /// Calls at its top that may give it a `__getattr__`.
+    pub helper_calls: Vec<Call>,
+    /// Tables whose keys a loop binds in `globals()`.
+    pub looped_tables: Vec<Expr>,
     /// A function or a loop adds to `__all__`.
     pub computed_all: bool,
     /// Strings assigned as keys of `sys.modules`, or their last segments.
     pub registered_modules: Vec<Name>,
+    /// It assigns keys of `sys.modules` that cannot be read off its text.
+    pub registers_unknown_modules: bool,
     /// What `import a.b` loads, beyond the `a` that it binds.
     pub dotted_imports: Vec<Name>,
     pub deprecated: bool,
@@ -62,6 +68,18 @@ pub struct Slot {
     pub declared: Option<u32>,
     /// Which binding is in force depends on a condition.
     pub conditional: bool,
+    /// No condition and no `try` stands between the start of its scope and one of its bindings.
+    pub is_certain: bool,
+    /// It is bound only where this holds of the platform.
+    pub platform: Option<Platform>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Platform {
+    /// It is a special one, such as Windows.
+    Special,
+    /// It is not some special one.
+    Usual,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -203,7 +221,7 @@ pub struct Body {
     /// What every `return` with a value gives, if that is plain to see.
     pub gives: Option<Box<Evident>>,
     pub as_decorator: Decorates,
-    /// For `__getattr__`.
+    /// For `__getattr__`, and for a function that makes or installs one for a module.
     pub serves: Option<Box<Serves>>,
 }
 
@@ -437,13 +455,19 @@ pub struct Serves {
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Served {
-    pub name: Name,
+    /// A string, or a constant that holds one.
+    pub name: Expr,
     pub line: Line,
     pub target: Option<Expr>,
     pub deprecated: bool,
 }
 
 impl Summary {
+    /// Whether it may bind names unseen, itself or through a helper that gets its namespace.
+    pub fn is_dynamic(&self) -> bool {
+        self.dynamic || self.helper_calls.iter().any(Call::passes_namespace)
+    }
+
     /// Of every scope, each with its scope and its index there.
     pub fn bindings(&self) -> impl Iterator<Item = ((u32, u32), &Binding)> {
         self.scopes.iter().zip(0..).flat_map(|(scope, number)| {

@@ -9,7 +9,7 @@ use crate::model::cases::Case;
 use crate::model::doubt::Doubt;
 use crate::model::message::Fact;
 use crate::model::types::ClassRef;
-use crate::model::{Name, last_segment};
+use crate::model::{Name, last_segment, parent_of, prefixes};
 use crate::resolve::item::Item;
 
 /// How the ancestors of a class on the two sides relate.
@@ -108,8 +108,16 @@ fn losses(class: &Class, lost: &[ClassRef]) -> Option<Finding> {
         own.retain(|base| base.def().is_none());
     }
     let first = own.first()?;
-    let doubt = match (&class.after.unseen_base, first.def()) {
-        (Some(base), None) => Some(Doubt::BaseMayDerive(sides.new.classes().class_name(base))),
+    let is_in_project =
+        |module: &str| prefixes(module).any(|package| sides.old.module_named(package).is_some());
+    let doubt = match (&class.after.unseen_base, first) {
+        // A module that the project makes at run time, such as `six.moves`, may be any.
+        (_, ClassRef::Foreign(dotted)) if is_in_project(dotted) => {
+            parent_of(dotted).map(|module| Doubt::NotInTree(module.into()))
+        }
+        (Some(base), lost) if lost.def().is_none() => {
+            Some(Doubt::BaseMayDerive(sides.new.classes().class_name(base)))
+        }
         _ => None,
     };
     let test = if class.is_exposed {

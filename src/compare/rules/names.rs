@@ -9,6 +9,7 @@ use crate::compare::subject::{Definition, Import, Place, Subject};
 use crate::model::cases::Case;
 use crate::model::doubt::Doubt;
 use crate::model::message::Fact;
+use crate::model::summary::Platform;
 use crate::resolve::item::Item;
 use crate::resolve::known::stdlib;
 use crate::resolve::names::Entity;
@@ -93,7 +94,9 @@ fn offered(sides: &Sides, pair: &Pair, place: &Place) -> Findings {
     };
     let deprecated =
         served_with_warning(subject, pair, old).or_else(|| deprecation(subject, old, new));
-    let found = Findings::from(deprecated).and(contracts::demanding_protocol(sides, old, new));
+    let found = Findings::from(deprecated)
+        .and(platform_only(subject, pair, old))
+        .and(contracts::demanding_protocol(sides, old, new));
     // A fallback for an import that may fail was never promised to be the one in use.
     let was_fallback = old_def.is_some_and(|def| sides.old.names().is_conditional(def));
     if was_fallback && pair.new.as_ref().and_then(Entity::def).is_none() {
@@ -160,11 +163,40 @@ fn removed<'a>(subject: &Subject<'_, 'a>, pair: &Pair, item: &Item<'a>) -> Findi
         names.why_open(module).or_else(|| names.binding_helper(module).map(Doubt::MakerMaySupply))
     };
     let is_module = path.dotted == path.import;
+    let may_be_registered = is_module && sides.new.names().may_register_module(&path.dotted);
     subject
         .finding(kinds::removal_case(item), fact)
         .witness(Some(if is_module { String::new() } else { path.dotted.clone() }))
-        .doubt(new_module.and_then(why_it_may_be_there))
+        .doubt(
+            new_module
+                .and_then(why_it_may_be_there)
+                .or(may_be_registered.then_some(Doubt::PackageMayRegister)),
+        )
         .removal(was_announced)
+}
+
+/// A name that every platform had, and that is now bound only under a test of the platform.
+fn platform_only(subject: &Subject, pair: &Pair, item: &Item) -> Option<Finding> {
+    let (old, new) = (subject.sides.old.names(), subject.sides.new.names());
+    pair.paths.iter().find_map(|path| {
+        let [Some(from), Some(to)] = path.modules else { return None };
+        let platform = new.slot(to, path.name())?.platform?;
+        let before = old.slot(from, path.name())?;
+        if before.platform.is_some() || !(before.is_certain || before.conditional) {
+            return None;
+        }
+        let import = Some(Import {
+            module: path.import.clone(),
+            is_shadowed: old.is_shadowed(&path.import),
+        });
+        let place = &Place { paths: vec![path.dotted.clone()], import, instance: None };
+        let finding = Subject { place, ..subject.clone() }
+            .finding(kinds::removal_case(item), Fact::PlatformOnly(kinds::noun(item)))
+            .notes("", "on some platforms")
+            .witness((platform == Platform::Special).then(|| path.dotted.clone()))
+            .doubt(new.why_open(to));
+        Some(finding)
+    })
 }
 
 /// A submodule that is still there, but that importing its package no longer loads.

@@ -120,8 +120,11 @@ pub fn read(
     body.flow.0.ignores_arguments = ignores_arguments;
     (body.gives, body.flow.0.ending, body.flow.0.is_inert) = (gives, ending, is_inert);
     (body.forward, body.as_decorator) = (forward, as_decorator);
-    body.serves = (node.name.as_str() == "__getattr__")
-        .then(|| Box::new(getattr::served(source, node, usize::from(is_method))));
+    body.serves = match node.name.as_str() {
+        "__getattr__" => Some(Box::new(getattr::served(source, node, usize::from(is_method)))),
+        _ if is_method => None,
+        _ => getattr::made_by(source, node).map(Box::new),
+    };
     calls::note_telling_calls(body, node.name.as_str());
     // Nothing is known of what such a method gives, so its name would only make summaries differ.
     if let Returned::CallOf(Callee::Method(name)) = &mut body.returned

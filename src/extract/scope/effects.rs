@@ -1,11 +1,13 @@
 //! Statements that change a module or a class without a plain binding.
 
+use ruff_python_ast::helpers::any_over_expr;
 use ruff_python_ast::{self as ast};
 
 use super::{Place, Walker, variable};
 use crate::extract::lower::{name_of, string_of, tail_of};
-use crate::model::expr::{Expr, Operator};
+use crate::model::expr::{Call, Expr, Operator};
 use crate::model::summary::*;
+use crate::model::{Name, is_identifier, last_segment};
 
 impl Walker<'_> {
     /// `sys.modules[__name__] = other` gives this module the names of the other.
@@ -138,8 +140,87 @@ impl Walker<'_> {
             }
             _ => {}
         }
-        self.summary.dynamic |= arguments.iter().any(|argument| {
-            argument.is_call_expr() && matches!(tail_of(argument), Some("globals" | "locals"))
+        let is_telling = |argument: &ast::Expr| {
+            let is_namespace =
+                argument.is_call_expr() && matches!(tail_of(argument), Some("globals" | "locals"));
+            is_namespace || argument.is_dict_expr() || name_of(argument) == Some("__name__")
+        };
+        if arguments.iter().any(is_telling) {
+            let call = Call {
+                callee: self.source.lower(&call.func),
+                arguments: arguments.iter().map(|argument| self.source.lower(argument)).collect(),
+                keywords: self.source.keywords(&call.arguments.keywords),
+            };
+            self.summary.helper_calls.push(call);
+        }
+    }
+
+    /// `globals()[key] = value`, `sys.modules[key] = value` or the like.
+    pub(super) fn store_item(
+        &mut self,
+        item: &ast::ExprSubscript,
+        value: Option<Expr>,
+        line: Line,
+        place: Place,
+    ) {
+        match (tail_of(&item.value), string_of(&item.slice)) {
+            (Some("globals" | "locals" | "vars"), Some(name)) => {
+                self.bind(place, name.into(), line, variable(None, value))
+            }
+            (Some("modules"), _) => {
+                let key = self.source.text_of(&*item.slice).trim_end_matches(['"', '\'']);
+                if key == "__name__" {
+                    self.replace_module(value.as_ref(), place);
+                } else if !is_identifier(last_segment(key)) || item.slice.is_name_expr() {
+                    self.register_looped(&item.slice);
+                }
+                self.summary.registered_modules.push(last_segment(key).into());
+            }
+            (namespace, _) => {
+                if namespace == Some("globals")
+                    && item.slice.is_name_expr()
+                    && let Some(table) = self.looped_table(&item.slice)
+                {
+                    self.summary.looped_tables.push(table.clone());
+                }
+                self.mutate(&item.value, place)
+            }
+        }
+    }
+
+    /// The table whose keys a loop around this statement runs through, if `key` is made of them.
+    fn looped_table(&self, key: &ast::Expr) -> Option<&Expr> {
+        let is_used = |variable: &Name| {
+            any_over_expr(key, &|inner: &ast::Expr| name_of(inner) == Some(variable))
+        };
+        let (_, table) = self.loops.iter().rfind(|(variable, _)| is_used(variable))?;
+        Some(match table.callee() {
+            Expr::Attribute(mapping, method) if method == "items" => mapping,
+            _ => table,
+        })
+    }
+
+    fn register_looped(&mut self, key: &ast::Expr) {
+        let table = self.looped_table(key).map(|table| match table {
+            Expr::Name(name) => {
+                self.last_binding(0, name).and_then(|(_, binding)| binding.value()).unwrap_or(table)
+            }
+            display => display,
         });
+        let keys: Option<Vec<&Expr>> = match table {
+            Some(Expr::Dict(entries)) => Some(entries.iter().map(|(key, _)| key).collect()),
+            other => other.and_then(Expr::elements).map(|rows| {
+                rows.iter()
+                    .map(|row| row.elements().and_then(<[Expr]>::first).unwrap_or(row))
+                    .collect()
+            }),
+        };
+        let names = keys.and_then(|keys| {
+            keys.iter()
+                .map(|key| Some(Name::from(last_segment(key.as_str()?))))
+                .collect::<Option<Vec<_>>>()
+        });
+        self.summary.registers_unknown_modules |= names.is_none();
+        self.summary.registered_modules.extend(names.into_iter().flatten());
     }
 }

@@ -8,11 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::{self, Assignment};
 use super::conditions::{self, Question, When};
-use super::lower::{self, Source, flatten_target, name_of, string_of, tail_of};
+use super::lower::{self, Source, flatten_target, name_of, tail_of};
 use super::{Unreadable, body, factories, type_comments, warnings};
+use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::*;
-use crate::model::{Name, last_segment};
 
 pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unreadable> {
     let mut walker = Walker {
@@ -20,6 +20,7 @@ pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unread
         summary: Summary::default(),
         open: Vec::new(),
         globals: Vec::new(),
+        loops: Vec::new(),
         fault: None,
     };
     let module = walker.open_scope(None);
@@ -49,12 +50,18 @@ struct Place {
     branch: u32,
     /// One of those conditions is the exception rather than the rule.
     unusual: bool,
+    platform: Option<Platform>,
 }
 
 impl Place {
     fn under(self, question: &Question, holds: bool) -> Self {
         let unusual = self.unusual || holds != question.holds_usually;
-        Self { branch: question.branch(self.branch, holds), unusual, ..self }
+        // What stands in the `else` of one special platform may be for another.
+        let platform = match question.platform(holds) {
+            Some(Platform::Special) => Some(Platform::Special),
+            other => self.platform.or(other),
+        };
+        Self { branch: question.branch(self.branch, holds), unusual, platform, ..self }
     }
 }
 
@@ -76,6 +83,8 @@ struct Walker<'a> {
     open: Vec<OpenScope>,
     /// Names that functions declare `global`.
     globals: Vec<(Name, Line)>,
+    /// The loops around the current statement: the first variable of each, and what it runs through.
+    loops: Vec<(Name, Expr)>,
     /// The first thing that the parser lets through and the compiler does not.
     fault: Option<Unreadable>,
 }
@@ -224,7 +233,12 @@ impl Walker<'_> {
             Stmt::For(statement) => {
                 let inner = Place { incidental: true, start: self.count(place), ..place };
                 self.assign_unknown(&statement.target, inner);
+                let first =
+                    statement.target.as_tuple_expr().and_then(|targets| targets.elts.first());
+                let variable = name_of(first.unwrap_or(&statement.target)).unwrap_or_default();
+                self.loops.push((variable.into(), self.source.lower(&statement.iter)));
                 self.block(&statement.body, inner);
+                self.loops.pop();
                 self.branch(&statement.orelse, place, When::Sometimes);
             }
             Stmt::While(statement) => {
@@ -490,22 +504,7 @@ impl Walker<'_> {
             ast::Expr::Attribute(access) => {
                 self.patch_class(&access.value, access.attr.as_str(), value, line, place)
             }
-            ast::Expr::Subscript(subscript) => {
-                match (tail_of(&subscript.value), string_of(&subscript.slice)) {
-                    (Some("globals" | "locals" | "vars"), Some(name)) => {
-                        self.bind(place, name.into(), line, variable(None, value))
-                    }
-                    (Some("modules"), _) => {
-                        let key =
-                            self.source.text_of(&*subscript.slice).trim_end_matches(['"', '\'']);
-                        if key == "__name__" {
-                            self.replace_module(value.as_ref(), place);
-                        }
-                        self.summary.registered_modules.push(last_segment(key).into());
-                    }
-                    _ => self.mutate(&subscript.value, place),
-                }
-            }
+            ast::Expr::Subscript(item) => self.store_item(item, value, line, place),
             _ => {}
         }
     }
@@ -555,8 +554,15 @@ fn choose(bindings: &[Binding], live: &[u32], places: &[Place], last: u32) -> Sl
             .copied()
             .filter(move |&index| is_declaration(&bindings[index as usize]) == declared)
     };
+    let is_everywhere =
+        |platform| of_kind(false).all(|index| places[index as usize].platform == Some(platform));
     Slot {
         last,
+        is_certain: of_kind(false)
+            .any(|index| places[index as usize].start == 0 && places[index as usize].branch == 0),
+        platform: [Platform::Special, Platform::Usual]
+            .into_iter()
+            .find(|&platform| of_kind(false).next().is_some() && is_everywhere(platform)),
         runtime: of_kind(false).max_by_key(rank),
         declared: of_kind(true).max_by_key(rank),
         conditional: of_kind(false).nth(1).is_some(),

@@ -7,6 +7,7 @@ pub fn words(doubt: &Doubt) -> String {
         Doubt::ModuleBindsAtRunTime => "the module binds names at run time".into(),
         Doubt::StarImportMaySupply(source) => format!("`from {source} import *` may supply it"),
         Doubt::ModuleGetattrMayServe => "the module's `__getattr__` may serve it".into(),
+        Doubt::PackageMayRegister => "its package adds to `sys.modules` at run time".into(),
         Doubt::BaseMaySupply(base) => format!("the base `{base}` may supply it"),
         Doubt::MakerMaySupply(maker) => format!("`{maker}` may supply it"),
         Doubt::ComputedAttributes => "the class sets attributes by computed names".into(),

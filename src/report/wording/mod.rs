@@ -62,6 +62,7 @@ fn words(fact: &Fact) -> String {
         Fact::Succeeded { noun, successor } => format!("{noun} {}", whereabouts(successor)),
         Fact::Unloaded { package } => format!("no longer loaded by `import {package}`"),
         Fact::Unlisted => "no longer in `__all__`, so `import *` does not bring it".into(),
+        Fact::PlatformOnly(noun) => format!("{noun} now exists only on some platforms"),
         Fact::Deprecated => "now deprecated".into(),
         Fact::ValueChanged => "value changed".into(),
 

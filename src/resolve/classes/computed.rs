@@ -71,14 +71,15 @@ impl Classes<'_> {
         let served = getattr
             .and_then(|def| Some((def, self.binding(def).function()?.body.serves.as_deref()?)))
             .is_some_and(|(def, serves)| {
-                serves.names.iter().any(|served| served.name == name)
-                    || serves.tables.iter().any(|(table, _)| {
-                        self.types()
-                            .strings(table, def, Time::Call)
-                            .entries
-                            .iter()
-                            .any(|(key, _)| key == name)
-                    })
+                serves.names.iter().any(|served| {
+                    self.names().served_name(served, def).is_some_and(|own| own == name)
+                }) || serves.tables.iter().any(|(table, _)| {
+                    self.types()
+                        .strings(table, def, Time::Call)
+                        .entries
+                        .iter()
+                        .any(|(key, _)| key == name)
+                })
             });
         let is_from_base = |ancestor: &ClassRef| {
             ancestor.is_unseen()

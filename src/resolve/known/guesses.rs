@@ -49,6 +49,11 @@ pub fn serves_listed_names(function: &str) -> bool {
     function == "attach"
 }
 
+/// lazy_loader's `attach_stub`, which serves what the stub beside the module imports.
+pub fn serves_stub_names(function: &str) -> bool {
+    function == "attach_stub"
+}
+
 /// Whether a call makes something that a module needs for itself, and does not offer.
 pub fn makes_plumbing(function: &str) -> bool {
     matches!(

@@ -9,11 +9,14 @@ use rustc_hash::FxHashSet;
 use super::Names;
 use super::stars::StarSource;
 use crate::model::expr::Expr;
-use crate::model::summary::{BindingKind, Import};
+use crate::model::summary::{BindingKind, Import, Slot, Summary};
 use crate::model::types::Def;
-use crate::model::{Name, parent_of, prefixes};
-use crate::resolve::ModuleId;
+use crate::model::{Name, last_segment, parent_of, prefixes};
 use crate::resolve::names::{Entity, Time};
+use crate::resolve::{Edition, ModuleId};
+
+/// A top-level module offers it, whatever its `__all__` says.
+pub const VERSION: &str = "__version__";
 
 /// A module's `__all__`.
 pub struct All {
@@ -149,6 +152,14 @@ impl Names<'_> {
                     .map(|(name, _)| name.clone()),
             );
         }
+        let is_top = !self.module(module).name.contains('.');
+        let has_version = || {
+            self.in_file(file, VERSION, false).is_some()
+                || self.served_names(module).names.get(VERSION).is_some_and(|served| served.certain)
+        };
+        if is_top && self.edition != Edition::First && has_version() {
+            names.push(VERSION.into());
+        }
         names.sort_unstable();
         names.dedup();
         names
@@ -219,6 +230,16 @@ impl Names<'_> {
         match self.all_of(module) {
             Some(all) if all.contains(name) => true,
             Some(all) if all.exact => false,
+            // A loader makes `__all__` of what it serves.
+            Some(_)
+                if self
+                    .served_names(module)
+                    .names
+                    .get(name)
+                    .is_some_and(|served| served.certain) =>
+            {
+                true
+            }
             _ => {
                 !name.starts_with('_')
                     && self
@@ -282,12 +303,27 @@ impl Names<'_> {
 
     /// Whether a parent package puts the module into `sys.modules` itself.
     pub fn registers_module(&self, dotted: &str) -> bool {
-        let mut parents = parent_of(dotted).into_iter().flat_map(prefixes).filter_map(|parent| {
+        let registers = |summary: &Summary| {
+            summary.registered_modules.iter().any(|name| name == last_segment(dotted))
+        };
+        self.packages_around(dotted).any(registers)
+    }
+
+    /// Whether one puts modules there under names that are computed.
+    pub fn may_register_module(&self, dotted: &str) -> bool {
+        self.packages_around(dotted).any(|summary| summary.registers_unknown_modules)
+    }
+
+    fn packages_around(&self, dotted: &str) -> impl Iterator<Item = &Summary> {
+        let parents = parent_of(dotted).into_iter().flat_map(prefixes);
+        parents.filter_map(|parent| {
             self.files.summary(self.files.main_file(self.module_named(parent)?)?)
-        });
-        parents.any(|summary| {
-            summary.registered_modules.iter().any(|name| name == crate::model::last_segment(dotted))
         })
+    }
+
+    /// How a module itself binds a name.
+    pub fn slot(&self, module: ModuleId, name: &str) -> Option<Slot> {
+        self.files.summary(self.files.main_file(module)?)?.scopes[0].names.get(name).copied()
     }
 
     pub fn is_module_deprecated(&self, module: ModuleId) -> bool {

@@ -1,4 +1,4 @@
-//! The names that a module serves through `__getattr__`.
+//! The names that a module serves through `__getattr__`, or binds in a loop.
 
 use std::sync::Arc;
 
@@ -6,12 +6,15 @@ use rustc_hash::FxHashMap;
 
 use super::Names;
 use crate::model::Name;
-use crate::model::expr::Expr;
-use crate::model::summary::{Import, Serves};
+use crate::model::expr::{Call, Expr};
+use crate::model::summary::{BindingKind, Import, Served, Serves};
 use crate::model::types::Def;
-use crate::resolve::ModuleId;
+use crate::resolve::item::Located;
 use crate::resolve::known::guesses;
 use crate::resolve::names::{Entity, Time};
+use crate::resolve::{Edition, ModuleId};
+use crate::store::FileId;
+use crate::store::revision::module_of;
 
 #[derive(Default)]
 pub struct ServedNames<'a> {
@@ -36,28 +39,67 @@ pub struct ServedName<'a> {
 impl<'a> Names<'a> {
     pub(in crate::resolve) fn served_names(&self, module: ModuleId) -> Arc<ServedNames<'a>> {
         let find = || {
-            let file = self.files.main_file(module)?;
-            let own = self.def(
-                file,
-                0,
-                self.files.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?,
-            );
-            let site = self.follow(own).and_then(|entity| entity.def()).unwrap_or(own);
-            let mut found = ServedNames { open: true, ..ServedNames::default() };
-            match (
-                self.binding(site).function().and_then(|function| function.body.serves.as_deref()),
-                self.binding(site).value(),
-            ) {
-                (Some(serves), _) => self.read_getattr(serves, site, &mut found),
-                (_, Some(made)) => self.read_loader(made, site, &mut found),
-                _ => {}
+            let mut found = ServedNames::default();
+            if let Some(file) = self.files.main_file(module) {
+                self.read_own_getattr(file, &mut found);
+                self.read_statements(file, &mut found);
             }
-            Some(found)
+            Arc::new(found)
         };
-        self.state()
-            .served
-            .get(&module, || Arc::new(find().unwrap_or_default()))
-            .unwrap_or_default()
+        self.state().served.get(&module, find).unwrap_or_default()
+    }
+
+    fn read_own_getattr(&self, file: FileId, found: &mut ServedNames<'a>) -> Option<()> {
+        let own = self.def(
+            file,
+            0,
+            self.files.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?,
+        );
+        let site = self.follow(own).and_then(|entity| entity.def()).unwrap_or(own);
+        let binding = self.binding(site);
+        match (
+            binding.function().and_then(|function| function.body.serves.as_deref()),
+            binding.value(),
+        ) {
+            (Some(serves), _) => self.read_getattr(serves, site, None, found),
+            (_, Some(Expr::Call(call))) => self.read_loader(call, site, found),
+            _ => found.open = true,
+        }
+        Some(())
+    }
+
+    /// Calls that install a `__getattr__`, and loops that write to `globals()`.
+    fn read_statements(&self, file: FileId, found: &mut ServedNames<'a>) -> Option<()> {
+        let (summary, site) = (self.files.summary(file)?, self.end_of(file)?);
+        for call in &summary.helper_calls {
+            if let Some((serves, helper)) = self.getattr_maker(call, site) {
+                self.read_getattr(serves, helper, Some((call, site)), found);
+            }
+        }
+        for table in summary.looped_tables.iter().filter(|_| self.edition != Edition::First) {
+            self.read_table(Located { expr: table, site }, false, found);
+        }
+        Some(())
+    }
+
+    /// The project's function that `call` runs, if that makes a `__getattr__`.
+    pub(super) fn getattr_maker(&self, call: &Call, site: Def) -> Option<(&'a Serves, Def)> {
+        let helper = self
+            .entity(&call.callee, site, Time::Call)
+            .def()
+            .filter(|_| self.edition != Edition::First)?;
+        Some((self.binding(helper).function()?.body.serves.as_deref()?, helper))
+    }
+
+    pub(in crate::resolve) fn served_name(&self, served: &Served, site: Def) -> Option<Name> {
+        let constant = match &served.name {
+            literal @ Expr::Str(_) => literal.clone(),
+            _ if self.edition == Edition::First => return None,
+            named => {
+                (*self.types().named_constant(self.entity(named, site, Time::Call).def()?)?).clone()
+            }
+        };
+        constant.as_str().map(Name::from)
     }
 
     /// For a module that has a `__getattr__`: false only if that is seen to refuse the name.
@@ -72,26 +114,34 @@ impl<'a> Names<'a> {
         !is_seen || served.open || served.names.contains_key(name) || !served.delegates.is_empty()
     }
 
-    fn read_getattr(&self, serves: &'a Serves, site: Def, found: &mut ServedNames<'a>) {
-        found.open = serves.open;
-        let line = self.binding(site).line.0;
+    /// `made_by` is the call of the helper at `site`, whose parameters may be the tables.
+    fn read_getattr(
+        &self,
+        serves: &'a Serves,
+        site: Def,
+        made_by: Option<(&'a Call, Def)>,
+        found: &mut ServedNames<'a>,
+    ) {
+        found.open |= serves.open;
+        let parameters = self.binding(site).function().map_or(&[][..], |helper| &helper.parameters);
         for (table, deprecated) in &serves.tables {
-            let listed = self.types().strings(table, site, Time::Call);
-            found.open |= !listed.exact;
-            found.names.extend(listed.entries.into_iter().map(|(name, target)| {
-                (name, ServedName { target, site, line, deprecated: *deprecated, certain: true })
-            }));
+            let given = made_by.and_then(|(call, site)| {
+                let position = parameters
+                    .iter()
+                    .position(|own| matches!(table, Expr::Name(name) if *name == own.name))?;
+                Some(Located { expr: call.argument(position, &parameters[position].name)?, site })
+            });
+            self.read_table(given.unwrap_or(Located { expr: table, site }), *deprecated, found);
         }
         for served in &serves.names {
+            let Some(name) = self.served_name(served, site) else {
+                found.open = true;
+                continue;
+            };
+            let (target, deprecated) = (served.target.as_ref(), served.deprecated);
             found.names.insert(
-                served.name.clone(),
-                ServedName {
-                    target: served.target.as_ref(),
-                    site,
-                    line: served.line.0,
-                    deprecated: served.deprecated,
-                    certain: true,
-                },
+                name,
+                ServedName { target, site, line: served.line.0, deprecated, certain: true },
             );
         }
         for (other, deprecated) in &serves.delegates {
@@ -106,15 +156,56 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// `__getattr__ = make_getattr(...)`
-    fn read_loader(&self, made: &'a Expr, site: Def, found: &mut ServedNames<'a>) {
-        let Some(call) = made.as_call() else { return };
-        let is_exact = call.callee.tail().is_some_and(guesses::serves_listed_names);
-        found.open = !is_exact;
-        let arguments = call.arguments.iter().chain(call.keywords.iter().map(|(_, value)| value));
-        for argument in arguments {
-            self.read_mention(argument, site, is_exact, found);
+    fn read_table(
+        &self,
+        Located { expr, site }: Located<'a>,
+        deprecated: bool,
+        found: &mut ServedNames<'a>,
+    ) {
+        let (listed, line) =
+            (self.types().strings(expr, site, Time::Call), self.binding(site).line.0);
+        found.open |= !listed.exact;
+        for (name, target) in listed.entries {
+            found.names.insert(name, ServedName { target, site, line, deprecated, certain: true });
         }
+    }
+
+    /// `__getattr__ = make_getattr(...)`
+    fn read_loader(&self, call: &'a Call, site: Def, found: &mut ServedNames<'a>) {
+        let maker = call.callee.tail().unwrap_or_default();
+        if guesses::serves_stub_names(maker) && self.read_stub(site, found).is_some() {
+            return;
+        }
+        let is_exact = guesses::serves_listed_names(maker);
+        match self.getattr_maker(call, site) {
+            _ if is_exact => {}
+            Some((serves, helper)) => self.read_getattr(serves, helper, Some((call, site)), found),
+            None => found.open = true,
+        }
+        if is_exact || found.open {
+            for argument in
+                call.arguments.iter().chain(call.keywords.iter().map(|(_, value)| value))
+            {
+                self.read_mention(argument, site, is_exact, found);
+            }
+        }
+    }
+
+    fn read_stub(&self, loader: Def, found: &mut ServedNames<'a>) -> Option<()> {
+        let stub = self
+            .files
+            .side_stub(module_of(loader.file))
+            .filter(|_| self.edition != Edition::First)?;
+        for (binding, index) in self.files.summary(stub)?.scopes[0].bindings.iter().zip(0..) {
+            if matches!(&binding.kind, BindingKind::Import(import) if import.level > 0) {
+                let (site, line) = (self.def(stub, 0, index), binding.line.0);
+                found.names.insert(
+                    binding.name.clone(),
+                    ServedName { target: None, site, line, deprecated: false, certain: true },
+                );
+            }
+        }
+        Some(())
     }
 
     /// Takes the strings in a table as names, and for `{module: [names]}` notes where they lead.

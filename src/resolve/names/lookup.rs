@@ -7,9 +7,9 @@ use crate::model::startup::Action;
 use crate::model::summary::{Binding, BindingKind, Import, Slot};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment, parent_of, prefixes};
-use crate::resolve::ModuleId;
 use crate::resolve::known::stdlib;
 use crate::resolve::known::{backports, guesses};
+use crate::resolve::{Edition, ModuleId};
 use crate::store::revision::{is_stub, module_of};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -191,8 +191,19 @@ impl<'a> Names<'a> {
                 Some(declared)
             }
             (None, declared) if typing || in_stub => declared,
+            (Some(runtime), _) if slot.conditional => {
+                Some(self.working_alternative(runtime).unwrap_or(runtime))
+            }
             (runtime, _) => runtime,
         }
+    }
+
+    /// A function that only raises stands in for the real thing, where a dependency is missing.
+    fn working_alternative(&self, def: Def) -> Option<Def> {
+        let only_raises =
+            |def: Def| self.binding(def).function().is_some_and(|code| code.body.refuses);
+        (only_raises(def) && self.edition != Edition::First)
+            .then(|| self.alternatives(def).find(|&other| !only_raises(other)))?
     }
 
     /// A name at the top of one file: bound there, or brought in by a star import.
@@ -233,12 +244,26 @@ impl<'a> Names<'a> {
         let submodule = || self.submodule(module, name).map(Entity::Module);
         match bound {
             Some(Entity::Unreadable) => submodule().or(bound),
-            Some(_) => bound,
+            Some(ref found) => self.described_by_stub(module, name, found).or(bound),
             None if self.has_gap(module, name) => Some(Entity::Unreadable),
             None => submodule()
                 .or_else(|| self.served_entity(module, name))
                 .or_else(|| self.hidden_binding(module, name)),
         }
+    }
+
+    /// What a module takes from an extension, its stub may define.
+    fn described_by_stub(&self, module: ModuleId, name: &str, found: &Entity) -> Option<Entity> {
+        let is_unseen = match found {
+            Entity::External(dotted) => !stdlib::contains(dotted),
+            other => *other == Entity::Unknown,
+        };
+        let stub = (is_unseen && self.edition != Edition::First)
+            .then(|| self.files.side_stub(module))??;
+        let def =
+            self.deciding(stub, self.files.summary(stub)?.scopes[0].names.get(name)?, true)?;
+        matches!(self.binding(def).kind, BindingKind::Function(_) | BindingKind::Class(_))
+            .then_some(Entity::Def(def))
     }
 
     /// In a module that binds names in ways that cannot be read, a declaration is taken at its
@@ -266,7 +291,15 @@ impl<'a> Names<'a> {
     /// Why a module may hold names that zvic does not see, if it may.
     pub fn why_open(&self, module: ModuleId) -> Option<Doubt> {
         let file = self.files.main_file(module)?;
-        if self.files.summary(file)?.dynamic {
+        let summary = self.files.summary(file)?;
+        let is_understood =
+            |call| self.end_of(file).is_some_and(|site| self.getattr_maker(call, site).is_some());
+        if summary.dynamic
+            || summary
+                .helper_calls
+                .iter()
+                .any(|call| call.passes_namespace() && !is_understood(call))
+        {
             return Some(Doubt::ModuleBindsAtRunTime);
         }
         if let Some(source) = &self.star_names(file).unseen {
@@ -281,11 +314,18 @@ impl<'a> Names<'a> {
         let summary = self.files.summary(file)?;
         summary.startup.all_steps().find_map(|step| {
             let Action::Run { callee: Some(callee) } = &step.action else { return None };
-            let last = summary.scopes[0].bindings.len().checked_sub(1)?;
-            let helper = self.entity(callee, self.def(file, 0, last as u32), Time::Call).def()?;
+            let helper = self.entity(callee, self.end_of(file)?, Time::Call).def()?;
             let name = &self.binding(helper).name;
+            // What it serves is known already.
+            self.binding(helper).function().filter(|code| code.body.serves.is_none())?;
             self.summary_of(helper).startup.frame_readers.contains(name).then(|| name.clone())
         })
+    }
+
+    /// A file's last binding, from where a statement that binds nothing is read.
+    pub(super) fn end_of(&self, file: u32) -> Option<Def> {
+        let last = self.files.summary(file)?.scopes[0].bindings.len().checked_sub(1)?;
+        Some(self.def(file, 0, last as u32))
     }
 
     pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {

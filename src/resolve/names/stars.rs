@@ -148,7 +148,7 @@ impl Names<'_> {
                     .filter(|inner| !inner.typing_only)
                     .map(|inner| self.imported_module(&inner.import, file)),
             );
-            if summary.dynamic {
+            if summary.is_dynamic() {
                 found.unseen = Some(target);
             }
         }

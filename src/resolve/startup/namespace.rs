@@ -59,7 +59,7 @@ impl<'a> Namespace<'a> {
             let volatile = Bound { value: Value::Unknown, first: 0, last: 0, is_volatile: true };
             bound.insert(name.as_str(), volatile);
         }
-        let is_dynamic = summary.dynamic || summary.startup.hands_out_globals;
+        let is_dynamic = summary.is_dynamic() || summary.startup.hands_out_globals;
         Self { bound, is_dynamic, ..Self::default() }
     }
 
