@@ -178,9 +178,8 @@ impl Reader<'_> {
 
     fn name(&mut self, literal: &ast::Expr, body: &[Stmt]) -> bool {
         let text = string_of(literal);
-        if text.is_none()
-            && !name_of(literal).is_some_and(|constant| !constant.contains(char::is_lowercase))
-        {
+        let is_constant = name_of(literal).is_some_and(|name| !name.contains(char::is_lowercase));
+        if text.is_none() && !is_constant {
             return false;
         }
         let name = text.unwrap_or_default();

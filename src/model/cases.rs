@@ -90,6 +90,8 @@ const KEEP_WORKING: &str = "Keep it working, with a warning, until a major relea
 const KEEP_DECORATOR: &str = "Keep the decorator until a major release.";
 const SPARE_OVERRIDES: &str =
     "Pass the new argument only when it differs from its default, or call a new method.";
+const KEEP_STORAGE: &str = "List `__weakref__` and `__dict__` among the slots.";
+const KEEP_PATTERNS: &str = "Begin `__match_args__` with the names that it had.";
 const KEEP_EXPORT: &str = "Keep the name in `__all__` until a major release.";
 const ENUM_ALIAS: &str = "Keep the member, as an alias of its successor if it has one.";
 const ENUM_ORDER: &str = "Add members last, and write out their values.";
@@ -104,7 +106,8 @@ const KEEP_HASH: &str = "Define `__hash__` beside `__eq__`.";
 const GIVE_BODY: &str =
     "Give the member a default implementation, or put it on a new subclass or protocol.";
 const TUPLE_LENGTH: &str = "Offer the new value as a property, which unpacking does not see.";
-const KEEP_CHECKABLE: &str = "Mark the protocol `@runtime_checkable`.";
+const KEEP_CHECKABLE: &str =
+    "Mark the protocol `@runtime_checkable`, or keep the alias a plain assignment.";
 const FINAL: &str = "Warn from `__init_subclass__` first.";
 const OPTIONAL_KEY: &str = "Mark the key `NotRequired`.";
 const KEEP_KEY: &str = "Keep the key until a major release.";
@@ -480,6 +483,12 @@ cases! {
     H11 Breaking Use KEEP_CHECKABLE "Class can no longer be used in `isinstance`"
         "from typing import Protocol, runtime_checkable\n@runtime_checkable\nclass Sink(Protocol):\n    def write(self): ..."
         => "from typing import Protocol\nclass Sink(Protocol):\n    def write(self): ...";
+    H12 Breaking Behavior KEEP_STORAGE "Slots took away new attributes or weak references"
+        "class Node: ..."
+        => "class Node:\n    __slots__ = ()";
+    H13 Breaking Behavior KEEP_PATTERNS "Class patterns take other attributes by position"
+        "class Point:\n    __match_args__ = (\"x\",)\n    x = 0"
+        => "class Point:\n    x = 0";
     E1 Breaking Extend GIVE_BODY "New abstract method or protocol member"
         "from abc import ABC, abstractmethod\nclass Sink(ABC):\n    @abstractmethod\n    def write(self): ..."
         => "from abc import ABC, abstractmethod\nclass Sink(ABC):\n    @abstractmethod\n    def write(self): ...\n    @abstractmethod\n    def flush(self): ...";

@@ -172,6 +172,15 @@ pub enum Fact {
         attributes: Vec<Name>,
     },
     ConstructorHidden,
+    /// What instances no longer have.
+    Slotted {
+        dictionary: bool,
+        weak_references: bool,
+    },
+    MatchArguments {
+        from: Vec<Name>,
+        to: Vec<Name>,
+    },
 
     // Subclasses and implementers
     NowFinalMethod,

@@ -76,6 +76,8 @@ pub struct Callable<'a> {
     pub aliases: Vec<KeywordAlias>,
     /// What a decorator has given it besides being callable.
     pub additions: Option<Additions>,
+    /// A library calls it, as pydantic does a validator, and users do not.
+    pub is_hook: bool,
     pub is_abstract: bool,
     pub is_final: bool,
     pub deprecated: bool,

@@ -24,6 +24,8 @@ pub type Outcome = Result<Summary, Failure>;
 #[derive(Default)]
 pub struct Slot(OnceLock<Filling>);
 
+// Nearly every slot has its own.
+#[allow(clippy::large_enum_variant)]
 enum Filling {
     Own(Outcome),
     /// A file on disk or in an archive shares the slot of the blob with its bytes.

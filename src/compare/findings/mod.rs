@@ -84,6 +84,8 @@ pub enum Cause {
         classes: [Option<Def>; 2],
     },
     Frozen(Option<Def>),
+    /// By the topmost class of the hierarchy.
+    Slots(Option<Def>),
     Abstract {
         owner: Option<Def>,
         names: Vec<Name>,

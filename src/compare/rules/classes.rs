@@ -1,7 +1,8 @@
 //! A class as a whole: the rules that apply to it. Their order does not matter.
 
 use super::{
-    abilities, bases, constructors, contracts, enums, generics, members, metaclasses, records,
+    abilities, bases, constructors, contracts, enums, generics, instances, members, metaclasses,
+    records,
 };
 use crate::compare::findings::{Findings, Protocol};
 use crate::compare::sides::Sides;
@@ -30,6 +31,8 @@ pub fn check(sides: &Sides, pair: &ClassPair, protocols: &[Protocol]) -> Finding
         found.add(generics::check(class));
         found.add(abilities::check(class));
         found.add(metaclasses::check(class));
+        found.add(instances::storage(class));
+        found.add(instances::patterns(class));
         found.add(contracts::protocols_satisfied(class, protocols));
     }
     if !class.is_exposed || class.before.family == Family::Protocol {

@@ -97,6 +97,10 @@ fn member<'a>(
     old: Option<&Member<'a>>,
     new: Option<&Member<'a>>,
 ) -> Findings {
+    let is_hook = |member: &Member| member.item.function().is_some_and(|function| function.is_hook);
+    if old.or(new).is_some_and(is_hook) {
+        return Findings::default();
+    }
     let is_usable = |member: &&Member| !matches!(member.item, Item::Disabled);
     let subject = &class.member(name, old, new);
     let (had, has) = (old.filter(is_usable), new.filter(is_usable));

@@ -17,6 +17,7 @@ mod exceptions;
 mod exposure;
 mod generics;
 mod imports;
+mod instances;
 mod kinds;
 mod member_removals;
 mod members;

@@ -168,6 +168,19 @@ fn words(fact: &Fact) -> String {
         Fact::BaseConstructorSkipped { base, attributes } => {
             format!("no longer runs `{base}.__init__`, which sets {}", quoted(attributes))
         }
+        Fact::Slotted { dictionary, weak_references } => {
+            let losses =
+                [("take new attributes", dictionary), ("be weakly referenced", weak_references)];
+            let lost =
+                losses.into_iter().filter(|(_, is_lost)| **is_lost).map(|(ability, _)| ability);
+            format!("now has slots, so instances cannot {}", join(lost, " or "))
+        }
+        Fact::MatchArguments { from, to } if to.is_empty() => {
+            format!("patterns can no longer take {} by position", first_few(from))
+        }
+        Fact::MatchArguments { from, to } => {
+            format!("patterns take {} by position, not {}", quoted(to), quoted(from))
+        }
         Fact::ConstructorHidden => "no longer has its own constructor".into(),
 
         Fact::NowFinalMethod => "now final, so subclasses may not override it".into(),

@@ -163,6 +163,10 @@ impl<'a> Callables<'a> {
         match apply_known(function, &package, &name) {
             Some(Effect::Nothing) => {}
             Some(Effect::ClassMethod) => function.receiver = Receiver::Class,
+            Some(Effect::Hook { on_class }) => {
+                function.is_hook = true;
+                function.receiver = if on_class { Receiver::Class } else { function.receiver };
+            }
             Some(Effect::Property) => return property(callable, Property::default()),
             None => {
                 return self.decorate_by_reading(

@@ -11,9 +11,9 @@ use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Slot};
 use crate::model::summary::Variable;
 use crate::model::types::{ClassRef, Def};
-use crate::resolve::item::{Detail, Located, Signature};
-use crate::resolve::known;
+use crate::resolve::item::{Detail, KeywordAlias, Located, Signature};
 use crate::resolve::known::records::{RecordStyle, Shape, Switch, Underscore};
+use crate::resolve::{Edition, known};
 
 /// A class whose body lists fields.
 pub struct Record<'a> {
@@ -35,6 +35,10 @@ pub struct Field<'a> {
     pub def: Def,
     /// Its name in the constructor, if it is there.
     pub parameter: Option<Name>,
+    /// The name that its specifier gives it there.
+    alias: Option<Name>,
+    /// Its alias, where it can be given under its own name too.
+    second_name: Option<Name>,
     pub required: bool,
     pub keyword_only: bool,
     /// False for an `InitVar`.
@@ -79,6 +83,18 @@ impl<'a> Record<'a> {
         signature
     }
 
+    /// The further keywords that its constructor takes.
+    pub fn aliases(&self) -> Vec<KeywordAlias> {
+        let alias = |field: &Field| {
+            Some(KeywordAlias {
+                keyword: field.second_name.clone()?,
+                stands_for: field.parameter.clone(),
+                guessed_from: None,
+            })
+        };
+        self.fields.iter().filter_map(alias).collect()
+    }
+
     fn has(&self, switch: Switch) -> bool {
         match switch {
             Switch::Frozen => self.frozen,
@@ -117,7 +133,10 @@ impl<'a> Classes<'a> {
         let info = self.info(&ClassRef::Project(def));
         let bases: Vec<_> = info.bases.iter().rev().filter_map(|(base, _)| nearest(base)).collect();
         let inherited = bases.iter().flat_map(|record| record.fields.iter().cloned());
-        let fields = without_redefined(inherited.chain(self.own_fields(def, &recipe)), style);
+        let mut fields = without_redefined(inherited.chain(self.own_fields(def, &recipe)), style);
+        if style.options_in_body.is_some() && self.edition != Edition::First {
+            self.apply_aliases(&mut fields, &recipe, def);
+        }
 
         let is_on = |switch| {
             let is_inherited = style.inherited.contains(&switch) && !bases.is_empty();
@@ -141,6 +160,26 @@ impl<'a> Classes<'a> {
                 .takes_extra()
                 .unwrap_or_else(|| bases.iter().any(|base| base.takes_extra)),
         })
+    }
+
+    /// A model's options hold for the fields that it inherits too.
+    fn apply_aliases(&self, fields: &mut [Field], recipe: &Recipe, class: Def) {
+        let generator = recipe.option("alias_generator").and_then(|generator| {
+            let (package, name) = self.names().origin(generator, class);
+            known::find(&package, &name, |library| library.alias_generators)
+        });
+        for field in fields.iter_mut().filter(|field| field.parameter.is_some()) {
+            let Some(alias) = field.alias.clone().or_else(|| Some(generator?(&field.name).into()))
+            else {
+                continue;
+            };
+            (field.parameter, field.second_name) = match recipe.is_on(Switch::KeepsNames) {
+                true => {
+                    (Some(field.name.clone()), Some(alias).filter(|alias| *alias != field.name))
+                }
+                false => (Some(alias), None),
+            };
+        }
     }
 
     fn own_fields(&self, class: Def, recipe: &Recipe) -> Vec<Field<'a>> {
@@ -198,6 +237,8 @@ impl<'a> Classes<'a> {
             name: name.clone(),
             def,
             parameter: Some(parameter.into()),
+            alias: None,
+            second_name: None,
             required: default.is_none(),
             keyword_only,
             stored: !has_qualifier(variable, "InitVar"),
@@ -238,10 +279,9 @@ impl<'a> Classes<'a> {
         let alias = known::all(|library| library.alias_keywords)
             .chain(["alias"])
             .find_map(|name| call.keyword(name));
-        if !recipe.is_on(Switch::KeepsNames)
-            && let Some(alias) = alias.and_then(Expr::as_str)
-        {
-            field.parameter = Some(alias.into());
+        field.alias = alias.and_then(Expr::as_str).map(Name::from).or(field.alias.take());
+        if !recipe.is_on(Switch::KeepsNames) && field.alias.is_some() {
+            field.parameter = field.alias.clone();
         }
         if flag(&call.keywords, "init") == Some(false) {
             field.parameter = None;

@@ -84,12 +84,16 @@ pub(super) fn as_method<'a>(item: Item<'a>, name: &str) -> Item<'a> {
 }
 
 pub(super) fn method_with(signature: Option<Signature>) -> Item {
-    Item::Function(Arc::new(Callable {
+    Item::Function(Arc::new(generated_method(signature)))
+}
+
+pub(super) fn generated_method(signature: Option<Signature>) -> Callable {
+    Callable {
         signature,
         bound_to: Some("self".into()),
         style: Style::Unknown,
         ..Callable::default()
-    }))
+    }
 }
 
 impl<'a> Classes<'a> {

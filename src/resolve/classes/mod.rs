@@ -8,6 +8,7 @@ mod evaluation;
 pub mod fields;
 mod hierarchy;
 mod info;
+mod instances;
 mod linearize;
 pub mod members;
 mod own_members;

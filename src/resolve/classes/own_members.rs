@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::fields::Record;
-use super::members::{Member, Members, ORDERINGS, Presence, as_method, merge, method_with};
+use super::members::{
+    Member, Members, ORDERINGS, Presence, as_method, generated_method, merge, method_with,
+};
 use super::{Classes, standard};
 use crate::model::expr::Expr;
 use crate::model::is_special;
 use crate::model::summary::{Class, InstanceAttribute, SetBy};
 use crate::model::types::{ClassRef, Def};
-use crate::resolve::item::{Item, Located, Value};
+use crate::resolve::item::{Callable, Item, Located, Value};
 use crate::resolve::known::guesses;
 use crate::resolve::known::records::{Shape, WrittenInit};
 use crate::resolve::names::Time;
@@ -223,7 +225,11 @@ impl<'a> Classes<'a> {
         };
         if record.makes_init && !keeps_written {
             members.remove(constructor);
-            self.generate(members, class, constructor, method_with(Some(record.constructor())));
+            let made = Callable {
+                aliases: record.aliases(),
+                ..generated_method(Some(record.constructor()))
+            };
+            self.generate(members, class, constructor, Item::Function(Arc::new(made)));
         }
         if record.makes_hash {
             self.generate(members, class, "__hash__", method_with(None));

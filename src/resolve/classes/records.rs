@@ -5,11 +5,13 @@ use crate::model::Name;
 use crate::model::expr::{Expr, keyword};
 use crate::model::summary::Decorates;
 use crate::model::types::{ClassRef, Def};
+use crate::resolve::Edition;
 use crate::resolve::known::records::{COMMON_OPTIONS, RecordStyle, Switch};
 use crate::resolve::known::{self, guesses, typing};
 use crate::resolve::names::Time;
 
 const MAX_DECORATOR_HOPS: u32 = 4;
+const MAX_CONFIGURED_BASES: usize = 8;
 
 /// How one class is made a record.
 pub struct Recipe {
@@ -34,10 +36,13 @@ impl Recipe {
         self.given(switch).unwrap_or(self.style.on.contains(&switch))
     }
 
+    pub fn option(&self, name: &str) -> Option<&Expr> {
+        keyword(&self.options, name)
+    }
+
     /// Whether it keeps keywords for which it has no field, if the options say so.
     pub fn takes_extra(&self) -> Option<bool> {
-        keyword(&self.options, "extra")
-            .map(|extra| extra.as_str().or(extra.tail()) == Some("allow"))
+        self.option("extra").map(|extra| extra.as_str().or(extra.tail()) == Some("allow"))
     }
 }
 
@@ -149,10 +154,17 @@ impl<'a> Classes<'a> {
             }
         };
         if let Some([variable, class]) = style.options_in_body {
-            options.extend(
-                self.options_in_variable(def, variable)
-                    .unwrap_or_else(|| self.options_in_class(def, class)),
-            );
+            // Those of the bases hold unless they are given again.
+            let bases = info
+                .ancestors()
+                .filter_map(ClassRef::def)
+                .filter(|_| self.edition != Edition::First);
+            for owner in std::iter::once(def).chain(bases.take(MAX_CONFIGURED_BASES)) {
+                options.extend(
+                    self.options_in_variable(owner, variable)
+                        .unwrap_or_else(|| self.options_in_class(owner, class)),
+                );
+            }
         }
         Some(Recipe { style, options })
     }

@@ -8,7 +8,7 @@ pub const LIBRARY: Library = Library {
     record_decorators: &[
         ("define", &DEFINE),
         ("mutable", &DEFINE),
-        ("dataclass", &DEFINE),
+        ("dataclass", &UNSLOTTED),
         ("frozen", &FROZEN),
         ("s", &CLASSIC),
         ("attrs", &CLASSIC),
@@ -21,6 +21,7 @@ pub const LIBRARY: Library = Library {
 };
 
 const DEFINE: RecordStyle = RecordStyle {
+    on: &[Switch::Init, Switch::Eq, Switch::ByAnnotation, Switch::Slots, Switch::WeakSlot],
     options: &[("cmp", Switch::Eq), ("hash", Switch::Hash)],
     lists_specified: true,
     underscore: Underscore::Stripped,
@@ -28,15 +29,27 @@ const DEFINE: RecordStyle = RecordStyle {
     ..RecordStyle::DATACLASS
 };
 
+const UNSLOTTED: RecordStyle = RecordStyle {
+    on: &[Switch::Init, Switch::Eq, Switch::ByAnnotation, Switch::WeakSlot],
+    ..DEFINE
+};
+
 const FROZEN: RecordStyle = RecordStyle {
-    on: &[Switch::Init, Switch::Eq, Switch::ByAnnotation, Switch::Frozen],
+    on: &[
+        Switch::Init,
+        Switch::Eq,
+        Switch::ByAnnotation,
+        Switch::Slots,
+        Switch::WeakSlot,
+        Switch::Frozen,
+    ],
     inherited: &[],
     ..DEFINE
 };
 
 /// `attr.s`, which by default takes only `attr.ib()` for a field.
 const CLASSIC: RecordStyle = RecordStyle {
-    on: &[Switch::Init, Switch::Eq, Switch::Order],
+    on: &[Switch::Init, Switch::Eq, Switch::Order, Switch::WeakSlot],
     options: &[("cmp", Switch::Eq), ("hash", Switch::Hash), ("auto_attribs", Switch::ByAnnotation)],
     written_init: WrittenInit::Replaced,
     ..DEFINE

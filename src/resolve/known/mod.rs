@@ -40,6 +40,8 @@ pub struct Library {
     pub alias_keywords: &'static [&'static str],
     /// Values that stand for having no default.
     pub no_defaults: &'static [&'static str],
+    /// Its functions that make an alias of a field's name.
+    pub alias_generators: &'static [(&'static str, AliasGenerator)],
     pub method_decorators: &'static [(&'static str, Effect)],
     /// How the special methods begin that only the library calls.
     pub hook_prefixes: &'static [&'static str],
@@ -51,12 +53,18 @@ pub struct Library {
     pub signed_types: &'static [(&'static str, (&'static str, Comparison))],
 }
 
+pub type AliasGenerator = fn(&str) -> String;
+
 /// What a decorator does to a method.
 #[derive(Clone, Copy)]
 pub enum Effect {
     Nothing,
     ClassMethod,
     Property,
+    /// Only the library calls it, as a class method or not.
+    Hook {
+        on_class: bool,
+    },
 }
 
 impl Library {
@@ -67,6 +75,7 @@ impl Library {
         field_specifiers: &[],
         alias_keywords: &[],
         no_defaults: &[],
+        alias_generators: &[],
         method_decorators: &[],
         hook_prefixes: &[],
         metadata: &[],

@@ -14,15 +14,16 @@ pub const LIBRARY: Library = Library {
     ],
     field_specifiers: &["Field"],
     alias_keywords: &["validation_alias"],
+    alias_generators: &[("to_camel", to_camel), ("to_pascal", to_pascal)],
     method_decorators: &[
-        ("field_validator", Effect::ClassMethod),
-        ("validator", Effect::ClassMethod),
-        ("root_validator", Effect::ClassMethod),
+        ("field_validator", Effect::Hook { on_class: true }),
+        ("validator", Effect::Hook { on_class: true }),
+        ("root_validator", Effect::Hook { on_class: true }),
         ("computed_field", Effect::Property),
         ("validate_call", Effect::Nothing),
-        ("model_validator", Effect::Nothing),
-        ("field_serializer", Effect::Nothing),
-        ("model_serializer", Effect::Nothing),
+        ("model_validator", Effect::Hook { on_class: false }),
+        ("field_serializer", Effect::Hook { on_class: false }),
+        ("model_serializer", Effect::Hook { on_class: false }),
     ],
     metadata: &[("Field", &[]), ("StringConstraints", &[])],
     bounded_calls: &[
@@ -87,3 +88,31 @@ const MODEL: RecordStyle = RecordStyle {
     ],
     ..RecordStyle::DATACLASS
 };
+
+fn to_pascal(name: &str) -> String {
+    let mut pascal = String::new();
+    for letter in name.chars() {
+        let previous = pascal.chars().next_back();
+        let joins =
+            previous == Some('_') && pascal.chars().nth_back(1).is_some_and(char::is_alphanumeric);
+        if joins && letter.is_alphanumeric() {
+            pascal.pop();
+        }
+        if previous.is_some_and(char::is_alphabetic) {
+            pascal.extend(letter.to_lowercase())
+        } else {
+            pascal.extend(letter.to_uppercase())
+        }
+    }
+    pascal
+}
+
+fn to_camel(name: &str) -> String {
+    // A name that is in camel case already stays.
+    if !name.contains('_') && name.starts_with(char::is_lowercase) {
+        return name.to_owned();
+    }
+    let pascal = to_pascal(name);
+    let mut letters = pascal.chars();
+    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+}

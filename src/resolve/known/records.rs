@@ -17,6 +17,10 @@ pub enum Switch {
     KeepsNames,
     /// Fields are required unless they say otherwise.
     Total,
+    Slots,
+    /// Slots leave room for weak references.
+    WeakSlot,
+    MatchArgs,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -75,13 +79,16 @@ pub struct RecordStyle {
 }
 
 /// The options of `dataclass`, which the other libraries and `dataclass_transform` share.
-pub const COMMON_OPTIONS: [(&str, Switch); 6] = [
+pub const COMMON_OPTIONS: [(&str, Switch); 9] = [
     ("init", Switch::Init),
     ("frozen", Switch::Frozen),
     ("eq", Switch::Eq),
     ("order", Switch::Order),
     ("unsafe_hash", Switch::Hash),
     ("kw_only", Switch::KeywordOnly),
+    ("slots", Switch::Slots),
+    ("weakref_slot", Switch::WeakSlot),
+    ("match_args", Switch::MatchArgs),
 ];
 
 impl RecordStyle {

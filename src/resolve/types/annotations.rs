@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Types;
 use crate::extract::parse_annotation;
 use crate::model::expr::{Call, Expr};
-use crate::model::summary::TypeParameter;
+use crate::model::summary::{TypeParameter, Variable};
 use crate::model::types::{ClassRef, Def, Guard, Type, TypeVariable, Variance};
 use crate::model::with_stack;
 use crate::resolve::Edition;
@@ -331,6 +331,32 @@ impl<'a> Types<'a> {
             (None, Some(value @ Expr::Subscript(..))) => is_typing(value),
             _ => false,
         }
+    }
+
+    /// Whether an alias is a union of plain classes at run time.
+    pub fn is_for_isinstance(&self, def: Def) -> bool {
+        let binding = self.binding(def);
+        let is_evaluated = |variable: &Variable| {
+            variable.alias_parameters.is_none()
+                && variable
+                    .value
+                    .as_ref()
+                    .is_some_and(|value| !value.any(|part| part.as_str().is_some()))
+        };
+        let is_plain = |member: &Type| match member {
+            Type::Instance(class, arguments) => {
+                arguments.is_empty()
+                    && !class.is_unseen()
+                    && !matches!(
+                        self.classes().info(class).family,
+                        Family::Protocol | Family::TypedDict
+                    )
+            }
+            other => *other == Type::None,
+        };
+        !binding.typing_only
+            && binding.variable().is_some_and(is_evaluated)
+            && self.alias(def).is_some_and(|alias| alias.value.members().iter().all(is_plain))
     }
 
     /// The type behind any aliases at the top.
