@@ -1,7 +1,10 @@
 #!/usr/bin/env python3
 """Run zvic over consecutive releases of ten projects, and have CPython check its proven breaks.
 
-    scripts/accuracy.py --work DIR [--sample 100] [PROJECT ...]
+    scripts/accuracy.py --work DIR [--sample 100] [--clones DIR] [PROJECT ...]
+
+With --clones it takes ten other projects, and compares the tags of their own repositories, which
+lie in that folder under the projects' names.
 
 This imports the projects that it downloads. Run it where that is acceptable.
 """
@@ -37,6 +40,18 @@ RELEASES = {
     "django": "4.2 4.2.1 4.2.2 5.0 5.0.1 5.0.2 5.1 5.1.1 5.1.2 5.2 5.2.1",
     "sympy": "1.12 1.13.0 1.13.1 1.13.2 1.13.3",
 }
+CLONED = {
+    "arrow": "0.15.0 0.16.0 0.17.0 1.0.0 1.1.0 1.2.0 1.3.0",
+    "babel": "2.9.0 2.10.0 2.11.0 2.12.0 2.13.0 2.14.0 2.15.0 2.16.0 2.17.0",
+    "bleach": "3.3.0 4.0.0 4.1.0 5.0.0 6.0.0 6.1.0 6.2.0",
+    "cachetools": "3.1.0 4.0.0 4.2.0 5.0.0 5.2.0 5.5.0 6.0.0",
+    "falcon": "3.0.0 3.1.0 4.0.0 4.1.0",
+    "markdown": "3.3 3.4 3.5 3.6 3.7 3.8",
+    "paramiko": "2.11.0 2.12.0 3.0.0 3.2.0 3.4.0 3.5.0 4.0.0",
+    "pyjwt": "1.7.1 2.0.0 2.2.0 2.4.0 2.6.0 2.8.0 2.9.0 2.10.0",
+    "watchdog": "2.1.0 2.3.0 3.0.0 4.0.0 5.0.0 6.0.0",
+    "wtforms": "2.3.3 3.0.0 3.1.0 3.2.0",
+}
 # Without an upper bound, pip picks dependencies that these releases cannot import.
 PINS = {"flask": {"2.2": "werkzeug<2.3", "2.3": "werkzeug<3"}}
 
@@ -62,6 +77,26 @@ def probe(folder: Path, changes: list[Change]) -> list[str]:
         return answers
 
 
+def runs(folder: Path, witness: str) -> bool:
+    """Run a witness as it is written, in an interpreter of its own."""
+    with tempfile.TemporaryDirectory() as scratch:
+        environment = os.environ | {"PYTHONPATH": str(folder)}
+        command = ["timeout", "30", sys.executable, "-B", "-c", witness]
+        done = subprocess.run(command, cwd=scratch, env=environment, capture_output=True)
+        return done.returncode == 0
+
+
+def run_witnesses(work: Path, name: str, old: str, new: str, changes: list[Change]) -> None:
+    for change in (change for change in changes if change["witness"]):
+        before, after = (installed(work, name, version) for version in (old, new))
+        lines = change["witness"].splitlines()
+        imports = "\n".join(line for line in lines if line.startswith("import "))
+        if runs(before, change["witness"]):
+            change["witnessed"] = "runs on both" if runs(after, change["witness"]) else "right"
+        else:
+            change["witnessed"] = "fails on old" if runs(before, imports) else "does not import"
+
+
 def confirm(work: Path, name: str, old: str, new: str, changes: list[Change]) -> None:
     claims = [c for c in changes if c["scope"] == "use" and c["proven"]]
     if not claims:
@@ -75,15 +110,25 @@ def confirm(work: Path, name: str, old: str, new: str, changes: list[Change]) ->
             claim["cpython"] = "confirmed" if was != "fails" and was != now else "refuted"
 
 
-def breaks_of(zvic: str, work: Path, name: str) -> list[Change]:
-    versions = RELEASES[name].split()
-    repository = releases.repository(work / name, name, versions)
+def tag(repository: Path, version: str) -> str:
+    return releases.git(repository, "tag", "--list", version, f"v{version}").split()[0]
+
+
+def breaks_of(options: argparse.Namespace, name: str, versions: list[str]) -> list[Change]:
+    zvic, work = os.path.abspath(options.zvic), options.work.resolve()
+    if options.clones:
+        repository = options.clones / name
+    else:
+        repository = releases.repository(work / name, name, versions)
     found = []
     for old, new in pairwise(versions):
-        arguments = ["diff", f"v{old}", f"v{new}", "--format=json", "--fail-on=never"]
+        tags = [tag(repository, version) for version in (old, new)]
+        arguments = ["diff", *tags, "--format=json", "--fail-on=never"]
         report = json.loads(subprocess.check_output([zvic, *arguments], cwd=repository))
         changes = [change for change in report["changes"] if change["level"] == "breaking"]
         confirm(work, name, old, new, changes)
+        if options.witnesses:
+            run_witnesses(work, name, old, new, changes)
         is_patch = old.split(".")[:2] == new.split(".")[:2]
         found += [c | {"release": f"{name} {new}", "is_patch": is_patch} for c in changes]
     return found
@@ -99,22 +144,30 @@ def main() -> int:
     parser.add_argument("--work", type=Path, required=True, help="where downloads are kept")
     parser.add_argument("--sample", type=int, default=0, help="print this many breaks to read")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("projects", nargs="*", default=list(RELEASES))
+    parser.add_argument("--clones", type=Path, help="where the repositories of the other ten are")
+    parser.add_argument("--witnesses", action="store_true", help="also run each as it is written")
+    parser.add_argument("projects", nargs="*")
     options = parser.parse_args()
-    zvic, work = os.path.abspath(options.zvic), options.work.resolve()
-    breaks = [change for name in options.projects for change in breaks_of(zvic, work, name)]
-    (work / "breaks.json").write_text(json.dumps(breaks, indent=1))
+    table = CLONED if options.clones else RELEASES
+    chosen = {name: table[name].split() for name in options.projects or table}
+    breaks = [change for name in chosen for change in breaks_of(options, name, chosen[name])]
+    (options.work / "breaks.json").write_text(json.dumps(breaks, indent=1))
 
     for change in random.Random(options.seed).sample(breaks, min(options.sample, len(breaks))):
         print(line(change))
     refuted = [change for change in breaks if change.get("cpython") == "refuted"]
     for change in refuted:
         print(f"REFUTED\t{line(change)}\t{change['probed']}")
-    pairs = sum(len(RELEASES[name].split()) - 1 for name in options.projects)
+    for change in breaks:
+        if change.get("witnessed") in ("runs on both", "fails on old"):
+            print(f"{change['witnessed'].upper()}\t{line(change)}\t{change['witness']!r}")
+    pairs = sum(len(versions) - 1 for versions in chosen.values())
     print(f"{len(breaks)} breaks in {pairs} pairs of releases")
     print("by scope:", dict(Counter(change["scope"] for change in breaks)))
     print("unproven:", sum(not change["proven"] for change in breaks))
     print("proven use breaks:", dict(Counter(c["cpython"] for c in breaks if "cpython" in c)))
+    if options.witnesses:
+        print("witnesses:", dict(Counter(c["witnessed"] for c in breaks if "witnessed" in c)))
     print("in patch releases:", Counter(c["case"] for c in breaks if c["is_patch"]).most_common())
     return 1 if refuted else 0
 

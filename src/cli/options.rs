@@ -1,11 +1,15 @@
 //! The flags that commands share, and how they override the settings.
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::model::change::Level;
 use crate::policy::promise::Promised;
 use crate::policy::settings::{self, FailOn, LevelKey, Profile, Settings};
+use crate::project::environment::Environment;
 use crate::project::layout;
 use crate::project::selection::Selection;
 use crate::report::Format;
@@ -31,6 +35,9 @@ pub struct Options {
     /// Breaks outside this part of the interface only warn
     #[arg(long, value_name = "PART", global = true, display_order = 100, value_parser = one_of(&Promised::NAMES))]
     pub promised: Option<Promised>,
+    /// Read dependencies' classes, types and decorators from this virtual environment
+    #[arg(long, value_name = "DIR", global = true, display_order = 100)]
+    environment: Option<PathBuf>,
     /// Say which packages, version and baseline were chosen, and why; twice, every module too
     #[arg(short, long, global = true, display_order = 100, action = clap::ArgAction::Count)]
     pub verbose: u8,
@@ -67,19 +74,29 @@ impl Options {
         settings
     }
 
+    fn with_environment(&self, mut settings: Settings, new: &Snapshot) -> Result<Settings> {
+        let root = new.root_on_disk().unwrap_or(Path::new("")).join(&settings.selection.folder);
+        let folder =
+            self.environment.clone().or_else(|| Some(root.join(settings.environment.as_ref()?)));
+        settings.selection.environment =
+            folder.map(|folder| Environment::open(&folder)).transpose()?.map(Arc::new);
+        Ok(settings)
+    }
+
     /// The settings of the project that holds `--package`, or else those nearest above `folder`.
     pub fn settings(&self, new: &Snapshot, folder: &str) -> Result<Settings> {
         let nearest = self.applied_to(Settings::nearest(new, folder)?);
         if self.packages.is_empty() {
-            return Ok(nearest);
+            return self.with_environment(nearest, new);
         }
         let anywhere = Selection { folder: String::new(), ..nearest.selection.clone() };
-        Ok(match &layout::find(new, &anywhere).projects[..] {
+        let chosen = match &layout::find(new, &anywhere).projects[..] {
             [only] if !only.folder.is_empty() => {
                 self.applied_to(Settings::nearest(new, &only.folder)?)
             }
             _ => nearest,
-        })
+        };
+        self.with_environment(chosen, new)
     }
 
     /// For the gates: every project that has settings of its own is judged by them.
@@ -87,10 +104,8 @@ impl Options {
         if !self.packages.is_empty() {
             return Ok(vec![self.settings(new, "")?]);
         }
-        Ok(Settings::for_each_project(new)?
-            .into_iter()
-            .map(|settings| self.applied_to(settings))
-            .collect())
+        let all = Settings::for_each_project(new)?.into_iter();
+        all.map(|settings| self.with_environment(self.applied_to(settings), new)).collect()
     }
 
     /// For the commands that have only text and JSON.

@@ -93,7 +93,9 @@ impl<'c, 'a> Sides<'c, 'a> {
     }
 
     pub fn is_public(&self, def: Def) -> bool {
+        let api = self.api(def);
         self.identities(def).public.contains(&def)
+            || (api.is_dependency(def) && !api.binding(def).name.starts_with('_'))
             || self.public_owner(def).is_some_and(|owner| self.is_public(owner))
     }
 
@@ -119,7 +121,7 @@ impl<'c, 'a> Sides<'c, 'a> {
             };
             return to.names().attribute(&owner?, name, Time::Annotation);
         }
-        let module = to.module_named(&from.module(module_of(def.file)).name)?;
+        let module = to.importable(&from.module(module_of(def.file)).name)?;
         let in_stub = if is_stub(def.file) { to.names().in_stub(module, name) } else { None };
         in_stub
             .or_else(|| to.names().declared_in(module, name))
@@ -156,7 +158,9 @@ impl<'c, 'a> Sides<'c, 'a> {
     pub fn are_compared(&self, old: &ClassRef, new: &ClassRef) -> bool {
         let Some(def) = old.def() else { return new.def().is_none() && self.same_class(old, new) };
         let was_fallback = || new.def().is_none() && self.old.names().is_conditional(def);
-        self.has_kept_path(def) && self.translate(old) == *new && !was_fallback()
+        (self.has_kept_path(def) || self.old.is_dependency(def))
+            && self.translate(old) == *new
+            && !was_fallback()
     }
 
     fn has_kept_path(&self, def: Def) -> bool {

@@ -71,7 +71,8 @@ fn instance_at(api: &Api, place: &Place, class: &ClassRef) -> Option<String> {
         api.callables().forwarded(&constructor, false).or_else(|| constructor.signature.clone())?;
     let call = signature.shape.plain_call();
     let needs_nothing = call == Arguments::default()
-        && !constructor.def.is_some_and(|def| api.raises().never_returns(def));
+        && info.family != Family::Model
+        && api.raises().runs_by_default(&constructor);
     (needs_nothing || api.raises().constructs(class)).then(|| format!("{path}{call}"))
 }
 

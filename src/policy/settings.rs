@@ -18,13 +18,14 @@ use crate::project::selection::Selection;
 use crate::project::{discovery, layout};
 use crate::source::Snapshot;
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "profile",
     "promised",
     "provisional",
     "roots",
     "packages",
     "exclude",
+    "environment",
     "fail-on",
     "tag-pattern",
     "yanked",
@@ -69,6 +70,8 @@ pub struct Settings {
     pub promised: Option<Promised>,
     pub provisional: Provisional,
     pub selection: Selection,
+    /// As it is written: relative to the folder of the settings.
+    pub environment: Option<String>,
     pub fail_on: FailOn,
     /// Empty means the usual forms.
     pub tag_patterns: Vec<TagPattern>,
@@ -265,6 +268,7 @@ impl Settings {
             "roots" => self.selection.roots = list()?,
             "packages" => self.selection.packages = list()?,
             "exclude" => self.selection.exclude = globs(&list()?).map_err(invalid)?,
+            "environment" => self.environment = Some(text()?.to_owned()),
             "fail-on" => self.fail_on = FailOn::parse(text()?).map_err(invalid)?,
             "tag-pattern" => {
                 let patterns = value.as_str().map(|one| vec![one.to_owned()]).or(list().ok());

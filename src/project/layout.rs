@@ -25,6 +25,8 @@ pub struct Module {
     /// Excluded, or outside the chosen packages.
     pub is_excluded: bool,
     pub is_private: bool,
+    /// It lies in the environment, and in no revision.
+    pub is_dependency: bool,
     /// The position of its project among all that were read. A namespace package has none.
     owner: Option<usize>,
 }
@@ -32,6 +34,10 @@ pub struct Module {
 impl Module {
     pub fn files(&self) -> impl Iterator<Item = &File> {
         self.source.iter().chain(&self.stub)
+    }
+
+    pub fn file(&self, is_stub: bool) -> Option<&File> {
+        if is_stub { self.stub.as_ref() } else { self.source.as_ref() }
     }
 
     /// Its source, stub or binary. A namespace package has none.

@@ -5,6 +5,7 @@ mod backends;
 mod config;
 pub mod discovery;
 pub mod docs;
+pub mod environment;
 mod evaluate;
 pub mod folder;
 pub mod generated;

@@ -1,7 +1,10 @@
 //! What the user says about packages.
 
+use std::sync::Arc;
+
 use globset::GlobSet;
 
+use super::environment::Environment;
 use crate::model::{is_within, prefixes};
 
 #[derive(Debug, Clone, Default)]
@@ -14,6 +17,8 @@ pub struct Selection {
     pub folder: String,
     /// Projects below it that are checked on their own.
     pub other_folders: Vec<String>,
+    /// Where to read dependencies from.
+    pub environment: Option<Arc<Environment>>,
 }
 
 impl Selection {

@@ -51,6 +51,7 @@ use crate::model::{Name, parent_of, prefixes};
 use crate::project::layout::Module;
 use crate::store::FileId;
 pub use crate::store::ModuleId;
+use crate::store::dependencies::is_dependency;
 use crate::store::revision::{Revision, module_of};
 use crate::store::view::{Recording, View};
 
@@ -116,6 +117,20 @@ impl<'a> Api<'a> {
 
     pub fn module_named(&self, name: &str) -> Option<ModuleId> {
         self.files.module_named(name)
+    }
+
+    /// The project's module of that name, or else the environment's. zvic knows some libraries
+    /// better than their code would tell it.
+    pub fn importable(&self, name: &str) -> Option<ModuleId> {
+        let in_environment = || {
+            (self.files.selection().environment.is_some() && !known::is_built_in(name))
+                .then(|| self.files.dependency_named(name))?
+        };
+        self.module_named(name).or_else(in_environment)
+    }
+
+    pub fn is_dependency(&self, def: Def) -> bool {
+        is_dependency(module_of(def.file))
     }
 
     pub fn package_of(&self, module: ModuleId) -> Option<ModuleId> {

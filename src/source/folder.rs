@@ -1,6 +1,6 @@
 //! Lists folders and single files on disk.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
@@ -83,4 +83,23 @@ pub fn single_file(path: &Path, listed: &str) -> Snapshot {
         vec![File::new(listed.as_bytes(), Content::Disk(path.to_owned()), false)],
         None,
     )
+}
+
+/// Installed packages and modules, each under its own name. Of two files with one path the first
+/// counts.
+pub fn installed(places: &[PathBuf]) -> Snapshot {
+    let mut files = Vec::new();
+    for place in places {
+        let name = place.file_name().unwrap_or_default().to_string_lossy();
+        if place.is_file() {
+            files.push(File::new(name.as_bytes(), Content::Disk(place.clone()), false));
+            continue;
+        }
+        for file in walk(place, is_relevant, &mut |_, _| Ok(true)).unwrap_or_default() {
+            // Installers that keep a store of their own link each file to it.
+            let content = Content::Disk(place.join(&file.path));
+            files.push(File::new(format!("{name}/{}", file.path).as_bytes(), content, false));
+        }
+    }
+    Snapshot { is_installed: true, ..Snapshot::new("the environment", files, None) }
 }

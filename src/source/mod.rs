@@ -11,7 +11,7 @@ pub mod refs;
 mod tree;
 mod worktree;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
@@ -117,9 +117,27 @@ impl File {
     fn new(path: &[u8], content: Content, is_link: bool) -> Self {
         Self { path: String::from_utf8_lossy(path).into_owned(), content, is_link }
     }
+
+    /// For a file that lies outside every revision.
+    pub fn show_place_on_disk(&mut self) {
+        if let Content::Disk(place) = &self.content {
+            let here = std::env::current_dir().unwrap_or_default();
+            let place = place.strip_prefix(&here).or(place.strip_prefix(".")).unwrap_or(place);
+            self.path = place.to_string_lossy().replace('\\', "/");
+        }
+    }
 }
 
 impl Snapshot {
+    /// The folder on disk that its paths start from, if there is one.
+    pub fn root_on_disk(&self) -> Option<&Path> {
+        match (&self.repository, &self.unlisted) {
+            (Some(repository), _) => repository.work_dir(),
+            (None, Unlisted::Disk(root)) => Some(root),
+            _ => None,
+        }
+    }
+
     pub fn empty(label: &str) -> Self {
         Self { label: label.to_owned(), ..Self::default() }
     }

@@ -27,7 +27,11 @@ impl<'a> Described<'a> {
         ask: impl FnOnce(&Description) -> T,
     ) -> Option<T> {
         let read = || {
-            let bytes = self.revision.snapshot.read(self.revision.file(file)).unwrap_or_default();
+            let bytes = self
+                .revision
+                .any_file(file)
+                .and_then(|file| self.revision.snapshot.read(file).ok())
+                .unwrap_or_default();
             Rc::new(descriptions::read(&bytes))
         };
         let all = self.files.borrow_mut().entry(file).or_insert_with(read).clone();

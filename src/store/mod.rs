@@ -1,6 +1,7 @@
 //! Revisions with their summaries, the threads that work on them, and the record of what was read.
 
 mod cache;
+pub mod dependencies;
 pub mod described;
 pub mod differences;
 pub mod jobs;

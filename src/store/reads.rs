@@ -8,6 +8,8 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::FileId;
+use super::dependencies::is_dependency;
+use super::revision::module_of;
 use crate::model::types::Side;
 
 /// Work that reads more than this is taken to read everything, which keeps long chains linear.
@@ -26,12 +28,12 @@ impl Unit {
 
     /// That there is such a file, and all of its summary that counts for equality.
     pub fn summary(side: Side, file: FileId) -> Self {
-        Self::new(side, 1, file)
+        Self::of_file(side, 1, file)
     }
 
     /// All else that a file holds: its path, its lines and the flow of its functions.
     pub fn text(side: Side, file: FileId) -> Self {
-        Self::new(side, 2, file)
+        Self::of_file(side, 2, file)
     }
 
     /// That there is no module of this name.
@@ -42,6 +44,15 @@ impl Unit {
     /// Which functions of this name there are, in all files.
     pub fn namesakes(side: Side, function: &str) -> Self {
         Self::new(side, 4, hash_of(function))
+    }
+
+    /// The files of an environment do not change while zvic runs, so one unit does for all.
+    fn of_file(side: Side, kind: u32, file: FileId) -> Self {
+        if is_dependency(module_of(file)) {
+            Self::new(side, 5, 0)
+        } else {
+            Self::new(side, kind, file)
+        }
     }
 
     fn new(side: Side, kind: u32, number: u32) -> Self {

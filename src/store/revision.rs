@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dependencies::{Dependencies, is_dependency};
 use super::summaries::{Failure, Outcome, Slot};
 use super::{FileId, ModuleId, Store, lock, pool};
 use crate::model::Name;
@@ -19,6 +20,7 @@ pub struct Revision<'a> {
     pub snapshot: Snapshot,
     pub selection: Selection,
     pub contents: Arc<Contents>,
+    dependencies: Option<Dependencies>,
     store: &'a Store,
 }
 
@@ -71,7 +73,8 @@ impl Store {
             .zip(ids.iter().copied())
             .collect();
         let contents = Arc::new(Contents { layout, ids, by_name, positions, slots });
-        Revision { snapshot, selection: selection.clone(), contents, store: self }
+        let dependencies = selection.environment.clone().map(Dependencies::new);
+        Revision { snapshot, selection: selection.clone(), contents, dependencies, store: self }
     }
 
     fn ids_of(&self, modules: &[Module]) -> Vec<ModuleId> {
@@ -142,10 +145,7 @@ impl Contents {
     }
 
     pub fn file(&self, id: FileId) -> &File {
-        let module = self.module(module_of(id));
-        let file = module.and_then(|module| {
-            if is_stub(id) { module.stub.as_ref() } else { module.source.as_ref() }
-        });
+        let file = self.module(module_of(id)).and_then(|module| module.file(is_stub(id)));
         file.expect("file IDs come from this revision")
     }
 
@@ -190,10 +190,43 @@ impl<'a> Revision<'a> {
         files.filter(|file| file.path.ends_with(".py") && !guess::is_beside_the_library(&file.path))
     }
 
+    /// A module of the environment. What the project has itself hides an installed copy, and what
+    /// cannot be read stays unseen.
+    pub fn dependency_named(&self, name: &str) -> Option<ModuleId> {
+        let dependencies = self.dependencies.as_ref()?;
+        if self.module_named(name.split('.').next()?).is_some() {
+            return None;
+        }
+        let id = dependencies.module_named(name)?;
+        let module = dependencies.module(id);
+        let is_readable =
+            |file: FileId| module.file(is_stub(file)).is_none() || self.outcome(file).is_ok();
+        let is_only_compiled = module.compiled.is_some() && module.files().next().is_none();
+        (!is_only_compiled && is_readable(source_of(id)) && is_readable(stub_of(id))).then_some(id)
+    }
+
+    /// The project's, or the environment's.
+    pub fn any_module(&self, id: ModuleId) -> Option<&Module> {
+        match &self.dependencies {
+            Some(dependencies) if is_dependency(id) => Some(dependencies.module(id)),
+            _ => self.module(id),
+        }
+    }
+
+    pub fn any_file(&self, id: FileId) -> Option<&File> {
+        self.any_module(module_of(id))?.file(is_stub(id))
+    }
+
     pub fn outcome(&self, id: FileId) -> &Outcome {
-        let slot = self.slot(id);
+        let slot = match &self.dependencies {
+            Some(dependencies) if is_dependency(module_of(id)) => {
+                dependencies.slot(id, &self.store.summaries)
+            }
+            _ => self.slot(id),
+        };
         slot.get().unwrap_or_else(|| {
-            self.store.summaries.fill(slot, &self.file(id).content, &self.snapshot.reader())
+            let file = self.any_file(id).expect("file IDs come from this revision");
+            self.store.summaries.fill(slot, &file.content, &self.snapshot.reader())
         })
     }
 

@@ -32,7 +32,8 @@ pub struct View<'a> {
 
 impl<'a> View<'a> {
     pub fn new(revision: &'a Revision<'a>, side: Side, recording: Recording) -> Self {
-        let has_stubs = revision.layout.modules.iter().any(|module| module.stub.is_some());
+        let has_stubs = revision.selection.environment.is_some()
+            || revision.layout.modules.iter().any(|module| module.stub.is_some());
         let summaries = revision.file_ids().map(|file| revision.summary_if_read(file)).collect();
         Self { revision, side, recording, has_stubs, summaries, methods: OnceLock::new() }
     }
@@ -68,18 +69,18 @@ impl<'a> View<'a> {
     /// `None` if the file cannot be read.
     pub fn summary(&self, file: FileId) -> Option<&'a Summary> {
         self.note_file(file);
-        let summary = self.summaries[file as usize];
+        let summary = self.summaries.get(file as usize).copied().flatten();
         summary.or_else(|| self.revision.outcome(file).as_ref().ok())
     }
 
     /// A line means nothing without this, so asking for it counts as reading the file's lines.
     pub fn path(&self, file: FileId) -> &'a str {
         self.note_text(file);
-        &self.revision.file(file).path
+        &self.revision.any_file(file).expect("file IDs come from this revision").path
     }
 
     pub fn module(&self, id: ModuleId) -> &'a Module {
-        self.revision.module(id).expect("module IDs come from this revision")
+        self.revision.any_module(id).expect("module IDs come from this revision")
     }
 
     pub fn module_named(&self, name: &str) -> Option<ModuleId> {
@@ -89,6 +90,18 @@ impl<'a> View<'a> {
             None => self.note(|| Unit::absence(self.side, name)),
         }
         module
+    }
+
+    /// A module of the environment, which is the same for every revision.
+    pub fn dependency_named(&self, name: &str) -> Option<ModuleId> {
+        self.revision.selection.environment.as_ref()?;
+        // The project's own package of that name would hide it.
+        self.module_named(name.split('.').next()?);
+        self.revision.dependency_named(name)
+    }
+
+    fn has_file(&self, file: FileId) -> bool {
+        self.revision.any_file(file).is_some()
     }
 
     /// Sorted by name.
@@ -128,13 +141,12 @@ impl<'a> View<'a> {
 
     /// The file that says what a module holds at run time.
     pub fn main_file(&self, module: ModuleId) -> Option<FileId> {
-        [source_of(module), stub_of(module)].into_iter().find(|&file| self.revision.has_file(file))
+        [source_of(module), stub_of(module)].into_iter().find(|&file| self.has_file(file))
     }
 
     /// The stub beside a module's source.
     pub fn side_stub(&self, module: ModuleId) -> Option<FileId> {
-        let has_both =
-            self.revision.has_file(source_of(module)) && self.revision.has_file(stub_of(module));
+        let has_both = self.has_file(source_of(module)) && self.has_file(stub_of(module));
         has_both.then_some(stub_of(module))
     }
 

@@ -9,9 +9,10 @@ use crate::model::expr::{Expr, keyword};
 use crate::model::summary::Class;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::{Name, last_segment};
+use crate::resolve::Edition;
 use crate::resolve::known::guesses::{self, marks_deprecated};
 use crate::resolve::known::records::RecordStyle;
-use crate::resolve::known::{self, stdlib, typeshed};
+use crate::resolve::known::{self, first_generics, stdlib, typeshed};
 use crate::resolve::names::{Entity, Time};
 use crate::store::revision::module_of;
 
@@ -253,11 +254,20 @@ impl Classes<'_> {
         let (mut class, mut arguments): (ClassRef, Arc<[Type]>) = (class.clone(), arguments.into());
         while class != *ancestor {
             if let (ClassRef::Standard(from), ClassRef::Standard(to)) = (&class, ancestor) {
-                return typeshed::arguments_for(from, &arguments, to).unwrap_or_default();
+                return match self.edition {
+                    Edition::First => first_generics::arguments_for(from, &arguments, to),
+                    Edition::Current => {
+                        typeshed::arguments_for(from, &arguments, to).unwrap_or_default()
+                    }
+                };
             }
             let info = self.info(&class);
             let leads_there = |base: &ClassRef| {
-                self.is_subclass(base, ancestor) || self.is_declared_subclass(base, ancestor)
+                self.is_subclass(base, ancestor)
+                    || match self.edition {
+                        Edition::First => self.is_registered(base, ancestor),
+                        Edition::Current => self.is_declared_subclass(base, ancestor),
+                    }
             };
             let Some((base, given)) =
                 info.bases.iter().find(|(base, _)| info.bases.len() == 1 || leads_there(base))

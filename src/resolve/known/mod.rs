@@ -5,6 +5,7 @@ mod annotated_types;
 mod attrs;
 pub mod backports;
 mod dataclasses;
+pub mod first_generics;
 pub mod guesses;
 mod msgspec;
 mod pydantic;
@@ -86,6 +87,12 @@ impl Library {
 
 pub fn library(package: &str) -> Option<&'static Library> {
     LIBRARIES.iter().find(|library| library.packages.contains(&package))
+}
+
+/// Whether what zvic knows of a module takes the place of its code.
+pub fn is_built_in(module: &str) -> bool {
+    let package = module.split('.').next().unwrap_or_default();
+    library(package).is_some() || stdlib::contains(&backports::standard_name(module))
 }
 
 /// What one of a library's tables says of a name.

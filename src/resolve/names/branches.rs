@@ -47,7 +47,7 @@ impl<'a> Names<'a> {
         else {
             return None;
         };
-        let source = self.module_named(&self.imported_module(import, file))?;
+        let source = self.importable(&self.imported_module(import, file))?;
         self.conditional_binding(source, import.name.as_ref()?, imports)
     }
 }

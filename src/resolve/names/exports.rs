@@ -105,7 +105,12 @@ impl Names<'_> {
     pub fn exports(&self, module: ModuleId) -> Arc<[Export]> {
         let list = || {
             let export = |name: Name| {
-                let entity = self.module_attribute(module, &name)?;
+                let entity = match self.module_attribute(module, &name)? {
+                    Entity::Module(other) if self.module(other).is_dependency => {
+                        Entity::External(self.module(other).name.clone())
+                    }
+                    entity => entity,
+                };
                 let is_submodule = matches!(entity, Entity::Module(inner) if !name.starts_with('_') && self.submodule(module, &name) == Some(inner));
                 (!is_submodule).then_some(Export { name, entity })
             };
@@ -175,6 +180,7 @@ impl Names<'_> {
                 },
             );
         !is_own
+            && !self.module(source).is_dependency
             && (self.all_of(source).is_some_and(|all| all.contains(name))
                 || self.files.main_file(source).is_some_and(|file| self.offers(file, name)))
     }

@@ -277,9 +277,9 @@ impl<'a> Names<'a> {
                 explicit: false,
             });
             self.module_attribute(
-                imports.iter().find_map(|import| {
-                    self.module_named(&self.imported_module(import, site.file))
-                })?,
+                imports
+                    .iter()
+                    .find_map(|import| self.importable(&self.imported_module(import, site.file)))?,
                 attribute,
             )
         };

@@ -62,7 +62,12 @@ impl<'a> Names<'a> {
     pub fn attribute(&self, base: &Entity, name: &str, time: Time) -> Option<Entity> {
         match base {
             Entity::Module(module) => match self.module_attribute(*module, name) {
-                None if time == Time::Annotation => self.declared_in(*module, name),
+                None if time == Time::Annotation
+                    && let Some(declared) = self.declared_in(*module, name) =>
+                {
+                    Some(declared)
+                }
+                None => self.unseen_in_dependency(*module, name),
                 found => found,
             },
             Entity::External(dotted) => Some(Entity::External(dotted.clone() + "." + name)),
@@ -72,6 +77,12 @@ impl<'a> Names<'a> {
             }
             _ => None,
         }
+    }
+
+    /// A revision may have been written for another version of a dependency than the installed one.
+    fn unseen_in_dependency(&self, module: ModuleId, name: &str) -> Option<Entity> {
+        let module = self.module(module);
+        module.is_dependency.then(|| Entity::External(module.name.clone() + "." + name))
     }
 
     /// The statement in a class's body, or in an ancestor's, that binds `name`.
@@ -223,18 +234,27 @@ impl<'a> Names<'a> {
         let found = starred.or_else(|| self.follow(own?))?;
         Some(
             slot.filter(|slot| slot.conditional)
-                .and_then(|slot| self.standard_alternative(&found, self.def(file, 0, slot.last)))
+                .and_then(|slot| self.outside_alternative(&found, self.def(file, 0, slot.last)))
                 .unwrap_or(found),
         )
     }
 
     /// Of several imports that a name may have, the standard library's is the one that can be seen.
-    fn standard_alternative(&self, found: &Entity, last: Def) -> Option<Entity> {
+    /// A dependency that is installed leaves no place for a fallback.
+    fn outside_alternative(&self, found: &Entity, last: Def) -> Option<Entity> {
         let is_standard =
             |entity: &Entity| matches!(entity, Entity::External(dotted) if stdlib::knows(dotted));
-
-        (matches!(found, Entity::External(_)) && !is_standard(found))
-            .then(|| self.and_earlier(last).filter_map(|def| self.follow(def)).find(is_standard))?
+        let is_installed =
+            |entity: &Entity| entity.def().is_some_and(|def| self.is_dependency(def));
+        if is_standard(found) || is_installed(found) {
+            return None;
+        }
+        let all = || self.and_earlier(last).filter_map(|def| self.follow(def));
+        let standard =
+            matches!(found, Entity::External(_)).then(|| all().find(is_standard)).flatten();
+        let may_be_installed =
+            self.files.selection().environment.is_some() && !self.is_dependency(last);
+        standard.or_else(|| may_be_installed.then(|| all().find(is_installed))?)
     }
 
     /// What `module.name` gives at run time.
@@ -330,7 +350,7 @@ impl<'a> Names<'a> {
 
     pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {
         let package = self.module(package);
-        package.is_package.then(|| self.module_named(&(package.name.clone() + "." + name)))?
+        package.is_package.then(|| self.importable(&(package.name.clone() + "." + name)))?
     }
 
     /// The absolute name of the module that an import in `file` names.
@@ -346,7 +366,7 @@ impl<'a> Names<'a> {
 
     pub(in crate::resolve) fn import(&self, import: &Import, file: u32) -> Option<Entity> {
         let target = self.imported_module(import, file);
-        match (self.module_named(&target), &import.name) {
+        match (self.importable(&target), &import.name) {
             (Some(module), None) => Some(Entity::Module(module)),
             (Some(module), Some(name)) => {
                 let own_submodule =
@@ -361,6 +381,7 @@ impl<'a> Names<'a> {
                     .map(Entity::Module)
                     .or_else(|| self.module_attribute(module, name))
                     .or_else(|| self.declared_in(module, name))
+                    .or_else(|| self.unseen_in_dependency(module, name))
                     .or_else(unlisted)
             }
             (None, _) if self.is_gap(&target) => Some(Entity::Unreadable),
@@ -458,7 +479,7 @@ impl<'a> Names<'a> {
         }
         let own = self.module(module_of(def.file)).name.as_str();
         let packages = prefixes(own).rev();
-        packages.filter_map(|package| self.module_named(package)).find_map(|module| {
+        packages.filter_map(|package| self.importable(package)).find_map(|module| {
             let stub = self.files.side_stub(module)?;
             let twin =
                 self.deciding(stub, self.files.summary(stub)?.scopes[0].names.get(name)?, true)?;

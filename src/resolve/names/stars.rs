@@ -101,7 +101,7 @@ impl Names<'_> {
                     .entry(name.into())
                     .or_insert_with(|| Starred { star, source: source.clone() })
             };
-            let Some(module) = self.module_named(&target) else {
+            let Some(module) = self.importable(&target) else {
                 let source = StarSource::Standard(target.as_str().into());
                 match stdlib::exported(&target) {
                     Some(names) => {

@@ -131,7 +131,10 @@ impl<'a> Raises<'a> {
         let name = &self.binding(target).name;
         let is_constructor =
             CONSTRUCTORS.contains(&name.as_str()) && !matches!(call.callee, Callee::Super(_));
-        let is_apart = is_constructor || guesses::only_warns(name);
+        let is_library = self.is_dependency(target)
+            && !self.is_dependency(caller)
+            && matches!(call.callee, Callee::Path(_));
+        let is_apart = is_constructor || is_library || guesses::only_warns(name);
         Some(Edge {
             target,
             absent,
@@ -202,7 +205,12 @@ impl<'a> Raises<'a> {
         calls
             .iter()
             .map(|call| &call.callee)
-            .filter(|callee| self.callables().callee(callee, def).is_none())
+            .filter(|callee| {
+                let target = self.callables().callee(callee, def);
+                target.is_none_or(|target| {
+                    target.def.is_some_and(|target| self.is_dependency(target))
+                })
+            })
             .collect()
     }
 

@@ -1,7 +1,8 @@
 //! Whether a call of a function can come to a normal end.
 
-use super::Raises;
-use crate::model::summary::{Callee, Ending};
+use super::{Raises, Reach};
+use crate::model::Name;
+use crate::model::summary::{CallSite, Callee, Ending};
 use crate::model::types::{ClassRef, Def, Type};
 use crate::resolve::classes::Family;
 use crate::resolve::item::{Additions, Callable, Style};
@@ -70,6 +71,24 @@ impl<'a> Raises<'a> {
     /// Whether a call succeeds whatever its arguments are.
     pub fn takes_any_values(&self, function: &Callable) -> bool {
         self.is_inert(function, MAX_DEPTH)
+    }
+
+    /// Whether nothing shows that a call without arguments would fail.
+    pub fn runs_by_default(&self, function: &Callable) -> bool {
+        let Some((def, code)) =
+            function.def.and_then(|def| Some((def, self.binding(def).function()?)))
+        else {
+            return true;
+        };
+        let absent: Vec<Name> =
+            code.parameters.iter().map(|parameter| parameter.name.clone()).collect();
+        let is_left_to_subclasses =
+            |call: &CallSite| match self.callables().callee(&call.callee, def) {
+                Some(target) => target.def.is_some_and(|target| self.never_returns(target)),
+                None => matches!(call.callee, Callee::Own(_)),
+            };
+        self.escapes(def, Reach::OWN, &absent).is_empty()
+            && self.flow(def).is_some_and(|flow| !flow.calls.iter().any(is_left_to_subclasses))
     }
 
     /// Whether calling the class succeeds whatever the arguments are. A model validates them.
