@@ -81,7 +81,7 @@ def call_works(call: ast.Call, names: dict[str, Any]) -> bool:
     if not isinstance(target, type):
         return binds(target, call, 0)
     makers = [getattr(target, name) for name in ("__new__", "__init__")]
-    written = [maker for maker in makers if inspect.isfunction(maker)]
+    written = [maker for maker in makers if hasattr(maker, "__code__")]
     if not written and issubclass(target, BaseException):
         return not call.keywords
     return (

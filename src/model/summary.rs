@@ -232,7 +232,7 @@ pub struct Handling {
     pub merged: Vec<[Name; 2]>,
     /// Optional parameters, and keys of `**kwargs`, for which any argument makes it raise.
     pub refused: Vec<Name>,
-    /// It looks into `*args` itself.
+    /// It does more with `*args` than count them and pass them on.
     pub reads_args: bool,
     /// The keys that it looks up in `**kwargs`.
     pub read: Vec<Name>,
@@ -288,6 +288,8 @@ pub struct Flow {
     pub hazards: Hazards,
     /// Apart from its `calls`, it only stores, tests and returns values, so any will do for it.
     pub is_inert: bool,
+    /// It does no work before its last statement.
+    pub is_brief: bool,
     /// Its last statement is its only one, and names no parameter but the receiver.
     pub ignores_arguments: bool,
     pub ending: Ending,
@@ -325,9 +327,20 @@ pub struct CallSite {
     pub passes_parameter: bool,
     /// Its result is not used, as with a check.
     pub is_statement: bool,
-    /// The caller's own callers choose the arguments, and no test has sifted them.
-    pub is_direct: bool,
+    pub path: Path,
     pub given: Given,
+}
+
+/// Whether users can bring about what a call raises, from the likeliest on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Path {
+    /// Their arguments get there as they are.
+    Evident,
+    /// The caller works the arguments out, or looks at them first.
+    Unsure,
+    /// The caller has fixed the arguments or checked their values, or the `raise` is marked as one
+    /// that cannot happen.
+    Guarded,
 }
 
 /// Which parameters a call may fill. `None` is any, as with `*args` or `**kwargs`.
@@ -372,6 +385,8 @@ pub enum Frame {
     Catches { classes: Vec<Expr>, may_reraise: bool },
     /// The body of a handler for these classes.
     Handles(Expr),
+    /// Marked `# pragma: no cover`.
+    Uncovered,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -129,6 +129,13 @@ impl<'a> Api<'a> {
         self.module_named(name).or_else(in_environment)
     }
 
+    /// Whether a dotted name begins with one of the project's packages.
+    pub fn is_in_own_package(&self, dotted: &str) -> bool {
+        prefixes(dotted).any(|package| {
+            self.module_named(package).is_some_and(|id| self.module(id).any_file().is_some())
+        })
+    }
+
     pub fn is_dependency(&self, def: Def) -> bool {
         is_dependency(module_of(def.file))
     }

@@ -102,7 +102,10 @@ impl Relation<'_, '_, '_> {
             _ if self.is_structural(base) => self.satisfies(class, base, arguments),
             _ => Answer::No,
         };
-        let may_derive = base.def().is_none() || self.family(base) == Family::Protocol;
+        // What names a module that the project lacks may be any of its classes.
+        let is_astray =
+            matches!(class, ClassRef::Foreign(dotted) if self.sides.new.is_in_own_package(dotted));
+        let may_derive = is_astray || base.def().is_none() || self.family(base) == Family::Protocol;
         let unseen = if may_derive { classes.info(class).unseen_base.clone() } else { None };
         match unseen.or(Some(base.clone()).filter(ClassRef::is_unseen)) {
             Some(unseen) if answer == Answer::No => self.unseen(&unseen),

@@ -390,6 +390,7 @@ impl<'r, 'c, 'a> Relation<'r, 'c, 'a> {
             any_fits: [true; 2],
             promotes_numbers: true,
             ignores_constraints: true,
+            trusts_aliases: true,
             ..Options::default()
         };
         self.with_options(lenient, |this| this.fits(wanted, given))

@@ -9,7 +9,7 @@ use crate::model::cases::Case;
 use crate::model::doubt::Doubt;
 use crate::model::message::Fact;
 use crate::model::types::ClassRef;
-use crate::model::{Name, last_segment, parent_of, prefixes};
+use crate::model::{Name, last_segment, parent_of};
 use crate::resolve::item::Item;
 
 /// How the ancestors of a class on the two sides relate.
@@ -108,11 +108,9 @@ fn losses(class: &Class, lost: &[ClassRef]) -> Option<Finding> {
         own.retain(|base| base.def().is_none());
     }
     let first = own.first()?;
-    let is_in_project =
-        |module: &str| prefixes(module).any(|package| sides.old.module_named(package).is_some());
     let doubt = match (&class.after.unseen_base, first) {
         // A module that the project makes at run time, such as `six.moves`, may be any.
-        (_, ClassRef::Foreign(dotted)) if is_in_project(dotted) => {
+        (_, ClassRef::Foreign(dotted)) if sides.old.is_in_own_package(dotted) => {
             parent_of(dotted).map(|module| Doubt::NotInTree(module.into()))
         }
         (Some(base), lost) if lost.def().is_none() => {

@@ -11,7 +11,7 @@ use crate::model::cases::Case;
 use crate::model::change::Level;
 use crate::model::doubt::Doubt;
 use crate::model::message::{Fact, Raised};
-use crate::model::summary::Callee;
+use crate::model::summary::{Callee, Path};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, binding, join, last_segment};
 use crate::resolve::Api;
@@ -63,7 +63,7 @@ impl Code<'_, '_> {
 
     /// Why it is not certain that the other side lacks an escape of this one.
     fn doubt_about(&self, escape: &Escape, other: &Code) -> Option<Doubt> {
-        if !escape.is_evident {
+        if escape.path != Path::Evident {
             return Some(Doubt::RaiseMayBeRuledOut);
         }
         if self.yields() && !other.yields() {
@@ -164,6 +164,7 @@ pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
         is_one_more,
         through: (nearest.distance > 0).then(|| origin.local_name(nearest.origin).into()),
     };
+    let is_guarded = gained.iter().chain(&lost).all(|escape| escape.path == Path::Guarded);
     let may_have_moved =
         (gained.is_empty() && makes_new_unfollowed_call(old, new)).then_some(Doubt::UnfollowedCall);
     let doubts = gained
@@ -176,7 +177,7 @@ pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {
         Cause::Raise { function: origin.qualified_name(nearest.origin), is_lost: !lost.is_empty() };
     let finding = subject
         .finding(Case::T19, Fact::Raises(raised))
-        .level(if is_one_more { Level::None } else { Level::Breaking })
+        .level(if is_one_more || is_guarded { Level::None } else { Level::Breaking })
         .notes(&note(sides, &before), &note(sides, &after))
         .cause(cause, usize::from(nearest.distance))
         .doubt(may_have_moved.or(doubt));

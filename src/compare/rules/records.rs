@@ -8,6 +8,7 @@ use crate::compare::subject::Class;
 use crate::compare::witness;
 use crate::model::cases::Case;
 use crate::model::message::Fact;
+use crate::model::types::ClassRef;
 use crate::resolve::classes::fields::{Field, Record};
 use crate::resolve::item::Item;
 use crate::resolve::known::records::Shape;
@@ -64,9 +65,13 @@ fn unpacking(class: &Class, old: &Record, new: &Record) -> Option<Finding> {
 
 fn frozen(class: &Class, new: &Record) -> Option<Finding> {
     let was_writable = |field: &&Field| {
-        let was_attribute = class
-            .old_member(&field.name)
-            .is_some_and(|member| matches!(member.item, Item::Value(_)));
+        let is_frozen = |owner: &ClassRef| {
+            class.sides.old.classes().record(owner).is_some_and(|record| record.frozen)
+        };
+        let old = class.old_member(&field.name);
+        let was_attribute = old.as_deref().is_some_and(|member| {
+            matches!(member.item, Item::Value(_)) && !is_frozen(&member.owner)
+        });
         was_attribute && !field.name.starts_with('_')
     };
     let field = new.fields.iter().find(was_writable)?;

@@ -84,7 +84,7 @@ fn decorator(function: &Callable) -> Option<Doubt> {
 fn only_raises<'a>(api: &Api<'a>, function: &Callable<'a>) -> bool {
     let is_replaced = function.is_abstract || function.additions == Some(Additions::Dispatch);
     function.def.is_some_and(|def| {
-        !is_replaced && api.raises().never_returns(def) && !api.names().is_conditional(def)
+        !is_replaced && api.raises().only_raises(def) && !api.names().is_conditional(def)
     })
 }
 

@@ -67,31 +67,58 @@ impl<'a> Reader<'a> {
                         })
                 };
                 let passes_parameter = arguments_of(call).any(is_parameter);
-                let is_direct =
-                    arguments_of(call).all(|argument| self.is_left_to_callers(argument));
+                let path = self.path_of(call);
                 self.record(CallSite {
                     callee,
                     context,
                     passes_parameter,
                     is_statement,
-                    is_direct,
+                    path,
                     given: given_by(call),
                 });
             }
         }
     }
 
-    /// A parameter as it came, the receiver's state, or a label. A flag may rule a `raise` out.
-    fn is_left_to_callers(&self, argument: &ast::Expr) -> bool {
+    fn path_of(&self, call: &ast::ExprCall) -> Path {
+        let is_number = |argument: &ast::Expr| {
+            argument
+                .as_unary_op_expr()
+                .map_or(argument, |signed| &signed.operand)
+                .is_number_literal_expr()
+        };
+        if !call.arguments.is_empty() && arguments_of(call).all(is_number) {
+            return Path::Guarded;
+        }
+        arguments_of(call)
+            .map(|argument| self.path_through(argument))
+            .max()
+            .unwrap_or(Path::Evident)
+    }
+
+    fn path_through(&self, argument: &ast::Expr) -> Path {
         let value = argument.as_starred_expr().map_or(argument, |starred| &starred.value);
         match root_of(value) {
-            Some(root) if self.receivers.contains(&root) => true,
-            Some(root) => {
-                self.node.parameters.includes(root)
-                    && !self.tested.contains(root)
-                    && !self.reassigned.contains(root)
+            Some(root) if self.receivers.contains(&root) => Path::Evident,
+            Some(root) if let Some(&tested) = self.tested.get(root) => {
+                if value.is_name_expr() {
+                    tested
+                } else {
+                    Path::Unsure
+                }
             }
-            None => value.is_string_literal_expr(),
+            Some(root)
+                if self.node.parameters.includes(root) && !self.reassigned.contains(root) =>
+            {
+                Path::Evident
+            }
+            // A label, or a flag that turns a check on.
+            None if value.is_string_literal_expr()
+                || value.as_boolean_literal_expr().is_some_and(|flag| flag.value) =>
+            {
+                Path::Evident
+            }
+            _ => Path::Unsure,
         }
     }
 
@@ -110,7 +137,7 @@ impl<'a> Reader<'a> {
             context: None,
             passes_parameter: false,
             is_statement: false,
-            is_direct: false,
+            path: Path::Unsure,
             given: Given::ANYTHING,
         });
     }

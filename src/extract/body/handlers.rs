@@ -57,6 +57,18 @@ impl<'a> Reader<'a> {
         self.frames.truncate(outer);
     }
 
+    /// Whether its own line, or that of the `if` just before it, is left out of coverage.
+    pub(super) fn is_uncovered(&self, raise: &ast::StmtRaise) -> bool {
+        let (before, after) = self.source.text().split_at(raise.range.start().to_usize());
+        let header = before.trim_end().lines().next_back().filter(|line| {
+            line.trim_start().starts_with("if ") || line.trim_start().starts_with("else")
+        });
+        let is_marked = |line: &str| {
+            line.rsplit_once('#').is_some_and(|(_, comment)| comment.contains("no cover"))
+        };
+        header.into_iter().chain(after.lines().next()).any(is_marked)
+    }
+
     pub(super) fn raise(&mut self, statement: &'a ast::StmtRaise) {
         let Some(mut raised) = statement.exc.as_deref() else { return };
         while let Some(call) =

@@ -99,7 +99,7 @@ pub fn read(
         results: Vec::new(),
         return_count: 0,
         reassigned: FxHashSet::default(),
-        tested: FxHashSet::default(),
+        tested: FxHashMap::default(),
     };
     reader.read.repeats_a_parameter = reader.locals.len() < node.parameters.len();
     reader.visit_body(&node.body);
@@ -117,7 +117,8 @@ pub fn read(
     let is_inert = inert::is_inert(&node.body, reader.receivers.first().copied(), &is_local);
     let ignores_arguments = ending != Ending::Returns && reader.ignores_arguments();
     let body = &mut reader.read.function.body;
-    body.flow.0.ignores_arguments = ignores_arguments;
+    (body.flow.0.is_brief, body.flow.0.ignores_arguments) =
+        (results::is_brief(&node.body), ignores_arguments);
     (body.gives, body.flow.0.ending, body.flow.0.is_inert) = (gives, ending, is_inert);
     (body.forward, body.as_decorator) = (forward, as_decorator);
     body.serves = match node.name.as_str() {
@@ -142,6 +143,7 @@ enum Pending<'a> {
     When(&'a ast::Expr, bool),
     Catches { classes: Vec<&'a ast::Expr>, may_reraise: bool },
     Handles(&'a ast::Expr),
+    Uncovered,
     Given(Vec<Name>),
 }
 
@@ -170,8 +172,9 @@ struct Reader<'a> {
     return_count: u32,
     /// The variables that are bound more than once.
     reassigned: FxHashSet<&'a str>,
-    /// The variables that a test has looked at so far.
-    tested: FxHashSet<&'a str>,
+    /// The variables that a test has looked at so far, and what that leaves of a path through
+    /// them.
+    tested: FxHashMap<&'a str, Path>,
 }
 
 impl<'a> Visitor<'a> for Reader<'a> {
@@ -208,7 +211,12 @@ impl<'a> Visitor<'a> for Reader<'a> {
                 self.call(call, true);
                 visitor::walk_expr(self, &statement.value);
             }
-            Stmt::Raise(raise) => self.raise(raise),
+            Stmt::Raise(raise) => {
+                let outer = self.frames.len();
+                self.frames.extend(self.is_uncovered(raise).then_some((Pending::Uncovered, None)));
+                self.raise(raise);
+                self.frames.truncate(outer);
+            }
             Stmt::Return(statement) => {
                 self.return_count += u32::from(self.inlined == 0);
                 if let Some(value) = &statement.value {
@@ -287,10 +295,18 @@ impl<'a> Reader<'a> {
     }
 
     fn enter_test(&mut self, test: &'a ast::Expr, holds: bool) {
+        let is_bound = |inner: &ast::Expr| {
+            let is_order =
+                |op: &ast::CmpOp| op.is_lt() || op.is_lt_e() || op.is_gt() || op.is_gt_e();
+            inner.as_compare_expr().is_some_and(|compare| compare.ops.iter().any(is_order))
+        };
+        let path =
+            if ast::helpers::any_over_expr(test, &is_bound) { Path::Guarded } else { Path::Unsure };
         let mut tests_optional = false;
         lower::each_name(test, &mut |name| {
             tests_optional |= self.optional.contains(name);
-            self.tested.insert(name);
+            let known = self.tested.entry(name).or_insert(path);
+            *known = path.max(*known);
         });
         if tests_optional {
             self.frames.push((Pending::When(test, holds), None));
@@ -345,6 +361,7 @@ impl<'a> Reader<'a> {
                 Pending::Handles(classes) => {
                     Frame::Handles(self.source.lower_in(classes, &self.imports))
                 }
+                Pending::Uncovered => Frame::Uncovered,
                 Pending::Given(names) => Frame::Given(std::mem::take(names)),
             };
             let frames = &mut self.read.function.body.flow.0.frames;

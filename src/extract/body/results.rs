@@ -5,6 +5,7 @@ use ruff_python_ast::{self as ast, Stmt};
 use super::Reader;
 use crate::extract::factories::imported;
 use crate::extract::lower::{each_expr, name_of, root_of};
+use crate::extract::warnings::is_deprecation;
 use crate::model::summary::{Callee, Ending, Evident, Returned};
 
 const MAKE_ITERATORS: [&str; 8] =
@@ -109,6 +110,18 @@ impl<'a> Reader<'a> {
             _ => Ending::Returns,
         }
     }
+}
+
+/// Whether all that comes before the last statement only prepares or gives a message.
+pub fn is_brief(body: &[Stmt]) -> bool {
+    let only_prepares = |statement: &Stmt| match statement {
+        Stmt::Assign(own) => own.value.is_literal_expr() || own.value.is_f_string_expr(),
+        Stmt::Expr(own) => {
+            own.value.is_literal_expr() || own.value.as_call_expr().is_some_and(is_deprecation)
+        }
+        other => other.is_import_stmt() || other.is_import_from_stmt(),
+    };
+    body.split_last().is_some_and(|(_, earlier)| earlier.iter().all(only_prepares))
 }
 
 /// `pass`, `...` or a docstring.

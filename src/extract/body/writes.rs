@@ -5,6 +5,7 @@ use ruff_text_size::Ranged;
 
 use super::Reader;
 use crate::extract::attributes::Assignment;
+use crate::extract::factories::imported;
 use crate::extract::lower::{flatten_target, name_of, root_of, string_of, tail_of};
 use crate::extract::type_comments;
 use crate::model::expr::Expr;
@@ -138,6 +139,7 @@ impl<'a> Reader<'a> {
 }
 
 fn class_of_literal(value: &ast::Expr) -> Option<Expr> {
+    let function = || imported("types", "FunctionType");
     let class = match value {
         ast::Expr::NumberLiteral(literal) if literal.value.is_int() => "int",
         ast::Expr::NumberLiteral(_) => "float",
@@ -146,7 +148,14 @@ fn class_of_literal(value: &ast::Expr) -> Option<Expr> {
         ast::Expr::List(_) | ast::Expr::ListComp(_) => "list",
         ast::Expr::Dict(_) | ast::Expr::DictComp(_) => "dict",
         ast::Expr::Tuple(_) => "tuple",
+        // `lru_cache(maxsize=8)(self._find)`
+        ast::Expr::Call(call)
+            if call.func.is_call_expr() && tail_of(value) == Some("lru_cache") =>
+        {
+            return Some(function());
+        }
+        ast::Expr::Lambda(_) => return Some(function()),
         _ => return None,
     };
-    Some(crate::extract::factories::imported("builtins", class))
+    Some(imported("builtins", class))
 }

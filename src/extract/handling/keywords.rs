@@ -85,6 +85,11 @@ impl Uses<'_> {
             self.is_passed_on = true;
             return;
         }
+        if name_of(&call.func) == Some("len")
+            && arguments.first().is_some_and(|counted| self.is_args(counted))
+        {
+            self.unexplained[0] -= 1;
+        }
         let all = || arguments.iter().chain(keywords.iter().map(|keyword| &keyword.value));
         if all().any(is_kwargs) {
             let others = all().filter(|argument| !is_kwargs(argument));

@@ -284,7 +284,7 @@ impl<'a> Callables<'a> {
                 let aliases = self.aliases_by(wrapper, decorator, def, &callable);
                 let function = Arc::make_mut(&mut callable);
                 function.aliases.extend(aliases);
-                wrap(function, wrapper, name, def);
+                wrap(function, wrapper, name, def, self.edition);
                 Item::Function(callable)
             }
             Decorates::Applies(inner) => {

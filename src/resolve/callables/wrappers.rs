@@ -2,14 +2,21 @@
 
 use super::functions::style_of;
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{Forward, Wrapper};
+use crate::model::summary::{Forward, Handling, Rest, Wrapper};
 use crate::model::types::Def;
 use crate::model::{Name, last_segment};
+use crate::resolve::Edition;
 use crate::resolve::item::{Callable, Signature, Style};
 use crate::resolve::known::guesses::marks_deprecated;
 
 /// `name` and `site` are the decorator's.
-pub fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, site: Def) {
+pub fn wrap<'a>(
+    function: &mut Callable<'a>,
+    wrapper: &'a Wrapper,
+    name: &str,
+    site: Def,
+    edition: Edition,
+) {
     function.deprecated |= wrapper.deprecated;
     function.style = wrapped_style(function.style, wrapper);
     let own = Signature::of(&wrapper.parameters, None, site);
@@ -27,6 +34,7 @@ pub fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, s
             }
         }
         _ if marks_deprecated(name) => {}
+        Some(forward) if edition != Edition::First && only_looks(wrapper, forward) => {}
         forward => {
             // The wrapper supplies the keywords that it sets.
             let supplied = forward.map_or(&[][..], |forward| &forward.stored);
@@ -36,6 +44,20 @@ pub fn wrap<'a>(function: &mut Callable<'a>, wrapper: &'a Wrapper, name: &str, s
             function.unseen.push(last_segment(name).into());
         }
     }
+}
+
+/// It counts or reads the arguments, as one that warns of some does, and passes them all on.
+fn only_looks(wrapper: &Wrapper, forward: &Forward) -> bool {
+    let passes_all = forward.passes_args
+        && forward.passes_kwargs
+        && forward.keywords.is_empty()
+        && forward.stored.is_empty();
+    let keeps_them = |handling: &Handling| {
+        !handling.reads_args && handling.removed.is_empty() && handling.rest == Rest::PassedOn
+    };
+    passes_all
+        && forward.leading + 2 == wrapper.parameters.len()
+        && wrapper.handling.as_deref().is_some_and(keeps_them)
 }
 
 fn wrapped_style(inner: Style, wrapper: &Wrapper) -> Style {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Raises;
 use crate::model::expr::Expr;
-use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Ending, Flow, Given};
+use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Ending, Flow, Given, Path};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_private};
 use crate::resolve::item::Callable;
@@ -24,8 +24,7 @@ pub struct Edge {
     /// is handed an argument. What a general utility raises for its own reasons is not the
     /// caller's.
     pub is_delegate: bool,
-    /// Whatever makes the target raise can be brought about through the caller.
-    pub is_direct: bool,
+    pub path: Path,
 }
 
 impl Edge {
@@ -37,7 +36,7 @@ impl Edge {
             absent: Vec::new(),
             is_helper: false,
             is_delegate: false,
-            is_direct: false,
+            path: Path::Unsure,
         }
     }
 }
@@ -135,14 +134,14 @@ impl<'a> Raises<'a> {
             && !self.is_dependency(caller)
             && matches!(call.callee, Callee::Path(_));
         let is_apart = is_constructor || is_library || guesses::only_warns(name);
+        let always_raises = self.flow(target).is_some_and(|flow| flow.ending == Ending::Raises);
         Some(Edge {
             target,
             absent,
             context: call.context,
             is_delegate: is_delegate && !is_apart,
             is_helper: is_helper && !is_apart,
-            is_direct: call.is_direct
-                || self.flow(target).is_some_and(|flow| flow.ending == Ending::Raises),
+            path: if always_raises { Path::Evident } else { call.path },
         })
     }
 

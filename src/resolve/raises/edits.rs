@@ -31,7 +31,9 @@ impl Raises<'_> {
         if before == after {
             return true;
         }
-        let is_ended_otherwise = before.ending != after.ending && self.never_returns(def);
+        let is_ended_otherwise = (&before.ending, before.is_brief)
+            != (&after.ending, after.is_brief)
+            && self.never_returns(def);
         if is_ended_otherwise
             || before.has_tests() != after.has_tests()
             || !raises(before).eq(raises(after))
@@ -83,10 +85,9 @@ fn only_in<'f>(flow: &'f Flow, other: &'f Flow) -> impl Iterator<Item = &'f Call
     }
     flow.calls.iter().filter(move |call| {
         let is_same = |twin: &&CallSite| {
-            let CallSite { callee, context, passes_parameter, is_statement, is_direct, given } =
-                twin;
-            let is_made_alike = (call.passes_parameter, call.is_statement, call.is_direct)
-                == (*passes_parameter, *is_statement, *is_direct);
+            let CallSite { callee, context, passes_parameter, is_statement, path, given } = twin;
+            let is_made_alike = (call.passes_parameter, call.is_statement, call.path)
+                == (*passes_parameter, *is_statement, *path);
             let is_same_call = call.callee == *callee && call.given == *given;
             is_same_call
                 && is_made_alike

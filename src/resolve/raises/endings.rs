@@ -13,8 +13,13 @@ const MAX_DEPTH: u32 = 3;
 
 impl<'a> Raises<'a> {
     /// Whether every call ends in a `raise`, its own or a helper's.
-    pub fn never_returns(&self, def: Def) -> bool {
+    pub(super) fn never_returns(&self, def: Def) -> bool {
         self.returns(def, MAX_DEPTH) == Some(false)
+    }
+
+    /// Whether raising is all that it does.
+    pub fn only_raises(&self, def: Def) -> bool {
+        self.flow(def).is_some_and(|flow| flow.is_brief) && self.never_returns(def)
     }
 
     /// Whether it is there only to refuse, whatever it is given.

@@ -6,7 +6,7 @@ use super::Raises;
 use super::calls::Edge;
 use crate::model::Name;
 use crate::model::expr::Expr;
-use crate::model::summary::{Callee, Context, Decorates, Flow, Frame, Function, Returned};
+use crate::model::summary::{Callee, Context, Decorates, Flow, Frame, Function, Path, Returned};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::item::Item;
 use crate::resolve::known::guesses;
@@ -44,15 +44,15 @@ pub struct Escape {
     /// The function with the `raise` statement.
     pub origin: Def,
     pub distance: u8,
-    /// No caller on the way can be seen to rule the `raise` out.
-    pub is_evident: bool,
+    /// That of the least likely call on the way.
+    pub path: Path,
     /// It is raised in place of this base of it, which was caught.
     pub refines: Option<ClassRef>,
 }
 
 impl Escape {
     fn of(class: Option<ClassRef>, origin: Def, distance: u8) -> Self {
-        Self { class, origin, distance, is_evident: true, refines: None }
+        Self { class, origin, distance, path: Path::Evident, refines: None }
     }
 
     /// Takes in another way to raise the same class. The nearer one is the one to show.
@@ -60,7 +60,7 @@ impl Escape {
         if other.distance < self.distance {
             std::mem::swap(self, &mut other);
         }
-        self.is_evident |= other.is_evident;
+        self.path = self.path.min(other.path);
         self.refines = self.refines.take().filter(|_| other.refines.is_some());
     }
 }
@@ -109,7 +109,9 @@ impl<'a> Raises<'a> {
                 let refines = class
                     .as_ref()
                     .and_then(|class| self.handled_base(class, flow.frames_of(*context), def));
-                add(Escape { refines, ..Escape::of(class, def, 0) }, *context);
+                let is_uncovered = flow.frames_of(*context).any(|frame| *frame == Frame::Uncovered);
+                let path = if is_uncovered { Path::Guarded } else { Path::Evident };
+                add(Escape { refines, path, ..Escape::of(class, def, 0) }, *context);
             }
         }
         if !matches!(reach, Reach::Helpers(_)) {
@@ -119,9 +121,8 @@ impl<'a> Raises<'a> {
         }
         let mut follow = |edge: &Edge, reach| {
             for escape in self.escapes(edge.target, reach, &edge.absent).iter() {
-                let (distance, is_evident) =
-                    (escape.distance + 1, escape.is_evident && edge.is_direct);
-                add(Escape { distance, is_evident, ..escape.clone() }, edge.context);
+                let (distance, path) = (escape.distance + 1, escape.path.max(edge.path));
+                add(Escape { distance, path, ..escape.clone() }, edge.context);
             }
         };
         match reach {
@@ -221,6 +222,13 @@ impl<'a> Raises<'a> {
             _ => return None,
         };
         match item {
+            // `except ImportError: OptionError = Exception`
+            Item::Class(class)
+                if is_any_exception(&class)
+                    && raised.name() != Some(&self.classes().class_name(&class)) =>
+            {
+                None
+            }
             Item::Class(class) => Some(class),
             Item::External(dotted) => {
                 guesses::names_a_type(&dotted).then_some(ClassRef::Foreign(dotted))
@@ -250,7 +258,7 @@ impl<'a> Raises<'a> {
             Frame::Catches { may_reraise: true, .. } if !matches!(reach, Reach::Helpers(_)) => {
                 false
             }
-            Frame::Handles(_) => false,
+            Frame::Handles(_) | Frame::Uncovered => false,
             Frame::Catches { classes, .. } => {
                 classes.is_empty() || classes.iter().any(|caught| self.catches(caught, raised, def))
             }

@@ -3,7 +3,7 @@
 use super::Raises;
 use super::escapes::is_any_exception;
 use crate::model::doubt::Doubt;
-use crate::model::summary::{Flow, Frame};
+use crate::model::summary::{Callee, Flow, Frame};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::known::guesses;
 
@@ -42,11 +42,13 @@ impl<'a> Raises<'a> {
     /// Why the function may raise such an exception unseen, if it may.
     pub fn why_unseen(&self, def: Def, sources: Sources) -> Option<Doubt> {
         self.reached(def).into_iter().find_map(|(def, flow)| {
+            // Reading one of its own decorated members is on record as a call by name.
+            let is_own_member = |callee: &Callee| {
+                matches!(callee, Callee::Method(name) if self.owner(def).is_some_and(|class| self.names().class_binding(class, name).is_some()))
+            };
             let unfollowed = || {
-                let calls = self.unfollowed_calls(def);
-                calls
-                    .into_iter()
-                    .find_map(|callee| callee.name().filter(|name| !guesses::only_reports(name)))
+                let mut calls = self.unfollowed_calls(def).into_iter().filter(|callee| !is_own_member(callee));
+                calls.find_map(|callee| callee.name().filter(|name| !guesses::only_reports(name)))
             };
             match flow.hazards {
                 hazards if hazards.asserts => Some(Doubt::AssertMayDo),

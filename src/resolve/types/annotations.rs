@@ -103,6 +103,13 @@ impl<'a> Types<'a> {
         let Some(class) = self.names().class_of(entity) else {
             return Type::Opaque(self.names().origin_of(entity).1);
         };
+        // The backport of `typing` has some that belong elsewhere.
+        let class = match &class {
+            ClassRef::Foreign(name) if name == "typing.Buffer" => {
+                ClassRef::Standard("collections.abc.Buffer")
+            }
+            _ => class,
+        };
         match (&class, arguments) {
             (ClassRef::Standard("types.NoneType"), _) => Type::None,
             (ClassRef::Standard("builtins.type"), Some([inner])) => Type::union(
