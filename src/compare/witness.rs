@@ -70,9 +70,10 @@ fn instance_at(api: &Api, place: &Place, class: &ClassRef) -> Option<String> {
     let signature =
         api.callables().forwarded(&constructor, false).or_else(|| constructor.signature.clone())?;
     let call = signature.shape.plain_call();
-    let needs_nothing = call == Arguments::default()
-        && info.family != Family::Model
-        && api.raises().runs_by_default(&constructor);
+    // A model's own `__init__` hides the fields that it requires.
+    let hides_fields = info.family == Family::Model && constructor.def.is_some();
+    let needs_nothing =
+        call == Arguments::default() && !hides_fields && api.raises().runs_by_default(&constructor);
     (needs_nothing || api.raises().constructs(class)).then(|| format!("{path}{call}"))
 }
 

@@ -8,7 +8,7 @@ use super::lower::{
 };
 use super::warnings::warns_at_once;
 use crate::model::expr::Expr;
-use crate::model::summary::{Served, Serves};
+use crate::model::summary::{Served, ServedTable, Serves};
 
 pub fn served(source: &Source, function: &ast::StmtFunctionDef, skip: usize) -> Serves {
     let subject =
@@ -225,8 +225,29 @@ impl Reader<'_> {
                 each_expr(body, &mut |expr| {
                     warns |= expr.is_call_expr() && tail_of(expr) == Some("warn")
                 });
-                self.serves.tables.push((self.source.lower_in(table, &self.imports), warns));
+                self.serves.tables.push(ServedTable {
+                    table: self.source.lower_in(table, &self.imports),
+                    deprecated: warns,
+                    holds_makers: self.calls_what_it_finds(body),
+                });
             }
         }
+    }
+
+    /// `TABLE[name]()`, or the same through a variable.
+    fn calls_what_it_finds(&self, body: &[Stmt]) -> bool {
+        let assignments = body.iter().filter_map(Stmt::as_assign_stmt);
+        let found: Vec<&str> = assignments
+            .filter(|assign| self.table_in(&assign.value).is_some())
+            .filter_map(|assign| name_of(&assign.targets[0]))
+            .collect();
+        let mut is_called = false;
+        each_expr(body, &mut |expr| {
+            is_called |= expr.as_call_expr().is_some_and(|call| {
+                self.table_in(&call.func).is_some()
+                    || name_of(&call.func).is_some_and(|name| found.contains(&name))
+            });
+        });
+        is_called
     }
 }

@@ -34,6 +34,7 @@ pub enum Doubt {
     UnknownResult,
     UnfollowedCall,
     MayReadArgs,
+    OnlyWithOtherBases,
     KeywordMayBeTaken,
 
     // An exception may be raised after all, or never.

@@ -37,6 +37,8 @@ pub struct Summary {
     pub helper_calls: Vec<Call>,
     /// Tables whose keys a loop binds in `globals()`.
     pub looped_tables: Vec<Expr>,
+    /// The classes, by their last names, that it sets attributes on from outside their statements.
+    pub patched_classes: Vec<Name>,
     /// A function or a loop adds to `__all__`.
     pub computed_all: bool,
     /// Strings assigned as keys of `sys.modules`, or their last segments.
@@ -458,14 +460,22 @@ pub struct Wrapper {
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Serves {
     pub names: Vec<Served>,
-    /// Collections that the name is looked up in, and whether that comes with a warning.
-    pub tables: Vec<(Expr, bool)>,
+    pub tables: Vec<ServedTable>,
     /// It can return for names that are not listed.
     pub open: bool,
     /// Other names and strings that it mentions, which may lead to more names.
     pub mentions: Vec<Expr>,
     /// What it hands any other name on to, as in `getattr(other, name)`.
     pub delegates: Vec<(Expr, bool)>,
+}
+
+/// A collection that the name is looked up in.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct ServedTable {
+    pub table: Expr,
+    pub deprecated: bool,
+    /// What is found there is called, and makes the value.
+    pub holds_makers: bool,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -492,6 +502,11 @@ impl Summary {
 }
 
 impl Binding {
+    /// The handlers of a `try` have the complement of its branch.
+    pub fn is_in_handler_of(&self, tried: &Self) -> bool {
+        self.branch.zip(tried.branch).is_some_and(|(own, tried)| own == !tried)
+    }
+
     pub fn function(&self) -> Option<&Function> {
         match &self.kind {
             BindingKind::Function(function) => Some(function),

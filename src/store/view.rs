@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reads::{self, Unit};
 use super::revision::{Revision, source_of, stub_of};
@@ -28,6 +28,7 @@ pub struct View<'a> {
     /// By file ID, those that were read at the start. Nearly every question goes through here.
     summaries: Vec<Option<&'a Summary>>,
     methods: OnceLock<FxHashMap<&'a str, Vec<Def>>>,
+    patched: OnceLock<FxHashSet<&'a str>>,
 }
 
 impl<'a> View<'a> {
@@ -35,7 +36,15 @@ impl<'a> View<'a> {
         let has_stubs = revision.selection.environment.is_some()
             || revision.layout.modules.iter().any(|module| module.stub.is_some());
         let summaries = revision.file_ids().map(|file| revision.summary_if_read(file)).collect();
-        Self { revision, side, recording, has_stubs, summaries, methods: OnceLock::new() }
+        Self {
+            revision,
+            side,
+            recording,
+            has_stubs,
+            summaries,
+            methods: OnceLock::new(),
+            patched: OnceLock::new(),
+        }
     }
 
     fn note(&self, unit: impl FnOnce() -> Unit) {
@@ -122,6 +131,21 @@ impl<'a> View<'a> {
         self.note(|| Unit::namesakes(self.side, name));
         let methods = self.methods.get_or_init(|| self.index_methods());
         methods.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether any checked file gives something of this name to `setattr`.
+    pub fn is_patched(&self, class: &str) -> bool {
+        self.note_everything();
+        let revision = self.revision;
+        let list = || {
+            let summaries =
+                revision.checked_files().filter_map(|file| revision.outcome(file).as_ref().ok());
+            summaries
+                .flat_map(|summary| &summary.patched_classes)
+                .map(|name| name.as_str())
+                .collect()
+        };
+        self.patched.get_or_init(list).contains(class)
     }
 
     fn index_methods(&self) -> FxHashMap<&'a str, Vec<Def>> {

@@ -37,8 +37,13 @@ pub fn check<'a>(
             .doubt(may_have_been.then_some(Doubt::BaseMayBeUnhashable));
         return Some(finding);
     }
-    let why_open =
-        if is_disabled { None } else { sides.new.classes().why_class_open(class.new, name) };
+    let patched =
+        || sides.new.classes().is_patched(class.new).then_some(Doubt::MayBeSetFromOutside);
+    let why_open = if is_disabled {
+        None
+    } else {
+        sides.new.classes().why_class_open(class.new, name).or_else(patched)
+    };
     let is_factory = matches!(old.presence, Presence::Instance(_))
         && sides.new.classes().delegates_new(class.new);
     let was_announced = [&old.item, &Item::Class(class.old.clone())]

@@ -7,6 +7,7 @@ use crate::compare::subject::{Seat, Subject};
 use crate::compare::witness;
 use crate::model::binding::{self, Verdict};
 use crate::model::cases::Case;
+use crate::model::change::Scope;
 use crate::model::doubt::Doubt;
 use crate::model::is_special;
 use crate::model::message::Remark;
@@ -143,6 +144,9 @@ pub fn check(
         Verdict::Wider if outgrows_overrides(subject, before, new) => {
             subject.finding(Case::E5, fact).remark(Remark::OverridesGetIt)
         }
+        Verdict::Refused(_) if only_served_other_bases(subject, old, before, after) => {
+            subject.finding(case, fact).scope(Scope::Extend).doubt(Some(Doubt::OnlyWithOtherBases))
+        }
         Verdict::Refused(call) => {
             // What a standard function with an unknown signature took is not known either.
             let is_unknown = old.def.is_none() && before.is_open();
@@ -189,4 +193,18 @@ fn outgrows_overrides(subject: &Subject, before: &Shape, new: &Callable) -> bool
     is_open
         && calls(sides.new, member.new).iter().flatten().any(is_too_much)
         && !calls(sides.old, member.old).is_empty()
+}
+
+/// Whether all that is lost went on to `object`, so that only a subclass with further bases could
+/// pass it.
+fn only_served_other_bases(
+    subject: &Subject,
+    old: &Callable,
+    before: &Shape,
+    after: &Shape,
+) -> bool {
+    let named = Shape(before.named().map(|(_, slot)| slot.clone()).collect());
+    before.has_variadic()
+        && subject.sides.old.callables().forwards_to_object(old)
+        && !binding::judge(&named, after).is_breaking()
 }

@@ -28,6 +28,8 @@ pub struct Read {
     pub function: Function,
     pub assignments: Vec<Assignment>,
     pub globals: Vec<Name>,
+    /// The globals that it gives to `setattr`.
+    pub patched: Vec<Name>,
     pub extends_all: bool,
     pub imports: bool,
     pub writes_globals: bool,
@@ -81,6 +83,7 @@ pub fn read(
             function,
             assignments: Vec::new(),
             globals: Vec::new(),
+            patched: Vec::new(),
             extends_all: false,
             imports: false,
             writes_globals: false,
@@ -194,6 +197,7 @@ impl<'a> Visitor<'a> for Reader<'a> {
 
     fn visit_stmt(&mut self, statement: &'a Stmt) {
         match statement {
+            Stmt::If(_) | Stmt::For(_) if self.refuses_as_a_signature(statement) => {}
             Stmt::FunctionDef(inner) => {
                 self.locals.insert(inner.name.as_str(), None);
                 self.nested.push(inner);
@@ -292,6 +296,14 @@ impl<'a> Visitor<'a> for Reader<'a> {
 impl<'a> Reader<'a> {
     fn hazards(&mut self) -> &mut Hazards {
         &mut self.read.function.body.flow.0.hazards
+    }
+
+    /// A `TypeError` for unknown keywords is what any signature gives, and is judged as one.
+    fn refuses_as_a_signature(&self, statement: &Stmt) -> bool {
+        let handling = self.read.function.body.handling.as_deref();
+        handling.is_some_and(|handling| handling.rest == Rest::Refused)
+            && handling::refusal_of_rest(statement, &self.node.parameters)
+                .is_some_and(|raise| raise.exc.as_deref().and_then(tail_of) == Some("TypeError"))
     }
 
     fn enter_test(&mut self, test: &'a ast::Expr, holds: bool) {

@@ -8,6 +8,7 @@ use crate::extract::attributes::Assignment;
 use crate::extract::factories::imported;
 use crate::extract::lower::{flatten_target, name_of, root_of, string_of, tail_of};
 use crate::extract::type_comments;
+use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::*;
 
@@ -24,8 +25,12 @@ impl<'a> Reader<'a> {
                 Some(text) if self.is_receiver(target) => {
                     self.set_attribute(text, name, None, None)
                 }
-                Some(_) => {}
-                None => self.read.function.body.sets_any_attribute = true,
+                text => {
+                    self.read.function.body.sets_any_attribute |= text.is_none();
+                    let is_global =
+                        root_of(target).is_some_and(|root| !self.locals.contains_key(root));
+                    self.read.patched.extend(tail_of(target).filter(|_| is_global).map(Name::from));
+                }
             },
             (Some("__dict__" | "vars"), Some("update"), [])
                 if call.arguments.keywords.iter().all(|keyword| keyword.arg.is_some()) =>

@@ -17,7 +17,8 @@ pub fn read(function: &ast::StmtFunctionDef, handling: &mut Handling) {
     if parameters.vararg.is_none() && parameters.kwarg.is_none() {
         return;
     }
-    let refusal = function.body.iter().position(|statement| refuses_rest(statement, parameters));
+    let refusal =
+        function.body.iter().position(|statement| refusal_of_rest(statement, parameters).is_some());
     let body = &function.body[..refusal.unwrap_or(function.body.len())];
     let mut uses = Uses { parameters, body, handling, unexplained: [0; 2], is_passed_on: false };
     each_expr(body, &mut |expr| uses.note(expr));
@@ -31,16 +32,18 @@ pub fn read(function: &ast::StmtFunctionDef, handling: &mut Handling) {
     };
 }
 
-/// `if kwargs: raise TypeError(...)` and the like.
-fn refuses_rest(statement: &Stmt, parameters: &ast::Parameters) -> bool {
+/// The `raise` of `if kwargs: raise TypeError(...)` and the like.
+pub fn refusal_of_rest<'a>(
+    statement: &'a Stmt,
+    parameters: &ast::Parameters,
+) -> Option<&'a ast::StmtRaise> {
     let (subject, body) = match statement {
-        Stmt::If(check) => (&*check.test, &check.body),
+        Stmt::If(check) if check.elif_else_clauses.is_empty() => (&*check.test, &check.body),
         Stmt::For(each) => (&*each.iter, &each.body),
-        _ => return false,
+        _ => return None,
     };
-    is_kwargs(subject, parameters)
-        && body.last().is_some_and(Stmt::is_raise_stmt)
-        && !body.iter().any(Stmt::is_if_stmt)
+    let is_sure = is_kwargs(subject, parameters) && !body.iter().any(Stmt::is_if_stmt);
+    body.last()?.as_raise_stmt().filter(|_| is_sure)
 }
 
 struct Uses<'a> {

@@ -9,6 +9,7 @@ use ruff_python_ast::{self as ast, Stmt};
 use super::lower::{self, name_of, string_of};
 use crate::model::Name;
 use crate::model::summary::Handling;
+pub use keywords::refusal_of_rest;
 
 pub fn read(function: &ast::StmtFunctionDef) -> Option<Box<Handling>> {
     let parameters = &*function.parameters;

@@ -120,7 +120,10 @@ impl Walker<'_> {
                     line,
                     variable(None, Some(Expr::Ellipsis)),
                 ),
-                None => self.summary.dynamic = true,
+                None => {
+                    self.summary.dynamic = true;
+                    self.summary.patched_classes.extend(tail_of(owner).map(Name::from));
+                }
             },
             (ast::Expr::Attribute(access), "register", [class])
                 if let Some((index, _)) =

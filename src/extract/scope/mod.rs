@@ -372,6 +372,7 @@ impl Walker<'_> {
         }
         self.open[place.scope].assignments.extend(read.assignments);
         self.globals.extend(read.globals.into_iter().map(|name| (name, line)));
+        self.summary.patched_classes.extend(read.patched);
         self.summary.computed_all |= read.extends_all;
         self.summary.startup.imports_later |= read.imports;
         self.summary.dynamic |= read.writes_globals && node.name.as_str() != "__getattr__";

@@ -32,6 +32,7 @@ pub fn words(doubt: &Doubt) -> String {
         Doubt::AttributeMayHoldFunction => "the attribute may have held a function".into(),
         Doubt::UnknownResult => "what the plain function returns is not known".into(),
         Doubt::UnfollowedCall => "it makes a new call that zvic cannot follow".into(),
+        Doubt::OnlyWithOtherBases => "only a subclass with further bases could pass them".into(),
         Doubt::MayReadArgs => "the function may take the argument from `*args`".into(),
         Doubt::KeywordMayBeTaken => "the code that it is passed on to may take it".into(),
 

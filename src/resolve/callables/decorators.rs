@@ -285,6 +285,12 @@ impl<'a> Callables<'a> {
                 let function = Arc::make_mut(&mut callable);
                 function.aliases.extend(aliases);
                 wrap(function, wrapper, name, def, self.edition);
+                if let (Some(last), Some(class)) =
+                    (function.unseen.last_mut(), decorator.expr.tail())
+                    && last == "__call__"
+                {
+                    *last = class.into();
+                }
                 Item::Function(callable)
             }
             Decorates::Applies(inner) => {

@@ -38,6 +38,23 @@ impl<'a> Callables<'a> {
         expanded.then_some(signature)
     }
 
+    /// Whether what it passes on ends at `object.__init__`, which takes nothing.
+    pub fn forwards_to_object(&self, callable: &Callable) -> bool {
+        let chain =
+            std::iter::successors(callable.def, |&def| self.forward_target(def, false)?.1.def);
+        let Some(last) = chain.take(MAX_FORWARDS).last() else { return false };
+        let forward = self.binding(last).function().and_then(|code| code.body.forward.as_deref());
+        let calls_base = forward.is_some_and(|forward| {
+            forward.untouched && forward.callee == Callee::Super("__init__".into())
+        });
+        let base = || self.classes().base_constructor(&ClassRef::Project(self.owner(last)?));
+        let is_all_seen =
+            |class: Def| self.classes().info(&ClassRef::Project(class)).unseen_base.is_none();
+        calls_base
+            && self.owner(last).is_some_and(is_all_seen)
+            && base().is_some_and(|(base, _)| base == ClassRef::OBJECT)
+    }
+
     pub fn forward_target(
         &self,
         def: Def,

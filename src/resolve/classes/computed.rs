@@ -3,6 +3,7 @@
 use super::Classes;
 use crate::model::doubt::Doubt;
 use crate::model::is_special;
+use crate::model::summary::ServedTable;
 use crate::model::summary::{ANY_MEMBER, SetBy};
 use crate::model::types::ClassRef;
 use crate::resolve::classes::members::Presence;
@@ -48,6 +49,13 @@ impl Classes<'_> {
             .then_some(Doubt::GetattrMayServe)
     }
 
+    /// Whether code elsewhere in the project sets attributes on the class or an ancestor.
+    pub fn is_patched(&self, class: &ClassRef) -> bool {
+        let info = self.info(class);
+        let mut own = std::iter::once(class).chain(info.ancestors()).filter_map(ClassRef::def);
+        own.any(|def| self.files.is_patched(&self.binding(def).name))
+    }
+
     /// Whether `name` comes from `Generic`, which is left out of the bases.
     pub fn has_from_generic(&self, class: &ClassRef, name: &str) -> bool {
         let is_generic = |class: &ClassRef| !self.info(class).parameters.is_empty();
@@ -73,7 +81,7 @@ impl Classes<'_> {
             .is_some_and(|(def, serves)| {
                 serves.names.iter().any(|served| {
                     self.names().served_name(served, def).is_some_and(|own| own == name)
-                }) || serves.tables.iter().any(|(table, _)| {
+                }) || serves.tables.iter().any(|ServedTable { table, .. }| {
                     self.types()
                         .strings(table, def, Time::Call)
                         .entries

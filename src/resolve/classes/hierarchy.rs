@@ -184,6 +184,17 @@ impl Classes<'_> {
         (is_alias && self.binding(declared).typing_only).then(|| self.names().follow(real))?
     }
 
+    fn metaclass_of<'n>(&self, node: &'n Class) -> Option<&'n Expr> {
+        let through_helper = || match node.bases.first()? {
+            Expr::Call(call) if self.edition != Edition::First => {
+                let is_helper = call.callee.tail().is_some_and(guesses::only_adds_a_metaclass);
+                call.arguments.first().filter(|_| is_helper)
+            }
+            _ => None,
+        };
+        keyword(&node.keywords, "metaclass").or_else(through_helper)
+    }
+
     fn read_makers(&self, info: &mut ClassInfo, node: &Class, def: Def) {
         // The project may be the library itself.
         let package = self.module(module_of(def.file)).name.split('.').next().unwrap_or_default();
@@ -192,7 +203,7 @@ impl Classes<'_> {
         {
             (info.family, info.model_style) = (Family::Model, Some(style));
         }
-        if let Some(metaclass) = keyword(&node.keywords, "metaclass") {
+        if let Some(metaclass) = self.metaclass_of(node) {
             let class = self
                 .names()
                 .class_of(&self.names().entity(metaclass, def, Time::Now))

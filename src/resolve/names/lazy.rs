@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Names;
 use crate::model::Name;
 use crate::model::expr::{Call, Expr};
-use crate::model::summary::{BindingKind, Import, Served, Serves};
+use crate::model::summary::{BindingKind, Import, Served, ServedTable, Serves};
 use crate::model::types::Def;
 use crate::resolve::item::Located;
 use crate::resolve::known::guesses;
@@ -77,7 +77,7 @@ impl<'a> Names<'a> {
             }
         }
         for table in summary.looped_tables.iter().filter(|_| self.edition != Edition::First) {
-            self.read_table(Located { expr: table, site }, false, found);
+            self.read_table(Located { expr: table, site }, false, true, found);
         }
         Some(())
     }
@@ -124,14 +124,16 @@ impl<'a> Names<'a> {
     ) {
         found.open |= serves.open;
         let parameters = self.binding(site).function().map_or(&[][..], |helper| &helper.parameters);
-        for (table, deprecated) in &serves.tables {
+        for ServedTable { table, deprecated, holds_makers } in &serves.tables {
             let given = made_by.and_then(|(call, site)| {
                 let position = parameters
                     .iter()
                     .position(|own| matches!(table, Expr::Name(name) if *name == own.name))?;
                 Some(Located { expr: call.argument(position, &parameters[position].name)?, site })
             });
-            self.read_table(given.unwrap_or(Located { expr: table, site }), *deprecated, found);
+            let table = given.unwrap_or(Located { expr: table, site });
+            let holds_values = !holds_makers || self.edition == Edition::First;
+            self.read_table(table, *deprecated, holds_values, found);
         }
         for served in &serves.names {
             let Some(name) = self.served_name(served, site) else {
@@ -160,12 +162,14 @@ impl<'a> Names<'a> {
         &self,
         Located { expr, site }: Located<'a>,
         deprecated: bool,
+        holds_values: bool,
         found: &mut ServedNames<'a>,
     ) {
         let (listed, line) =
             (self.types().strings(expr, site, Time::Call), self.binding(site).line.0);
         found.open |= !listed.exact;
         for (name, target) in listed.entries {
+            let target = target.filter(|_| holds_values);
             found.names.insert(name, ServedName { target, site, line, deprecated, certain: true });
         }
     }

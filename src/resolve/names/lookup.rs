@@ -203,7 +203,8 @@ impl<'a> Names<'a> {
             }
             (None, declared) if typing || in_stub => declared,
             (Some(runtime), _) if slot.conditional => {
-                Some(self.working_alternative(runtime).unwrap_or(runtime))
+                let other = self.working_alternative(runtime).or_else(|| self.own_import(runtime));
+                Some(other.unwrap_or(runtime))
             }
             (runtime, _) => runtime,
         }
@@ -215,6 +216,19 @@ impl<'a> Names<'a> {
             |def: Def| self.binding(def).function().is_some_and(|code| code.body.refuses);
         (only_raises(def) && self.edition != Edition::First)
             .then(|| self.alternatives(def).find(|&other| !only_raises(other)))?
+    }
+
+    /// An import of the project's own source works, so that its `except` branch is not in force.
+    fn own_import(&self, fallback: Def) -> Option<Def> {
+        let is_in_source = |def: Def| !is_stub(def.file) && !self.is_dependency(def);
+        let is_tried_first = |other: &Def| {
+            matches!(self.binding(*other).kind, BindingKind::Import(_))
+                && self.binding(fallback).is_in_handler_of(self.binding(*other))
+                && self.follow(*other).and_then(|entity| entity.def()).is_some_and(is_in_source)
+        };
+        let is_class = self.binding(fallback).class().is_some();
+        (is_class && self.edition != Edition::First)
+            .then(|| self.alternatives(fallback).find(is_tried_first))?
     }
 
     /// A name at the top of one file: bound there, or brought in by a star import.
