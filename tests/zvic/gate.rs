@@ -298,3 +298,25 @@ fn a_broken_constructor_excuses_no_later_break_of_a_member() {
     let run = repo.write(INIT, class("self, a", "pass")).stage().json("check");
     assert_eq!(run.exits(1).changes(), ["M5 pkg.Box.size"]);
 }
+
+#[test]
+fn the_shortcut_sees_a_hook_that_is_given_its_new_parameter() {
+    let view = |parameters, arguments| {
+        format!(
+            "class View:\n    def render(self{parameters}): ...\n    def run(self):\n        self.render({arguments})\n        return 1"
+        )
+    };
+    let repo = Repo::new();
+    repo.write(INIT, view("", "")).commit().git("tag v1.0.0");
+    repo.write(INIT, view(", theme=None", "")).commit();
+    repo.write(INIT, view(", theme=None", "theme=1")).stage().zvic("check").exits(1).says("E5");
+}
+
+#[test]
+fn an_accepted_type_change_holds_under_a_kindred_case() {
+    let repo = Repo::new();
+    repo.write(INIT, "def f(a: int): ...").commit().write(INIT, "def f(a: str): ...").stage();
+    repo.zvic("accept --reason meant").exits(0);
+    repo.write(FILE, repo.read(FILE).replace("T8", "T2")).stage().zvic("check").passes_silently();
+    repo.write(FILE, repo.read(FILE).replace("T2", "T0")).stage().zvic("check").exits(1);
+}

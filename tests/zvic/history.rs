@@ -195,3 +195,19 @@ fn no_bump_is_called_enough_where_an_early_release_cannot_be_read() {
     repo.zvic("log -v").says("1.2 unread 0 0 not judged").says("pkg/__init__.py: in 1.0: line 1");
     assert_eq!(repo.zvic("api --since").exits(0).err.lines().count(), 1);
 }
+
+#[test]
+fn a_listing_in_format_1_passes_although_more_now_counts() {
+    let repo = Repo::new();
+    let stored = |name: &str| std::fs::read(project_path("fixtures/formats").join(name)).unwrap();
+    for name in ["__init__.py", "__init__.pyi", "_impl.py", "typed.py"] {
+        repo.write(format!("lazy/{name}"), stored(&format!("newer/lazy/{name}")));
+    }
+    repo.write("api.txt", stored("api-1-newer.txt")).zvic("api --check api.txt").passes_silently();
+    let current =
+        repo.zvic("api").says("format 2").says("lazy.__version__").says("def blur(image)");
+    let current =
+        current.says("Callable[Concatenate[int, P], str]").says("def commented(a: int) -> str");
+    repo.write("new.txt", current.says("userId").out).zvic("api --check new.txt").passes_silently();
+    repo.write("lazy/more.py", ONE).zvic("api --check api.txt").exits(1).says("+lazy.more");
+}

@@ -1,12 +1,14 @@
 //! Tests that run the binary as its users do, with real git and, as the judge of verdicts, CPython.
 
 mod archives;
+mod assignable;
 mod binding;
 mod cache;
 mod causes;
 mod diff;
 mod docs;
 mod documented;
+mod environment;
 mod explain;
 mod files;
 mod formats;
