@@ -10,6 +10,7 @@ This imports the projects that it downloads. Run it where that is acceptable.
 """
 
 import argparse
+import fnmatch
 import json
 import os
 import random
@@ -41,16 +42,16 @@ RELEASES = {
     "sympy": "1.12 1.13.0 1.13.1 1.13.2 1.13.3",
 }
 CLONED = {
-    "arrow": "0.15.0 0.16.0 0.17.0 1.0.0 1.1.0 1.2.0 1.3.0",
-    "babel": "2.9.0 2.10.0 2.11.0 2.12.0 2.13.0 2.14.0 2.15.0 2.16.0 2.17.0",
-    "bleach": "3.3.0 4.0.0 4.1.0 5.0.0 6.0.0 6.1.0 6.2.0",
-    "cachetools": "3.1.0 4.0.0 4.2.0 5.0.0 5.2.0 5.5.0 6.0.0",
-    "falcon": "3.0.0 3.1.0 4.0.0 4.1.0",
-    "markdown": "3.3 3.4 3.5 3.6 3.7 3.8",
-    "paramiko": "2.11.0 2.12.0 3.0.0 3.2.0 3.4.0 3.5.0 4.0.0",
-    "pyjwt": "1.7.1 2.0.0 2.2.0 2.4.0 2.6.0 2.8.0 2.9.0 2.10.0",
-    "watchdog": "2.1.0 2.3.0 3.0.0 4.0.0 5.0.0 6.0.0",
-    "wtforms": "2.3.3 3.0.0 3.1.0 3.2.0",
+    "cerberus": "1.3.2 1.3.4 1.3.5",
+    "dramatiq": "1.12.0 1.15.0 1.18.0 2.0.0",
+    "mistune": "2.0.0 3.0.0 3.1.0",
+    "pika": "1.0.0 1.1.0 1.2.0 1.3.0",
+    "pyopenssl": "22.0.0 23.0.0 23.3.0 24.3.0 25.1.0",
+    "rq": "1.14 1.15 1.16 2.0 2.2 2.4",
+    "sqlalchemy-utils": "0.39.0 0.40.0 0.41.0 0.42.0",
+    "tinydb": "3.15.0 4.1.0 4.4.0 4.8.0",  # The wheel of 4.0.0 has the code of 3.15.1.
+    "transitions": "0.6.0 0.7.0 0.8.0 0.9.0",
+    "vcrpy": "3.0.0 4.0.0 5.0.0 6.0.0 7.0.0",
 }
 # Without an upper bound, pip picks dependencies that these releases cannot import.
 PINS = {"flask": {"2.2": "werkzeug<2.3", "2.3": "werkzeug<3"}}
@@ -138,6 +139,21 @@ def line(change: Change) -> str:
     return f"{change['release']}\t{change['case']}\t{change['symbol']}\t{change['message']}"
 
 
+def count_misses(breaks: list[Change], projects: list[str]) -> None:
+    """Hold the breaks against what the changelogs call breaking."""
+    counts: Counter[str] = Counter()
+    for row in (releases.PROJECT / "fixtures/changelogs.tsv").read_text().splitlines():
+        if row.split()[0] not in projects:
+            continue
+        release, kind, glob, entry = row.split("\t")
+        paths = [p for c in breaks if c["release"] == release for p in (c["symbol"], *c["also"])]
+        is_found = bool(fnmatch.filter(paths, glob))
+        counts[f"{kind} {'found' if is_found else 'missed'}"] += 1
+        if not is_found:
+            print(f"MISSED\t{release}\t{kind}\t{glob}\t{entry}")
+    print("changelog entries:", dict(sorted(counts.items())))
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--zvic", default=releases.PROJECT / "target/release/zvic")
@@ -168,6 +184,8 @@ def main() -> int:
     print("proven use breaks:", dict(Counter(c["cpython"] for c in breaks if "cpython" in c)))
     if options.witnesses:
         print("witnesses:", dict(Counter(c["witnessed"] for c in breaks if "witnessed" in c)))
+    if options.clones:
+        count_misses(breaks, list(chosen))
     print("in patch releases:", Counter(c["case"] for c in breaks if c["is_patch"]).most_common())
     return 1 if refuted else 0
 
