@@ -146,7 +146,11 @@ def count_misses(breaks: list[Change], projects: list[str]) -> None:
         if row.split()[0] not in projects:
             continue
         release, kind, glob, entry = row.split("\t")
-        paths = [p for c in breaks if c["release"] == release for p in (c["symbol"], *c["also"])]
+        # A first annotation is never what a changelog means.
+        own = [
+            change for change in breaks if change["release"] == release and change["case"] != "T0"
+        ]
+        paths = [path for change in own for path in (change["symbol"], *change["also"])]
         is_found = bool(fnmatch.filter(paths, glob))
         counts[f"{kind} {'found' if is_found else 'missed'}"] += 1
         if not is_found:
