@@ -86,7 +86,7 @@ impl<'s, 'a> Search<'s, 'a> {
             have_same_head(binding, self.new.binding(fresh))
                 && symbols::find(self.old, &self.new.qualified_name(fresh))
                     .is_none_or(|earlier| earlier.def == Some(gone) && !self.stays_put(gone, fresh))
-                && self.digest(0, self.old, gone) == self.digest(1, self.new, fresh)
+                && self.has_same_code(gone, 1, fresh)
         };
         // An instance attribute goes by the statement of its class.
         if binding.name != name {
@@ -105,7 +105,7 @@ impl<'s, 'a> Search<'s, 'a> {
             other != gone
                 && have_same_head(binding, rival)
                 && beside.iter().all(|&kept| self.new.binding(kept).name != rival.name)
-                && self.digest(0, self.old, other) == self.digest(0, self.old, gone)
+                && self.has_same_code(gone, 0, other)
         };
         (!defined_in(self.old, gone.file, gone.scope).any(is_rival)).then_some(renamed)
     }
@@ -115,8 +115,19 @@ impl<'s, 'a> Search<'s, 'a> {
         is_alias_before || self.old.qualified_name(gone) == self.new.qualified_name(fresh)
     }
 
-    fn digest(&self, side: usize, api: &Api, def: Def) -> Option<u64> {
-        self.described[side].ask(def.file, &api.local_name(def), |description| description.digest)
+    /// But for the layout, and for where each names itself.
+    fn has_same_code(&self, gone: Def, side: usize, other: Def) -> bool {
+        let apis = [self.old, self.new];
+        let code = |side: usize, def: Def| {
+            let name = apis[side].local_name(def);
+            self.described[side].ask(def.file, &name, |description| description.code.clone())
+        };
+        let names = (self.old.binding(gone).name.as_str(), apis[side].binding(other).name.as_str());
+        let (one, other) =
+            (code(0, gone).unwrap_or_default(), code(side, other).unwrap_or_default());
+        let (one, other) = (tokens(&one), tokens(&other));
+        one.len() == other.len()
+            && one.into_iter().zip(other).all(|pair| pair.0 == pair.1 || pair == names)
     }
 
     /// What the new side defines in the module or the class that held it.
@@ -169,6 +180,20 @@ fn defined_in<'a>(api: &Api<'a>, file: u32, scope: u32) -> impl Iterator<Item = 
         .into_iter()
         .flatten()
         .filter_map(move |slot| Some(Def { side, file, scope, index: slot.runtime? }))
+}
+
+/// Words, and single signs.
+fn tokens(mut code: &str) -> Vec<&str> {
+    let mut found = Vec::new();
+    while let Some(first) = code.chars().next() {
+        let word = code.find(|letter: char| letter != '_' && !letter.is_alphanumeric());
+        let (token, rest) = code.split_at(word.unwrap_or(code.len()).max(first.len_utf8()));
+        if !first.is_whitespace() {
+            found.push(token);
+        }
+        code = rest;
+    }
+    found
 }
 
 /// Of several that fit, none is named.

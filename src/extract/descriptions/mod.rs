@@ -5,16 +5,14 @@
 
 mod deprecation;
 
-use std::hash::Hasher;
-
 use ruff_python_ast::statement_visitor::{StatementVisitor, walk_stmt};
 use ruff_python_ast::{self as ast, Stmt};
 use ruff_text_size::Ranged;
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHashMap;
 
 use super::lower::{Source, name_of, string_of};
 use super::with_syntax;
-use crate::model::{Name, is_private};
+use crate::model::{Name, is_private, join};
 
 /// By name within the module, such as `Cart.add`. The module's own is empty.
 pub type Descriptions = FxHashMap<String, Description>;
@@ -27,8 +25,8 @@ pub struct Description {
     pub is_deprecated: bool,
     /// For a class, those of its constructor.
     pub deprecated_parameters: Vec<Name>,
-    /// Of its statements, without the docstring and the indent.
-    pub digest: u64,
+    /// The statements of a function or a class, without the docstring.
+    pub code: String,
 }
 
 /// Nothing is said in a file that cannot be read.
@@ -70,14 +68,12 @@ fn parameter_names(function: &ast::StmtFunctionDef) -> Vec<&str> {
 
 impl<'a> Reader<'a> {
     fn describe(&mut self, name: String, body: &[Stmt], parameters: &[&str]) -> &mut Description {
+        let is_module = name.is_empty();
         let (description, text) = (self.found.entry(name).or_default(), docstring(body.first()));
-        let mut hasher = FxHasher::default();
-        for statement in &body[usize::from(text.is_some())..] {
-            for word in self.source.text_of(statement).split_ascii_whitespace() {
-                hasher.write(word.as_bytes());
-            }
+        if !is_module {
+            let statements = body[usize::from(text.is_some())..].iter();
+            description.code = join(statements.map(|own| self.source.text_of(own)), "\n");
         }
-        description.digest = hasher.finish();
         if let Some(text) = text {
             description.docstring.get_or_insert_with(|| text.to_owned());
             deprecation::in_docstring(text, parameters, description);
