@@ -13,7 +13,28 @@ use crate::resolve::item::{Callable, KeywordAlias, Signature};
 
 /// The new function as the callers of the old one meet it, if that differs from its signature.
 pub fn as_met<'a>(old: &Callable<'a>, new: &Callable<'a>) -> Option<Callable<'a>> {
-    let (before, written) = (&old.signature.as_ref()?.shape, new.signature.as_ref()?);
+    let mut met = None;
+    if let Some((before, own)) = old.signature.as_ref().zip(new.signature.as_ref())
+        && let Some(signature) = signature_as_met(&before.shape, own, new)
+    {
+        met.get_or_insert_with(|| new.clone()).signature = Some(signature);
+    }
+    // A shim leaves the overloads in their order.
+    if old.overloads.len() == new.overloads.len() {
+        for (index, (before, own)) in old.overloads.iter().zip(&new.overloads).enumerate() {
+            if let Some(signature) = signature_as_met(&before.shape, own, new) {
+                met.get_or_insert_with(|| new.clone()).overloads[index] = signature;
+            }
+        }
+    }
+    met
+}
+
+fn signature_as_met<'a>(
+    before: &Shape,
+    written: &Signature<'a>,
+    new: &Callable<'a>,
+) -> Option<Signature<'a>> {
     let merged = new.handling.map_or(&[][..], |handling| &handling.merged);
     if (merged.is_empty() && new.aliases.is_empty()) || *before == written.shape {
         return None;
@@ -44,7 +65,7 @@ pub fn as_met<'a>(old: &Callable<'a>, new: &Callable<'a>) -> Option<Callable<'a>
                 (slot.name.clone(), successor.name);
         }
     }
-    (met.shape != written.shape).then(|| Callable { signature: Some(met), ..new.clone() })
+    (met.shape != written.shape).then_some(met)
 }
 
 /// The old name takes the place of the new one, which is then one more keyword.

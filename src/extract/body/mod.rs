@@ -298,12 +298,11 @@ impl<'a> Reader<'a> {
         &mut self.read.function.body.flow.0.hazards
     }
 
-    /// A `TypeError` for unknown keywords is what any signature gives, and is judged as one.
+    /// That is judged with the signature, and is no exception of the function's own.
     fn refuses_as_a_signature(&self, statement: &Stmt) -> bool {
-        let handling = self.read.function.body.handling.as_deref();
-        handling.is_some_and(|handling| handling.rest == Rest::Refused)
-            && handling::refusal_of_rest(statement, &self.node.parameters)
-                .is_some_and(|raise| raise.exc.as_deref().and_then(tail_of) == Some("TypeError"))
+        let known = self.read.function.body.handling.as_deref();
+        known
+            .is_some_and(|known| handling::checks_the_call(statement, &self.node.parameters, known))
     }
 
     fn enter_test(&mut self, test: &'a ast::Expr, holds: bool) {

@@ -1,5 +1,6 @@
 //! What a function does with its arguments that its parameter list does not show.
 
+mod arity;
 mod keywords;
 mod merges;
 
@@ -9,7 +10,7 @@ use ruff_python_ast::{self as ast, Stmt};
 use super::lower::{self, name_of, string_of};
 use crate::model::Name;
 use crate::model::summary::Handling;
-pub use keywords::refusal_of_rest;
+pub use arity::checks_the_call;
 
 pub fn read(function: &ast::StmtFunctionDef) -> Option<Box<Handling>> {
     let parameters = &*function.parameters;
