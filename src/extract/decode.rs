@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::Unreadable;
 
 const CODECS: &str = include_str!("codecs.tsv");
-const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+pub const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// The file as UTF-8 with `\n` line ends.
 pub fn source_text(bytes: &[u8]) -> Result<Cow<'_, str>, Unreadable> {
@@ -126,34 +126,65 @@ fn is_utf8(name: &str) -> bool {
 }
 
 fn decode(name: &str, bytes: &[u8]) -> Result<String, Unreadable> {
-    let (codec, upper) = find_codec(name)
-        .ok_or_else(|| Unreadable::new(format!("declares the unknown encoding `{name}`")))?;
-    let invalid = || Unreadable::new(format!("is not valid in its declared encoding `{name}`"));
-    if !upper.is_empty() {
-        let upper: Vec<_> = upper
-            .split(' ')
-            .map(|code| u32::from_str_radix(code, 16).ok().and_then(char::from_u32))
-            .collect();
-        let character = |&byte: &u8| {
-            if byte < 128 { Some(byte as char) } else { upper[usize::from(byte) - 128] }
-        };
-        return bytes.iter().map(character).collect::<Option<String>>().ok_or_else(invalid);
-    }
-    let encoding = match codec {
-        "cp932" | "shift_jis" | "shift_jis_2004" | "shift_jisx0213" => encoding_rs::SHIFT_JIS,
-        "euc_jp" | "euc_jis_2004" | "euc_jisx0213" => encoding_rs::EUC_JP,
-        "euc_kr" | "cp949" => encoding_rs::EUC_KR,
-        "gb2312" | "gbk" | "gb18030" => encoding_rs::GB18030,
-        "big5" | "big5hkscs" | "cp950" => encoding_rs::BIG5,
-        _ if codec.starts_with("iso2022_jp") => encoding_rs::ISO_2022_JP,
-        _ => {
-            return Err(Unreadable::new(format!(
-                "declares the encoding `{name}`, which is not supported for source files; save it as UTF-8"
-            )));
+    let text = match Codec::named(name)? {
+        Codec::OneByte(upper) => {
+            let character = |&byte: &u8| {
+                if byte < 128 { Some(byte as char) } else { upper[usize::from(byte) - 128] }
+            };
+            bytes.iter().map(character).collect()
+        }
+        Codec::Wide(encoding) => {
+            encoding.decode_without_bom_handling_and_without_replacement(bytes).map(Cow::into_owned)
         }
     };
-    encoding
-        .decode_without_bom_handling_and_without_replacement(bytes)
-        .map(Cow::into_owned)
-        .ok_or_else(invalid)
+    text.ok_or_else(|| Unreadable::new(format!("is not valid in its declared encoding `{name}`")))
+}
+
+/// `text` in the encoding of the source file `like`, if that has all its characters.
+pub fn encoded(text: &str, like: &[u8]) -> Option<Vec<u8>> {
+    let declared = declared_codec(like).filter(|name| !text.is_ascii() && !is_utf8(name));
+    let Some(name) = declared else { return Some(text.into()) };
+    match Codec::named(&name).ok()? {
+        Codec::OneByte(upper) => {
+            let byte = |letter: char| match letter {
+                _ if letter.is_ascii() => Some(letter as u8),
+                _ => upper.iter().position(|known| *known == Some(letter)).map(|at| at as u8 + 128),
+            };
+            text.chars().map(byte).collect()
+        }
+        Codec::Wide(encoding) => {
+            let (bytes, _, has_losses) = encoding.encode(text);
+            (!has_losses).then(|| bytes.into_owned())
+        }
+    }
+}
+
+enum Codec {
+    /// The characters from 128 up.
+    OneByte(Vec<Option<char>>),
+    Wide(&'static encoding_rs::Encoding),
+}
+
+impl Codec {
+    fn named(name: &str) -> Result<Self, Unreadable> {
+        let (codec, upper) = find_codec(name)
+            .ok_or_else(|| Unreadable::new(format!("declares the unknown encoding `{name}`")))?;
+        if !upper.is_empty() {
+            let character = |code| u32::from_str_radix(code, 16).ok().and_then(char::from_u32);
+            return Ok(Self::OneByte(upper.split(' ').map(character).collect()));
+        }
+        Ok(Self::Wide(match codec {
+            "cp932" | "shift_jis" | "shift_jis_2004" | "shift_jisx0213" => encoding_rs::SHIFT_JIS,
+            "euc_jp" | "euc_jis_2004" | "euc_jisx0213" => encoding_rs::EUC_JP,
+            "euc_kr" | "cp949" => encoding_rs::EUC_KR,
+            "gb2312" | "gbk" | "gb18030" => encoding_rs::GB18030,
+            "big5" | "big5hkscs" | "cp950" => encoding_rs::BIG5,
+            _ if codec.starts_with("iso2022_jp") => encoding_rs::ISO_2022_JP,
+            _ => {
+                return Err(Unreadable::new(format!(
+                    "declares the encoding `{name}`, which is not supported for source files; save it as UTF-8"
+                )));
+            }
+        }))
+    }
 }

@@ -6,6 +6,7 @@ pub mod change;
 pub mod doubt;
 pub mod expr;
 pub mod message;
+pub mod outline;
 pub mod predicate;
 pub mod signature;
 pub mod startup;
