@@ -1,6 +1,6 @@
 //! zvic tells the maintainer of a Python library what a change does to the people who use it.
 //!
-//! Data flows one way: `source`, `project`, `resolve`, `compare`, `policy`, `history`, `report`.
+//! Data flows one way: `source`, `project`, `resolve`, `compare`, `policy`, `history`, `mend`, `report`.
 //! `extract` parses files for them, `model` holds what they hand on, and `cli` wires them together.
 
 mod cli;
@@ -8,6 +8,7 @@ mod compare;
 mod extract;
 mod history;
 mod hooks;
+mod mend;
 mod model;
 mod policy;
 mod project;

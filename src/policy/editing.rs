@@ -1,12 +1,12 @@
 //! Files in the working tree that zvic edits, and that people edit too.
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 
 use crate::extract::decode;
-use crate::source::Snapshot;
+use crate::source::{Snapshot, replace};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
@@ -45,7 +45,6 @@ impl TextFile {
         })
     }
 
-    /// Replaces the file in one step, so that a crash leaves the old one whole.
     pub fn save(&self, text: &str) -> Result<()> {
         let (root, path) = (&self.root, self.root.join(&self.path));
         let is_inside =
@@ -54,17 +53,6 @@ impl TextFile {
         let mark = if self.has_mark { BYTE_ORDER_MARK } else { "" };
         let text =
             format!("{mark}{}", text.replace('\n', if self.uses_crlf { "\r\n" } else { "\n" }));
-        let write = || -> Result<()> {
-            let mut file = tempfile::Builder::new()
-                .prefix(".zvic-")
-                .make_in(path.parent().unwrap_or(root), |path| std::fs::File::create_new(path))?;
-            file.write_all(text.as_bytes())?;
-            path.metadata()
-                .map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
-            file.as_file().sync_all()?;
-            file.persist(&path)?;
-            Ok(())
-        };
-        write().with_context(|| format!("cannot write {}", self.path))
+        replace::one(&path, text.as_bytes()).with_context(|| format!("cannot write {}", self.path))
     }
 }

@@ -8,6 +8,7 @@ mod index;
 mod links;
 mod ranges;
 pub mod refs;
+pub mod replace;
 mod tree;
 mod worktree;
 
@@ -164,6 +165,19 @@ impl Snapshot {
         files.sort_by(|a, b| a.path.cmp(&b.path));
         let mut snapshot = Self { files, repository, ..Self::empty(label) };
         links::resolve(&mut snapshot);
+        snapshot
+    }
+
+    /// The same, with these files replaced or added.
+    pub fn with_files<'f>(&self, files: impl IntoIterator<Item = (&'f str, &'f [u8])>) -> Self {
+        let mut snapshot = self.clone();
+        for (path, bytes) in files {
+            let file = File::new(path.as_bytes(), Content::Memory(bytes.into()), false);
+            match snapshot.files.binary_search_by(|known| known.path.as_str().cmp(path)) {
+                Ok(index) => snapshot.files[index] = file,
+                Err(index) => snapshot.files.insert(index, file),
+            }
+        }
         snapshot
     }
 
