@@ -64,21 +64,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         let after = judgement.baseline.map(|release| release.tag);
         refused.extend(judgement.refused.into_iter().map(|change| (change, after.clone())));
     }
-    if let Some(unknown) = args
-        .symbols
-        .iter()
-        .find(|symbol| !refused.iter().any(|(change, _)| change.is_under(symbol)))
-    {
-        let known = if refused.is_empty() {
-            "it refuses nothing".to_owned()
-        } else {
-            format!(
-                "it refuses {}",
-                join(refused.iter().take(10).map(|(change, _)| &change.symbol), ", ")
-            )
-        };
-        bail!("`zvic check` refuses no change to `{unknown}`; {known}");
-    }
+    require_refused(&args.symbols, refused.iter().map(|(change, _)| change))?;
     refused.retain(|(change, _)| {
         args.symbols.is_empty() || args.symbols.iter().any(|symbol| change.is_under(symbol))
     });
@@ -107,6 +93,18 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         summary(&recorded, dropped, &repository)
     };
     context.console.print(&text).map(|()| Status::Passed)
+}
+
+/// An error for a symbol that has no refused change.
+pub fn require_refused<'c>(
+    symbols: &[String],
+    refused: impl Iterator<Item = &'c Change> + Clone,
+) -> Result<()> {
+    let is_refused = |symbol: &&String| refused.clone().any(|change| change.is_under(symbol));
+    let Some(unknown) = symbols.iter().find(|symbol| !is_refused(symbol)) else { return Ok(()) };
+    let known = join(refused.take(10).map(|change| &change.symbol), ", ");
+    let known = if known.is_empty() { "nothing" } else { &known };
+    bail!("`zvic check` refuses no change to `{unknown}`; it refuses {known}")
 }
 
 struct Recorded<'c> {
@@ -176,5 +174,5 @@ fn summary(recorded: &[Recorded], dropped: usize, repository: &Repository) -> St
             counted(dropped, "accepted break")
         );
     }
-    text + &format!("Now run `{}`.\n", staging_command(repository, ACCEPTED_FILE))
+    text + &format!("Now run `{}`.\n", staging_command(repository, &[ACCEPTED_FILE]))
 }

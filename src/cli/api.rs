@@ -10,14 +10,12 @@ use crate::history::listing::Entry;
 use crate::history::unread::{Reading, Unread};
 use crate::history::{self, Point, Range, listing};
 use crate::model::types::OLD;
+use crate::policy::outcome;
 use crate::policy::promise::Promise;
-use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
-use crate::policy::{baseline, outcome};
 use crate::report::history::{self as text, LISTING_HEADER};
 use crate::report::json;
 use crate::resolve::{Api, Edition};
-use crate::source::ObjectId;
 use crate::source::git::Repository;
 use crate::store::described::Described;
 use crate::store::view::Recording;
@@ -80,7 +78,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     outcome::require_package(&[newest])?;
     let earlier = match &tags {
         Some(tags) if args.since => {
-            releases_up_to(newest.snapshot.commit, tags, &settings, context)?
+            let releases = context.releases_up_to(newest.snapshot.commit, tags)?;
+            history::load(releases, &repository, context.store, &settings)?
         }
         _ => Vec::new(),
     };
@@ -138,23 +137,6 @@ fn in_oldest_format(list: impl Fn(Edition) -> Vec<Entry>) -> (u32, Vec<Entry>) {
     let entries = list(edition);
     let same = older.into_iter().find(|(_, edition)| list(*edition) == entries);
     (same.map_or(newest, |(format, _)| format), entries)
-}
-
-/// The final releases up to the baseline of the commit, or else of `HEAD`.
-fn releases_up_to(
-    commit: Option<ObjectId>,
-    tags: &Tags,
-    settings: &Settings,
-    context: &Context,
-) -> Result<Vec<Point<'static>>> {
-    let mut releases = history::releases(tags)?;
-    let latest = baseline::find(tags, commit.or(tags.repository.head()?).as_slice())?;
-    context.describe_baseline(latest.as_ref(), "no release binds the commit");
-    releases.retain(|release| {
-        release.is_final()
-            && latest.as_ref().is_some_and(|latest| release.version <= latest.release.version)
-    });
-    history::load(releases, tags.repository, context.store, settings)
 }
 
 struct Stored {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Context as _, Result};
 
 use super::{Context, Status, variable};
+use crate::mend::fix::Gate;
 use crate::model::change::{self, Change};
 use crate::model::join;
 use crate::policy::blocking::is_always_promised;
@@ -76,6 +77,10 @@ fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> 
         .iter()
         .map(|settings| gate::judge(&repository, context.store, &proposal, settings, depth))
         .collect::<Result<Vec<_>>>()?;
+    let can_be_fixed = projects.iter().zip(&judgements).any(|(settings, judgement)| {
+        Gate { repository: &repository, store: context.store, proposal: &proposal, settings }
+            .can_help(judgement)
+    });
     let judgement = judgements.into_iter().reduce(combine).context("no project to check")?;
     let status = Status::of(!judgement.refused.is_empty(), judgement.outcome.problems.is_empty());
     if status == Status::Passed && format == Format::Text {
@@ -87,7 +92,7 @@ fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> 
         outcome: &judgement.outcome,
         passed: status == Status::Passed,
         needs: None,
-        closing: ways_on(&judgement, range.map(|(base, _)| base)),
+        closing: ways_on(&judgement, range.map(|(base, _)| base), can_be_fixed),
         details: Default::default(),
     };
     context.console.report(&report, format)?;
@@ -122,7 +127,7 @@ fn combine(one: Judgement, other: Judgement) -> Judgement {
 }
 
 /// Only those that apply to these changes in this project.
-fn ways_on(judgement: &Judgement, base: Option<&String>) -> Vec<String> {
+fn ways_on(judgement: &Judgement, base: Option<&String>, can_be_fixed: bool) -> Vec<String> {
     let refused = &judgement.refused;
     let Some(first) = refused.first() else { return Vec::new() };
     let (base, store) =
@@ -133,7 +138,11 @@ fn ways_on(judgement: &Judgement, base: Option<&String>) -> Vec<String> {
         ways.push(format!("Stage what is missing: `git add {}`.", join(unstaged, " ")));
     }
     let mend = if first.is_a_mishap() { "Mend it" } else { "Keep the old form working" };
-    ways.push(format!("{mend}; `zvic explain {}` shows how.", first.case.id()));
+    ways.push(if can_be_fixed {
+        format!("Keep the old form working: `zvic fix{base}` shows a shim, and `--write` adds it.")
+    } else {
+        format!("{mend}; `zvic explain {}` shows how.", first.case.id())
+    });
     ways.push(format!(
         "Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."
     ));

@@ -39,19 +39,25 @@ impl Console {
             .clamp(40, MAX_WIDTH)
     }
 
-    /// A reader that has gone away is no error.
     pub fn print(&self, text: &str) -> Result<()> {
-        self.progress.stop();
-        let mut out = std::io::stdout().lock();
         // Stripping here makes one write of the whole text, where the stream would make one for
         // each color.
-        let written = match AutoStream::new(std::io::stdout(), self.color).current_choice() {
+        match AutoStream::new(std::io::stdout(), self.color).current_choice() {
             anstream::ColorChoice::Never => {
-                out.write_all(anstream::adapter::strip_str(text).to_string().as_bytes())
+                self.print_bytes(anstream::adapter::strip_str(text).to_string().as_bytes())
             }
-            choice => AutoStream::new(std::io::stdout(), choice).write_all(text.as_bytes()),
-        };
-        match written.and_then(|()| out.flush()) {
+            choice => self.write(AutoStream::new(std::io::stdout(), choice), text.as_bytes()),
+        }
+    }
+
+    pub fn print_bytes(&self, bytes: &[u8]) -> Result<()> {
+        self.write(std::io::stdout().lock(), bytes)
+    }
+
+    /// A reader that has gone away is no error.
+    fn write(&self, mut out: impl Write, bytes: &[u8]) -> Result<()> {
+        self.progress.stop();
+        match out.write_all(bytes).and_then(|()| out.flush()) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
             other => other.context("cannot write to standard output"),
         }

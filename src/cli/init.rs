@@ -92,7 +92,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     }
     let status = hook::install(&Site::find(&repository)?, context)?;
     if !draft.added.is_empty() {
-        let command = staging_command(&repository, path);
+        let command = staging_command(&repository, &[path]);
         context
             .console
             .print(&format!("\nThe hooks read what is staged, so now run `{command}`.\n"))?;

@@ -55,7 +55,7 @@ pub fn run(wanted: &[String], base: Option<&str>, context: &Context) -> Result<S
             }
         }
         file.save()?;
-        text += &format!("Now run `{}`.\n", staging_command(&repository, file.path()));
+        text += &format!("Now run `{}`.\n", staging_command(&repository, &[file.path()]));
     }
     if wants_json {
         text = json::to_text(&serde_json::json!({"format": json::FORMAT, "excluded": added}));

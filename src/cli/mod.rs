@@ -5,7 +5,9 @@ mod api;
 mod check;
 mod console;
 mod diff;
+mod editing;
 mod explain;
+mod fix;
 mod hook;
 mod init;
 mod internal;
@@ -26,9 +28,12 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::history::unread::Unread;
 use crate::history::{self, Point};
+use crate::model::join;
+use crate::policy::baseline;
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::versions::Release;
+use crate::source::ObjectId;
 use crate::source::git::Repository;
 use crate::store::Store;
 use console::Console;
@@ -64,6 +69,7 @@ enum Command {
     Init(init::Args),
     Diff(diff::Args),
     Check(check::Args),
+    Fix(fix::Args),
     Accept(accept::Args),
     Release(release::Args),
     Hook(hook::Args),
@@ -117,6 +123,18 @@ impl Context {
             }
         }
         self.console.problems(&unread.errors);
+    }
+
+    /// The final releases up to the baseline of the commit, or else of `HEAD`.
+    fn releases_up_to(&self, commit: Option<ObjectId>, tags: &Tags) -> Result<Vec<Release>> {
+        let mut releases = history::releases(tags)?;
+        let latest = baseline::find(tags, commit.or(tags.repository.head()?).as_slice())?;
+        self.describe_baseline(latest.as_ref(), "no release binds the commit");
+        releases.retain(|release| {
+            release.is_final()
+                && latest.as_ref().is_some_and(|latest| release.version <= latest.release.version)
+        });
+        Ok(releases)
     }
 
     /// For the commands that look at every release.
@@ -173,6 +191,7 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
         Command::Init(args) => init::run(&args, context),
         Command::Diff(args) => diff::run(&args, context),
         Command::Check(args) => check::run(&args, context),
+        Command::Fix(args) => fix::run(&args, context),
         Command::Accept(args) => accept::run(&args, context),
         Command::Release(args) => release::run(&args, context),
         Command::Hook(args) => hook::run(&args, context),
@@ -188,11 +207,11 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
     }
 }
 
-/// For a path from the top of the working tree, as it is typed in the current folder.
-fn staging_command(repository: &Repository, path: &str) -> String {
+/// For paths from the top of the working tree, as it is typed in the current folder.
+fn staging_command(repository: &Repository, paths: &[&str]) -> String {
     let sparse = if repository.is_sparse() { " --sparse" } else { "" };
     let top = "../".repeat(repository.prefix().matches('/').count());
-    format!("git add{sparse} {top}{path}")
+    format!("git add{sparse} {}", join(paths.iter().map(|path| format!("{top}{path}")), " "))
 }
 
 /// An environment variable that is set to something.

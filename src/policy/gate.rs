@@ -25,6 +25,7 @@ pub struct Proposal {
     pub parents: Vec<(ObjectId, String)>,
 }
 
+#[derive(Clone)]
 pub struct Judgement {
     /// Only the changes that the proposal brings in.
     pub outcome: Outcome,

@@ -11,6 +11,7 @@ mod documented;
 mod environment;
 mod explain;
 mod files;
+mod fix;
 mod formats;
 mod gate;
 mod generated;

@@ -137,6 +137,13 @@ impl Metadata {
         Some([oldest, minors.next_back().unwrap_or(oldest)])
     }
 
+    /// Whether it says that it runs on 3.6, which knows no `__getattr__` for modules.
+    pub fn allows_python_3_6(&self) -> bool {
+        let stated = self.requires_python.stated();
+        let allowed = stated.and_then(|(range, _)| VersionSpecifiers::from_str(range).ok());
+        allowed.is_some_and(|allowed| allowed.contains(&Version::new([3, 6, 99])))
+    }
+
     /// The dependencies that an installation on Linux may get.
     pub fn required_on(&self, python: Minor) -> impl Iterator<Item = &Dependency> {
         let all = self.dependencies.items().iter();

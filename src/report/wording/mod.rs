@@ -1,6 +1,7 @@
 //! The words for each change. They are made last, and can be changed without changing a verdict.
 
 mod doubts;
+mod obstacles;
 mod parameters;
 mod project;
 mod types;

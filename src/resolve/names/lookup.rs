@@ -368,7 +368,7 @@ impl<'a> Names<'a> {
     }
 
     /// The absolute name of the module that an import in `file` names.
-    pub(in crate::resolve) fn imported_module(&self, import: &Import, file: u32) -> Name {
+    pub fn imported_module(&self, import: &Import, file: u32) -> Name {
         let module = self.module(module_of(file));
         let mut base = if import.level == 0 { "" } else { module.name.as_str() };
         for _ in u32::from(module.is_package)..import.level {

@@ -1,0 +1,71 @@
+//! What `fix` and `mark` share: a patch is printed, or written.
+
+use std::path::Path;
+
+use anyhow::{Context as _, Result, bail};
+
+use super::{Context, staging_command};
+use crate::mend::patch::{self, Patch};
+use crate::report::{Format, visible};
+use crate::source::git::Repository;
+use crate::source::replace;
+
+pub struct Delivery<'d> {
+    pub root: &'d Path,
+    repository: &'d Repository,
+    context: &'d Context,
+    writes: bool,
+}
+
+impl<'d> Delivery<'d> {
+    pub fn new(
+        command: &str,
+        writes: bool,
+        repository: &'d Repository,
+        context: &'d Context,
+    ) -> Result<Self> {
+        if context.options.format != Format::Text {
+            bail!("`zvic {command}` writes only `--format text`");
+        }
+        let root = repository
+            .workdir()
+            .context("this is a bare repository, with no working tree to edit")?;
+        Ok(Self { root, repository, context, writes })
+    }
+
+    /// Standard output is the patch's alone, unless the files are written.
+    pub fn deliver(&self, patch: &Patch, mut lines: Vec<String>) -> Result<()> {
+        let (files, console) = (patch.replacements()?, &self.context.console);
+        let text = |lines: &[String]| {
+            lines.iter().map(|line| format!("{}\n", visible(line))).collect::<String>()
+        };
+        if !self.writes {
+            console.print_bytes(&files.iter().flat_map(patch::diff).collect::<Vec<_>>())?;
+            lines.extend(
+                (!files.is_empty())
+                    .then(|| "Nothing was written; add `--write` for that.".to_owned()),
+            );
+            console.remark(&text(&lines));
+            return Ok(());
+        }
+        replace::all(self.root, &files)?;
+        let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
+        lines.extend((!paths.is_empty()).then(|| self.staging(&paths)));
+        console.print(&text(&lines))
+    }
+
+    fn staging(&self, paths: &[&str]) -> String {
+        /// In a command to copy.
+        const MAX_NAMED: usize = 6;
+        let is_plain =
+            |path: &&str| path.chars().all(|sign| sign.is_alphanumeric() || "_./".contains(sign));
+        if paths.len() <= MAX_NAMED && paths.iter().all(is_plain) {
+            format!("Read the edits, then run `{}`.", staging_command(self.repository, paths))
+        } else {
+            format!(
+                "Read the edits in {}, then stage them.",
+                crate::model::counted(paths.len(), "file")
+            )
+        }
+    }
+}
