@@ -12,6 +12,7 @@ mod hook;
 mod init;
 mod internal;
 mod log;
+mod mark;
 mod options;
 mod pre_push;
 mod progress;
@@ -71,6 +72,7 @@ enum Command {
     Check(check::Args),
     Fix(fix::Args),
     Accept(accept::Args),
+    Mark(mark::Args),
     Release(release::Args),
     Hook(hook::Args),
     Explain(explain::Args),
@@ -192,6 +194,7 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
         Command::Diff(args) => diff::run(&args, context),
         Command::Check(args) => check::run(&args, context),
         Command::Fix(args) => fix::run(&args, context),
+        Command::Mark(args) => mark::run(&args, context),
         Command::Accept(args) => accept::run(&args, context),
         Command::Release(args) => release::run(&args, context),
         Command::Hook(args) => hook::run(&args, context),

@@ -3,4 +3,5 @@
 mod draft;
 pub mod fix;
 mod layout;
+pub mod mark;
 pub mod patch;
