@@ -31,3 +31,17 @@ fn the_readme_shows_a_real_report() {
     );
     assert!(readme.contains(command) && readme.contains(&report), "{report}");
 }
+
+#[test]
+fn the_gates_page_shows_a_real_refusal_and_its_fix() {
+    let page = std::fs::read_to_string(project_path("docs/gates.md")).unwrap();
+    let (repo, path) = (Repo::new(), "shop/__init__.py");
+    let code = "def pad(text, width=None):\n    return text.ljust(width or 8)\n";
+    repo.write(path, code).commit().git("tag v1.4.2");
+    repo.write(path, code.replace("width", "size")).stage();
+    let refusal = Run::of(repo.command(ZVIC).env("COLUMNS", "80").arg("check"), "").exits(1).out;
+    for shown in [refusal, repo.zvic("fix --write").exits(0).out, repo.read(path)] {
+        assert!(page.contains(&shown), "{shown}");
+    }
+    repo.stage().zvic("check").passes_silently();
+}
