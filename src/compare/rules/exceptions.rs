@@ -109,14 +109,22 @@ fn behavior(api: &Api, function: &Callable) -> Option<Def> {
 
 /// The parameters of `own` that no argument for `other` reaches.
 fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
+    // What stands for another parameter gets that one's argument.
+    let merged = own.handling.map_or(&[][..], |handling| &handling.merged);
     let (Some(own), Some(other)) = (&own.signature, &other.signature) else { return Vec::new() };
     if own.shape == other.shape {
         return Vec::new();
     }
     let reached: FxHashSet<usize> =
         binding::routes(&other.shape, &own.shape).into_iter().map(|(_, to)| to).collect();
+    let is_fed = |name: &Name| {
+        let mut partners = merged.iter().filter(|pair| pair.contains(name)).flatten();
+        partners.any(|partner| {
+            own.shape.find(partner).is_some_and(|(index, _)| reached.contains(&index))
+        })
+    };
     let unreached = own.shape.0.iter().enumerate().filter(|(index, _)| !reached.contains(index));
-    unreached.map(|(_, slot)| slot.name.clone()).collect()
+    unreached.map(|(_, slot)| slot.name.clone()).filter(|name| !is_fed(name)).collect()
 }
 
 pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {

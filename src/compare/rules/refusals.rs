@@ -18,7 +18,9 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
     let (sides, mut found) = (subject.sides, Findings::default());
     let Some((from, before)) = old.def.zip(old.signature.as_ref()) else { return found };
     if let Some(finding) = now_only_raises(subject, old, new) {
-        return finding.witness(witness::plain_call(subject, old)).into();
+        // A method may need what only its framework sets on an instance.
+        let witness = witness::plain_call(subject, old).filter(|_| subject.member.is_none());
+        return finding.witness(witness).into();
     }
     for name in new.handling.iter().flat_map(|handling| &handling.refused) {
         if !took(old, name) {
