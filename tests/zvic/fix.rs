@@ -260,7 +260,7 @@ fn imports_follow_the_settings_for_isort() {
     let settings = "[lint.isort]\nforce-single-line = true\nlines-between-types = 1\nlines-after-imports = 2\n";
     let code = "from typing import Sized\n\n\ndef f(width: int = 1) -> Sized: ...\n";
     let repo = changed(
-        &[("ruff.toml", settings), (INIT, code)],
+        &[("ruff.toml", settings), (INIT, code), ("pkg/_other.py", "import warnings")],
         &[(INIT, &code.replace("width", "size"))],
     );
     mend(&repo);
@@ -333,7 +333,7 @@ fn only_what_is_refused_and_asked_for_is_mended() {
 fn an_unstaged_or_a_committed_break_is_mended_too() {
     let repo = Repo::released("v1.0.0");
     repo.write(INIT, "def f(b): ...\n");
-    assert!(repo.zvic("fix").exits(0).out.contains("+import warnings"));
+    assert!(repo.zvic("fix").exits(0).out.contains("+        warnings.warn("));
     repo.commit().zvic("fix").exits(0).says("Nothing to mend");
     repo.zvic("check --base v1.0.0").exits(1).says("`zvic fix --base v1.0.0`");
     repo.zvic("fix --write --base v1.0.0").exits(0);

@@ -64,6 +64,11 @@ class A:\n    '''Ay.\n\n    .. versionadded:: 0.9\n    '''\n    def m(self):\n  
 }
 
 #[test]
+fn prose_is_not_taken_for_a_note() {
+    assert!(marked("", "def g():\n    '''Items are added in order.'''\n").contains("versionadded"));
+}
+
+#[test]
 fn symbols_without_a_docstring_are_listed() {
     let repo = changed(&[(INIT, ONE)], &[(INIT, "def f(a, b=1): ...\ndef g(): ...\n")]);
     let run = repo.zvic("mark 1.1.0").exits(0);

@@ -14,7 +14,7 @@ fn files_stay_as_they_were_saved_and_the_patch_does_the_same() {
         (b"# coding: latin-1\n", b"\xe9", "\n"),
         (b"# coding: shift_jis\r\n", b"\x95\x5c", "\r\n"),
         (b"#!/usr/bin/env python\r", b"e", "\r"),
-        (b"# mixed\n", b"e", "\r\n"),
+        (b"# mixed\nimport os\r\n", b"e", "\r\n"),
     ];
     for (head, letter, end) in saved {
         let file = |name: &str| {

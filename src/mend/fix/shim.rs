@@ -10,7 +10,7 @@ use super::{Kind, Obstacle};
 use crate::mend::draft::Draft;
 use crate::mend::patch::Patch;
 use crate::model::outline::Function;
-use crate::model::summary::Import;
+use crate::model::summary::{BindingKind, Import};
 use crate::resolve::{Api, ModuleId};
 use crate::store::revision::Revision;
 
@@ -84,8 +84,6 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
     ) -> Result<Warner> {
         self.warns = true;
         let mut local = within.into_iter().flat_map(|function| &function.imports);
-        let is_warnings =
-            |import: &Import| (import.level, import.module.as_str()) == (0, "warnings");
         if let Some((bound, _)) =
             local.find(|(_, import)| is_warnings(import) && import.name.is_none())
         {
@@ -97,7 +95,7 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
                 callee: self.import_name(&draft, module, &helper.module, &helper.name, hidden)?,
                 level: helper.level,
             },
-            None if self.imports_warnings_late()
+            None if !self.loads_warnings()
                 && !hidden("warnings")
                 && !draft.outline.binds("warnings") =>
             {
@@ -109,24 +107,19 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
         })
     }
 
-    /// Some projects import it only where they warn, to keep their own import light.
-    fn imports_warnings_late(&self) -> bool {
-        let new = self.revisions[1];
-        let sources = new
-            .modules()
-            .filter(|(_, own)| !own.is_peripheral)
-            .filter_map(|(_, own)| own.source.as_ref());
-        let mut is_late = false;
-        for bytes in sources.filter_map(|file| new.snapshot.read(file).ok()) {
-            for at in memchr::memmem::find_iter(&bytes, "import warnings") {
-                if !bytes[..at].ends_with(b" ") && !bytes[..at].ends_with(b"\t") {
-                    return false;
-                }
-                is_late = true;
-            }
-        }
-        is_late
+    /// Whether a module of the project imports `warnings` at its top. If none does, the project
+    /// may be keeping its own import light.
+    fn loads_warnings(&self) -> bool {
+        let modules = self.new.files.modules().filter(|(_, own)| !own.is_peripheral);
+        let summaries =
+            modules.filter_map(|(id, _)| self.new.files.summary(self.new.files.main_file(id)?));
+        let mut bindings = summaries.flat_map(|summary| &summary.scopes[0].bindings);
+        bindings.any(|own| matches!(&own.kind, BindingKind::Import(import) if is_warnings(import)))
     }
+}
+
+fn is_warnings(import: &Import) -> bool {
+    import.level == 0 && import.module == "warnings"
 }
 
 pub enum Warner {

@@ -156,8 +156,14 @@ impl<'t> Text<'t> {
             marks.iter().any(|mark| text.to_lowercase().contains(mark))
         };
         let marks: &[&str] = if note.event == Event::Added { &ADDED } else { &DEPRECATED };
+        // "Items are added in order" is no note.
+        let is_note = move |line: &Line, marks: &[&str]| {
+            let has_version = line.text.contains(|sign: char| sign.is_ascii_digit());
+            says(line.text, marks)
+                && (has_version || line.text.contains(':') || line.text.starts_with(['`', '!']))
+        };
         let with_mark =
-            |marks| (0..self.lines.len()).filter(move |&index| says(self.lines[index].text, marks));
+            |marks| (0..self.lines.len()).filter(move |&index| is_note(&self.lines[index], marks));
         let Some(parameter) = &note.parameter else {
             let is_of_a_part = |index: usize| {
                 let block = self.block(index).to_lowercase();
