@@ -160,6 +160,17 @@ fn a_project_does_not_warn_itself_through_a_star_import() {
 }
 
 #[test]
+fn what_moved_comes_from_its_module_and_not_through_a_package_that_is_still_loading() {
+    let (stars, code) = ("from .a import *\nfrom .b import *\n", "__all__ = ['f']\ndef f(): ...\n");
+    let repo = changed(
+        &[(INIT, stars), ("pkg/a.py", code), ("pkg/b.py", "")],
+        &[("pkg/a.py", "__all__ = []\n"), ("pkg/b.py", code)],
+    );
+    mend(&repo);
+    assert!(repo.read("pkg/a.py").contains("from pkg.b import f"));
+}
+
+#[test]
 fn parameters_are_taken_in_both_forms() {
     let old =
         "def f(a, b, c=1): return a, b, c\ndef g(a, b, c=1):\n    'Doc.'\n    return a, b, c\n";

@@ -19,12 +19,14 @@ pub fn as_met<'a>(old: &Callable<'a>, new: &Callable<'a>) -> Option<Callable<'a>
     {
         met.get_or_insert_with(|| new.clone()).signature = Some(signature);
     }
-    // A shim leaves the overloads in their order.
-    if old.overloads.len() == new.overloads.len() {
-        for (index, (before, own)) in old.overloads.iter().zip(&new.overloads).enumerate() {
-            if let Some(signature) = signature_as_met(&before.shape, own, new) {
-                met.get_or_insert_with(|| new.clone()).overloads[index] = signature;
-            }
+    for (index, own) in new.overloads.iter().enumerate() {
+        // A shim leaves the overloads in their order.
+        let counterpart =
+            old.overloads.get(index).filter(|_| old.overloads.len() == new.overloads.len());
+        if let Some(before) = counterpart.or(old.signature.as_ref())
+            && let Some(signature) = signature_as_met(&before.shape, own, new)
+        {
+            met.get_or_insert_with(|| new.clone()).overloads[index] = signature;
         }
     }
     met

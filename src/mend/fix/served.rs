@@ -11,6 +11,7 @@ use crate::model::outline::{Form, Function, Guard, Statement};
 use crate::model::{join, last_segment, parent_of};
 use crate::resolve::item::Item;
 use crate::resolve::{ModuleId, symbols};
+use crate::store::revision::module_of;
 
 const GETATTR: &str = "__getattr__";
 
@@ -66,6 +67,10 @@ impl Shim<'_, '_, '_> {
                 is_module: true,
             };
         }
+        // A package that re-exports it may not have got that far when it imports this module.
+        let def = found.as_ref().and_then(|found| found.def);
+        let def = def.filter(|&def| self.new.local_name(def) == new_name);
+        let source = def.map_or(source, |def| &self.new.module(module_of(def.file)).name);
         let own = symbols::inside(self.new, &Item::Module(module), new_name);
         let is_hidden = draft.outline.functions(GETATTR).iter().any(|own| own.hides(new_name));
         let is_at_hand = self.is_bound(module, new_name) && !is_hidden;
