@@ -66,7 +66,7 @@ def main() -> int:
         print(f"only docstrings changed: {is_same}; a second run adds nothing: {is_done}")
         git(root, "checkout", "--quiet", ".")
         for path in sources(root):
-            path.write_bytes(re.sub(rb"\.\. version(added|changed)::.*", b"..", path.read_bytes()))
+            path.write_bytes(re.sub(rb"\.\. version(added|changed)::", b"..", path.read_bytes()))
         subprocess.check_output([*mark, "--write"], cwd=root)
         ours = all_notes(root)
     counts = Counter[str]()
