@@ -171,8 +171,7 @@ impl Shim<'_, '_, '_> {
     /// Adds to the `from` import that begins at `start`, in a line of its own if the file has one
     /// name in each.
     pub fn extend_import(&mut self, draft: &Draft, start: usize, item: &str) -> Result<()> {
-        let at = |outline| Self::import_at(outline, start);
-        let Some((statement, imports)) = at(&draft.outline) else { return Ok(()) };
+        let Some(imports) = Self::import_at(&draft.outline, start) else { return Ok(()) };
         let name = item.split(' ').next().unwrap_or(item);
         let siblings: Vec<(&Statement, &Imports)> =
             head(&draft.outline).filter(|(_, other)| is_same_source(imports, other)).collect();
@@ -181,15 +180,12 @@ impl Shim<'_, '_, '_> {
             let line = format!("from {} import {item}", spelled(&imports.bound[0].1));
             let names: Vec<&str> =
                 siblings.iter().flat_map(|(_, own)| own.bound[0].1.name.as_deref()).collect();
-            let edit = match sorted_position(&names, name).map(|position| position.checked_sub(1)) {
-                Some(None) => Edit::insert(draft.line_start(siblings[0].0.span.start), line + "\n"),
-                Some(Some(before)) => {
+            let position = sorted_position(&names, name).unwrap_or(siblings.len());
+            let edit = match position.checked_sub(1) {
+                None => Edit::insert(draft.line_start(siblings[0].0.span.start), line + "\n"),
+                Some(before) => {
                     Edit::insert(draft.line_end(siblings[before].0.span.end), format!("\n{line}"))
                 }
-                None => Edit::insert(
-                    draft.line_end(siblings[siblings.len() - 1].0.span.end),
-                    format!("\n{line}"),
-                ),
             };
             return self.patch.edit(draft, vec![edit]).map(drop);
         }
@@ -199,14 +195,12 @@ impl Shim<'_, '_, '_> {
         let draft = self
             .patch
             .edit(draft, draft.insert_items(&imports.list, position, &[item.to_owned()]))?;
-        let edits = Self::import_at(&draft.outline, statement.span.start)
-            .map(|(_, own)| draft.rewrap(&own.list));
+        let edits = Self::import_at(&draft.outline, start).map(|own| draft.rewrap(&own.list));
         self.patch.edit(&draft, edits.unwrap_or_default()).map(drop)
     }
 
-    fn import_at(outline: &Outline, start: usize) -> Option<(&Statement, &Imports)> {
-        let statement = outline.statements().into_iter().find(|own| own.span.start == start)?;
-        Some((statement, statement.imports()?))
+    fn import_at(outline: &Outline, start: usize) -> Option<&Imports> {
+        outline.statements().into_iter().find(|own| own.span.start == start)?.imports()
     }
 
     fn rank(&self, import: &Import, module: ModuleId) -> Rank {

@@ -89,8 +89,7 @@ impl Shim<'_, '_, '_> {
         let was_starred =
             earlier.is_some_and(|earlier| self.old.names().star_exports(earlier, name));
         if was_starred {
-            let source = self.source(module)?;
-            for draft in std::iter::once(source).chain(self.stub(module)?) {
+            for draft in self.drafts(module)? {
                 self.list_in_all(&draft, name, near)?;
             }
         }

@@ -74,6 +74,11 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
         self.new.module(module).stub.as_ref().map(|file| self.patch.open(&file.path)).transpose()
     }
 
+    /// The source, and the stub if there is one.
+    pub fn drafts(&mut self, module: ModuleId) -> Result<Vec<Rc<Draft>>> {
+        Ok(std::iter::once(self.source(module)?).chain(self.stub(module)?).collect())
+    }
+
     /// Imports what it takes to warn in a function of the module. That moves the text, so it comes
     /// before any place is looked up.
     pub fn warner(

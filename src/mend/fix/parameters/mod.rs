@@ -3,8 +3,6 @@
 mod order;
 mod writer;
 
-use std::rc::Rc;
-
 use anyhow::Result;
 
 use super::Obstacle;
@@ -115,14 +113,9 @@ impl Shim<'_, '_, '_> {
         renamed.iter().try_for_each(|extra| self.add(&site, extra))
     }
 
-    /// The source, and the stub if there is one.
-    fn drafts(&mut self, site: &Site) -> Result<Vec<Rc<Draft>>> {
-        Ok(std::iter::once(self.source(site.module)?).chain(self.stub(site.module)?).collect())
-    }
-
     fn add(&mut self, site: &Site, extra: &Extra) -> Result<()> {
         let words = self.words(site, extra)?;
-        for draft in self.drafts(site)? {
+        for draft in self.drafts(site.module)? {
             let mut edits = Vec::new();
             for function in draft.outline.functions(&site.local_name) {
                 let writer = Writer { draft: &draft, function, site, extra, words: &words };

@@ -17,7 +17,7 @@ impl Shim<'_, '_, '_> {
         let function =
             source.outline.functions(&site.local_name).pop().ok_or(Obstacle::NoSource)?;
         self.require_no_new_calls(site, function, inserted)?;
-        for draft in self.drafts(site)? {
+        for draft in self.drafts(site.module)? {
             let functions = draft.outline.functions(&site.local_name);
             self.patch.edit(
                 &draft,
