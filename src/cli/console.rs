@@ -69,6 +69,11 @@ impl Console {
         AutoStream::new(std::io::stderr(), self.color).write_all(text.as_bytes()).ok();
     }
 
+    /// For work that makes the user wait.
+    pub fn announce(&self, work: &str) {
+        self.remark(&format!("{}\n", visible(work).dimmed()));
+    }
+
     pub fn note(&self, message: &str) {
         self.remark(&format!("{} {}\n", "note:".cyan().bold(), visible(message)));
     }

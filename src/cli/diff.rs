@@ -15,9 +15,10 @@ use crate::policy::settings::Settings;
 use crate::policy::tag_names::TagNames;
 use crate::policy::versions::{self, Version};
 use crate::policy::{blocking, unstaged};
+use crate::project::metadata::wheel;
 use crate::report::Report;
 use crate::source::git::Repository;
-use crate::source::{Snapshot, archive, folder};
+use crate::source::{Snapshot, folder, published};
 use crate::store::revision::Revision;
 
 /// Show how the public interface differs between two revisions
@@ -30,7 +31,8 @@ use crate::store::revision::Revision;
   zvic diff v1.4.2 v2.0.0           Two releases
   zvic diff main...HEAD             What this branch did since it left main
   zvic diff --staged                What is about to be committed
-  zvic diff --no-index a.whl b.whl  Two wheels, sdists, folders or files")]
+  zvic diff pypi:shop               The latest published release, against the working tree
+  zvic diff --no-index a.whl b.whl  Two wheels, sdists, folders, files or pypi:NAME==VERSION")]
 pub struct Args {
     /// A revision, or a range: A..B, A...B, A^! or A^-N
     old: Option<OsString>,
@@ -39,7 +41,7 @@ pub struct Args {
     /// Compare with what is staged instead of the working tree
     #[arg(long, visible_alias = "cached", conflicts_with_all = ["new", "no_index"])]
     staged: bool,
-    /// OLD and NEW are folders, files, wheels or sdists; no repository is needed
+    /// OLD and NEW are folders, files, wheels, sdists or `pypi:` names; no repository is needed
     #[arg(long, requires_all = ["old", "new"])]
     no_index: bool,
 }
@@ -53,11 +55,11 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         .map(|(old, new)| [Path::new(old), Path::new(new)]);
     let mut staged_in = None;
     let ([old, new], folder) = match paths {
-        Some(paths) => (from_disk(paths)?, String::new()),
+        Some(paths) => (from_disk(paths, context)?, String::new()),
         None => {
             let repository = Repository::open()?;
             staged_in = repository.workdir().filter(|_| args.staged).map(Path::to_owned);
-            (from_git(&repository, args)?, repository.prefix())
+            (from_git(&repository, args, context)?, repository.prefix())
         }
     };
     let settings = context.options.settings(&new, &folder)?;
@@ -100,12 +102,13 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
 fn needed_bump(old: &Revision, outcome: &Outcome, settings: &Settings) -> Option<&'static str> {
     let known = TagNames::new(&settings.tag_patterns, &old.layout)
         .version_of(old.label())
+        .or_else(|| wheel::version(&old.snapshot))
         .or_else(|| versions::declared_if_valid(old));
     let version = known.unwrap_or_else(|| Version::new([1]));
     settings.versioning.needed_bump(&version, outcome.needed_level())
 }
 
-fn from_git(repository: &Repository, args: &Args) -> Result<[Snapshot; 2]> {
+fn from_git(repository: &Repository, args: &Args, context: &Context) -> Result<[Snapshot; 2]> {
     let [old, new] = [&args.old, &args.new]
         .map(|revision| revision.as_ref().map(|revision| revision.to_string_lossy()));
     if let Some(old) = &old
@@ -118,24 +121,28 @@ fn from_git(repository: &Repository, args: &Args) -> Result<[Snapshot; 2]> {
         }
         return Ok(sides);
     }
+    let side = |name: &str| match repository.revision(name) {
+        Err(_) if published::is_named(Path::new(name)) => context.open_release(Path::new(name)),
+        revision => revision,
+    };
     let new = match new {
-        Some(new) => repository.revision(&new)?,
+        Some(new) => side(&new)?,
         None if args.staged => repository.staged()?,
         None => repository.working_tree()?,
     };
     let old = match old {
-        Some(old) => repository.revision(&old)?,
+        Some(old) => side(&old)?,
         None => repository.head_snapshot()?,
     };
     Ok([old, new])
 }
 
 fn is_single_file(path: &Path) -> bool {
-    !path.is_dir() && !archive::is_archive(path)
+    !path.is_dir() && !published::is_release(path)
 }
 
-fn from_disk(paths: [&Path; 2]) -> Result<[Snapshot; 2]> {
-    for path in paths {
+fn from_disk(paths: [&Path; 2], context: &Context) -> Result<[Snapshot; 2]> {
+    for path in paths.iter().filter(|path| !published::is_named(path)) {
         path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
     }
     let module_name = |path: &Path, fallback: &str| {
@@ -186,7 +193,7 @@ fn from_disk(paths: [&Path; 2]) -> Result<[Snapshot; 2]> {
                 }),
             )
         } else {
-            archive::snapshot(path)
+            context.open_release(path)
         }
     };
     Ok([read(paths[0])?, read(paths[1])?])

@@ -21,7 +21,7 @@ mod uses;
 mod verbose;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context as _, Result};
@@ -34,8 +34,8 @@ use crate::policy::baseline;
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::versions::Release;
-use crate::source::ObjectId;
 use crate::source::git::Repository;
+use crate::source::{ObjectId, Snapshot, published};
 use crate::store::Store;
 use console::Console;
 
@@ -114,6 +114,11 @@ struct Context {
 }
 
 impl Context {
+    /// A wheel, an sdist or a `pypi:` name.
+    fn open_release(&self, path: &Path) -> Result<Snapshot> {
+        published::open(path, &|work| self.console.announce(work))
+    }
+
     fn complain_of(&self, unread: &Unread) {
         if let Some(warning) = unread.warning() {
             self.console.warn(&warning);

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
 use super::layout::{self, Module};
 use super::selection::Selection;
 use crate::model::{Name, is_identifier};
-use crate::source::folder;
+use crate::source::folder::{self, entries};
 
 #[derive(Debug)]
 pub struct Environment {
@@ -94,14 +94,4 @@ fn site_folders(environment: &Path) -> Result<Vec<PathBuf>> {
         candidates.push(environment.to_owned());
     }
     Ok(candidates)
-}
-
-/// Sorted.
-fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let listed =
-        folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> =
-        listed.with_context(|| format!("cannot read the folder {}", folder.display()))?;
-    paths.sort();
-    Ok(paths)
 }

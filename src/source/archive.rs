@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Content, File, Snapshot, Unlisted, is_document, is_native, is_relevant};
+use super::{Content, File, Snapshot, Unlisted, folder, is_document, is_native, is_relevant};
 use crate::extract::limits::{MAX_FILE_BYTES, check_size};
 
 const MAX_SOURCE_BYTES: u64 = 1 << 30;
@@ -28,7 +28,28 @@ pub fn snapshot(path: &Path) -> Result<Snapshot> {
         _ => members.read_tar(flate2::read::MultiGzDecoder::new(file)),
     };
     read.with_context(|| format!("cannot read the archive {label}"))?;
-    let is_installed = label.ends_with(".whl");
+    Ok(finish(members, &label, label.ends_with(".whl")))
+}
+
+/// What an installer has put into a folder of its own. All of it is read, so the folder may go.
+pub fn unpacked_wheel(root: &Path) -> Result<Snapshot> {
+    let mut members = Members::default();
+    let is_wanted = |path: &[u8]| is_relevant(path) || is_document(path);
+    for file in folder::walk(root, is_wanted, &mut |_, _| Ok(true))? {
+        let path = root.join(&file.path);
+        // Installers put commands there.
+        if !file.path.starts_with("bin/") {
+            let opened = std::fs::File::open(&path).with_context(|| path.display().to_string())?;
+            members.add(file.path.as_bytes(), opened, false)?;
+        }
+    }
+    if !members.files.iter().any(|file| file.path.ends_with(".dist-info/METADATA")) {
+        bail!("{} holds no installed wheel", root.display());
+    }
+    Ok(finish(members, &root.display().to_string(), true))
+}
+
+fn finish(mut members: Members, label: &str, is_installed: bool) -> Snapshot {
     if is_installed {
         install_wheel(&mut members.files)
     } else {
@@ -37,7 +58,7 @@ pub fn snapshot(path: &Path) -> Result<Snapshot> {
     let is_listed = |file: &File| file.is_link || is_relevant(file.path.as_bytes());
     let (files, documents): (_, Vec<File>) = members.files.into_iter().partition(is_listed);
     let unlisted = Unlisted::Documents(documents.into());
-    Ok(Snapshot { is_installed, unlisted, ..Snapshot::new(&label, files, None) })
+    Snapshot { is_installed, unlisted, ..Snapshot::new(label, files, None) }
 }
 
 #[derive(Default)]

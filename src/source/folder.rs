@@ -103,3 +103,13 @@ pub fn installed(places: &[PathBuf]) -> Snapshot {
     }
     Snapshot { is_installed: true, ..Snapshot::new("the environment", files, None) }
 }
+
+/// What a folder holds, sorted.
+pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let listed =
+        folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> =
+        listed.with_context(|| format!("cannot read the folder {}", folder.display()))?;
+    paths.sort();
+    Ok(paths)
+}

@@ -6,6 +6,7 @@ pub mod git;
 pub mod history;
 mod index;
 mod links;
+pub mod published;
 mod ranges;
 pub mod refs;
 pub mod replace;
@@ -107,6 +108,17 @@ pub fn is_native(path: &[u8]) -> bool {
 
 fn ending(path: &[u8]) -> &[u8] {
     memchr::memrchr(b'.', path).map_or(&[], |dot| &path[dot + 1..])
+}
+
+/// Where zvic keeps what it could get again. `None` if there is to be no cache, or no place for it.
+pub fn cache_folder(kind: &str) -> Option<PathBuf> {
+    if std::env::var_os("ZVIC_NO_CACHE").is_some_and(|value| !value.is_empty()) {
+        return None;
+    }
+    // Tools for the command line honor this on every system.
+    let named = std::env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
+    let user = named.filter(|folder| folder.is_absolute()).or_else(dirs::cache_dir)?;
+    Some(user.join("zvic").join(kind))
 }
 
 /// The ID that git would give these bytes.

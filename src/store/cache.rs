@@ -17,7 +17,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lock;
 use crate::model::summary::Summary;
-use crate::source::ObjectId;
+use crate::source::{ObjectId, cache_folder};
 
 /// Parsing less than this takes no longer than writing the file. Small projects never get one.
 const WORTH_SAVING_BYTES: usize = 1 << 20;
@@ -54,14 +54,12 @@ pub struct Cache {
 impl Cache {
     /// The one for a repository. `None` if there is to be none, or no place for it.
     pub fn open(repository: &Path) -> Option<Self> {
-        if std::env::var_os("ZVIC_NO_CACHE").is_some_and(|value| !value.is_empty()) {
-            return None;
-        }
+        let folder = cache_folder("summaries")?;
         let program = std::env::current_exe().ok()?;
         let build = program.metadata().ok()?;
         let mark = (env!("CARGO_PKG_VERSION"), build.len(), build.modified().ok()?);
         let name = FxBuildHasher.hash_one((repository.canonicalize().ok()?, program));
-        let path = user_folder()?.join("zvic").join("summaries").join(format!("{name:016x}"));
+        let path = folder.join(format!("{name:016x}"));
         Some(Self::read(path, postcard::to_allocvec(&mark).ok()?))
     }
 
@@ -127,12 +125,6 @@ impl Cache {
         file.into_inner()?.persist(&self.path)?;
         remove_abandoned(folder)
     }
-}
-
-/// Tools for the command line honor `XDG_CACHE_HOME` on every system.
-fn user_folder() -> Option<PathBuf> {
-    let named = std::env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
-    named.filter(|folder| folder.is_absolute()).or_else(dirs::cache_dir)
 }
 
 fn checksum(blob: &[u8], summary: &[u8]) -> u32 {

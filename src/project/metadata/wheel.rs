@@ -1,20 +1,30 @@
 //! The metadata in a wheel's `.dist-info`.
 
-use super::{EntryPoint, Extra, Field, Metadata, dependencies, extra_name};
-use crate::source::Snapshot;
+use pep440_rs::Version;
 
-pub fn read(snapshot: &Snapshot) -> Metadata {
+use super::{EntryPoint, Extra, Field, Metadata, dependencies, extra_name};
+use crate::source::{File, Snapshot};
+
+/// The file, and its text.
+fn open(snapshot: &Snapshot) -> Option<(&File, String)> {
     let is_own =
         |path: &str| path.ends_with(".dist-info/METADATA") && path.matches('/').count() == 1;
-    let Some(file) = snapshot.files().iter().find(|file| is_own(&file.path)) else {
-        return Metadata::default();
-    };
-    let Ok(bytes) = snapshot.read(file) else { return Metadata::default() };
-    let text = String::from_utf8_lossy(&bytes);
-    let values = |header: &'static str| {
-        let headers = text.lines().take_while(|line| !line.is_empty());
-        headers.filter_map(move |line| Some(line.strip_prefix(header)?.strip_prefix(':')?.trim()))
-    };
+    let file = snapshot.files().iter().find(|file| is_own(&file.path))?;
+    Some((file, String::from_utf8_lossy(&snapshot.read(file).ok()?).into_owned()))
+}
+
+fn values<'t>(text: &'t str, header: &'static str) -> impl Iterator<Item = &'t str> {
+    let headers = text.lines().take_while(|line| !line.is_empty());
+    headers.filter_map(move |line| Some(line.strip_prefix(header)?.strip_prefix(':')?.trim()))
+}
+
+pub fn version(snapshot: &Snapshot) -> Option<Version> {
+    values(&open(snapshot)?.1, "Version").next()?.parse().ok()
+}
+
+pub fn read(snapshot: &Snapshot) -> Metadata {
+    let Some((file, text)) = open(snapshot) else { return Metadata::default() };
+    let values = |header| values(&text, header);
     let needed_by = |extra: Option<String>| {
         values("Requires-Dist").filter(move |requirement| extra_in(requirement) == extra)
     };
