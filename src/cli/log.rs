@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::{Context, Status};
 use crate::history::timeline::Timeline;
-use crate::history::{self, Point, life, listing, log};
+use crate::history::{self, Point, Range, life, listing, log};
 use crate::policy::document::nearest;
 use crate::report::{history as text, json};
 use crate::source::git::Repository;
@@ -14,21 +14,36 @@ use crate::source::git::Repository;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic log                 Each release: its verdict, and whether its bump was large enough
+  zvic log --range '>=2'   Only these releases
   zvic log shop.Cart.add   When this was added, changed, deprecated and removed")]
 pub struct Args {
     /// A dotted path, such as shop.Cart.add
     symbol: Option<String>,
+    /// Only the releases in this PEP 440 range
+    #[arg(long, value_name = "SPEC")]
+    range: Option<String>,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("log")?;
+    let range = args.range.as_deref().map(Range::parse).transpose()?;
     let repository = Repository::open()?;
-    let (settings, releases, head) = context.releases_and_head(&repository)?;
+    let (settings, mut releases, head) = context.releases_and_head(&repository)?;
+    let mut shown: Option<Vec<String>> = None;
+    if let Some(range) = &range {
+        range.require_any(&releases)?;
+        let in_range = releases.iter().filter(|release| range.contains(release));
+        shown = Some(in_range.map(|release| release.tag.clone()).collect());
+        releases = range.with_baselines(&releases);
+    }
+    let is_shown = |tag: &String| shown.as_ref().is_none_or(|shown| shown.contains(tag));
     let timeline = Timeline::new(&repository, &settings, releases, head);
     let width = context.console.width();
     let (output, unread) = match &args.symbol {
         None => {
-            let log::Log { rows, supported, unread } = log::read(&timeline)?;
+            let log::Log { mut rows, mut supported, unread } = log::read(&timeline)?;
+            rows.retain(|row| is_shown(&row.tag));
+            supported.retain(is_shown);
             let output = if wants_json {
                 let problems = &unread.problems;
                 json::to_text(
@@ -40,14 +55,16 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
             (output, unread)
         }
         Some(symbol) => {
-            let (events, unread) = life::events(&timeline, symbol)?;
+            let (mut events, unread) = life::events(&timeline, symbol)?;
             if events.is_empty() {
                 context.complain_of(&unread);
+                let among = if range.is_some() { " in the range" } else { "" };
                 bail!(
-                    "no release has the symbol `{symbol}`; did you mean `{}`?",
+                    "no release{among} has the symbol `{symbol}`; did you mean `{}`?",
                     suggestion(symbol, &timeline.head)
                 );
             }
+            events.retain(|event| is_shown(&event.release));
             let output = if wants_json {
                 let problems = &unread.problems;
                 json::to_text(

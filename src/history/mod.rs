@@ -73,6 +73,20 @@ impl Range {
                 || self.specifiers.iter().any(|specifier| specifier.any_prerelease()))
     }
 
+    /// The releases in it, and for each the final release that it is judged against.
+    pub fn with_baselines(&self, releases: &[Release]) -> Vec<Release> {
+        let (mut kept, mut baseline) = (Vec::new(), None);
+        for release in releases {
+            if self.contains(release) {
+                kept.extend(baseline.take());
+                kept.push(release.clone());
+            } else if release.is_final() {
+                baseline = Some(release.clone());
+            }
+        }
+        kept
+    }
+
     /// An error if no release is in the range.
     pub fn require_any(&self, releases: &[Release]) -> Result<()> {
         match releases {

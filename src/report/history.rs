@@ -110,6 +110,9 @@ pub fn log(rows: &[Row], supported: &[String], width: usize) -> String {
 pub fn life(symbol: &str, events: &[Event], width: usize) -> String {
     let column = events.iter().map(|event| event.release.width()).max().unwrap_or(0);
     let mut out = format!("{}\n", visible(symbol).bold());
+    if events.is_empty() {
+        out += "  None of these releases changed it.\n";
+    }
     let indent = " ".repeat(column + 16);
     for event in events {
         let level = match event.event {
