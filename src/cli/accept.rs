@@ -2,6 +2,7 @@
 
 use anyhow::{Context as _, Result, bail};
 
+use super::against::Against;
 use super::{Context, Status, internal, staging_command};
 use crate::model::change::Change;
 use crate::model::{counted, join};
@@ -33,14 +34,13 @@ pub struct Args {
     /// Accept only the breaks of these symbols, and of what is inside them
     #[arg(value_name = "SYMBOL")]
     symbols: Vec<String>,
-    /// Accept what `zvic check --base REF` refuses
-    #[arg(long, value_name = "REF")]
-    base: Option<String>,
+    #[command(flatten)]
+    against: Against,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let Some(reason) = &args.reason else {
-        return internal::run(&args.symbols, args.base.as_deref(), context);
+        return internal::run(&args.symbols, &args.against, context);
     };
     if reason.trim().is_empty() {
         bail!("`--reason` must say why the break is intended");
@@ -51,7 +51,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         .workdir()
         .context("this is a bare repository, with no working tree to write to")?;
     let mut file = Editor::open(root, &repository.staged()?)?;
-    let proposal = Proposal::new(&repository, args.base.as_deref())?;
+    let proposal = args.against.proposal(&repository, context)?;
     let (mut refused, mut dropped) = (Vec::new(), 0);
     for settings in context.options.settings_for_each_project(&proposal.new)? {
         let judgement =
@@ -60,8 +60,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         if !judgement.outcome.problems.is_empty() {
             bail!("nothing was accepted, because not everything could be checked");
         }
-        dropped += drop_stale(&mut file, &repository, &proposal, &judgement, &settings)?;
-        let after = judgement.baseline.map(|release| release.tag);
+        dropped += drop_stale(&mut file, &proposal, &judgement, &settings);
+        let after = judgement.baseline.map(|release| release.name());
         refused.extend(judgement.refused.into_iter().map(|change| (change, after.clone())));
     }
     require_refused(&args.symbols, refused.iter().map(|(change, _)| change))?;
@@ -116,19 +116,18 @@ struct Recorded<'c> {
 /// An entry is stale once its break lies behind the latest release.
 fn drop_stale(
     file: &mut Editor,
-    repository: &Repository,
     proposal: &Proposal,
     judgement: &Judgement,
     settings: &Settings,
-) -> Result<usize> {
+) -> usize {
     let Some((release, changes)) =
         judgement.baseline.as_ref().zip(judgement.since_baseline.as_ref())
     else {
-        return Ok(0);
+        return 0;
     };
-    let snapshot = repository.snapshot(release.commit, &release.tag)?;
-    let released = Accepted::read(&snapshot).unwrap_or_default();
-    let modules = [&snapshot, &proposal.new]
+    let snapshot = &release.snapshot;
+    let released = Accepted::read(snapshot).unwrap_or_default();
+    let modules = [snapshot, &proposal.new]
         .map(|snapshot| layout::find(snapshot, &settings.selection).modules)
         .concat();
     let is_checked = |entry: &Entry| {
@@ -139,18 +138,15 @@ fn drop_stale(
         })
     };
     let names = settings.tag_names(&proposal.new);
-    let follows_older = |entry: &Entry| {
-        entry
-            .after
-            .as_ref()
-            .and_then(|tag| names.version_of(tag))
-            .is_some_and(|version| version < release.version)
+    // Against a wheel such an entry accepts nothing, and would keep a new one from being written.
+    let is_in_use = |entry: &Entry| {
+        snapshot.commit.is_some() && changes.iter().any(|change| entry.covers(change))
     };
-    Ok(file.drop_where(|entry| {
+    file.drop_where(|entry| {
         is_checked(entry)
             && (released.0.contains(entry)
-                || (follows_older(entry) && !changes.iter().any(|change| entry.covers(change))))
-    }))
+                || (entry.follows_older(&release.version, &names) && !is_in_use(entry)))
+    })
 }
 
 fn summary(recorded: &[Recorded], dropped: usize, repository: &Repository) -> String {

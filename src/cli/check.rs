@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use anyhow::{Context as _, Result};
 
+use super::against::{Against, Baseline};
 use super::{Context, Status, variable};
 use crate::mend::fix::Gate;
 use crate::model::change::{self, Change};
@@ -28,20 +29,20 @@ const MAX_NAMED: usize = 3;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic check                                     What the pre-commit hook runs
-  zvic check --base origin/main --format github  The same gate for a pull request")]
+  zvic check --base origin/main --format github  The same gate for a pull request
+  zvic check --baseline pypi:shop                Against the latest published release")]
 pub struct Args {
-    /// Judge the commits from the merge base with REF to HEAD, instead of what is staged
-    #[arg(long, value_name = "REF")]
-    base: Option<String>,
+    #[command(flatten)]
+    against: Against,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     // `pre-commit run --from-ref A --to-ref B` stages nothing, and tells the range in variables.
-    let range = match &args.base {
+    let range = match &args.against.base {
         Some(base) => Some((base.clone(), "HEAD".to_owned())),
         None => variable("PRE_COMMIT_FROM_REF").zip(variable("PRE_COMMIT_TO_REF")),
     };
-    let status = check(range.as_ref(), context).unwrap_or_else(|error| {
+    let status = check(range.as_ref(), &args.against.baseline, context).unwrap_or_else(|error| {
         context.console.error(&format!("{error:#}"));
         Status::CouldNotCheck
     });
@@ -54,12 +55,17 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     Ok(status)
 }
 
-fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> {
+fn check(
+    range: Option<&(String, String)>,
+    baseline: &Baseline,
+    context: &Context,
+) -> Result<Status> {
     let repository = Repository::open()?;
-    let proposal = match range {
+    let mut proposal = match range {
         Some((base, tip)) => Proposal::range(&repository, base, tip)?,
         None => Proposal::new(&repository, None)?,
     };
+    proposal.published = baseline.open(context)?;
     let format = context.options.format;
     let depth = if format == Format::Text { Depth::Verdict } else { Depth::Report };
     let projects = context.options.settings_for_each_project(&proposal.new)?;
@@ -68,10 +74,13 @@ fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> 
         let tags = Tags::read(&repository, settings, &revision.layout)?;
         context.describe(&revision);
         context.describe_tags(&tags);
-        context.describe_baseline(
-            proposal.baseline(&tags)?.as_ref(),
-            "no release binds the commit, so its parent stands in",
-        );
+        match &proposal.published {
+            Some(published) => context.describe_baseline(Some(&published.snapshot.label), ""),
+            None => context.describe_baseline(
+                proposal.baseline(&tags)?.as_ref(),
+                "no release binds the commit, so its parent stands in",
+            ),
+        }
     }
     let judgements = projects
         .iter()
@@ -92,7 +101,7 @@ fn check(range: Option<&(String, String)>, context: &Context) -> Result<Status> 
         outcome: &judgement.outcome,
         passed: status == Status::Passed,
         needs: None,
-        closing: ways_on(&judgement, range.map(|(base, _)| base), can_be_fixed),
+        closing: ways_on(&judgement, range.map(|(base, _)| base), baseline, can_be_fixed),
         details: Default::default(),
     };
     context.console.report(&report, format)?;
@@ -127,11 +136,17 @@ fn combine(one: Judgement, other: Judgement) -> Judgement {
 }
 
 /// Only those that apply to these changes in this project.
-fn ways_on(judgement: &Judgement, base: Option<&String>, can_be_fixed: bool) -> Vec<String> {
+fn ways_on(
+    judgement: &Judgement,
+    base: Option<&String>,
+    baseline: &Baseline,
+    can_be_fixed: bool,
+) -> Vec<String> {
     let refused = &judgement.refused;
     let Some(first) = refused.first() else { return Vec::new() };
     let (base, store) =
         base.map_or((String::new(), "stage"), |base| (format!(" --base {base}"), "commit"));
+    let base = base + &baseline.as_typed();
     let mut ways = Vec::new();
     let unstaged: BTreeSet<&String> = refused.iter().flat_map(|change| &change.unstaged).collect();
     if !unstaged.is_empty() {

@@ -2,12 +2,13 @@
 
 use anyhow::{Result, bail};
 
+use super::against::Against;
 use super::editing::Delivery;
 use super::{Context, Status, accept};
 use crate::mend::fix::{Attempt, Gate, Mended, are_alike};
 use crate::mend::patch::Patch;
 use crate::model::change::Change;
-use crate::policy::gate::{Judgement, Proposal};
+use crate::policy::gate::Judgement;
 use crate::source::git::Repository;
 
 /// Keep the old form working for the breaks that `zvic check` refuses
@@ -27,17 +28,16 @@ pub struct Args {
     /// Edit the working tree instead of printing a patch. Nothing is staged
     #[arg(long)]
     write: bool,
-    /// Mend what `zvic check --base REF` refuses
-    #[arg(long, value_name = "REF")]
-    base: Option<String>,
+    #[command(flatten)]
+    against: Against,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
     let delivery = Delivery::new("fix", args.write, &repository, context)?;
     let working_tree = repository.working_tree()?;
-    let mut proposal = Proposal::new(&repository, args.base.as_deref())?;
-    if args.base.is_none()
+    let mut proposal = args.against.proposal(&repository, context)?;
+    if args.against.base.is_none()
         && repository.head()?.is_some()
         && proposal.new.files() == repository.head_snapshot()?.files()
     {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use anyhow::{Context as _, Result, bail};
 
+use super::against::Against;
 use super::{Context, Status, staging_command};
 use crate::model::change::Change;
 use crate::model::is_within;
@@ -17,13 +18,13 @@ use crate::source::git::Repository;
 use crate::store::revision::Revision;
 use crate::store::view::Recording;
 
-pub fn run(wanted: &[String], base: Option<&str>, context: &Context) -> Result<Status> {
+pub fn run(wanted: &[String], against: &Against, context: &Context) -> Result<Status> {
     let wants_json = context.options.wants_json("accept")?;
     let repository = Repository::open()?;
     let root = repository
         .workdir()
         .context("this is a bare repository, with no working tree to write to")?;
-    let proposal = Proposal::new(&repository, base)?;
+    let proposal = against.proposal(&repository, context)?;
     let mut by_folder = Vec::new();
     let mut unknown: BTreeSet<&String> = wanted.iter().collect();
     for settings in context.options.settings_for_each_project(&proposal.new)? {
@@ -74,9 +75,10 @@ fn paths_of(
 ) -> Result<Vec<Vec<String>>> {
     let judgement = gate::judge(repository, context.store, proposal, settings, Depth::Everything)?;
     let changes = judgement.since_baseline.unwrap_or_default();
-    let released = judgement.baseline.map(|release| (release.commit, release.tag));
-    let mut revisions: Vec<Revision> = Vec::new();
-    for (commit, label) in released.iter().chain(&proposal.parents) {
+    let released = judgement.baseline.map(|release| release.snapshot);
+    let mut revisions: Vec<Revision> =
+        Vec::from_iter(released.map(|files| context.store.revision(files, &settings.selection)));
+    for (commit, label) in &proposal.parents {
         revisions.push(
             context.store.revision(repository.snapshot(*commit, label)?, &settings.selection),
         );

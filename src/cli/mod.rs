@@ -1,6 +1,7 @@
 //! The command line: one file for each command.
 
 mod accept;
+mod against;
 mod api;
 mod check;
 mod console;

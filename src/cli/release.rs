@@ -2,9 +2,10 @@
 
 use anyhow::{Context as _, Result, bail};
 
+use super::against::Baseline;
 use super::{Context, Status};
 use crate::model::change::Level;
-use crate::policy::release::{Candidate, Judgement};
+use crate::policy::release::{Candidate, Judgement, Predecessor};
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::versions;
@@ -22,7 +23,8 @@ use crate::source::git::Repository;
   zvic release                      Print the least version that HEAD may have
   zvic release 2.0.0                May HEAD be released as 2.0.0?
   zvic release 2.0.0 --tag          If so, create the annotated tag
-  zvic release v1.4.3 --rev v1.4.3  Judge a tag that exists")]
+  zvic release v1.4.3 --rev v1.4.3  Judge a tag that exists
+  zvic release --baseline pypi:shop Against the latest published release")]
 pub struct Args {
     /// A version number or a tag name
     #[arg(id = "number", value_name = "VERSION")]
@@ -33,6 +35,8 @@ pub struct Args {
     /// Have git create the annotated tag if the version passes
     #[arg(long)]
     tag: bool,
+    #[command(flatten)]
+    baseline: Baseline,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
@@ -45,20 +49,27 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     context.describe(&revision);
     context.describe_tags(&tags);
     let candidate = Candidate { tags: &tags, settings: &settings, commit, revision: &revision };
-    let judgement = match &args.version {
-        Some(text) => candidate.judge(
-            &tags.names.version_of(text).map_or_else(|| versions::parse_version(text), Ok)?,
-        )?,
-        None => candidate.suggest()?,
+    let parse = |text: &String| {
+        tags.names.version_of(text).map_or_else(|| versions::parse_version(text), Ok)
+    };
+    let asked = args.version.as_ref().map(parse).transpose()?;
+    let judgement = match (args.baseline.open(context)?, &asked) {
+        (Some(published), version) => candidate.judge_after(published, version.as_ref())?,
+        (None, Some(version)) => candidate.judge(version)?,
+        (None, None) => candidate.suggest()?,
     };
     context.describe_baseline(judgement.baseline.as_ref(), "there is no earlier release");
 
     let version = judgement.version.clone();
     let tag = match &args.version {
         Some(text) if is_tag_name(text, &tags) => text.clone(),
-        _ => tags
-            .names
-            .tag_for(&version, judgement.baseline.as_ref().map(|baseline| &baseline.release)),
+        _ => match &judgement.baseline {
+            Some(Predecessor::Tagged(baseline)) => {
+                tags.names.tag_for(&version, Some(&baseline.release))
+            }
+            Some(Predecessor::Published(_)) => tags.names.tag_for(&version, tags.below(&version)),
+            None => tags.names.tag_for(&version, None),
+        },
     };
     let purpose =
         if args.version.is_none() && !args.tag { Purpose::Suggest } else { Purpose::Judge };
@@ -132,10 +143,10 @@ pub fn render(
         });
     }
     let Judgement { version, least, outcome, disagreeing, .. } = &judgement;
-    let baseline = judgement.baseline.as_ref().map(|baseline| &baseline.release);
+    let baseline = judgement.baseline.as_ref();
     let mut closing = Vec::new();
     match baseline {
-        Some(baseline) => closing.push(format!("Baseline: {}", baseline.tag)),
+        Some(baseline) => closing.push(format!("Baseline: {}", baseline.name())),
         None if judgement.is_first => {
             closing.push("Baseline: none; this is the first release.".to_owned())
         }
@@ -157,10 +168,10 @@ pub fn render(
         _ => None,
     });
     let needs =
-        baseline.and_then(|baseline| settings.versioning.needed_bump(&baseline.version, level));
+        baseline.and_then(|baseline| settings.versioning.needed_bump(baseline.version(), level));
     let release = serde_json::json!({
         "version": version.to_string(),
-        "baseline": baseline.map(|baseline| &baseline.tag),
+        "baseline": baseline.map(Predecessor::name),
         "least": least.to_string(),
         "refusals": refusals,
     });

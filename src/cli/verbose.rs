@@ -2,7 +2,6 @@
 
 use super::Context;
 use crate::model::{counted, join};
-use crate::policy::baseline::Baseline;
 use crate::policy::tags::{Aside, Tags};
 use crate::policy::versions;
 use crate::project::layout::Module;
@@ -84,7 +83,7 @@ impl Context {
         });
     }
 
-    pub fn describe_baseline(&self, baseline: Option<&Baseline>, without: &str) {
+    pub fn describe_baseline(&self, baseline: Option<&impl ToString>, without: &str) {
         if self.options.verbose > 0 {
             let text = baseline.map_or_else(|| format!("none ({without})"), ToString::to_string);
             self.console.note(&format!("baseline: {text}"));

@@ -67,6 +67,7 @@ pub fn replay(tags: &Tags, store: &Store, settings: &Settings, count: usize) -> 
     for (commit, parent) in tags.history.first_parents(head).take(count) {
         let mut judge = || {
             let proposal = Proposal {
+                published: None,
                 new: repository.snapshot(commit, "the commit")?,
                 parents: vec![(parent, "its parent".to_owned())],
             };

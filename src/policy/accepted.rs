@@ -7,6 +7,8 @@ use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, value};
 
 use super::document::Document;
 use super::editing::TextFile;
+use super::tag_names::TagNames;
+use super::versions::Version;
 use crate::model::cases::Case;
 use crate::model::change::{Change, Location};
 use crate::source::{ACCEPTED_FILE, Snapshot};
@@ -44,6 +46,12 @@ impl Entry {
             reason: reason.to_owned(),
             after: after.map(str::to_owned),
         }
+    }
+
+    /// Whether it was recorded against a release below this one.
+    pub fn follows_older(&self, release: &Version, names: &TagNames) -> bool {
+        let version = |name: &String| names.version_of(name).or_else(|| name.parse().ok());
+        self.after.as_ref().and_then(version).is_some_and(|own| own < *release)
     }
 
     pub fn covers(&self, change: &Change) -> bool {

@@ -3,17 +3,65 @@
 //! A release binds the commits that descend from it, and those that descend from the point at which
 //! its branch left the default branch.
 
-use anyhow::Result;
+use std::path::Path;
 
+use anyhow::{Context, Result};
+
+use super::accepted::Accepted;
+use super::tag_names::TagNames;
 use super::tags::Tags;
-use super::versions::Release;
-use crate::source::ObjectId;
+use super::versions::{Release, Version};
+use crate::project::metadata::wheel;
+use crate::source::git::Repository;
+use crate::source::published::wheels;
 use crate::source::refs::Branch;
+use crate::source::{ObjectId, Snapshot};
 
 #[derive(Debug, Clone)]
 pub struct Baseline {
     pub release: Release,
     pub bond: Bond,
+}
+
+/// A release with its files, from a tag or as it was published.
+#[derive(Clone)]
+pub struct Released {
+    pub version: Version,
+    pub snapshot: Snapshot,
+}
+
+impl Released {
+    pub fn tagged(release: &Release, repository: &Repository) -> Result<Self> {
+        let snapshot = repository.snapshot(release.commit, &release.tag)?;
+        Ok(Self { version: release.version.clone(), snapshot })
+    }
+
+    /// `snapshot` is what `path` holds.
+    pub fn published(path: &Path, snapshot: Snapshot) -> Result<Self> {
+        let version = wheel::version(&snapshot).or_else(|| Some(wheels::named_by(path)?.1));
+        let version = version.with_context(|| {
+            format!("cannot tell the version of {} from its metadata or its name", snapshot.label)
+        })?;
+        Ok(Self { version, snapshot })
+    }
+
+    /// What an accepted break is recorded to come after.
+    pub fn name(&self) -> String {
+        match self.snapshot.commit {
+            Some(_) => self.snapshot.label.clone(),
+            None => self.version.to_string(),
+        }
+    }
+
+    /// The breaks that `new` accepts, without those that this release has shipped.
+    pub fn accepted_since(&self, new: &Snapshot, names: &TagNames) -> Result<Accepted> {
+        let mut accepted = Accepted::since(&self.snapshot, new)?;
+        // A wheel does not hold the file, so only the entries themselves can tell.
+        if self.snapshot.commit.is_none() {
+            accepted.0.retain(|entry| !entry.follows_older(&self.version, names));
+        }
+        Ok(accepted)
+    }
 }
 
 /// Why a release is the baseline.

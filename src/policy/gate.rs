@@ -3,12 +3,12 @@
 use anyhow::Result;
 
 use super::accepted::Accepted;
-use super::baseline::{self, Baseline};
+use super::baseline::{self, Baseline, Released};
 use super::inherited::Lineage;
 use super::outcome::{self, Outcome};
 use super::settings::{Profile, Settings};
 use super::tags::Tags;
-use super::versions::{self, Release, Version, Versioning};
+use super::versions::{self, Version, Versioning};
 use super::{blocking, unchecked, unstaged};
 use crate::compare::{Extent, Series, breaks_alike, causes};
 use crate::model::change::{self, Change, Excuse};
@@ -23,6 +23,8 @@ pub struct Proposal {
     pub new: Snapshot,
     /// `HEAD` and what is being merged into it, or the merge base. Empty before the first commit.
     pub parents: Vec<(ObjectId, String)>,
+    /// What it is judged against instead of a tag.
+    pub published: Option<Released>,
 }
 
 #[derive(Clone)]
@@ -32,7 +34,7 @@ pub struct Judgement {
     pub refused: Vec<Change>,
     /// No profile is chosen, and the practical one would refuse nothing.
     pub practical_would_pass: bool,
-    pub baseline: Option<Release>,
+    pub baseline: Option<Released>,
     /// The declared version that would let the refused changes pass, and where it stands.
     pub sufficient_version: Option<(Version, Place)>,
     /// Every change since the baseline, if a comparison was made.
@@ -66,6 +68,7 @@ impl Proposal {
         let head = repository.head()?.map(|head| (head, "HEAD".to_owned()));
         Ok(Self {
             new,
+            published: None,
             parents: head
                 .into_iter()
                 .chain(
@@ -83,6 +86,7 @@ impl Proposal {
         Ok(Self {
             parents: vec![(repository.merge_base(base, tip)?, format!("merge base with {base}"))],
             new: repository.revision(tip)?,
+            published: None,
         })
     }
 }
@@ -105,6 +109,9 @@ pub fn judge(
     // A fault in this file is reported when it is made, not when the file is next needed.
     Accepted::read(&new.snapshot)?;
     require_package(&parents[0], &new, proposal)?;
+    if let Some(published) = &proposal.published {
+        outcome::require_shared_package(&revision(published.snapshot.clone()), &parents[0], &new)?;
+    }
     let brings_nothing =
         |parent| breaks_alike(parent, &new) && unchecked::shadowed(parent, &new).is_empty();
     if depth != Depth::Everything && parents.iter().all(brings_nothing) {
@@ -119,12 +126,14 @@ pub fn judge(
     }
     store.open_cache(repository);
     let tags = Tags::read(repository, settings, &new.layout)?;
-    let baseline = proposal.baseline(&tags)?.map(|baseline| baseline.release);
-    let released = baseline
-        .as_ref()
-        .map(|release| repository.snapshot(release.commit, &release.tag))
-        .transpose()?
-        .map(revision);
+    let baseline = match &proposal.published {
+        Some(published) => Some(published.clone()),
+        None => {
+            let tagged = |baseline: Baseline| Released::tagged(&baseline.release, repository);
+            proposal.baseline(&tags)?.map(tagged).transpose()?
+        }
+    };
+    let released = baseline.as_ref().map(|release| revision(release.snapshot.clone()));
     let old = released.as_ref().unwrap_or(&parents[0]);
     // The parents are compared with the same release, and differ little from what is proposed.
     let has_later_parent =
@@ -135,10 +144,9 @@ pub fn judge(
     let since_baseline = outcome.changes.clone();
     keep_fresh_problems(&mut outcome, &parents, &new);
     keep_fresh_unchecked(&mut outcome, &parents, &new);
-    let accepted = if released.is_some() {
-        Accepted::since(&old.snapshot, &new.snapshot)?
-    } else {
-        Accepted::read(&new.snapshot)?
+    let accepted = match &baseline {
+        Some(release) => release.accepted_since(&new.snapshot, &tags.names)?,
+        None => Accepted::read(&new.snapshot)?,
     };
     accepted.mark(&mut outcome.changes);
 

@@ -6,6 +6,7 @@ use super::settings::Settings;
 use super::unchecked::{self, Unchecked};
 use crate::compare::{Extent, Series};
 use crate::model::change::{self, Change, Level, Problem};
+use crate::project::layout::Module;
 use crate::source::ObjectId;
 use crate::store::revision::Revision;
 
@@ -99,6 +100,23 @@ pub fn require_package(revisions: &[&Revision]) -> Result<()> {
         bail!(
             "no Python package found in {place}; name it with `--package`, or set `roots` under [tool.zvic]"
         );
+    }
+    Ok(())
+}
+
+/// An error for the wheel of another project, in which nothing that is changed could break.
+pub fn require_shared_package(
+    published: &Revision,
+    parent: &Revision,
+    new: &Revision,
+) -> Result<()> {
+    let is_shared = |module: &Module| {
+        module.is_checked()
+            && module.any_file().is_some()
+            && [parent, new].iter().any(|own| own.module_named(&module.name).is_some())
+    };
+    if !published.layout.modules.iter().any(is_shared) {
+        bail!("{} has no module in common with {}", published.label(), new.label());
     }
     Ok(())
 }

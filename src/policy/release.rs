@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::accepted::Accepted;
-use super::baseline::{self, Baseline, Bond};
+use super::baseline::{self, Baseline, Bond, Released};
 use super::outcome::{self, Outcome};
 use super::settings::{FailOn, Settings};
 use super::tags::Tags;
@@ -25,7 +25,7 @@ pub struct Candidate<'a, 'r> {
 
 pub struct Judgement {
     pub outcome: Outcome,
-    pub baseline: Option<Baseline>,
+    pub baseline: Option<Predecessor>,
     pub version: Version,
     /// The least version that the changes allow.
     pub least: Version,
@@ -35,6 +35,37 @@ pub struct Judgement {
     pub disagreeing: Option<Declared>,
     /// There is no release to compare with, and none that the commit comes after.
     pub is_first: bool,
+}
+
+/// The release that a version makes its promise about.
+pub enum Predecessor {
+    Tagged(Baseline),
+    Published(Box<Released>),
+}
+
+impl Predecessor {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Tagged(baseline) => &baseline.release.tag,
+            Self::Published(release) => &release.snapshot.label,
+        }
+    }
+
+    pub fn version(&self) -> &Version {
+        match self {
+            Self::Tagged(baseline) => &baseline.release.version,
+            Self::Published(release) => &release.version,
+        }
+    }
+}
+
+impl std::fmt::Display for Predecessor {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Tagged(baseline) => baseline.fmt(f),
+            Self::Published(_) => f.write_str(self.name()),
+        }
+    }
 }
 
 impl Judgement {
@@ -62,7 +93,32 @@ impl Candidate<'_, '_> {
             Some(baseline) => self.settled(baseline.clone(), outcome.clone())?.2,
             None => version.clone(),
         };
-        self.judgement(version.clone(), least, baseline, outcome)
+        self.judgement(version.clone(), least, baseline.map(Predecessor::Tagged), outcome)
+    }
+
+    /// Judges the version against a published release, or else the least that the commit may have.
+    pub fn judge_after(&self, published: Released, version: Option<&Version>) -> Result<Judgement> {
+        let old =
+            self.revision.store().revision(published.snapshot.clone(), &self.settings.selection);
+        outcome::require_shared_package(&old, self.revision, self.revision)?;
+        let accepted = published.accepted_since(&self.revision.snapshot, &self.tags.names)?;
+        let outcome = self.compare_with(&old, &accepted)?;
+        let versioning = self.settings.versioning;
+        let least =
+            self.first_free(versioning.least_after(&published.version, outcome.needed_level()));
+        let declared = self.declared_release()?.filter(|declared| *declared >= least);
+        let version = version
+            .cloned()
+            .or(declared)
+            .unwrap_or_else(|| self.first_free(self.settings.suggested_version(self.tags, &least)));
+        self.judgement(version, least, Some(Predecessor::Published(published.into())), outcome)
+    }
+
+    /// A declared version such as `1.4.dev0` or `1.3+dev` only marks the time between releases.
+    fn declared_release(&self) -> Result<Option<Version>> {
+        let declared = versions::declared(self.revision)?.filter(|declared| !declared.is_guess);
+        let version = declared.map(|declared| declared.version);
+        Ok(version.filter(|version| !version.is_dev() && !version.is_local()))
     }
 
     /// Judges the least version that the commit may have.
@@ -77,11 +133,8 @@ impl Candidate<'_, '_> {
         };
         let outcome = self.compare(Some(&baseline))?;
         let (baseline, outcome, least) = self.settled(baseline, outcome)?;
-        // A version that is declared already and high enough is the only one that can pass. One
-        // such as `1.4.dev0` or `1.3+dev` marks the time between releases.
-        if let Some(Declared { version, is_guess: false, .. }) = &declared
-            && !version.is_dev()
-            && !version.is_local()
+        // A version that is declared already and high enough is the only one that can pass.
+        if let Some(version) = &self.declared_release()?
             && (*version != least || self.settings.versioning == Versioning::Calendar)
             && *version > baseline.release.version
         {
@@ -95,7 +148,7 @@ impl Candidate<'_, '_> {
         if self.tags.below(&version) != Some(&baseline.release) && version != least {
             return self.judge(&version);
         }
-        self.judgement(version, least, Some(baseline), outcome)
+        self.judgement(version, least, Some(Predecessor::Tagged(baseline)), outcome)
     }
 
     /// The least version, with its baseline and changes. A backport may need a number that a later
@@ -136,15 +189,16 @@ impl Candidate<'_, '_> {
         &self,
         version: Version,
         least: Version,
-        baseline: Option<Baseline>,
+        baseline: Option<Predecessor>,
         outcome: Outcome,
     ) -> Result<Judgement> {
         let mut refusals = Vec::new();
         let mut is_first = baseline.is_none();
         match &baseline {
-            Some(baseline) => {
-                refusals = self.broken_promises(&baseline.release, &version, &outcome)
+            Some(baseline) if version <= *baseline.version() => {
+                refusals.push(format!("it is not above {}", baseline.name()));
             }
+            Some(baseline) => refusals = self.broken_promises(baseline, &version, &outcome),
             None => {
                 if let Some(earlier) = self.release_before()? {
                     is_first = false;
@@ -188,15 +242,24 @@ impl Candidate<'_, '_> {
                 Snapshot::empty("no release")
             }
         };
+        let old = self.revision.store().revision(snapshot, &self.settings.selection);
+        let accepted = Accepted::since(&old.snapshot, &self.revision.snapshot)?;
+        let mut outcome = self.compare_with(&old, &accepted)?;
+        if let Some(baseline) = baseline {
+            outcome.warnings.extend(doubts::later_stranger(self, &baseline.release)?);
+        }
+        Ok(outcome)
+    }
+
+    fn compare_with(&self, old: &Revision, accepted: &Accepted) -> Result<Outcome> {
         let new = self.revision;
-        let old = new.store().revision(snapshot, &self.settings.selection);
-        outcome::require_package(&[&old, new])?;
-        let mut outcome = outcome::compare(&old, new, self.settings);
-        Accepted::since(&old.snapshot, &new.snapshot)?.mark(&mut outcome.changes);
+        outcome::require_package(&[old, new])?;
+        let mut outcome = outcome::compare(old, new, self.settings);
+        accepted.mark(&mut outcome.changes);
         // `fail-on` is for commits. A release answers for every break.
         let settings = Settings { fail_on: FailOn::Breaking, ..self.settings.clone() };
-        blocking::decide(&mut outcome, &old, &settings)?;
-        causes::name(&mut outcome.changes, &old, new);
+        blocking::decide(&mut outcome, old, &settings)?;
+        causes::name(&mut outcome.changes, old, new);
         if let Some(mistake) =
             outcome.changes.iter().find(|change| change.is_a_mishap() && !change.accepted)
         {
@@ -205,15 +268,12 @@ impl Candidate<'_, '_> {
                 mistake.symbol, mistake.message
             ));
         }
-        if let Some(baseline) = baseline {
-            outcome.warnings.extend(doubts::later_stranger(self, &baseline.release)?);
-        }
         Ok(outcome)
     }
 
     fn broken_promises(
         &self,
-        baseline: &Release,
+        baseline: &Predecessor,
         version: &Version,
         outcome: &Outcome,
     ) -> Vec<String> {
@@ -227,18 +287,21 @@ impl Candidate<'_, '_> {
             (outcome.needed_level(), breaks().filter(|change| !change.accepted).collect());
         let versioning = self.settings.versioning;
         if versioning == Versioning::None && !unaccepted.is_empty() {
+            let against = match baseline {
+                Predecessor::Tagged(_) => format!("--base {}", baseline.name()),
+                Predecessor::Published(_) => format!("--base REF --baseline {}", baseline.name()),
+            };
             refusals.push(format!(
-                "{} not accepted; record the reason with `zvic accept --base {} --reason TEXT`",
+                "{} not accepted; record the reason with `zvic accept {against} --reason TEXT`",
                 counted(unaccepted.len(), "break"),
-                baseline.tag
             ));
-        } else if let Some(needed) = versioning.needed_bump(&baseline.version, level)
-            && !versioning.allows(&baseline.version, version, level)
+        } else if let Some(needed) = versioning.needed_bump(baseline.version(), level)
+            && !versioning.allows(baseline.version(), version, level)
         {
             refusals.push(format!(
                 "{} after {} needs a {needed} release",
                 if level == Level::Breaking { "a breaking change" } else { "an addition" },
-                baseline.tag
+                baseline.name()
             ));
         }
         let sudden: Vec<&Change> = breaks()
@@ -247,7 +310,7 @@ impl Candidate<'_, '_> {
             })
             .collect();
         refusals.extend((!sudden.is_empty()).then(|| {
-            format!("removed without being deprecated in {}: {}", baseline.tag, listed(&sudden))
+            format!("removed without being deprecated in {}: {}", baseline.name(), listed(&sudden))
         }));
         refusals
     }

@@ -85,7 +85,11 @@ impl std::error::Error for Obstacle {}
 
 impl Gate<'_> {
     pub fn judge(&self, new: Snapshot) -> Result<Judgement> {
-        let proposal = Proposal { new, parents: self.proposal.parents.clone() };
+        let proposal = Proposal {
+            new,
+            parents: self.proposal.parents.clone(),
+            published: self.proposal.published.clone(),
+        };
         gate::judge(self.repository, self.store, &proposal, self.settings, Depth::Verdict)
     }
 
@@ -95,7 +99,7 @@ impl Gate<'_> {
 
     fn baseline(&self, judgement: &Judgement) -> Result<Revision<'_>> {
         let snapshot = match (&judgement.baseline, self.proposal.parents.first()) {
-            (Some(release), _) => self.repository.snapshot(release.commit, &release.tag)?,
+            (Some(release), _) => release.snapshot.clone(),
             (None, Some((commit, label))) => self.repository.snapshot(*commit, label)?,
             (None, None) => Snapshot::empty("no commit"),
         };
