@@ -101,7 +101,7 @@ impl<'r> Generated<'r> {
         let spelled = module_name(dotted);
         self.layout.projects.iter().any(|project| {
             let extras = project.metadata.extras.items().iter();
-            let optional = extras.flat_map(|extra| &extra.distributions);
+            let optional = extras.flat_map(|extra| extra.distributions());
             let required = project.metadata.dependencies.items().iter();
             let mut all = required.map(|dependency| &dependency.distribution).chain(optional);
             all.any(|distribution| distribution.starts_with(&spelled))

@@ -1,6 +1,7 @@
 //! What installing a project offers and asks for, besides its modules.
 
 mod marker;
+mod poetry_ranges;
 mod tables;
 pub mod wheel;
 
@@ -50,6 +51,8 @@ pub struct EntryPoint {
 pub struct Dependency {
     /// Spelled as a module.
     pub distribution: String,
+    /// The versions that it allows, as written.
+    pub range: String,
     /// Empty if it is required everywhere.
     pub marker: String,
 }
@@ -57,7 +60,7 @@ pub struct Dependency {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Extra {
     pub name: String,
-    pub distributions: Vec<String>,
+    pub dependencies: Vec<Dependency>,
 }
 
 impl<T> Field<T> {
@@ -198,8 +201,11 @@ impl EntryPoint {
 
 impl Extra {
     pub fn new<'t>(name: &str, requirements: impl IntoIterator<Item = &'t str>) -> Self {
-        let distributions = dependencies(requirements).into_iter().map(|one| one.distribution);
-        Self { name: extra_name(name), distributions: distributions.collect() }
+        Self { name: extra_name(name), dependencies: dependencies(requirements) }
+    }
+
+    pub fn distributions(&self) -> impl Iterator<Item = &String> {
+        self.dependencies.iter().map(|dependency| &dependency.distribution)
     }
 }
 
@@ -213,8 +219,16 @@ pub fn dependencies<'t>(requirements: impl IntoIterator<Item = &'t str>) -> Vec<
     let ends_name = |letter: char| !letter.is_ascii_alphanumeric() && !"._-".contains(letter);
     let read = |text: &str| {
         let name = text.trim().split(ends_name).next().filter(|name| !name.is_empty())?;
-        let marker = text.split_once(';').unwrap_or_default().1.trim().to_owned();
-        Some(Dependency { distribution: module_name(name), marker })
+        let rest = &text.trim()[name.len()..];
+        let (range, marker) = rest.split_once(';').unwrap_or((rest, ""));
+        let after_extras = range.split_once(']').map_or(range, |(_, range)| range);
+        let range =
+            after_extras.split(" #").next().unwrap_or_default().replace([' ', '(', ')'], "");
+        Some(Dependency {
+            distribution: module_name(name),
+            range,
+            marker: marker.trim().to_owned(),
+        })
     };
     requirements.into_iter().filter_map(read).collect()
 }

@@ -47,8 +47,21 @@ fn supplied<T>(by_backend: Field<T>, is_dynamic: bool) -> Field<T> {
 
 pub fn poetry(config: &Config) -> Metadata {
     let path = &config.folder.full_path("pyproject.toml");
-    let required = entries(config, "tool.poetry.dependencies")
-        .filter(|(name, value)| *name != "python" && value.flag("optional") != Some(true));
+    let (mut required, mut optional) = (Vec::new(), Vec::new());
+    for (name, value) in
+        entries(config, "tool.poetry.dependencies").filter(|(name, _)| *name != "python")
+    {
+        let list = if value.flag("optional") == Some(true) { &mut optional } else { &mut required };
+        list.extend(super::poetry_ranges::dependencies(name, value));
+    }
+    let mut extras = extras(config, "tool.poetry.extras");
+    for dependency in extras.iter_mut().flat_map(|extra| &mut extra.dependencies) {
+        if let Some(declared) =
+            optional.iter().find(|own| own.distribution == dependency.distribution)
+        {
+            dependency.range.clone_from(&declared.range);
+        }
+    }
     let python = config.text("tool.poetry.dependencies.python").map(|text| {
         let text = text.trim().replace('^', ">=");
         if text.starts_with("~=") { text } else { text.replace('~', ">=") }
@@ -56,8 +69,8 @@ pub fn poetry(config: &Config) -> Metadata {
     let entry_points = entry_points(config, "tool.poetry.scripts", "tool.poetry.plugins");
     Metadata {
         entry_points: Field::of_list(entry_points, path),
-        extras: Field::of_list(extras(config, "tool.poetry.extras"), path),
-        dependencies: Field::of_list(dependencies(required.map(|(name, _)| name)), path),
+        extras: Field::of_list(extras, path),
+        dependencies: Field::of_list(required, path),
         requires_python: Field::of(python, path),
         groups: Vec::new(),
     }

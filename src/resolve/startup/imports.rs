@@ -341,11 +341,11 @@ fn only_at_times(metadata: &Metadata, package: &str) -> Option<Fault> {
     let installs = |distribution: &&String| guesses::installs(distribution, package);
     let mut offering = Vec::new();
     for extra in metadata.extras.items() {
-        offering.extend(extra.distributions.iter().find(installs).map(|found| (extra, found)));
+        offering.extend(extra.distributions().find(installs).map(|found| (extra, found)));
     }
     // The extra with the least in it is the one that is meant for this.
     let (distribution, only) =
-        match offering.into_iter().min_by_key(|(extra, _)| extra.distributions.len()) {
+        match offering.into_iter().min_by_key(|(extra, _)| extra.dependencies.len()) {
             Some((extra, found)) => (found, Installed::ByExtra(extra.name.as_str().into())),
             None => {
                 let mut all = metadata.dependencies.items().iter();

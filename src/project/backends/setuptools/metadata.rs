@@ -64,7 +64,7 @@ pub fn of_setup_py(arguments: &Table, path: &str) -> Metadata {
     if let Field::Stated(extras, _) = &mut metadata.extras {
         for unnamed in extras.extract_if(.., |extra| extra.name.is_empty()) {
             if let Field::Stated(required, _) = &mut metadata.dependencies {
-                required.extend(dependencies(unnamed.distributions.iter().map(String::as_str)));
+                required.extend(unnamed.dependencies);
             }
         }
     }
