@@ -46,6 +46,11 @@ pub fn last_segment(dotted: &str) -> &str {
     dotted.rsplit('.').next().unwrap_or(dotted)
 }
 
+/// `a` for `a.b.c`.
+pub fn top_of(dotted: &str) -> &str {
+    dotted.split('.').next().unwrap_or(dotted)
+}
+
 /// `a.b` for `a.b.c`.
 pub fn parent_of(dotted: &str) -> Option<&str> {
     dotted.rsplit_once('.').map(|(parent, _)| parent)

@@ -83,7 +83,7 @@ impl<'a> Marks<'_, 'a> {
         Some((owner.file, format!("{}.{}", self.api.local_name(owner), last_segment(path))))
     }
 
-    fn is_deprecated(&self, path: &str, symbol: &Symbol) -> bool {
+    pub fn is_deprecated(&self, path: &str, symbol: &Symbol) -> bool {
         let described = || {
             let (file, name) = self.place(path, symbol)?;
             self.described.ask(file, &name, |description| description.is_deprecated)
@@ -92,7 +92,7 @@ impl<'a> Marks<'_, 'a> {
     }
 
     /// A class speaks for its constructor too.
-    fn deprecated_parameters(&self, path: &str) -> Vec<Name> {
+    pub fn deprecated_parameters(&self, path: &str) -> Vec<Name> {
         let mut found = Vec::new();
         for path in [path.to_owned(), format!("{path}.__init__")] {
             let place =

@@ -9,7 +9,7 @@ mod doubts;
 mod editing;
 pub mod gate;
 mod inherited;
-mod marks;
+pub mod marks;
 pub mod outcome;
 pub mod promise;
 pub mod push;

@@ -1,6 +1,6 @@
 //! Which files of a snapshot are modules, and under which names.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::backends::{self, Build, Contents};
@@ -9,7 +9,7 @@ use super::metadata::{self, Metadata};
 use super::selection::Selection;
 use super::suites::Suites;
 use super::{Extension, Project, Shipped, discovery, guess, module_name};
-use crate::model::{Name, is_identifier, is_within};
+use crate::model::{Name, is_identifier, is_within, prefixes, top_of};
 use crate::source::{File, Snapshot};
 
 #[derive(Debug, Clone, Default)]
@@ -27,11 +27,24 @@ pub struct Module {
     pub is_private: bool,
     /// It lies in the environment, and in no revision.
     pub is_dependency: bool,
+    /// It belongs to code that uses the project.
+    pub is_client: bool,
     /// The position of its project among all that were read. A namespace package has none.
     owner: Option<usize>,
 }
 
 impl Module {
+    pub fn of_client(name: Name, file: &File) -> Self {
+        Self {
+            name,
+            is_package: split(&file.path).1 == "__init__.py",
+            source: Some(file.clone()),
+            is_excluded: true,
+            is_client: true,
+            ..Self::default()
+        }
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &File> {
         self.source.iter().chain(&self.stub)
     }
@@ -109,6 +122,24 @@ impl Layout {
             None => self.place_for(parent)?,
         };
         Some(join(&folder, name))
+    }
+
+    /// As if a client's modules were installed beside it. Its own packages hide copies of them.
+    pub fn with_client(mut self, client: &[Module]) -> Self {
+        let checked = self.modules.iter().filter(|module| module.is_checked());
+        let tops: BTreeSet<Name> = checked.map(|module| top_of(&module.name).into()).collect();
+        self.modules.retain(|module| tops.contains(top_of(&module.name)));
+        let is_hidden = |guest: &Module| {
+            self.module(&guest.name).is_some()
+                || prefixes(&guest.name)
+                    .any(|outer| self.module(outer).and_then(Module::any_file).is_some())
+        };
+        let guests: Vec<Module> =
+            client.iter().filter(|guest| !is_hidden(guest)).cloned().collect();
+        self.modules.extend(guests);
+        self.modules.sort_by(|one, other| one.name.cmp(&other.name));
+        add_namespaces(&mut self.modules);
+        self
     }
 
     pub fn holds_module(&self, file: &File) -> bool {
@@ -363,7 +394,7 @@ impl Finder<'_> {
                 .split('.')
                 .any(|part| part.starts_with('_'));
             if let Some(owner) = module.owner.filter(|_| module.is_checked()) {
-                let top = module.name.split('.').next().unwrap_or_default();
+                let top = top_of(&module.name);
                 let packages = &mut self.projects[owner].packages;
                 if packages.last().is_none_or(|last| last != top) {
                     packages.push(top.into());

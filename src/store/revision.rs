@@ -14,7 +14,7 @@ use crate::model::summary::Summary;
 use crate::project::guess;
 use crate::project::layout::{self, Layout, Module};
 use crate::project::selection::Selection;
-use crate::source::{File, Reader, Snapshot};
+use crate::source::{Content, File, Reader, Snapshot};
 
 pub struct Revision<'a> {
     pub snapshot: Snapshot,
@@ -56,6 +56,15 @@ pub fn is_stub(file: FileId) -> bool {
 impl Store {
     pub fn revision(&self, snapshot: Snapshot, selection: &Selection) -> Revision<'_> {
         let layout = layout::find(&snapshot, selection);
+        self.laid_out(snapshot, layout, selection)
+    }
+
+    pub fn laid_out(
+        &self,
+        snapshot: Snapshot,
+        layout: Layout,
+        selection: &Selection,
+    ) -> Revision<'_> {
         let ids = self.ids_of(&layout.modules);
         let count = ids.iter().max().map_or(0, |&highest| highest as usize + 1);
         let (mut positions, mut slots) = (vec![None; count], vec![None; count * 2]);
@@ -101,11 +110,15 @@ impl Store {
         pending.sort_by_key(|&(_, file, _)| &file.path);
         self.progress.files_wanted.fetch_add(pending.len(), Ordering::Relaxed);
         let batch = if pending.len() < 100 { 2 } else { 4 };
+        // A revision's reader reads files of any kind, and an archive's no blobs.
+        let is_blob = |file: &File| matches!(file.content, Content::Blob(_));
+        let in_git =
+            pending.iter().find(|(_, file, _)| is_blob(file)).map(|(revision, ..)| revision);
         pool::map(&pending, batch, |reader: &mut Option<Reader>, (revision, file, slot)| {
             self.summaries.fill(
                 slot,
                 &file.content,
-                reader.get_or_insert_with(|| revision.snapshot.reader()),
+                reader.get_or_insert_with(|| in_git.unwrap_or(revision).snapshot.reader()),
             );
             self.progress.files_read.fetch_add(1, Ordering::Relaxed);
         });

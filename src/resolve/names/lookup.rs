@@ -357,7 +357,7 @@ impl<'a> Names<'a> {
     }
 
     /// A file's last binding, from where a statement that binds nothing is read.
-    pub(super) fn end_of(&self, file: u32) -> Option<Def> {
+    pub fn end_of(&self, file: u32) -> Option<Def> {
         let last = self.files.summary(file)?.scopes[0].bindings.len().checked_sub(1)?;
         Some(self.def(file, 0, last as u32))
     }

@@ -36,7 +36,7 @@ impl<'a> Types<'a> {
         }
     }
 
-    pub(in crate::resolve) fn lower_type(&self, expr: &Expr, site: Def) -> Type {
+    pub fn lower_type(&self, expr: &Expr, site: Def) -> Type {
         with_stack(|| match expr {
             Expr::None => Type::None,
             Expr::Ellipsis => Type::Any,
