@@ -1,9 +1,11 @@
 //! zvic tells the maintainer of a Python library what a change does to the people who use it.
 //!
-//! Data flows one way: `source`, `project`, `resolve`, `compare`, `policy`, `history`, `mend`, `report`.
-//! `extract` parses files for them, `model` holds what they hand on, and `cli` wires them together.
+//! Data flows one way: `source`, `project`, `resolve`, `compare`, `policy`, `history`, `client`, `mend`,
+//! `report`. `extract` parses files for them, `model` holds what they hand on, and `cli` wires
+//! them together.
 
 mod cli;
+mod client;
 mod compare;
 mod extract;
 mod history;

@@ -102,6 +102,7 @@ fn check(
         passed: status == Status::Passed,
         needs: None,
         closing: ways_on(&judgement, range.map(|(base, _)| base), baseline, can_be_fixed),
+        faults: &[],
         details: Default::default(),
     };
     context.console.report(&report, format)?;

@@ -2,12 +2,14 @@
 
 use std::ffi::OsString;
 use std::mem::ManuallyDrop;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail};
 
-use super::{Context, Status};
+use super::{Context, Status, uses};
+use crate::client::{self, findings::Findings};
 use crate::compare::{Extent, Series, causes};
+use crate::model::change::Level;
 use crate::model::is_identifier;
 use crate::policy::accepted::Accepted;
 use crate::policy::outcome::{self, Outcome};
@@ -16,7 +18,7 @@ use crate::policy::tag_names::TagNames;
 use crate::policy::versions::{self, Version};
 use crate::policy::{blocking, unstaged};
 use crate::project::metadata::wheel;
-use crate::report::Report;
+use crate::report::{self, Report};
 use crate::source::git::Repository;
 use crate::source::{Snapshot, folder, published};
 use crate::store::revision::Revision;
@@ -31,6 +33,7 @@ use crate::store::revision::Revision;
   zvic diff v1.4.2 v2.0.0           Two releases
   zvic diff main...HEAD             What this branch did since it left main
   zvic diff --staged                What is about to be committed
+  zvic diff v1.4.2 --used-by ../app  Only what that code would notice
   zvic diff pypi:shop               The latest published release, against the working tree
   zvic diff --no-index a.whl b.whl  Two wheels, sdists, folders, files or pypi:NAME==VERSION")]
 pub struct Args {
@@ -44,6 +47,9 @@ pub struct Args {
     /// OLD and NEW are folders, files, wheels, sdists or `pypi:` names; no repository is needed
     #[arg(long, requires_all = ["old", "new"])]
     no_index: bool,
+    /// Only the breaks that the code in this folder meets, with its lines
+    #[arg(long, value_name = "DIR")]
+    used_by: Option<PathBuf>,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
@@ -86,17 +92,48 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
         name_real_files(&mut outcome, paths);
     }
-    let status =
-        Status::of(outcome.changes.iter().any(|change| change.blocks), outcome.problems.is_empty());
+    let needs = needed_bump(&old, &outcome, &settings);
+    let met = args
+        .used_by
+        .as_ref()
+        .map(|client| keep_met(&mut outcome, client, [&old, &new], context))
+        .transpose()?;
+    let faults = met.as_ref().map_or(&[][..], |met| &met.faults);
+    let fails = outcome.changes.iter().any(|change| change.blocks)
+        || !faults.is_empty() && settings.fail_on.fails(Level::Breaking);
+    let status = Status::of(fails, outcome.problems.is_empty());
     let report = Report {
         outcome: &outcome,
         passed: status == Status::Passed,
-        needs: needed_bump(&old, &outcome, &settings),
-        closing: Vec::new(),
-        details: Default::default(),
+        // What one client meets says nothing of the version.
+        needs: needs.filter(|_| met.is_none()),
+        closing: met.iter().map(|met| report::uses::counts(met, "both sides")).collect(),
+        faults,
+        details: met.iter().map(|met| ("used_by".to_owned(), serde_json::json!(met))).collect(),
     };
     context.console.report(&report, context.options.format)?;
     Ok(status)
+}
+
+fn keep_met(
+    outcome: &mut Outcome,
+    path: &Path,
+    sides: [&Revision; 2],
+    context: &Context,
+) -> Result<Findings> {
+    let client = uses::read_client(path, client::Extent::Everything, context)?;
+    let findings = client::met::keep(&mut outcome.changes, &client, sides);
+    let packages = sides[0].layout.projects.iter().flat_map(|project| &project.packages);
+    uses::require_a_use(&client, &findings, packages.map(|name| name.as_str()))?;
+    if findings.checked == 0 && client.problems.is_empty() {
+        bail!(
+            "no use in {} could be checked: each is under a guard, or cannot be followed",
+            path.display()
+        );
+    }
+    uses::list_unfollowed(&findings, context);
+    outcome.problems.extend(client.problems);
+    Ok(findings)
 }
 
 fn needed_bump(old: &Revision, outcome: &Outcome, settings: &Settings) -> Option<&'static str> {

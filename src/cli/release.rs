@@ -177,7 +177,8 @@ pub fn render(
     });
     context.console.complain(outcome);
     let details = [("release".to_owned(), release)].into_iter().collect();
-    let report = Report { outcome, passed: status == Status::Passed, needs, closing, details };
+    let report =
+        Report { outcome, passed: status == Status::Passed, needs, closing, faults: &[], details };
     (status, report.render(format, context.console.width()))
 }
 

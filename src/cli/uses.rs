@@ -1,64 +1,227 @@
 //! `zvic uses`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::{Context, Status};
-use crate::history::uses::{Client, widest_range};
-use crate::history::{self, Point, Range};
-use crate::policy::outcome;
-use crate::report::{history as text, json};
+use crate::client::findings::{self, Findings};
+use crate::client::releases::{Offer, Trial, Tried};
+use crate::client::requirement::{self, Requirement};
+use crate::client::{Client, Extent, Source};
+use crate::history::Range;
+use crate::model::change::Level;
+use crate::model::join;
+use crate::policy::settings::Settings;
+use crate::report::json;
+use crate::report::uses::UsesReport;
+use crate::source::Snapshot;
 use crate::source::git::Repository;
+use crate::source::published::{self, Distribution, Index};
 
-/// Check client code against the releases of this library
+/// Check that code works with every release of a library that its requirement allows
 ///
-/// Run it in the library's repository. It exits 1 if a release lacks a name that the client uses or
-/// refuses one of its calls, and prints the widest range of releases that is safe.
+/// With --library, run it in the client's project. Without, run it in the library's repository,
+/// whose tags are then the releases. It exits 1 if a release lacks a name that the client uses or
+/// refuses one of its calls, and prints the range that is safe.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  zvic uses ../app/src                     Against every release and HEAD
-  zvic uses ../app/src --range '>=8.1,<9'  Against what the app's requirement allows")]
+  zvic uses . --library werkzeug                  Is this project's requirement true?
+  zvic uses . --library werkzeug --range '>=2.3'  Would this one be?
+  zvic uses . --library shop --wheels dist        Against wheels on disk
+  zvic uses ../app/src                            In the library: against its tags and HEAD")]
 pub struct Args {
-    /// A folder of client code, or one file
+    /// The client's code: a folder, a file, a wheel or pypi:NAME
     #[arg(value_name = "DIR")]
     client: PathBuf,
-    /// The releases that must work, as a PEP 440 range [default: all, and HEAD]
+    /// The distribution whose published releases pip or uv fetches
+    #[arg(long, value_name = "NAME")]
+    library: Option<String>,
+    /// Take its releases from the wheels in this folder instead
+    #[arg(long, value_name = "FOLDER", requires = "library")]
+    wheels: Option<PathBuf>,
+    /// The releases that must work, as a PEP 440 range [default: the client's requirement, or all]
     #[arg(long, value_name = "SPEC")]
     range: Option<String>,
 }
 
+/// What the client was held against.
+struct Held {
+    settings: Settings,
+    releases: Vec<Tried>,
+    /// They are all that there are, so none lies below them.
+    are_all: bool,
+}
+
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
-    let wants_json = context.options.wants_json("uses")?;
-    let range = args.range.as_deref().map(Range::parse).transpose()?;
-    let repository = Repository::open()?;
-    let (settings, releases, head) = context.releases_and_head(&repository)?;
-    if let Some(range) = &range {
+    let library = args.library.as_deref().map(Distribution::parse).transpose()?;
+    let given = args.range.as_deref().map(Range::parse).transpose()?;
+    let client = read_client(
+        &args.client,
+        if library.is_some() { Extent::Product } else { Extent::Everything },
+        context,
+    )?;
+    let requirement = match &library {
+        Some(library) if given.is_none() => find_requirement(&client, library, context)?,
+        _ => None,
+    };
+    let range = given.as_ref().or(requirement.as_ref().map(|requirement| &requirement.range));
+    let held = match &library {
+        Some(library) => against_wheels(&client, library, args.wheels.as_deref(), range, context)?,
+        None => against_tags(&client, range, context)?,
+    };
+    let releases = &held.releases;
+    let findings = Findings::of(&client, releases);
+    let wanted = || releases.iter().filter(|release| release.is_wanted);
+    let (read, unavailable): (Vec<&Tried>, Vec<&Tried>) =
+        wanted().partition(|release| release.trace.is_some());
+    let labels =
+        |releases: Vec<&Tried>| releases.iter().map(|release| release.label.clone()).collect();
+    if read.is_empty() {
+        bail!(
+            "no release in the range has a wheel, and zvic builds nothing: {}",
+            join(wanted().map(|one| &one.label), ", ")
+        );
+    }
+    require_a_use(
+        &client,
+        &findings,
+        releases.iter().flat_map(|release| &release.packages).map(|name| name.as_str()),
+    )?;
+    let safe_range =
+        findings::widest_range(releases, &Tried::is_safe).filter(|_| findings.checked > 0);
+    let narrowed = range.and_then(|range| findings::narrowed(range, releases));
+    let versions = || releases.iter().filter_map(|release| release.version.as_ref());
+    let mut report = UsesReport {
+        format: json::FORMAT,
+        passed: false,
+        problems: client
+            .problems
+            .iter()
+            .chain(wanted().flat_map(|release| &release.problems))
+            .cloned()
+            .collect(),
+        releases: labels(read),
+        unavailable: labels(unavailable),
+        library: library.as_ref().map(Distribution::as_str),
+        requirement: requirement.as_ref(),
+        declare: narrowed
+            .or(safe_range.clone())
+            .filter(|_| library.is_some() && !findings.faults.is_empty()),
+        safe_range,
+        reaches_below: versions()
+            .next()
+            .filter(|lowest| {
+                !held.are_all && range.is_some_and(|range| range.reaches_below(lowest))
+            })
+            .map(ToString::to_string),
+        reaches_above: versions()
+            .next_back()
+            .filter(|highest| range.is_some_and(|range| range.reaches_above(highest)))
+            .map(ToString::to_string),
+        left_out: client.left_out,
+        findings: &findings,
+    };
+    let fails = !findings.faults.is_empty() && held.settings.fail_on.fails(Level::Breaking);
+    let status = Status::of(fails, report.is_complete());
+    report.passed = status == Status::Passed;
+    list_unfollowed(&findings, context);
+    context.console.problems(&report.problems);
+    context.console.print(&report.render(context.options.format, context.console.width()))?;
+    Ok(status)
+}
+
+pub fn read_client(path: &Path, extent: Extent, context: &Context) -> Result<Client> {
+    let source = if published::is_release(path) && !path.is_dir() {
+        Source::of_archive(context.open_release(path)?, path.display().to_string())
+    } else {
+        Source::on_disk(path)?
+    };
+    Ok(Client::read(source, extent))
+}
+
+fn find_requirement(
+    client: &Client,
+    library: &Distribution,
+    context: &Context,
+) -> Result<Option<Requirement>> {
+    let found = requirement::find(&client.source, library)?;
+    if found.is_none() {
+        context.console.warn(&format!(
+            "found no requirement of {library} in pyproject.toml, setup.cfg, setup.py or a \
+             requirements file, so every release counts; `--range` names fewer"
+        ));
+    }
+    Ok(found)
+}
+
+fn against_wheels(
+    client: &Client,
+    library: &Distribution,
+    folder: Option<&Path>,
+    range: Option<&Range>,
+    context: &Context,
+) -> Result<Held> {
+    let settings = context.options.settings(&Snapshot::empty("the releases"), "")?;
+    let announce = |work: &str| context.console.announce(work);
+    let index = Index::new(library.clone(), &announce);
+    let offers = match folder {
+        Some(folder) => Offer::of_folder(folder, library, range)?,
+        None => Offer::of_index(&index, library, range)?,
+    };
+    if folder.is_none() && index.lists_only_wheels() {
+        context.console.note("uv shows only the final releases that have a wheel for this Python");
+    }
+    let trial = Trial {
+        client,
+        library: Some(library),
+        selection: &settings.selection,
+        store: context.store,
+    };
+    Ok(Held {
+        releases: trial.run(&offers)?,
+        settings,
+        are_all: folder.is_none() && !index.lists_only_wheels(),
+    })
+}
+
+fn against_tags(client: &Client, range: Option<&Range>, context: &Context) -> Result<Held> {
+    let advice = |error: anyhow::Error| {
+        anyhow::anyhow!(
+            "{error:#}; or, in the client's own project, name the library with `--library`"
+        )
+    };
+    let repository = Repository::open().map_err(advice)?;
+    let (settings, releases, _) = context.releases_and_head(&repository).map_err(advice)?;
+    if let Some(range) = range {
         range.require_any(&releases)?;
     }
-    let mut points = history::load(releases, &repository, context.store, &settings)?;
-    context.store.prefetch_all(&[&head.revision]);
-    points.push(head);
-    outcome::require_package(&points.iter().map(|point| &point.revision).collect::<Vec<_>>())?;
-    let is_wanted = |point: &Point| match (&range, &point.release) {
-        (Some(range), release) => release.as_ref().is_some_and(|release| range.contains(release)),
-        (None, release) => release.as_ref().is_none_or(|release| release.is_final()),
-    };
-    let apis = history::apis(&points);
-    let client = Client::read(&args.client, &apis)?;
-    let findings = client.check(&apis, &points.iter().map(is_wanted).collect::<Vec<_>>());
-    let wanted = || points.iter().filter(|point| is_wanted(point)).map(|point| &point.revision);
-    let problems = [client.problems, history::problems(wanted())].concat();
-    let labels: Vec<&str> = wanted().map(|revision| revision.label()).collect();
-    let widest = widest_range(&points, &findings.safe);
-    context.console.problems(&problems);
-    context.console.print(&match wants_json {
-        true => json::to_text(&serde_json::json!({"format": json::FORMAT, "problems": problems, "releases": labels, "faults": findings.faults, "safe_range": widest, "checked": findings.checked, "unfollowed": findings.unfollowed, "optional": findings.optional})),
-        false => text::uses(&findings, &labels, widest.as_deref(), problems.len(), context.console.width()),
-    })?;
-    Ok(Status::of(
-        !findings.faults.is_empty()
-            && settings.fail_on.fails(crate::model::change::Level::Breaking),
-        problems.is_empty(),
-    ))
+    let offers = Offer::of_tags(&releases, &repository, range)?;
+    let trial =
+        Trial { client, library: None, selection: &settings.selection, store: context.store };
+    Ok(Held { releases: trial.run(&offers)?, settings, are_all: false })
+}
+
+/// `packages` are the library's.
+pub fn require_a_use<'p>(
+    client: &Client,
+    findings: &Findings,
+    packages: impl Iterator<Item = &'p str>,
+) -> Result<()> {
+    if !findings.is_empty() || !client.problems.is_empty() {
+        return Ok(());
+    }
+    let packages: std::collections::BTreeSet<String> =
+        packages.map(|name| format!("`{name}`")).collect();
+    if packages.is_empty() {
+        bail!("no Python package found in the library; name it with `--package`");
+    }
+    let aside = if client.left_out > 0 { ", apart from tests, docs and examples," } else { "" };
+    bail!("no Python file in {}{aside} imports {}", client.source.typed, join(packages, " or "))
+}
+
+pub fn list_unfollowed(findings: &Findings, context: &Context) {
+    for (path, line, text) in findings.not_followed.iter().filter(|_| context.options.verbose > 0) {
+        context.console.note(&format!("not followed: {path}:{line}: {text}"));
+    }
 }

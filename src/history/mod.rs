@@ -1,18 +1,15 @@
-//! The interface across releases: listings, what ranges have in common, logs, and clients' needs.
+//! The interface across releases: listings, what ranges have in common, and logs.
 
 mod common;
 pub mod habits;
 pub mod life;
 pub mod listing;
 pub mod log;
+mod range;
 pub mod timeline;
 pub mod unread;
-pub mod uses;
 
-use std::str::FromStr;
-
-use anyhow::{Result, anyhow, bail};
-use pep440_rs::VersionSpecifiers;
+use anyhow::{Result, bail};
 
 use crate::model::change::Problem;
 use crate::policy::settings::Settings;
@@ -22,6 +19,7 @@ use crate::source::git::{Repository, UNSHALLOW};
 use crate::store::Store;
 use crate::store::revision::Revision;
 use crate::store::view::Recording;
+pub use range::Range;
 
 /// A release with its files, or `HEAD`.
 pub struct Point<'a> {
@@ -51,53 +49,6 @@ impl<'a> Point<'a> {
     /// Once its files are read: whether all of them could be.
     fn is_complete(&self) -> bool {
         self.revision.failures().next().is_none()
-    }
-}
-
-/// A PEP 440 range. As for an installer, it takes in pre-releases only if it names one.
-pub struct Range {
-    text: String,
-    specifiers: VersionSpecifiers,
-}
-
-impl Range {
-    pub fn parse(text: &str) -> Result<Self> {
-        let specifiers = VersionSpecifiers::from_str(text)
-            .map_err(|_| anyhow!("`{text}` is not a PEP 440 range, such as '>=1.2,<3'"))?;
-        Ok(Self { text: text.to_owned(), specifiers })
-    }
-
-    pub fn contains(&self, release: &Release) -> bool {
-        self.specifiers.contains(&release.version)
-            && (release.is_final()
-                || self.specifiers.iter().any(|specifier| specifier.any_prerelease()))
-    }
-
-    /// The releases in it, and for each the final release that it is judged against.
-    pub fn with_baselines(&self, releases: &[Release]) -> Vec<Release> {
-        let (mut kept, mut baseline) = (Vec::new(), None);
-        for release in releases {
-            if self.contains(release) {
-                kept.extend(baseline.take());
-                kept.push(release.clone());
-            } else if release.is_final() {
-                baseline = Some(release.clone());
-            }
-        }
-        kept
-    }
-
-    /// An error if no release is in the range.
-    pub fn require_any(&self, releases: &[Release]) -> Result<()> {
-        match releases {
-            [first, ..] if !releases.iter().any(|release| self.contains(release)) => bail!(
-                "no release is in the range `{}`; the tags go from {} to {}",
-                self.text,
-                first.tag,
-                releases.last().unwrap_or(first).tag
-            ),
-            _ => Ok(()),
-        }
     }
 }
 

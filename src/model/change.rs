@@ -64,6 +64,9 @@ pub struct Change {
     /// The new path of what was renamed or moved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub successor: Option<String>,
+    /// The lines of a client that meet it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub used_at: Vec<Location>,
     /// The overrides that change in the same way, which are shown with this one.
     #[serde(skip)]
     pub overrides: Vec<String>,

@@ -1,4 +1,4 @@
-//! Listings, logs and clients' faults as text.
+//! Listings and logs as text.
 
 use owo_colors::OwoColorize;
 use unicode_width::UnicodeWidthStr;
@@ -8,7 +8,6 @@ use super::visible;
 use crate::history::life::Event;
 use crate::history::listing::Entry;
 use crate::history::log::Row;
-use crate::history::uses::Findings;
 use crate::model::change::Level;
 use crate::model::counted;
 
@@ -146,49 +145,4 @@ pub fn life(symbol: &str, events: &[Event], width: usize) -> String {
         );
     }
     out
-}
-
-pub fn uses(
-    findings: &Findings,
-    labels: &[&str],
-    widest: Option<&str>,
-    problems: usize,
-    width: usize,
-) -> String {
-    let mut out = String::new();
-    for fault in &findings.faults {
-        out += &format!(
-            "{}  {}\n",
-            format!("{}:{}", visible(&fault.path), fault.line).bold(),
-            visible(&fault.text)
-        );
-        out += &paragraph(
-            &format!("{} in {}", fault.message, runs(&fault.releases, labels)),
-            "    ",
-            "    ",
-            width,
-        );
-    }
-    let verdict = if problems > 0 {
-        "incomplete".style(owo_colors::Style::new().yellow().bold())
-    } else if findings.faults.is_empty() {
-        "passed".style(style_of(Level::Additive))
-    } else {
-        "failed".style(style_of(Level::Breaking))
-    };
-    out += if findings.faults.is_empty() { "" } else { "\n" };
-    out += &format!(
-        "Checked {} against {}; could not follow {}; {} optional.\n",
-        counted(findings.checked, "use"),
-        counted(labels.len(), "revision"),
-        findings.unfollowed,
-        findings.optional
-    );
-    out + &format!(
-        "{verdict}: {}. {}\n",
-        counted(findings.faults.len(), "fault"),
-        widest.map_or("No release is safe.".to_owned(), |range| format!(
-            "Widest safe range: {range}"
-        ))
-    )
 }

@@ -1,11 +1,11 @@
 //! `--format markdown`, for a pull request comment or release notes.
 
 use super::{
-    Report, WARNINGS, audience, entries, excused, failing_code, heading, shown_sides, traceback,
-    visible,
+    OTHER_FAULTS, Report, WARNINGS, audience, entries, excused, failing_code, heading, shown_sides,
+    traceback, used_at, uses, visible,
 };
 use crate::model::cases::Case;
-use crate::model::change::{Change, Level, Scope};
+use crate::model::change::{Change, Level, Problem, Scope};
 use crate::model::join;
 
 /// A longer list is folded.
@@ -37,15 +37,8 @@ pub fn render(report: &Report) -> String {
         let changes = entries(&outcome.changes).filter(|change| title(change) == wanted);
         section(&mut out, wanted, changes.map(entry).collect());
     }
-    section(
-        &mut out,
-        "Could not be read",
-        outcome
-            .problems
-            .iter()
-            .map(|problem| format!("- {}: {}\n", code(&problem.path), prose(&problem.message)))
-            .collect(),
-    );
+    section(&mut out, OTHER_FAULTS, uses::markdown_entries(report.faults, &[]));
+    problems(&mut out, &outcome.problems);
     let unchecked = outcome
         .unchecked
         .iter()
@@ -57,7 +50,13 @@ pub fn render(report: &Report) -> String {
     out
 }
 
-fn section(out: &mut String, title: &str, entries: Vec<String>) {
+pub fn problems(out: &mut String, problems: &[Problem]) {
+    let entry =
+        |problem: &Problem| format!("- {}: {}\n", code(&problem.path), prose(&problem.message));
+    section(out, "Could not be read", problems.iter().map(entry).collect());
+}
+
+pub fn section(out: &mut String, title: &str, entries: Vec<String>) {
     match entries.len() {
         0 => {}
         1..=MAX_UNFOLDED => *out += &format!("\n### {title}\n\n{}", entries.concat()),
@@ -107,6 +106,9 @@ fn entry(change: &Change) -> String {
     if let Some(witness) = &change.witness {
         out += &format!("  Now fails: {}\n", code(&failing_code(witness)));
     }
+    for place in used_at(change) {
+        out += &format!("  - Used at {}\n", code(&place));
+    }
     out
 }
 
@@ -133,7 +135,7 @@ pub fn code(text: &str) -> String {
 }
 
 /// Keeps the code spans of a message, and escapes everything else.
-fn prose(text: &str) -> String {
+pub fn prose(text: &str) -> String {
     let escape = |character: char| match character {
         '<' => "&lt;".to_owned(),
         '>' => "&gt;".to_owned(),

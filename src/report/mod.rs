@@ -1,5 +1,6 @@
 //! An outcome as text, JSON, Markdown or GitHub annotations.
 
+mod annotations;
 pub mod cases;
 mod emphasis;
 mod github;
@@ -8,16 +9,19 @@ pub mod json;
 mod markdown;
 mod signature;
 pub mod text;
+pub mod uses;
 mod wording;
 
 use std::borrow::Cow;
 
+use crate::client::findings::Fault;
 use crate::model::change::{Change, Excuse, Level, Location, Scope};
 use crate::model::message::Fact;
 use crate::model::{counted, prefixes};
 use crate::policy::outcome::Outcome;
 
 const WARNINGS: &str = "Breaking, but only a warning";
+const OTHER_FAULTS: &str = "Outside the public interface, and now failing in the client";
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Format {
@@ -36,6 +40,8 @@ pub struct Report<'a> {
     pub needs: Option<&'static str>,
     /// What to do next, as lines of plain text.
     pub closing: Vec<String>,
+    /// A client's uses that now fail, although no change of the public interface stands for them.
+    pub faults: &'a [Fault],
     /// More members for the JSON object.
     pub details: serde_json::Map<String, serde_json::Value>,
 }
@@ -46,14 +52,16 @@ impl Report<'_> {
             Format::Text => text::render(self, width),
             Format::Json => json::render(self),
             Format::Markdown => markdown::render(self),
-            Format::Github => github::render(self),
+            Format::Github => github::render(&annotations::of(self)),
         }
     }
 
     /// A harmless verdict is not one if some files could not be read.
     fn headline(&self) -> &'static str {
         let verdict = self.outcome.verdict();
-        if self.outcome.problems.is_empty() || verdict == Level::Breaking {
+        if !self.faults.is_empty() {
+            Level::Breaking.name()
+        } else if self.outcome.problems.is_empty() || verdict == Level::Breaking {
             verdict.name()
         } else {
             "incomplete"
@@ -101,6 +109,9 @@ impl Report<'_> {
         };
         if breaks().next().is_some() && breaks().all(|change| !change.proven) {
             text += " Unproven.";
+        }
+        if !self.faults.is_empty() {
+            text += &format!(" The client has {} besides.", counted(self.faults.len(), "fault"));
         }
         if !unchecked.is_empty() {
             text += &format!(" {} unchecked.", counted(unchecked.len(), "changed module"));
@@ -197,6 +208,10 @@ fn traceback(change: &Change) -> Vec<String> {
     let failing = if change.has_traceback() { change.new.as_ref() } else { None };
     let lines = change.chain.iter().chain(failing);
     lines.map(|line| format!("{}:{}: {}", line.path, line.line, line.text)).collect()
+}
+
+fn used_at(change: &Change) -> impl Iterator<Item = String> {
+    change.used_at.iter().map(|at| format!("{}:{}: {}", at.path, at.line, at.text))
 }
 
 fn unstaged(path: &str) -> String {

@@ -6,8 +6,8 @@ use unicode_width::UnicodeWidthStr;
 use super::emphasis::Emphasis;
 use super::signature::{self, Run};
 use super::{
-    Report, WARNINGS, audience, entries, excused, failing_code, heading, other_paths, shown_sides,
-    unstaged, visible,
+    OTHER_FAULTS, Report, WARNINGS, audience, entries, excused, failing_code, heading, other_paths,
+    shown_sides, unstaged, used_at, uses, visible,
 };
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
@@ -44,6 +44,10 @@ pub fn render(report: &Report, width: usize) -> String {
         }
     }
     sections(&mut out, harmless, is_long, width);
+    if !report.faults.is_empty() {
+        out += &format!("\n{}\n", OTHER_FAULTS.style(style_of(Level::Breaking)));
+        out += &uses::text_entries(report.faults, &[], width);
+    }
     if !outcome.problems.is_empty() {
         out += &format!("\n{}\n", "Could not be read".yellow().bold());
         for problem in &outcome.problems {
@@ -115,6 +119,9 @@ pub fn entry(out: &mut String, change: &Change, is_brief: bool, width: usize) {
     }
     let overrides: Vec<&str> = change.overrides.iter().map(String::as_str).collect();
     list(out, "the same in", &overrides, MAX_OVERRIDES, width);
+    for place in used_at(change) {
+        *out += &paragraph(&format!("used at {place}"), INDENT, CONTINUATION, width);
+    }
     if is_brief || is_plain_addition {
         return;
     }

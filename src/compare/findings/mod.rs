@@ -205,6 +205,7 @@ impl Finding {
             chain: Vec::new(),
             unstaged: None,
             successor: None,
+            used_at: Vec::new(),
             overrides: Vec::new(),
             is_shown_with_base: false,
             is_removal: false,

@@ -3,13 +3,12 @@
 use anyhow::Result;
 
 use super::showing::listed_in;
-use super::{Promise, class_of};
+use super::{Promise, class_of, examples};
 use crate::extract::uses;
 use crate::model::types::ClassRef;
-use crate::model::usage::{Step, Use};
 use crate::project::docs::{self, Docs, Members, Mention};
 use crate::resolve::item::Item;
-use crate::resolve::symbols::{self, RESULT, Symbol};
+use crate::resolve::symbols::Symbol;
 use crate::store::revision::{Revision, module_of};
 
 impl<'a> Promise<'_, 'a> {
@@ -87,35 +86,12 @@ impl<'a> Promise<'_, 'a> {
         let stars =
             code.lines().filter_map(|line| line.strip_prefix("from ")?.strip_suffix(" import *"));
         self.starred.extend(stars.map(str::to_owned));
-        let api = self.api;
         let code = format!("import {}\n{code}", packages.join(", "));
-        let starred = |module: &str, name: &str| {
-            api.module_named(module).is_some_and(|module| api.names().star_exports(module, name))
-        };
-        let usage = uses::read(code.as_bytes(), &|top| packages.contains(&top), &starred);
-        for used in usage.unwrap_or_default().uses {
-            let path = self.path_of(&used);
+        let program = uses::read(code.as_bytes()).unwrap_or_default();
+        for path in examples::paths(&program, packages, self.api) {
             if !self.paths.contains(&path) {
                 self.show_path(&path, &Members::default());
             }
         }
-    }
-
-    fn path_of(&self, used: &Use) -> String {
-        let mut path = String::new();
-        for step in &used.steps {
-            match step {
-                Step::Import(module) => path = module.to_string(),
-                Step::Attribute(name) => path = format!("{path}.{name}"),
-                Step::Call { .. } => {
-                    let is_function = |symbol: Symbol| symbol.item.function().is_some();
-                    if symbols::find(self.api, &path).is_some_and(is_function) {
-                        path += RESULT;
-                    }
-                }
-                Step::Instance | Step::Subclass(_) => {}
-            }
-        }
-        path.trim_end_matches(RESULT).to_owned()
     }
 }

@@ -2,6 +2,7 @@
 //! its documentation shows.
 
 mod documented;
+mod examples;
 mod showing;
 
 use anyhow::Result;

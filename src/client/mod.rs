@@ -1,0 +1,123 @@
+//! Code that uses a library, held against the library's releases.
+
+mod files;
+pub mod findings;
+pub mod met;
+pub mod releases;
+pub mod requirement;
+pub mod trace;
+mod walk;
+
+use std::sync::OnceLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::extract::{Unreadable, uses};
+use crate::model::Name;
+use crate::model::change::Problem;
+use crate::model::types::OLD;
+use crate::model::usage::Program;
+use crate::policy::marks::Marks;
+use crate::project::layout::{self, Module};
+use crate::project::selection::Selection;
+use crate::resolve::Api;
+use crate::source::{File, Snapshot};
+use crate::store::described::Described;
+use crate::store::revision::Revision;
+use crate::store::view::Recording;
+use crate::store::{Store, pool};
+pub use files::{Extent, Source};
+use trace::Trace;
+
+pub struct Client {
+    pub source: Source,
+    pub files: Vec<ClientFile>,
+    /// A file has two if it can be imported under two names.
+    modules: Vec<Module>,
+    positions: FxHashMap<Name, usize>,
+    /// Those that it assigns on anything, or defines in a class.
+    attributes: FxHashSet<Name>,
+    /// How many Python files are left out as tests, docs and the like.
+    pub left_out: usize,
+    pub problems: Vec<Problem>,
+}
+
+pub struct ClientFile {
+    /// As the user would write it.
+    pub path: String,
+    module: Name,
+    /// Otherwise it is read only where a checked file leads into it.
+    is_checked: bool,
+    file: File,
+    program: OnceLock<Result<Program, Unreadable>>,
+}
+
+impl Client {
+    pub fn read(source: Source, extent: Extent) -> Self {
+        let (files, modules, left_out) = source.python_files(extent);
+        let mut client = Self {
+            positions: modules
+                .iter()
+                .map(|(position, module)| (module.name.clone(), *position))
+                .collect(),
+            modules: modules.into_iter().map(|(_, module)| module).collect(),
+            source,
+            files,
+            attributes: FxHashSet::default(),
+            left_out,
+            problems: Vec::new(),
+        };
+        let checked: Vec<usize> =
+            (0..client.files.len()).filter(|&file| client.files[file].is_checked).collect();
+        let read = pool::map(&checked, 4, |(), &file| match client.program(file) {
+            Ok(program) => Ok(program.attributes.clone()),
+            Err(cause) => Err(cause.clone()),
+        });
+        for (file, read) in checked.into_iter().zip(read) {
+            match read {
+                Ok(attributes) => client.attributes.extend(attributes),
+                Err(Unreadable { message, line, .. }) => {
+                    client.problems.push(Problem {
+                        path: client.files[file].path.clone(),
+                        message,
+                        line,
+                    });
+                }
+            }
+        }
+        client
+    }
+
+    fn program(&self, file: usize) -> &Result<Program, Unreadable> {
+        let ClientFile { file, program, .. } = &self.files[file];
+        program.get_or_init(|| uses::read(&self.source.snapshot.reader().read(&file.content)?))
+    }
+
+    fn position_of(&self, module: &str) -> Option<usize> {
+        self.positions.get(module).copied()
+    }
+
+    fn has_attribute(&self, name: &str) -> bool {
+        self.attributes.contains(name)
+    }
+
+    /// A release with the client installed beside it, and all the release's files read.
+    pub fn beside<'s>(
+        &self,
+        release: Snapshot,
+        selection: &Selection,
+        store: &'s Store,
+    ) -> Revision<'s> {
+        let layout = layout::find(&release, selection).with_client(&self.modules);
+        let revision = store.laid_out(release, layout, selection);
+        store.prefetch_all(&[&revision]);
+        revision
+    }
+
+    /// `revision` comes from `beside`. `library` is the name of its distribution, if it is given.
+    pub fn follow(&self, revision: &Revision, library: Option<&str>) -> Trace {
+        let (api, described) = (Api::new(revision, OLD, Recording::Off), Described::new(revision));
+        let library = library.or(revision.layout.main_project().name.as_deref());
+        walk::follow(self, &Marks { api: &api, described: &described }, library)
+    }
+}

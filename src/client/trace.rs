@@ -1,0 +1,192 @@
+//! What a client does with one release, use by use.
+
+use std::collections::BTreeMap;
+
+use crate::model::signature::{Arguments, Shape};
+use crate::model::types::Def;
+use crate::model::usage::Site;
+use crate::model::{Name, last_segment, parent_of, top_of};
+
+/// The position of a file among the client's, and a site in it.
+pub type Place = (usize, Site);
+
+#[derive(Clone, Default)]
+pub struct Trace {
+    /// What comes after a use that fails is not here.
+    pub uses: BTreeMap<Place, Use>,
+    /// For each parameter without an annotation, the classes that it may be an instance of.
+    pub likenesses: BTreeMap<Place, Vec<Likeness>>,
+}
+
+#[derive(Clone)]
+pub struct Use {
+    pub text: Name,
+    pub role: Role,
+    pub verdict: Verdict,
+    /// The client does not get here with this release, or has a fallback.
+    pub is_guarded: bool,
+    pub warning: Option<String>,
+    /// The library's symbols that it depends on.
+    pub paths: Vec<Name>,
+    /// The client's function in which it stands.
+    pub within: Option<Def>,
+    /// Why it is only taken to be a use of the library.
+    pub guess: Option<String>,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Role {
+    Name,
+    /// `None` if not all of its arguments are known.
+    Call(Option<Passed>),
+    Base,
+}
+
+/// The parameters that get the arguments of a call, in the order of those.
+#[derive(Clone, PartialEq)]
+pub struct Passed(pub Vec<Name>);
+
+#[derive(Clone, PartialEq)]
+pub enum Verdict {
+    Works,
+    /// Unless it is sure, it counts only if another release has what this one lacks.
+    Fails {
+        message: String,
+        is_sure: bool,
+    },
+    Unfollowed,
+    /// An import of something that this release has no part in.
+    Elsewhere,
+}
+
+#[derive(Clone)]
+pub struct Likeness {
+    pub class: Name,
+    pub readings: Vec<Reading>,
+}
+
+#[derive(Clone)]
+pub struct Reading {
+    pub place: Place,
+    pub text: Name,
+    pub failure: Option<String>,
+}
+
+impl Use {
+    pub fn new(text: Name, role: Role, verdict: Verdict) -> Self {
+        Self {
+            text,
+            role,
+            verdict,
+            is_guarded: false,
+            warning: None,
+            paths: Vec::new(),
+            within: None,
+            guess: None,
+        }
+    }
+
+    pub fn of(self, paths: impl IntoIterator<Item = Name>) -> Self {
+        Self { paths: paths.into_iter().collect(), ..self }
+    }
+
+    pub fn warn_if(&mut self, holds: bool, warning: impl FnOnce() -> String) {
+        self.warning = holds.then(warning);
+    }
+
+    /// Why it fails, if the client gets that far and has no fallback.
+    pub fn fault(&self) -> Option<&str> {
+        match &self.verdict {
+            Verdict::Fails { message, .. } if !self.is_guarded => Some(message),
+            _ => None,
+        }
+    }
+}
+
+impl Verdict {
+    pub fn fails(message: String) -> Self {
+        Self::Fails { message, is_sure: true }
+    }
+}
+
+impl Passed {
+    pub fn of(shape: &Shape, arguments: &Arguments) -> Self {
+        let by_position = (0..arguments.positional).map(|position| shape.receiver_at(position));
+        let by_keyword = arguments.keywords.iter().map(|keyword| shape.receiver_of(keyword));
+        Self(
+            by_position
+                .chain(by_keyword)
+                .flatten()
+                .map(|index| shape.0[index].name.clone())
+                .collect(),
+        )
+    }
+}
+
+impl Likeness {
+    fn fits(&self) -> bool {
+        self.readings.iter().all(|reading| reading.failure.is_none())
+    }
+}
+
+/// Settles what one release alone cannot tell, by what the others have.
+pub fn settle(traces: &mut [&mut Trace]) {
+    add_guesses(traces);
+    let mut is_of_library = BTreeMap::new();
+    for (place, one) in traces.iter().flat_map(|trace| &trace.uses) {
+        let works: &mut bool = is_of_library.entry(*place).or_default();
+        *works |= one.verdict == Verdict::Works;
+    }
+    for trace in traces {
+        let mut last_missing = None;
+        trace.uses.retain(|place, one| {
+            match (&one.verdict, is_of_library[place]) {
+                (Verdict::Fails { is_sure: false, .. }, false) => one.verdict = Verdict::Unfollowed,
+                (Verdict::Elsewhere, false) => return false,
+                // The names that are taken from a missing module add nothing.
+                (Verdict::Elsewhere, true)
+                    if last_missing.as_ref().is_some_and(|(file, module)| {
+                        *file == place.0 && parent_of(&one.text) == Some(Name::as_str(module))
+                    }) =>
+                {
+                    return false;
+                }
+                (Verdict::Elsewhere, true) => {
+                    last_missing = Some((place.0, one.text.clone()));
+                    one.verdict = Verdict::fails(format!("no module `{}`", one.text));
+                }
+                _ => {}
+            }
+            true
+        });
+    }
+}
+
+/// A parameter is taken for an instance of a class that has all its attributes in some release.
+fn add_guesses(traces: &mut [&mut Trace]) {
+    let mut fitting: BTreeMap<Place, Vec<Name>> = BTreeMap::new();
+    for (parameter, likenesses) in traces.iter().flat_map(|trace| &trace.likenesses) {
+        let classes = likenesses.iter().filter(|likeness| likeness.fits());
+        fitting
+            .entry(*parameter)
+            .or_default()
+            .extend(classes.map(|likeness| likeness.class.clone()));
+    }
+    for trace in traces {
+        for (parameter, mut likenesses) in std::mem::take(&mut trace.likenesses) {
+            likenesses.retain(|likeness| fitting[&parameter].contains(&likeness.class));
+            let Some(best) = likenesses.into_iter().max_by_key(Likeness::fits) else { continue };
+            for Reading { place, text, failure } in best.readings {
+                let guess = format!(
+                    "`{}` has no annotation, and is taken for `{}` by the attributes that are read from it",
+                    top_of(&text),
+                    best.class
+                );
+                let path = best.class.clone() + "." + last_segment(&text);
+                let one =
+                    Use::new(text, Role::Name, failure.map_or(Verdict::Works, Verdict::fails));
+                trace.uses.entry(place).or_insert(Use { guess: Some(guess), ..one.of([path]) });
+            }
+        }
+    }
+}

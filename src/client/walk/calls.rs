@@ -1,0 +1,316 @@
+//! Calls: whether the release takes their arguments, and what they give.
+
+use super::Walk;
+use super::expressions::derived_from;
+use super::flow::Test;
+use super::imports::names_a_version;
+use super::value::{Class, Function, Kind, Value};
+use crate::client::trace::{Passed, Role, Use, Verdict};
+use crate::model::expr::Expr;
+use crate::model::signature::{Arguments, Refusal, Shape};
+use crate::model::usage::{Call, Error, Site};
+use crate::model::{Name, last_segment};
+use crate::resolve::item::{Callable, Item};
+
+/// `**kwargs` is followed through this many of the client's functions.
+const MAX_FORWARDS: usize = 6;
+
+/// The arguments of one call.
+pub struct Given {
+    pub arguments: Arguments,
+    /// `*args` or `**kwargs` add more.
+    pub unpacks: bool,
+    pub site: Site,
+}
+
+impl<'a> Walk<'_, 'a> {
+    pub(super) fn call(&mut self, call: &'a Call) -> Value<'a> {
+        let callee = self.value(&call.callee);
+        let terms = call.positional.iter().chain(call.keywords.iter().map(|(_, term)| term));
+        let values: Vec<Value> = terms.chain(&call.unpacked).map(|term| self.value(term)).collect();
+        let keywords = call.keywords.iter().map(|(name, _)| name.clone()).collect();
+        let arguments = Arguments { positional: call.positional.len(), keywords };
+        let given = Given { arguments, unpacks: !call.unpacked.is_empty(), site: call.site };
+        if let Kind::Outside(dotted) = &callee.kind
+            && let Some(result) = self.call_of_python(last_segment(dotted), call, &values, &given)
+        {
+            return result;
+        }
+        let result = self.apply(&callee, &given);
+        let name = call.callee.tail().unwrap_or_default();
+        let asks_for_a_release = names_a_version(name)
+            || matches!(name, "get_distribution" | "distribution" | "find_spec");
+        let is_about_library = self.is_from_library(&callee)
+            && matches!(&callee.kind, Kind::Function(own) if own.class.is_none())
+            || values
+                .iter()
+                .any(|value| matches!(value.kind, Kind::Module(module) if self.is_library(module)))
+            || call
+                .positional
+                .iter()
+                .filter_map(|term| term.as_text())
+                .any(|text| self.names_the_library(text));
+        if asks_for_a_release && is_about_library {
+            return Kind::Version.into();
+        }
+        if !self.is_from_library(&callee)
+            && let Some(handed) = values.iter().find(|value| is_library_function(value))
+        {
+            self.hand_on(handed, call.site);
+        }
+        match result.kind {
+            Kind::Unknown if !self.is_from_library(&callee) => derived_from(&values),
+            // `Version(shop.__version__)`, where the class is the client's or the library's own.
+            Kind::Instance(_) if values.len() == 1 && name.to_lowercase().contains("version") => {
+                if values[0].tells_the_release() {
+                    Kind::Version.into()
+                } else {
+                    result
+                }
+            }
+            _ => result,
+        }
+    }
+
+    /// Other code will call it, with arguments that zvic does not see.
+    fn hand_on(&mut self, handed: &Value<'a>, site: Site) {
+        let Kind::Function(function) = &handed.kind else { return };
+        if !self.trace.uses.contains_key(&(self.frame.file, site)) {
+            let one = Use::new(handed.text.clone() + "(?)", Role::Call(None), Verdict::Unfollowed);
+            self.record(site, Error::Type, one.of(function.paths.iter().cloned()));
+        }
+    }
+
+    /// The functions of Python that look into an object, or pass it through.
+    fn call_of_python(
+        &mut self,
+        name: &str,
+        call: &'a Call,
+        values: &[Value<'a>],
+        given: &Given,
+    ) -> Option<Value<'a>> {
+        let text = |position: usize| call.positional.get(position)?.as_text();
+        Some(match (name, values) {
+            ("super", _) => {
+                let class = match values.first().map(|class| &class.kind) {
+                    Some(Kind::Class(class)) => class,
+                    Some(_) => return None,
+                    None => self.frame.class.as_ref()?,
+                };
+                let kind = match class.own {
+                    Some(_) => Kind::Instance(Class::exactly(class.of.clone()).or_subclass()),
+                    None => Kind::Super(class.of.clone()),
+                };
+                Value::new(kind, self.library_name_of(&class.of))
+            }
+            ("hasattr", [owner, _]) => match text(1) {
+                Some(name) => self.has_attribute(owner, name).value(),
+                None => self.is_from_library(owner).then_some(Kind::Version)?.into(),
+            },
+            ("getattr", [owner, _, default @ ..]) if self.is_from_library(owner) => {
+                match (text(1), default) {
+                    (Some(name), []) => self.attribute(owner, name, call.site),
+                    (Some(name), [default, ..]) => {
+                        let found =
+                            self.guarded_if(true, |walk| walk.attribute(owner, name, call.site));
+                        match self.has_attribute(owner, name) {
+                            Test::Decided(false) => default.clone().chosen(),
+                            // An attribute that every release has may still be `None` or false.
+                            Test::Decided(true)
+                                if matches!(found.kind, Kind::Class(_) | Kind::Function(_)) =>
+                            {
+                                found.chosen()
+                            }
+                            Test::Plain => self.either(found, default.clone()),
+                            _ => Value::new(Kind::Varying, found.text),
+                        }
+                    }
+                    (None, _) => self.record_unfollowed(
+                        call.site,
+                        Error::Attribute,
+                        owner.text.clone() + ".?",
+                        Role::Name,
+                    ),
+                }
+            }
+            ("import_module", _) => {
+                self.load(text(0).filter(|text| self.names_the_library(text))?, call.site)
+            }
+            ("signature" | "getfullargspec" | "getargspec" | "dir" | "vars", [inspected]) => {
+                self.is_from_library(inspected).then_some(Kind::Version)?.into()
+            }
+            ("type", [Value { kind: Kind::Instance(class), text, .. }]) => {
+                Value::new(Kind::Class(class.clone()), text.clone())
+            }
+            ("cast", [class, value]) => match text(0) {
+                Some(annotation) => self.annotated(&Expr::Str(annotation.clone())),
+                None if self.is_from_library(class) || !self.is_from_library(value) => {
+                    self.instance_of(class)
+                }
+                None => Value::new(Kind::Opaque, value.text.clone()),
+            },
+            ("partial", [function, ..]) if self.is_from_library(function) => {
+                let positional = given.arguments.positional.checked_sub(1)?;
+                let arguments = Arguments { positional, ..given.arguments.clone() };
+                self.apply(function, &Given { arguments, unpacks: true, site: given.site });
+                Value::new(Kind::Opaque, function.text.clone())
+            }
+            ("isinstance" | "issubclass" | "callable" | "wraps", [subject, ..]) => {
+                if subject.tells_the_release() { Kind::Version.into() } else { Value::default() }
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn apply(&mut self, callee: &Value<'a>, given: &Given) -> Value<'a> {
+        let text = callee.text.clone() + "()";
+        let classes = self.api.classes();
+        let shown = Name::from(format!("{}{}", callee.text, given.arguments));
+        match &callee.kind {
+            Kind::Function(function) => {
+                self.judge_call(function, given, shown);
+                Value { text, ..self.result(function, &given.arguments) }
+            }
+            Kind::Class(class) => {
+                let is_own = ["__init__", "__new__"].iter().any(|name| class.defines(name));
+                if !is_own && self.derives_from_library(&class.of) {
+                    self.judge_construction(class, given, shown);
+                }
+                let is_exact = class.is_exact && !classes.delegates_new(&class.of);
+                Value::new(Kind::Instance(Class { is_exact, ..class.clone() }), text)
+            }
+            Kind::Instance(class) if classes.member(&class.of, "__call__").is_some() => {
+                let method = self.attribute(callee, &"__call__".into(), given.site);
+                self.apply(&Value { text: callee.text.clone(), ..method }, given)
+            }
+            Kind::Module(module) if self.is_library(*module) => {
+                let verdict = Verdict::fails("a module cannot be called".to_owned());
+                self.record(
+                    given.site,
+                    Error::Type,
+                    Use::new(shown, Role::Call(None), verdict).of([callee.text.clone()]),
+                );
+                Value::new(Kind::Missing, text)
+            }
+            Kind::Version | Kind::Missing => Value::new(callee.kind.clone(), text),
+            _ if self.is_from_library(callee) => {
+                let unknown =
+                    self.record_unfollowed(given.site, Error::Type, shown, Role::Call(None));
+                match &callee.kind {
+                    Kind::Typed(of) => self.result_of_type(of, text),
+                    _ => Value { text, ..unknown },
+                }
+            }
+            _ => Value::default(),
+        }
+    }
+
+    fn judge_construction(&mut self, class: &Class, given: &Given, shown: Name) {
+        let Some(code) = self.api.classes().constructor(&class.of) else {
+            self.record_unfollowed(given.site, Error::Type, shown, Role::Call(None));
+            return;
+        };
+        let mut paths = self.paths_of(&class.of, "__init__");
+        let classes: Vec<Name> =
+            paths.iter().filter_map(|path| Some(path.strip_suffix(".__init__")?.into())).collect();
+        paths.extend(classes);
+        let is_library = code
+            .def
+            .is_none_or(|def| self.is_in_library(def) || self.api.binding(def).class().is_some());
+        let function = Function {
+            code,
+            class: Some(class.clone()),
+            is_unbound: false,
+            is_library,
+            paths: paths.into(),
+        };
+        self.judge_call(&function, given, shown);
+    }
+
+    /// Whether a function of the client passes its `*args` or `**kwargs` on to the library.
+    fn forwards_to_library(&self, code: &Callable<'a>) -> bool {
+        let next = |&def: &_| self.api.callables().forward_target(def, true)?.1.def;
+        std::iter::successors(code.def, next).take(MAX_FORWARDS).any(|def| self.is_in_library(def))
+    }
+
+    fn judge_call(&mut self, function: &Function<'a>, given: &Given, shown: Name) {
+        let code = &function.code;
+        if !function.is_library && !self.forwards_to_library(code) {
+            return;
+        }
+        let mut arguments = given.arguments.clone();
+        arguments.positional = arguments.positional.saturating_sub(function.is_unbound.into());
+        let is_alias = |keyword: &Name| code.aliases.iter().any(|alias| alias.keyword == *keyword);
+        let uses_alias = arguments.keywords.iter().any(is_alias);
+        arguments.keywords.retain(|keyword| !is_alias(keyword));
+        let signature = self.api.callables().forwarded(code, true).or(code.signature.clone());
+        let shapes: Vec<&Shape> = match &signature {
+            Some(signature) => vec![&signature.shape],
+            None => code.overloads.iter().map(|form| &form.shape).collect(),
+        };
+        let may_fill = given.unpacks || uses_alias;
+        let refusal_of = |shape: &&Shape| {
+            shape
+                .refuses(&arguments)
+                .filter(|refusal| !(may_fill && matches!(refusal, Refusal::Missing(_))))
+        };
+        let refusals: Option<Vec<Refusal>> = shapes.iter().map(refusal_of).collect();
+        let is_for_subclasses = function.class.as_ref().is_some_and(|class| !class.is_exact)
+            && self.is_placeholder(code);
+        let verdict = match refusals.and_then(|all| all.into_iter().next()) {
+            _ if shapes.is_empty() || !code.unseen.is_empty() => Verdict::Unfollowed,
+            Some(refusal) => Verdict::Fails {
+                message: refusal.to_string(),
+                is_sure: function.is_library && !is_for_subclasses,
+            },
+            None if function.is_library
+                && self.api.callables().always_raises(&Item::Function(code.clone())) =>
+            {
+                Verdict::Unfollowed
+            }
+            None => Verdict::Works,
+        };
+        let passed =
+            shapes.first().filter(|_| !given.unpacks).map(|shape| Passed::of(shape, &arguments));
+        let mut one =
+            Use::new(shown, Role::Call(passed), verdict).of(function.paths.iter().cloned());
+        if !given.arguments.keywords.is_empty() || arguments.positional > 0 {
+            let marked = code
+                .def
+                .map(|def| {
+                    self.marks.deprecated_parameters(
+                        self.api.qualified_name(def).trim_end_matches(".__init__"),
+                    )
+                })
+                .unwrap_or_default();
+            let filled =
+                shapes.first().map(|shape| Passed::of(shape, &arguments).0).unwrap_or_default();
+            let deprecated =
+                given.arguments.keywords.iter().chain(&filled).find(|name| marked.contains(name));
+            one.warn_if(deprecated.is_some(), || {
+                format!("the parameter `{}` is deprecated", deprecated.cloned().unwrap_or_default())
+            });
+        }
+        self.record(given.site, Error::Type, one);
+    }
+
+    fn is_placeholder(&self, code: &Callable) -> bool {
+        let body = code.def.and_then(|def| self.api.binding(def).function()).map(|code| &code.body);
+        code.is_abstract || body.is_some_and(|body| body.placeholder)
+    }
+
+    fn result(&mut self, function: &Function<'a>, arguments: &Arguments) -> Value<'a> {
+        match self.declared_result(function, arguments) {
+            None if function.is_library => Kind::Opaque.into(),
+            // A `bool` of the client's may be a flag.
+            None | Some(Kind::Unknown | Kind::Standard(_)) if !function.is_library => {
+                self.evident_result(&function.code)
+            }
+            declared => declared.unwrap_or_default().into(),
+        }
+    }
+}
+
+fn is_library_function(value: &Value) -> bool {
+    matches!(&value.kind, Kind::Function(function) if function.is_library)
+}

@@ -1,0 +1,246 @@
+//! Imports, and the names at the top of modules.
+
+use super::Walk;
+use super::scopes::Frame;
+use super::value::{Kind, Value};
+use crate::client::trace::{Role, Use, Verdict};
+use crate::model::summary::Import;
+use crate::model::usage::{Error, Imports, Site};
+use crate::model::{Name, is_special, parent_of, prefixes, top_of, with_stack};
+use crate::resolve::ModuleId;
+use crate::resolve::item::Item;
+use crate::resolve::known::stdlib;
+use crate::resolve::symbols;
+use crate::store::revision::source_of;
+
+impl<'a> Walk<'_, 'a> {
+    /// Runs a module of the client, unless it has begun already. Gives the one that holds its names.
+    pub(super) fn run_module(&mut self, module: ModuleId) -> ModuleId {
+        let named = self.api.module(module);
+        let Some(file) = self.client.position_of(&named.name).filter(|_| named.is_client) else {
+            return module;
+        };
+        let module = self.api.module_named(&self.client.files[file].module).unwrap_or(module);
+        if self.globals.contains_key(&module) {
+            return module;
+        }
+        self.globals.insert(module, Default::default());
+        if let Ok(program) = self.client.program(file) {
+            let outer =
+                std::mem::replace(&mut self.frame, Frame { module, file, ..Frame::default() });
+            with_stack(|| self.block(&program.statements));
+            let done = std::mem::replace(&mut self.frame, outer);
+            self.frame.pending.extend(done.pending);
+        }
+        module
+    }
+
+    pub(super) fn import(&mut self, imports: &Imports) {
+        let absolute = |walk: &Self, import: &Import| {
+            walk.api.names().imported_module(import, source_of(walk.frame.module))
+        };
+        let dotted = absolute(self, &imports.module);
+        let loaded = self.load(&dotted, imports.site);
+        for (bound, import, site) in &imports.bindings {
+            let value = match (&import.name, &loaded.kind) {
+                (Some(name), Kind::Module(module)) if name == "*" => {
+                    self.stars.entry(self.frame.module).or_default().push(*module);
+                    continue;
+                }
+                (Some(name), Kind::Module(module)) => {
+                    self.in_module(*module, name, *site, Error::Import)
+                }
+                (Some(name), Kind::Outside(_)) => {
+                    self.elsewhere(dotted.clone() + "." + name, *site)
+                }
+                (Some(name), _) => Value::new(loaded.kind.clone(), dotted.clone() + "." + name),
+                (None, _) if import.module == dotted => loaded.clone(),
+                (None, _) => match self.api.importable(&import.module) {
+                    Some(top) => Value::new(Kind::Module(top), import.module.clone()),
+                    None => Kind::Outside(import.module.clone()).into(),
+                },
+            };
+            self.bind(bound, value);
+        }
+    }
+
+    pub(super) fn load(&mut self, dotted: &Name, site: Site) -> Value<'a> {
+        let (api, names) = (self.api, self.api.names());
+        let Some(module) = api.importable(dotted) else {
+            let holder = prefixes(dotted)
+                .filter_map(|outer| api.module_named(outer))
+                .find(|&outer| api.module(outer).any_file().is_some());
+            if !holder.is_some_and(|holder| self.is_library(holder)) {
+                self.frame.attempt.has_foreign_import = true;
+                return self.elsewhere(dotted.clone(), site);
+            }
+            let is_compiled = |outer: &str| {
+                api.module_named(outer).is_some_and(|outer| api.module(outer).compiled.is_some())
+            };
+            // `six.moves` is served by an importer that its parent installs.
+            let is_bound = |outer: &str| {
+                symbols::find(api, outer).is_some_and(|found| {
+                    matches!(found.item, Item::Value(_) | Item::External(_) | Item::Unknown)
+                })
+            };
+            if names.registers_module(dotted)
+                || names.may_register_module(dotted)
+                || parent_of(dotted).is_some_and(is_compiled)
+                || prefixes(dotted).any(is_bound)
+            {
+                return self.record_unfollowed(site, Error::Module, dotted.clone(), Role::Name);
+            }
+            let verdict = Verdict::fails(format!("no module `{dotted}`"));
+            self.record(
+                site,
+                Error::Module,
+                Use::new(dotted.clone(), Role::Name, verdict).of([dotted.clone()]),
+            );
+            return Value::new(Kind::Missing, dotted.clone());
+        };
+        for package in prefixes(dotted).filter_map(|outer| api.module_named(outer)) {
+            self.run_module(package);
+        }
+        if self.is_library(module) {
+            let mut one = Use::new(dotted.clone(), Role::Name, Verdict::Works)
+                .of(prefixes(dotted).map(Name::from));
+            one.warn_if(names.is_module_deprecated(module), || format!("`{dotted}` is deprecated"));
+            self.record(site, Error::Module, one);
+        } else if !api.module(module).is_client {
+            self.frame.attempt.has_foreign_import = true;
+        }
+        Value::new(Kind::Module(module), dotted.clone())
+    }
+
+    /// It is not the library's in this release. In another it may be.
+    fn elsewhere(&mut self, dotted: Name, site: Site) -> Value<'a> {
+        if !stdlib::contains(&dotted) {
+            self.record(
+                site,
+                Error::Module,
+                Use::new(dotted.clone(), Role::Name, Verdict::Elsewhere),
+            );
+        }
+        self.outside(dotted)
+    }
+
+    /// Another project's flag such as `PYDANTIC_V2` tells the release too.
+    pub(super) fn outside(&self, dotted: Name) -> Value<'a> {
+        let name = crate::model::last_segment(&dotted);
+        let is_constant = !name.contains(|letter: char| letter.is_lowercase());
+        let lower = name.to_lowercase();
+        let is_numbered =
+            lower.contains(|letter: char| letter.is_ascii_digit()) || lower.contains("version");
+        if is_constant && is_numbered && self.library_names.iter().any(|own| lower.contains(own)) {
+            return Kind::Version.into();
+        }
+        Kind::Outside(dotted).into()
+    }
+
+    pub(super) fn in_module(
+        &mut self,
+        module: ModuleId,
+        name: &Name,
+        site: Site,
+        error: Error,
+    ) -> Value<'a> {
+        let (api, module) = (self.api, self.run_module(module));
+        let path = api.module(module).name.clone() + "." + name;
+        if let Some(submodule) = api.names().submodule(module, name) {
+            self.run_module(submodule);
+        }
+        if let Some(value) = self.globals.get(&module).and_then(|globals| globals.get(name)) {
+            return self.referring_to(value.clone());
+        }
+        if api.module(module).is_client
+            && let Some(value) = self.starred(module, name, site)
+        {
+            return value;
+        }
+        let found = symbols::inside(api, &Item::Module(module), name);
+        let is_library = self.is_library(module);
+        let Some(symbol) = found else {
+            // Every module has these, and a namespace holds other projects too.
+            let is_implicit = is_special(name) && !name.to_lowercase().contains("version");
+            if !is_library || api.module(module).any_file().is_none() {
+                self.frame.attempt.has_foreign_import |= error == Error::Import;
+                return self.elsewhere(path, site);
+            } else if is_implicit {
+                return Value::default();
+            } else if api.names().why_open(module).is_some() {
+                let value = self.record_unfollowed(site, error, path, Role::Name);
+                return if names_a_version(name) { Kind::Version.into() } else { value };
+            }
+            let verdict = Verdict::fails(format!("`{}` has no `{name}`", api.module(module).name));
+            self.record(
+                site,
+                error,
+                Use::new(path.clone(), Role::Name, verdict).of([path.clone()]),
+            );
+            return Value::new(Kind::Missing, path);
+        };
+        let is_library = is_library || symbol.def.is_some_and(|def| self.is_in_library(def));
+        let paths: Vec<Name> =
+            [Some(path.clone()), symbol.def.map(|def| api.qualified_name(def).into())]
+                .into_iter()
+                .flatten()
+                .collect();
+        let value = Value::new(self.kind_of(&symbol.item, is_library, &paths), path.clone());
+        if !is_library {
+            return value;
+        }
+        let mut one = Use::new(path.clone(), Role::Name, Verdict::Works).of(paths);
+        one.warn_if(self.marks.is_deprecated(&path, &symbol), || format!("`{path}` is deprecated"));
+        self.record(site, error, one);
+        if let Kind::Class(class) = &value.kind {
+            self.untyped.mention(&path, &class.of);
+        }
+        let is_data = !matches!(value.kind, Kind::Module(_) | Kind::Class(_) | Kind::Function(_));
+        if is_data && names_a_version(name) { Kind::Version.into() } else { value }
+    }
+
+    /// What the star imports of a client's module bind to `name`.
+    pub(super) fn starred(
+        &mut self,
+        module: ModuleId,
+        name: &Name,
+        site: Site,
+    ) -> Option<Value<'a>> {
+        let sources = self.stars.get(&module)?.clone();
+        let names = self.api.names();
+        if let Some(&source) = sources.iter().rfind(|&&source| names.star_exports(source, name)) {
+            // Two modules may import each other's names.
+            let own = self.stars.remove(&module).unwrap_or_default();
+            let value = self.in_module(source, name, site, Error::Attribute);
+            self.stars.insert(module, own);
+            return Some(value);
+        }
+        let source = sources.into_iter().rfind(|&source| self.is_library(source))?;
+        if module == self.frame.module && !stdlib::is_builtin(name) && !is_special(name) {
+            let source = &self.api.module(source).name;
+            let path = source.clone() + "." + name;
+            let verdict = Verdict::Fails {
+                message: format!("`{source}` exports no `{name}`"),
+                is_sure: false,
+            };
+            self.record(
+                site,
+                Error::Attribute,
+                Use::new(path.clone(), Role::Name, verdict).of([path]),
+            );
+        }
+        None
+    }
+
+    /// Whether a string names the library or one of its modules.
+    pub(super) fn names_the_library(&self, text: &str) -> bool {
+        [text, top_of(text)]
+            .iter()
+            .any(|name| self.library_names.contains(&crate::project::module_name(name)))
+    }
+}
+
+pub fn names_a_version(name: &str) -> bool {
+    let name = name.to_lowercase();
+    name.split('_').any(|word| word == "version") && !name.contains("default")
+}

@@ -1,0 +1,175 @@
+//! Follows a client's code against one release, in the order in which Python would run it.
+//!
+//! The resolver answers for modules, classes and signatures, of both projects alike. This adds what
+//! it leaves out: the bodies of functions, and which way each guard goes with this release.
+
+mod calls;
+mod definitions;
+mod expressions;
+mod flow;
+mod imports;
+mod likeness;
+mod members;
+mod scopes;
+mod typed;
+mod value;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Client;
+use super::trace::{Place, Role, Trace, Use, Verdict};
+use crate::model::Name;
+use crate::model::types::{ClassRef, Def};
+use crate::model::usage::{Error, Site};
+use crate::policy::marks::Marks;
+use crate::resolve::{Api, ModuleId};
+use crate::store::revision::module_of;
+use definitions::Closure;
+use scopes::{Frame, Scope};
+use value::{Class, Kind, Value};
+
+struct Walk<'w, 'a> {
+    client: &'a Client,
+    api: &'w Api<'a>,
+    marks: &'w Marks<'w, 'a>,
+    /// The library's distribution and top-level packages, each spelled as a module.
+    library_names: Vec<String>,
+    /// The attributes that any class of the library has.
+    library_members: std::cell::OnceCell<FxHashSet<&'a str>>,
+    frame: Frame<'a>,
+    /// Of each module that has begun to run.
+    globals: FxHashMap<ModuleId, Scope<'a>>,
+    stars: FxHashMap<ModuleId, Vec<ModuleId>>,
+    /// What the client's classes keep in attributes.
+    attributes: FxHashMap<(ClassRef, Name), Value<'a>>,
+    functions: FxHashMap<Def, Closure<'a>>,
+    results: FxHashMap<Def, Value<'a>>,
+    /// For each private function, the functions that name it outside any guard.
+    callers: FxHashMap<Def, Vec<Option<Def>>>,
+    /// The client's classes that derive from the library's, and those that others derive from.
+    subclasses: Vec<(Class, Place)>,
+    bases: FxHashSet<ClassRef>,
+    untyped: likeness::Untyped,
+    trace: Trace,
+}
+
+/// `library` is the name of its distribution, if that is known.
+pub fn follow<'a>(client: &'a Client, marks: &Marks<'_, 'a>, library: Option<&str>) -> Trace {
+    let api = marks.api;
+    let tops =
+        api.files.modules().filter(|(_, module)| module.is_checked() && !module.name.contains('.'));
+    let names = tops.map(|(_, module)| module.name.as_str()).chain(library);
+    let mut walk = Walk {
+        client,
+        api,
+        marks,
+        library_names: names.map(crate::project::module_name).collect(),
+        library_members: Default::default(),
+        frame: Frame::default(),
+        globals: Default::default(),
+        stars: Default::default(),
+        attributes: Default::default(),
+        functions: Default::default(),
+        results: Default::default(),
+        callers: Default::default(),
+        subclasses: Vec::new(),
+        bases: Default::default(),
+        untyped: Default::default(),
+        trace: Trace::default(),
+    };
+    for file in client.files.iter().filter(|file| file.is_checked) {
+        if let Some(module) = api.module_named(&file.module) {
+            walk.run_module(module);
+        }
+    }
+    // Functions run once all modules have, and may import more.
+    while !walk.frame.pending.is_empty() {
+        for closure in std::mem::take(&mut walk.frame.pending) {
+            walk.run_function(&closure, false);
+        }
+    }
+    walk.excuse_guarded_functions();
+    walk.judge_subclasses();
+    walk.find_likenesses();
+    walk.trace
+}
+
+impl<'a> Walk<'_, 'a> {
+    fn is_library(&self, module: ModuleId) -> bool {
+        let module = self.api.module(module);
+        let is_only_a_namespace = module.any_file().is_none() && module.is_excluded;
+        !module.is_client && !module.is_dependency && !is_only_a_namespace
+    }
+
+    fn is_in_library(&self, def: Def) -> bool {
+        self.is_library(module_of(def.file))
+    }
+
+    fn is_library_class(&self, class: &ClassRef) -> bool {
+        class.def().is_some_and(|def| self.is_in_library(def))
+    }
+
+    fn derives_from_library(&self, class: &ClassRef) -> bool {
+        self.is_library_class(class)
+            || self.api.classes().info(class).ancestors().any(|base| self.is_library_class(base))
+    }
+
+    fn is_from_library(&self, value: &Value) -> bool {
+        match &value.kind {
+            Kind::Module(module) => self.is_library(*module),
+            Kind::Class(class) | Kind::Instance(class) => self.derives_from_library(&class.of),
+            Kind::Function(function) => function.is_library,
+            Kind::Awaitable(inner) | Kind::Context(inner) => self.is_from_library(inner),
+            Kind::Typed(_) | Kind::Opaque | Kind::Varying => true,
+            _ => false,
+        }
+    }
+
+    /// Notes a use, which would fail with `error`.
+    fn record(&mut self, site: Site, error: Error, one: Use) {
+        let frame = &mut self.frame;
+        let is_forgiven = frame.forgiven.contains(&error);
+        if !matches!(one.verdict, Verdict::Elsewhere) {
+            frame.attempt.has_use = true;
+        }
+        let is_guarded = frame.is_guarded || is_forgiven || frame.attempt.failure.is_some();
+        if is_forgiven && !frame.is_guarded {
+            match one.verdict {
+                Verdict::Fails { .. } => _ = frame.attempt.failure.get_or_insert(error),
+                Verdict::Unfollowed => frame.attempt.is_undecided = true,
+                Verdict::Works | Verdict::Elsewhere => {}
+            }
+        }
+        if !frame.is_quiet && self.client.files[frame.file].is_checked {
+            let one = Use { is_guarded, within: frame.function, ..one };
+            self.trace.uses.insert((frame.file, site), one);
+        }
+    }
+
+    fn record_unfollowed(&mut self, site: Site, error: Error, text: Name, role: Role) -> Value<'a> {
+        self.record(site, error, Use::new(text.clone(), role, Verdict::Unfollowed));
+        Value::new(Kind::Opaque, text)
+    }
+
+    /// A private function that is named only under guards runs only under them.
+    fn excuse_guarded_functions(&mut self) {
+        let mut excused = FxHashSet::default();
+        loop {
+            let before = excused.len();
+            for (function, callers) in &self.callers {
+                if callers
+                    .iter()
+                    .all(|caller| caller.is_some_and(|caller| excused.contains(&caller)))
+                {
+                    excused.insert(*function);
+                }
+            }
+            if excused.len() == before {
+                break;
+            }
+        }
+        for one in self.trace.uses.values_mut() {
+            one.is_guarded |= one.within.is_some_and(|function| excused.contains(&function));
+        }
+    }
+}
