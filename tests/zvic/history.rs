@@ -211,3 +211,15 @@ fn a_listing_in_format_1_passes_although_more_now_counts() {
     repo.write("new.txt", current.says("userId").out).zvic("api --check new.txt").passes_silently();
     repo.write("lazy/more.py", ONE).zvic("api --check api.txt").exits(1).says("+lazy.more");
 }
+
+#[test]
+fn a_log_of_a_range_judges_each_release_against_the_one_before() {
+    let repo = library();
+    let (all, some) =
+        (repo.json("log").json(), repo.json("log --range >=1.1,!=1.2.0").exits(0).json());
+    assert_eq!(some["releases"], json!([all["releases"][1], all["releases"][3]]));
+    let events = repo.json("log pkg.old --range >=1.2").exits(0).json()["events"].clone();
+    assert_eq!(events.as_array().unwrap().len(), 1);
+    assert_eq!([&events[0]["release"], &events[0]["event"]], ["v1.2.0", "removed"]);
+    repo.zvic("log --range >=9").exits(2).says("no release is in the range");
+}

@@ -163,9 +163,18 @@ impl Repo {
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         for (name, _) in std::env::vars_os().filter(|(name, _)| {
-            ["GIT_", "ZVIC_NO_CACHE", "PRE_COMMIT", "NO_COLOR", "CLICOLOR", "COLUMNS"]
-                .iter()
-                .any(|prefix| name.to_string_lossy().starts_with(prefix))
+            [
+                "GIT_",
+                "PIP_",
+                "UV_",
+                "ZVIC_NO_CACHE",
+                "PRE_COMMIT",
+                "NO_COLOR",
+                "CLICOLOR",
+                "COLUMNS",
+            ]
+            .iter()
+            .any(|prefix| name.to_string_lossy().starts_with(prefix))
         }) {
             command.env_remove(name);
         }
@@ -175,6 +184,9 @@ impl Repo {
             .env("GIT_CONFIG_NOSYSTEM", "1")
             .env("GIT_CEILING_DIRECTORIES", self.scratch.path())
             .env("XDG_CACHE_HOME", self.cache_home())
+            // No test reaches a package index.
+            .envs([("PIP_NO_INDEX", "1"), ("UV_OFFLINE", "1")])
+            .env("PIP_FIND_LINKS", self.scratch.path().join("wheels"))
             .env("GIT_EDITOR", "true");
         for role in ["AUTHOR", "COMMITTER"] {
             command
@@ -209,6 +221,30 @@ impl Repo {
                 .out
         });
         Run::of(self.command(PYTHON.trim()).args(["-B", "-S", "-c", code]), "")
+    }
+
+    /// A wheel of `pkg` in `../wheels`, with this text as its module. Gives its path.
+    pub fn publish(&self, version: &str, source: &str) -> String {
+        let path = format!("../wheels/pkg-{version}-py3-none-any.whl");
+        let file = std::fs::File::create(self.at("../wheels").root.join(&path)).unwrap();
+        let (mut wheel, info) = (zip::ZipWriter::new(file), format!("pkg-{version}.dist-info"));
+        for (name, text) in [
+            (INIT.to_owned(), source),
+            (
+                format!("{info}/METADATA"),
+                &format!("Metadata-Version: 2.1\nName: pkg\nVersion: {version}\n"),
+            ),
+            (
+                format!("{info}/WHEEL"),
+                "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+            ),
+            (format!("{info}/RECORD"), ""),
+        ] {
+            wheel.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+            wheel.write_all(text.as_bytes()).unwrap();
+        }
+        wheel.finish().unwrap();
+        path
     }
 
     /// A clone beside this repository.
