@@ -118,15 +118,23 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         .filter(|(stored, _)| stored.text != current)
         .map(|(stored, name)| text::unified_diff(&stored.text, &current, [&name, newest.label()]));
     context.complain_of(&unread);
-    context.console.print(&match (wants_json, &args.check) {
+    match (wants_json, &args.check) {
         (true, _) => {
             let diff = diff.as_ref().map(|diff| anstream::adapter::strip_str(diff).to_string());
-            json::to_text(&serde_json::json!({"format": json::FORMAT, "revision": outcome::Label::of(newest), "releases": releases, "problems": unread.problems, "symbols": entries, "diff": diff}))
+            context.console.print(&json::to_text(&serde_json::json!({
+                "format": json::FORMAT,
+                "revision": outcome::Label::of(newest),
+                "releases": releases,
+                "problems": unread.problems,
+                "symbols": entries,
+                "diff": diff,
+            })))?;
         }
-        (false, None) => current,
+        (false, None) => context.console.print_bytes(current.as_bytes())?,
         // What could not be read would show as removed.
-        (false, Some(_)) => diff.clone().filter(|_| unread.errors.is_empty()).unwrap_or_default(),
-    })?;
+        (false, Some(_)) if !unread.errors.is_empty() => {}
+        (false, Some(_)) => context.console.print(diff.as_deref().unwrap_or_default())?,
+    }
     Ok(Status::of(diff.is_some(), unread.errors.is_empty()))
 }
 

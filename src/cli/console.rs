@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use owo_colors::OwoColorize;
 
 use super::progress::Progress;
+use crate::report::logs::inert;
 use crate::report::{Format, Report, visible};
 use crate::store::Store;
 
@@ -44,12 +45,20 @@ impl Console {
         // each color.
         match AutoStream::new(std::io::stdout(), self.color).current_choice() {
             anstream::ColorChoice::Never => {
-                self.print_bytes(anstream::adapter::strip_str(text).to_string().as_bytes())
+                self.print_bytes(inert(&anstream::adapter::strip_str(text).to_string()).as_bytes())
             }
-            choice => self.write(AutoStream::new(std::io::stdout(), choice), text.as_bytes()),
+            choice => {
+                self.write(AutoStream::new(std::io::stdout(), choice), inert(text).as_bytes())
+            }
         }
     }
 
+    /// Only the format for GitHub is meant to give it commands.
+    pub fn print_in(&self, format: Format, text: &str) -> Result<()> {
+        if format == Format::Github { self.print_bytes(text.as_bytes()) } else { self.print(text) }
+    }
+
+    /// For what is stored or applied, and so must stay exactly as it is.
     pub fn print_bytes(&self, bytes: &[u8]) -> Result<()> {
         self.write(std::io::stdout().lock(), bytes)
     }
@@ -66,7 +75,7 @@ impl Console {
     /// There is nowhere left to report a failure of standard error.
     pub fn remark(&self, text: &str) {
         self.progress.stop();
-        AutoStream::new(std::io::stderr(), self.color).write_all(text.as_bytes()).ok();
+        AutoStream::new(std::io::stderr(), self.color).write_all(inert(text).as_bytes()).ok();
     }
 
     /// For work that makes the user wait.
@@ -105,7 +114,7 @@ impl Console {
 
     pub fn report(&self, report: &Report, format: Format) -> Result<()> {
         self.complain(report.outcome);
-        self.print(&report.render(format, self.width()))
+        self.print_in(format, &report.render(format, self.width()))
     }
 
     pub fn finish(&self) {

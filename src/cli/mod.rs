@@ -211,7 +211,7 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "zvic", &mut script);
-            context.console.print(&String::from_utf8_lossy(&script)).map(|()| Status::Passed)
+            context.console.print_bytes(&script).map(|()| Status::Passed)
         }
     }
 }

@@ -43,11 +43,13 @@ pub struct Options {
     pub verbose: u8,
 }
 
-const FORMATS: [(&str, Format); 4] = [
+const FORMATS: [(&str, Format); 6] = [
     ("text", Format::Text),
     ("json", Format::Json),
     ("markdown", Format::Markdown),
     ("github", Format::Github),
+    ("sarif", Format::Sarif),
+    ("gitlab", Format::Gitlab),
 ];
 
 fn one_of<T: Copy + Send + Sync>(

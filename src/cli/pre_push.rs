@@ -111,7 +111,7 @@ fn judge(
             continue;
         }
         let (verdict, text) = release::render(judgement, Purpose::Judge, settings, context);
-        context.console.print(&text)?;
+        context.console.print_in(context.options.format, &text)?;
         status = status.max(verdict);
     }
     Ok(status)

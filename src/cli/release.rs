@@ -75,7 +75,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         if args.version.is_none() && !args.tag { Purpose::Suggest } else { Purpose::Judge };
     let (status, text) = render(judgement, purpose, &settings, context);
     if args.version.is_some() || context.options.format != Format::Text {
-        context.console.print(&text)?;
+        context.console.print_in(context.options.format, &text)?;
     } else {
         context.console.remark(&text);
         if status == Status::Passed {

@@ -127,7 +127,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     report.passed = status == Status::Passed;
     list_unfollowed(&findings, context);
     context.console.problems(&report.problems);
-    context.console.print(&report.render(context.options.format, context.console.width()))?;
+    let format = context.options.format;
+    context.console.print_in(format, &report.render(format, context.console.width()))?;
     Ok(status)
 }
 

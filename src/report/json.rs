@@ -42,6 +42,7 @@ pub fn render(report: &Report) -> String {
 /// JSON itself escapes only the first 32 control characters; a terminal obeys others too.
 pub fn to_text(value: &impl Serialize) -> String {
     let text = serde_json::to_string_pretty(value).expect("reports have only string keys") + "\n";
+    let text = super::logs::without_marks(&text, "\\u005b");
     let is_raw = |character: char| character != '\n' && super::is_unsafe(character);
     if text.contains(is_raw) {
         text.chars()

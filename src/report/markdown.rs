@@ -1,8 +1,8 @@
 //! `--format markdown`, for a pull request comment or release notes.
 
 use super::{
-    OTHER_FAULTS, Report, WARNINGS, audience, entries, excused, failing_code, heading, shown_sides,
-    traceback, used_at, uses, visible,
+    OTHER_FAULTS, Report, WARNINGS, audience, entries, excused, failing_code, heading, logs,
+    shown_sides, traceback, used_at, uses, visible,
 };
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Problem, Scope};
@@ -10,6 +10,9 @@ use crate::model::join;
 
 /// A longer list is folded.
 const MAX_UNFOLDED: usize = 10;
+
+/// GitHub drops a step's summary whole if it has over 1 MiB. The rest is for headings and the end.
+const MAX_BYTES: usize = 1_000_000;
 
 const ACCEPTED: &str = "Accepted breaks";
 
@@ -57,13 +60,25 @@ pub fn problems(out: &mut String, problems: &[Problem]) {
 }
 
 pub fn section(out: &mut String, title: &str, entries: Vec<String>) {
-    match entries.len() {
+    let count = entries.len();
+    let (mut listed, mut left_out) = (String::new(), 0);
+    for entry in entries {
+        let entry = logs::inert(&entry);
+        if out.len() + listed.len() + entry.len() <= MAX_BYTES {
+            listed += &entry;
+        } else {
+            left_out += 1;
+        }
+    }
+    if left_out > 0 {
+        listed += &format!("- {left_out} more do not fit; `--format json` has all.\n");
+    }
+    match count {
         0 => {}
-        1..=MAX_UNFOLDED => *out += &format!("\n### {title}\n\n{}", entries.concat()),
-        count => {
+        1..=MAX_UNFOLDED => *out += &format!("\n### {title}\n\n{listed}"),
+        _ => {
             *out += &format!(
-                "\n### {title}\n\n<details>\n<summary>{count} entries</summary>\n\n{}\n</details>\n",
-                entries.concat()
+                "\n### {title}\n\n<details>\n<summary>{count} entries</summary>\n\n{listed}\n</details>\n"
             )
         }
     }
@@ -134,9 +149,45 @@ pub fn code(text: &str) -> String {
     format!("{fence}{padding}{}{padding}{fence}", visible(text))
 }
 
-/// Keeps the code spans of a message, and escapes everything else.
+/// Keeps the code spans and the plain links of a message, and escapes everything else.
 pub fn prose(text: &str) -> String {
-    let escape = |character: char| match character {
+    if text.matches('`').count() % 2 == 1 || text.contains("``") {
+        return words(text, true);
+    }
+    let last = text.matches('`').count();
+    let part = |(position, part)| {
+        if position % 2 == 1 { code(part) } else { words(part, position == last) }
+    };
+    text.split('`').enumerate().map(part).collect()
+}
+
+/// GitHub makes a link of all up to the next space, and so would swallow the backtick that opens a
+/// code span. A link is kept only where its end is plain to see.
+fn words(text: &str, ends_the_message: bool) -> String {
+    let mut out = String::new();
+    for word in visible(text).split_inclusive(' ') {
+        let link = word.trim_end_matches([' ', '.', ',', ';', ':', '!', '?', ')']);
+        let is_link = (link.starts_with("https://") || link.starts_with("http://"))
+            && link
+                .chars()
+                .all(|letter| letter.is_ascii_alphanumeric() || "/:.-_~?=&#%+".contains(letter))
+            && (word.ends_with(' ') || ends_the_message);
+        let rest = if is_link { &word[link.len()..] } else { word };
+        if is_link {
+            out += &format!("<{link}>");
+        }
+        out += &rest
+            .chars()
+            .map(escape)
+            .collect::<String>()
+            .replace("://", "\\://")
+            .replace("www.", "www\\.");
+    }
+    out
+}
+
+fn escape(character: char) -> String {
+    match character {
         '<' => "&lt;".to_owned(),
         '>' => "&gt;".to_owned(),
         '&' => "&amp;".to_owned(),
@@ -146,13 +197,5 @@ pub fn prose(text: &str) -> String {
             format!("\\{character}")
         }
         other => other.to_string(),
-    };
-    let plain = |part: &str| visible(part).chars().map(escape).collect::<String>();
-    if text.matches('`').count() % 2 == 1 || text.contains("``") {
-        return plain(text);
     }
-    text.split('`')
-        .enumerate()
-        .map(|(position, part)| if position % 2 == 1 { code(part) } else { plain(part) })
-        .collect()
 }

@@ -1,12 +1,15 @@
-//! An outcome as text, JSON, Markdown or GitHub annotations.
+//! An outcome as text, JSON, Markdown, or in the formats of CI systems.
 
 mod annotations;
 pub mod cases;
 mod emphasis;
 mod github;
+mod gitlab;
 pub mod history;
 pub mod json;
+pub mod logs;
 mod markdown;
+mod sarif;
 mod signature;
 pub mod text;
 pub mod uses;
@@ -30,6 +33,8 @@ pub enum Format {
     Json,
     Markdown,
     Github,
+    Sarif,
+    Gitlab,
 }
 
 pub struct Report<'a> {
@@ -53,6 +58,8 @@ impl Report<'_> {
             Format::Json => json::render(self),
             Format::Markdown => markdown::render(self),
             Format::Github => github::render(&annotations::of(self)),
+            Format::Sarif => sarif::render(&annotations::of(self)),
+            Format::Gitlab => gitlab::render(&annotations::of(self)),
         }
     }
 

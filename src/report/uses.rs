@@ -3,11 +3,11 @@
 use owo_colors::{OwoColorize, Style};
 use serde::Serialize;
 
-use super::annotations::{Annotation, Page, Severity};
+use super::annotations::{Annotation, Page, Rule, Severity};
 use super::history::runs;
 use super::markdown::{self, code, prose};
 use super::text::{paragraph, style_of};
-use super::{Format, github, json, visible};
+use super::{Format, github, gitlab, json, sarif, visible};
 use crate::client::findings::{Fault, Findings};
 use crate::client::requirement::Requirement;
 use crate::model::change::{Level, Problem};
@@ -45,6 +45,8 @@ impl UsesReport<'_> {
             Format::Json => json::to_text(self),
             Format::Markdown => self.markdown(),
             Format::Github => github::render(&self.page()),
+            Format::Sarif => sarif::render(&self.page()),
+            Format::Gitlab => gitlab::render(&self.page()),
         }
     }
 
@@ -170,11 +172,22 @@ impl UsesReport<'_> {
         let severity = if self.passed { Severity::Warning } else { Severity::Error };
         let mut annotations: Vec<Annotation> =
             self.problems.iter().map(Annotation::of_problem).collect();
-        annotations.extend(faults.iter().map(|fault| annotation(fault, &labels, severity)));
-        annotations
-            .extend(warnings.iter().map(|fault| annotation(fault, &labels, Severity::Warning)));
+        annotations.extend(
+            faults.iter().map(|fault| annotation(fault, &labels, Rule::FailingUse, severity)),
+        );
+        annotations.extend(
+            warnings
+                .iter()
+                .map(|fault| annotation(fault, &labels, Rule::DeprecatedUse, Severity::Warning)),
+        );
         let last_line = format!("{}: {}", self.headline().0, self.summary());
-        Page { annotations, passed: self.passed, closing: self.closing(), last_line }
+        Page {
+            annotations,
+            passed: self.passed,
+            is_complete: self.is_complete(),
+            closing: self.closing(),
+            last_line,
+        }
     }
 }
 
@@ -215,8 +228,15 @@ pub(super) fn markdown_entries(faults: &[Fault], labels: &[&str]) -> Vec<String>
     faults.iter().map(entry).collect()
 }
 
-pub(super) fn annotation(fault: &Fault, labels: &[&str], severity: Severity) -> Annotation {
+pub(super) fn annotation(
+    fault: &Fault,
+    labels: &[&str],
+    rule: Rule,
+    severity: Severity,
+) -> Annotation {
     Annotation {
+        rule,
+        subject: [&*fault.path, &fault.text, &fault.message].join("\0"),
         severity,
         place: Some((fault.path.clone(), fault.line)),
         title: fault.text.clone(),

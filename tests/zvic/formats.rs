@@ -1,4 +1,4 @@
-//! The four report formats.
+//! The report formats.
 
 use serde_json::json;
 
@@ -104,7 +104,7 @@ fn control_characters_cannot_drive_the_terminal() {
         .commit()
         .write(path, ONE)
         .write("a\x1b[2J\n/bad.py", "(");
-    for format in ["text", "json", "markdown", "github"] {
+    for format in ["text", "json", "markdown", "github", "sarif", "gitlab"] {
         let run = repo.zvic(&format!("diff --color always --format {format}")).exits(2).says("PK9");
         assert!(
             ["\x1b[2J", "\x1b]", "\x07", "\u{9b}", "\u{202e}"]

@@ -5,6 +5,7 @@ mod assignable;
 mod binding;
 mod cache;
 mod causes;
+mod ci;
 mod clients;
 mod diff;
 mod docs;
