@@ -3,6 +3,7 @@
 mod files;
 pub mod findings;
 pub mod met;
+mod reach;
 pub mod releases;
 pub mod requirement;
 pub mod trace;

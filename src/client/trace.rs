@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::reach::{Reach, Within};
 use crate::model::signature::{Arguments, Shape};
-use crate::model::types::Def;
 use crate::model::usage::Site;
 use crate::model::{Name, last_segment, parent_of, top_of};
 
@@ -16,6 +16,7 @@ pub struct Trace {
     pub uses: BTreeMap<Place, Use>,
     /// For each parameter without an annotation, the classes that it may be an instance of.
     pub likenesses: BTreeMap<Place, Vec<Likeness>>,
+    pub reach: Reach,
 }
 
 #[derive(Clone)]
@@ -28,8 +29,7 @@ pub struct Use {
     pub warning: Option<String>,
     /// The library's symbols that it depends on.
     pub paths: Vec<Name>,
-    /// The client's function in which it stands.
-    pub within: Option<Def>,
+    pub within: Within,
     /// Why it is only taken to be a use of the library.
     pub guess: Option<String>,
 }
@@ -68,6 +68,7 @@ pub struct Likeness {
 #[derive(Clone)]
 pub struct Reading {
     pub place: Place,
+    pub within: Within,
     pub text: Name,
     pub failure: Option<String>,
 }
@@ -81,7 +82,7 @@ impl Use {
             is_guarded: false,
             warning: None,
             paths: Vec::new(),
-            within: None,
+            within: Within::default(),
             guess: None,
         }
     }
@@ -132,6 +133,13 @@ impl Likeness {
 /// Settles what one release alone cannot tell, by what the others have.
 pub fn settle(traces: &mut [&mut Trace]) {
     add_guesses(traces);
+    let hooks = traces.iter().flat_map(|trace| &trace.reach.overrides).copied().collect();
+    for trace in traces.iter_mut() {
+        let idle = trace.reach.idle(&hooks);
+        for one in trace.uses.values_mut() {
+            one.is_guarded |= one.within.is_in(&idle);
+        }
+    }
     let mut is_of_library = BTreeMap::new();
     for (place, one) in traces.iter().flat_map(|trace| &trace.uses) {
         let works: &mut bool = is_of_library.entry(*place).or_default();
@@ -176,7 +184,7 @@ fn add_guesses(traces: &mut [&mut Trace]) {
         for (parameter, mut likenesses) in std::mem::take(&mut trace.likenesses) {
             likenesses.retain(|likeness| fitting[&parameter].contains(&likeness.class));
             let Some(best) = likenesses.into_iter().max_by_key(Likeness::fits) else { continue };
-            for Reading { place, text, failure } in best.readings {
+            for Reading { place, within, text, failure } in best.readings {
                 let guess = format!(
                     "`{}` has no annotation, and is taken for `{}` by the attributes that are read from it",
                     top_of(&text),
@@ -185,7 +193,11 @@ fn add_guesses(traces: &mut [&mut Trace]) {
                 let path = best.class.clone() + "." + last_segment(&text);
                 let one =
                     Use::new(text, Role::Name, failure.map_or(Verdict::Works, Verdict::fails));
-                trace.uses.entry(place).or_insert(Use { guess: Some(guess), ..one.of([path]) });
+                trace.uses.entry(place).or_insert(Use {
+                    guess: Some(guess),
+                    within,
+                    ..one.of([path])
+                });
             }
         }
     }

@@ -6,11 +6,12 @@ use super::Walk;
 use super::calls::Given;
 use super::scopes::{Frame, Scope};
 use super::value::{Class, Kind, Value};
+use crate::client::reach::Unit;
 use crate::client::trace::{Role, Use, Verdict};
 use crate::model::signature::{Arguments, Style};
 use crate::model::types::{ClassRef, Def};
 use crate::model::usage::{self, Error, Site, Term};
-use crate::model::{Name, with_stack};
+use crate::model::{Name, is_private, is_special, with_stack};
 use crate::resolve::ModuleId;
 use crate::resolve::item::Callable;
 use crate::resolve::names::Entity;
@@ -71,11 +72,38 @@ impl<'a> Walk<'_, 'a> {
         if !self.frame.is_quiet {
             self.frame.pending.push(closure);
         }
+        if let Some(def) = def {
+            self.note_standing(code, def);
+        }
         let value = self.decorated(&code.decorators).or_else(|| {
             let item = self.api.callables().item(&Entity::Def(def?));
+            // In its class's body, a property is not yet what it gives.
+            item.function()?;
             Some(Value::new(self.kind_of(&item, false, &[]), code.name.clone()))
         });
         self.bind(&code.name, value.unwrap_or_default());
+    }
+
+    /// Who may call a function besides the client's own code.
+    fn note_standing(&mut self, code: &usage::Function, def: Def) {
+        let class = self.frame.class.as_ref().filter(|_| self.frame.is_in_class_body);
+        let is_inherited = |class: &Class| {
+            let classes = self.api.classes();
+            let info = classes.info(&class.of);
+            let mut bases = info.ancestors().filter(|base| self.is_library_class(base));
+            bases.any(|base| classes.own_members(base).contains_key(&code.name))
+        };
+        let module = self.api.module(self.frame.module);
+        let is_listed = || {
+            self.api.names().all_of(self.frame.module).is_some_and(|all| all.contains(&code.name))
+        };
+        let is_offered =
+            !is_private(&code.name) && (class.is_some() || module.is_package || is_listed());
+        if class.is_some_and(is_inherited) && !is_special(&code.name) {
+            self.trace.reach.overrides.insert(def);
+        } else if !is_offered && (code.decorators.is_empty() || is_private(&code.name)) {
+            self.trace.reach.internal.insert(Unit::Function(def));
+        }
     }
 
     /// Gives what it returns.

@@ -3,8 +3,9 @@
 use super::Walk;
 use super::flow::Test;
 use super::value::{Kind, Value};
+use crate::client::reach::Unit;
 use crate::model::usage::{Call, Site, Term};
-use crate::model::{Name, is_private, with_stack};
+use crate::model::{Name, with_stack};
 use crate::resolve::item::Item;
 use crate::resolve::known::stdlib;
 use crate::resolve::symbols;
@@ -76,17 +77,11 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    /// Notes who names a private function of the client, and under which guard.
     pub(super) fn referring_to(&mut self, value: Value<'a>) -> Value<'a> {
         if let Kind::Function(function) = &value.kind
-            && let Some(def) =
-                function.code.def.filter(|_| !function.is_library && !self.frame.is_quiet)
-            && is_private(&self.api.binding(def).name)
+            && let Some(def) = function.code.def.filter(|_| !function.is_library)
         {
-            let callers = self.callers.entry(def).or_default();
-            if !self.frame.is_guarded && self.frame.function != Some(def) {
-                callers.push(self.frame.function);
-            }
+            self.note_caller(Unit::Function(def), self.frame.is_guarded);
         }
         value
     }

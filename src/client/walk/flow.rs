@@ -120,7 +120,12 @@ impl<'a> Walk<'_, 'a> {
             ),
         };
         if says_more {
-            value = declared;
+            let is_proxy = matches!(value.kind, Kind::Instance(_)) || matches!(term, Term::Call(_));
+            value = if is_proxy {
+                Value::new(declared.kind.or_proxy(), declared.text)
+            } else {
+                declared
+            };
         }
         for target in targets {
             match target {

@@ -3,10 +3,13 @@
 use super::Walk;
 use super::scopes::Frame;
 use super::value::{Kind, Value};
+use crate::client::reach::Unit;
 use crate::client::trace::{Role, Use, Verdict};
 use crate::model::summary::Import;
 use crate::model::usage::{Error, Imports, Site};
-use crate::model::{Name, is_special, parent_of, prefixes, top_of, with_stack};
+use crate::model::{
+    Name, is_private, is_special, is_within, parent_of, prefixes, top_of, with_stack,
+};
 use crate::resolve::ModuleId;
 use crate::resolve::item::Item;
 use crate::resolve::known::stdlib;
@@ -35,12 +38,31 @@ impl<'a> Walk<'_, 'a> {
         module
     }
 
+    fn import_own(&mut self, module: ModuleId) {
+        let module = self.run_module(module);
+        let (imported, importer) = (self.api.module(module), self.api.module(self.frame.module));
+        if !imported.is_client || is_within(&importer.name, &imported.name) {
+            return;
+        }
+        if !imported.is_package || imported.name.contains('.') {
+            self.trace.reach.internal.insert(Unit::Module(module));
+        }
+        // Users may import a public module themselves, and then have no fallback.
+        let is_forgiven = self.frame.forgiven.contains(&Error::Import)
+            && imported.name.split('.').any(is_private);
+        self.note_caller(Unit::Module(module), self.frame.is_guarded || is_forgiven);
+    }
+
     pub(super) fn import(&mut self, imports: &Imports) {
         let absolute = |walk: &Self, import: &Import| {
             walk.api.names().imported_module(import, source_of(walk.frame.module))
         };
         let dotted = absolute(self, &imports.module);
         let loaded = self.load(&dotted, imports.site);
+        if matches!(loaded.kind, Kind::Missing) && dotted.contains('.') {
+            // Each later `shop.gone` would only say so again.
+            self.bind(&dotted, loaded.clone());
+        }
         for (bound, import, site) in &imports.bindings {
             let value = match (&import.name, &loaded.kind) {
                 (Some(name), Kind::Module(module)) if name == "*" => {
@@ -99,7 +121,7 @@ impl<'a> Walk<'_, 'a> {
             return Value::new(Kind::Missing, dotted.clone());
         };
         for package in prefixes(dotted).filter_map(|outer| api.module_named(outer)) {
-            self.run_module(package);
+            self.import_own(package);
         }
         if self.is_library(module) {
             let mut one = Use::new(dotted.clone(), Role::Name, Verdict::Works)
@@ -147,10 +169,17 @@ impl<'a> Walk<'_, 'a> {
         let (api, module) = (self.api, self.run_module(module));
         let path = api.module(module).name.clone() + "." + name;
         if let Some(submodule) = api.names().submodule(module, name) {
-            self.run_module(submodule);
+            self.import_own(submodule);
         }
         if let Some(value) = self.globals.get(&module).and_then(|globals| globals.get(name)) {
-            return self.referring_to(value.clone());
+            // To import a function is not to call it, unless a package offers it to its users.
+            let is_offered = api.module(self.frame.module).is_package && !is_private(name);
+            let value = value.clone();
+            return if error == Error::Import && !is_offered {
+                value
+            } else {
+                self.referring_to(value)
+            };
         }
         if api.module(module).is_client
             && let Some(value) = self.starred(module, name, site)

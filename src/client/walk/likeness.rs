@@ -39,8 +39,12 @@ impl Walk<'_, '_> {
             && self.client.files[frame.file].is_checked
             && !is_special(&access.name)
         {
-            let reading =
-                Reading { place: (frame.file, access.site), text: path.clone(), failure: None };
+            let reading = Reading {
+                within: frame.within(),
+                place: (frame.file, access.site),
+                text: path.clone(),
+                failure: None,
+            };
             self.untyped
                 .readings
                 .entry((frame.file, parameter))

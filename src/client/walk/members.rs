@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::Walk;
 use super::flow::Test;
 use super::value::{Class, Function, Kind, Value};
 use crate::client::trace::{Role, Use, Verdict};
-use crate::model::types::ClassRef;
+use crate::model::types::{ClassRef, Def};
 use crate::model::usage::{Access, Error, Site};
 use crate::model::{Name, is_special};
 use crate::resolve::classes::members::{Member, is_operator};
@@ -196,7 +196,7 @@ impl<'a> Walk<'_, 'a> {
         text: Name,
     ) -> Value<'a> {
         let classes = self.api.classes();
-        let is_implicit = is_special(name) && self.library_members().get(name.as_str()).is_none();
+        let is_implicit = is_special(name) && self.definers(name).is_empty();
         if is_implicit
             || matches!(name.as_str(), "__name__" | "__doc__" | "__dict__" | "__module__")
             || !self.derives_from_library(&class.of)
@@ -209,14 +209,17 @@ impl<'a> Walk<'_, 'a> {
             self.record(site, Error::Attribute, Use::new(text.clone(), Role::Name, Verdict::Works));
             return Value::new(self.kind_of(&symbol.item, true, &[]), text);
         }
-        if self.may_have_unseen(&class.of, owner, name) {
+        let is_below = |&other: &Def| classes.is_subclass(&ClassRef::Project(other), &class.of);
+        let may_be_subclass =
+            !class.is_exact && class.own.is_none() && self.definers(name).iter().any(is_below);
+        if may_be_subclass || self.may_have_unseen(&class.of, owner, name) {
             return self.record_unfollowed(site, Error::Attribute, text, Role::Name);
         }
         // Otherwise a subclass, or the client itself, may be what supplies it.
-        let is_sure = !self.client.has_attribute(name)
+        let is_sure = !class.is_proxy
+            && !self.client.has_attribute(name)
             && !is_special(name)
-            && (class.is_exact && owner != Owner::Super
-                || !self.library_members().contains(name.as_str()));
+            && (class.is_exact && owner != Owner::Super || self.definers(name).is_empty());
         let info = classes.info(&class.of);
         let mut lineage = [&class.of].into_iter().chain(info.ancestors());
         let base = lineage.find(|base| self.is_library_class(base)).unwrap_or(&class.of);
@@ -226,19 +229,28 @@ impl<'a> Walk<'_, 'a> {
         Value::new(Kind::Missing, text)
     }
 
-    fn library_members(&self) -> &FxHashSet<&'a str> {
-        self.library_members.get_or_init(|| {
-            let files = &self.api.files;
+    fn definers(&self, name: &str) -> &[Def] {
+        let list = || {
+            let (files, mut all) = (&self.api.files, FxHashMap::<_, Vec<_>>::default());
             let modules = files.modules().filter(|(id, _)| self.is_library(*id));
-            let summaries = modules.filter_map(|(id, _)| files.summary(files.main_file(id)?));
-            let mut names = FxHashSet::default();
-            for ((scope, _), binding) in summaries.flat_map(|summary| summary.bindings()) {
-                names.extend((scope != 0).then_some(binding.name.as_str()));
-                let attributes = binding.class().into_iter().flat_map(|class| &class.attributes);
-                names.extend(attributes.map(|attribute| attribute.name.as_str()));
+            for file in modules.filter_map(|(id, _)| files.main_file(id)) {
+                let Some(summary) = files.summary(file) else { continue };
+                for ((scope, index), binding) in summary.bindings() {
+                    let Some(class) = binding.class() else { continue };
+                    let set = class.attributes.iter().map(|attribute| &attribute.name);
+                    for name in summary.scopes[class.scope as usize].names.keys().chain(set) {
+                        all.entry(name.as_str()).or_default().push(Def {
+                            side: files.side,
+                            file,
+                            scope,
+                            index,
+                        });
+                    }
+                }
             }
-            names
-        })
+            all
+        };
+        self.definers.get_or_init(list).get(name).map_or(&[], Vec::as_slice)
     }
 
     /// What `hasattr` says.

@@ -14,9 +14,12 @@ mod scopes;
 mod typed;
 mod value;
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Client;
+use super::reach::Unit;
 use super::trace::{Place, Role, Trace, Use, Verdict};
 use crate::model::Name;
 use crate::model::types::{ClassRef, Def};
@@ -34,8 +37,8 @@ struct Walk<'w, 'a> {
     marks: &'w Marks<'w, 'a>,
     /// The library's distribution and top-level packages, each spelled as a module.
     library_names: Vec<String>,
-    /// The attributes that any class of the library has.
-    library_members: std::cell::OnceCell<FxHashSet<&'a str>>,
+    /// For each attribute, the library's classes that define it.
+    definers: OnceCell<FxHashMap<&'a str, Vec<Def>>>,
     frame: Frame<'a>,
     /// Of each module that has begun to run.
     globals: FxHashMap<ModuleId, Scope<'a>>,
@@ -44,8 +47,6 @@ struct Walk<'w, 'a> {
     attributes: FxHashMap<(ClassRef, Name), Value<'a>>,
     functions: FxHashMap<Def, Closure<'a>>,
     results: FxHashMap<Def, Value<'a>>,
-    /// For each private function, the functions that name it outside any guard.
-    callers: FxHashMap<Def, Vec<Option<Def>>>,
     /// The client's classes that derive from the library's, and those that others derive from.
     subclasses: Vec<(Class, Place)>,
     bases: FxHashSet<ClassRef>,
@@ -64,14 +65,13 @@ pub fn follow<'a>(client: &'a Client, marks: &Marks<'_, 'a>, library: Option<&st
         api,
         marks,
         library_names: names.map(crate::project::module_name).collect(),
-        library_members: Default::default(),
+        definers: Default::default(),
         frame: Frame::default(),
         globals: Default::default(),
         stars: Default::default(),
         attributes: Default::default(),
         functions: Default::default(),
         results: Default::default(),
-        callers: Default::default(),
         subclasses: Vec::new(),
         bases: Default::default(),
         untyped: Default::default(),
@@ -88,7 +88,6 @@ pub fn follow<'a>(client: &'a Client, marks: &Marks<'_, 'a>, library: Option<&st
             walk.run_function(&closure, false);
         }
     }
-    walk.excuse_guarded_functions();
     walk.judge_subclasses();
     walk.find_likenesses();
     walk.trace
@@ -141,7 +140,7 @@ impl<'a> Walk<'_, 'a> {
             }
         }
         if !frame.is_quiet && self.client.files[frame.file].is_checked {
-            let one = Use { is_guarded, within: frame.function, ..one };
+            let one = Use { is_guarded, within: frame.within(), ..one };
             self.trace.uses.insert((frame.file, site), one);
         }
     }
@@ -151,25 +150,14 @@ impl<'a> Walk<'_, 'a> {
         Value::new(Kind::Opaque, text)
     }
 
-    /// A private function that is named only under guards runs only under them.
-    fn excuse_guarded_functions(&mut self) {
-        let mut excused = FxHashSet::default();
-        loop {
-            let before = excused.len();
-            for (function, callers) in &self.callers {
-                if callers
-                    .iter()
-                    .all(|caller| caller.is_some_and(|caller| excused.contains(&caller)))
-                {
-                    excused.insert(*function);
-                }
-            }
-            if excused.len() == before {
-                break;
-            }
-        }
-        for one in self.trace.uses.values_mut() {
-            one.is_guarded |= one.within.is_some_and(|function| excused.contains(&function));
+    /// Notes that this code calls a function of the client, or imports one of its modules.
+    fn note_caller(&mut self, unit: Unit, is_guarded: bool) {
+        let within = self.frame.within();
+        let is_itself = unit == Unit::Module(within.module)
+            || Some(unit) == within.function.map(Unit::Function);
+        if !self.frame.is_quiet && !is_itself && self.client.files[self.frame.file].is_checked {
+            let callers = self.trace.reach.callers.entry(unit).or_default();
+            callers.extend((!is_guarded).then_some(within));
         }
     }
 }

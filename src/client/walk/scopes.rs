@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Walk;
 use super::definitions::Closure;
 use super::value::{Class, Kind, Value};
+use crate::client::reach::Within;
 use crate::model::Name;
 use crate::model::types::Def;
 use crate::model::usage::Error;
@@ -39,6 +40,12 @@ pub struct Frame<'a> {
     pub result: Option<Value<'a>>,
     /// The functions whose bodies are still to be followed.
     pub pending: Vec<Closure<'a>>,
+}
+
+impl Frame<'_> {
+    pub fn within(&self) -> Within {
+        Within { module: self.module, function: self.function }
+    }
 }
 
 /// What has happened in the body of a `try` so far.

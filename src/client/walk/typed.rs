@@ -37,6 +37,12 @@ impl<'a> Walk<'_, 'a> {
                     Item::Value(value) => self.api.callables().class_of_value(value),
                     _ => self.api.callables().evident_result(item.code()?),
                 };
+                // `request: Request = LocalProxy(...)`
+                let is_made = matches!(item, Item::Value(value) if value.made_by.is_some());
+                let is_proxy = is_made
+                    && declared
+                        .as_ref()
+                        .is_some_and(|declared| declared.class() != made().as_ref());
                 let held = declared.or_else(|| made().map(Type::of));
                 // What a descriptor gives is not the descriptor.
                 let is_descriptor = |held: &Type| {
@@ -46,7 +52,7 @@ impl<'a> Walk<'_, 'a> {
                 held.filter(|held| !is_descriptor(held))
                     .and_then(|held| self.of_type(&held, None))
                     .filter(|kind| is_library || !matches!(kind, Kind::Standard(_)))
-                    .unwrap_or_else(unknown)
+                    .map_or_else(unknown, |kind| if is_proxy { kind.or_proxy() } else { kind })
             }
             _ => unknown(),
         }

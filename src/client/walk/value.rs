@@ -59,6 +59,8 @@ pub struct Class {
     pub own: Option<Rc<[Name]>>,
     /// Otherwise it may be any subclass.
     pub is_exact: bool,
+    /// It is only declared to be one, and may have any attribute besides.
+    pub is_proxy: bool,
 }
 
 #[derive(Clone)]
@@ -75,7 +77,7 @@ pub struct Function<'a> {
 
 impl Class {
     pub fn exactly(of: ClassRef) -> Self {
-        Self { of, own: None, is_exact: true }
+        Self { of, own: None, is_exact: true, is_proxy: false }
     }
 
     pub fn or_subclass(self) -> Self {
@@ -118,6 +120,13 @@ impl<'a> Value<'a> {
 }
 
 impl Kind<'_> {
+    pub fn or_proxy(self) -> Self {
+        match self {
+            Self::Instance(class) => Self::Instance(Class { is_proxy: true, ..class }),
+            other => other,
+        }
+    }
+
     pub fn is_same_as(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Module(one), Self::Module(other)) => one == other,

@@ -2,6 +2,7 @@
 
 use ruff_python_ast::helpers::any_over_expr;
 use ruff_python_ast::{self as ast};
+use ruff_text_size::Ranged;
 
 use super::{Place, Walker, variable};
 use crate::extract::lower::{name_of, string_of, tail_of};
@@ -55,6 +56,11 @@ impl Walker<'_> {
     }
 
     pub(super) fn mutate(&mut self, target: &ast::Expr, place: Place) {
+        // In a class's body, `locals()` is the class's own namespace.
+        if place.scope != 0 && target.is_call_expr() && tail_of(target) == Some("locals") {
+            let (line, unknown) = (self.source.line(target.start()), Expr::Other("...".into()));
+            return self.bind(place, ANY_MEMBER.into(), line, variable(None, Some(unknown)));
+        }
         let is_namespace = |name| matches!(name, "globals" | "locals" | "vars" | "__dict__");
         let known = name_of(target).and_then(|name| self.last_binding(place.scope, name));
         let held = known.and_then(|(_, binding)| binding.value()?.tail());
