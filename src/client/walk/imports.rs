@@ -1,7 +1,7 @@
 //! Imports, and the names at the top of modules.
 
 use super::Walk;
-use super::scopes::Frame;
+use super::scopes::{Frame, Tried};
 use super::value::{Kind, Value};
 use crate::client::reach::Unit;
 use crate::client::trace::{Role, Use, Verdict};
@@ -33,6 +33,7 @@ impl<'a> Walk<'_, 'a> {
                 std::mem::replace(&mut self.frame, Frame { module, file, ..Frame::default() });
             with_stack(|| self.block(&program.statements));
             let done = std::mem::replace(&mut self.frame, outer);
+            self.runs.insert(module, Tried { failure: done.raised, ..done.attempt });
             self.frame.pending.extend(done.pending);
         }
         module
@@ -47,10 +48,13 @@ impl<'a> Walk<'_, 'a> {
         if !imported.is_package || imported.name.contains('.') {
             self.trace.reach.internal.insert(Unit::Module(module));
         }
-        // Users may import a public module themselves, and then have no fallback.
-        let is_forgiven = self.frame.forgiven.contains(&Error::Import)
-            && imported.name.split('.').any(is_private);
-        self.note_caller(Unit::Module(module), self.frame.is_guarded || is_forgiven);
+        // What happened as it ran counts for the `try` around its import.
+        let (ran, frame) = (self.runs.get(&module).copied().unwrap_or_default(), &mut self.frame);
+        let caught = ran.failure.filter(|error| frame.forgiven.contains(error));
+        frame.attempt.has_use |= ran.has_use;
+        frame.attempt.has_foreign_import |= ran.has_foreign_import;
+        frame.attempt.failure = frame.attempt.failure.or(caught.filter(|_| !frame.is_guarded));
+        self.note_caller(Unit::Module(module), self.frame.is_guarded || caught.is_some());
     }
 
     pub(super) fn import(&mut self, imports: &Imports) {
@@ -93,7 +97,8 @@ impl<'a> Walk<'_, 'a> {
                 .filter_map(|outer| api.module_named(outer))
                 .find(|&outer| api.module(outer).any_file().is_some());
             if !holder.is_some_and(|holder| self.is_library(holder)) {
-                self.frame.attempt.has_foreign_import = true;
+                self.frame.attempt.has_foreign_import |=
+                    !stdlib::knows(dotted) || self.frame.forgiven.contains(&Error::Module);
                 return self.elsewhere(dotted.clone(), site);
             }
             let is_compiled = |outer: &str| {

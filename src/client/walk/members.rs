@@ -11,7 +11,7 @@ use crate::client::trace::{Role, Use, Verdict};
 use crate::model::types::{ClassRef, Def};
 use crate::model::usage::{Access, Error, Site};
 use crate::model::{Name, is_special};
-use crate::resolve::classes::members::{Member, is_operator};
+use crate::resolve::classes::members::{Member, Presence, is_operator};
 use crate::resolve::item::{Item, Receiver};
 use crate::resolve::names::Entity;
 use crate::resolve::symbols;
@@ -184,7 +184,12 @@ impl<'a> Walk<'_, 'a> {
                 || classes.why_class_open(&metaclass, name).is_some()
                 || metaclass.is_unseen()
         };
-        classes.why_class_open(class, name).is_some() || owner == Owner::Class && is_of_metaclass()
+        // One that is only declared says that attributes come from elsewhere.
+        let getattr = classes.member(class, "__getattr__");
+        let is_declared_open = getattr.is_some_and(|member| member.presence == Presence::Declared);
+        is_declared_open
+            || classes.why_class_open(class, name).is_some()
+            || owner == Owner::Class && is_of_metaclass()
     }
 
     fn absent(

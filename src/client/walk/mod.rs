@@ -28,7 +28,7 @@ use crate::policy::marks::Marks;
 use crate::resolve::{Api, ModuleId};
 use crate::store::revision::module_of;
 use definitions::Closure;
-use scopes::{Frame, Scope};
+use scopes::{Frame, Scope, Tried};
 use value::{Class, Kind, Value};
 
 struct Walk<'w, 'a> {
@@ -42,6 +42,8 @@ struct Walk<'w, 'a> {
     frame: Frame<'a>,
     /// Of each module that has begun to run.
     globals: FxHashMap<ModuleId, Scope<'a>>,
+    /// How the top of each has gone.
+    runs: FxHashMap<ModuleId, Tried>,
     stars: FxHashMap<ModuleId, Vec<ModuleId>>,
     /// What the client's classes keep in attributes.
     attributes: FxHashMap<(ClassRef, Name), Value<'a>>,
@@ -68,6 +70,7 @@ pub fn follow<'a>(client: &'a Client, marks: &Marks<'_, 'a>, library: Option<&st
         definers: Default::default(),
         frame: Frame::default(),
         globals: Default::default(),
+        runs: Default::default(),
         stars: Default::default(),
         attributes: Default::default(),
         functions: Default::default(),
@@ -132,6 +135,9 @@ impl<'a> Walk<'_, 'a> {
             frame.attempt.has_use = true;
         }
         let is_guarded = frame.is_guarded || is_forgiven || frame.attempt.failure.is_some();
+        if !is_guarded && matches!(one.verdict, Verdict::Fails { is_sure: true, .. }) {
+            frame.raised.get_or_insert(error);
+        }
         if is_forgiven && !frame.is_guarded {
             match one.verdict {
                 Verdict::Fails { .. } => _ = frame.attempt.failure.get_or_insert(error),

@@ -37,6 +37,8 @@ pub struct Frame<'a> {
     /// The errors for which the `try` statements around it have a fallback.
     pub forgiven: Vec<Error>,
     pub attempt: Tried,
+    /// The first error for which it has no fallback.
+    pub raised: Option<Error>,
     pub result: Option<Value<'a>>,
     /// The functions whose bodies are still to be followed.
     pub pending: Vec<Closure<'a>>,
