@@ -31,10 +31,11 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::history::unread::Unread;
 use crate::history::{self, Point};
 use crate::model::join;
-use crate::policy::baseline;
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::versions::Release;
+use crate::policy::{baseline, setting_keys};
+use crate::report::json;
 use crate::source::git::Repository;
 use crate::source::{ObjectId, Snapshot, published};
 use crate::store::Store;
@@ -80,6 +81,9 @@ enum Command {
     Api(api::Args),
     Log(log::Args),
     Uses(uses::Args),
+    /// Print the JSON schema of the settings, for editors
+    #[command(after_help = "Examples:\n  zvic schema > zvic.schema.json")]
+    Schema,
     /// Print the completion script for a shell
     #[command(after_help = "Examples:
   zvic completions bash > ~/.local/share/bash-completion/completions/zvic
@@ -208,6 +212,9 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
         Command::Api(args) => api::run(&args, context),
         Command::Log(args) => log::run(&args, context),
         Command::Uses(args) => uses::run(&args, context),
+        Command::Schema => {
+            context.console.print(&json::to_text(&setting_keys::schema())).map(|()| Status::Passed)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "zvic", &mut script);

@@ -27,7 +27,7 @@ pub struct Options {
     #[arg(long = "level", value_name = "KEY=LEVEL", global = true, display_order = 100, value_parser = parse_level)]
     levels: Vec<(LevelKey, Level)>,
     /// The least change that gives exit code 1 [default: breaking]
-    #[arg(long, value_name = "LEVEL", global = true, display_order = 100, value_parser = PossibleValuesParser::new(["breaking", "additive", "never"]).try_map(|text| FailOn::parse(&text)))]
+    #[arg(long, value_name = "LEVEL", global = true, display_order = 100, value_parser = one_of(&FailOn::NAMES))]
     fail_on: Option<FailOn>,
     /// Which breaks block: all, or those proven to fail at run time in what is promised [default: strict]
     #[arg(long, global = true, display_order = 100, value_parser = one_of(&Profile::NAMES))]

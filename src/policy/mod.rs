@@ -14,6 +14,7 @@ pub mod outcome;
 pub mod promise;
 pub mod push;
 pub mod release;
+pub mod setting_keys;
 pub mod settings;
 pub mod settings_file;
 pub mod tag_names;

@@ -2,14 +2,13 @@
 
 use anyhow::{Result, bail};
 use globset::{Glob, GlobSet, GlobSetBuilder};
-use toml_edit::{Item, TableLike};
 
-use super::calendar;
 use super::document::{Document, nearest};
 use super::promise::Promised;
 use super::tag_names::{TagNames, TagPattern};
 use super::tags::Tags;
-use super::versions::{Version, Versioning, parse_version};
+use super::versions::{Version, Versioning};
+use super::{calendar, setting_keys};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Scope};
 use crate::model::{Name, last_segment, prefixes};
@@ -17,22 +16,6 @@ use crate::project::folder::split;
 use crate::project::selection::Selection;
 use crate::project::{discovery, layout};
 use crate::source::Snapshot;
-
-const KEYS: [&str; 13] = [
-    "profile",
-    "promised",
-    "provisional",
-    "roots",
-    "packages",
-    "exclude",
-    "environment",
-    "fail-on",
-    "tag-pattern",
-    "yanked",
-    "versioning",
-    "require-deprecation",
-    "levels",
-];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum FailOn {
@@ -87,7 +70,7 @@ impl Profile {
 }
 
 impl Provisional {
-    fn parse(entries: Vec<String>) -> Result<Self> {
+    pub(super) fn parse(entries: Vec<String>) -> Result<Self> {
         let (decorators, patterns): (Vec<_>, Vec<_>) =
             entries.into_iter().partition(|entry| entry.starts_with('@'));
         let decorators = decorators.iter().map(|entry| last_segment(&entry[1..]).into()).collect();
@@ -101,14 +84,8 @@ impl Provisional {
 }
 
 impl FailOn {
-    pub fn parse(text: &str) -> Result<Self> {
-        Ok(match text {
-            "breaking" => Self::Breaking,
-            "additive" => Self::Additive,
-            "never" => Self::Never,
-            _ => bail!("`{text}` is not `breaking`, `additive` or `never`"),
-        })
-    }
+    pub const NAMES: [(&str, Self); 3] =
+        [("breaking", Self::Breaking), ("additive", Self::Additive), ("never", Self::Never)];
 
     pub fn fails(self, level: Level) -> bool {
         match self {
@@ -216,100 +193,13 @@ impl Settings {
             .ok_or_else(|| document.error(item.span(), "`tool.zvic` must be a table"))?;
         let mut settings = Self::default();
         settings.selection.folder = path[..path.len() - name.len()].to_owned();
-        table.iter().try_for_each(|(key, value)| settings.set(&document, table, key, value))?;
+        setting_keys::read(&document, table, &mut settings)?;
         Ok(Some(settings))
     }
 
     /// `None` leaves it to whether the docs have an API reference.
     pub fn promise(&self) -> Option<Promised> {
         self.promised.or((self.profile != Some(Profile::Practical)).then_some(Promised::Public))
-    }
-
-    fn set(
-        &mut self,
-        document: &Document,
-        table: &dyn TableLike,
-        key: &str,
-        value: &Item,
-    ) -> Result<()> {
-        let wrong = |expected: &str| {
-            document.error_at_key(table, key, format_args!("`{key}` must be {expected}"))
-        };
-        let invalid = |error: anyhow::Error| {
-            document.error_at_key(table, key, format_args!("`{key}`: {error}"))
-        };
-        let text = || value.as_str().ok_or_else(|| wrong("a string"));
-        let list = || {
-            value
-                .as_array()
-                .and_then(|items| {
-                    items
-                        .iter()
-                        .map(|item| item.as_str().map(str::to_owned))
-                        .collect::<Option<Vec<_>>>()
-                })
-                .ok_or_else(|| wrong("a list of strings"))
-        };
-        match key {
-            "roots"
-                if list()?.iter().any(|root| {
-                    root.starts_with('/') || root.split(['/', '\\']).any(|part| part == "..")
-                }) =>
-            {
-                return Err(wrong("folders inside the project"));
-            }
-            "profile" => {
-                self.profile = Some(choice(text()?, &Profile::NAMES).map_err(|all| wrong(&all))?)
-            }
-            "promised" => {
-                self.promised = Some(choice(text()?, &Promised::NAMES).map_err(|all| wrong(&all))?)
-            }
-            "provisional" => self.provisional = Provisional::parse(list()?).map_err(invalid)?,
-            "roots" => self.selection.roots = list()?,
-            "packages" => self.selection.packages = list()?,
-            "exclude" => self.selection.exclude = globs(&list()?).map_err(invalid)?,
-            "environment" => self.environment = Some(text()?.to_owned()),
-            "fail-on" => self.fail_on = FailOn::parse(text()?).map_err(invalid)?,
-            "tag-pattern" => {
-                let patterns = value.as_str().map(|one| vec![one.to_owned()]).or(list().ok());
-                let patterns = patterns
-                    .filter(|all| !all.is_empty())
-                    .ok_or_else(|| wrong("a string or a list of strings"))?;
-                self.tag_patterns = patterns
-                    .iter()
-                    .map(|text| TagPattern::parse(text))
-                    .collect::<Result<_>>()
-                    .map_err(invalid)?;
-            }
-            "yanked" => {
-                self.yanked = list()?
-                    .iter()
-                    .map(|text| parse_version(text))
-                    .collect::<Result<_>>()
-                    .map_err(invalid)?
-            }
-            "versioning" => {
-                self.versioning = choice(text()?, &Versioning::NAMES).map_err(|all| wrong(&all))?
-            }
-            "require-deprecation" => {
-                self.require_deprecation =
-                    value.as_bool().ok_or_else(|| wrong("`true` or `false`"))?
-            }
-            "levels" => {
-                let levels = value.as_table_like().ok_or_else(|| wrong("a table"))?;
-                for (key, level) in levels.iter() {
-                    let level = level
-                        .as_str()
-                        .map_or_else(|| level.to_string().trim().to_owned(), str::to_owned);
-                    self.levels.push(
-                        parse_level(key, &level)
-                            .map_err(|error| document.error_at_key(levels, key, error))?,
-                    );
-                }
-            }
-            _ => return Err(document.unknown_key(table, key, &KEYS)),
-        }
-        Ok(())
     }
 
     /// The forms of this project's tags, by its name in the snapshot.
@@ -353,7 +243,7 @@ pub fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
 }
 
 /// `shop.experimental.*` covers the package itself too.
-fn globs(patterns: &[String]) -> Result<GlobSet> {
+pub(super) fn globs(patterns: &[String]) -> Result<GlobSet> {
     let mut set = GlobSetBuilder::new();
     for pattern in patterns
         .iter()

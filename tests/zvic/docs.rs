@@ -45,3 +45,29 @@ fn the_gates_page_shows_a_real_refusal_and_its_fix() {
     }
     repo.stage().zvic("check").passes_silently();
 }
+
+#[test]
+fn the_schema_is_current() {
+    let stored = std::fs::read_to_string(project_path("zvic.schema.json")).unwrap();
+    assert!(in_project("schema").out == stored, "run `zvic schema > zvic.schema.json`");
+}
+
+#[test]
+fn the_reference_shows_every_setting_and_zvic_reads_each_choice() {
+    let page = std::fs::read_to_string(project_path("docs/reference.md")).unwrap();
+    let example = page.split("```toml\n").nth(1).unwrap().split("```").next().unwrap();
+    let repo = Repo::released("v1.0.0");
+    repo.write("src/shop.py", ONE).write(".venv/Lib/site-packages/other.py", "");
+    repo.write("pyproject.toml", example).zvic("diff").exits(0);
+    for (key, schema) in in_project("schema").json()["properties"].as_object().unwrap() {
+        assert!(
+            example.contains(&format!("\n{key} = ")) || example.contains(&format!(".{key}]")),
+            "{key}"
+        );
+        for choice in schema["enum"].as_array().into_iter().flatten() {
+            repo.write("zvic.toml", format!("{key} = {choice}"))
+                .zvic("api --promised public")
+                .exits(0);
+        }
+    }
+}

@@ -48,7 +48,7 @@ fn a_bad_setting_is_named_with_its_line() {
     let faults = [
         ("exlude = []", "pyproject.toml:3: unknown key `exlude`; did you mean `exclude`?"),
         ("roots = 'src'", "pyproject.toml:3: `roots` must be a list of strings"),
-        ("fail-on = 'always'", "pyproject.toml:3: `fail-on`: `always` is not"),
+        ("fail-on = 'always'", "pyproject.toml:3: `fail-on` must be `breaking`, `additive` or"),
         ("tag-pattern = 'v'", "pyproject.toml:3: `tag-pattern`"),
         ("versioning = 'calver'", "pyproject.toml:3: `versioning` must be"),
         ("exclude = ['a[']", "pyproject.toml:3: `exclude`"),
