@@ -10,7 +10,7 @@ use crate::policy::accepted::{Accepted, Editor, Entry};
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::settings::Settings;
 use crate::project::layout;
-use crate::report::{json, visible};
+use crate::report::{Format, json, visible};
 use crate::source::ACCEPTED_FILE;
 use crate::source::git::Repository;
 
@@ -45,7 +45,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     if reason.trim().is_empty() {
         bail!("`--reason` must say why the break is intended");
     }
-    let wants_json = context.options.wants_json("accept")?;
+    let wants_json = context.options.format == Format::Json;
     let repository = Repository::open()?;
     let root = repository
         .workdir()

@@ -13,6 +13,7 @@ use crate::model::types::OLD;
 use crate::policy::outcome;
 use crate::policy::promise::Promise;
 use crate::policy::tags::Tags;
+use crate::report::Format;
 use crate::report::history::{self as text, LISTING_HEADER};
 use crate::report::json;
 use crate::resolve::{Api, Edition};
@@ -25,11 +26,11 @@ use crate::store::view::Recording;
 /// The listing is sorted and has no line numbers, so it can be committed and reviewed.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  zvic api > api.txt           Write the listing of the working tree
-  zvic api --check api.txt     Fail if the code no longer matches it
-  zvic api --promised documented   Only what the docs show
-  zvic api --since             Add the release in which each symbol appeared
-  zvic api --range '>=1.2,<3'  What all of these releases have in common")]
+  zvic api > api.txt              Write the listing of the working tree
+  zvic api --check api.txt        Fail if the code no longer matches it
+  zvic api --promised documented  Only what the docs show
+  zvic api --since                Add the release in which each symbol appeared
+  zvic api --range '>=1.2,<3'     What all of these releases have in common")]
 pub struct Args {
     /// The revision to list [default: the working tree]
     rev: Option<String>,
@@ -45,7 +46,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
-    let wants_json = context.options.wants_json("api")?;
+    let wants_json = context.options.format == Format::Json;
     let stored = args.check.as_deref().map(read_listing).transpose()?;
     let repository = Repository::open()?;
     let snapshot = match &args.rev {

@@ -29,13 +29,13 @@ use crate::store::revision::Revision;
 /// one, that revision is. The working tree includes untracked files that are not ignored.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  zvic diff HEAD~1                  The commit before this one, against the working tree
-  zvic diff v1.4.2 v2.0.0           Two releases
-  zvic diff main...HEAD             What this branch did since it left main
-  zvic diff --staged                What is about to be committed
+  zvic diff HEAD~1                   The commit before this one, against the working tree
+  zvic diff v1.4.2 v2.0.0            Two releases
+  zvic diff main...HEAD              What this branch did since it left main
+  zvic diff --staged                 What is about to be committed
   zvic diff v1.4.2 --used-by ../app  Only what that code would notice
-  zvic diff pypi:shop               The latest published release, against the working tree
-  zvic diff --no-index a.whl b.whl  Two wheels, sdists, folders, files or pypi:NAME==VERSION")]
+  zvic diff pypi:shop                The latest published release, against the working tree
+  zvic diff --no-index a.whl b.whl   Two wheels, sdists, folders, files or pypi:NAME==VERSION")]
 pub struct Args {
     /// A revision, or a range: A..B, A...B, A^! or A^-N
     old: Option<OsString>,

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result};
 
 use super::{Context, staging_command};
 use crate::mend::patch::{self, Patch};
-use crate::report::{Format, visible};
+use crate::report::visible;
 use crate::source::git::Repository;
 use crate::source::replace;
 
@@ -18,15 +18,7 @@ pub struct Delivery<'d> {
 }
 
 impl<'d> Delivery<'d> {
-    pub fn new(
-        command: &str,
-        writes: bool,
-        repository: &'d Repository,
-        context: &'d Context,
-    ) -> Result<Self> {
-        if context.options.format != Format::Text {
-            bail!("`zvic {command}` writes only `--format text`");
-        }
+    pub fn new(writes: bool, repository: &'d Repository, context: &'d Context) -> Result<Self> {
         let root = repository
             .workdir()
             .context("this is a bare repository, with no working tree to edit")?;

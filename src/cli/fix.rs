@@ -34,7 +34,7 @@ pub struct Args {
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
-    let delivery = Delivery::new("fix", args.write, &repository, context)?;
+    let delivery = Delivery::new(args.write, &repository, context)?;
     let working_tree = repository.working_tree()?;
     let mut proposal = args.against.proposal(&repository, context)?;
     if args.against.base.is_none()

@@ -1,6 +1,6 @@
 //! `zvic init`
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result};
 
 use super::{Context, Status, hook, staging_command};
 use crate::history::habits::{self, MinorReleases, Replay};
@@ -15,7 +15,7 @@ use crate::policy::versions::Versioning;
 use crate::policy::{baseline, calendar, outcome};
 use crate::project::Project;
 use crate::report::text::paragraph;
-use crate::report::{self, Format};
+use crate::report::{self};
 use crate::resolve::Api;
 use crate::source::git::Repository;
 use crate::store::described::Described;
@@ -52,9 +52,6 @@ struct Draft<'d> {
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
-    if context.options.format != Format::Text {
-        bail!("`zvic init` writes only `--format text`");
-    }
     let repository = Repository::open()?;
     let root = repository
         .workdir()

@@ -12,14 +12,14 @@ use crate::model::types::OLD;
 use crate::policy::gate::{self, Depth, Proposal};
 use crate::policy::settings::Settings;
 use crate::policy::settings_file::SettingsFile;
-use crate::report::{json, visible};
+use crate::report::{Format, json, visible};
 use crate::resolve::{Api, symbols};
 use crate::source::git::Repository;
 use crate::store::revision::Revision;
 use crate::store::view::Recording;
 
 pub fn run(wanted: &[String], against: &Against, context: &Context) -> Result<Status> {
-    let wants_json = context.options.wants_json("accept")?;
+    let wants_json = context.options.format == Format::Json;
     let repository = Repository::open()?;
     let root = repository
         .workdir()

@@ -7,7 +7,7 @@ use super::{Context, Status};
 use crate::history::timeline::Timeline;
 use crate::history::{self, Point, Range, life, listing, log};
 use crate::policy::document::nearest;
-use crate::report::{history as text, json};
+use crate::report::{Format, history as text, json};
 use crate::source::git::Repository;
 
 /// Show what each release did to the interface, or the life of one symbol
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
-    let wants_json = context.options.wants_json("log")?;
+    let wants_json = context.options.format == Format::Json;
     let range = args.range.as_deref().map(Range::parse).transpose()?;
     let repository = Repository::open()?;
     let (settings, mut releases, head) = context.releases_and_head(&repository)?;

@@ -40,7 +40,7 @@ pub struct Args {
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let version = args.version.as_deref().map(parse).transpose()?;
     let repository = Repository::open()?;
-    let delivery = Delivery::new("mark", args.write, &repository, context)?;
+    let delivery = Delivery::new(args.write, &repository, context)?;
     let working_tree = repository.working_tree()?;
     let settings = context.options.settings(&working_tree, &repository.prefix())?;
     let revision = context.store.revision(working_tree.clone(), &settings.selection);

@@ -9,6 +9,7 @@ mod diff;
 mod editing;
 mod explain;
 mod fix;
+mod flags;
 mod hook;
 mod init;
 mod internal;
@@ -26,7 +27,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context as _, Result};
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::history::unread::Unread;
 use crate::history::{self, Point};
@@ -166,12 +167,17 @@ impl Context {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = flags::tailored(Cli::command()).get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     // It lives as long as the process: freeing every summary would only delay the exit.
     let store: &'static Store = Box::leak(Box::default());
     let context = Context { options: cli.options, console: Console::new(cli.color, store), store };
     exit_on_panic();
     let outcome = stacker::grow(crate::store::pool::STACK_BYTES, || {
+        flags::require_format(
+            matches.subcommand_name().unwrap_or_default(),
+            context.options.format,
+        )?;
         run(cli.command, &cli.directory, &context)
     });
     let status = outcome.unwrap_or_else(|error| {
@@ -217,7 +223,12 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "zvic", &mut script);
+            clap_complete::generate(
+                shell,
+                &mut flags::tailored(Cli::command()),
+                "zvic",
+                &mut script,
+            );
             context.console.print_bytes(&script).map(|()| Status::Passed)
         }
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::model::change::Level;
@@ -43,7 +43,7 @@ pub struct Options {
     pub verbose: u8,
 }
 
-const FORMATS: [(&str, Format); 6] = [
+pub const FORMATS: [(&str, Format); 6] = [
     ("text", Format::Text),
     ("json", Format::Json),
     ("markdown", Format::Markdown),
@@ -108,13 +108,5 @@ impl Options {
         }
         let all = Settings::for_each_project(new)?.into_iter();
         all.map(|settings| self.with_environment(self.applied_to(settings), new)).collect()
-    }
-
-    /// For the commands that have only text and JSON.
-    pub fn wants_json(&self, command: &str) -> Result<bool> {
-        match self.format {
-            Format::Text | Format::Json => Ok(self.format == Format::Json),
-            _ => bail!("`zvic {command}` writes `--format text` or `--format json`"),
-        }
     }
 }

@@ -20,11 +20,11 @@ use crate::source::git::Repository;
 /// setting `versioning` has other rules. With no VERSION, the number alone goes to standard output and the reasons to standard error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  zvic release                      Print the least version that HEAD may have
-  zvic release 2.0.0                May HEAD be released as 2.0.0?
-  zvic release 2.0.0 --tag          If so, create the annotated tag
-  zvic release v1.4.3 --rev v1.4.3  Judge a tag that exists
-  zvic release --baseline pypi:shop Against the latest published release")]
+  zvic release                       Print the least version that HEAD may have
+  zvic release 2.0.0                 May HEAD be released as 2.0.0?
+  zvic release 2.0.0 --tag           If so, create the annotated tag
+  zvic release v1.4.3 --rev v1.4.3   Judge a tag that exists
+  zvic release --baseline pypi:shop  Against the latest published release")]
 pub struct Args {
     /// A version number or a tag name
     #[arg(id = "number", value_name = "VERSION")]

@@ -114,27 +114,3 @@ fn control_characters_cannot_drive_the_terminal() {
         );
     }
 }
-
-#[test]
-fn every_command_has_examples_and_completions() {
-    let folder = Repo::folder();
-    let script = folder.zvic("completions bash").exits(0).out;
-    for command in [
-        "diff",
-        "check",
-        "accept",
-        "release",
-        "hook",
-        "explain",
-        "api",
-        "log",
-        "uses",
-        "completions",
-    ] {
-        folder
-            .zvic(&format!("{command} --help"))
-            .exits(0)
-            .says(&format!("Examples: zvic {command}"));
-        assert!(script.contains(&format!("zvic,{command})")), "{command}");
-    }
-}

@@ -17,6 +17,7 @@ mod fix;
 mod formats;
 mod gate;
 mod generated;
+mod help;
 mod history;
 mod hooks;
 mod imports;
