@@ -238,7 +238,8 @@ fn from_disk(paths: [&Path; 2], context: &Context) -> Result<[Snapshot; 2]> {
 
 /// Two files were compared under one module name.
 fn name_real_files(outcome: &mut Outcome, paths: [&Path; 2]) {
-    let [old, new] = paths.map(|path| path.display().to_string());
+    let [old, new] =
+        paths.map(|path| path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/"));
     for change in &mut outcome.changes {
         if let Some(side) = &mut change.old {
             side.path = old.clone();

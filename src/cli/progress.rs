@@ -26,6 +26,8 @@ impl Progress {
         if std::io::stderr().is_terminal()
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
         {
+            // This has a console on Windows obey the code that clears the line.
+            anstream::AutoStream::always(std::io::stderr());
             let state = state.clone();
             // Without the thread there is no progress line, and nothing else is lost.
             std::thread::Builder::new().spawn(move || show(&state, store)).ok();

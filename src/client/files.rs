@@ -41,7 +41,7 @@ pub struct Source {
 impl Source {
     pub fn on_disk(path: &Path) -> Result<Self> {
         let real =
-            path.canonicalize().with_context(|| format!("cannot read {}", path.display()))?;
+            dunce::canonicalize(path).with_context(|| format!("cannot read {}", path.display()))?;
         let is_package = |folder: &Path| folder.join("__init__.py").is_file();
         let nearest = if real.is_dir() { &real } else { real.parent().unwrap_or(&real) };
         let package = nearest.ancestors().take_while(|folder| is_package(folder)).last();

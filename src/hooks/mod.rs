@@ -49,7 +49,7 @@ impl Site {
     pub fn find(repository: &Repository) -> Result<Self> {
         let real = |path: &Path| {
             let existing =
-                path.ancestors().find_map(|outer| Some((outer, outer.canonicalize().ok()?)));
+                path.ancestors().find_map(|outer| Some((outer, dunce::canonicalize(outer).ok()?)));
             let real =
                 existing.and_then(|(outer, real)| Some(real.join(path.strip_prefix(outer).ok()?)));
             real.map_or_else(|| path.to_owned(), |real| real.components().collect())

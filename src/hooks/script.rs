@@ -5,6 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
+use crate::source::replace::put_in_place;
+
 pub struct Hook {
     pub name: &'static str,
     /// What zvic is run with.
@@ -87,8 +89,7 @@ impl Hook {
             file.write_all(self.text(is_shared).as_bytes())?;
             #[cfg(unix)]
             file.as_file().set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
-            file.persist(path)?;
-            Ok(())
+            put_in_place(file, path)
         };
         write().with_context(|| format!("cannot write {}", path.display()))
     }

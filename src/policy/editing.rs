@@ -48,8 +48,8 @@ impl TextFile {
     pub fn save(&self, text: &str) -> Result<()> {
         let (root, path) = (&self.root, self.root.join(&self.path));
         let is_inside =
-            |real: &PathBuf| root.canonicalize().is_ok_and(|root| real.starts_with(root));
-        let path = path.canonicalize().ok().filter(is_inside).unwrap_or(path);
+            |real: &PathBuf| dunce::canonicalize(root).is_ok_and(|root| real.starts_with(root));
+        let path = dunce::canonicalize(&path).ok().filter(is_inside).unwrap_or(path);
         let mark = if self.has_mark { BYTE_ORDER_MARK } else { "" };
         let text =
             format!("{mark}{}", text.replace('\n', if self.uses_crlf { "\r\n" } else { "\n" }));

@@ -2,6 +2,7 @@
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use tempfile::NamedTempFile;
@@ -16,8 +17,22 @@ pub struct Replacement<'r> {
 }
 
 pub fn one(path: &Path, bytes: &[u8]) -> Result<()> {
-    prepare(path, bytes)?.persist(path)?;
-    Ok(())
+    Ok(put_in_place(prepare(path, bytes)?, path)?)
+}
+
+/// Windows refuses to rename over a file that an editor or a virus scanner has open, which seldom
+/// lasts.
+pub fn put_in_place(mut file: NamedTempFile, path: &Path) -> std::io::Result<()> {
+    let mut pauses =
+        (0..if cfg!(windows) { 8 } else { 0 }).map(|round| Duration::from_millis(5 << round));
+    loop {
+        let Err(refusal) = file.persist(path) else { return Ok(()) };
+        match pauses.next() {
+            Some(pause) => std::thread::sleep(pause),
+            None => return Err(refusal.error),
+        }
+        file = refusal.file;
+    }
 }
 
 /// The new content beside the file, with its mode.
@@ -73,9 +88,9 @@ fn write_all(root: &Path, files: &[Replacement], made: &mut Vec<PathBuf>) -> Res
         require_unchanged(&root.join(&file.path), file.old).with_context(|| failed(file))?;
     }
     for (done, (file, ready)) in files.iter().zip(prepared).enumerate() {
-        if let Err(error) = ready.persist(root.join(&file.path)) {
+        if let Err(error) = put_in_place(ready, &root.join(&file.path)) {
             restore(root, &files[..done])?;
-            return Err(error.error).with_context(|| failed(file));
+            return Err(error).with_context(|| failed(file));
         }
     }
     Ok(())

@@ -95,6 +95,8 @@ fn markdown_folds_long_lists_and_gives_reasons() {
         .says("<summary>11 entries</summary>");
 }
 
+/// Windows cannot make such names.
+#[cfg(unix)]
 #[test]
 fn control_characters_cannot_drive_the_terminal() {
     let repo = Repo::new();

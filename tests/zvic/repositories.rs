@@ -1,8 +1,5 @@
 //! Repositories in every ordinary state, and clear refusals for the rest.
 
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::symlink;
-
 use crate::support::*;
 
 #[track_caller]
@@ -76,8 +73,10 @@ fn submodules_are_not_entered() {
     assert!(repo.commit().json("diff HEAD~1 HEAD").changes().is_empty());
 }
 
+#[cfg(unix)]
 #[test]
 fn links_are_followed_only_inside_the_tree() {
+    use std::os::unix::fs::symlink;
     let repo = Repo::new();
     repo.write(INIT, "").write("pkg/_real.py", ONE).write("../secret.py", ONE);
     symlink("_real.py", repo.root.join("pkg/alias.py")).unwrap();
@@ -91,8 +90,11 @@ fn links_are_followed_only_inside_the_tree() {
     repo.commit().zvic("diff").exits(0).says("warning");
 }
 
+/// Other systems cannot make such names.
+#[cfg(target_os = "linux")]
 #[test]
 fn paths_with_spaces_and_bytes_that_are_not_utf8() {
+    use std::os::unix::ffi::OsStrExt;
     let repo = Repo::new();
     let folder = std::path::Path::new(std::ffi::OsStr::from_bytes(b"my lib\xff"));
     repo.write(folder.join("pyproject.toml"), "")

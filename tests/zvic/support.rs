@@ -93,7 +93,9 @@ pub struct Repo {
 impl Repo {
     /// A folder that is no repository.
     pub fn folder() -> Self {
-        let scratch = Arc::new(tempfile::tempdir().unwrap());
+        // On macOS the temporary folder lies behind a link, and git compares real paths.
+        let real = dunce::canonicalize(std::env::temp_dir()).unwrap();
+        let scratch = Arc::new(tempfile::tempdir_in(real).unwrap());
         Self { root: scratch.path().into(), scratch }.at("work")
     }
 
@@ -121,7 +123,7 @@ impl Repo {
     pub fn at(&self, relative: &str) -> Self {
         std::fs::create_dir_all(self.root.join(relative)).unwrap();
         Self {
-            root: self.root.join(relative).canonicalize().unwrap(),
+            root: dunce::canonicalize(self.root.join(relative)).unwrap(),
             scratch: self.scratch.clone(),
         }
     }
@@ -136,7 +138,9 @@ impl Repo {
     /// Writes an executable file.
     pub fn script(&self, path: &str, text: &str) -> &Self {
         self.write(path, text);
-        Run::of(self.command("chmod").args(["+x", path]), "").exits(0);
+        if cfg!(unix) {
+            Run::of(self.command("chmod").args(["+x", path]), "").exits(0);
+        }
         self
     }
 
@@ -187,6 +191,7 @@ impl Repo {
             // No test reaches a package index.
             .envs([("PIP_NO_INDEX", "1"), ("UV_OFFLINE", "1")])
             .env("PIP_FIND_LINKS", self.scratch.path().join("wheels"))
+            .env("PYTHONUTF8", "1")
             .env("GIT_EDITOR", "true");
         for role in ["AUTHOR", "COMMITTER"] {
             command
@@ -245,6 +250,17 @@ impl Repo {
         }
         wheel.finish().unwrap();
         path
+    }
+
+    /// On Windows, a plain `bash` would be that of WSL, and not the one on the PATH that git brings.
+    pub fn bash(&self) -> Command {
+        let folders = Vec::from_iter(std::env::split_paths(&std::env::var_os("PATH").unwrap()));
+        let mut programs = folders
+            .iter()
+            .map(|folder| folder.join("bash").with_extension(std::env::consts::EXE_EXTENSION));
+        self.command(
+            programs.find(|program| program.is_file()).expect("bash is needed").to_str().unwrap(),
+        )
     }
 
     /// A clone beside this repository.
