@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Install the committed zvic in each supported way, and use it on click outside the checkout.
 
-    scripts/check_install.py [wheel] [pre-commit] [cargo]
+    scripts/check_install.py [wheel] [sdist] [git] [pre-commit] [cargo]
 
 Each way builds an optimized binary. Set CARGO_TARGET_DIR to let them share the work.
 """
@@ -11,6 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import build_wheel
 import releases
 from releases import PROJECT, git
 
@@ -63,15 +64,30 @@ def try_hooks(project: Path) -> None:
 def try_binary(zvic: Path, scratch: Path) -> None:
     project = real_project(scratch)
     expect(1, "new required parameter `ctx`", project, zvic, "diff", "HEAD~1")
-    expect(0, "Installed", project, zvic, "hook", "install")
+    expect(0, 'profile = "practical"', project, zvic, "init")
     try_hooks(project)
 
 
+def try_package(scratch: Path, *requirement: str | Path) -> None:
+    programs = environment_with(scratch, *requirement)
+    try_binary(programs / "zvic", scratch)
+    python = programs / "python"
+    expect(1, "click.testing", scratch / "click", python, "-m", "zvic", "diff", "v8.2.0")
+
+
 def wheel(scratch: Path) -> None:
-    maturin = environment_with(scratch, "maturin") / "maturin"
-    expect(0, "", PROJECT, maturin, "build", "--release", "--out", scratch / "dist")
-    built = next((scratch / "dist").glob("zvic_cli-*.whl"))
-    try_binary(environment_with(scratch, "--no-index", built) / "zvic", scratch)
+    build_wheel.build(scratch / "dist")
+    try_package(scratch, "--no-index", next(scratch.glob("dist/*manylinux2014*.whl")))
+
+
+def sdist(scratch: Path) -> None:
+    maturin = environment_with(scratch, build_wheel.MATURIN) / "maturin"
+    expect(0, "", PROJECT, maturin, "sdist", "--out", scratch / "dist")
+    try_package(scratch, next(scratch.glob("dist/*.tar.gz")))
+
+
+def from_git(scratch: Path) -> None:
+    try_package(scratch, f"git+{PROJECT.as_uri()}")
 
 
 def cargo(scratch: Path) -> None:
@@ -89,7 +105,13 @@ def pre_commit(scratch: Path) -> None:
 
 
 def main() -> None:
-    ways = {"wheel": wheel, "pre-commit": pre_commit, "cargo": cargo}
+    ways = {
+        "wheel": wheel,
+        "sdist": sdist,
+        "git": from_git,
+        "pre-commit": pre_commit,
+        "cargo": cargo,
+    }
     for name in sys.argv[1:] or ways:
         if name not in ways:
             sys.exit(__doc__)
