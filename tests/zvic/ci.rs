@@ -100,3 +100,25 @@ fn markdown_keeps_only_links_whose_end_is_plain() {
         repo.zvic("diff --format markdown").says(&format!("Reason: {written}"));
     }
 }
+
+#[test]
+fn the_action_picks_the_gate_by_the_event() {
+    let repo = Repo::broken();
+    repo.git("update-ref refs/remotes/origin/main v1.0.0");
+    let before = repo.git("rev-parse v1.0.0");
+    let events = [
+        (vec![("GITHUB_BASE_REF", "main")], 1, "title=PK3"),
+        (vec![("ZVIC_BASE", &before)], 1, "title=PK3"),
+        (vec![("GITHUB_REF_TYPE", "tag"), ("GITHUB_REF_NAME", "v1.1.0")], 1, "1.1.0 is refused"),
+        (vec![("GITHUB_REF_TYPE", "tag"), ("GITHUB_REF_NAME", "v2.0.0")], 0, "2.0.0 passes"),
+        (vec![("ZVIC_COMMAND", "diff v1.0.0\n--fail-on never")], 0, "::warning"),
+        (vec![("ZVIC_BASE", "0000")], 2, "nothing to compare with"),
+    ];
+    for (variables, code, text) in events {
+        let mut bash = repo.write("../summary.md", "").bash();
+        bash.arg(project_path("action/run.sh"))
+            .envs([("ZVIC", ZVIC), ("GITHUB_STEP_SUMMARY", "../summary.md")]);
+        Run::of(bash.envs(variables), "").exits(code).says(text);
+        assert_eq!(repo.read("../summary.md").contains("`pkg.f`"), code != 2);
+    }
+}

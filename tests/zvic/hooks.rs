@@ -46,7 +46,9 @@ fn someone_elses_hook_is_left_alone() {
     repo.zvic("hook uninstall").exits(0);
     assert_eq!(repo.read(".git/hooks/pre-commit"), "#!/bin/sh\n");
     let hook = format!("#!/bin/sh\n{line}\n");
-    repo.write(".git/hooks/pre-commit", &hook).zvic("hook install").exits(2).says("chmod +x");
+    if cfg!(unix) {
+        repo.write(".git/hooks/pre-commit", &hook).zvic("hook install").exits(2).says("chmod +x");
+    }
     repo.script(".git/hooks/pre-commit", &hook)
         .zvic("hook install")
         .exits(0)

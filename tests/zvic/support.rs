@@ -169,6 +169,7 @@ impl Repo {
         for (name, _) in std::env::vars_os().filter(|(name, _)| {
             [
                 "GIT_",
+                "GITHUB_",
                 "PIP_",
                 "UV_",
                 "ZVIC_NO_CACHE",
