@@ -29,6 +29,7 @@ mod patches;
 mod practical;
 mod published;
 mod release;
+mod released;
 mod repositories;
 mod settings;
 mod setup;
