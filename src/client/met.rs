@@ -10,6 +10,7 @@ use crate::model::change::{Change, Level, Location, Scope};
 use crate::model::message::Fact;
 use crate::model::types::OLD;
 use crate::model::{Name, is_within, parent_of};
+use crate::project::metadata::wheel;
 use crate::resolve::item::Item;
 use crate::resolve::{Api, symbols};
 use crate::store::revision::Revision;
@@ -32,7 +33,7 @@ pub fn keep(changes: &mut Vec<Change>, client: &Client, sides: [&Revision; 2]) -
             label: side.label().to_owned(),
             version: None,
             is_wanted: true,
-            trace: Some(client.follow(&joined, None)),
+            trace: Some(client.follow(&joined, None, wheel::version(&side.snapshot).as_ref())),
             problems: Vec::new(),
             packages: Vec::new(),
         }

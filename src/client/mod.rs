@@ -19,6 +19,7 @@ use crate::model::change::Problem;
 use crate::model::types::OLD;
 use crate::model::usage::Program;
 use crate::policy::marks::Marks;
+use crate::policy::versions::Version;
 use crate::project::layout::{self, Module};
 use crate::project::selection::Selection;
 use crate::resolve::Api;
@@ -116,9 +117,14 @@ impl Client {
     }
 
     /// `revision` comes from `beside`. `library` is the name of its distribution, if it is given.
-    pub fn follow(&self, revision: &Revision, library: Option<&str>) -> Trace {
+    pub fn follow(
+        &self,
+        revision: &Revision,
+        library: Option<&str>,
+        version: Option<&Version>,
+    ) -> Trace {
         let (api, described) = (Api::new(revision, OLD, Recording::Off), Described::new(revision));
         let library = library.or(revision.layout.main_project().name.as_deref());
-        walk::follow(self, &Marks { api: &api, described: &described }, library)
+        walk::follow(self, &Marks { api: &api, described: &described }, library, version)
     }
 }

@@ -208,8 +208,11 @@ impl Trial<'_> {
                 Ok(Some(snapshot)) => {
                     let revision =
                         &*last.insert(self.client.beside(snapshot, self.selection, self.store));
-                    tried.trace =
-                        Some(self.client.follow(revision, self.library.map(Distribution::as_str)));
+                    tried.trace = Some(self.client.follow(
+                        revision,
+                        self.library.map(Distribution::as_str),
+                        offer.version.as_ref(),
+                    ));
                     tried.problems = history::problems([revision]);
                     tried.packages = revision
                         .layout

@@ -257,7 +257,7 @@ pub fn operator(operator: ast::Operator) -> Option<Operator> {
     })
 }
 
-fn comparison(op: ast::CmpOp) -> Comparison {
+pub fn comparison(op: ast::CmpOp) -> Comparison {
     match op {
         ast::CmpOp::Eq => Comparison::Equal,
         ast::CmpOp::NotEq => Comparison::NotEqual,

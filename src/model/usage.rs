@@ -1,7 +1,7 @@
 //! A client's file, cut down to what can lead to a library: names, calls and the flow around them.
 
 use super::Name;
-use super::expr::Expr;
+use super::expr::{Comparison, Expr};
 use super::summary::Import;
 
 #[derive(Debug, Default)]
@@ -28,7 +28,8 @@ pub enum Statement {
     },
     Evaluate(Term),
     Return(Term),
-    /// `raise`, `break` or `continue`.
+    Raise,
+    /// `break` or `continue`.
     Leave,
     /// Also a loop, and a case of `match`.
     If {
@@ -118,6 +119,13 @@ pub enum Term {
     Attribute(Box<Access>),
     Call(Box<Call>),
     Text(Name),
+    Int(i64),
+    Tuple(Vec<Term>),
+    Compare(Comparison, Box<[Term; 2]>),
+    /// `items[:count]`
+    First(Box<Term>, usize),
+    /// `int(item) for item in items`
+    Integers(Box<Term>),
     Bool(bool),
     None,
     Not(Box<Term>),

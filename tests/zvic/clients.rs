@@ -192,3 +192,39 @@ fn used_by_keeps_the_breaks_that_the_client_meets() {
         .exits(2)
         .says("imports `pkg`");
 }
+
+#[test]
+fn a_version_from_the_metadata_decides_a_guard() {
+    let imports = "import importlib.metadata, pkg, pkg_resources\nfrom packaging import version\n";
+    let tests = [
+        "version.parse(importlib.metadata.version('pkg')) >= version.Version('1.1')",
+        "pkg_resources.get_distribution('pkg').parsed_version.release[:2] > (1, 0)",
+    ];
+    for test in tests {
+        let client = client();
+        client.write("app/__init__.py", format!("{imports}if {test}:\n    pkg.g()"));
+        assert_eq!(
+            client.json(USES).exits(1).json()["faults"][0]["releases"],
+            json!(["2.0.1"]),
+            "{test}"
+        );
+    }
+}
+
+#[test]
+fn generated_and_circular_code_comes_to_an_end() {
+    let client = client();
+    let sources = [
+        "pkg.g()".to_owned() + &".a()".repeat(5000),
+        "t = (1,)\n".to_owned() + &"t = (t, t)\n".repeat(200) + "t == t",
+        "class Loop:\n    __call__: 'Loop'\nLoop()()".to_owned(),
+        "def ping(): return pong()\ndef pong(): return ping()\nping().x".to_owned(),
+        "from app.other import *\nmissing".to_owned(),
+    ];
+    for source in sources {
+        client
+            .write("app/__init__.py", format!("import pkg\n{source}"))
+            .write("app/other.py", "from app import *");
+        client.zvic(&format!("{USES} --range ==1.1")).exits(0);
+    }
+}

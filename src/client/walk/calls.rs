@@ -2,11 +2,9 @@
 
 use super::Walk;
 use super::expressions::derived_from;
-use super::flow::Test;
-use super::imports::names_a_version;
 use super::value::{Class, Function, Kind, Value};
+use super::versions::Known;
 use crate::client::trace::{Passed, Role, Use, Verdict};
-use crate::model::expr::Expr;
 use crate::model::signature::{Arguments, Refusal, Shape};
 use crate::model::usage::{Call, Error, Site};
 use crate::model::{Name, last_segment};
@@ -37,38 +35,21 @@ impl<'a> Walk<'_, 'a> {
             return result;
         }
         let result = self.apply(&callee, &given);
-        let name = call.callee.tail().unwrap_or_default();
-        let asks_for_a_release = names_a_version(name)
-            || matches!(name, "get_distribution" | "distribution" | "find_spec");
-        let is_about_library = self.is_from_library(&callee)
-            && matches!(&callee.kind, Kind::Function(own) if own.class.is_none())
-            || values
-                .iter()
-                .any(|value| matches!(value.kind, Kind::Module(module) if self.is_library(module)))
-            || call
-                .positional
-                .iter()
-                .filter_map(|term| term.as_text())
-                .any(|text| self.names_the_library(text));
-        if asks_for_a_release && is_about_library {
-            return Kind::Version.into();
+        if let Some(version) = self.version_from(call, &callee, &values) {
+            return version;
         }
-        if !self.is_from_library(&callee)
-            && let Some(handed) = values.iter().find(|value| is_library_function(value))
-        {
+        if self.is_from_library(&callee) {
+            return result;
+        }
+        if let Some(handed) = values.iter().find(|value| is_library_function(value)) {
             self.hand_on(handed, call.site);
         }
-        match result.kind {
-            Kind::Unknown if !self.is_from_library(&callee) => derived_from(&values),
-            // `Version(shop.__version__)`, where the class is the client's or the library's own.
-            Kind::Instance(_) if values.len() == 1 && name.to_lowercase().contains("version") => {
-                if values[0].tells_the_release() {
-                    Kind::Version.into()
-                } else {
-                    result
-                }
-            }
-            _ => result,
+        match Known::of_call(&callee, &values)
+            .filter(|_| call.keywords.is_empty() && !given.unpacks)
+        {
+            Some(known) => derived_from(&[&values[..], &[callee]].concat()).with(known),
+            None if matches!(result.kind, Kind::Unknown) => derived_from(&values),
+            None => result,
         }
     }
 
@@ -81,89 +62,8 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    /// The functions of Python that look into an object, or pass it through.
-    fn call_of_python(
-        &mut self,
-        name: &str,
-        call: &'a Call,
-        values: &[Value<'a>],
-        given: &Given,
-    ) -> Option<Value<'a>> {
-        let text = |position: usize| call.positional.get(position)?.as_text();
-        Some(match (name, values) {
-            ("super", _) => {
-                let class = match values.first().map(|class| &class.kind) {
-                    Some(Kind::Class(class)) => class,
-                    Some(_) => return None,
-                    None => self.frame.class.as_ref()?,
-                };
-                let kind = match class.own {
-                    Some(_) => Kind::Instance(Class::exactly(class.of.clone()).or_subclass()),
-                    None => Kind::Super(class.of.clone()),
-                };
-                Value::new(kind, self.library_name_of(&class.of))
-            }
-            ("hasattr", [owner, _]) => match text(1) {
-                Some(name) => self.has_attribute(owner, name).value(),
-                None => self.is_from_library(owner).then_some(Kind::Version)?.into(),
-            },
-            ("getattr", [owner, _, default @ ..]) if self.is_from_library(owner) => {
-                match (text(1), default) {
-                    (Some(name), []) => self.attribute(owner, name, call.site),
-                    (Some(name), [default, ..]) => {
-                        let found =
-                            self.guarded_if(true, |walk| walk.attribute(owner, name, call.site));
-                        match self.has_attribute(owner, name) {
-                            Test::Decided(false) => default.clone().chosen(),
-                            // An attribute that every release has may still be `None` or false.
-                            Test::Decided(true)
-                                if matches!(found.kind, Kind::Class(_) | Kind::Function(_)) =>
-                            {
-                                found.chosen()
-                            }
-                            Test::Plain => self.either(found, default.clone()),
-                            _ => Value::new(Kind::Varying, found.text),
-                        }
-                    }
-                    (None, _) => self.record_unfollowed(
-                        call.site,
-                        Error::Attribute,
-                        owner.text.clone() + ".?",
-                        Role::Name,
-                    ),
-                }
-            }
-            ("import_module", _) => {
-                self.load(text(0).filter(|text| self.names_the_library(text))?, call.site)
-            }
-            ("signature" | "getfullargspec" | "getargspec" | "dir" | "vars", [inspected]) => {
-                self.is_from_library(inspected).then_some(Kind::Version)?.into()
-            }
-            ("type", [Value { kind: Kind::Instance(class), text, .. }]) => {
-                Value::new(Kind::Class(class.clone()), text.clone())
-            }
-            ("cast", [class, value]) => match text(0) {
-                Some(annotation) => self.annotated(&Expr::Str(annotation.clone())),
-                None if self.is_from_library(class) || !self.is_from_library(value) => {
-                    self.instance_of(class)
-                }
-                None => Value::new(Kind::Opaque, value.text.clone()),
-            },
-            ("partial", [function, ..]) if self.is_from_library(function) => {
-                let positional = given.arguments.positional.checked_sub(1)?;
-                let arguments = Arguments { positional, ..given.arguments.clone() };
-                self.apply(function, &Given { arguments, unpacks: true, site: given.site });
-                Value::new(Kind::Opaque, function.text.clone())
-            }
-            ("isinstance" | "issubclass" | "callable" | "wraps", [subject, ..]) => {
-                if subject.tells_the_release() { Kind::Version.into() } else { Value::default() }
-            }
-            _ => return None,
-        })
-    }
-
     pub(super) fn apply(&mut self, callee: &Value<'a>, given: &Given) -> Value<'a> {
-        let text = callee.text.clone() + "()";
+        let text = callee.then("()");
         let classes = self.api.classes();
         let shown = Name::from(format!("{}{}", callee.text, given.arguments));
         match &callee.kind {
@@ -181,7 +81,13 @@ impl<'a> Walk<'_, 'a> {
             }
             Kind::Instance(class) if classes.member(&class.of, "__call__").is_some() => {
                 let method = self.attribute(callee, &"__call__".into(), given.site);
-                self.apply(&Value { text: callee.text.clone(), ..method }, given)
+                // Anything but a function might lead back here.
+                let kind = if matches!(method.kind, Kind::Instance(_)) {
+                    Kind::Opaque
+                } else {
+                    method.kind
+                };
+                self.apply(&Value::new(kind, callee.text.clone()), given)
             }
             Kind::Module(module) if self.is_library(*module) => {
                 let verdict = Verdict::fails("a module cannot be called".to_owned());
@@ -274,24 +180,18 @@ impl<'a> Walk<'_, 'a> {
             shapes.first().filter(|_| !given.unpacks).map(|shape| Passed::of(shape, &arguments));
         let mut one =
             Use::new(shown, Role::Call(passed), verdict).of(function.paths.iter().cloned());
-        if !given.arguments.keywords.is_empty() || arguments.positional > 0 {
-            let marked = code
-                .def
-                .map(|def| {
-                    self.marks.deprecated_parameters(
-                        self.api.qualified_name(def).trim_end_matches(".__init__"),
-                    )
-                })
-                .unwrap_or_default();
-            let filled =
-                shapes.first().map(|shape| Passed::of(shape, &arguments).0).unwrap_or_default();
-            let deprecated =
-                given.arguments.keywords.iter().chain(&filled).find(|name| marked.contains(name));
-            one.warn_if(deprecated.is_some(), || {
-                format!("the parameter `{}` is deprecated", deprecated.cloned().unwrap_or_default())
-            });
-        }
+        let filled =
+            shapes.first().map(|shape| Passed::of(shape, &arguments).0).unwrap_or_default();
+        one.warning =
+            self.deprecated_argument(code, &[&given.arguments.keywords[..], &filled].concat());
         self.record(given.site, Error::Type, one);
+    }
+
+    fn deprecated_argument(&self, code: &Callable, passed: &[Name]) -> Option<String> {
+        let path = self.api.qualified_name(code.def.filter(|_| !passed.is_empty())?);
+        let marked = self.marks.deprecated_parameters(path.trim_end_matches(".__init__"));
+        let name = passed.iter().find(|name| marked.contains(name))?;
+        Some(format!("the parameter `{name}` is deprecated"))
     }
 
     fn is_placeholder(&self, code: &Callable) -> bool {

@@ -3,6 +3,7 @@
 use super::Walk;
 use super::flow::Test;
 use super::value::{Kind, Value};
+use super::versions::Known;
 use crate::client::reach::Unit;
 use crate::model::usage::{Call, Site, Term};
 use crate::model::{Name, with_stack};
@@ -17,7 +18,18 @@ impl<'a> Walk<'_, 'a> {
             Term::Name(name, site) => self.name(name, *site),
             Term::Attribute(access) => self.access(access),
             Term::Call(call) => self.call(call),
-            Term::Text(_) => Value::default(),
+            Term::Text(text) => Value::default().with(Known::Text(text.clone())),
+            Term::Int(number) => Value::default().with(Known::Int(*number)),
+            Term::Tuple(items) => self.computed(items, Known::tuple),
+            Term::Compare(comparison, sides) => {
+                self.computed(&sides[..], |sides| sides[0].compared(*comparison, &sides[1]))
+            }
+            Term::First(items, count) => {
+                self.computed(std::slice::from_ref(items), |items| items[0].first(*count))
+            }
+            Term::Integers(items) => {
+                self.computed(std::slice::from_ref(items), |items| items[0].integers())
+            }
             Term::Bool(holds) => Kind::Bool(*holds).into(),
             Term::None => Kind::None.into(),
             Term::Not(inner) => Test::of(&self.value(inner)).negated().value(),
@@ -40,8 +52,13 @@ impl<'a> Walk<'_, 'a> {
                 self.entered(value, method)
             }
             Term::Part(parts) => {
-                let [whole, _] = [&parts[0], &parts[1]].map(|part| self.value(part));
-                self.part_of(whole)
+                let [whole, index] = [&parts[0], &parts[1]].map(|part| self.value(part));
+                let known = whole
+                    .known
+                    .as_ref()
+                    .zip(index.known)
+                    .and_then(|(whole, index)| whole.item(&index));
+                self.part_of(whole).with(known)
             }
             Term::Named(name, inner) => {
                 let value = self.value(inner);
@@ -52,12 +69,18 @@ impl<'a> Walk<'_, 'a> {
                 let (variables, _) = self.in_layer(|walk| walk.block(statements));
                 derived_from(&Vec::from_iter(variables.into_values()))
             }
-            Term::Other(operands) => {
-                let values: Vec<Value> =
-                    operands.iter().map(|operand| self.value(operand)).collect();
-                derived_from(&values)
-            }
+            Term::Other(operands) => self.computed(operands, |_| None),
         })
+    }
+
+    fn computed(
+        &mut self,
+        operands: &'a [Term],
+        compute: impl FnOnce(&[Known]) -> Option<Known>,
+    ) -> Value<'a> {
+        let values: Vec<Value> = operands.iter().map(|operand| self.value(operand)).collect();
+        let known: Option<Vec<Known>> = values.iter().map(|value| value.known.clone()).collect();
+        derived_from(&values).with(known.and_then(|known| compute(&known)))
     }
 
     fn name(&mut self, name: &Name, site: Site) -> Value<'a> {
@@ -170,8 +193,12 @@ impl<'a> Walk<'_, 'a> {
             (Some("isinstance"), _) => {
                 let [before, class] = [subject, argument].map(|term| self.quietly(term));
                 let after = self.instance_of(&class);
-                let is_known = matches!((&before.kind, &after.kind), (Kind::Instance(known), Kind::Instance(shown))
-                    if self.api.classes().is_subclass(&known.of, &shown.of));
+                let is_known = match (&before.kind, &after.kind) {
+                    (Kind::Instance(known), Kind::Instance(shown)) => {
+                        self.api.classes().is_subclass(&known.of, &shown.of)
+                    }
+                    _ => false,
+                };
                 if !is_known {
                     self.bind(path, after);
                 }

@@ -1,10 +1,10 @@
 //! Statements, and which of their branches run with the release.
 
 use super::Walk;
-use super::scopes::{Scope, Tried};
+use super::scopes::Scope;
 use super::value::{Kind, Value};
 use crate::model::expr::Expr;
-use crate::model::usage::{Attempt, Error, Statement, Target, Term};
+use crate::model::usage::{Statement, Target, Term};
 use crate::model::{Name, with_stack};
 
 /// What a test has to do with the release.
@@ -57,11 +57,13 @@ pub enum Exit {
     /// Whether it goes on depends on the release.
     Guarded,
     Leaves,
+    /// A module refuses to be imported. That is no fallback, so the rest of it must still work.
+    Stops,
 }
 
-struct Branch<'a> {
-    bound: Scope<'a>,
-    exit: Exit,
+pub struct Branch<'a> {
+    pub bound: Scope<'a>,
+    pub exit: Exit,
 }
 
 impl<'a> Walk<'_, 'a> {
@@ -86,7 +88,8 @@ impl<'a> Walk<'_, 'a> {
             Statement::Class(class) => self.define_class(class),
             Statement::If { test, then, otherwise } => return self.choose(test, then, otherwise),
             Statement::Try(attempt) => return self.attempt(attempt),
-            Statement::Leave => return Exit::Leaves,
+            Statement::Raise if self.frame.enclosing.is_empty() => return Exit::Stops,
+            Statement::Raise | Statement::Leave => return Exit::Leaves,
             Statement::Return(term) => {
                 let value = self.value(term);
                 let is_by_release = self.frame.is_guarded
@@ -135,7 +138,11 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    fn branch(&mut self, is_guarded: bool, work: impl FnOnce(&mut Self) -> Exit) -> Branch<'a> {
+    pub(super) fn branch(
+        &mut self,
+        is_guarded: bool,
+        work: impl FnOnce(&mut Self) -> Exit,
+    ) -> Branch<'a> {
         let (bound, exit) = self.in_layer(|walk| walk.guarded_if(is_guarded, work));
         Branch { bound, exit }
     }
@@ -155,7 +162,7 @@ impl<'a> Walk<'_, 'a> {
             })
         });
         for ((narrowed, _), (_, other)) in [(&then, &otherwise), (&otherwise, &then)] {
-            if other.exit == Exit::Leaves {
+            if other.exit >= Exit::Leaves {
                 for (name, value) in narrowed {
                     self.bind(name, value.clone());
                 }
@@ -165,7 +172,7 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// Binds what two branches have bound. `test` says whether the first is the one that runs.
-    fn join(&mut self, test: Test, first: Branch<'a>, second: Branch<'a>) -> Exit {
+    pub(super) fn join(&mut self, test: Test, first: Branch<'a>, second: Branch<'a>) -> Exit {
         let names: Vec<&Name> = first
             .bound
             .keys()
@@ -174,7 +181,7 @@ impl<'a> Walk<'_, 'a> {
         for name in names {
             let [one, other] = [&first, &second].map(|branch| {
                 let value = branch.bound.get(name).or(self.own_binding(name));
-                value.filter(|_| branch.exit != Exit::Leaves).cloned()
+                value.filter(|_| branch.exit < Exit::Leaves).cloned()
             });
             let value = match (test, one, other) {
                 (Test::Decided(true), Some(taken), _) | (Test::Decided(false), _, Some(taken)) => {
@@ -192,6 +199,7 @@ impl<'a> Walk<'_, 'a> {
             self.bind(name, value);
         }
         match test {
+            _ if first.exit.max(second.exit) == Exit::Stops => first.exit.min(second.exit),
             Test::Decided(holds) => match if holds { first.exit } else { second.exit } {
                 // What follows is still needed with other releases.
                 Exit::Leaves if first.exit != second.exit => Exit::Guarded,
@@ -199,64 +207,6 @@ impl<'a> Walk<'_, 'a> {
             },
             Test::Undecided if first.exit != second.exit => Exit::Guarded,
             _ => first.exit.min(second.exit),
-        }
-    }
-
-    fn attempt(&mut self, attempt: &'a Attempt) -> Exit {
-        let (outer, outer_count) = (self.frame.attempt, self.frame.forgiven.len());
-        let forgiven: Vec<Error> =
-            attempt.handlers.iter().flat_map(|handler| handler.forgives.clone()).collect();
-        self.frame.attempt = Tried { failure: outer.failure, ..Tried::default() };
-        let mut tried = Tried::default();
-        let mut main = self.branch(false, |walk| {
-            walk.frame.forgiven.extend(&forgiven);
-            let exit = walk.block(&attempt.body);
-            walk.frame.forgiven.truncate(outer_count);
-            tried = walk.frame.attempt;
-            let is_caught = outer.failure.is_none()
-                && tried.failure.is_some_and(|error| forgiven.contains(&error));
-            walk.frame.attempt = Tried {
-                has_use: outer.has_use || tried.has_use,
-                failure: if is_caught { None } else { tried.failure },
-                ..outer
-            };
-            let may_have_failed = is_caught || tried.is_undecided && !forgiven.is_empty();
-            exit.max(walk.guarded_if(may_have_failed, |walk| walk.block(&attempt.otherwise)))
-        });
-        for handler in &attempt.handlers {
-            let succeeds = tried.avoids(&handler.forgives);
-            let class = self.value(&handler.class);
-            let handled = self.branch(succeeds.guards(false), |walk| {
-                // What the body bound before it failed stays bound.
-                for (name, value) in &main.bound {
-                    if succeeds == Test::Plain || walk.is_from_library(value) {
-                        walk.bind(name, value.clone());
-                    }
-                }
-                if let Some(name) = &handler.name {
-                    walk.bind(name, walk.instance_of(&class));
-                }
-                walk.block(&handler.body)
-            });
-            main = self.branch(false, |walk| walk.join(succeeds, main, handled));
-        }
-        for (name, value) in main.bound {
-            self.bind(&name, value);
-        }
-        main.exit
-    }
-}
-
-impl Tried {
-    /// Whether the body gets through without one of these errors.
-    fn avoids(self, errors: &[Error]) -> Test {
-        match self.failure {
-            Some(error) if errors.contains(&error) => Test::Decided(false),
-            // Where the first choice is not installed, the second is needed.
-            _ if self.has_foreign_import && errors.contains(&Error::Module) => Test::Plain,
-            _ if errors.is_empty() || !self.has_use => Test::Plain,
-            _ if self.is_undecided => Test::Undecided,
-            _ => Test::Decided(true),
         }
     }
 }

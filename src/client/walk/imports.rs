@@ -3,13 +3,15 @@
 use super::Walk;
 use super::scopes::{Frame, Tried};
 use super::value::{Kind, Value};
+use super::versions::names_a_version;
 use crate::client::reach::Unit;
 use crate::client::trace::{Role, Use, Verdict};
 use crate::model::summary::Import;
 use crate::model::usage::{Error, Imports, Site};
 use crate::model::{
-    Name, is_private, is_special, is_within, parent_of, prefixes, top_of, with_stack,
+    Name, is_private, is_special, is_within, last_segment, parent_of, prefixes, top_of, with_stack,
 };
+use crate::project::module_name;
 use crate::resolve::ModuleId;
 use crate::resolve::item::Item;
 use crate::resolve::known::stdlib;
@@ -97,8 +99,7 @@ impl<'a> Walk<'_, 'a> {
                 .filter_map(|outer| api.module_named(outer))
                 .find(|&outer| api.module(outer).any_file().is_some());
             if !holder.is_some_and(|holder| self.is_library(holder)) {
-                self.frame.attempt.has_foreign_import |=
-                    !stdlib::knows(dotted) || self.frame.forgiven.contains(&Error::Module);
+                self.frame.attempt.has_foreign_import |= !stdlib::knows(dotted);
                 return self.elsewhere(dotted.clone(), site);
             }
             let is_compiled = |outer: &str| {
@@ -153,7 +154,7 @@ impl<'a> Walk<'_, 'a> {
 
     /// Another project's flag such as `PYDANTIC_V2` tells the release too.
     pub(super) fn outside(&self, dotted: Name) -> Value<'a> {
-        let name = crate::model::last_segment(&dotted);
+        let name = last_segment(&dotted);
         let is_constant = !name.contains(|letter: char| letter.is_lowercase());
         let lower = name.to_lowercase();
         let is_numbered =
@@ -203,7 +204,7 @@ impl<'a> Walk<'_, 'a> {
                 return Value::default();
             } else if api.names().why_open(module).is_some() {
                 let value = self.record_unfollowed(site, error, path, Role::Name);
-                return if names_a_version(name) { Kind::Version.into() } else { value };
+                return if names_a_version(name) { self.version_in(name, None) } else { value };
             }
             let verdict = Verdict::fails(format!("`{}` has no `{name}`", api.module(module).name));
             self.record(
@@ -230,7 +231,7 @@ impl<'a> Walk<'_, 'a> {
             self.untyped.mention(&path, &class.of);
         }
         let is_data = !matches!(value.kind, Kind::Module(_) | Kind::Class(_) | Kind::Function(_));
-        if is_data && names_a_version(name) { Kind::Version.into() } else { value }
+        if is_data && names_a_version(name) { self.version_in(name, symbol.def) } else { value }
     }
 
     /// What the star imports of a client's module bind to `name`.
@@ -268,13 +269,6 @@ impl<'a> Walk<'_, 'a> {
 
     /// Whether a string names the library or one of its modules.
     pub(super) fn names_the_library(&self, text: &str) -> bool {
-        [text, top_of(text)]
-            .iter()
-            .any(|name| self.library_names.contains(&crate::project::module_name(name)))
+        [text, top_of(text)].iter().any(|name| self.library_names.contains(&module_name(name)))
     }
-}
-
-pub fn names_a_version(name: &str) -> bool {
-    let name = name.to_lowercase();
-    name.split('_').any(|word| word == "version") && !name.contains("default")
 }

@@ -33,11 +33,15 @@ impl<'a> Walk<'_, 'a> {
         if let (Kind::Untyped(parameter), Some(path)) = (&owner.kind, &access.path) {
             self.note_read(*parameter, path, access);
         }
-        self.attribute(&owner, &access.name, access.site)
+        let value = self.attribute(&owner, &access.name, access.site);
+        match &owner.known {
+            Some(known) => value.with(known.attribute(&access.name)),
+            None => value,
+        }
     }
 
     pub(super) fn attribute(&mut self, owner: &Value<'a>, name: &Name, site: Site) -> Value<'a> {
-        let text = owner.text.clone() + "." + name;
+        let text = owner.then(&format!(".{name}"));
         match &owner.kind {
             Kind::Module(module) => self.in_module(*module, name, site, Error::Attribute),
             Kind::Class(class) => self.member(class, Owner::Class, name, site, text),

@@ -3,6 +3,7 @@
 //! The resolver answers for modules, classes and signatures, of both projects alike. This adds what
 //! it leaves out: the bodies of functions, and which way each guard goes with this release.
 
+mod attempts;
 mod calls;
 mod definitions;
 mod expressions;
@@ -10,9 +11,11 @@ mod flow;
 mod imports;
 mod likeness;
 mod members;
+mod python;
 mod scopes;
 mod typed;
 mod value;
+mod versions;
 
 use std::cell::OnceCell;
 
@@ -25,6 +28,7 @@ use crate::model::Name;
 use crate::model::types::{ClassRef, Def};
 use crate::model::usage::{Error, Site};
 use crate::policy::marks::Marks;
+use crate::policy::versions::Version;
 use crate::resolve::{Api, ModuleId};
 use crate::store::revision::module_of;
 use definitions::Closure;
@@ -37,6 +41,7 @@ struct Walk<'w, 'a> {
     marks: &'w Marks<'w, 'a>,
     /// The library's distribution and top-level packages, each spelled as a module.
     library_names: Vec<String>,
+    version: Option<&'w Version>,
     /// For each attribute, the library's classes that define it.
     definers: OnceCell<FxHashMap<&'a str, Vec<Def>>>,
     frame: Frame<'a>,
@@ -57,7 +62,12 @@ struct Walk<'w, 'a> {
 }
 
 /// `library` is the name of its distribution, if that is known.
-pub fn follow<'a>(client: &'a Client, marks: &Marks<'_, 'a>, library: Option<&str>) -> Trace {
+pub fn follow<'a>(
+    client: &'a Client,
+    marks: &Marks<'_, 'a>,
+    library: Option<&str>,
+    version: Option<&Version>,
+) -> Trace {
     let api = marks.api;
     let tops =
         api.files.modules().filter(|(_, module)| module.is_checked() && !module.name.contains('.'));
@@ -67,6 +77,7 @@ pub fn follow<'a>(client: &'a Client, marks: &Marks<'_, 'a>, library: Option<&st
         api,
         marks,
         library_names: names.map(crate::project::module_name).collect(),
+        version,
         definers: Default::default(),
         frame: Frame::default(),
         globals: Default::default(),

@@ -101,6 +101,7 @@ impl<'a> Walk<'_, 'a> {
     /// A value that is one or the other, whichever release is installed.
     pub(super) fn either(&self, one: Value<'a>, other: Value<'a>) -> Value<'a> {
         let is_chosen = one.is_chosen && other.is_chosen;
+        let known = one.known.clone().filter(|_| one.known == other.known);
         let derives =
             |class: &Class, base: &Class| self.api.classes().is_subclass(&class.of, &base.of);
         let merged = match (&one.kind, &other.kind) {
@@ -122,7 +123,7 @@ impl<'a> Walk<'_, 'a> {
                 (false, false) => Value::default(),
             },
         };
-        Value { is_chosen, ..merged }
+        Value { is_chosen, known, ..merged }
     }
 
     /// A value that is one or the other, depending on the release.
@@ -130,7 +131,7 @@ impl<'a> Walk<'_, 'a> {
         let is_flag =
             |value: &Value| matches!(value.kind, Kind::Bool(_) | Kind::None | Kind::Version);
         if one.kind.is_same_as(&other.kind) {
-            one
+            self.either(one, other)
         } else if self.is_from_library(&one) || matches!(one.kind, Kind::Missing) {
             Value::new(Kind::Varying, one.text)
         } else if self.is_from_library(&other) || matches!(other.kind, Kind::Missing) {

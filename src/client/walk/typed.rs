@@ -194,7 +194,7 @@ impl<'a> Walk<'_, 'a> {
 
     /// An item of a container, or what a generic class is with its arguments.
     pub(super) fn part_of(&self, whole: Value<'a>) -> Value<'a> {
-        let text = whole.text.clone() + "[]";
+        let text = whole.then("[]");
         match &whole.kind {
             Kind::Class(class) if self.api.classes().info(&class.of).family != Family::Enum => {
                 whole

@@ -3,11 +3,14 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::versions::Known;
 use crate::model::Name;
 use crate::model::types::{ClassRef, Type};
 use crate::model::usage::Site;
 use crate::resolve::ModuleId;
 use crate::resolve::item::Callable;
+
+const MAX_TEXT: usize = 200;
 
 #[derive(Clone, Default)]
 pub struct Value<'a> {
@@ -16,6 +19,8 @@ pub struct Value<'a> {
     pub text: Name,
     /// A guard that the release decides has picked it, so a test of it is a guard too.
     pub is_chosen: bool,
+    /// For a literal, and for what is computed from the version.
+    pub known: Option<Known>,
 }
 
 #[derive(Clone, Default)]
@@ -97,7 +102,20 @@ impl<'a> From<Kind<'a>> for Value<'a> {
 
 impl<'a> Value<'a> {
     pub fn new(kind: Kind<'a>, text: impl Into<Name>) -> Self {
-        Self { kind, text: text.into(), is_chosen: false }
+        Self { kind, text: text.into(), is_chosen: false, known: None }
+    }
+
+    /// A test of the version is decided once its outcome is known.
+    pub fn with(self, known: impl Into<Option<Known>>) -> Self {
+        match (known.into(), &self.kind) {
+            (Some(Known::Bool(holds)), Kind::Version) => Self::from(Kind::Bool(holds)).chosen(),
+            (known, _) => Self { known, ..self },
+        }
+    }
+
+    /// Its text with one more step. That of an endless chain stops growing.
+    pub fn then(&self, step: &str) -> Name {
+        if self.text.len() < MAX_TEXT { self.text.clone() + step } else { self.text.clone() }
     }
 
     pub fn chosen(self) -> Self {

@@ -75,14 +75,14 @@ impl Reader<'_> {
                     raise.exc.iter().chain(&raise.cause).map(|operand| self.term(operand));
                 out.extend([
                     Statement::Evaluate(Term::Other(operands.collect())),
-                    Statement::Leave,
+                    Statement::Raise,
                 ]);
             }
             Stmt::Break(_) | Stmt::Continue(_) => out.push(Statement::Leave),
             Stmt::Assert(assertion) => out.push(Statement::If {
                 test: self.term(&assertion.test),
                 then: Vec::new(),
-                otherwise: vec![Statement::Leave],
+                otherwise: vec![Statement::Raise],
             }),
             Stmt::If(choice) => {
                 let rest = choice.elif_else_clauses.iter();

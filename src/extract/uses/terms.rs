@@ -4,10 +4,11 @@ use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Expr, Stmt};
 
 use super::Reader;
+use crate::extract::lower::{self, name_of};
 use crate::model::usage::{Access, Call, Statement, Target, Term};
 use crate::model::{Name, with_stack};
 
-/// A longer string names no module and no attribute.
+/// No module and no attribute has a longer name or path.
 const MAX_TEXT: usize = 200;
 
 impl Reader<'_> {
@@ -36,6 +37,25 @@ impl Reader<'_> {
             {
                 let is_none = Term::IsNone(boxed(&compare.left));
                 if op.is_is() || op.is_eq() { is_none } else { Term::Not(Box::new(is_none)) }
+            }
+            Expr::Compare(compare)
+                if let ([op], [right]) = (&*compare.ops, &*compare.comparators) =>
+            {
+                Term::Compare(
+                    lower::comparison(*op),
+                    Box::new([self.term(&compare.left), self.term(right)]),
+                )
+            }
+            Expr::NumberLiteral(_) if let Some(number) = integer_of(expr) => Term::Int(number),
+            Expr::Tuple(tuple) => Term::Tuple(tuple.iter().map(|item| self.term(item)).collect()),
+            Expr::Subscript(part) if let Some(count) = leading_count(&part.slice) => {
+                Term::First(boxed(&part.value), count)
+            }
+            Expr::ListComp(made) if let Some(items) = converted(&made.elt, &made.generators) => {
+                Term::Integers(boxed(items))
+            }
+            Expr::Generator(made) if let Some(items) = converted(&made.elt, &made.generators) => {
+                Term::Integers(boxed(items))
             }
             Expr::BoolOp(chain) => {
                 let operands = chain.values.iter().map(|value| self.term(value)).collect();
@@ -75,7 +95,10 @@ impl Reader<'_> {
 
     pub(super) fn access(&self, access: &ast::ExprAttribute) -> Access {
         let (owner, name) = (self.term(&access.value), Name::from(access.attr.as_str()));
-        let path = owner.path().map(|path| path.clone() + "." + &name);
+        let path = owner
+            .path()
+            .filter(|path| path.len() <= MAX_TEXT)
+            .map(|path| path.clone() + "." + &name);
         Access { owner, name, path, site: self.site(&access.attr) }
     }
 
@@ -124,6 +147,26 @@ impl Reader<'_> {
         walk(&mut operands);
         Term::Other(operands.found)
     }
+}
+
+fn integer_of(expr: &Expr) -> Option<i64> {
+    expr.as_number_literal_expr()?.value.as_int()?.as_i64()
+}
+
+/// 2 for `:2` and for `0:2`.
+fn leading_count(index: &Expr) -> Option<usize> {
+    let slice = index.as_slice_expr().filter(|slice| slice.step.is_none())?;
+    let is_from_start = slice.lower.as_deref().is_none_or(|lower| integer_of(lower) == Some(0));
+    integer_of(slice.upper.as_deref()?).filter(|_| is_from_start)?.try_into().ok()
+}
+
+/// The items in `int(item) for item in items`.
+fn converted<'e>(result: &Expr, loops: &'e [ast::Comprehension]) -> Option<&'e Expr> {
+    let ([looped], call) = (loops, result.as_call_expr()?) else { return None };
+    let is_plain = looped.ifs.is_empty() && name_of(&call.func) == Some("int");
+    let [item] = &*call.arguments.args else { return None };
+    let is_each = name_of(item)? == name_of(&looped.target)?;
+    (is_plain && is_each).then_some(&looped.iter)
 }
 
 /// The expressions right below a node, without the loops of a comprehension.

@@ -77,7 +77,7 @@ impl Reader<'_, '_> {
             }
             Statement::Function(function) => self.function(function),
             Statement::Class(class) => self.class(class),
-            Statement::Leave => {}
+            Statement::Raise | Statement::Leave => {}
         }
     }
 
@@ -190,8 +190,14 @@ impl Reader<'_, '_> {
             Term::Await(inner) | Term::Entered(inner, _) | Term::Named(_, inner) => {
                 self.path(inner)
             }
-            Term::Not(inner) | Term::IsNone(inner) => self.operands([&**inner]),
-            Term::And(terms) | Term::Or(terms) | Term::Other(terms) => self.operands(terms),
+            Term::Not(inner)
+            | Term::IsNone(inner)
+            | Term::First(inner, _)
+            | Term::Integers(inner) => self.operands([&**inner]),
+            Term::And(terms) | Term::Or(terms) | Term::Tuple(terms) | Term::Other(terms) => {
+                self.operands(terms)
+            }
+            Term::Compare(_, terms) => self.operands(terms.iter()),
             Term::Choice(terms) => self.operands(terms.iter()),
             Term::Part(terms) => {
                 // A generic class with its arguments is still the class.
@@ -204,7 +210,7 @@ impl Reader<'_, '_> {
                 self.block(statements);
                 None
             }
-            Term::Text(_) | Term::Bool(_) | Term::None => None,
+            Term::Text(_) | Term::Int(_) | Term::Bool(_) | Term::None => None,
         })
     }
 
