@@ -221,17 +221,35 @@ impl Reader<'_> {
             }
             _ if returned_values(body).is_empty() => {}
             _ => {
-                let mut warns = false;
-                each_expr(body, &mut |expr| {
-                    warns |= expr.is_call_expr() && tail_of(expr) == Some("warn")
-                });
+                let warns = |statement: &Stmt| {
+                    let mut warns = false;
+                    each_expr(std::slice::from_ref(statement), &mut |expr| {
+                        warns |= expr.is_call_expr() && tail_of(expr) == Some("warn")
+                    });
+                    warns
+                };
+                let mut own =
+                    body.iter().filter(|statement| !self.is_for_other_names(statement, table));
                 self.serves.tables.push(ServedTable {
                     table: self.source.lower_in(table, &self.imports),
-                    deprecated: warns,
+                    deprecated: own.any(warns),
+                    warns_of_any: body.iter().any(warns),
                     holds_makers: self.calls_what_it_finds(body),
                 });
             }
         }
+    }
+
+    /// `if name in OTHER:` or `if name == "other":`, with no `else`.
+    fn is_for_other_names(&self, statement: &Stmt, table: &ast::Expr) -> bool {
+        let choice = statement.as_if_stmt().filter(|choice| choice.elif_else_clauses.is_empty());
+        let Some(test) = choice.and_then(|choice| choice.test.as_compare_expr()) else {
+            return false;
+        };
+        let ([ast::CmpOp::In | ast::CmpOp::Eq], [other]) = (&*test.ops, &*test.comparators) else {
+            return false;
+        };
+        self.is_subject(&test.left) && self.source.text_of(other) != self.source.text_of(table)
     }
 
     /// `TABLE[name]()`, or the same through a variable.

@@ -474,6 +474,8 @@ pub struct Serves {
 pub struct ServedTable {
     pub table: Expr,
     pub deprecated: bool,
+    /// The function warns, if only of other names. Listings in format 1 go by this.
+    pub warns_of_any: bool,
     /// What is found there is called, and makes the value.
     pub holds_makers: bool,
 }

@@ -178,3 +178,19 @@ fn the_rules_minor_and_calendar() {
     repo.zvic("release 2025.8.0").exits(0);
     repo.zvic("release 2025.7.1").exits(1);
 }
+
+#[test]
+fn a_warning_for_some_lazy_names_does_not_announce_the_others() {
+    let lazy = |table: &str| {
+        format!(
+            "import warnings\n__all__ = list({table})\n_ALL = {table}\n_OLD = {{'old'}}\ndef __getattr__(name):\n    if name in _OLD:\n        warnings.warn('', DeprecationWarning)\n    return _ALL[name]"
+        )
+    };
+    let repo = Repo::new();
+    repo.write(INIT, lazy("{'old': 1, 'new': 2}")).commit().git("tag v1.0.0");
+    repo.write(INIT, lazy("{'old': 1}"))
+        .stage()
+        .zvic("check --profile practical")
+        .exits(1)
+        .says("pkg.new");
+}

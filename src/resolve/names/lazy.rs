@@ -124,7 +124,7 @@ impl<'a> Names<'a> {
     ) {
         found.open |= serves.open;
         let parameters = self.binding(site).function().map_or(&[][..], |helper| &helper.parameters);
-        for ServedTable { table, deprecated, holds_makers } in &serves.tables {
+        for ServedTable { table, deprecated, warns_of_any, holds_makers } in &serves.tables {
             let given = made_by.and_then(|(call, site)| {
                 let position = parameters
                     .iter()
@@ -133,6 +133,7 @@ impl<'a> Names<'a> {
             });
             let table = given.unwrap_or(Located { expr: table, site });
             let holds_values = !holds_makers || self.edition == Edition::First;
+            let deprecated = if self.edition == Edition::First { warns_of_any } else { deprecated };
             self.read_table(table, *deprecated, holds_values, found);
         }
         for served in &serves.names {
