@@ -50,6 +50,7 @@ class Recorder:
 
 
 def import_all(package: str) -> Iterator[BaseException]:
+    """Import the public modules. The package itself decides which private ones it needs."""
     pending = [package]
     while pending:
         name = pending.pop()
@@ -59,7 +60,7 @@ def import_all(package: str) -> Iterator[BaseException]:
             yield error
             continue
         found = pkgutil.iter_modules(path, f"{name}.")
-        pending += [module.name for module in found if not module.name.endswith("__main__")]
+        pending += [module.name for module in found if "._" not in module.name]
 
 
 def classes_of(library: str) -> set[type]:

@@ -179,6 +179,14 @@ fn against_wheels(
         selection: &settings.selection,
         store: context.store,
     };
+    // With nothing to go by, a wrong name would otherwise cost a download of every release.
+    if range.is_none() && folder.is_none() {
+        let newest = trial.run(&offers[offers.len() - 1..])?;
+        if newest[0].trace.is_some() {
+            let packages = newest[0].packages.iter().map(|name| name.as_str());
+            require_a_use(client, &Findings::of(client, &newest), packages)?;
+        }
+    }
     Ok(Held {
         releases: trial.run(&offers)?,
         settings,

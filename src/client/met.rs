@@ -47,7 +47,10 @@ pub fn keep(changes: &mut Vec<Change>, client: &Client, sides: [&Revision; 2]) -
     changes.retain(|change| change.level == Level::Breaking);
     for change in changes.iter_mut() {
         let paths = paths_of(change, &api);
-        let meeting: Vec<&Pair> = pairs.iter().filter(|pair| pair.meets(change, &paths)).collect();
+        let is_callable = symbols::find(&api, &change.symbol)
+            .is_some_and(|symbol| matches!(symbol.item, Item::Function(_) | Item::Class(_)));
+        let meeting: Vec<&Pair> =
+            pairs.iter().filter(|pair| pair.meets(change, &paths, is_callable)).collect();
         for pair in meeting {
             let (path, line) = (client.files[pair.place.0].path.clone(), pair.place.1.line);
             if change.used_at.last().is_none_or(|last| (&last.path, last.line) != (&path, line)) {
@@ -107,7 +110,7 @@ fn paths_of(change: &Change, old: &Api) -> Vec<Name> {
 }
 
 impl Pair<'_> {
-    fn meets(&self, change: &Change, paths: &[Name]) -> bool {
+    fn meets(&self, change: &Change, paths: &[Name], is_callable: bool) -> bool {
         let touches = |test: &dyn Fn(&str, &str) -> bool| {
             self.old.paths.iter().any(|own| paths.iter().any(|path| test(own, path)))
         };
@@ -152,7 +155,9 @@ impl Pair<'_> {
                 is_named && passed.0.contains(parameter)
             }
             (Role::Call(_), _) => is_named,
-            (Role::Name, fact) => is_named && !is_about_calls && !shows_only_in_calls(fact),
+            (Role::Name, fact) => {
+                is_named && !is_about_calls && !(is_callable && shows_only_in_calls(fact))
+            }
         }
     }
 }
@@ -162,6 +167,11 @@ fn shows_only_in_calls(fact: &Fact) -> bool {
         fact,
         Fact::DefaultChanged { .. }
             | Fact::ArgumentRefused(_)
+            | Fact::Raises(_)
+            | Fact::Retyped(_)
+            | Fact::FirstAnnotation { .. }
+            | Fact::FirstAnnotations(_)
+            | Fact::ResultClass { .. }
             | Fact::StyleChanged { .. }
             | Fact::ResultLength { .. }
             | Fact::OverloadsLost { .. }

@@ -186,7 +186,7 @@ fn add_guesses(traces: &mut [&mut Trace]) {
             let Some(best) = likenesses.into_iter().max_by_key(Likeness::fits) else { continue };
             for Reading { place, within, text, failure } in best.readings {
                 let guess = format!(
-                    "`{}` has no annotation, and is taken for `{}` by the attributes that are read from it",
+                    "`{}` has no annotation, and is taken for `{}` by its attributes",
                     top_of(&text),
                     best.class
                 );

@@ -21,6 +21,7 @@ use crate::store::revision::source_of;
 #[derive(Clone)]
 pub struct Closure<'a> {
     code: &'a usage::Function,
+    /// Its own, or that of the function around it.
     def: Option<Def>,
     module: ModuleId,
     file: usize,
@@ -60,7 +61,7 @@ impl<'a> Walk<'_, 'a> {
         let def = self.definition(&code.name, code.site);
         let closure = Closure {
             code,
-            def,
+            def: def.or(self.frame.function),
             module: self.frame.module,
             file: self.frame.file,
             class: self.frame.class.clone(),

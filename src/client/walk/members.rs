@@ -295,9 +295,40 @@ impl<'a> Walk<'_, 'a> {
         if let Some(path) = &access.path {
             self.bind(path, value.clone());
         }
+        if let Kind::Instance(class) = &owner.kind {
+            self.judge_write(
+                class,
+                &access.name,
+                access.site,
+                owner.then(&format!(".{} = ...", access.name)),
+            );
+        }
         if let Kind::Instance(class) | Kind::Class(class) = owner.kind {
             self.keep(class.of, &access.name, value);
         }
+    }
+
+    fn judge_write(&mut self, class: &Class, name: &Name, site: Site, text: Name) {
+        let classes = self.api.classes();
+        let member = classes
+            .member(&class.of, name)
+            .filter(|member| !class.defines(name) && self.is_library_class(&member.owner));
+        let Some(member) = member else { return };
+        let verdict = match &member.item {
+            Item::Property(property) if !property.writable && !property.opaque => Verdict::Fails {
+                message: format!(
+                    "`{name}` of `{}` is read-only",
+                    classes.class_name(&member.owner)
+                ),
+                is_sure: class.is_exact,
+            },
+            _ => Verdict::Works,
+        };
+        self.record(
+            site,
+            Error::Attribute,
+            Use::new(text, Role::Name, verdict).of(self.paths_of(&class.of, name)),
+        );
     }
 
     /// For other methods, which read it back.

@@ -9,7 +9,7 @@ use crate::model::expr::Expr;
 use crate::model::signature::{Arguments, Style};
 use crate::model::types::{ClassRef, Type};
 use crate::resolve::classes::Family;
-use crate::resolve::item::Item;
+use crate::resolve::item::{self, Item};
 use crate::resolve::symbols::sole_class;
 use crate::store::revision::source_of;
 
@@ -17,7 +17,6 @@ impl<'a> Walk<'_, 'a> {
     /// `is_library` says where it was found, which counts if it has no definition to tell.
     pub(super) fn kind_of(&self, item: &Item<'a>, is_library: bool, paths: &[Name]) -> Kind<'a> {
         let unknown = || if is_library { Kind::Opaque } else { Kind::Unknown };
-        let types = self.api.types();
         match item {
             Item::Module(module) => Kind::Module(*module),
             Item::Class(class @ ClassRef::Project(_)) => Kind::Class(Class::exactly(class.clone())),
@@ -31,31 +30,40 @@ impl<'a> Walk<'_, 'a> {
                 paths: paths.into(),
             }),
             Item::Property(property) if property.opaque => unknown(),
-            Item::Value(_) | Item::Property(_) => {
-                let declared = item.held().map(|annotation| types.type_of(annotation));
-                let made = || match item {
-                    Item::Value(value) => self.api.callables().class_of_value(value),
-                    _ => self.api.callables().evident_result(item.code()?),
-                };
-                // `request: Request = LocalProxy(...)`
-                let is_made = matches!(item, Item::Value(value) if value.made_by.is_some());
-                let is_proxy = is_made
-                    && declared
-                        .as_ref()
-                        .is_some_and(|declared| declared.class() != made().as_ref());
-                let held = declared.or_else(|| made().map(Type::of));
-                // What a descriptor gives is not the descriptor.
-                let is_descriptor = |held: &Type| {
-                    held.class()
-                        .is_some_and(|class| self.api.classes().member(class, "__get__").is_some())
-                };
-                held.filter(|held| !is_descriptor(held))
-                    .and_then(|held| self.of_type(&held, None))
-                    .filter(|kind| is_library || !matches!(kind, Kind::Standard(_)))
-                    .map_or_else(unknown, |kind| if is_proxy { kind.or_proxy() } else { kind })
-            }
+            Item::Value(_) | Item::Property(_) => match self.held_by(item) {
+                None => unknown(),
+                Some(Kind::Standard(_)) if !is_library => unknown(),
+                Some(kind) => kind,
+            },
             _ => unknown(),
         }
+    }
+
+    /// What a variable or a property gives.
+    fn held_by(&self, item: &Item<'a>) -> Option<Kind<'a>> {
+        let callables = self.api.callables();
+        let declared = item.held().map(|annotation| self.api.types().type_of(annotation));
+        let (made, is_call) = match item {
+            Item::Value(value) => {
+                let written = value.def.and_then(|def| self.api.binding(def).value());
+                let is_call =
+                    value.made_by.is_some() || written.is_some_and(|own| own.as_call().is_some());
+                (
+                    callables
+                        .class_of_value(&item::Value { annotation: None, ..(**value).clone() }),
+                    is_call,
+                )
+            }
+            _ => (item.code().and_then(|getter| callables.evident_result(getter)), false),
+        };
+        // `request: Request = LocalProxy(...)`
+        let is_proxy = is_call && declared.as_ref().is_some_and(|own| own.class() != made.as_ref());
+        let held = declared.or(made.map(Type::of))?;
+        // What a descriptor gives is not the descriptor.
+        if held.class().is_some_and(|class| self.api.classes().member(class, "__get__").is_some()) {
+            return None;
+        }
+        self.of_type(&held, None).map(|kind| if is_proxy { kind.or_proxy() } else { kind })
     }
 
     /// `None` if the type says nothing. `receiver` is what `Self` stands for.
