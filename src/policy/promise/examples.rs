@@ -101,19 +101,22 @@ impl Reader<'_, '_> {
         for (decorator, _) in function.decorators.iter().rev() {
             made = self.path(decorator).map(|path| self.result_of(path));
         }
-        let mut hidden = Vec::new();
+        let outer = self.bound.clone();
         for parameter in &function.parameters {
             let declared =
                 parameter.annotation.as_ref().and_then(|annotation| self.annotated(annotation));
             let path = if parameter.name == "self" { self.base.clone() } else { declared };
-            hidden.push((
-                parameter.name.clone(),
-                self.bound.insert(parameter.name.clone(), path).flatten(),
-            ));
+            self.bound.insert(parameter.name.clone(), path);
         }
         self.block(&function.body);
-        self.bound.extend(hidden);
+        self.leave_scope(outer);
         self.bound.insert(function.name.clone(), made);
+    }
+
+    /// What a method keeps in `self` outlasts it.
+    fn leave_scope(&mut self, outer: FxHashMap<Name, Option<String>>) {
+        let inner = std::mem::replace(&mut self.bound, outer);
+        self.bound.extend(inner.into_iter().filter(|(name, _)| name.contains('.')));
     }
 
     fn class(&mut self, class: &Class) {
@@ -207,7 +210,9 @@ impl Reader<'_, '_> {
                 })
             }
             Term::Inner(statements) => {
+                let outer = self.bound.clone();
                 self.block(statements);
+                self.leave_scope(outer);
                 None
             }
             Term::Text(_) | Term::Int(_) | Term::Bool(_) | Term::None => None,
