@@ -80,7 +80,8 @@ def sample(releases: list[str], faults: list[Json]) -> list[str]:
 
 def run(client: Client, release: str, faults: list[Json], work: Path) -> Json:
     home = work / client.pin
-    library = installed(work / f"{client.library}=={release}", f"{client.library}=={release}")
+    pin = f"{client.library}=={release}"
+    library = installed(work / "libraries" / pin, pin)
     result = home / f"{release}.json"
     result.unlink(missing_ok=True)
     folders = [library, home / "installed", PROJECT / "scripts"]
