@@ -25,16 +25,23 @@ fn the_page_of_cases_is_current() {
 #[test]
 fn the_readme_shows_a_real_report() {
     let command = "diff --no-index fixtures/shop/v1 fixtures/shop/v2";
-    let (report, readme) = (
-        in_project(command).exits(1).out,
-        std::fs::read_to_string(project_path("README.md")).unwrap(),
+    let read = |path| std::fs::read_to_string(project_path(path)).unwrap();
+    let picture = read("docs/report.svg");
+    let texts = picture.split('<').map(|tag| tag.split_once('>').unwrap_or_default().1);
+    let shown = texts.collect::<String>().replace("&gt;", ">");
+    let report = format!(
+        "$ zvic {command}
+{}",
+        in_project(command).exits(1).out
     );
-    assert!(readme.contains(command) && readme.contains(&report), "{report}");
+    assert_eq!(shown.trim(), report.trim(), "run `scripts/screenshot.py > docs/report.svg`");
+    assert!(read("README.md").contains(command));
 }
 
 #[test]
 fn the_gates_page_shows_a_real_refusal_and_its_fix() {
-    let page = std::fs::read_to_string(project_path("docs/gates.md")).unwrap();
+    let [page, readme] = ["docs/gates.md", "README.md"]
+        .map(|path| std::fs::read_to_string(project_path(path)).unwrap());
     let (repo, path) = (Repo::new(), "shop/__init__.py");
     let code = "def pad(text, width=None):\n    return text.ljust(width or 8)\n";
     repo.write(path, code).commit().git("tag v1.4.2");
@@ -43,6 +50,8 @@ fn the_gates_page_shows_a_real_refusal_and_its_fix() {
     for shown in [refusal, repo.zvic("fix --write").exits(0).out, repo.read(path)] {
         assert!(page.contains(&shown), "{shown}");
     }
+    let excerpt = readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
+    assert!(excerpt.lines().all(|line| line.starts_with(['$', '…']) || page.contains(line)));
     repo.stage().zvic("check").passes_silently();
 }
 
