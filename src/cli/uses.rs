@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context as _, Result, bail};
 
 use super::{Context, Status};
 use crate::client::findings::{self, Findings};
@@ -53,6 +53,17 @@ struct Held {
     are_all: bool,
 }
 
+impl Held {
+    /// The lowest and the highest release, each if the range goes on past it.
+    fn edges_within(&self, range: &Range) -> [Option<String>; 2] {
+        let versions = || self.releases.iter().filter_map(|release| release.version.as_ref());
+        let lowest =
+            versions().next().filter(|lowest| !self.are_all && range.reaches_below(lowest));
+        let highest = versions().next_back().filter(|highest| range.reaches_above(highest));
+        [lowest, highest].map(|edge| edge.map(ToString::to_string))
+    }
+}
+
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let library = args.library.as_deref().map(Distribution::parse).transpose()?;
     let given = args.range.as_deref().map(Range::parse).transpose()?;
@@ -91,7 +102,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let safe_range =
         findings::widest_range(releases, &Tried::is_safe).filter(|_| findings.checked > 0);
     let narrowed = range.and_then(|range| findings::narrowed(range, releases));
-    let versions = || releases.iter().filter_map(|release| release.version.as_ref());
+    let [reaches_below, reaches_above] =
+        range.map(|range| held.edges_within(range)).unwrap_or_default();
     let mut report = UsesReport {
         format: json::FORMAT,
         passed: false,
@@ -109,16 +121,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
             .or(safe_range.clone())
             .filter(|_| library.is_some() && !findings.faults.is_empty()),
         safe_range,
-        reaches_below: versions()
-            .next()
-            .filter(|lowest| {
-                !held.are_all && range.is_some_and(|range| range.reaches_below(lowest))
-            })
-            .map(ToString::to_string),
-        reaches_above: versions()
-            .next_back()
-            .filter(|highest| range.is_some_and(|range| range.reaches_above(highest)))
-            .map(ToString::to_string),
+        reaches_below,
+        reaches_above,
         left_out: client.left_out,
         findings: &findings,
     };
@@ -195,13 +199,9 @@ fn against_wheels(
 }
 
 fn against_tags(client: &Client, range: Option<&Range>, context: &Context) -> Result<Held> {
-    let advice = |error: anyhow::Error| {
-        anyhow::anyhow!(
-            "{error:#}; or, in the client's own project, name the library with `--library`"
-        )
-    };
-    let repository = Repository::open().map_err(advice)?;
-    let (settings, releases, _) = context.releases_and_head(&repository).map_err(advice)?;
+    let advice = "without `--library NAME`, the releases are the tags of the repository here";
+    let repository = Repository::open().context(advice)?;
+    let (settings, releases, _) = context.releases_and_head(&repository).context(advice)?;
     if let Some(range) = range {
         range.require_any(&releases)?;
     }

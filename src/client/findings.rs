@@ -61,8 +61,10 @@ impl Findings {
                 }
                 _ => findings.checked += 1,
             }
-            let works =
-                |trace: &Trace| trace.uses.get(&place).is_some_and(|one| one.fault().is_none());
+            let works = |trace: &Trace| {
+                !trace.is_doubtful
+                    && trace.uses.get(&place).is_some_and(|one| one.fault().is_none())
+            };
             let needs = if fails {
                 widest_range(releases, &|release| release.trace.as_ref().is_some_and(works))
             } else {
@@ -123,7 +125,9 @@ fn grouped(
 impl Tried {
     /// All of it was read, and the client works with it.
     pub fn is_safe(&self) -> bool {
-        let works = |trace: &Trace| trace.uses.values().all(|one| one.fault().is_none());
+        let works = |trace: &Trace| {
+            !trace.is_doubtful && trace.uses.values().all(|one| one.fault().is_none())
+        };
         self.problems.is_empty() && self.trace.as_ref().is_some_and(works)
     }
 }

@@ -1,6 +1,6 @@
 //! What a client does with one release, use by use.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::reach::{Reach, Within};
 use crate::model::signature::{Arguments, Shape};
@@ -17,6 +17,8 @@ pub struct Trace {
     /// For each parameter without an annotation, the classes that it may be an instance of.
     pub likenesses: BTreeMap<Place, Vec<Likeness>>,
     pub reach: Reach,
+    /// It leaves unfollowed a use that fails with some release, and is seen to work with none.
+    pub is_doubtful: bool,
 }
 
 #[derive(Clone)]
@@ -140,28 +142,41 @@ pub fn settle(traces: &mut [&mut Trace]) {
             one.is_guarded |= one.within.is_in(&idle);
         }
     }
-    let mut is_of_library = BTreeMap::new();
-    for (place, one) in traces.iter().flat_map(|trace| &trace.uses) {
-        let works: &mut bool = is_of_library.entry(*place).or_default();
-        *works |= one.verdict == Verdict::Works;
+    let working = places_where(traces, |one| one.verdict == Verdict::Works);
+    for trace in traces.iter_mut() {
+        trace.settle_by(&working);
     }
+    let failing = places_where(traces, |one| one.fault().is_some());
     for trace in traces {
-        let mut last_missing = None;
-        trace.uses.retain(|place, one| {
-            match (&one.verdict, is_of_library[place]) {
+        let is_unfollowed = |place| {
+            trace
+                .uses
+                .get(place)
+                .is_some_and(|one| one.verdict == Verdict::Unfollowed && !one.is_guarded)
+        };
+        trace.is_doubtful = failing.difference(&working).any(is_unfollowed);
+    }
+}
+
+fn places_where(traces: &[&mut Trace], holds: impl Fn(&Use) -> bool) -> BTreeSet<Place> {
+    let uses = traces.iter().flat_map(|trace| &trace.uses);
+    uses.filter(|(_, one)| holds(one)).map(|(place, _)| *place).collect()
+}
+
+impl Trace {
+    /// `working` are the uses that work with some release.
+    fn settle_by(&mut self, working: &BTreeSet<Place>) {
+        let mut missing_modules = BTreeSet::new();
+        self.uses.retain(|place, one| {
+            match (&one.verdict, working.contains(place)) {
                 (Verdict::Fails { is_sure: false, .. }, false) => one.verdict = Verdict::Unfollowed,
                 (Verdict::Elsewhere, false) => return false,
-                // The names that are taken from a missing module add nothing.
-                (Verdict::Elsewhere, true)
-                    if last_missing.as_ref().is_some_and(|(file, module)| {
-                        *file == place.0 && parent_of(&one.text) == Some(Name::as_str(module))
-                    }) =>
-                {
-                    return false;
-                }
                 (Verdict::Elsewhere, true) => {
-                    last_missing = Some((place.0, one.text.clone()));
                     one.verdict = Verdict::fails(format!("no module `{}`", one.text));
+                    missing_modules.insert((place.0, one.text.clone()));
+                    // The names that are taken from a missing module add nothing.
+                    let parent = parent_of(&one.text).unwrap_or_default();
+                    return !missing_modules.contains(&(place.0, parent.into()));
                 }
                 _ => {}
             }

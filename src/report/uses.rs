@@ -82,7 +82,7 @@ impl UsesReport<'_> {
                 "no use could be checked, so no release is known to be safe.".to_owned()
             }
             Some(range) => format!("{counts}. Widest safe range: {range}"),
-            None => format!("{counts}. None of these releases is safe."),
+            None => format!("{counts}. No release is known to be safe."),
         }
     }
 

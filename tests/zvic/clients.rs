@@ -228,3 +228,13 @@ fn generated_and_circular_code_comes_to_an_end() {
         client.zvic(&format!("{USES} --range ==1.1")).exits(0);
     }
 }
+
+#[test]
+fn a_release_is_not_advised_only_because_it_cannot_be_read_through() {
+    let client = client();
+    client.publish("0.9", "globals().update(f=print)");
+    client.write("app/__init__.py", "import pkg\npkg.typo()");
+    let report = client.json(&format!("{USES} --range >=1")).exits(1).json();
+    assert!(report["safe_range"].is_null() && report["declare"].is_null(), "{report}");
+    assert!(report["faults"][0]["needs"].is_null(), "{report}");
+}
