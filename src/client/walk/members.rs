@@ -283,9 +283,8 @@ impl<'a> Walk<'_, 'a> {
             Some(member) if self.is_library_class(&member.owner) => Test::Decided(true),
             Some(_) => Test::Plain,
             None if self.client.has_attribute(name) => Test::Plain,
-            None if !class.is_exact || self.may_have_unseen(&class.of, kind, name) => {
-                Test::Undecided
-            }
+            None if self.may_have_unseen(&class.of, kind, name) => Test::Undecided,
+            // A subclass may have it, and the way without it is needed all the same.
             None => Test::Decided(false),
         }
     }
