@@ -39,7 +39,12 @@ class Recorder:
         while frames and (frames[-1].name == "__getattr__" or "importlib" in frames[-1].filename):
             frames.pop()
         own = self.place.match(frames[-1].filename.rpartition("installed")[2]) if frames else None
-        if own and isinstance(error, ImportError | AttributeError | TypeError):
+        # zvic leaves the client's tests out, even if they ship.
+        if (
+            own
+            and "/tests/" not in own[1]
+            and isinstance(error, ImportError | AttributeError | TypeError)
+        ):
             first = frames[-1].lineno or 0
             self.raised[f"{own[1]}:{first}"] = repr(error)
             self.lines.update((own[1], n) for n in range(first, (frames[-1].end_lineno or 0) + 1))
