@@ -20,7 +20,7 @@ use crate::policy::{blocking, unstaged};
 use crate::project::metadata::wheel;
 use crate::report::{self, Report};
 use crate::source::git::Repository;
-use crate::source::{Snapshot, folder, published};
+use crate::source::{Snapshot, folder, published, with_slashes};
 use crate::store::revision::Revision;
 
 /// Show how the public interface differs between two revisions
@@ -123,8 +123,7 @@ fn keep_met(
 ) -> Result<Findings> {
     let client = uses::read_client(path, client::Extent::Everything, context)?;
     let findings = client::met::keep(&mut outcome.changes, &client, sides);
-    let packages = sides[0].layout.projects.iter().flat_map(|project| &project.packages);
-    uses::require_a_use(&client, &findings, packages.map(|name| name.as_str()))?;
+    uses::require_a_use(&client, &findings, sides[0].layout.packages())?;
     if findings.checked == 0 && client.problems.is_empty() {
         bail!(
             "no use in {} could be checked: each is under a guard, or cannot be followed",
@@ -238,8 +237,7 @@ fn from_disk(paths: [&Path; 2], context: &Context) -> Result<[Snapshot; 2]> {
 
 /// Two files were compared under one module name.
 fn name_real_files(outcome: &mut Outcome, paths: [&Path; 2]) {
-    let [old, new] =
-        paths.map(|path| path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/"));
+    let [old, new] = paths.map(with_slashes);
     for change in &mut outcome.changes {
         if let Some(side) = &mut change.old {
             side.path = old.clone();

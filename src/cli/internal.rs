@@ -88,14 +88,8 @@ fn paths_of(
         revisions.iter().map(|revision| Api::new(revision, OLD, Recording::Off)).collect();
     let paths = |symbol: &String| {
         let stem = symbol.trim_end_matches(".*");
-        let is_its_own = |revision: &Revision| {
-            revision
-                .layout
-                .projects
-                .iter()
-                .flat_map(|project| &project.packages)
-                .any(|top| is_within(stem, top))
-        };
+        let is_its_own =
+            |revision: &Revision| revision.layout.packages().any(|top| is_within(stem, top));
         let api = apis
             .iter()
             .zip(&revisions)

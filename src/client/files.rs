@@ -13,7 +13,7 @@ use crate::project::guess;
 use crate::project::layout::{self, Layout, Module};
 use crate::project::selection::Selection;
 use crate::resolve::known::stdlib;
-use crate::source::{Snapshot, folder};
+use crate::source::{Snapshot, folder, with_slashes};
 
 const PROJECT_FILES: [&str; 4] = ["pyproject.toml", "setup.cfg", "setup.py", "requirements.txt"];
 
@@ -184,10 +184,6 @@ fn project_around(start: &Path) -> Option<&Path> {
         }
     }
     None
-}
-
-fn with_slashes(path: &Path) -> String {
-    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 /// Caches and copies, which are not the client's code.

@@ -11,7 +11,7 @@ use crate::history::Range;
 use crate::policy::versions::Version;
 
 /// One use, and what some releases have against it.
-#[derive(Serialize, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Serialize)]
 pub struct Fault {
     pub path: String,
     pub line: u32,

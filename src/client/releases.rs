@@ -214,12 +214,7 @@ impl Trial<'_> {
                         offer.version.as_ref(),
                     ));
                     tried.problems = history::problems([revision]);
-                    tried.packages = revision
-                        .layout
-                        .projects
-                        .iter()
-                        .flat_map(|project| project.packages.clone())
-                        .collect();
+                    tried.packages = revision.layout.packages().map(Name::from).collect();
                 }
                 Err(error) if offer.is_wanted || offer.needs_fetching() => {
                     has_failed.store(true, Ordering::Relaxed);

@@ -5,10 +5,10 @@ use ruff_python_ast::statement_visitor::{self, StatementVisitor};
 use ruff_text_size::{Ranged, TextSize};
 
 use super::decode::line_at;
-use crate::model::Name;
 use crate::model::expr::{Call, Comparison, Expr, Operator};
 use crate::model::signature::Kind;
 use crate::model::summary::{Aside, Import, Line, Parameter, TypeParameter};
+use crate::model::{Name, top_of};
 
 /// Anything deeper is kept as opaque text, so that later stages may recurse freely.
 const MAX_LOWERED_DEPTH: u32 = 250;
@@ -280,7 +280,7 @@ pub fn imports(statement: &ast::Stmt) -> LocalImports {
     match statement {
         ast::Stmt::Import(import) => {
             let bind = |alias: &ast::Alias| {
-                let top = alias.name.split('.').next().unwrap_or_default();
+                let top = top_of(&alias.name);
                 let (bound, module) = alias
                     .asname
                     .as_ref()

@@ -103,6 +103,11 @@ impl Layout {
         }
     }
 
+    /// The top-level names of the checked modules.
+    pub fn packages(&self) -> impl Iterator<Item = &str> {
+        self.projects.iter().flat_map(|project| &project.packages).map(Name::as_str)
+    }
+
     pub fn module(&self, name: &str) -> Option<&Module> {
         let position =
             self.modules.binary_search_by(|module| module.name.as_str().cmp(name)).ok()?;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Report, excused, failing_code, traceback, used_at};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Problem};
-use crate::source::blob_id;
+use crate::source::{blob_id, with_slashes};
 
 pub struct Page {
     pub annotations: Vec<Annotation>,
@@ -109,7 +109,7 @@ impl Page {
             Finding {
                 severity: one.severity,
                 rule: one.rule,
-                path: path.replace(std::path::MAIN_SEPARATOR, "/"),
+                path: with_slashes(path),
                 line: line.max(1),
                 lines: one.lines,
                 fingerprint: digest.map(|digest| digest.to_string()).unwrap_or(identity),

@@ -121,6 +121,11 @@ pub fn cache_folder(kind: &str) -> Option<PathBuf> {
     Some(user.join("zvic").join(kind))
 }
 
+/// As git and the reports write paths, on every system.
+pub fn with_slashes(path: impl AsRef<Path>) -> String {
+    path.as_ref().to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 /// The ID that git would give these bytes.
 pub fn blob_id(bytes: &[u8]) -> Option<ObjectId> {
     gix::objs::compute_hash(gix::hash::Kind::Sha1, gix::object::Kind::Blob, bytes).ok()

@@ -56,7 +56,7 @@ pub fn real_path(root: &Path, path: &str) -> Result<String> {
     let mut real = existing.canonicalize().with_context(|| format!("cannot follow {path}"))?;
     real.extend(whole.strip_prefix(existing)?);
     match real.strip_prefix(&root).ok().filter(|inside| !inside.starts_with(".git")) {
-        Some(inside) => Ok(inside.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")),
+        Some(inside) => Ok(super::with_slashes(inside)),
         None => {
             bail!("{path} leads out of the repository through a link; zvic does not write there")
         }

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::revision::{is_stub, module_of};
 use super::summaries::{Slot, Summaries};
 use super::{FileId, ModuleId};
+use crate::model::top_of;
 use crate::project::environment::Environment;
 use crate::project::layout::Module;
 
@@ -35,7 +36,7 @@ impl Dependencies {
     }
 
     pub fn module_named(&self, name: &str) -> Option<ModuleId> {
-        let package = self.environment.position(name.split('.').next()?)?;
+        let package = self.environment.position(top_of(name))?;
         let modules = self.environment.packages[package].modules();
         let module = modules.binary_search_by(|module| module.name.as_str().cmp(name)).ok()?;
         let id = FLAG | (package as ModuleId) << MODULE_BITS | module as ModuleId;

@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::dependencies::{Dependencies, is_dependency};
 use super::summaries::{Failure, Outcome, Slot};
 use super::{FileId, ModuleId, Store, lock, pool};
-use crate::model::Name;
 use crate::model::summary::Summary;
+use crate::model::{Name, top_of};
 use crate::project::guess;
 use crate::project::layout::{self, Layout, Module};
 use crate::project::selection::Selection;
@@ -207,7 +207,7 @@ impl<'a> Revision<'a> {
     /// cannot be read stays unseen.
     pub fn dependency_named(&self, name: &str) -> Option<ModuleId> {
         let dependencies = self.dependencies.as_ref()?;
-        if self.module_named(name.split('.').next()?).is_some() {
+        if self.module_named(top_of(name)).is_some() {
             return None;
         }
         let id = dependencies.module_named(name)?;

@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::reads::{self, Unit};
 use super::revision::{Revision, source_of, stub_of};
 use super::{FileId, ModuleId};
-use crate::model::is_within;
 use crate::model::summary::Summary;
 use crate::model::types::{Def, Side};
+use crate::model::{is_within, top_of};
 use crate::project::layout::Module;
 use crate::project::selection::Selection;
 
@@ -105,7 +105,7 @@ impl<'a> View<'a> {
     pub fn dependency_named(&self, name: &str) -> Option<ModuleId> {
         self.revision.selection.environment.as_ref()?;
         // The project's own package of that name would hide it.
-        self.module_named(name.split('.').next()?);
+        self.module_named(top_of(name));
         self.revision.dependency_named(name)
     }
 

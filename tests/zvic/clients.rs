@@ -4,7 +4,6 @@ use serde_json::json;
 
 use crate::support::*;
 
-const WITH_G: &str = "def f(a): ...\ndef g(): ...\n";
 const USES: &str = "uses . --library pkg --wheels ../wheels";
 
 /// It needs `g`, which 1.1 and 1.2 have.

@@ -2,8 +2,6 @@
 
 use crate::support::*;
 
-const WITH_G: &str = "def f(a): ...\ndef g(): ...\n";
-
 fn fetched(run: &Run) -> Vec<&str> {
     let lines = run.err.lines().filter_map(|line| line.strip_prefix("Fetching pkg "));
     let mut versions: Vec<&str> = lines.filter_map(|rest| rest.split(' ').next()).collect();

@@ -12,6 +12,8 @@ pub const INIT: &str = "pkg/__init__.py";
 pub const ONE: &str = "def f(a): ...\n";
 /// `ONE` with a new required parameter.
 pub const TWO: &str = "def f(a, b): ...\n";
+/// `ONE` with another function.
+pub const WITH_G: &str = "def f(a): ...\ndef g(): ...\n";
 
 pub fn project_path(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)

@@ -10,9 +10,6 @@ use crate::model::usage::{Call, Error, Site};
 use crate::model::{Name, last_segment};
 use crate::resolve::item::{Callable, Item};
 
-/// `**kwargs` is followed through this many of the client's functions.
-const MAX_FORWARDS: usize = 6;
-
 /// The arguments of one call.
 pub struct Given {
     pub arguments: Arguments,
@@ -135,8 +132,7 @@ impl<'a> Walk<'_, 'a> {
 
     /// Whether a function of the client passes its `*args` or `**kwargs` on to the library.
     fn forwards_to_library(&self, code: &Callable<'a>) -> bool {
-        let next = |&def: &_| self.api.callables().forward_target(def, true)?.1.def;
-        std::iter::successors(code.def, next).take(MAX_FORWARDS).any(|def| self.is_in_library(def))
+        self.api.callables().forward_chain(code, true).any(|def| self.is_in_library(def))
     }
 
     fn judge_call(&mut self, function: &Function<'a>, given: &Given, shown: Name) {

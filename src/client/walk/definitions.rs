@@ -261,10 +261,7 @@ impl<'a> Walk<'_, 'a> {
 
     fn record_subclass(&mut self, code: &usage::Class, base: &Value<'a>, class: &Class) {
         let classes = self.api.classes();
-        let info = classes.info(&class.of);
-        let lineage = [&class.of].into_iter().chain(info.ancestors());
-        let library: Vec<Def> =
-            lineage.filter_map(ClassRef::def).filter(|&def| self.is_in_library(def)).collect();
+        let library = self.library_classes_of(&class.of);
         let mut paths: Vec<Name> =
             library.iter().map(|&def| self.api.qualified_name(def).into()).collect();
         for name in code.defined.iter().filter(|name| *name != "__init__") {

@@ -165,12 +165,10 @@ impl<'a> Walk<'_, 'a> {
     /// The member in each of the library's classes that `class` is or derives from.
     pub(super) fn paths_of(&self, class: &ClassRef, name: &str) -> Vec<Name> {
         let (classes, mut paths) = (self.api.classes(), Vec::new());
-        for base in [class].into_iter().chain(classes.info(class).ancestors()) {
-            if let Some(def) = base.def().filter(|&def| self.is_in_library(def)) {
-                paths.push(Name::from(self.api.qualified_name(def)) + "." + name);
-                if classes.own_members(base).contains_key(name) {
-                    break;
-                }
+        for def in self.library_classes_of(class) {
+            paths.push(Name::from(self.api.qualified_name(def)) + "." + name);
+            if classes.own_members(&ClassRef::Project(def)).contains_key(name) {
+                break;
             }
         }
         paths
@@ -229,10 +227,9 @@ impl<'a> Walk<'_, 'a> {
             && !self.client.has_attribute(name)
             && !is_special(name)
             && (class.is_exact && owner != Owner::Super || self.definers(name).is_empty());
-        let info = classes.info(&class.of);
-        let mut lineage = [&class.of].into_iter().chain(info.ancestors());
-        let base = lineage.find(|base| self.is_library_class(base)).unwrap_or(&class.of);
-        let message = format!("`{}` has no `{name}`", classes.class_name(base));
+        let nearest = self.library_classes_of(&class.of).first().copied();
+        let base = nearest.map_or_else(|| class.of.clone(), ClassRef::Project);
+        let message = format!("`{}` has no `{name}`", classes.class_name(&base));
         let one = Use::new(text.clone(), Role::Name, Verdict::Fails { message, is_sure });
         self.record(site, Error::Attribute, one.of(self.paths_of(&class.of, name)));
         Value::new(Kind::Missing, text)

@@ -122,6 +122,13 @@ impl<'a> Walk<'_, 'a> {
         class.def().is_some_and(|def| self.is_in_library(def))
     }
 
+    /// The library's classes that it is or derives from, from the nearest on.
+    fn library_classes_of(&self, class: &ClassRef) -> Vec<Def> {
+        let info = self.api.classes().info(class);
+        let lineage = std::iter::once(class).chain(info.ancestors());
+        lineage.filter_map(ClassRef::def).filter(|&def| self.is_in_library(def)).collect()
+    }
+
     fn derives_from_library(&self, class: &ClassRef) -> bool {
         self.is_library_class(class)
             || self.api.classes().info(class).ancestors().any(|base| self.is_library_class(base))

@@ -111,10 +111,8 @@ impl<'a> Walk<'_, 'a> {
     }
 
     pub(super) fn library_name_of(&self, class: &ClassRef) -> Name {
-        let info = self.api.classes().info(class);
-        let mut lineage = [class].into_iter().chain(info.ancestors());
-        let shown = lineage.find(|base| self.is_library_class(base)).unwrap_or(class);
-        shown.def().map(|def| self.api.qualified_name(def)).unwrap_or_default().into()
+        let shown = self.library_classes_of(class).first().copied().or(class.def());
+        shown.map(|def| self.api.qualified_name(def)).unwrap_or_default().into()
     }
 
     pub(super) fn instance_of(&self, class: &Value<'a>) -> Value<'a> {

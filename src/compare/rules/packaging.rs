@@ -5,8 +5,8 @@ use crate::extract::decode::line_at;
 use crate::model::cases::Case;
 use crate::model::change::Location;
 use crate::model::message::{Fact, Offer};
-use crate::model::prefixes;
 use crate::model::types::{NEW, OLD};
+use crate::model::{prefixes, top_of};
 use crate::project::folder::{join, split};
 use crate::project::generated::Generated;
 use crate::project::layout::Module;
@@ -125,7 +125,7 @@ fn entry_points(old: Whole, new: Whole, before: &Metadata, after: &Metadata) -> 
 fn is_lost(side: Whole, old: Whole, point: &EntryPoint) -> bool {
     let (module, path) = point.target();
     let Some(module) = side.api.module_named(module) else {
-        let top = module.split('.').next().unwrap_or_default();
+        let top = top_of(module);
         let is_own = side.revision.layout.module(top).and_then(Module::any_file).is_some()
             || old.revision.layout.module(module).is_some();
         let generated = Generated::new(&side.revision.snapshot, &side.revision.layout);

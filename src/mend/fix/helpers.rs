@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::mend::patch::Patch;
 use crate::model::outline::Function;
 use crate::model::summary::BindingKind;
-use crate::model::{Name, is_within};
+use crate::model::{Name, is_within, top_of};
 use crate::resolve::Api;
 use crate::store::revision::source_of;
 
@@ -50,7 +50,7 @@ impl Helpers {
     /// Those in the package of `symbol`. One that needs more than a text is of no use, since zvic
     /// knows neither a version nor a date to give it.
     pub fn find(api: &Api, symbol: &str, patch: &mut Patch) -> Result<Self> {
-        let package = symbol.split('.').next().unwrap_or(symbol);
+        let package = top_of(symbol);
         let mut found = Self::default();
         for (id, module) in api.files.modules() {
             let is_own = is_within(&module.name, package) && !module.is_peripheral;

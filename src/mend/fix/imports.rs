@@ -7,7 +7,7 @@ use super::shim::{Hidden, Shim};
 use crate::mend::draft::{Draft, Edit};
 use crate::model::outline::{Form, Imports, List, Outline, Statement};
 use crate::model::summary::Import;
-use crate::model::{Name, is_within, join};
+use crate::model::{Name, is_within, join, top_of};
 use crate::resolve::ModuleId;
 use crate::resolve::known::stdlib;
 use crate::store::revision::source_of;
@@ -204,7 +204,7 @@ impl Shim<'_, '_, '_> {
     }
 
     fn rank(&self, import: &Import, module: ModuleId) -> Rank {
-        let top = |name: &str| name.split('.').next().unwrap_or_default().to_owned();
+        let top = |name: &str| top_of(name).to_owned();
         let section = match top(&import.module) {
             _ if import.level > 0 => Section::Relative,
             name if name == "__future__" => Section::Future,

@@ -18,9 +18,7 @@ impl<'a> Promise<'_, 'a> {
         if docs.is_generated {
             return Ok(false);
         }
-        let projects = revision.layout.projects.iter();
-        let packages: Vec<&str> =
-            projects.flat_map(|project| &project.packages).map(|name| name.as_str()).collect();
+        let packages: Vec<&str> = revision.layout.packages().collect();
         let mut pending = docs.reference.clone();
         let mut read = rustc_hash::FxHashSet::default();
         while let Some(mention) = pending.pop() {

@@ -4,6 +4,7 @@ use anyhow::Result;
 use toml::Value;
 
 use super::{Build, Contents};
+use crate::model::top_of;
 use crate::project::Extension;
 use crate::project::config::{Config, Lookup, read_toml};
 use crate::project::folder::{Folder, join, split};
@@ -34,7 +35,7 @@ pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
         ..Build::default()
     };
     if let Some(module) = module {
-        let package = module.split('.').next().unwrap_or_default();
+        let package = top_of(&module);
         let is_in_src = folder.has_package(&join("src", package));
         let root = root.unwrap_or(if is_in_src { "src" } else { "" });
         build.contents = contents(config, root, package);

@@ -38,11 +38,15 @@ impl<'a> Callables<'a> {
         expanded.then_some(signature)
     }
 
+    /// The function itself, then each that its `*args` or `**kwargs` are passed on to.
+    pub fn forward_chain(&self, callable: &Callable, strict: bool) -> impl Iterator<Item = Def> {
+        let next = move |&def: &Def| self.forward_target(def, strict)?.1.def;
+        std::iter::successors(callable.def, next).take(MAX_FORWARDS)
+    }
+
     /// Whether what it passes on ends at `object.__init__`, which takes nothing.
     pub fn forwards_to_object(&self, callable: &Callable) -> bool {
-        let chain =
-            std::iter::successors(callable.def, |&def| self.forward_target(def, false)?.1.def);
-        let Some(last) = chain.take(MAX_FORWARDS).last() else { return false };
+        let Some(last) = self.forward_chain(callable, false).last() else { return false };
         let forward = self.binding(last).function().and_then(|code| code.body.forward.as_deref());
         let calls_base = forward.is_some_and(|forward| {
             forward.untouched && forward.callee == Callee::Super("__init__".into())

@@ -8,7 +8,7 @@ use super::linearize::linearize;
 use crate::model::expr::{Expr, keyword};
 use crate::model::summary::Class;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
-use crate::model::{Name, last_segment};
+use crate::model::{Name, last_segment, top_of};
 use crate::resolve::Edition;
 use crate::resolve::known::guesses::{self, marks_deprecated};
 use crate::resolve::known::records::RecordStyle;
@@ -20,7 +20,7 @@ use crate::store::revision::module_of;
 pub const MAX_MERGED_DEPTH: usize = 1_000;
 
 fn model_style(dotted: &str) -> Option<&'static RecordStyle> {
-    known::find(dotted.split('.').next()?, last_segment(dotted), |library| library.record_bases)
+    known::find(top_of(dotted), last_segment(dotted), |library| library.record_bases)
 }
 
 impl Classes<'_> {
@@ -197,7 +197,7 @@ impl Classes<'_> {
 
     fn read_makers(&self, info: &mut ClassInfo, node: &Class, def: Def) {
         // The project may be the library itself.
-        let package = self.module(module_of(def.file)).name.split('.').next().unwrap_or_default();
+        let package = top_of(&self.module(module_of(def.file)).name);
         if let Some(style) =
             known::find(package, &self.binding(def).name, |library| library.record_bases)
         {

@@ -8,9 +8,9 @@ use super::members::{
 };
 use super::{Classes, standard};
 use crate::model::expr::Expr;
-use crate::model::is_special;
 use crate::model::summary::{Class, InstanceAttribute, SetBy};
 use crate::model::types::{ClassRef, Def};
+use crate::model::{is_special, top_of};
 use crate::resolve::item::{Callable, Item, Located, Value};
 use crate::resolve::known::guesses;
 use crate::resolve::known::records::{Shape, WrittenInit};
@@ -248,8 +248,7 @@ impl<'a> Classes<'a> {
     /// Where the project is the library itself, that of its base is the one that takes the fields.
     fn inherits_written_init(&self, class: Def) -> bool {
         self.names().class_binding(class, "__init__").is_some_and(|init| {
-            let package =
-                self.module(module_of(init.file)).name.split('.').next().unwrap_or_default();
+            let package = top_of(&self.module(module_of(init.file)).name);
             !crate::resolve::known::all(|library| library.packages).any(|known| known == package)
         })
     }

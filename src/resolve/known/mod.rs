@@ -17,6 +17,7 @@ pub mod typing;
 pub mod versions;
 
 use crate::model::expr::Comparison;
+use crate::model::top_of;
 use records::RecordStyle;
 
 const LIBRARIES: &[Library] = &[
@@ -91,7 +92,7 @@ pub fn library(package: &str) -> Option<&'static Library> {
 
 /// Whether what zvic knows of a module takes the place of its code.
 pub fn is_built_in(module: &str) -> bool {
-    let package = module.split('.').next().unwrap_or_default();
+    let package = top_of(module);
     library(package).is_some() || stdlib::contains(&backports::standard_name(module))
 }
 

@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::table::{Row, search};
-use crate::model::Name;
 use crate::model::signature::{Kind, Shape, Slot};
+use crate::model::{Name, top_of};
 
 const TABLE: &str = include_str!("stdlib.tsv");
 
@@ -36,7 +36,7 @@ fn column(name: &str, kind: &str, position: usize) -> impl Iterator<Item = &'sta
 
 /// Whether `dotted` lies in the standard library.
 pub fn contains(dotted: &str) -> bool {
-    row(dotted.split('.').next().unwrap_or_default()).is_some()
+    row(top_of(dotted)).is_some()
 }
 
 pub fn knows(dotted: &str) -> bool {

@@ -11,7 +11,7 @@ use super::stars::StarSource;
 use crate::model::expr::Expr;
 use crate::model::summary::{BindingKind, Import, Slot, Summary};
 use crate::model::types::Def;
-use crate::model::{Name, last_segment, parent_of, prefixes};
+use crate::model::{Name, last_segment, parent_of, prefixes, top_of};
 use crate::resolve::names::{Entity, Time};
 use crate::resolve::{Edition, ModuleId};
 
@@ -211,8 +211,7 @@ impl Names<'_> {
     fn is_package_reexport(&self, import: &Import, def: Def) -> bool {
         let module = self.module(module_of(def.file));
         let target = self.imported_module(import, def.file);
-        let is_own = import.level > 0
-            || self.module_named(target.split('.').next().unwrap_or_default()).is_some();
+        let is_own = import.level > 0 || self.module_named(top_of(&target)).is_some();
         // `import pkg.sub` binds `pkg`, which is no re-export.
         let binds_top = import.name.is_none() && !target.contains('.');
         let is_plumbing = || match self.follow(def) {

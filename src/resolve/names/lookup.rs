@@ -6,7 +6,7 @@ use crate::model::expr::Expr;
 use crate::model::startup::Action;
 use crate::model::summary::{Binding, BindingKind, Import, Slot};
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, last_segment, parent_of, prefixes};
+use crate::model::{Name, last_segment, parent_of, prefixes, top_of};
 use crate::resolve::known::stdlib;
 use crate::resolve::known::{backports, guesses};
 use crate::resolve::{Edition, ModuleId};
@@ -460,7 +460,7 @@ impl<'a> Names<'a> {
     }
 
     pub(in crate::resolve) fn origin_of(&self, entity: &Entity) -> (Name, Name) {
-        let top = |dotted: &str| Name::from(dotted.split('.').next().unwrap_or_default());
+        let top = |dotted: &str| Name::from(top_of(dotted));
         match entity {
             Entity::External(dotted) => (top(dotted), last_segment(dotted).into()),
             Entity::Def(def) => {

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::machine::{Machine, Outcome, Status};
-use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::startup::{Fault, Minor};
+use crate::model::{Name, top_of};
 use crate::resolve::ModuleId;
 use crate::resolve::known::stdlib;
 use crate::resolve::known::versions::{self, TABLED_PYTHON};
@@ -60,8 +60,7 @@ impl Value<'_> {
     pub fn is_plain_class(&self) -> bool {
         match self {
             Self::Standard(dotted) => {
-                dotted.split('.').next().is_some_and(|top| PLAIN_MODULES.contains(&top))
-                    && stdlib::class(dotted).is_some()
+                PLAIN_MODULES.contains(&top_of(dotted)) && stdlib::class(dotted).is_some()
             }
             other => *other == Self::Class,
         }
