@@ -201,11 +201,11 @@ fn against_wheels(
 fn against_tags(client: &Client, range: Option<&Range>, context: &Context) -> Result<Held> {
     let advice = "without `--library NAME`, the releases are the tags of the repository here";
     let repository = Repository::open().context(advice)?;
-    let (settings, releases, _) = context.releases_and_head(&repository).context(advice)?;
+    let (settings, releases, head) = context.releases_and_head(&repository).context(advice)?;
     if let Some(range) = range {
         range.require_any(&releases)?;
     }
-    let offers = Offer::of_tags(&releases, &repository, range)?;
+    let offers = Offer::of_tags(&releases, head.revision.snapshot, &repository, range)?;
     let trial =
         Trial { client, library: None, selection: &settings.selection, store: context.store };
     Ok(Held { releases: trial.run(&offers)?, settings, are_all: false })

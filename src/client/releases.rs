@@ -72,6 +72,7 @@ impl<'i> Offer<'i> {
 
     pub fn of_tags(
         releases: &[Release],
+        head: Snapshot,
         repository: &Repository,
         range: Option<&Range>,
     ) -> Result<Vec<Self>> {
@@ -80,7 +81,6 @@ impl<'i> Offer<'i> {
             let origin = Origin::Files(repository.snapshot(*commit, tag)?.into());
             offers.extend(Self::new(tag.clone(), version, range, origin));
         }
-        let head = repository.head_snapshot()?;
         let label = head.label.clone();
         offers.push(Self {
             label,
@@ -185,8 +185,13 @@ impl Trial<'_> {
             for (&position, tried) in batch.iter().zip(tried) {
                 all[position] = tried;
             }
-            if others.is_empty() || settled(all.clone()).iter().any(Tried::is_safe) {
+            if others.is_empty() {
                 break;
+            }
+            // Settling drops what a release of a later batch might still give a meaning.
+            let so_far = settled(all.clone());
+            if so_far.iter().any(Tried::is_safe) {
+                return Ok(so_far);
             }
         }
         Ok(settled(all))
