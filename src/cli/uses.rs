@@ -7,8 +7,8 @@ use anyhow::{Context as _, Result, bail};
 use super::{Context, Status};
 use crate::client::findings::{self, Findings};
 use crate::client::releases::{Offer, Trial, Tried};
-use crate::client::requirement::{self, Requirement};
-use crate::client::{Client, Extent, Source};
+use crate::client::requirement::Requirements;
+use crate::client::{Client, Extent, Source, members};
 use crate::history::Range;
 use crate::model::change::Level;
 use crate::model::join;
@@ -72,17 +72,19 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         if library.is_some() { Extent::Product } else { Extent::Everything },
         context,
     )?;
-    let requirement = match &library {
-        Some(library) if given.is_none() => find_requirement(&client, library, context)?,
-        _ => None,
+    let requirements = match &library {
+        Some(library) if given.is_none() => find_requirements(&client, library, context)?,
+        _ => Requirements::default(),
     };
-    let range = given.as_ref().or(requirement.as_ref().map(|requirement| &requirement.range));
+    let range = given.or_else(|| Range::union(requirements.stated.iter().map(|one| &one.range)));
+    let range = range.as_ref();
+
     let held = match &library {
         Some(library) => against_wheels(&client, library, args.wheels.as_deref(), range, context)?,
         None => against_tags(&client, range, context)?,
     };
     let releases = &held.releases;
-    let findings = Findings::of(&client, releases);
+    let (findings, judged) = members::judge(&client, &requirements, releases);
     let wanted = || releases.iter().filter(|release| release.is_wanted);
     let (read, unavailable): (Vec<&Tried>, Vec<&Tried>) =
         wanted().partition(|release| release.trace.is_some());
@@ -101,7 +103,12 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     )?;
     let safe_range =
         findings::widest_range(releases, &Tried::is_safe).filter(|_| findings.checked > 0);
-    let narrowed = range.and_then(|range| findings::narrowed(range, releases));
+    let untrue = judged.iter().find(|one| !one.holds);
+    let declare = match untrue {
+        Some(untrue) => untrue.declare.clone(),
+        None => findings::to_declare(range, releases)
+            .filter(|_| library.is_some() && !findings.faults.is_empty()),
+    };
     let [reaches_below, reaches_above] =
         range.map(|range| held.edges_within(range)).unwrap_or_default();
     let mut report = UsesReport {
@@ -116,10 +123,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         releases: labels(read),
         unavailable: labels(unavailable),
         library: library.as_ref().map(Distribution::as_str),
-        requirement: requirement.as_ref(),
-        declare: narrowed
-            .or(safe_range.clone())
-            .filter(|_| library.is_some() && !findings.faults.is_empty()),
+        requirement: untrue.or(judged.first()).map(|one| one.requirement),
+        requirements: &judged,
+        declare,
         safe_range,
         reaches_below,
         reaches_above,
@@ -145,13 +151,16 @@ pub fn read_client(path: &Path, extent: Extent, context: &Context) -> Result<Cli
     Ok(Client::read(source, extent))
 }
 
-fn find_requirement(
+fn find_requirements(
     client: &Client,
     library: &Distribution,
     context: &Context,
-) -> Result<Option<Requirement>> {
-    let found = requirement::find(&client.source, library)?;
-    if found.is_none() {
+) -> Result<Requirements> {
+    let found = Requirements::find(&client.source, library)?;
+    for warning in &found.warnings {
+        context.console.warn(warning);
+    }
+    if found.stated.is_empty() {
         context.console.warn(&format!(
             "found no requirement of {library} in pyproject.toml, setup.cfg, setup.py or a \
              requirements file, so every release counts; `--range` names fewer"

@@ -84,6 +84,12 @@ impl Source {
         joined.trim_start_matches("./").to_owned()
     }
 
+    /// Whether a project's folder, which is empty or ends in `/`, has any of what was named.
+    pub fn is_concerned_with(&self, folder: &str) -> bool {
+        let named = format!("{}/", self.inner);
+        self.inner.is_empty() || named.starts_with(folder) || folder.starts_with(&named)
+    }
+
     fn below_what_is_named<'p>(&self, path: &'p str) -> Option<&'p str> {
         let rest = path.strip_prefix(&self.inner)?;
         if self.inner.is_empty() || rest.is_empty() { Some(rest) } else { rest.strip_prefix('/') }

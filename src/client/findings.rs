@@ -91,6 +91,19 @@ impl Findings {
         findings
     }
 
+    /// Adds those of other files.
+    pub fn absorb(&mut self, other: Self) {
+        for (own, more) in [(&mut self.faults, other.faults), (&mut self.warnings, other.warnings)]
+        {
+            own.extend(more);
+            own.sort_by(|one, other| (&one.path, one.line).cmp(&(&other.path, other.line)));
+        }
+        self.not_followed.extend(other.not_followed);
+        self.checked += other.checked;
+        self.unfollowed += other.unfollowed;
+        self.optional += other.optional;
+    }
+
     pub fn is_empty(&self) -> bool {
         self.checked + self.unfollowed + self.optional == 0
     }
@@ -186,8 +199,14 @@ pub fn widest_range(releases: &[Tried], is_safe: &dyn Fn(&Tried) -> bool) -> Opt
     })
 }
 
+/// The safe part of the range, or else the widest range that is safe.
+pub fn to_declare(range: Option<&Range>, releases: &[Tried]) -> Option<String> {
+    let part = range.and_then(|range| narrowed(range, releases));
+    part.or_else(|| widest_range(releases, &Tried::is_safe))
+}
+
 /// The range without its releases that are not safe. `None` if that leaves none.
-pub fn narrowed(range: &Range, releases: &[Tried]) -> Option<String> {
+fn narrowed(range: &Range, releases: &[Tried]) -> Option<String> {
     let run = longest_run(releases.iter().filter(|release| release.is_wanted), &Tried::is_safe)?;
     let from_scratch = || match &run.next {
         Some(next) => format!(">={},<{next}", run.first),

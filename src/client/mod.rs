@@ -1,7 +1,9 @@
 //! Code that uses a library, held against the library's releases.
 
+mod allowed;
 mod files;
 pub mod findings;
+pub mod members;
 pub mod met;
 mod reach;
 pub mod releases;

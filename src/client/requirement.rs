@@ -2,83 +2,140 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use serde::Serialize;
 
-use super::Source;
+use super::{Source, allowed};
 use crate::extract::decode;
 use crate::history::Range;
-use crate::project::folder::{join, split};
-use crate::project::metadata::{Dependency, Metadata, dependencies, wheel};
+use crate::project::folder::join;
+use crate::project::metadata::requirements_file::RequirementsFile;
+use crate::project::metadata::{Dependency, Metadata, Versions, wheel};
 use crate::project::module_name;
 use crate::source::folder::entries;
 use crate::source::published::Distribution;
-
-/// Files that include each other are followed this far.
-const MAX_INCLUDES: usize = 8;
 
 #[derive(Serialize)]
 pub struct Requirement {
     pub range: Range,
     pub path: String,
     pub line: u32,
+    /// That of the project whose code it speaks for: empty, or ending in `/`.
+    #[serde(skip)]
+    pub folder: String,
 }
 
-/// What the package's metadata says, or else its extras, or else a requirements file.
-pub fn find(source: &Source, library: &Distribution) -> Result<Option<Requirement>> {
-    let name = module_name(library.as_str());
-    let installed = wheel::read(&source.snapshot);
-    let projects = source.layout.projects.iter().chain([&source.layout.outermost]);
-    for metadata in projects.map(|project| &*project.metadata).chain([&installed]) {
-        if let Some((declared, path)) = in_metadata(metadata, &name) {
-            return stated(source, &name, &declared, path).map(Some);
+#[derive(Default)]
+pub struct Requirements {
+    /// One for each member of a workspace that states one.
+    pub stated: Vec<Requirement>,
+    pub warnings: Vec<String>,
+}
+
+impl Requirements {
+    /// What each project's metadata says, or else its extras. If none does, a requirements file.
+    pub fn find(source: &Source, library: &Distribution) -> Result<Self> {
+        let name = module_name(library.as_str());
+        let mut found = Self::default();
+
+        let installed = wheel::read(&source.snapshot);
+        let projects = source.layout.projects.iter().chain([&source.layout.outermost]);
+        let projects = projects.map(|project| (project.folder.as_str(), &*project.metadata));
+        for (folder, metadata) in projects.chain([("", &installed)]) {
+            let is_new = found.stated.iter().all(|earlier| earlier.folder != folder);
+            if is_new && source.is_concerned_with(folder) {
+                found.stated.extend(in_metadata(source, metadata, &name, folder)?);
+            }
         }
+
+        if let Some(root) = source.root.as_ref().filter(|_| found.stated.is_empty()) {
+            found.look_in_files(source, root, &name)?;
+        }
+        Ok(found)
     }
-    let mut pending: Vec<(String, usize)> =
-        requirements_files(source).into_iter().map(|path| (path, 0)).rev().collect();
-    while let Some((path, depth)) = pending.pop() {
-        let Some(text) = text_of(source, &path)? else { continue };
-        let joined = text.replace("\\\r\n", " ").replace("\\\n", " ");
-        // What follows ` --` is a hash or another option.
-        let lines = joined.lines().map(|line| line.split(" --").next().unwrap_or_default().trim());
-        let (options, lines): (Vec<&str>, Vec<&str>) =
-            lines.partition(|line| line.starts_with('-'));
-        let all = dependencies(lines);
-        let declared: Vec<&Dependency> =
-            all.iter().filter(|one| one.distribution == name).collect();
-        if !declared.is_empty() {
-            return stated(source, &name, &declared, &path).map(Some);
+
+    /// The one of the innermost project around a file.
+    pub fn for_file(&self, path: &str) -> Option<&Requirement> {
+        let around = self.stated.iter().filter(|one| path.starts_with(&one.folder));
+        around.max_by_key(|one| one.folder.len())
+    }
+
+    fn look_in_files(&mut self, source: &Source, root: &Path, name: &str) -> Result<()> {
+        for path in requirements_files(root) {
+            let file = RequirementsFile::read(root, &path)?;
+            self.warnings.extend(file.unfollowed.iter().map(|place| {
+                format!("{}: cannot read the file that this includes", source.shown(place))
+            }));
+
+            let own = file.entries.iter().filter(|entry| entry.dependency.distribution == name);
+            let (constraints, required): (Vec<_>, Vec<_>) = own.partition(|one| one.is_constraint);
+            let Some(first) = required.first() else { continue };
+
+            let (path, line) = (source.shown(&first.path), first.line);
+            let [required, constraints] = [&required, &constraints]
+                .map(|entries| entries.iter().map(|entry| &entry.dependency).collect::<Vec<_>>());
+            let range = range_of(&[required], &constraints, None, (&path, line))?;
+            self.stated.push(Requirement { range, path, line, folder: String::new() });
+            break;
         }
-        let included = options
-            .iter()
-            .filter_map(|line| line.strip_prefix("--requirement").or(line.strip_prefix("-r")));
-        for other in included.filter(|_| depth < MAX_INCLUDES) {
-            let other = other.trim_start_matches([' ', '=']).split(' ').next().unwrap_or_default();
-            pending.push((join(split(&path).0, other), depth + 1));
-        }
+        Ok(())
+    }
+}
+
+fn in_metadata(
+    source: &Source,
+    metadata: &Metadata,
+    name: &str,
+    folder: &str,
+) -> Result<Option<Requirement>> {
+    // Each list is what one way of installing the project asks for.
+    let required = metadata.dependencies.stated().map(|(all, path)| (vec![all], path));
+    let optional = metadata.extras.stated().map(|(extras, path)| {
+        let for_users = extras.iter().filter(|extra| !extra.is_for_development());
+        (for_users.map(|extra| &extra.dependencies).collect(), path)
+    });
+
+    for (lists, path) in required.into_iter().chain(optional) {
+        let mut lists: Vec<Vec<&Dependency>> = lists
+            .into_iter()
+            .map(|list| list.iter().filter(|one| one.distribution == name).collect())
+            .collect();
+        lists.retain(|list| !list.is_empty());
+        let Some(first) = lists.first() else { continue };
+
+        let (line, path) = (line_of(source, path, first[0]), source.shown(path));
+        let range = range_of(&lists, &[], Some(metadata), (&path, line))?;
+        return Ok(Some(Requirement { range, path, line, folder: folder.to_owned() }));
     }
     Ok(None)
 }
 
-fn in_metadata<'m>(metadata: &'m Metadata, name: &str) -> Option<(Vec<&'m Dependency>, &'m str)> {
-    let is_it = |one: &&Dependency| one.distribution == name;
-    let required = metadata
-        .dependencies
-        .stated()
-        .map(|(all, path)| (all.iter().filter(is_it).collect(), path));
-    let optional = metadata.extras.stated().map(|(extras, path)| {
-        let for_users = extras.iter().filter(|extra| !metadata.is_for_development(&extra.name));
-        (for_users.flat_map(|extra| &extra.dependencies).filter(is_it).collect(), path)
-    });
-    [required, optional]
-        .into_iter()
-        .flatten()
-        .find(|(declared, _): &(Vec<_>, _)| !declared.is_empty())
+fn range_of(
+    lists: &[Vec<&Dependency>],
+    constraints: &[&Dependency],
+    metadata: Option<&Metadata>,
+    (path, line): (&str, u32),
+) -> Result<Range> {
+    let oldest_python = metadata.and_then(Metadata::pythons).map(|[oldest, _]| oldest);
+    let range = || {
+        let mut ranges = Vec::new();
+        for list in lists {
+            ranges.extend(allowed::ranges(list, constraints, oldest_python)?);
+        }
+        if ranges.is_empty() {
+            bail!("its marker holds for no Python that the project allows");
+        }
+        Range::any_of(ranges.iter().map(String::as_str))
+    };
+    range().with_context(|| {
+        format!(
+            "{path}:{line}: cannot tell which versions are required, so give them with `--range`"
+        )
+    })
 }
 
 /// What a person wrote comes before what a tool has pinned, and the product before its tests.
-fn requirements_files(source: &Source) -> Vec<String> {
-    let Some(root) = &source.root else { return Vec::new() };
+fn requirements_files(root: &Path) -> Vec<String> {
     let names_in = |folder: &str| {
         let listed = entries(&root.join(folder)).unwrap_or_default();
         let name = |path: &Path| Some(join(folder, path.file_name()?.to_str()?));
@@ -88,8 +145,10 @@ fn requirements_files(source: &Source) -> Vec<String> {
     paths.retain(|path| {
         path.contains("requirements") && (path.ends_with(".txt") || path.ends_with(".in"))
     });
+
     let is_aside = |path: &str| {
-        ["dev", "test", "doc", "lint", "typing", "min"].iter().any(|word| path.contains(word))
+        let words = ["dev", "test", "doc", "lint", "typing", "min", "constraint"];
+        words.iter().any(|word| path.contains(word))
     };
     paths.sort_by_key(|path| {
         (is_aside(path), !path.starts_with("requirements."), path.ends_with(".txt"))
@@ -97,39 +156,23 @@ fn requirements_files(source: &Source) -> Vec<String> {
     paths
 }
 
-fn text_of(source: &Source, path: &str) -> Result<Option<String>> {
-    let Some(bytes) = source.snapshot.read_any(path) else { return Ok(None) };
-    let text = decode::plain_text(&bytes)
-        .map_err(|error| anyhow::anyhow!("{}: {}", source.shown(path), error.message))?;
-    Ok(Some(text.into_owned()))
-}
+/// The first line that names the library with one of its numbers, or else at all.
+fn line_of(source: &Source, path: &str, dependency: &Dependency) -> u32 {
+    let bytes = source.snapshot.read_any(path).unwrap_or_default();
+    let text = decode::plain_text(&bytes).unwrap_or_default();
 
-/// Entries under different markers each allow their own versions.
-fn stated(
-    source: &Source,
-    name: &str,
-    declared: &[&Dependency],
-    path: &str,
-) -> Result<Requirement> {
-    let text = text_of(source, path).ok().flatten().unwrap_or_default();
-    let names_it = |line: &&str| {
+    let names_it = |line: &str| {
         let is_in_name = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
+        let mut words = line.split(|letter| !is_in_name(letter));
         !line.trim_start().starts_with('#')
-            && line.split(|letter| !is_in_name(letter)).any(|word| module_name(word) == name)
+            && words.any(|word| module_name(word) == dependency.distribution)
     };
-    let has_range = |line: &&str| {
-        line.replace(' ', "").contains(&declared[0].range) || line.contains(['^', '~'])
+    let number = match &dependency.versions {
+        Versions::AnyOf(ranges) => ranges[0].split(',').next().unwrap_or_default(),
+        _ => "@",
     };
-    let line = text
-        .lines()
-        .position(|line| names_it(&line) && has_range(&line))
-        .or(text.lines().position(|line| names_it(&line)));
-    let (path, line) = (source.shown(path), line.unwrap_or_default() as u32 + 1);
-    let range =
-        Range::any_of(declared.iter().map(|one| one.range.as_str())).with_context(|| {
-            format!(
-                "{path}:{line}: cannot tell which versions are required; give them with `--range`"
-            )
-        })?;
-    Ok(Requirement { range, path, line })
+    let number = number.trim_start_matches(['<', '>', '=', '!', '~']);
+
+    let exact = text.lines().position(|line| names_it(line) && line.contains(number));
+    exact.or(text.lines().position(names_it)).unwrap_or_default() as u32 + 1
 }

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use anyhow::{Result, anyhow, bail};
 use pep440_rs::{Operator, VersionSpecifier, VersionSpecifiers};
+use rustc_hash::FxHashSet;
 
 use crate::policy::versions::{self, Release, Version};
 
@@ -21,8 +22,8 @@ impl Range {
     }
 
     pub fn any_of<'t>(texts: impl IntoIterator<Item = &'t str>) -> Result<Self> {
-        let mut texts = Vec::from_iter(texts);
-        texts.dedup();
+        let mut seen = FxHashSet::default();
+        let texts: Vec<&str> = texts.into_iter().filter(|text| seen.insert(*text)).collect();
         let parse = |text: &&str| {
             VersionSpecifiers::from_str(text)
                 .map_err(|_| anyhow!("`{text}` is not a PEP 440 range, such as '>=1.2,<3'"))
@@ -37,12 +38,38 @@ impl Range {
         self.allows(&release.version)
     }
 
-    pub fn allows(&self, version: &Version) -> bool {
-        self.alternatives.iter().any(|specifiers| {
-            specifiers.contains(version)
-                && (!version.any_prerelease()
-                    || specifiers.iter().any(VersionSpecifier::any_prerelease))
+    /// What any of them allows.
+    pub fn union<'r>(ranges: impl IntoIterator<Item = &'r Self>) -> Option<Self> {
+        ranges.into_iter().cloned().reduce(|mut all, more| {
+            if all.text != more.text {
+                all.text += &format!(" or {more}");
+                all.alternatives.extend(more.alternatives);
+            }
+            all
         })
+    }
+
+    pub fn allows(&self, version: &Version) -> bool {
+        self.alternatives.iter().any(|specifiers| allows(specifiers, version))
+    }
+
+    /// Those that an installer may take. PEP 440 lets it take a pre-release if nothing else fits.
+    pub fn select<'v>(&self, versions: &[&'v Version]) -> FxHashSet<&'v Version> {
+        let mut selected = FxHashSet::default();
+        for specifiers in &self.alternatives {
+            let fitting = versions.iter().copied().filter(|version| specifiers.contains(version));
+            let has_usual = fitting.clone().any(|version| allows(specifiers, version));
+            selected.extend(fitting.filter(|version| !has_usual || allows(specifiers, version)));
+        }
+        selected
+    }
+
+    /// The versions that it names with `==`.
+    pub fn pins(&self) -> impl Iterator<Item = &Version> {
+        let all = self.alternatives.iter().flat_map(|specifiers| specifiers.iter());
+        let exact =
+            all.filter(|one| matches!(one.operator(), Operator::Equal | Operator::ExactEqual));
+        exact.map(VersionSpecifier::version).filter(|version| self.allows(version))
     }
 
     /// The versions at which it may begin or end.
@@ -115,6 +142,14 @@ impl Range {
             _ => Ok(()),
         }
     }
+}
+
+fn allows(specifiers: &VersionSpecifiers, version: &Version) -> bool {
+    let asks_for_one = |bound: &VersionSpecifier| {
+        bound.any_prerelease() && *bound.operator() != Operator::NotEqual
+    };
+    specifiers.contains(version)
+        && (!version.any_prerelease() || specifiers.iter().any(asks_for_one))
 }
 
 impl std::fmt::Display for Range {

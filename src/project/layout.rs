@@ -119,6 +119,10 @@ impl Layout {
         Some(&self.metadata[module.owner?])
     }
 
+    pub fn all_metadata(&self) -> &[Arc<Metadata>] {
+        &self.metadata
+    }
+
     /// Where a submodule of this name would lie: its path without `.py` or `/__init__.py`.
     pub fn place_for(&self, dotted: &str) -> Option<String> {
         let (parent, name) = dotted.rsplit_once('.')?;

@@ -9,6 +9,7 @@ use super::markdown::{self, code, prose};
 use super::text::{paragraph, style_of};
 use super::{Format, github, gitlab, json, sarif, visible};
 use crate::client::findings::{Fault, Findings};
+use crate::client::members::JudgedRequirement;
 use crate::client::requirement::Requirement;
 use crate::model::change::{Level, Problem};
 use crate::model::counted;
@@ -27,6 +28,8 @@ pub struct UsesReport<'r> {
     pub safe_range: Option<String>,
     pub library: Option<&'r str>,
     pub requirement: Option<&'r Requirement>,
+    /// One for each member of a workspace. `requirement` is the first that is not true.
+    pub requirements: &'r [JudgedRequirement<'r>],
     /// The range to declare instead, if the one that was checked does not hold.
     pub declare: Option<String>,
     /// The lowest release at hand, if the range goes on below it.
@@ -111,23 +114,23 @@ impl UsesReport<'_> {
                 format!("The range reaches past the releases at hand: nothing {side} {edge} was checked.")
             }));
         }
-        let fails = !self.findings.faults.is_empty();
-        if let Some(Requirement { range, path, line }) = self.requirement {
-            let truth = match (fails, self.is_complete()) {
-                (true, _) => ", which is not true",
-                (false, true) => ", which holds for what was checked",
-                (false, false) => "",
+        let advice = |declare: &Option<String>| match declare {
+            Some(range) => format!("To go on, declare `{library}{range}`, or change these uses."),
+            None => "To go on, change these uses.".to_owned(),
+        };
+        for JudgedRequirement { requirement, holds, declare } in self.requirements {
+            let Requirement { range, path, line, .. } = requirement;
+            let truth = match (holds, self.is_complete()) {
+                (false, _) => ", which is not true",
+                (true, true) => ", which holds for what was checked",
+                (true, false) => "",
             };
             lines.push(format!("{path}:{line} requires `{library}{range}`{truth}."));
+            lines.extend((!holds).then(|| advice(declare)));
         }
-        match &self.declare {
-            Some(range) => {
-                lines.push(format!("To go on, declare `{library}{range}`, or change these uses."))
-            }
-            None if fails && self.library.is_some() => {
-                lines.push("To go on, change these uses.".to_owned())
-            }
-            None => {}
+        let has_advice = self.requirements.iter().any(|requirement| !requirement.holds);
+        if !has_advice && !self.findings.faults.is_empty() && self.library.is_some() {
+            lines.push(advice(&self.declare));
         }
         lines
     }

@@ -13,7 +13,9 @@ use crate::store::view::Recording;
 /// A comparison sees a revision only as its modules, their summaries and its build settings. That
 /// two revisions show no change from each other would prove nothing about a third.
 pub fn breaks_alike(before: &Revision, after: &Revision) -> bool {
-    if !build_inputs(before).eq(build_inputs(after)) {
+    // Requirements may come from a file that is not listed.
+    let has_same_metadata = before.layout.all_metadata() == after.layout.all_metadata();
+    if !has_same_metadata || !build_inputs(before).eq(build_inputs(after)) {
         return false;
     }
     let Some(files) = edited_files(before, after) else { return false };

@@ -152,7 +152,8 @@ fn extras(old: &Revision, project: &Project, after: &Metadata) -> Findings {
         if after.extras.items().iter().any(|kept| kept.name == extra.name) {
             continue;
         }
-        let is_for_development = after.is_for_development(&extra.name);
+        let has_become_a_group = after.has_group_like(extra) && !before.has_group_like(extra);
+        let is_for_development = extra.is_for_development() || has_become_a_group;
         let offer = if is_for_development { Offer::DevelopmentExtra } else { Offer::Extra };
         let symbol = format!("{name}[{}]", extra.name);
         let place = location(old, path, &extra.name, format!("extra {}", extra.name));

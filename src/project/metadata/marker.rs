@@ -1,106 +1,76 @@
-//! Whether an environment marker, such as `python_version < "3.11"`, can hold on Linux.
-//!
-//! Only a sure "no" is of use, so whatever is not understood may hold.
+//! Environment markers, such as `python_version < "3.11"`.
 
-use std::iter::Peekable;
-use std::str::FromStr;
-use std::vec::IntoIter;
-
-use pep440_rs::{Version, VersionSpecifier};
+use pep508_rs::{ExtraName, MarkerTree, MarkerWarningKind};
 
 use crate::model::startup::Minor;
 
 /// Keeps the nesting within the stack.
 const MAX_BYTES: usize = 1000;
 
-pub fn may_hold(marker: &str, python: Minor) -> bool {
-    let with_patch = |patch| {
-        let mut reader = Reader { tokens: tokens(marker)?.into_iter().peekable(), python, patch };
-        let holds = reader.any()?;
-        reader.tokens.next().is_none().then_some(holds)
-    };
-    marker.len() > MAX_BYTES || [0, 99].into_iter().any(|patch| with_patch(patch) != Some(false))
+const LINUX: &str = "sys_platform == 'linux' and platform_system == 'Linux' and os_name == 'posix'";
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Marker {
+    /// As it is written. Empty if it holds everywhere.
+    pub text: String,
+    /// `None` if a part is not understood. It may then hold or fail anywhere.
+    pub condition: Option<MarkerTree>,
 }
 
-/// Strings keep their quotes.
-fn tokens(marker: &str) -> Option<Vec<&str>> {
-    let is_operator = |letter: char| "<>=!~".contains(letter);
-    let is_in_word = |letter: char| letter.is_ascii_alphanumeric() || "_.".contains(letter);
-    let (mut found, mut rest) = (Vec::new(), marker.trim());
-    while let Some(first) = rest.chars().next() {
-        let length = match first {
-            '"' | '\'' => rest[1..].find(first)? + 2,
-            '(' | ')' => 1,
-            _ if is_operator(first) => rest.find(|letter| !is_operator(letter))?,
-            _ if is_in_word(first) => rest.find(|letter| !is_in_word(letter)).unwrap_or(rest.len()),
-            _ => return None,
-        };
-        found.push(&rest[..length]);
-        rest = rest[length..].trim_start();
+impl Marker {
+    pub fn parse(text: &str) -> Self {
+        let text = text.trim();
+        let condition = if text.is_empty() { Some(MarkerTree::TRUE) } else { condition(text) };
+        Self { text: text.to_owned(), condition }
     }
-    Some(found)
+
+    pub fn and(&self, other: &str) -> Self {
+        match (self.text.as_str(), other) {
+            (only, "") | ("", only) => Self::parse(only),
+            (own, other) => Self::parse(&format!("({own}) and ({other})")),
+        }
+    }
+
+    /// Only a "no" is sure.
+    pub fn may_hold_on_linux(&self, python: Minor) -> bool {
+        let Some(own) = self.condition.as_ref().filter(|own| !own.is_true()) else { return true };
+        let here = condition(&format!("python_version == '3.{python}' and {LINUX}"));
+        here.is_none_or(|here| !own.is_disjoint(&here))
+    }
+
+    /// Whether it can hold for someone who installs this extra, or none. A wheel says
+    /// `matplotlib; extra == "plot"`.
+    pub fn may_hold_with(&self, extra: Option<&str>) -> bool {
+        let extras = Vec::from_iter(extra.and_then(|name| name.parse::<ExtraName>().ok()));
+        let readable_part = || parsed(&self.text, &mut |_| {});
+        let tree = self.condition.clone().or_else(readable_part);
+        tree.is_none_or(|tree| tree.evaluate_extras(&extras))
+    }
 }
 
-/// Each method gives whether its part may hold, or `None` if that is malformed.
-struct Reader<'m> {
-    tokens: Peekable<IntoIter<&'m str>>,
-    python: Minor,
-    patch: u64,
+/// Where Python is at least this version.
+pub fn from_python(oldest: Minor) -> MarkerTree {
+    condition(&format!("python_version >= '3.{oldest}'")).unwrap_or(MarkerTree::TRUE)
 }
 
-impl Reader<'_> {
-    fn any(&mut self) -> Option<bool> {
-        let mut holds = self.all()?;
-        while self.tokens.next_if_eq(&"or").is_some() {
-            holds |= self.all()?;
-        }
-        Some(holds)
-    }
+fn condition(text: &str) -> Option<MarkerTree> {
+    // The parser leaves out a comparison that it cannot make sense of, and only reports that.
+    let mut is_whole = true;
+    let tree =
+        parsed(text, &mut |kind| is_whole &= kind == MarkerWarningKind::DeprecatedMarkerName);
+    tree.filter(|_| is_whole)
+}
 
-    fn all(&mut self) -> Option<bool> {
-        let mut holds = self.one()?;
-        while self.tokens.next_if_eq(&"and").is_some() {
-            holds &= self.one()?;
-        }
-        Some(holds)
+fn parsed(text: &str, report: &mut dyn FnMut(MarkerWarningKind)) -> Option<MarkerTree> {
+    if text.len() > MAX_BYTES || !text.is_ascii() {
+        return None;
     }
-
-    fn one(&mut self) -> Option<bool> {
-        if self.tokens.next_if_eq(&"(").is_some() {
-            let holds = self.any()?;
-            return self.tokens.next_if_eq(&")").map(|_| holds);
-        }
-        let variable = self.tokens.next()?;
-        self.tokens.next_if_eq(&"not");
-        let (operator, text) = (self.tokens.next()?, self.tokens.next()?);
-        Some(self.compare(variable, operator, text).unwrap_or(true))
-    }
-
-    fn compare(&self, variable: &str, operator: &str, quoted: &str) -> Option<bool> {
-        let text = quoted.strip_prefix(['"', '\''])?.strip_suffix(['"', '\''])?;
-        let allows = |numbers: &[u64]| {
-            let specifier = VersionSpecifier::from_str(&format!("{operator}{text}")).ok()?;
-            Some(specifier.contains(&Version::new(numbers)))
-        };
-        let on_linux = match variable {
-            "python_version" => return allows(&[3, self.python.into()]),
-            "python_full_version" => return allows(&[3, self.python.into(), self.patch]),
-            "sys_platform" => "linux",
-            "platform_system" => "Linux",
-            "os_name" => "posix",
-            _ => return None,
-        };
-        match operator {
-            "==" => Some(text == on_linux),
-            "!=" => Some(text != on_linux),
-            _ => None,
-        }
-    }
+    MarkerTree::parse_reporter(text, &mut |kind, _| report(kind)).ok()
 }
 
 #[cfg(test)]
 mod tests {
-    use super::may_hold;
+    use super::Marker;
 
     #[test]
     fn only_what_is_sure_to_be_false_is_ruled_out() {
@@ -108,11 +78,13 @@ mod tests {
             "python_version<'3.11'",
             "python_full_version < \"3.9.2\"",
             "python_version == '3.8.*'",
+            "'3.9' > python_version",
+            "python_version in '2.7 3.4'",
             "sys_platform == 'win32' and platform_machine == 'x86_64'",
             "(os_name != 'posix' or platform_system == 'Darwin') and python_version >= '3'",
         ];
         for marker in ruled_out {
-            assert!(!may_hold(marker, 13), "{marker}");
+            assert!(!Marker::parse(marker).may_hold_on_linux(13), "{marker}");
         }
         let possible = [
             "",
@@ -120,6 +92,7 @@ mod tests {
             "python_full_version < '3.13.2'",
             "os_name == 'nt' and python_version < '3' or sys_platform == 'linux'",
             "os_name == 'nt' or platform_machine == 'x86_64'",
+            "os_name == 'nt' or 'a' == 'a'",
             "sys_platform not in 'win32'",
             "'3.9' < python_version",
             "(os_name == 'nt'",
@@ -127,7 +100,7 @@ mod tests {
             "os_name == 'nt' é",
         ];
         for marker in possible {
-            assert!(may_hold(marker, 13), "{marker}");
+            assert!(Marker::parse(marker).may_hold_on_linux(13), "{marker}");
         }
     }
 }

@@ -1,7 +1,9 @@
 //! What installing a project offers and asks for, besides its modules.
 
-mod marker;
+mod dependency;
+pub mod marker;
 mod poetry_ranges;
+pub mod requirements_file;
 mod tables;
 pub mod wheel;
 
@@ -11,6 +13,7 @@ use pep440_rs::{Version, VersionSpecifiers};
 
 use super::module_name;
 use crate::model::startup::Minor;
+pub use dependency::{Dependency, Versions, dependencies};
 pub use tables::{flit, poetry, standard};
 
 /// The group under which both kinds of command are kept.
@@ -25,8 +28,8 @@ pub struct Metadata {
     pub extras: Field<Vec<Extra>>,
     pub dependencies: Field<Vec<Dependency>>,
     pub requires_python: Field<String>,
-    /// The names in `[dependency-groups]`, which no user can install.
-    pub groups: Vec<String>,
+    /// `[dependency-groups]`, which no user can install.
+    pub groups: Vec<Extra>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -45,16 +48,6 @@ pub struct EntryPoint {
     pub name: String,
     /// `module:attribute`. Empty for a script that is a file.
     pub target: String,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Dependency {
-    /// Spelled as a module.
-    pub distribution: String,
-    /// The versions that it allows, as written.
-    pub range: String,
-    /// Empty if it is required everywhere.
-    pub marker: String,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -150,20 +143,15 @@ impl Metadata {
     /// The dependencies that an installation on Linux may get.
     pub fn required_on(&self, python: Minor) -> impl Iterator<Item = &Dependency> {
         let all = self.dependencies.items().iter();
-        all.filter(move |dependency| marker::may_hold(&dependency.marker, python))
+        all.filter(move |dependency| dependency.marker.may_hold_on_linux(python))
     }
 
-    /// Whether an extra is there for those who work on the project, and not for its users.
-    pub fn is_for_development(&self, extra: &str) -> bool {
-        const WORDS: [&str; 9] =
-            ["dev", "test", "doc", "lint", "typing", "mypy", "cov", "bench", "release"];
-        let is_such_a_word = |word: &str| {
-            let endings = ["", "s", "ing", "elop", "elopment", "erage", "mark", "marks"];
-            WORDS
-                .iter()
-                .any(|stem| word.strip_prefix(stem).is_some_and(|end| endings.contains(&end)))
+    /// Whether a group of the extra's name holds all that it does.
+    pub fn has_group_like(&self, extra: &Extra) -> bool {
+        let holds_all = |group: &Extra| {
+            extra.distributions().all(|wanted| group.distributions().any(|held| held == wanted))
         };
-        self.groups.iter().any(|group| group == extra) || extra.split('-').any(is_such_a_word)
+        self.groups.iter().any(|group| group.name == extra.name && holds_all(group))
     }
 }
 
@@ -204,6 +192,19 @@ impl Extra {
         Self { name: extra_name(name), dependencies: dependencies(requirements) }
     }
 
+    /// Whether its name says that it is for those who work on the project, and not for its users.
+    pub fn is_for_development(&self) -> bool {
+        const WORDS: [&str; 9] =
+            ["dev", "test", "doc", "lint", "typing", "mypy", "cov", "bench", "release"];
+        const ENDINGS: [&str; 8] = ["", "s", "ing", "elop", "elopment", "erage", "mark", "marks"];
+        let is_such_a_word = |word: &str| {
+            WORDS
+                .iter()
+                .any(|stem| word.strip_prefix(stem).is_some_and(|end| ENDINGS.contains(&end)))
+        };
+        self.name.split('-').any(is_such_a_word)
+    }
+
     pub fn distributions(&self) -> impl Iterator<Item = &String> {
         self.dependencies.iter().map(|dependency| &dependency.distribution)
     }
@@ -212,23 +213,4 @@ impl Extra {
 /// As installers compare them.
 fn extra_name(written: &str) -> String {
     module_name(written.trim()).replace('_', "-")
-}
-
-/// From requirements such as `PyYAML[cli]>=6; os_name == "nt"`.
-pub fn dependencies<'t>(requirements: impl IntoIterator<Item = &'t str>) -> Vec<Dependency> {
-    let ends_name = |letter: char| !letter.is_ascii_alphanumeric() && !"._-".contains(letter);
-    let read = |text: &str| {
-        let name = text.trim().split(ends_name).next().filter(|name| !name.is_empty())?;
-        let rest = &text.trim()[name.len()..];
-        let (range, marker) = rest.split_once(';').unwrap_or((rest, ""));
-        let after_extras = range.split_once(']').map_or(range, |(_, range)| range);
-        let range =
-            after_extras.split(" #").next().unwrap_or_default().replace([' ', '(', ')'], "");
-        Some(Dependency {
-            distribution: module_name(name),
-            range,
-            marker: marker.trim().to_owned(),
-        })
-    };
-    requirements.into_iter().filter_map(read).collect()
 }

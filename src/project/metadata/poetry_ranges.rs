@@ -1,28 +1,65 @@
-//! poetry's constraints as PEP 440 ranges.
+//! Poetry's dependencies as PEP 440 ranges and markers.
 
 use pep440_rs::Version;
 use toml::Value;
 
-use super::Dependency;
+use super::marker::Marker;
+use super::{Dependency, Versions};
 use crate::model::join;
 use crate::project::config::Lookup;
 use crate::project::module_name;
 
-/// One for each alternative, which a list or `||` gives.
-pub fn dependencies(name: &str, value: &Value) -> Vec<Dependency> {
-    let entries = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-    let constraints =
-        entries.iter().map(|entry| entry.as_str().or(entry.text("version")).unwrap_or("*"));
-    let dependency = |alternative: &str| Dependency {
-        distribution: module_name(name),
-        range: range(alternative),
-        marker: String::new(),
+/// From `"^1.2 || ^2"`, or from a table such as `{ version = "^1.2", python = "<3.11" }`.
+pub fn dependency(name: &str, entry: &Value) -> Dependency {
+    let constraint = entry.as_str().or(entry.text("version")).unwrap_or("*");
+    let has_address = ["git", "path", "url", "file"].iter().any(|key| entry.has(key));
+    let versions =
+        if has_address { Versions::Address } else { Versions::AnyOf(ranges(constraint)) };
+
+    let marker = Marker::parse(entry.text("markers").unwrap_or_default())
+        .and(&entry.text("python").map(python_marker).unwrap_or_default())
+        .and(&entry.text("platform").map(platform_marker).unwrap_or_default());
+    Dependency { distribution: module_name(name), versions, marker }
+}
+
+fn alternatives(constraint: &str) -> impl Iterator<Item = &str> {
+    constraint.split('|').filter(|alternative| !alternative.is_empty())
+}
+
+fn ranges(constraint: &str) -> Vec<String> {
+    let all: Vec<String> = alternatives(constraint).map(range).collect();
+    if all.is_empty() { vec![String::new()] } else { all }
+}
+
+fn python_marker(constraint: &str) -> String {
+    let comparison = |bound: &str| {
+        let number = bound.trim_start_matches(is_operator);
+        let operator = &bound[..bound.len() - number.len()];
+        let is_full = number.trim_end_matches(".*").matches('.').count() > 1;
+        let variable = if is_full { "python_full_version" } else { "python_version" };
+        format!("{variable} {operator} \"{number}\"")
     };
-    constraints.flat_map(|constraint| constraint.split("||")).map(dependency).collect()
+    let ranges = ranges(constraint);
+    if ranges.iter().any(String::is_empty) {
+        return String::new();
+    }
+    join(ranges.iter().map(|range| join(range.split(',').map(comparison), " and ")), " or ")
+}
+
+fn platform_marker(constraint: &str) -> String {
+    let comparison = |name: &str| match name.trim().strip_prefix("!=") {
+        Some(name) => format!("sys_platform != \"{}\"", name.trim()),
+        None => format!("sys_platform == \"{}\"", name.trim_matches([' ', '='])),
+    };
+    let named = alternatives(constraint).filter(|names| names.trim() != "*");
+    join(named.map(|names| join(names.split(',').map(comparison), " and ")), " or ")
+}
+
+fn is_operator(letter: char) -> bool {
+    "<>=!~^".contains(letter)
 }
 
 fn range(constraint: &str) -> String {
-    let is_operator = |letter: char| "<>=!~^".contains(letter);
     let (mut parts, mut operator) = (Vec::new(), "");
     // A space may part two bounds, or an operator from its number.
     for word in constraint.split([',', ' ']).filter(|word| !word.is_empty()) {

@@ -2,13 +2,14 @@
 
 use toml::Value;
 
-use super::{COMMANDS, EntryPoint, Extra, Field, Metadata, dependencies, extra_name};
+use super::{
+    COMMANDS, Dependency, EntryPoint, Extra, Field, Metadata, dependencies, poetry_ranges,
+};
 use crate::project::config::{Config, Lookup};
 
 /// `[project]`. What it calls dynamic and what it leaves out come from `backend`.
 pub fn standard(config: &Config, backend: Metadata) -> Metadata {
-    let groups = entries(config, "dependency-groups").map(|(name, _)| extra_name(name)).collect();
-    let backend = Metadata { groups, ..backend };
+    let backend = Metadata { groups: extras(config, "dependency-groups"), ..backend };
     if !config.has("project") {
         return backend;
     }
@@ -47,21 +48,30 @@ fn supplied<T>(by_backend: Field<T>, is_dynamic: bool) -> Field<T> {
 
 pub fn poetry(config: &Config) -> Metadata {
     let path = &config.folder.full_path("pyproject.toml");
-    let (mut required, mut optional) = (Vec::new(), Vec::new());
+    let (mut required, mut declared) = (Vec::new(), Vec::new());
     for (name, value) in
         entries(config, "tool.poetry.dependencies").filter(|(name, _)| *name != "python")
     {
-        let list = if value.flag("optional") == Some(true) { &mut optional } else { &mut required };
-        list.extend(super::poetry_ranges::dependencies(name, value));
-    }
-    let mut extras = extras(config, "tool.poetry.extras");
-    for dependency in extras.iter_mut().flat_map(|extra| &mut extra.dependencies) {
-        if let Some(declared) =
-            optional.iter().find(|own| own.distribution == dependency.distribution)
-        {
-            dependency.range.clone_from(&declared.range);
+        for entry in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
+            let dependency = poetry_ranges::dependency(name, entry);
+            if entry.flag("optional") != Some(true) {
+                required.push(dependency.clone());
+            }
+            declared.push(dependency);
         }
     }
+
+    // An extra lists only names.
+    let mut extras = extras(config, "tool.poetry.extras");
+    for extra in &mut extras {
+        let as_declared = |listed: &Dependency| {
+            let own = declared.iter().filter(|own| own.distribution == listed.distribution);
+            let own: Vec<Dependency> = own.cloned().collect();
+            if own.is_empty() { vec![listed.clone()] } else { own }
+        };
+        extra.dependencies = extra.dependencies.iter().flat_map(as_declared).collect();
+    }
+
     let python = config.text("tool.poetry.dependencies.python").map(|text| {
         let text = text.trim().replace('^', ">=");
         if text.starts_with("~=") { text } else { text.replace('~', ">=") }

@@ -350,7 +350,7 @@ fn only_at_times(metadata: &Metadata, package: &str) -> Option<Fault> {
             None => {
                 let mut all = metadata.dependencies.items().iter();
                 let found = all.find(|dependency| installs(&&dependency.distribution))?;
-                (&found.distribution, Installed::Where(found.marker.as_str().into()))
+                (&found.distribution, Installed::Where(found.marker.text.as_str().into()))
             }
         };
     Some(Fault::NotInstalled { distribution: distribution.into(), only })

@@ -1,4 +1,4 @@
-//! Releases in a folder of wheels.
+//! Which release a wheel is, by its name and by its metadata.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -9,6 +9,54 @@ use pep440_rs::Version;
 
 use super::Distribution;
 use crate::source::folder::entries;
+use crate::source::{Snapshot, archive};
+
+/// The headers of a wheel's `METADATA`.
+pub struct Headers<'s> {
+    pub path: &'s str,
+    text: String,
+}
+
+impl<'s> Headers<'s> {
+    pub fn of(wheel: &'s Snapshot) -> Option<Self> {
+        let is_own =
+            |path: &str| path.ends_with(".dist-info/METADATA") && path.matches('/').count() == 1;
+        let file = wheel.files().iter().find(|file| is_own(&file.path))?;
+        let text = String::from_utf8_lossy(&wheel.read(file).ok()?).replace("\r\n", "\n");
+
+        // As in an email, the body follows a blank line, and an indented line continues a header.
+        let headers = text.split("\n\n").next()?;
+        Some(Self { path: &file.path, text: headers.replace("\n ", " ").replace("\n\t", " ") })
+    }
+
+    pub fn values(&self, header: &'static str) -> impl Iterator<Item = &str> {
+        let all = self.text.lines().filter_map(|line| line.split_once(':'));
+        all.filter(move |(name, _)| name.eq_ignore_ascii_case(header))
+            .map(|(_, value)| value.trim())
+    }
+
+    pub fn version(&self) -> Option<Version> {
+        self.values("Version").next()?.parse().ok()
+    }
+}
+
+/// An error if its metadata belies its name.
+pub fn open(path: &Path) -> Result<Snapshot> {
+    let wheel = archive::snapshot(path)?;
+    if let Some((named, stated)) = named_by(path).zip(identity(&wheel))
+        && named != stated
+    {
+        bail!("{} holds {} {}, by its metadata", path.display(), stated.0, stated.1);
+    }
+    Ok(wheel)
+}
+
+/// What its metadata says that it is.
+pub fn identity(wheel: &Snapshot) -> Option<(Distribution, Version)> {
+    let headers = Headers::of(wheel)?;
+    let name = Distribution::parse(headers.values("Name").next()?).ok()?;
+    Some((name, headers.version()?))
+}
 
 /// Each version in the folder with one of its wheels. One that has only an sdist has none.
 pub fn list(folder: &Path, name: &Distribution) -> Result<BTreeMap<Version, Option<PathBuf>>> {

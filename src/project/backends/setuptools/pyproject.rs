@@ -28,6 +28,7 @@ pub fn read(config: &Config) -> Options {
         package_data: globs(table, "package-data"),
         exclude_package_data: globs(table, "exclude-package-data"),
         extensions: table.items("ext-modules").iter().filter_map(extension).collect(),
+        metadata: super::metadata::of_dynamic(config),
         ..Options::default()
     }
 }

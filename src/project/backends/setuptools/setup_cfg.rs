@@ -35,7 +35,7 @@ pub fn read(folder: &Folder) -> Result<Options> {
         package_data: globs(&file, "options.package_data"),
         exclude_package_data: globs(&file, "options.exclude_package_data"),
         lists_tracked_files: option("setup_requires").is_some_and(|text| text.contains("scm")),
-        metadata: Some(metadata::of_setup_cfg(&file, &folder.full_path("setup.cfg"))),
+        metadata: Some(metadata::of_setup_cfg(&file, folder)),
         ..Options::default()
     })
 }
