@@ -9,6 +9,7 @@ use owo_colors::OwoColorize;
 use super::progress::Progress;
 use crate::report::logs::inert;
 use crate::report::{Format, Report, visible};
+use crate::source::secrets::masked;
 use crate::store::Store;
 
 /// Past this, a location at the right margin is too far from its symbol.
@@ -92,7 +93,7 @@ impl Console {
     }
 
     pub fn error(&self, message: &str) {
-        self.remark(&format!("{} {}\n", "error:".red().bold(), visible(message)));
+        self.remark(&format!("{} {}\n", "error:".red().bold(), visible(&masked(message))));
     }
 
     /// Warnings and problems, which go to standard error whatever the format.

@@ -36,9 +36,11 @@ use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::versions::Release;
 use crate::policy::{baseline, setting_keys};
+use crate::project::indexes;
 use crate::report::json;
 use crate::source::git::Repository;
-use crate::source::{ObjectId, Snapshot, published};
+use crate::source::published::{self, Index};
+use crate::source::{ObjectId, Snapshot, archive};
 use crate::store::Store;
 use console::Console;
 
@@ -122,7 +124,11 @@ struct Context {
 impl Context {
     /// A wheel, an sdist or a `pypi:` name.
     fn open_release(&self, path: &Path) -> Result<Snapshot> {
-        published::open(path, &|work| self.console.announce(work))
+        let Some((name, version)) = published::requested(path)? else {
+            return archive::snapshot(path);
+        };
+        let indexes = indexes::find(Path::new(""), &name)?;
+        Index::new(name, indexes, &|work| self.console.announce(work)).open(version)
     }
 
     fn complain_of(&self, unread: &Unread) {

@@ -13,10 +13,12 @@ use crate::history::Range;
 use crate::model::change::Level;
 use crate::model::join;
 use crate::policy::settings::Settings;
+use crate::project::indexes;
 use crate::report::json;
 use crate::report::uses::UsesReport;
 use crate::source::Snapshot;
 use crate::source::git::Repository;
+use crate::source::published::indexes::Indexes;
 use crate::source::published::{self, Distribution, Index};
 
 /// Check that code works with every release of a library that its requirement allows
@@ -178,7 +180,11 @@ fn against_wheels(
 ) -> Result<Held> {
     let settings = context.options.settings(&Snapshot::empty("the releases"), "")?;
     let announce = |work: &str| context.console.announce(work);
-    let index = Index::new(library.clone(), &announce);
+    let indexes = match folder {
+        Some(_) => Indexes::default(),
+        None => indexes::find(client.source.root.as_deref().unwrap_or(Path::new("")), library)?,
+    };
+    let index = Index::new(library.clone(), indexes, &announce);
     let offers = match folder {
         Some(folder) => Offer::of_folder(folder, library, range)?,
         None => Offer::of_index(&index, library, range)?,

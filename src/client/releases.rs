@@ -12,9 +12,9 @@ use crate::model::Name;
 use crate::model::change::Problem;
 use crate::policy::versions::{Release, Version};
 use crate::project::selection::Selection;
+use crate::source::Snapshot;
 use crate::source::git::Repository;
 use crate::source::published::{Distribution, Index, wheels};
-use crate::source::{Snapshot, archive};
 use crate::store::revision::Revision;
 use crate::store::{Store, pool};
 
@@ -49,25 +49,21 @@ pub struct Tried {
     pub packages: Vec<Name>,
 }
 
-fn is_wanted(version: &Version, range: Option<&Range>) -> bool {
-    range.map_or(!version.any_prerelease(), |range| range.allows(version))
-}
-
 impl<'i> Offer<'i> {
-    /// `None` for a pre-release that nothing asks for.
-    fn new(
-        label: String,
-        version: &Version,
+    /// One for each label, version and origin, but for the pre-releases that nothing asks for.
+    fn of_each(
+        all: Vec<(String, Version, Origin<'i>)>,
         range: Option<&Range>,
-        origin: Origin<'i>,
-    ) -> Option<Self> {
-        let is_wanted = is_wanted(version, range);
-        (is_wanted || !version.any_prerelease()).then(|| Self {
-            label,
-            version: Some(version.clone()),
-            is_wanted,
-            origin,
-        })
+    ) -> Result<Vec<Self>> {
+        let versions: Vec<&Version> = all.iter().map(|(_, version, _)| version).collect();
+        let selected = range.unwrap_or(&Range::parse("")?).select(&versions);
+        let wanted: Vec<bool> = versions.iter().map(|version| selected.contains(version)).collect();
+
+        let offer = |((label, version, origin), is_wanted): ((_, Version, _), bool)| {
+            let is_of_use = is_wanted || !version.any_prerelease();
+            is_of_use.then(|| Self { label, version: Some(version), is_wanted, origin })
+        };
+        Ok(all.into_iter().zip(wanted).filter_map(offer).collect())
     }
 
     pub fn of_tags(
@@ -76,11 +72,12 @@ impl<'i> Offer<'i> {
         repository: &Repository,
         range: Option<&Range>,
     ) -> Result<Vec<Self>> {
-        let mut offers = Vec::new();
+        let mut tagged = Vec::new();
         for Release { version, tag, commit } in releases {
             let origin = Origin::Files(repository.snapshot(*commit, tag)?.into());
-            offers.extend(Self::new(tag.clone(), version, range, origin));
+            tagged.push((tag.clone(), version.clone(), origin));
         }
+        let mut offers = Self::of_each(tagged, range)?;
         let label = head.label.clone();
         offers.push(Self {
             label,
@@ -96,14 +93,10 @@ impl<'i> Offer<'i> {
         library: &Distribution,
         range: Option<&Range>,
     ) -> Result<Vec<Self>> {
-        let offer = |(version, wheel): (Version, _)| {
-            Self::new(version.to_string(), &version, range, Origin::Wheel(wheel))
-        };
-        require_wanted(
-            wheels::list(folder, library)?.into_iter().filter_map(offer).collect(),
-            library,
-            range,
-        )
+        let listed = wheels::list(folder, library)?.into_iter();
+        let all =
+            listed.map(|(version, wheel)| (version.to_string(), version, Origin::Wheel(wheel)));
+        require_wanted(Self::of_each(all.collect(), range)?, library, range)
     }
 
     pub fn of_index(
@@ -111,12 +104,11 @@ impl<'i> Offer<'i> {
         library: &Distribution,
         range: Option<&Range>,
     ) -> Result<Vec<Self>> {
-        let versions =
-            index.versions(&|version| range.is_some_and(|range| !range.reaches_below(version)))?;
-        let offer = |version: &Version| {
-            Self::new(version.to_string(), version, range, Origin::Index(index))
-        };
-        require_wanted(versions.iter().filter_map(offer).collect(), library, range)
+        let is_low_enough =
+            |version: &Version| range.is_some_and(|range| !range.reaches_below(version));
+        let versions = index.versions(&is_low_enough, range.into_iter().flat_map(Range::pins))?;
+        let all = versions.into_iter().map(|one| (one.to_string(), one, Origin::Index(index)));
+        require_wanted(Self::of_each(all.collect(), range)?, library, range)
     }
 
     fn untried(&self) -> Tried {
@@ -137,7 +129,7 @@ impl<'i> Offer<'i> {
     fn open(&self, progress: &str) -> Result<Option<Snapshot>> {
         let mut snapshot = match (&self.origin, &self.version) {
             (Origin::Files(snapshot), _) => Some((**snapshot).clone()),
-            (Origin::Wheel(Some(path)), _) => Some(archive::snapshot(path)?),
+            (Origin::Wheel(Some(path)), _) => Some(wheels::open(path)?),
             (Origin::Index(index), Some(version)) => index.fetch(version, progress)?,
             _ => None,
         };

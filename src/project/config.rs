@@ -15,10 +15,14 @@ pub struct Config<'s> {
 
 /// An empty table if there is no such file.
 pub fn read_toml(folder: &Folder, relative: &str) -> Result<Value> {
-    let text = folder.text(relative)?.unwrap_or_default();
+    parse_toml(&folder.text(relative)?.unwrap_or_default(), &folder.full_path(relative))
+}
+
+/// `path` is for the error.
+pub fn parse_toml(text: &str, path: &str) -> Result<Value> {
     let table: Table = text.parse().map_err(|error: toml::de::Error| {
         let line = line_at(text.as_bytes(), error.span().map_or(0, |span| span.start));
-        anyhow!("{}:{line}: {}", folder.full_path(relative), error.message())
+        anyhow!("{path}:{line}: {}", error.message())
     })?;
     Ok(Value::Table(table))
 }

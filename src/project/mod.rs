@@ -10,6 +10,7 @@ mod evaluate;
 pub mod folder;
 pub mod generated;
 pub mod guess;
+pub mod indexes;
 pub mod layout;
 pub mod metadata;
 mod patterns;

@@ -10,6 +10,7 @@ pub mod published;
 mod ranges;
 pub mod refs;
 pub mod replace;
+pub mod secrets;
 mod tree;
 mod worktree;
 

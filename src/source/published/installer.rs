@@ -1,37 +1,30 @@
-//! The user's pip or uv, asked for versions and wheels. Neither is ever let build anything.
+//! The user's pip or uv, asked for versions and wheels.
+//!
+//! It runs in an empty folder, with no settings but those that lead to an index. Others could make
+//! it write a file (`output-file`, `log`), build something, or choose another release
+//! (`resolution`, `override-dependencies`, `constraint`).
 
-use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, bail};
 use pep440_rs::Version;
+use tempfile::TempDir;
 
-use super::Distribution;
-
-/// With `-I`, a folder named `pip` in the project is not what runs.
-const PIPS: [&[&str]; 4] =
-    [&["pip"], &["pip3"], &["python3", "-I", "-m", "pip"], &["python", "-I", "-m", "pip"]];
-const UV: &[&str] = &["uv"];
+use super::indexes::Indexes;
+use super::{Distribution, answer, pip, uv};
 
 const PIP_PLATFORMS: [&str; 4] =
     ["manylinux_2_28_x86_64", "manylinux2014_x86_64", "manylinux1_x86_64", "win_amd64"];
 
-/// pip says that nothing matches when it cannot connect, too.
-const SIGNS_OF_NO_CONNECTION: [&str; 6] = [
-    "Retrying (",
-    "Could not fetch URL",
-    "ConnectionError",
-    "Failed to fetch",
-    "network was disabled",
-    "401 Error",
-];
-const SIGNS_OF_NO_MATCH: [&str; 3] =
-    ["No matching distribution", "No solution found", "is not a supported wheel"];
-
-/// The program, and the arguments that make it the installer.
-pub struct Installer(&'static [&'static str]);
+pub struct Installer {
+    /// With the arguments that make it the installer.
+    program: &'static [&'static str],
+    /// They replace all of the user's that begin with `PIP_` or `UV_`.
+    variables: Vec<(String, String)>,
+    folder: TempDir,
+}
 
 /// What a wheel must be installable on.
 #[derive(Clone, Copy)]
@@ -53,17 +46,59 @@ pub enum Listing {
 
 impl Installer {
     /// uv comes first where its settings are the ones that name the index.
-    pub fn find() -> Option<Self> {
-        let is_set = |name: &str| std::env::var_os(name).is_some();
-        let prefers_uv = ["uv.lock", "uv.toml"].iter().any(|file| Path::new(file).is_file())
-            || ["UV_DEFAULT_INDEX", "UV_INDEX", "UV_INDEX_URL", "UV_FIND_LINKS"]
-                .into_iter()
-                .any(is_set);
-        let mut candidates = PIPS.to_vec();
-        candidates.insert(if prefers_uv { 0 } else { PIPS.len() }, UV);
-        candidates.into_iter().map(Self).find(|installer| {
-            installer.command(&["--version"]).output().is_ok_and(|output| output.status.success())
-        })
+    pub fn find(name: &Distribution, indexes: &Indexes) -> Result<Self> {
+        let prefers_uv =
+            indexes.prefers_uv || super::variables().any(|(name, _)| uv::names_a_place(&name));
+        let mut programs = pip::PROGRAMS.to_vec();
+        programs.insert(if prefers_uv { 0 } else { programs.len() }, uv::PROGRAM);
+
+        let folder = tempfile::tempdir().context("cannot make a folder for the installer")?;
+        let mut installer = Self { program: uv::PROGRAM, variables: Vec::new(), folder };
+        for program in programs {
+            installer.program = program;
+            if !installer.command(&["--version"]).output().is_ok_and(|run| run.status.success()) {
+                continue;
+            }
+            if installer.is_uv() {
+                installer.write(uv::SETTINGS_FILE, &uv::settings(indexes))?;
+                installer.variables = uv::variables(indexes);
+            } else {
+                installer.configure_pip(name, indexes)?;
+            }
+            return Ok(installer);
+        }
+        bail!(
+            "neither pip nor uv is on the PATH; install one, or give zvic wheels that are on disk"
+        )
+    }
+
+    fn configure_pip(&mut self, name: &Distribution, indexes: &Indexes) -> Result<()> {
+        // `--log` overrides a file that the user's settings name.
+        let mut listing = self.command(&["config", "list", "--log", "log"]);
+        let own = super::variables().filter(|(name, _)| name.starts_with("PIP_"));
+        listing.envs(own.map(|(name, value)| match name.as_str() {
+            "PIP_CONFIG_FILE" => (name, super::indexes::anchored(&value, Path::new(""))),
+            _ => (name, value),
+        }));
+        listing.envs([("PIP_QUIET", "0"), ("PIP_REQUIRE_VIRTUALENV", "0")]);
+        let settings = pip::users_settings(&self.run(&mut listing)?.unwrap_or_default(), indexes);
+
+        // pip pools its indexes, where a project's private one must hide a public namesake.
+        let ahead = indexes.listed.iter().filter(|index| !index.is_default);
+        for index in ahead.filter(|_| !indexes.is_exclusive && !indexes.no_index) {
+            let alone = Indexes::only(vec![index.clone()], Indexes::default());
+            self.variables = pip::variables(&pip::restricted_to(settings.clone(), &alone));
+            if !self.list(name, Listing::Everything, &|_| false)?.is_empty() {
+                return Ok(());
+            }
+        }
+        self.variables = pip::variables(&settings);
+        Ok(())
+    }
+
+    fn write(&self, name: &str, text: &str) -> Result<()> {
+        let path = self.folder.path().join(name);
+        std::fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))
     }
 
     /// uv has no command that lists versions, and would have to build an sdist to resolve it.
@@ -72,7 +107,7 @@ impl Installer {
     }
 
     fn is_uv(&self) -> bool {
-        self.0 == UV
+        self.program == uv::PROGRAM
     }
 
     /// From the lowest up, with pre-releases and without what is yanked.
@@ -90,7 +125,7 @@ impl Installer {
             if let Listing::Wheels(target) = listing {
                 self.restrict(&mut command, target);
             }
-            let output = self.run(command.args(["--", name.as_str()]), "")?.unwrap_or_default();
+            let output = self.run(command.args(["--", name.as_str()]))?.unwrap_or_default();
             let line = output.lines().find_map(|line| line.strip_prefix("Available versions:"));
             let numbers = line.unwrap_or_default().split(',');
             numbers.filter_map(|number| Version::from_str(number.trim()).ok()).collect()
@@ -108,14 +143,14 @@ impl Installer {
         let mut versions: Vec<Version> = Vec::new();
         while !versions.last().is_some_and(is_low_enough) {
             let bound = versions.last().map(|last| format!("<{last}")).unwrap_or_default();
-            let mut command =
-                self.command(&["pip", "compile", "-", "--no-deps", "--no-header", "--no-annotate"]);
-            self.restrict(&mut command, Target::Here);
-            let Some(output) = self.run(&mut command, &format!("{name}{bound}\n"))? else { break };
+            self.write("wanted.in", &format!("{name}{bound}\n"))?;
+            let mut command = self.command(&["pip", "compile", "wanted.in", "--no-deps"]);
+            self.restrict(command.args(["--no-header", "--no-annotate"]), Target::Here);
+            let Some(output) = self.run(&mut command)? else { break };
+
             let pinned = output.lines().find_map(|line| {
                 Version::from_str(line.split_once("==")?.1.split([' ', ';']).next()?).ok()
             });
-            // A project's override would give the same answer for ever.
             match pinned.filter(|pinned| versions.last().is_none_or(|last| pinned < last)) {
                 Some(pinned) => versions.push(pinned),
                 None => bail!("uv did not tell which version of {name} it would install"),
@@ -125,20 +160,14 @@ impl Installer {
     }
 
     /// False if there is no such wheel.
-    pub fn download(
-        &self,
-        name: &Distribution,
-        version: &Version,
-        target: Target,
-        folder: &Path,
-    ) -> Result<bool> {
+    pub fn download(&self, requirement: &str, target: Target, folder: &Path) -> Result<bool> {
         let mut command = if self.is_uv() {
             self.command(&["pip", "install", "--no-deps", "--link-mode=copy", "--target"])
         } else {
             self.command(&["download", "--no-deps", "--ignore-requires-python", "--dest"])
         };
         self.restrict(command.arg(folder), target);
-        Ok(self.run(command.args(["--", &format!("{name}=={version}")]), "")?.is_some())
+        Ok(self.run(command.args(["--", requirement]))?.is_some())
     }
 
     fn restrict(&self, command: &mut Command, target: Target) {
@@ -155,48 +184,28 @@ impl Installer {
     }
 
     fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(self.0[0]);
-        command.args(&self.0[1..]).args(arguments);
-        // Nothing is installed and nobody is asked, and the answer must not be silenced.
-        command.envs([
-            ("PIP_REQUIRE_VIRTUALENV", "0"),
-            ("PIP_DISABLE_PIP_VERSION_CHECK", "1"),
-            ("PIP_NO_INPUT", "1"),
-            ("PIP_QUIET", "0"),
-            ("UV_COMPILE_BYTECODE", "0"),
-            ("NO_COLOR", "1"),
-        ]);
+        let mut command = Command::new(self.program[0]);
+        command.args(&self.program[1..]).args(arguments);
+        command.current_dir(self.folder.path()).stdin(Stdio::null());
+
+        for (name, _) in super::variables() {
+            if name.starts_with("PIP_") || name.starts_with("UV_") {
+                command.env_remove(name);
+            }
+        }
+        command.envs(self.variables.iter().cloned()).env("NO_COLOR", "1");
+
+        // `.venv/bin` on the PATH means the one in the user's folder.
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let folders = std::env::split_paths(&path).filter_map(|one| std::path::absolute(one).ok());
+        command.envs(std::env::join_paths(folders).map(|path| ("PATH", path)));
         command
     }
 
     /// What it printed, or `None` if it found nothing that matches.
-    fn run(&self, command: &mut Command, input: &str) -> Result<Option<String>> {
+    fn run(&self, command: &mut Command) -> Result<Option<String>> {
         let program = if self.is_uv() { "uv" } else { "pip" };
-        let failed = || format!("cannot run {program}");
-        let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut child = piped.spawn().with_context(failed)?;
-        if let Some(mut stdin) = child.stdin.take() {
-            // If it has ended already, its status tells why.
-            _ = stdin.write_all(input.as_bytes());
-        }
-        let output = child.wait_with_output().with_context(failed)?;
-        let [out, err] = [output.stdout, output.stderr]
-            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        if output.status.success() {
-            return Ok(Some(out));
-        }
-        let line_with = |signs: &[&str]| {
-            let mut lines = err.lines().chain(out.lines());
-            lines.rfind(|line| signs.iter().any(|sign| line.contains(sign))).map(str::trim)
-        };
-        if let Some(line) = line_with(&SIGNS_OF_NO_CONNECTION) {
-            bail!("{program} cannot reach the package index: {line}");
-        }
-        if line_with(&SIGNS_OF_NO_MATCH).is_some() {
-            return Ok(None);
-        }
-        let last = err.lines().rfind(|line| !line.trim().is_empty());
-        let cause = line_with(&["ERROR:", "error:"]).or(last).unwrap_or("it gave no reason");
-        bail!("{program} failed: {cause}")
+        let output = command.output().with_context(|| format!("cannot run {program}"))?;
+        answer::read(program, &output)
     }
 }

@@ -1,10 +1,15 @@
 //! Releases on a package index, fetched by the user's own installer and kept in the cache folder.
 
+mod answer;
+mod cache;
+pub mod indexes;
 mod installer;
+mod pip;
+mod uv;
 pub mod wheels;
 
 use std::hash::BuildHasher;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
@@ -12,27 +17,15 @@ use anyhow::{Context, Result, anyhow, bail};
 use pep440_rs::Version;
 use rustc_hash::FxBuildHasher;
 
-use super::folder::entries;
-use super::{Snapshot, archive, cache_folder};
+use super::{Snapshot, archive};
+use cache::ReleaseCache;
+use indexes::Indexes;
 use installer::{Installer, Listing, Target};
 
 const PREFIX: &str = "pypi:";
 
-/// With other values of these, the same name and version may be another file.
-const INDEX_VARIABLES: [&str; 12] = [
-    "PIP_CONFIG_FILE",
-    "PIP_EXTRA_INDEX_URL",
-    "PIP_FIND_LINKS",
-    "PIP_INDEX_URL",
-    "PIP_NO_INDEX",
-    "UV_CONFIG_FILE",
-    "UV_DEFAULT_INDEX",
-    "UV_EXTRA_INDEX_URL",
-    "UV_FIND_LINKS",
-    "UV_INDEX",
-    "UV_INDEX_URL",
-    "UV_NO_INDEX",
-];
+/// So many local versions, such as 1.0+cpu, are passed over in search of the public one.
+const MAX_LOCAL_VERSIONS: usize = 8;
 
 /// The name of a distribution, in its normal form. It can be neither an option nor a path.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -75,52 +68,74 @@ pub fn is_release(path: &Path) -> bool {
     is_named(path) || archive::is_archive(path)
 }
 
-/// The files of a wheel, of an sdist, or of `pypi:NAME` or `pypi:NAME==VERSION`.
-pub fn open(path: &Path, announce: Announce) -> Result<Snapshot> {
+/// The name and the version in `pypi:NAME` or `pypi:NAME==VERSION`. `None` for any other path.
+pub fn requested(path: &Path) -> Result<Option<(Distribution, Option<Version>)>> {
     let text = path.to_string_lossy();
-    let Some(requirement) = text.strip_prefix(PREFIX) else { return archive::snapshot(path) };
+    let Some(requirement) = text.strip_prefix(PREFIX) else { return Ok(None) };
     let form = || format!("`{text}` is neither `{PREFIX}NAME` nor `{PREFIX}NAME==VERSION`");
     let (name, number) = match requirement.split_once("==") {
         Some((name, number)) => (name, Some(Version::from_str(number).ok().with_context(form)?)),
         None => (requirement, None),
     };
-    let index = Index::new(Distribution::parse(name).with_context(form)?, announce);
-    let version = number.map_or_else(|| index.latest(), Ok)?;
-    let label = format!("{PREFIX}{}=={version}", index.name);
-    match index.fetch(&version, "")? {
-        Some(snapshot) => Ok(Snapshot { label, ..snapshot }),
-        None => Err(index.why_absent(&version)?),
-    }
+    Ok(Some((Distribution::parse(name).with_context(form)?, number)))
 }
 
 /// The releases of one distribution.
 pub struct Index<'a> {
     name: Distribution,
+    indexes: Indexes,
+    cache: ReleaseCache,
     announce: Announce<'a>,
     /// Looked for only when the cache does not suffice.
-    installer: OnceLock<Option<Installer>>,
+    installer: OnceLock<Result<Installer>>,
     /// For each of the other targets, the versions that have a wheel for it.
     listings: [OnceLock<Option<Vec<Version>>>; Target::OTHERS.len()],
 }
 
 impl<'a> Index<'a> {
-    pub fn new(name: Distribution, announce: Announce<'a>) -> Self {
-        Self { name, announce, installer: OnceLock::new(), listings: Default::default() }
+    pub fn new(name: Distribution, indexes: Indexes, announce: Announce<'a>) -> Self {
+        let cache = ReleaseCache::new(&name, origin(&indexes));
+        Self {
+            name,
+            indexes,
+            cache,
+            announce,
+            installer: OnceLock::new(),
+            listings: Default::default(),
+        }
     }
 
     fn installer(&self) -> Result<&Installer> {
-        self.installer.get_or_init(Installer::find).as_ref().with_context(|| {
-            format!(
-                "cannot fetch {}: neither pip nor uv is on the PATH; install one, or give zvic \
-                 wheels that are on disk",
-                self.name
-            )
-        })
+        let found = self.installer.get_or_init(|| Installer::find(&self.name, &self.indexes));
+        found.as_ref().map_err(|error| anyhow!("cannot fetch {}: {error:#}", self.name))
+    }
+
+    /// That release, or else the latest. It is labelled with the version that it really has.
+    pub fn open(&self, version: Option<Version>) -> Result<Snapshot> {
+        let version = version.map_or_else(|| self.latest(), Ok)?;
+        match self.fetch_matching(&version, "")? {
+            Some((arrived, wheel)) => {
+                Ok(Snapshot { label: format!("{PREFIX}{}=={arrived}", self.name), ..wheel })
+            }
+            None => Err(self.why_absent(&version)?),
+        }
     }
 
     /// From the lowest up. It may leave out those below the first for which `is_low_enough` holds.
-    pub fn versions(&self, is_low_enough: &dyn Fn(&Version) -> bool) -> Result<Vec<Version>> {
-        let versions = self.installer()?.list(&self.name, Listing::Everything, is_low_enough)?;
+    /// A yanked release is among them only if it is pinned, as PEP 592 has it.
+    pub fn versions<'v>(
+        &self,
+        is_low_enough: &dyn Fn(&Version) -> bool,
+        pins: impl IntoIterator<Item = &'v Version>,
+    ) -> Result<Vec<Version>> {
+        let mut versions =
+            self.installer()?.list(&self.name, Listing::Everything, is_low_enough)?;
+        for pin in pins {
+            if !versions.contains(pin) && self.fetch(pin, "")?.is_some() {
+                versions.push(pin.clone());
+                versions.sort();
+            }
+        }
         if versions.is_empty() {
             bail!("the package index has no release of `{}`", self.name);
         }
@@ -134,50 +149,75 @@ impl<'a> Index<'a> {
 
     fn latest(&self) -> Result<Version> {
         let is_final = |version: &Version| !version.any_prerelease();
-        let versions = self.versions(&is_final)?;
+        let versions = self.versions(&is_final, [])?;
         let latest = versions.iter().rfind(|version| is_final(version)).or(versions.last());
         latest.cloned().context("no release")
     }
 
     /// `None` if the index has no wheel of it. `progress` is added to the announcement.
     pub fn fetch(&self, version: &Version, progress: &str) -> Result<Option<Snapshot>> {
-        let kept = self.place_in_cache(version);
-        if let Some(kept) = kept.as_ref().filter(|kept| kept.is_dir()) {
-            match read(kept) {
-                Ok(snapshot) => return Ok(Some(snapshot)),
-                // What is damaged is fetched again.
-                Err(_) => _ = std::fs::remove_dir_all(kept),
+        let found = self.fetch_matching(version, progress)?;
+        Ok(found.filter(|(arrived, _)| arrived == version).map(|(_, wheel)| wheel))
+    }
+
+    /// `==1.0` also matches 1.0+cpu, which installers prefer. That is taken only for want of 1.0.
+    fn fetch_matching(
+        &self,
+        version: &Version,
+        progress: &str,
+    ) -> Result<Option<(Version, Snapshot)>> {
+        if let Some(wheel) = self.cache.get(version) {
+            return Ok(Some((version.clone(), wheel)));
+        }
+        let (name, installer) = (&self.name, self.installer()?);
+        (self.announce)(&format!("Fetching {name} {version}{progress}"));
+
+        let (mut requirement, mut local) = (format!("{name}=={version}"), None);
+        for _ in 0..MAX_LOCAL_VERSIONS {
+            let folder = self.cache.folder_for_download()?;
+            if !self.download(installer, &requirement, version, folder.path())? {
+                break;
             }
+            let wheel = cache::read_download(folder.path())?;
+            let arrived = self.version_of(&wheel, version)?;
+            self.cache.keep(folder.path(), &arrived, &wheel);
+
+            if arrived == *version {
+                return Ok(Some((arrived, wheel)));
+            }
+            requirement += &format!(",!={arrived}");
+            local.get_or_insert((arrived, wheel));
         }
-        let installer = self.installer()?;
-        (self.announce)(&format!("Fetching {} {version}{progress}", self.name));
-        let beside = |kept: &PathBuf| {
-            std::fs::create_dir_all(kept.parent()?).ok()?;
-            tempfile::tempdir_in(kept.parent()?).ok()
-        };
-        let folder = kept.as_ref().and_then(beside).map_or_else(tempfile::tempdir, Ok);
-        let folder = folder.context("cannot make a folder for the download")?;
-        if !self.download(installer, version, folder.path())? {
-            return Ok(None);
+        Ok(local)
+    }
+
+    /// An error unless the wheel is the release that was asked for, or a local version of it.
+    fn version_of(&self, wheel: &Snapshot, wanted: &Version) -> Result<Version> {
+        let asked = format!("zvic asked for {} {wanted}", self.name);
+        let (name, version) = wheels::identity(wheel)
+            .with_context(|| format!("{asked}, and got a wheel that does not say what it is"))?;
+        if name != self.name || (version != *wanted && version.clone().without_local() != *wanted) {
+            bail!("{asked}, and got {name} {version}");
         }
-        let snapshot = read(folder.path())?;
-        if let Some(kept) = kept {
-            // Another process may have been quicker, and then its copy stays.
-            _ = std::fs::rename(folder.path(), kept);
-        }
-        Ok(Some(snapshot))
+        Ok(version)
     }
 
     /// A compiled library's old releases have no wheel for a new Python, and any wheel will do.
-    fn download(&self, installer: &Installer, version: &Version, folder: &Path) -> Result<bool> {
-        if installer.download(&self.name, version, Target::Here, folder)? {
+    fn download(
+        &self,
+        installer: &Installer,
+        requirement: &str,
+        version: &Version,
+        folder: &Path,
+    ) -> Result<bool> {
+        if installer.download(requirement, Target::Here, folder)? {
             return Ok(true);
         }
         for (target, listing) in Target::OTHERS.into_iter().zip(&self.listings) {
             let list = || installer.list(&self.name, Listing::Wheels(target), &|_| false).ok();
             let may_have_one = installer.lists_only_wheels()
                 || listing.get_or_init(list).as_ref().is_none_or(|known| known.contains(version));
-            if may_have_one && installer.download(&self.name, version, target, folder)? {
+            if may_have_one && installer.download(requirement, target, folder)? {
                 return Ok(true);
             }
         }
@@ -185,7 +225,7 @@ impl<'a> Index<'a> {
     }
 
     fn why_absent(&self, wanted: &Version) -> Result<anyhow::Error> {
-        let (name, versions) = (&self.name, self.versions(&|version| version <= wanted)?);
+        let (name, versions) = (&self.name, self.versions(&|version| version <= wanted, [])?);
         if versions.contains(wanted) {
             return Ok(anyhow!(
                 "{name} {wanted} has no wheel that zvic could fetch, and zvic builds nothing; \
@@ -196,18 +236,25 @@ impl<'a> Index<'a> {
         let kind = if self.lists_only_wheels() { "wheel" } else { "release" };
         Ok(anyhow!("the package index has no {kind} of {name} {wanted}; it has {nearest}"))
     }
-
-    fn place_in_cache(&self, version: &Version) -> Option<PathBuf> {
-        let settings = FxBuildHasher.hash_one(INDEX_VARIABLES.map(std::env::var_os));
-        let index = cache_folder("releases")?.join(format!("{settings:016x}"));
-        Some(index.join(format!("{}-{version}", self.name)))
-    }
 }
 
-/// pip leaves a wheel in the folder, and uv what it holds.
-fn read(folder: &Path) -> Result<Snapshot> {
-    match entries(folder)?.iter().find(|path| wheels::is_wheel(path)) {
-        Some(wheel) => archive::snapshot(wheel),
-        None => archive::unpacked_wheel(folder),
+/// A digest of all that says where releases come from.
+fn origin(indexes: &Indexes) -> u64 {
+    let mut places: Vec<(String, Vec<String>)> = Vec::new();
+    for (name, value) in variables() {
+        if pip::names_a_place(&name) || uv::names_a_place(&name) {
+            let each = value.split([' ', ',']).map(|one| indexes::anchored(one, Path::new("")));
+            places.push((name, each.collect()));
+        }
     }
+    places.sort();
+
+    let files: Vec<Vec<u8>> = pip::settings_files().iter().flat_map(std::fs::read).collect();
+    FxBuildHasher.hash_one((places, files, uv::settings(indexes), indexes.prefers_uv))
+}
+
+/// zvic's own environment.
+fn variables() -> impl Iterator<Item = (String, String)> {
+    let as_text = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
+    std::env::vars_os().map(move |(name, value)| (as_text(name), as_text(value)))
 }
