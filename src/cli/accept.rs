@@ -50,6 +50,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let root = repository
         .workdir()
         .context("this is a bare repository, with no working tree to write to")?;
+    let lock = repository.lock_for_editing()?;
     let mut file = Editor::open(root, &repository.staged()?)?;
     let proposal = args.against.proposal(&repository, context)?;
     let (mut refused, mut dropped) = (Vec::new(), 0);
@@ -82,7 +83,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         recorded.push(Recorded { change, earlier });
     }
     if !refused.is_empty() || dropped > 0 {
-        file.save()?;
+        file.save(&lock)?;
     }
     let text = if wants_json {
         let changes: Vec<&Change> = recorded.iter().map(|recorded| recorded.change).collect();

@@ -8,13 +8,14 @@ use super::{Context, staging_command};
 use crate::mend::patch::{self, Patch};
 use crate::report::visible;
 use crate::source::git::Repository;
-use crate::source::replace;
+use crate::source::replace::EditLock;
 
 pub struct Delivery<'d> {
     pub root: &'d Path,
     repository: &'d Repository,
     context: &'d Context,
-    writes: bool,
+    /// Without it, the patch is only printed.
+    lock: Option<EditLock>,
 }
 
 impl<'d> Delivery<'d> {
@@ -22,7 +23,8 @@ impl<'d> Delivery<'d> {
         let root = repository
             .workdir()
             .context("this is a bare repository, with no working tree to edit")?;
-        Ok(Self { root, repository, context, writes })
+        let lock = writes.then(|| repository.lock_for_editing()).transpose()?;
+        Ok(Self { root, repository, context, lock })
     }
 
     /// Standard output is the patch's alone, unless the files are written.
@@ -31,7 +33,7 @@ impl<'d> Delivery<'d> {
         let text = |lines: &[String]| {
             lines.iter().map(|line| format!("{}\n", visible(line))).collect::<String>()
         };
-        if !self.writes {
+        let Some(lock) = &self.lock else {
             console.print_bytes(&files.iter().flat_map(patch::diff).collect::<Vec<_>>())?;
             lines.extend(
                 (!files.is_empty())
@@ -39,8 +41,9 @@ impl<'d> Delivery<'d> {
             );
             console.remark(&text(&lines));
             return Ok(());
-        }
-        replace::all(self.root, &files)?;
+        };
+
+        lock.replace(self.root, &files)?;
         let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
         lines.extend((!paths.is_empty()).then(|| self.staging(&paths)));
         console.print(&text(&lines))

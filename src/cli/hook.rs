@@ -39,9 +39,10 @@ enum Action {
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
+    let site = || Site::find(&repository, repository.lock_for_editing()?);
     match &args.action {
-        Action::Install => install(&Site::find(&repository)?, context),
-        Action::Uninstall => uninstall(&Site::find(&repository)?, context),
+        Action::Install => install(&site()?, context),
+        Action::Uninstall => uninstall(&site()?, context),
         Action::PrePush { remote } => pre_push::run(remote, &repository, context),
     }
 }

@@ -56,6 +56,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let root = repository
         .workdir()
         .context("this is a bare repository, with no working tree to set up")?;
+    let lock = (!args.dry_run).then(|| repository.lock_for_editing()).transpose()?;
     let snapshot = repository.working_tree()?;
     let settings = context.options.settings(&snapshot, &repository.prefix())?;
     let file = SettingsFile::open(root, &settings.selection.folder, &repository.staged()?)?;
@@ -75,19 +76,18 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let added: String = draft.added.iter().map(|line| format!("    {line}\n")).collect();
     if draft.added.is_empty() {
         context.console.print(&format!("\n{path} has its settings already.\n"))?;
-    } else if args.dry_run {
-        context.console.print(&format!("\nWould add to {path}:\n{added}"))?;
-    } else {
-        draft.file.save()?;
+    } else if let Some(lock) = &lock {
+        draft.file.save(lock)?;
         context.console.print(&format!("\nAdded to {path}:\n{added}"))?;
+    } else {
+        context.console.print(&format!("\nWould add to {path}:\n{added}"))?;
     }
-    if args.dry_run {
-        return context
-            .console
-            .print("Would install the pre-commit and pre-push hooks.\n")
-            .map(|()| Status::Passed);
-    }
-    let status = hook::install(&Site::find(&repository)?, context)?;
+
+    let Some(lock) = lock else {
+        context.console.print("Would install the pre-commit and pre-push hooks.\n")?;
+        return Ok(Status::Passed);
+    };
+    let status = hook::install(&Site::find(&repository, lock)?, context)?;
     if !draft.added.is_empty() {
         let command = staging_command(&repository, &[path]);
         context

@@ -44,6 +44,8 @@ pub fn run(wanted: &[String], against: &Against, context: &Context) -> Result<St
             "there is no `{symbol}` in the last release or in what is staged; give its full path, as a report shows it"
         );
     }
+
+    let lock = repository.lock_for_editing()?;
     let (mut added, mut text) = (Vec::new(), String::new());
     for (folder, paths) in by_folder.into_iter().filter(|(_, paths)| !paths.is_empty()) {
         let mut file = SettingsFile::open(root, &folder, &repository.staged()?)?;
@@ -55,7 +57,7 @@ pub fn run(wanted: &[String], against: &Against, context: &Context) -> Result<St
                 text += &format!("{} is excluded already.\n", visible(&path));
             }
         }
-        file.save()?;
+        file.save(&lock)?;
         text += &format!("Now run `{}`.\n", staging_command(&repository, &[file.path()]));
     }
     if wants_json {

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use super::Standing;
 use super::script::{self, Found, Hook};
 use super::shell::{self, Reach, Runner};
+use crate::source::replace::EditLock;
 
 const STEMS: [&str; 3] = ["lefthook", ".lefthook", ".config/lefthook"];
 const ENDINGS: [&str; 5] = ["yml", "yaml", "toml", "json", "jsonc"];
@@ -125,7 +126,13 @@ pub fn mention(top: &Path, hook: &Hook) -> Result<Option<PathBuf>> {
 }
 
 /// `None` if lefthook leaves this hook alone.
-pub fn install(top: &Path, hook: &Hook, entry: &Path, found: &Found) -> Result<Option<Standing>> {
+pub fn install(
+    top: &Path,
+    hook: &Hook,
+    entry: &Path,
+    found: &Found,
+    lock: &EditLock,
+) -> Result<Option<Standing>> {
     let all = Settings::read_all(top)?;
     let is_active = matches!(found, Found::Foreign(text) if text.contains("call_lefthook"));
     let is_configured = all.iter().any(|settings| !settings.section(hook).is_empty());
@@ -139,7 +146,7 @@ pub fn install(top: &Path, hook: &Hook, entry: &Path, found: &Found) -> Result<O
                 Found::Foreign(_) => {
                     bail!("{} is in the way, and does not run zvic; move it", path.display())
                 }
-                _ => hook.write(&path, false)?,
+                _ => hook.write(&path, false, lock)?,
             }
             if !all.iter().any(|settings| settings.lists_our_script(hook)) {
                 let sentence = format!(

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::source::git::Repository;
+use crate::source::replace::EditLock;
 use script::{Found, Hook};
 use shell::{Reach, Runner};
 
@@ -43,10 +44,11 @@ pub struct Site {
     top: Option<PathBuf>,
     git_folder: PathBuf,
     is_global: bool,
+    lock: EditLock,
 }
 
 impl Site {
-    pub fn find(repository: &Repository) -> Result<Self> {
+    pub fn find(repository: &Repository, lock: EditLock) -> Result<Self> {
         let real = |path: &Path| {
             let existing =
                 path.ancestors().find_map(|outer| Some((outer, dunce::canonicalize(outer).ok()?)));
@@ -59,6 +61,7 @@ impl Site {
             top: repository.workdir().map(real),
             git_folder: real(repository.common_dir()),
             is_global: repository.has_global_hooks(),
+            lock,
         })
     }
 
@@ -94,7 +97,8 @@ impl Site {
             );
         }
         let record = self.git_folder.join(RECORD);
-        std::fs::write(&record, [program.as_os_str().as_encoded_bytes(), b"\n"].concat())
+        self.lock
+            .write(&record, &[program.as_os_str().as_encoded_bytes(), b"\n"].concat())
             .with_context(|| format!("cannot write {}", record.display()))
     }
 
@@ -121,7 +125,7 @@ impl Site {
             return self.install_at(&scripts.join(hook.name), hook, Runner::Husky, program);
         }
         if let Some(top) = &self.top
-            && let Some(standing) = lefthook::install(top, hook, &entry, &found)?
+            && let Some(standing) = lefthook::install(top, hook, &entry, &found, &self.lock)?
         {
             return Ok(standing);
         }
@@ -146,7 +150,7 @@ impl Site {
         program: &Path,
     ) -> Result<Standing> {
         let Found::Foreign(text) = hook.find(path)? else {
-            hook.write(path, self.is_shared())?;
+            hook.write(path, self.is_shared(), &self.lock)?;
             return Ok(Standing::Installed(path.to_owned()));
         };
         let trouble = match shell::reach(&text, hook, runner) {

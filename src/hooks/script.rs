@@ -1,11 +1,11 @@
 //! The scripts that zvic writes.
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::source::replace::put_in_place;
+use crate::source::replace::EditLock;
 
 pub struct Hook {
     pub name: &'static str,
@@ -80,16 +80,13 @@ impl Hook {
         })
     }
 
-    /// Replaces the file in one step.
-    pub fn write(&self, path: &Path, is_shared: bool) -> Result<()> {
-        let write = || -> std::io::Result<()> {
-            let folder = path.parent().unwrap_or(Path::new("."));
-            std::fs::create_dir_all(folder)?;
-            let mut file = tempfile::NamedTempFile::new_in(folder)?;
-            file.write_all(self.text(is_shared).as_bytes())?;
+    pub fn write(&self, path: &Path, is_shared: bool, lock: &EditLock) -> Result<()> {
+        let write = || {
+            std::fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
+            lock.write(path, self.text(is_shared).as_bytes())?;
             #[cfg(unix)]
-            file.as_file().set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
-            put_in_place(file, path)
+            std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+            anyhow::Ok(())
         };
         write().with_context(|| format!("cannot write {}", path.display()))
     }

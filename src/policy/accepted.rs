@@ -6,11 +6,12 @@ use anyhow::{Context, Result};
 use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, value};
 
 use super::document::Document;
-use super::editing::TextFile;
+use super::editing::TomlFile;
 use super::tag_names::TagNames;
 use super::versions::Version;
 use crate::model::cases::Case;
 use crate::model::change::{Change, Location};
+use crate::source::replace::EditLock;
 use crate::source::{ACCEPTED_FILE, Snapshot};
 
 const FORMAT: i64 = 1;
@@ -182,14 +183,14 @@ impl Accepted {
 pub struct Editor {
     document: DocumentMut,
     pub entries: Vec<Entry>,
-    file: TextFile,
+    file: TomlFile,
     /// Comments that stood above entries that were dropped.
     orphaned: String,
 }
 
 impl Editor {
     pub fn open(root: &Path, staged: &Snapshot) -> Result<Self> {
-        let file = TextFile::open(root, ACCEPTED_FILE, staged)?;
+        let file = TomlFile::open(root, ACCEPTED_FILE, staged)?;
         let mut unix = file.text.clone().unwrap_or_else(|| HEADER.to_owned());
         let entries = Accepted::parse(&unix)?.0;
         if unix.parse::<DocumentMut>()?.is_empty() {
@@ -236,7 +237,7 @@ impl Editor {
         self.entries.push(entry);
     }
 
-    pub fn save(self) -> Result<()> {
-        self.file.save(&(self.document.to_string() + &self.orphaned))
+    pub fn save(self, lock: &EditLock) -> Result<()> {
+        self.file.save(&(self.document.to_string() + &self.orphaned), lock)
     }
 }

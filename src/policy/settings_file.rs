@@ -6,11 +6,12 @@ use anyhow::{Context, Result};
 use toml_edit::{Array, DocumentMut, Item, Table, TableLike, value};
 
 use super::document::Document;
-use super::editing::TextFile;
+use super::editing::TomlFile;
 use crate::source::Snapshot;
+use crate::source::replace::EditLock;
 
 pub struct SettingsFile {
-    file: TextFile,
+    file: TomlFile,
     document: DocumentMut,
     /// The settings stand in `[tool.zvic]`, and not at the top.
     is_nested: bool,
@@ -19,8 +20,8 @@ pub struct SettingsFile {
 impl SettingsFile {
     /// The file that zvic would read in the folder. With neither, it is a new zvic.toml.
     pub fn open(root: &Path, folder: &str, staged: &Snapshot) -> Result<Self> {
-        let own = TextFile::open(root, &format!("{folder}zvic.toml"), staged)?;
-        let shared = TextFile::open(root, &format!("{folder}pyproject.toml"), staged)?;
+        let own = TomlFile::open(root, &format!("{folder}zvic.toml"), staged)?;
+        let shared = TomlFile::open(root, &format!("{folder}pyproject.toml"), staged)?;
         let is_shared = own.text.is_none() && shared.text.is_some();
         let file = if is_shared { shared } else { own };
         let text = file.text.as_deref().unwrap_or_default();
@@ -97,7 +98,7 @@ impl SettingsFile {
         Ok(true)
     }
 
-    pub fn save(&self) -> Result<()> {
-        self.file.save(&self.text())
+    pub fn save(&self, lock: &EditLock) -> Result<()> {
+        self.file.save(&self.text(), lock)
     }
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, bail};
 use gix::ObjectId;
 
+use super::replace::EditLock;
 use super::{Snapshot, Unlisted, index, is_relevant, tree, worktree};
 use crate::extract::{Unreadable, limits};
 
@@ -68,6 +69,10 @@ impl Repository {
     /// The folder that all linked worktrees share.
     pub fn common_dir(&self) -> &Path {
         self.git.common_dir()
+    }
+
+    pub fn lock_for_editing(&self) -> Result<EditLock> {
+        EditLock::acquire(self.common_dir())
     }
 
     /// The current folder within the working tree: empty, or ending in `/`.

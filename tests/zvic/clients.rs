@@ -55,7 +55,11 @@ fn the_requirement_is_read_wherever_it_stands() {
             "\u{feff}# pkg\r\npkg-other\r\npkg~=1.1 \\\r\n --hash=sha256:0\r\n",
             3,
         ),
-        ("requirements.txt", "pkg==1.1; os_name == 'nt'\npkg==1.2; os_name != 'nt'  # elsewhere", 1),
+        (
+            "requirements.txt",
+            "pkg==1.1; os_name == 'nt'\npkg==1.2; os_name != 'nt'  # elsewhere",
+            1,
+        ),
     ];
     for (path, text, line) in places {
         let report = client().write(path, text).json(USES).exits(0).json();

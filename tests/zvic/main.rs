@@ -10,6 +10,7 @@ mod clients;
 mod diff;
 mod docs;
 mod documented;
+mod edits;
 mod environment;
 mod explain;
 mod files;
