@@ -4,7 +4,7 @@ use anyhow::{Context as _, Result, bail};
 
 use super::release::{self, Purpose};
 use super::{Context, Status, variable};
-use crate::policy::push::Guard;
+use crate::policy::push::{Guard, moved};
 use crate::source::git::Repository;
 
 struct Pushed {
@@ -99,12 +99,13 @@ fn judge(
         let Some(mut judgement) = guard.judge(tag, commit, &revision, settings)? else { continue };
         context.describe(&revision);
         context.describe_baseline(judgement.baseline.as_ref(), "there is no earlier release");
-        if pushed
-            .remote
-            .as_ref()
-            .is_some_and(|remote| repository.commit(remote).ok() != Some(commit))
+
+        // git tells this even where the remote cannot be asked.
+        let is_elsewhere = |remote: &String| repository.commit(remote).ok() != Some(commit);
+        if pushed.remote.as_ref().is_some_and(is_elsewhere)
+            && !judgement.refusals.contains(&moved(tag))
         {
-            judgement.refusals.push(format!("the remote already has {tag} on another commit"));
+            judgement.refusals.push(moved(tag));
         }
         if judgement.passes() {
             context.console.complain(&judgement.outcome);

@@ -2,13 +2,14 @@
 
 use std::cell::{OnceCell, RefCell};
 
-use anyhow::Result;
-use rustc_hash::{FxHashMap, FxHashSet};
+use anyhow::{Result, bail};
+use rustc_hash::FxHashMap;
 
 use super::release::{Candidate, Judgement};
 use super::settings::Settings;
+use super::tag_names::TagNames;
 use super::tags::{Aside, Tags};
-use super::versions::Release;
+use super::versions::{self, Release, Version};
 use crate::source::ObjectId;
 use crate::source::git::Repository;
 use crate::store::Store;
@@ -20,7 +21,7 @@ pub struct Guard<'a> {
     /// A name or an address.
     remote: Option<String>,
     /// `None` if the remote could not be asked.
-    published: OnceCell<Option<FxHashSet<String>>>,
+    published: OnceCell<Option<FxHashMap<String, ObjectId>>>,
     /// By the project's folder and the tag, for the tags that the remote lacks.
     would_pass: RefCell<FxHashMap<(String, String), bool>>,
 }
@@ -44,15 +45,24 @@ impl<'a> Guard<'a> {
         revision: &Revision,
         settings: &Settings,
     ) -> Result<Option<Judgement>> {
-        let mut tags = Tags::read(self.repository, settings, &revision.layout)?;
-        let Some(version) = tags.names.version_of(tag) else { return Ok(None) };
+        let names = TagNames::new(&settings.tag_patterns, &revision.layout);
+        let Some(version) = names.version_of(tag) else { return Ok(None) };
         let pushed = Release { tag: tag.to_owned(), version, commit };
+
+        let mut published = self.published().cloned().unwrap_or_default();
+        let is_moved = published.remove(tag).is_some_and(|earlier| earlier != commit);
+        let mut tags = Tags::with_remote(self.repository, settings, &revision.layout, &published)?;
         if settings.yanked.contains(&pushed.version) || tags.is_moving(&pushed)? {
             return Ok(None);
         }
         self.put_aside_refused(&mut tags, &pushed, settings);
+        self.require_fetched(&tags, &pushed, &published, settings)?;
+
         let mut judgement =
             Candidate { tags: &tags, settings, commit, revision }.judge(&pushed.version)?;
+        if is_moved {
+            judgement.refusals.push(moved(tag));
+        }
         for (release, _) in tags.set_aside.iter().filter(|(_, cause)| *cause == Aside::Refused) {
             let tag = &release.tag;
             let warning = format!(
@@ -67,6 +77,35 @@ impl<'a> Guard<'a> {
             );
         }
         Ok(Some(judgement))
+    }
+
+    /// An error if the release to compare with is one whose commit only the remote has.
+    fn require_fetched(
+        &self,
+        tags: &Tags,
+        pushed: &Release,
+        published: &FxHashMap<String, ObjectId>,
+        settings: &Settings,
+    ) -> Result<()> {
+        let nearest = tags.below(&pushed.version).map(|release| &release.version);
+        let is_nearer = |version: &Version| {
+            let may_be_baseline = !version.any_prerelease() && !settings.yanked.contains(version);
+            may_be_baseline
+                && Some(version) >= nearest
+                && *version <= versions::final_form(&pushed.version)
+        };
+
+        let absent = published.iter().filter(|(_, commit)| !self.repository.has_object(**commit));
+        let releases = absent.filter_map(|(tag, _)| Some((tags.names.version_of(tag)?, tag)));
+        // `v1` is a moving tag, and no release.
+        let is_full =
+            |version: &Version| version.release().len() > 1 || pushed.version.release().len() == 1;
+        match releases.filter(|(version, _)| is_nearer(version) && is_full(version)).max() {
+            Some((_, tag)) => {
+                bail!("the remote has {tag}, which this clone lacks; run `git fetch --tags`")
+            }
+            None => Ok(()),
+        }
     }
 
     /// Whether the release before this tag had a package, which the tag would then remove.
@@ -95,7 +134,7 @@ impl<'a> Guard<'a> {
         let Some(published) = self.published() else { return };
         let earlier = tags.finals().filter(|release| release.version <= nearest.version);
         let unpublished: Vec<Release> =
-            earlier.take_while(|release| !published.contains(&release.tag)).cloned().collect();
+            earlier.take_while(|release| !published.contains_key(&release.tag)).cloned().collect();
         for release in unpublished.into_iter().rev() {
             let key = (settings.selection.folder.clone(), release.tag.clone());
             let mut known = self.would_pass.borrow_mut();
@@ -114,7 +153,7 @@ impl<'a> Guard<'a> {
         Ok(candidate.judge(&release.version)?.passes())
     }
 
-    fn published(&self) -> Option<&FxHashSet<String>> {
+    fn published(&self) -> Option<&FxHashMap<String, ObjectId>> {
         let ask = || {
             // A hook that an earlier zvic installed does not pass the remote on.
             let remote = self.remote.clone().or_else(|| self.repository.usual_remote())?;
@@ -122,4 +161,9 @@ impl<'a> Guard<'a> {
         };
         self.published.get_or_init(ask).as_ref()
     }
+}
+
+/// Why a tag that is pushed again is refused.
+pub fn moved(tag: &str) -> String {
+    format!("the remote already has {tag} on another commit")
 }

@@ -1,11 +1,15 @@
 //! Which tags are a project's releases.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
+use rustc_hash::FxHashMap;
 
 use super::settings::Settings;
 use super::tag_names::{TagNames, TagPattern};
 use super::versions::{self, Release, Version};
 use crate::project::layout::Layout;
+use crate::source::ObjectId;
 use crate::source::git::Repository;
 use crate::source::history::History;
 
@@ -32,15 +36,35 @@ pub enum Aside {
 impl<'r> Tags<'r> {
     /// `layout` gives the project's name.
     pub fn read(repository: &'r Repository, settings: &Settings, layout: &Layout) -> Result<Self> {
+        Self::with_remote(repository, settings, layout, &FxHashMap::default())
+    }
+
+    /// A remote's tags count too, where their commits are at hand, and override those here.
+    pub fn with_remote(
+        repository: &'r Repository,
+        settings: &Settings,
+        layout: &Layout,
+        remote: &FxHashMap<String, ObjectId>,
+    ) -> Result<Self> {
+        let names = TagNames::new(&settings.tag_patterns, layout);
+        let mut all: BTreeMap<String, ObjectId> =
+            repository.tags(&|tag| names.version_of(tag).is_some())?.into_iter().collect();
+        for (tag, &commit) in remote {
+            let is_commit = || repository.commit(&commit.to_string()).is_ok();
+            if all.get(tag) != Some(&commit) && repository.has_object(commit) && is_commit() {
+                all.insert(tag.clone(), commit);
+            }
+        }
+
         let mut tags = Self {
             repository,
             history: repository.history(),
-            names: TagNames::new(&settings.tag_patterns, layout),
+            names,
             releases: Vec::new(),
             set_aside: Vec::new(),
             strangers: Vec::new(),
         };
-        for (tag, commit) in repository.tags()? {
+        for (tag, commit) in all {
             if let Some(version) = tags.names.version_of(&tag) {
                 tags.releases.push(Release { tag, version, commit });
             } else if let Some((pattern, version)) = TagPattern::infer(&tag)

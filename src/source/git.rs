@@ -33,7 +33,7 @@ impl Repository {
     /// Opens the repository around the current folder, honoring `GIT_DIR` and `GIT_INDEX_FILE`.
     pub fn open() -> Result<Self> {
         let here = std::env::current_dir().context("cannot read the current folder")?;
-        let git = gix::discover_with_environment_overrides(&here).map_err(|error| {
+        let mut git = gix::discover_with_environment_overrides(&here).map_err(|error| {
             let cause = format!("{:#}", anyhow::Error::from(error));
             match cause.contains("Could not find a git repository") {
                 true => anyhow!(
@@ -50,6 +50,9 @@ impl Repository {
             .is_some_and(|format| format.eq_ignore_ascii_case(b"reftable"))
         {
             return Err(reftable_error());
+        }
+        if let Some(top) = implied_working_tree(&git, &here) {
+            git.set_workdir(top).context("cannot read the working tree")?;
         }
         Ok(Self::of(git))
     }
@@ -262,6 +265,25 @@ impl Repository {
         let index = index::open(&self.git)?;
         Ok(self.index.get_or_init(|| Arc::new(index)))
     }
+}
+
+/// git runs hooks with `GIT_DIR` alone when its folder lies outside the working tree. That is then
+/// the current folder, or the one above it whose `.git` file leads there.
+fn implied_working_tree(git: &gix::Repository, here: &Path) -> Option<PathBuf> {
+    let config = git.config_snapshot();
+    let is_stated =
+        std::env::var_os("GIT_WORK_TREE").is_some() || config.string("core.worktree").is_some();
+    if is_stated || std::env::var_os("GIT_DIR").is_none() {
+        return None;
+    }
+
+    let real = |path: &Path| dunce::canonicalize(path).ok();
+    let linking = here.ancestors().find(|folder| {
+        let target = gix::discover::path::from_gitdir_file(&folder.join(".git"));
+        target.is_ok_and(|target| real(&target) == real(git.git_dir()))
+    });
+    let is_missing = git.workdir().is_none() && config.boolean("core.bare") == Some(false);
+    linking.or(is_missing.then_some(here)).map(Path::to_owned)
 }
 
 /// Searches of messages, dates and upstream branches, which gix does not read as git does.

@@ -3,6 +3,7 @@
 use anyhow::{Result, anyhow, bail};
 use gix::index::entry::{Flags, Mode};
 use gix::index::{Entry, File as Index};
+use gix::state::InProgress;
 
 use super::{Content, File, Wanted, tree};
 
@@ -26,15 +27,32 @@ pub fn list(git: &gix::Repository, index: &Index, is_wanted: Wanted) -> Result<V
     let mut files = Vec::new();
     for entry in index.entries() {
         if entry.stage_raw() != 0 {
+            let abort =
+                unfinished_command(git).map(|command| format!(", or `git {command} --abort`"));
             bail!(
-                "{} has an unresolved conflict; resolve it and run `git add` on it, or `git merge --abort`",
-                entry.path(index)
+                "{} has an unresolved conflict; resolve it and run `git add` on it{}",
+                entry.path(index),
+                abort.unwrap_or_default()
             );
         }
         files.extend(sparse_folder(git, index, entry, is_wanted)?);
         files.extend(file(index, entry, is_wanted));
     }
     Ok(files)
+}
+
+/// `git stash pop` leaves conflicts too, and nothing to abort.
+fn unfinished_command(git: &gix::Repository) -> Option<&'static str> {
+    Some(match git.state()? {
+        InProgress::ApplyMailbox => "am",
+        InProgress::ApplyMailboxRebase | InProgress::Rebase | InProgress::RebaseInteractive => {
+            "rebase"
+        }
+        InProgress::CherryPick | InProgress::CherryPickSequence => "cherry-pick",
+        InProgress::Revert | InProgress::RevertSequence => "revert",
+        InProgress::Merge => "merge",
+        InProgress::Bisect => return None,
+    })
 }
 
 /// The files under an entry that stands for a whole folder in a sparse index.

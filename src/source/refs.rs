@@ -2,10 +2,11 @@
 
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use gix::ObjectId;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
+use super::folder;
 use super::git::{Repository, UNSHALLOW};
 
 const USUAL_DEFAULTS: [&str; 6] = ["main", "master", "trunk", "develop", "devel", "dev"];
@@ -18,12 +19,26 @@ pub struct Branch {
 
 impl Repository {
     /// The tags of commits, without `refs/tags/`. One whose object is lost fails when it is used.
-    pub fn tags(&self) -> Result<Vec<(String, ObjectId)>> {
+    ///
+    /// Like git, it passes over a stray file among them, unless that is named as a release is.
+    pub fn tags(&self, is_release: &dyn Fn(&str) -> bool) -> Result<Vec<(String, ObjectId)>> {
         let references = self.git.references().context("cannot read the tags")?;
         let mut tags = Vec::new();
         for reference in references.tags().context("cannot read the tags")? {
-            let mut reference =
-                reference.map_err(|error| anyhow!("cannot read a tag: {error}; run `git fsck`"))?;
+            let mut reference = match reference {
+                Ok(reference) => reference,
+                Err(error) => {
+                    let broken = self.broken_tags();
+                    if let Some(tag) = broken.iter().find(|tag| is_release(tag)) {
+                        bail!(
+                            "the tag {tag} is damaged; delete its file in refs/tags, and fetch it again"
+                        );
+                    } else if broken.is_empty() {
+                        bail!("cannot read a tag: {error}; run `git fsck`");
+                    }
+                    continue;
+                }
+            };
             let name = reference.name().shorten().to_string();
             let target = reference.try_id();
             let Some(id) = reference.peel_to_id().ok().or(target).map(gix::Id::detach) else {
@@ -38,6 +53,19 @@ impl Repository {
             }
         }
         Ok(tags)
+    }
+
+    /// The files in refs/tags that hold no reference.
+    fn broken_tags(&self) -> Vec<String> {
+        let folder = self.common_dir().join("refs/tags");
+        let files = folder::walk(&folder, |_| true, &mut |_, _| Ok(true)).unwrap_or_default();
+        let is_broken =
+            |name: &String| self.git.find_reference(&format!("refs/tags/{name}")).is_err();
+        files.into_iter().map(|file| file.path).filter(is_broken).collect()
+    }
+
+    pub fn has_object(&self, id: ObjectId) -> bool {
+        self.git.has_object(id)
     }
 
     pub fn tagged_commit(&self, tag: &str) -> Result<ObjectId> {
@@ -121,10 +149,10 @@ impl Repository {
         named.map(|name| name.to_string()).or_else(|| self.remotes().into_iter().next())
     }
 
-    /// Asks through git, so that the user's credentials and transports apply.
-    pub fn remote_tags(&self, remote: &str) -> Result<FxHashSet<String>> {
+    /// Each with its commit. It asks through git, so that the user's credentials and transports apply.
+    pub fn remote_tags(&self, remote: &str) -> Result<FxHashMap<String, ObjectId>> {
         let output = Command::new("git")
-            .args(["ls-remote", "--tags", "--refs", "--", remote])
+            .args(["ls-remote", "--tags", "--", remote])
             .current_dir(self.workdir().unwrap_or(self.git.git_dir()))
             .stdin(Stdio::null())
             .output()
@@ -133,9 +161,12 @@ impl Repository {
             bail!("`git ls-remote` failed");
         }
         let listing = String::from_utf8_lossy(&output.stdout);
-        Ok(listing
-            .lines()
-            .filter_map(|line| Some(line.split_once("\trefs/tags/")?.1.to_owned()))
-            .collect())
+
+        // An annotated tag has a second line, `NAME^{}`, which has the commit and replaces the first.
+        let tag = |line: &str| {
+            let (id, name) = line.split_once("\trefs/tags/")?;
+            Some((name.trim_end_matches("^{}").to_owned(), id.parse().ok()?))
+        };
+        Ok(listing.lines().filter_map(tag).collect())
     }
 }
