@@ -12,7 +12,7 @@ use crate::model::join;
 use crate::policy::blocking::is_always_promised;
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::tags::Tags;
-use crate::report::{self, Format, Report};
+use crate::report::{self, Format, NewSide, Report};
 use crate::source::ACCEPTED_FILE;
 use crate::source::git::Repository;
 
@@ -42,10 +42,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         Some(base) => Some((base.clone(), "HEAD".to_owned())),
         None => variable("PRE_COMMIT_FROM_REF").zip(variable("PRE_COMMIT_TO_REF")),
     };
-    let status = check(range.as_ref(), &args.against.baseline, context).unwrap_or_else(|error| {
-        context.console.error(&format!("{error:#}"));
-        Status::CouldNotCheck
-    });
+    let status = check(range.as_ref(), &args.against.baseline, context)
+        .unwrap_or_else(|error| context.give_up(&error));
     // git sets this variable for the hooks of a commit.
     if status == Status::CouldNotCheck && variable("GIT_INDEX_FILE").is_some() {
         context.console.remark(
@@ -99,6 +97,7 @@ fn check(
     }
     let report = Report {
         outcome: &judgement.outcome,
+        new: NewSide(Some(&proposal.new)),
         passed: status == Status::Passed,
         needs: None,
         closing: ways_on(&judgement, range.map(|(base, _)| base), baseline, can_be_fixed),

@@ -18,7 +18,7 @@ use crate::policy::tag_names::TagNames;
 use crate::policy::versions::{self, Version};
 use crate::policy::{blocking, unstaged};
 use crate::project::metadata::wheel;
-use crate::report::{self, Report};
+use crate::report::{self, NewSide, Report};
 use crate::source::git::Repository;
 use crate::source::{Snapshot, folder, published, with_slashes};
 use crate::store::revision::Revision;
@@ -89,7 +89,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     if let Some(root) = staged_in {
         unstaged::mark(&mut outcome.changes, &new, &root);
     }
-    if let Some(paths) = paths.filter(|paths| is_single_file(paths[0])) {
+    let single_files = paths.filter(|paths| is_single_file(paths[0]));
+    if let Some(paths) = single_files {
         name_real_files(&mut outcome, paths);
     }
     let needs = needed_bump(&old, &outcome, &settings);
@@ -104,6 +105,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let status = Status::of(fails, outcome.problems.is_empty());
     let report = Report {
         outcome: &outcome,
+        new: NewSide(single_files.is_none().then_some(&new.snapshot)),
         passed: status == Status::Passed,
         // What one client meets says nothing of the version.
         needs: needs.filter(|_| met.is_none()),

@@ -72,6 +72,10 @@ fn with_flags(command: Command, shared: &[Arg]) -> Command {
     command.args(shared.iter().map(own)).mut_subcommands(|inner| with_flags(inner, shared))
 }
 
+pub fn writes_reports(command: &str) -> bool {
+    row(command).1 == REPORTS
+}
+
 pub fn require_format(command: &str, format: Format) -> Result<()> {
     let (formats, name) = (row(command).1, name_of(format, &FORMATS));
     // `explain` has always written text for it.

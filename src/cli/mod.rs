@@ -37,9 +37,10 @@ use crate::policy::tags::Tags;
 use crate::policy::versions::Release;
 use crate::policy::{baseline, setting_keys};
 use crate::project::indexes;
-use crate::report::json;
+use crate::report::{self, json};
 use crate::source::git::Repository;
 use crate::source::published::{self, Index};
+use crate::source::secrets::masked;
 use crate::source::{ObjectId, Snapshot, archive};
 use crate::store::Store;
 use console::Console;
@@ -131,6 +132,14 @@ impl Context {
         Index::new(name, indexes, &|work| self.console.announce(work)).open(version)
     }
 
+    /// For a command that writes a report. CI gets one even now.
+    fn give_up(&self, error: &anyhow::Error) -> Status {
+        let (message, format) = (masked(&format!("{error:#}")), self.options.format);
+        self.console.error(&message);
+        _ = self.console.print_in(format, &report::of_error(&message, format));
+        Status::CouldNotCheck
+    }
+
     fn complain_of(&self, unread: &Unread) {
         if let Some(warning) = unread.warning() {
             self.console.warn(&warning);
@@ -187,6 +196,9 @@ pub fn main() -> ExitCode {
         run(cli.command, &cli.directory, &context)
     });
     let status = outcome.unwrap_or_else(|error| {
+        if flags::writes_reports(matches.subcommand_name().unwrap_or_default()) {
+            return context.give_up(&error);
+        }
         context.console.error(&format!("{error:#}"));
         Status::CouldNotCheck
     });

@@ -111,7 +111,8 @@ fn judge(
             context.console.complain(&judgement.outcome);
             continue;
         }
-        let (verdict, text) = release::render(judgement, Purpose::Judge, settings, context);
+        let (verdict, text) =
+            release::render(judgement, Purpose::Judge, &snapshot, settings, context);
         context.console.print_in(context.options.format, &text)?;
         status = status.max(verdict);
     }

@@ -9,7 +9,7 @@ use crate::policy::release::{Candidate, Judgement, Predecessor};
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::versions;
-use crate::report::{Format, Report};
+use crate::report::{Format, NewSide, Report};
 use crate::source::Snapshot;
 use crate::source::git::Repository;
 
@@ -73,7 +73,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     };
     let purpose =
         if args.version.is_none() && !args.tag { Purpose::Suggest } else { Purpose::Judge };
-    let (status, text) = render(judgement, purpose, &settings, context);
+    let (status, text) = render(judgement, purpose, &revision.snapshot, &settings, context);
     if args.version.is_some() || context.options.format != Format::Text {
         context.console.print_in(context.options.format, &text)?;
     } else {
@@ -127,6 +127,7 @@ pub enum Purpose {
 pub fn render(
     mut judgement: Judgement,
     purpose: Purpose,
+    released: &Snapshot,
     settings: &Settings,
     context: &Context,
 ) -> (Status, String) {
@@ -177,8 +178,15 @@ pub fn render(
     });
     context.console.complain(outcome);
     let details = [("release".to_owned(), release)].into_iter().collect();
-    let report =
-        Report { outcome, passed: status == Status::Passed, needs, closing, faults: &[], details };
+    let report = Report {
+        outcome,
+        new: NewSide(Some(released)),
+        passed: status == Status::Passed,
+        needs,
+        closing,
+        faults: &[],
+        details,
+    };
     (status, report.render(format, context.console.width()))
 }
 

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Report, excused, failing_code, traceback, used_at};
+use super::places::NewSide;
+use super::{Format, Report, excused, failing_code, github, gitlab, sarif, traceback, used_at};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Problem};
 use crate::source::{blob_id, with_slashes};
@@ -77,6 +78,30 @@ impl Rule {
 }
 
 impl Page {
+    /// For a command that could not go on.
+    pub fn of_error(message: &str) -> Self {
+        Self {
+            annotations: Vec::new(),
+            passed: false,
+            is_complete: false,
+            closing: vec![message.to_owned()],
+            last_line: "incomplete: nothing was checked.".to_owned(),
+        }
+    }
+
+    /// Empty for a format that is not one of a CI system.
+    pub fn render(mut self, format: Format, new: NewSide) -> String {
+        for annotation in &mut self.annotations {
+            new.relocate(annotation);
+        }
+        match format {
+            Format::Github => github::render(&self),
+            Format::Sarif => sarif::render(&self, self.findings(new)),
+            Format::Gitlab => gitlab::render(self.findings(new)),
+            Format::Text | Format::Json | Format::Markdown => String::new(),
+        }
+    }
+
     /// What to do next, as an annotation.
     pub fn ending(&self) -> Annotation {
         Annotation {
@@ -91,7 +116,7 @@ impl Page {
 
     /// For a reader that sees no exit code and no closing: the gravest first, each with a place
     /// and a fingerprint, and at least one error unless the command passes.
-    pub fn findings(&self) -> Vec<Finding> {
+    fn findings(&self, new: NewSide) -> Vec<Finding> {
         let mut all = self.annotations.clone();
         if !self.passed && all.iter().all(|one| one.severity != Severity::Error) {
             let mut ending = self.ending();
@@ -105,7 +130,7 @@ impl Page {
             let count = seen.entry(identity.clone()).or_default();
             *count += 1;
             let digest = blob_id(format!("{identity}\0{count}").as_bytes());
-            let (path, line) = one.place.unwrap_or_else(|| ("pyproject.toml".to_owned(), 1));
+            let (path, line) = one.place.unwrap_or_else(|| new.stand_in(""));
             Finding {
                 severity: one.severity,
                 rule: one.rule,

@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use super::annotations::{Finding, Page};
+use super::annotations::Finding;
 use super::json;
 
-pub fn render(page: &Page) -> String {
+pub fn render(findings: Vec<Finding>) -> String {
     let issue = |finding: Finding| {
         json!({
             "type": "issue",
@@ -17,5 +17,5 @@ pub fn render(page: &Page) -> String {
             "location": {"path": finding.path, "lines": {"begin": finding.line}},
         })
     };
-    json::to_text(&page.findings().into_iter().map(issue).collect::<Vec<_>>())
+    json::to_text(&findings.into_iter().map(issue).collect::<Vec<_>>())
 }

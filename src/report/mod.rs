@@ -9,6 +9,7 @@ pub mod history;
 pub mod json;
 pub mod logs;
 mod markdown;
+mod places;
 mod sarif;
 mod signature;
 pub mod text;
@@ -22,6 +23,7 @@ use crate::model::change::{Change, Excuse, Level, Location, Scope};
 use crate::model::message::Fact;
 use crate::model::{counted, prefixes};
 use crate::policy::outcome::Outcome;
+pub use places::NewSide;
 
 const WARNINGS: &str = "Breaking, but only a warning";
 const OTHER_FAULTS: &str = "Outside the public interface, and now failing in the client";
@@ -39,6 +41,7 @@ pub enum Format {
 
 pub struct Report<'a> {
     pub outcome: &'a Outcome,
+    pub new: NewSide<'a>,
     /// Whether the command lets these changes through.
     pub passed: bool,
     /// The kind of release that the changes need, if version numbers promise anything.
@@ -57,9 +60,9 @@ impl Report<'_> {
             Format::Text => text::render(self, width),
             Format::Json => json::render(self),
             Format::Markdown => markdown::render(self),
-            Format::Github => github::render(&annotations::of(self)),
-            Format::Sarif => sarif::render(&annotations::of(self)),
-            Format::Gitlab => gitlab::render(&annotations::of(self)),
+            Format::Github | Format::Sarif | Format::Gitlab => {
+                annotations::of(self).render(format, self.new)
+            }
         }
     }
 
@@ -130,6 +133,14 @@ impl Report<'_> {
             Some(needs) => text + &format!(" Needs a {needs} release."),
             None => text,
         }
+    }
+}
+
+/// What a command that ends in an error writes, so that CI does not take silence for a clean report.
+pub fn of_error(message: &str, format: Format) -> String {
+    match format {
+        Format::Markdown => format!("**incomplete**: {}\n", markdown::prose(message)),
+        _ => annotations::Page::of_error(message).render(format, NewSide(None)),
     }
 }
 

@@ -10,8 +10,7 @@ use super::json;
 /// GitHub refuses a run with more.
 const MAX_RESULTS: usize = 25_000;
 
-pub fn render(page: &Page) -> String {
-    let mut findings = page.findings();
+pub fn render(page: &Page, mut findings: Vec<Finding>) -> String {
     let mut notes = [&page.closing[..], std::slice::from_ref(&page.last_line)].concat();
     if findings.len() > MAX_RESULTS {
         notes.push(format!(

@@ -7,7 +7,7 @@ use super::annotations::{Annotation, Page, Rule, Severity};
 use super::history::runs;
 use super::markdown::{self, code, prose};
 use super::text::{paragraph, style_of};
-use super::{Format, github, gitlab, json, sarif, visible};
+use super::{Format, NewSide, json, visible};
 use crate::client::findings::{Fault, Findings};
 use crate::client::members::JudgedRequirement;
 use crate::client::requirement::Requirement;
@@ -47,9 +47,9 @@ impl UsesReport<'_> {
             Format::Text => self.text(width),
             Format::Json => json::to_text(self),
             Format::Markdown => self.markdown(),
-            Format::Github => github::render(&self.page()),
-            Format::Sarif => sarif::render(&self.page()),
-            Format::Gitlab => gitlab::render(&self.page()),
+            Format::Github | Format::Sarif | Format::Gitlab => {
+                self.page().render(format, NewSide(None))
+            }
         }
     }
 

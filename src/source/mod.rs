@@ -157,6 +157,10 @@ impl Snapshot {
         }
     }
 
+    pub fn is_from_git(&self) -> bool {
+        self.repository.is_some()
+    }
+
     pub fn empty(label: &str) -> Self {
         Self { label: label.to_owned(), ..Self::default() }
     }
