@@ -36,3 +36,6 @@ runs:
         ZVIC: ${{ steps.install.outputs.program }}
         ZVIC_COMMAND: ${{ inputs.command }}
         ZVIC_BASE: ${{ github.event.merge_group.base_sha || github.event.before }}
+        ZVIC_BASE_BRANCH: ${{ github.event.pull_request.base.ref }}
+        ZVIC_HEAD: ${{ github.event.pull_request.head.sha }}
+        ZVIC_DEFAULT_BRANCH: ${{ github.event.repository.default_branch }}

@@ -34,12 +34,15 @@ const MAX_NAMED: usize = 3;
 pub struct Args {
     #[command(flatten)]
     against: Against,
+    /// With --base, end at this commit instead of HEAD. It need not be checked out
+    #[arg(long, requires = "base")]
+    rev: Option<String>,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
     // `pre-commit run --from-ref A --to-ref B` stages nothing, and tells the range in variables.
     let range = match &args.against.base {
-        Some(base) => Some((base.clone(), "HEAD".to_owned())),
+        Some(base) => Some((base.clone(), args.rev.as_deref().unwrap_or("HEAD").to_owned())),
         None => variable("PRE_COMMIT_FROM_REF").zip(variable("PRE_COMMIT_TO_REF")),
     };
     let status = check(range.as_ref(), &args.against.baseline, context)

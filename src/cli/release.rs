@@ -5,13 +5,15 @@ use anyhow::{Context as _, Result, bail};
 use super::against::Baseline;
 use super::{Context, Status};
 use crate::model::change::Level;
+use crate::policy::outcome::Outcome;
 use crate::policy::release::{Candidate, Judgement, Predecessor};
 use crate::policy::settings::Settings;
-use crate::policy::tags::Tags;
+use crate::policy::tags::{Aside, Tags};
 use crate::policy::versions;
 use crate::report::{Format, NewSide, Report};
 use crate::source::Snapshot;
 use crate::source::git::Repository;
+use crate::store::revision::Revision;
 
 /// Print the least next version, or judge a version number
 ///
@@ -48,6 +50,14 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let tags = Tags::read(&repository, &settings, &revision.layout)?;
     context.describe(&revision);
     context.describe_tags(&tags);
+    if let Some((moving, _)) = tags.set_aside.iter().find(|(release, cause)| {
+        *cause == Aside::Moving
+            && release.commit == commit
+            && Some(&release.tag) == args.version.as_ref()
+    }) {
+        return pass_moving_tag(&moving.tag, &revision, context);
+    }
+
     let candidate = Candidate { tags: &tags, settings: &settings, commit, revision: &revision };
     let parse = |text: &String| {
         tags.names.version_of(text).map_or_else(|| versions::parse_version(text), Ok)
@@ -86,6 +96,24 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         create_tag(&repository, &tag, &version.to_string(), &commit.to_string(), context)?;
     }
     Ok(status)
+}
+
+/// `v1` only follows the releases, each of which is judged on its own.
+fn pass_moving_tag(tag: &str, revision: &Revision, context: &Context) -> Result<Status> {
+    let release =
+        serde_json::json!({"version": tag, "baseline": null, "least": tag, "refusals": []});
+    let report = Report {
+        outcome: &Outcome::unchanged(revision, revision),
+        new: NewSide(Some(&revision.snapshot)),
+        passed: true,
+        needs: None,
+        closing: vec![format!(
+            "{tag} is a moving tag, and no release, so there is nothing to judge."
+        )],
+        faults: &[],
+        details: [("release".to_owned(), release)].into_iter().collect(),
+    };
+    context.console.report(&report, context.options.format).map(|()| Status::Passed)
 }
 
 fn is_tag_name(text: &str, tags: &Tags) -> bool {

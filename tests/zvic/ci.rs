@@ -101,24 +101,65 @@ fn markdown_keeps_only_links_whose_end_is_plain() {
     }
 }
 
+fn action(repo: &Repo, variables: &[(&str, &str)]) -> Run {
+    let mut bash = repo.write("../summary.md", "").bash();
+    bash.arg(project_path("action/run.sh"))
+        .envs([("ZVIC", ZVIC), ("GITHUB_STEP_SUMMARY", "../summary.md")]);
+    Run::of(bash.envs(variables.iter().copied()), "")
+}
+
 #[test]
 fn the_action_picks_the_gate_by_the_event() {
     let repo = Repo::broken();
     repo.git("update-ref refs/remotes/origin/main v1.0.0");
     let before = repo.git("rev-parse v1.0.0");
+    let (lost, topic) = ("1".repeat(40), ("GITHUB_REF_NAME", "topic"));
     let events = [
         (vec![("GITHUB_BASE_REF", "main")], 1, "title=PK3"),
+        (vec![("ZVIC_BASE_BRANCH", "main")], 1, "title=PK3"),
         (vec![("ZVIC_BASE", &before)], 1, "title=PK3"),
+        (vec![("ZVIC_BASE", "0000"), topic], 1, "title=PK3"),
+        (vec![("ZVIC_BASE", &lost), topic], 1, "title=PK3"),
+        (vec![("GITHUB_EVENT_NAME", "workflow_dispatch"), topic], 1, "title=PK3"),
         (vec![("GITHUB_REF_TYPE", "tag"), ("GITHUB_REF_NAME", "v1.1.0")], 1, "1.1.0 is refused"),
         (vec![("GITHUB_REF_TYPE", "tag"), ("GITHUB_REF_NAME", "v2.0.0")], 0, "2.0.0 passes"),
         (vec![("ZVIC_COMMAND", "diff v1.0.0\n--fail-on never")], 0, "::warning"),
         (vec![("ZVIC_BASE", "0000")], 2, "nothing to compare with"),
+        (vec![("ZVIC_BASE", &lost), ("GITHUB_REF_NAME", "main")], 2, "cannot be fetched"),
+        (vec![("GITHUB_BASE_REF", "stable")], 2, "lacks origin/stable"),
     ];
     for (variables, code, text) in events {
-        let mut bash = repo.write("../summary.md", "").bash();
-        bash.arg(project_path("action/run.sh"))
-            .envs([("ZVIC", ZVIC), ("GITHUB_STEP_SUMMARY", "../summary.md")]);
-        Run::of(bash.envs(variables), "").exits(code).says(text);
+        action(&repo, &variables).exits(code).says(text);
         assert_eq!(repo.read("../summary.md").contains("`pkg.f`"), code != 2);
     }
+    action(&repo, &[("GITHUB_REF_TYPE", "tag"), ("GITHUB_REF_NAME", "nightly")])
+        .exits(0)
+        .says("no release");
+}
+
+#[test]
+fn the_action_fetches_a_forks_commit_and_never_holds_the_base_against_itself() {
+    let origin = Repo::broken();
+    let head = origin.git("rev-parse HEAD");
+    origin.git("update-ref refs/pull/1/head HEAD");
+    origin.git("reset -q --hard v1.0.0");
+    let job = origin.cloned("--no-local");
+
+    let event = [("GITHUB_EVENT_NAME", "pull_request_target"), ("GITHUB_BASE_REF", "main")];
+    let with = |more: &[(&str, &str)]| action(&job, &[&event, more].concat());
+    with(&[("ZVIC_HEAD", &head)]).exits(1).says("title=PK3");
+    with(&[("ZVIC_HEAD", &head), ("ZVIC_COMMAND", "check --base origin/main")]).exits(2);
+    action(&job, &event[1..]).exits(2).says("none is left to judge");
+    assert_eq!(job.read(INIT), ONE);
+}
+
+#[test]
+fn what_has_no_file_any_more_is_placed_in_its_package() {
+    let repo = Repo::new();
+    repo.write(INIT, "").write("pkg/gone.py", ONE).commit().git("rm -q pkg/gone.py");
+    repo.at("pkg").zvic("check --format github").exits(1).says("file=pkg/__init__.py,line=1,");
+
+    let sides = repo.at("sides");
+    sides.write("old/pkg.py", ONE).write("new/pkg.py", TWO);
+    sides.zvic("diff --no-index old new --format github").says("file=sides/new/pkg.py,line=1,");
 }
