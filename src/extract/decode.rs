@@ -41,6 +41,11 @@ pub fn plain_text(bytes: &[u8]) -> Result<Cow<'_, str>, Unreadable> {
     }
 }
 
+/// For a file of which only names are read, so that a legacy code page does no harm.
+pub fn lossy_text(bytes: &[u8]) -> String {
+    plain_text(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes)).replace("\r\n", "\n")
+}
+
 fn utf8<'a>(bytes: &'a [u8], advice: &str) -> Result<&'a str, Unreadable> {
     std::str::from_utf8(bytes).map_err(|error| {
         let at = error.valid_up_to();

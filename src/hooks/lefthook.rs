@@ -3,10 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use serde_json::Value;
 
 use super::Standing;
 use super::script::{self, Found, Hook};
 use super::shell::{self, Reach, Runner};
+use crate::extract::decode;
+use crate::model::join;
+use crate::project::yaml;
 use crate::source::replace::EditLock;
 
 const STEMS: [&str; 3] = ["lefthook", ".lefthook", ".config/lefthook"];
@@ -14,7 +18,7 @@ const ENDINGS: [&str; 5] = ["yml", "yaml", "toml", "json", "jsonc"];
 
 struct Settings {
     path: PathBuf,
-    text: String,
+    document: Value,
 }
 
 impl Settings {
@@ -26,54 +30,65 @@ impl Settings {
                 ENDINGS.map(|ending| top.join(format!("{stem}{suffix}.{ending}")))
             });
             if let Some(path) = paths.find(|path| path.is_file()) {
-                let bytes = std::fs::read(&path)
-                    .with_context(|| format!("cannot read {}", path.display()))?;
-                all.push(Self { path, text: String::from_utf8_lossy(&bytes).into_owned() });
+                let mut settings = Self { path, document: Value::Null };
+                let failed = || format!("cannot read {}", settings.path.display());
+                settings.document = settings.parse().with_context(failed)?;
+                all.push(settings);
             }
         }
         Ok(all)
+    }
+
+    fn parse(&self) -> Result<Value> {
+        let text = decode::lossy_text(&std::fs::read(&self.path)?);
+        match self.format() {
+            "toml" => Ok(toml::from_str(&text)?),
+            // JSON is YAML, once its comments are gone.
+            "json" | "jsonc" => {
+                let is_comment = |line: &&str| line.trim_start().starts_with("//");
+                let code = text.lines().filter(|line| !is_comment(line));
+                yaml::parse(&join(code.map(|line| line.split(" // ").next().unwrap_or(line)), " "))
+            }
+            _ => yaml::parse(&text),
+        }
     }
 
     fn format(&self) -> &str {
         self.path.extension().and_then(|ending| ending.to_str()).unwrap_or_default()
     }
 
-    /// The lines that belong to one hook, without comments.
-    fn section(&self, hook: &Hook) -> Vec<String> {
-        if let Ok(document) = serde_json::from_str::<serde_json::Value>(&self.text) {
-            let text =
-                document.get(hook.name).map(|section| format!("{section:#}")).unwrap_or_default();
-            return text.lines().map(str::to_owned).collect();
-        }
-        let mut lines = Vec::new();
-        let mut is_inside = false;
-        for line in self.text.lines().filter(|line| !line.trim_start().starts_with('#')) {
-            let is_heading = match self.format() {
-                "toml" => line.starts_with('['),
-                _ => line.starts_with(|first: char| !first.is_whitespace()),
-            };
-            if is_heading {
-                is_inside =
-                    line.trim_start_matches(['[', '"', '\'', '\u{feff}']).starts_with(hook.name);
-            }
-            if is_inside {
-                lines.push(line.to_owned());
+    /// The commands, scripts and jobs of a hook that are not switched off, each with its key.
+    fn tasks(&self, hook: &Hook) -> Vec<(&str, &Value)> {
+        let mut tasks = Vec::new();
+        let mut pending = vec![("", &self.document[hook.name])];
+        while let Some((key, value)) = pending.pop() {
+            match value {
+                Value::Object(_) if value["skip"] == true => {}
+                Value::Object(entries) => {
+                    tasks.push((key, value));
+                    pending.extend(entries.iter().map(|(key, value)| (key.as_str(), value)));
+                }
+                Value::Array(items) => pending.extend(items.iter().map(|item| ("", item))),
+                _ => {}
             }
         }
-        lines
+        tasks
     }
 
     fn lists_our_script(&self, hook: &Hook) -> bool {
-        let section = self.section(hook);
-        let has = |word: &str| section.iter().any(|line| line.contains(word));
-        let names_it =
-            section.iter().any(|line| line.contains("zvic") && !shell::invokes(line, hook));
-        has("script") && names_it && has("runner") && (!hook.has_input() || has("use_stdin"))
+        self.tasks(hook).into_iter().any(|(key, task)| {
+            let is_ours = key == "zvic" || task["script"] == "zvic";
+            is_ours
+                && task["runner"].is_string()
+                && (!hook.has_input() || task["use_stdin"] == true)
+        })
     }
 
     /// lefthook skips a command when no files are pushed, as with a tag. It never skips a script.
     fn has_own_command(&self, hook: &Hook) -> bool {
-        !hook.has_input() && self.section(hook).iter().any(|line| shell::invokes(line, hook))
+        let mut commands =
+            self.tasks(hook).into_iter().filter_map(|(_, task)| task["run"].as_str());
+        !hook.has_input() && commands.any(|run| run.lines().any(|line| shell::invokes(line, hook)))
     }
 
     fn entry_for(&self, hook: &Hook) -> Vec<String> {
@@ -109,19 +124,14 @@ impl Settings {
 
 pub fn script_path(top: &Path, hook: &Hook) -> Result<PathBuf> {
     let all = Settings::read_all(top)?;
-    let is_noise = |letter: char| " \"',:=".contains(letter);
-    let configured = all.iter().flat_map(|settings| settings.text.lines()).find_map(|line| {
-        let value = line.trim_start_matches(is_noise).strip_prefix("source_dir")?;
-        value.starts_with(is_noise).then(|| value.trim_matches(is_noise))
-    });
+    let configured = all.iter().find_map(|settings| settings.document["source_dir"].as_str());
     let folder = configured.filter(|path| !path.starts_with('/') && !path.contains(".."));
     Ok(top.join(folder.unwrap_or(".lefthook")).join(hook.name).join("zvic"))
 }
 
 /// The settings that have lefthook run zvic for this hook.
 pub fn mention(top: &Path, hook: &Hook) -> Result<Option<PathBuf>> {
-    let mentions =
-        |settings: &Settings| settings.section(hook).iter().any(|line| line.contains("zvic"));
+    let mentions = |settings: &Settings| settings.document[hook.name].to_string().contains("zvic");
     Ok(Settings::read_all(top)?.into_iter().find(mentions).map(|settings| settings.path))
 }
 
@@ -135,7 +145,7 @@ pub fn install(
 ) -> Result<Option<Standing>> {
     let all = Settings::read_all(top)?;
     let is_active = matches!(found, Found::Foreign(text) if text.contains("call_lefthook"));
-    let is_configured = all.iter().any(|settings| !settings.section(hook).is_empty());
+    let is_configured = all.iter().any(|settings| settings.document.get(hook.name).is_some());
     let Some(shared) = all.first().filter(|_| is_active || is_configured) else { return Ok(None) };
     let running = match all.iter().find(|settings| settings.has_own_command(hook)) {
         Some(settings) => Standing::RunsAlready(settings.path.clone()),

@@ -69,12 +69,11 @@ impl<'s> Folder<'s> {
         ["__init__.py", "__init__.pyi"].iter().any(|name| self.has_file(&join(relative, name)))
     }
 
-    /// A build file's text. Only names are read from it, so a legacy code page does no harm.
+    /// A build file's text.
     pub fn text(&self, relative: &str) -> Result<Option<String>> {
-        let Some(file) = self.file(relative) else { return Ok(None) };
-        let bytes = self.snapshot.read(file)?;
-        let text = decode::plain_text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes));
-        Ok(Some(text.into_owned()))
+        self.file(relative)
+            .map(|file| Ok(decode::lossy_text(&self.snapshot.read(file)?)))
+            .transpose()
     }
 
     /// The files at any depth in a folder, each with its path from there.

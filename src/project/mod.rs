@@ -17,6 +17,7 @@ mod patterns;
 pub mod selection;
 mod suites;
 pub mod version;
+pub mod yaml;
 
 use std::sync::Arc;
 

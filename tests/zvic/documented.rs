@@ -103,6 +103,44 @@ fn mkdocstrings_options_decide_the_members() {
 }
 
 #[test]
+fn a_reference_is_found_however_it_is_set_up() {
+    let entry = ".. autoclass:: pkg.Cart\n   :members:";
+    let bare = ("docs/api.rst", ".. autoclass:: pkg.Cart");
+    let setups: [&[(&str, &str)]; 8] = [
+        &[("Doc/api.rst", entry)],
+        &[("docs/history.rst", entry)],
+        &[("docs/index.rst", ".. include:: ../api.inc"), ("api.inc", entry)],
+        &[("docs/api.md", "```{autoclass} pkg.Cart\n---\nmembers: [add]\n---\n```")],
+        &[
+            bare,
+            (
+                "docs/conf.py",
+                "autodoc_default_options = {}\nautodoc_default_options['members'] = True",
+            ),
+        ],
+        &[
+            bare,
+            (
+                "docs/conf.py",
+                "autodoc_default_options = {}\nautodoc_default_options.update(members=None)",
+            ),
+        ],
+        &[("mkdocs.yml", "docs_dir: site"), ("site/api.md", "::: pkg.Cart")],
+        &[
+            ("mkdocs.yml", "INHERIT: base.yml"),
+            (
+                "base.yml",
+                "plugins: {mkdocstrings: {handlers: {python: {options: {members: [add]}}}}}",
+            ),
+            ("docs/api.md", "::: pkg.Cart\n    options: {heading: 'members: false'}"),
+        ],
+    ];
+    for files in setups {
+        assert_eq!(shown(files), "Cart add owner", "{files:?}");
+    }
+}
+
+#[test]
 fn examples_show_what_they_use() {
     let pages = [
         (

@@ -125,7 +125,13 @@ impl<'a> Promise<'_, 'a> {
                     let has_text = |base: &ClassRef| {
                         base.def().is_some_and(|base| self.docstring(base).is_some())
                     };
-                    classes.record(&class).is_some()
+                    let has_member_with_text = || {
+                        let own = classes.own_members(&class);
+                        let path = |name| format!("{}.{name}", self.api.local_name(def));
+                        own.keys().any(|name| self.docstring_in(def.file, &path(name)).is_some())
+                    };
+                    (members.by_members && has_member_with_text())
+                        || classes.record(&class).is_some()
                         || classes.info(&class).family == Family::Enum
                         || classes.info(&class).ancestors().any(has_text)
                 }

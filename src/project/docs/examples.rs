@@ -5,7 +5,6 @@ use crate::model::text::{block_below, indent_of};
 
 const LANGUAGES: [&str; 9] =
     ["", "py", "python", "python3", "pycon", "ipython", "doctest", "testcode", "code-cell"];
-const INCLUSIONS: [&str; 4] = ["literalinclude", "--8<--", "{!", "{*"];
 
 /// All blocks in one, since later ones use the names of earlier ones.
 pub fn on_page(lines: &[&str]) -> String {
@@ -23,15 +22,6 @@ pub fn on_page(lines: &[&str]) -> String {
         }
     }
     code
-}
-
-/// The paths of the Python files that the page shows.
-pub fn included<'t>(lines: &[&'t str]) -> Vec<&'t str> {
-    let including = lines.iter().filter(|line| INCLUSIONS.iter().any(|mark| line.contains(mark)));
-    let parts = including.flat_map(|line| {
-        line.split(|letter: char| letter.is_whitespace() || "\"'!>{}:".contains(letter))
-    });
-    parts.filter(|part| part.ends_with(".py")).collect()
 }
 
 /// A block, and how many lines of the page it takes.

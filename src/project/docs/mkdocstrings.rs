@@ -1,15 +1,25 @@
 //! `::: name` in Markdown, as mkdocstrings and mkautodoc read it, and `[[autodoc]] name`.
 
+use serde_json::Value;
+
 use super::{Filter, Members, Mention};
 use crate::model::text::{block_below, words};
 use crate::model::{Name, is_identifier};
+use crate::project::yaml;
+
+/// Where options stand. The last two are from before mkdocstrings 0.19.
+const SECTIONS: [&str; 3] = ["options", "selection", "rendering"];
+
+/// What mkdocstrings shows unless it is told otherwise.
+pub fn usual_members() -> Members {
+    Members { documented: true, instance_attributes: true, by_members: true, ..Members::default() }
+}
 
 /// Applies the options that mkdocs.yml gives to the plugin.
-pub fn configure(members: &mut Members, settings: &str) {
-    let lines: Vec<&str> = settings.lines().collect();
-    let is_plugin = |line: &&str| line.trim_start_matches([' ', '-']).starts_with("mkdocstrings:");
-    if let Some(position) = lines.iter().position(is_plugin) {
-        apply(members, block_below(&lines, position));
+pub fn configure(members: &mut Members, settings: &Value) {
+    let plugins = &settings["plugins"];
+    for plugin in plugins.as_array().map_or(std::slice::from_ref(plugins), Vec::as_slice) {
+        apply(members, &plugin["mkdocstrings"]["handlers"]["python"]);
     }
 }
 
@@ -27,7 +37,8 @@ pub fn mentions(lines: &[&str], defaults: &Members) -> Vec<Mention> {
         }
         let (block, mut members) = (block_below(lines, position), defaults.clone());
         if line.starts_with("[[") {
-            members.named = list("", block).into_iter().map(Name::from).collect();
+            let listed = block.iter().filter_map(|line| line.trim().strip_prefix("- "));
+            members.named = listed.map(|name| name.trim().into()).collect();
             members.documented =
                 members.named.is_empty() || members.named.iter().any(|name| name == "all");
         } else if block.iter().any(|line| line.trim() == ":docstring:") {
@@ -38,50 +49,30 @@ pub fn mentions(lines: &[&str], defaults: &Members) -> Vec<Mention> {
             };
             members.documented = listed.is_some() && members.named.is_empty();
         } else {
-            apply(&mut members, block);
+            match yaml::parse(&block.join("\n").replace('\t', "    ")) {
+                Ok(options) => apply(&mut members, &options),
+                // It is safer to promise too much.
+                Err(_) => members = Members::all(),
+            }
         }
         found.push(Mention { candidates: vec![path.to_owned()], members, shows_docstring: true });
     }
     found
 }
 
-/// The keys that matter are unique, so their place in the YAML need not be known.
-fn apply(members: &mut Members, lines: &[&str]) {
-    for (position, line) in lines.iter().enumerate() {
-        let Some((key, value)) = line.split_once(':') else { continue };
-        let value = value.split(" #").next().unwrap_or_default().trim();
-        let flag = match value.to_lowercase().as_str() {
-            "true" | "yes" => Some(true),
-            "false" | "no" => Some(false),
-            _ => None,
-        };
-        let items = || list(value, &lines[position + 1..]).into_iter();
-        match key.trim() {
-            "members" if ["null", "~"].contains(&value) => {}
-            "members" => {
-                members.documented = flag == Some(true);
+fn apply(members: &mut Members, settings: &Value) {
+    for (key, value) in SECTIONS.iter().filter_map(|name| settings[name].as_object()).flatten() {
+        let items = || value.as_array().into_iter().flatten().filter_map(Value::as_str);
+        match key.as_str() {
+            "members" if !value.is_null() => {
+                members.documented = *value == true;
                 members.named = items().map(Name::from).collect();
             }
-            "show_if_no_docstring" => members.undocumented = flag == Some(true),
-            "inherited_members" => members.inherited = flag != Some(false),
-            "show_submodules" => members.submodules = flag == Some(true),
+            "show_if_no_docstring" => members.undocumented = *value == true,
+            "inherited_members" => members.inherited = *value != false,
+            "show_submodules" => members.submodules = *value == true,
             "filters" => members.filters = items().map(Filter::parse).collect(),
             _ => {}
         }
     }
-}
-
-/// The items in brackets, or else those of the lines that begin with a dash.
-fn list<'t>(value: &'t str, following: &[&'t str]) -> Vec<&'t str> {
-    let items: Vec<&str> = match value.strip_prefix('[') {
-        Some(inline) => inline.strip_suffix(']').unwrap_or(inline).split(',').collect(),
-        None if value.is_empty() => {
-            let lines =
-                following.iter().map(|line| line.trim()).filter(|line| !line.starts_with('#'));
-            lines.map_while(|line| line.strip_prefix("- ")?.split(" #").next()).collect()
-        }
-        None => Vec::new(),
-    };
-    let unquoted = items.into_iter().map(|item| item.trim().trim_matches(['"', '\'']));
-    unquoted.filter(|item| !item.is_empty()).collect()
 }

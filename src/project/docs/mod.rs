@@ -2,15 +2,19 @@
 
 mod examples;
 mod mkdocstrings;
+mod pages;
 mod sphinx;
 
 use std::sync::Arc;
 
 use anyhow::Result;
 use fancy_regex::Regex;
+use rustc_hash::FxHashSet;
 
-use super::folder::{below, join, split};
+use super::folder::{join, split};
 use super::layout::Layout;
+use super::yaml;
+use crate::extract::decode;
 use crate::model::Name;
 use crate::source::{File, Snapshot};
 
@@ -26,8 +30,8 @@ const GENERATORS: [&str; 8] = [
     "mkdocs-autoapi",
 ];
 
-/// Pages about the past show names that are no longer promised, or never were.
-const PAST: [&str; 6] = ["changelog", "changes", "history", "news", "release", "whatsnew"];
+/// An `INHERIT` in mkdocs.yml may lead in a circle.
+const MAX_INHERITED: usize = 5;
 
 #[derive(Default)]
 pub struct Docs {
@@ -56,6 +60,8 @@ pub struct Members {
     /// All that have a docstring.
     pub documented: bool,
     pub undocumented: bool,
+    /// A class without a docstring comes too, if a member has one.
+    pub by_members: bool,
     /// Those without a docstring include what methods assign on `self`.
     pub instance_attributes: bool,
     pub inherited: bool,
@@ -115,37 +121,69 @@ impl Members {
 
 /// An error if a page cannot be read, since less would then seem to be promised.
 pub fn read(snapshot: &Snapshot, layout: &Layout) -> Result<Docs> {
-    let text = |file: &File| {
-        anyhow::Ok(String::from_utf8_lossy(&snapshot.read(file)?).replace("\r\n", "\n"))
-    };
+    let text = |file: &File| anyhow::Ok(decode::lossy_text(&snapshot.read(file)?));
     let (documents, mut docs) = (snapshot.documents()?, Docs::default());
-    let (mut roots, mut mkdocs) =
-        (Vec::new(), Members { documented: true, instance_attributes: true, ..Members::default() });
+
+    let (mut roots, mut mkdocs) = (Vec::new(), mkdocstrings::usual_members());
     for file in snapshot.files().iter().chain(&documents) {
         let (folder, name) = split(&file.path);
         let is_sphinx = name == "conf.py" && !layout.holds_module(file);
-        if (is_sphinx || name.starts_with("mkdocs.y")) && !is_set_apart(folder) {
-            let settings = text(file)?;
-            docs.is_generated |= GENERATORS.iter().any(|generator| settings.contains(generator));
-            if is_sphinx {
-                docs.sphinx_defaults.extend(sphinx::defaults(&settings));
-                roots.push(folder);
-            } else {
-                mkdocstrings::configure(&mut mkdocs, &settings);
+        if !(is_sphinx || name.starts_with("mkdocs.y")) || is_set_apart(folder) {
+            continue;
+        }
+        let settings = text(file)?;
+        docs.is_generated |= GENERATORS.iter().any(|generator| settings.contains(generator));
+        if is_sphinx {
+            docs.sphinx_defaults.extend(sphinx::defaults(&settings));
+            roots.push(folder.to_owned());
+        } else if let Some(layers) = mkdocs_layers(snapshot, &file.path, &settings) {
+            layers.iter().rev().for_each(|layer| mkdocstrings::configure(&mut mkdocs, layer));
+            let pages = layers.iter().find_map(|layer| layer["docs_dir"].as_str());
+            roots.extend(pages.map(|pages| join(folder, pages)));
+        } else {
+            mkdocs = Members::all();
+        }
+    }
+
+    let is_page = |file: &&File| pages::is_page(&file.path, &roots, layout);
+    let mut pending = Vec::new();
+    for file in documents.iter().filter(is_page) {
+        pending.push((file.path.clone(), text(file)?));
+    }
+
+    let mut seen: FxHashSet<String> = pending.iter().map(|(path, _)| path.clone()).collect();
+    while let Some((page, text)) = pending.pop() {
+        let lines: Vec<&str> = text.lines().collect();
+        let mut mentions = sphinx::mentions(&lines, None, &docs.sphinx_defaults);
+        mentions.extend(mkdocstrings::mentions(&lines, &mkdocs));
+        if pages::is_about_the_past(&page, &mentions) {
+            continue;
+        }
+        docs.reference.extend(mentions);
+        docs.examples.push(examples::on_page(&lines));
+
+        for (path, text) in pages::included(snapshot, &page, &lines) {
+            if path.ends_with(".py") {
+                docs.examples.push(text);
+            } else if seen.insert(path.clone()) {
+                pending.push((path, text));
             }
         }
     }
-    for file in documents.iter().filter(|file| is_page(&file.path, &roots, layout)) {
-        let page = text(file)?;
-        let lines: Vec<&str> = page.trim_start_matches('\u{feff}').lines().collect();
-        docs.reference.extend(sphinx::mentions(&lines, None, &docs.sphinx_defaults));
-        docs.reference.extend(mkdocstrings::mentions(&lines, &mkdocs));
-        docs.examples.push(examples::on_page(&lines));
-        for path in examples::included(&lines) {
-            docs.examples.extend(included_file(snapshot, &file.path, path).map(text).transpose()?);
-        }
-    }
     Ok(docs)
+}
+
+/// mkdocs.yml, and then the files that it inherits from. `None` if one is not valid.
+fn mkdocs_layers(snapshot: &Snapshot, path: &str, text: &str) -> Option<Vec<serde_json::Value>> {
+    let (mut layers, mut path) = (vec![yaml::parse(text).ok()?], path.to_owned());
+    while let Some(parent) =
+        layers.last()?["INHERIT"].as_str().filter(|_| layers.len() <= MAX_INHERITED)
+    {
+        path = join(split(&path).0, parent);
+        let Some(bytes) = snapshot.read_any(&path) else { break };
+        layers.push(yaml::parse(&decode::lossy_text(&bytes)).ok()?);
+    }
+    Some(layers)
 }
 
 impl Docs {
@@ -161,31 +199,4 @@ fn is_set_apart(folder: &str) -> bool {
         part.starts_with('.')
             || ["test", "tests", "testing", "node_modules", "_build"].contains(&part)
     })
-}
-
-/// `roots` are the folders that Sphinx is configured in.
-fn is_page(path: &str, roots: &[&str], layout: &Layout) -> bool {
-    let (folder, name) = split(path);
-    let is_in_root = roots.iter().any(|root| below(path, root).is_some());
-    let is_in_docs = folder.split('/').any(|part| ["doc", "docs", "documentation"].contains(&part));
-    let is_readme = name.to_lowercase().starts_with("readme.")
-        && (folder.is_empty()
-            || layout
-                .projects
-                .iter()
-                .any(|project| project.folder.trim_end_matches('/') == folder));
-    let is_about_the_past =
-        path.to_lowercase().split('/').any(|part| PAST.iter().any(|word| part.starts_with(word)));
-    let is_text = !name.ends_with(".txt") || is_in_root;
-    is_readme
-        || ((is_in_root || is_in_docs)
-            && is_text
-            && !is_about_the_past
-            && !name.starts_with("mkdocs.y"))
-}
-
-/// Tools count the path from the page, from the docs or from the top.
-fn included_file<'s>(snapshot: &'s Snapshot, page: &str, path: &str) -> Option<&'s File> {
-    let mut folders = super::folder::prefixes(split(page).0).rev().chain([""]);
-    folders.find_map(|folder| snapshot.find(&join(folder, path)))
 }

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Members, Mention};
 use crate::extract::script::{self, Action};
-use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::text::{block_below, words};
+use crate::model::{Name, join, with_stack};
+use crate::project::yaml;
 
 /// A directive's options, by name.
 pub type Options = BTreeMap<String, String>;
@@ -26,24 +27,58 @@ const KINDS: [&str; 9] = [
 
 /// `autodoc_default_options` in conf.py, or the list that came before it.
 pub fn defaults(settings: &str) -> Options {
+    let is_it = |name: &Expr| name.tail().is_some_and(|name| name.starts_with("autodoc_default_"));
     let mut options = Options::new();
     for step in script::steps(settings.as_bytes()).unwrap_or_default() {
-        let Action::Assign { target, value } = step.action else { continue };
-        if !target.tail().is_some_and(|name| name.starts_with("autodoc_default_")) {
-            continue;
-        }
-        let flags = value.elements().unwrap_or_default().iter().map(|flag| (flag, &Expr::None));
-        let entries = match &value {
-            Expr::Dict(entries) => &entries[..],
-            _ => &[],
-        };
-        for (key, value) in flags.chain(entries.iter().map(|(key, value)| (key, value))) {
-            if let Some(key) = key.as_str().filter(|_| *value != Expr::Bool(false)) {
-                options.insert(key.to_owned(), value.as_str().unwrap_or_default().to_owned());
+        let entries = match &step.action {
+            // autodoc_default_options["members"] = True
+            Action::Assign { target: Expr::Subscript(name, key), value } if is_it(name) => {
+                Vec::from_iter(key.as_str().zip(Some(value)))
             }
+            Action::Assign { target, value } | Action::Extend { target, value }
+                if is_it(target) =>
+            {
+                entries_of(value)
+            }
+            // autodoc_default_options.update(members=True)
+            Action::Evaluate(call) => match call.callee() {
+                Expr::Attribute(name, method) if is_it(name) && method == "update" => {
+                    entries_of(call)
+                }
+                _ => continue,
+            },
+            _ => continue,
+        };
+
+        for (key, value) in entries {
+            match value {
+                Expr::Bool(false) => options.remove(key),
+                _ => options.insert(key.to_owned(), value.as_str().unwrap_or_default().to_owned()),
+            };
         }
     }
     options
+}
+
+/// Of `{"members": True}`, `dict(members=True)` or `["members"]`.
+fn entries_of(value: &Expr) -> Vec<(&str, &Expr)> {
+    match value {
+        Expr::Dict(entries) => {
+            entries.iter().filter_map(|(key, value)| Some((key.as_str()?, value))).collect()
+        }
+        Expr::Call(call) => {
+            let keywords = call.keywords.iter().map(|(key, value)| (key.as_str(), value));
+            call.arguments
+                .iter()
+                .flat_map(|inner| with_stack(|| entries_of(inner)))
+                .chain(keywords)
+                .collect()
+        }
+        _ => {
+            let flags = value.elements().unwrap_or_default().iter();
+            flags.filter_map(|flag| Some((flag.as_str()?, &Expr::None))).collect()
+        }
+    }
 }
 
 struct Directive<'t> {
@@ -70,6 +105,17 @@ fn directive<'t>(lines: &'t [&'t str], position: usize) -> Option<Directive<'t>>
             (name, argument, &rest[..end.unwrap_or(rest.len())])
         }
     };
+    let (options, content) = options_in_yaml(block).unwrap_or_else(|| options_as_fields(block));
+    Some(Directive {
+        name: name.trim_start_matches("py:"),
+        argument: argument.trim(),
+        options,
+        content,
+    })
+}
+
+/// `:members: a, b`, and the lines after the options.
+fn options_as_fields<'t>(block: &'t [&'t str]) -> (Options, &'t [&'t str]) {
     let (mut options, mut last) = (Options::new(), String::new());
     let mut content = block;
     while let [line, rest @ ..] = content {
@@ -83,12 +129,22 @@ fn directive<'t>(lines: &'t [&'t str], position: usize) -> Option<Directive<'t>>
         }
         content = rest;
     }
-    Some(Directive {
-        name: name.trim_start_matches("py:"),
-        argument: argument.trim(),
-        options,
-        content,
-    })
+    (options, content)
+}
+
+/// MyST also takes them between two lines of `---`.
+fn options_in_yaml<'t>(block: &'t [&'t str]) -> Option<(Options, &'t [&'t str])> {
+    let is_rule = |line: &&str| line.trim() == "---";
+    let rest = block.split_first().filter(|(first, _)| is_rule(first))?.1;
+    let end = rest.iter().position(is_rule)?;
+
+    let as_text = |value: &serde_json::Value| {
+        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        join(items.iter().filter_map(|item| item.as_str()), ",")
+    };
+    let parsed = yaml::parse(&rest[..end].join("\n")).ok()?;
+    let options = parsed.as_object()?.iter().map(|(key, value)| (key.clone(), as_text(value)));
+    Some((options.collect(), &rest[end + 1..]))
 }
 
 /// Where the names on a page are looked up.
