@@ -4,10 +4,11 @@ use serde::Serialize;
 
 use crate::model::cases::Case;
 use crate::model::change::{Change, Problem};
-use crate::project::Extension;
+use crate::model::{last_segment, parent_of};
 use crate::project::layout::{Module, Shadowed};
+use crate::project::{Extension, cython};
 use crate::source::File;
-use crate::store::revision::Revision;
+use crate::store::revision::{Revision, source_of, stub_of};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Unchecked {
@@ -86,31 +87,32 @@ fn opaque_modules(revision: &Revision) -> Vec<Extension> {
     }
     let is_described = |module: &Module| module.files().next().is_some();
     extensions.retain(|extension| !layout.module(&extension.name).is_some_and(is_described));
+    extensions.retain(|extension| !is_behind_a_stub(revision, &extension.name));
     for extension in &mut extensions {
         add_cython_parts(revision, &mut extension.sources);
     }
     extensions
 }
 
+/// Whether its package has a stub, and says `from .extension import *`.
+fn is_behind_a_stub(revision: &Revision, extension: &str) -> bool {
+    let package = parent_of(extension).and_then(|name| revision.module_named(name));
+    let Some(package) = package.filter(|&id| revision.has_file(stub_of(id))) else { return false };
+
+    let is_it = |module: &str| module == extension || module == last_segment(extension);
+    revision.has_file(source_of(package)) && {
+        let mut stars = revision.outcome(source_of(package)).iter().flat_map(|own| &own.stars);
+        stars.any(|star| is_it(&star.import.module))
+    }
+}
+
 /// Adds the declarations beside a Cython module, and the files that it includes.
 fn add_cython_parts(revision: &Revision, sources: &mut Vec<File>) {
-    let Some(stem) =
-        sources.first().and_then(|file| file.path.strip_suffix(".pyx")).map(str::to_owned)
-    else {
-        return;
-    };
+    let Some(module) = sources.first().cloned() else { return };
+    let Some(stem) = module.path.strip_suffix(".pyx") else { return };
     let snapshot = &revision.snapshot;
-    let folder = &stem[..stem.rfind('/').map_or(0, |slash| slash + 1)];
-    let mut parts: Vec<&File> =
-        snapshot.under(folder).iter().filter(|file| file.path.ends_with(".pxi")).collect();
-    if !parts.is_empty() {
-        let text = snapshot.read(&sources[0]).unwrap_or_default();
-        parts.retain(|part| {
-            memchr::memmem::find(&text, &part.path.as_bytes()[folder.len()..]).is_some()
-        });
-    }
-    parts.extend(snapshot.find(&format!("{stem}.pxd")));
-    sources.extend(parts.into_iter().cloned());
+    sources.extend(cython::included(snapshot, &module).into_iter().cloned());
+    sources.extend(snapshot.find(&format!("{stem}.pxd")).cloned());
 }
 
 /// A module whose file stays where it is has not come or gone merely because one side is a guess.

@@ -6,10 +6,10 @@ use crate::source::{File, Snapshot};
 
 const PROJECT_FILES: [&str; 4] = ["pyproject.toml", "setup.cfg", "setup.py", "zvic.toml"];
 
-/// The top folder, and each one with build settings that is not inside a package, tests or docs.
-/// One with settings for zvic counts wherever it lies. Each is empty or ends in `/`.
+/// The top folder, and each one with build settings that is not inside a package, tests, docs or
+/// samples. One with settings for zvic counts wherever it lies. Each is empty or ends in `/`.
 pub fn project_folders(snapshot: &Snapshot) -> Vec<String> {
-    let mut folders = vec![String::new()];
+    let (mut folders, mut samples) = (vec![String::new()], Vec::new());
     for file in snapshot.files() {
         let (folder, name) = split(&file.path);
         // A folder such as `{{ name }}` is a template.
@@ -21,11 +21,19 @@ pub fn project_folders(snapshot: &Snapshot) -> Vec<String> {
         let is_aside = folder
             .split('/')
             .any(|part| part.starts_with('.') || !guess::is_plausible_folder(part));
-        if !(is_in_package || is_aside)
-            || (!is_package(folder) && may_hold_settings(snapshot, file))
-        {
+        let is_usual = !is_in_package && !is_aside;
+        let is_sample = folder.split('/').any(guess::holds_samples);
+
+        if (is_usual && !is_sample) || (!is_package(folder) && may_hold_settings(snapshot, file)) {
             folders.push(format!("{folder}/"));
+        } else if is_usual {
+            samples.push(format!("{folder}/"));
         }
+    }
+
+    // A sample shows another project. With no other, `flask-demo/` is the project.
+    if folders.len() == 1 && PROJECT_FILES.iter().all(|name| snapshot.find(name).is_none()) {
+        folders.extend(samples);
     }
     folders.sort();
     folders.dedup();

@@ -7,7 +7,7 @@ use super::{Shipped, module_name};
 pub const ROOTS: [&str; 4] = ["src", "lib", "python", ""];
 
 /// Folders that hold things beside a library, and never the library.
-const SIDE_FOLDERS: &str = "bench benchmark benchmarks ci demo demos doc docs docs_src documentation example \
+const SIDE_FOLDERS: &str = "bench benchmark benchmarks ci continuous_integration demo demos doc docs docs_src documentation example \
     examples integration_tests node_modules notebooks script scripts test tests unit_tests venv";
 /// Folders that seldom hold the library.
 const UNLIKELY_FOLDERS: &str =
@@ -21,6 +21,13 @@ fn is_among(name: &str, words: &str) -> bool {
 
 pub fn is_plausible_folder(name: &str) -> bool {
     !is_among(name, SIDE_FOLDERS) && !is_among(name, UNLIKELY_FOLDERS)
+}
+
+/// Whether it is named as `docker-examples`, `example_app` or `conda.recipe` are.
+pub fn holds_samples(folder: &str) -> bool {
+    let is_such =
+        |word: &str| is_among(word.trim_end_matches('s'), "demo example recipe sample tutorial");
+    folder.to_lowercase().split(['-', '_', '.']).any(is_such)
 }
 
 /// Whether a top-level module or package of this name is taken as part of the interface.

@@ -8,7 +8,7 @@ use super::folder::{Folder, join, split};
 use super::metadata::{self, Metadata};
 use super::selection::Selection;
 use super::suites::Suites;
-use super::{Extension, Project, Shipped, discovery, guess, module_name};
+use super::{Extension, Project, Shipped, cython, discovery, guess, module_name};
 use crate::model::{Name, is_identifier, is_within, prefixes, top_of};
 use crate::source::{File, Snapshot};
 
@@ -220,6 +220,7 @@ pub fn find(snapshot: &Snapshot, selection: &Selection) -> Layout {
         finder.add_named(&Folder { snapshot, path: &project.folder, projects: &paths }, position);
     }
     finder.layout.shadowed.retain(|shadowed| !only_declares_a_namespace(snapshot, &shadowed.file));
+    finder.drop_cython_parts(snapshot);
     finder.finish()
 }
 
@@ -381,6 +382,25 @@ impl Finder<'_> {
             let (module, file) = (module.name.clone(), (*file).clone());
             self.layout.shadowed.push(Shadowed { module, file, project: project.clone() });
         }
+    }
+
+    fn drop_cython_parts(&mut self, snapshot: &Snapshot) {
+        let source =
+            |module: &Module| module.compiled.clone().filter(|file| file.path.ends_with(".pyx"));
+        let is_only_cython =
+            |module: &Module| module.files().next().is_none() && source(module).is_some();
+        if !self.modules.values().any(is_only_cython) {
+            return;
+        }
+
+        let sources: Vec<File> = self.modules.values().filter_map(source).collect();
+        let parts: Vec<&File> =
+            sources.iter().flat_map(|file| cython::included(snapshot, file)).collect();
+        let is_built = |name: &Name| self.layout.extensions.iter().any(|own| own.name == name);
+        self.modules.retain(|name, module| {
+            let is_part = module.compiled.as_ref().is_some_and(|file| parts.contains(&file));
+            !is_part || !is_only_cython(module) || is_built(name)
+        });
     }
 
     fn finish(mut self) -> Layout {

@@ -3,6 +3,7 @@
 
 mod backends;
 mod config;
+pub mod cython;
 pub mod discovery;
 pub mod docs;
 pub mod environment;

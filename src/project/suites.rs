@@ -3,20 +3,22 @@
 use rustc_hash::FxHashSet;
 
 use super::layout::Module;
-use crate::model::last_segment;
+use crate::model::{last_segment, prefixes};
 
-/// The packages called `test` that hold tests, as `tornado.test` does. `django.test` holds tools.
+const SUITE_NAMES: [&str; 6] =
+    ["test", "testsuite", "test_suite", "unittests", "unit_tests", "selftest"];
+
+/// The packages of such a name that hold tests, as `tornado.test` does. `django.test` holds tools.
 pub struct Suites(FxHashSet<String>);
 
 impl Suites {
     pub fn find(modules: &[Module]) -> Self {
         let mut suites = FxHashSet::default();
         for module in modules {
-            let name = last_segment(&module.name);
-            if (name.starts_with("test_") || name.ends_with("_test"))
-                && let Some(at) = module.name.find(".test.")
-            {
-                suites.insert(module.name[..at + ".test".len()].to_owned());
+            let Some((package, name)) = module.name.rsplit_once('.') else { continue };
+            if name.starts_with("test_") || name.ends_with("_test") {
+                let is_suite = |outer: &&str| SUITE_NAMES.contains(&last_segment(outer));
+                suites.extend(prefixes(package).find(is_suite).map(str::to_owned));
             }
         }
         Self(suites)
@@ -35,7 +37,8 @@ impl Suites {
             end += folder.len();
             let is_top = end == folder.len();
             if folder == "tests"
-                || (folder == "test" && (is_top || self.0.contains(&module.name[..end])))
+                || (folder == "test" && is_top)
+                || self.0.contains(&module.name[..end])
             {
                 return true;
             }
