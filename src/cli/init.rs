@@ -10,6 +10,7 @@ use crate::model::{counted, join};
 use crate::policy::promise::{Promise, Promised};
 use crate::policy::settings::{Profile, Settings, name_of};
 use crate::policy::settings_file::SettingsFile;
+use crate::policy::siblings::Siblings;
 use crate::policy::tags::{self, Tags};
 use crate::policy::versions::Versioning;
 use crate::policy::{baseline, calendar, outcome};
@@ -149,6 +150,9 @@ impl Draft<'_> {
             } else if let Some(stranger) = tags.strangers.last() {
                 remark = format!("; {}", tags::advice_for(stranger));
             }
+        }
+        if let Some(warning) = Siblings::find(&tags, &revision.layout).warning() {
+            remark += &format!("; {warning}");
         }
         if let Some((clone, mend)) = repository.hides_tags() {
             remark += &format!("; this is {clone}, so run `{mend}` to see all");

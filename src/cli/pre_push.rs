@@ -5,6 +5,7 @@ use anyhow::{Context as _, Result, bail};
 use super::release::{self, Purpose};
 use super::{Context, Status, variable};
 use crate::policy::push::{Guard, moved};
+use crate::policy::siblings::Siblings;
 use crate::source::git::Repository;
 
 struct Pushed {
@@ -83,7 +84,9 @@ fn judge(
     let snapshot = repository.snapshot(commit, tag)?;
     let projects = context.options.settings_for_each_project(&snapshot)?;
     let mut status = Status::Passed;
-    for settings in &projects {
+    for mut settings in projects.iter().cloned() {
+        Siblings::leave_out(&mut settings, repository, &snapshot)?;
+        let settings = &settings;
         let revision = context.store.revision(snapshot.clone(), &settings.selection);
         // The tag is another project's, or the repository is no Python library at all.
         let is_not_its_tag = || {

@@ -4,10 +4,10 @@ use anyhow::{Context as _, Result, bail};
 
 use super::against::Baseline;
 use super::{Context, Status};
-use crate::model::change::Level;
 use crate::policy::outcome::Outcome;
 use crate::policy::release::{Candidate, Judgement, Predecessor};
 use crate::policy::settings::Settings;
+use crate::policy::siblings::Siblings;
 use crate::policy::tags::{Aside, Tags};
 use crate::policy::versions;
 use crate::report::{Format, NewSide, Report};
@@ -45,7 +45,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let repository = Repository::open()?;
     let commit = repository.commit(&args.rev)?;
     let snapshot = repository.snapshot(commit, &args.rev)?;
-    let settings = settings_for(args, &snapshot, &repository, context)?;
+    let mut settings = settings_for(args, &snapshot, &repository, context)?;
+    let siblings = Siblings::leave_out(&mut settings, &repository, &snapshot)?;
     let revision = context.store.revision(snapshot, &settings.selection);
     let tags = Tags::read(&repository, &settings, &revision.layout)?;
     context.describe(&revision);
@@ -63,12 +64,13 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         tags.names.version_of(text).map_or_else(|| versions::parse_version(text), Ok)
     };
     let asked = args.version.as_ref().map(parse).transpose()?;
-    let judgement = match (args.baseline.open(context)?, &asked) {
+    let mut judgement = match (args.baseline.open(context)?, &asked) {
         (Some(published), version) => candidate.judge_after(published, version.as_ref())?,
         (None, Some(version)) => candidate.judge(version)?,
         (None, None) => candidate.suggest()?,
     };
     context.describe_baseline(judgement.baseline.as_ref(), "there is no earlier release");
+    judgement.outcome.warnings.extend(siblings.warning());
 
     let version = judgement.version.clone();
     let tag = match &args.version {
@@ -167,9 +169,7 @@ pub fn render(
     let status = Status::of(!refusals.is_empty(), judgement.outcome.problems.is_empty());
     let (level, format) = (judgement.outcome.needed_level(), context.options.format);
     if format == Format::Text {
-        judgement.outcome.changes.retain(|change| {
-            change.only_warns() || (change.level == level && level != Level::None)
-        });
+        judgement.outcome.changes.retain(|change| change.only_warns() || change.level == level);
     }
     let Judgement { version, least, outcome, disagreeing, .. } = &judgement;
     let baseline = judgement.baseline.as_ref();

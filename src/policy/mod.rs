@@ -17,6 +17,7 @@ pub mod release;
 pub mod setting_keys;
 pub mod settings;
 pub mod settings_file;
+pub mod siblings;
 pub mod tag_names;
 pub mod tags;
 pub mod unchecked;

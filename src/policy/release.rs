@@ -135,7 +135,7 @@ impl Candidate<'_, '_> {
         let (baseline, outcome, least) = self.settled(baseline, outcome)?;
         // A version that is declared already and high enough is the only one that can pass.
         if let Some(version) = &self.declared_release()?
-            && (*version != least || self.settings.versioning == Versioning::Calendar)
+            && (*version != least || self.settings.follows_the_date(self.tags))
             && *version > baseline.release.version
         {
             let judgement = self.judge(version)?;
@@ -190,8 +190,16 @@ impl Candidate<'_, '_> {
         version: Version,
         least: Version,
         baseline: Option<Predecessor>,
-        outcome: Outcome,
+        mut outcome: Outcome,
     ) -> Result<Judgement> {
+        if self.settings.overlooks_calendar(self.tags) {
+            outcome.warnings.push(
+                "the tags follow the date, but are judged as semantic versions, so that a break needs \
+                 a later year; set `versioning = \"calendar\"`, as `zvic init` does"
+                    .to_owned(),
+            );
+        }
+
         let mut refusals = Vec::new();
         let mut is_first = baseline.is_none();
         match &baseline {

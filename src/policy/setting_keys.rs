@@ -128,6 +128,7 @@ const KEYS: [Key; 13] = [
         form: Form::Choice(
             || names(&Versioning::NAMES),
             |settings, text| {
+                settings.is_versioning_chosen = true;
                 choice(text, &Versioning::NAMES).map(|chosen| settings.versioning = chosen)
             },
         ),

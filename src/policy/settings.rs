@@ -60,6 +60,7 @@ pub struct Settings {
     pub tag_patterns: Vec<TagPattern>,
     pub yanked: Vec<Version>,
     pub versioning: Versioning,
+    pub is_versioning_chosen: bool,
     pub require_deprecation: bool,
     /// Of two entries for one key, the later counts.
     pub levels: Vec<(LevelKey, Level)>,
@@ -209,10 +210,16 @@ impl Settings {
 
     /// The version to advise where the changes need at least this one.
     pub fn suggested_version(&self, tags: &Tags, least: &Version) -> Version {
-        match self.versioning {
-            Versioning::Calendar => calendar::next(tags, least),
-            _ => least.clone(),
-        }
+        if self.follows_the_date(tags) { calendar::next(tags, least) } else { least.clone() }
+    }
+
+    pub fn follows_the_date(&self, tags: &Tags) -> bool {
+        self.versioning == Versioning::Calendar || self.overlooks_calendar(tags)
+    }
+
+    /// The tags follow the date, and are held to semantic versioning only by default.
+    pub fn overlooks_calendar(&self, tags: &Tags) -> bool {
+        !self.is_versioning_chosen && calendar::is_followed(tags)
     }
 
     /// A case comes before a scope, and a scope before `unproven`. The last two regrade breaks,

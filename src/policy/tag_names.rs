@@ -55,6 +55,11 @@ impl TagPattern {
         None
     }
 
+    /// What stands before the version.
+    pub fn start(&self) -> &str {
+        &self.before
+    }
+
     fn number_in<'t>(&self, tag: &'t str) -> Option<&'t str> {
         tag.strip_prefix(self.before.as_str())?.strip_suffix(self.after.as_str())
     }
