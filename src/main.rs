@@ -8,6 +8,8 @@ mod cli;
 mod client;
 mod compare;
 mod extract;
+#[cfg(test)]
+mod fuzzing;
 mod history;
 mod hooks;
 mod mend;

@@ -2,7 +2,7 @@
 
 mod lefthook;
 pub mod script;
-mod shell;
+pub mod shell;
 
 use std::path::{Path, PathBuf};
 

@@ -265,7 +265,12 @@ impl Snapshot {
             }
             (Unlisted::Disk(root), None) => folder::walk(root, is_document, &mut |_, _| Ok(true))?,
             (Unlisted::Documents(files), _) => files.to_vec(),
-            _ => Vec::new(),
+            _ => self
+                .files
+                .iter()
+                .filter(|file| is_document(file.path.as_bytes()))
+                .cloned()
+                .collect(),
         };
         files.retain(|file| !file.is_link);
         files.sort_by(|a, b| a.path.cmp(&b.path));
