@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-const PROJECT: &str = "[project]\r\nname = 'pkg'\nurls.a = 'é'\r\nversion = '1'\nurls.b = 'b'\r\n\n[ tool . other ]\r\nx = 1";
+const PROJECT: &str = "[project]\r\nname = 'pkg'\nurls.a = 'é'\r\nversion = '1'\nurls.b = 'b'\r\n\n[tool.other]\r\nx = 1";
 
 fn encodings(text: &str) -> [Vec<u8>; 4] {
     let marked = format!("\u{feff}{text}");

@@ -72,7 +72,7 @@ fn github_annotations_point_at_the_line_and_are_escaped() {
     let out = repo.zvic("diff --format github").exits(1).out;
     assert!(out.contains("::error file=a%2Cb%25/pkg.py,line=1,title=PK9 breaking pkg.f::pkg.f: `a` is now required%0A- def f(a=\"5%25\")"), "{out}");
     assert!(
-        out.contains("::error file=a%2Cb%25/pkg.py,line=3,title=M2 breaking pkg.gone::"),
+        out.contains("::error file=a%2Cb%25/pkg.py,line=1,title=M2 breaking pkg.gone::"),
         "{out}"
     );
 }

@@ -1,5 +1,7 @@
 //! `pypi:` releases and `--baseline`. pip is the real one, and finds only a folder of wheels.
 
+use std::io::{BufRead, BufReader, Write};
+
 use crate::support::*;
 
 fn fetched(run: &Run) -> Vec<&str> {
@@ -103,4 +105,101 @@ fn a_version_is_judged_against_a_wheel() {
     repo.zvic("release 1.3.0 --baseline pypi:pkg==1.4.0")
         .exits(1)
         .says("not above pypi:pkg==1.4.0");
+}
+
+/// An index on this machine that answers every request with one status. Gives its URL, with a login.
+fn index_that_answers(status: &'static str) -> String {
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://me:SECRET@{}/simple", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for mut stream in listener.incoming().flatten() {
+            let request = BufReader::new(&stream).lines().map_while(Result::ok);
+            request.take_while(|line| !line.is_empty()).for_each(drop);
+            _ = write!(
+                stream,
+                "HTTP/1.1 {status}\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"
+            );
+        }
+    });
+    url
+}
+
+#[test]
+fn an_index_that_refuses_is_an_error_even_if_another_has_the_name() {
+    let repo = Repo::released("v1.0.0");
+    repo.publish("1.0", ONE);
+    let diff = |status| {
+        let mut command = repo.command(ZVIC);
+        command.env_remove("PIP_NO_INDEX").env("PIP_INDEX_URL", index_that_answers(status));
+        Run::of(
+            command.envs([("PIP_RETRIES", "0"), ("no_proxy", "*")]).args(["diff", "pypi:pkg==1.0"]),
+            "",
+        )
+    };
+    for status in ["401 Unauthorized", "403 Forbidden", "503 Service Unavailable"] {
+        let run = diff(status).exits(2).says("cannot reach the package index").says(&status[..3]);
+        assert!(!run.err.contains("SECRET"), "{}", run.err);
+    }
+    diff("404 Not Found").exits(0);
+}
+
+#[test]
+fn of_pips_settings_only_the_index_counts() {
+    let repo = Repo::released("v1.0.0");
+    repo.publish("1.0", ONE);
+    repo.publish("1.1", WITH_G);
+    let here = repo.write("pins.txt", "pkg==1.0").root.display().to_string();
+    let settings = format!(
+        "[global]\nfind-links = ../wheels\nlog = {here}/pip.log\nconstraint = {here}/pins.txt"
+    );
+    repo.write("pip.conf", settings).commit();
+
+    let mut command = repo.command(ZVIC);
+    command.env_remove("PIP_FIND_LINKS").env("PIP_CONFIG_FILE", "pip.conf");
+    Run::of(command.args(["diff", "pypi:pkg"]), "").exits(1).says("pypi:pkg==1.1 →");
+    assert_eq!(repo.git("status --porcelain"), "");
+}
+
+#[test]
+fn a_projects_own_index_hides_a_public_namesake() {
+    let settings = [
+        (
+            "pyproject.toml",
+            "[tool.poetry.dependencies]\npkg = { version = '*', source = 'own' }\n[[tool.poetry.source]]\nname = 'own'\nurl = 'URL'\npriority = 'explicit'",
+        ),
+        (
+            "pyproject.toml",
+            "[[tool.pdm.source]]\nname = 'own'\nurl = 'URL'\ninclude_packages = ['pk*']",
+        ),
+        ("requirements.txt", "--extra-index-url URL\npkg"),
+    ];
+    for (path, text) in settings {
+        let repo = Repo::released("v1.0.0");
+        let own = repo
+            .at("../own/pkg")
+            .write("index.html", "<a href='pkg-1.0-py3-none-any.whl'>a</a>")
+            .root
+            .clone();
+        std::fs::rename(
+            repo.root.join(repo.publish("1.0", ONE)),
+            own.join("pkg-1.0-py3-none-any.whl"),
+        )
+        .unwrap();
+        repo.publish("9.0", WITH_G);
+
+        repo.write(path, text.replace("URL", &format!("file://{}/..", own.display())));
+        repo.zvic("diff pypi:pkg").exits(0).says("pypi:pkg==1.0 →");
+    }
+}
+
+#[test]
+fn a_wheel_that_is_not_what_its_name_says_is_refused() {
+    let repo = Repo::released("v1.0.0");
+    let wheel = repo.root.join(repo.publish("1.0", ONE));
+    std::fs::rename(&wheel, wheel.with_file_name("pkg-1.2-py3-none-any.whl")).unwrap();
+    repo.zvic("diff pypi:pkg==1.2").exits(2);
+    repo.write("../app/app.py", "import pkg")
+        .zvic("uses ../app --library pkg --wheels ../wheels")
+        .exits(2)
+        .says("holds pkg 1.0");
 }
