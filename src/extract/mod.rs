@@ -17,6 +17,7 @@ mod handling;
 mod heap;
 pub mod limits;
 mod lower;
+pub mod manners;
 pub mod outline;
 mod scope;
 pub mod script;
