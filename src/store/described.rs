@@ -26,6 +26,10 @@ impl<'a> Described<'a> {
         name: &str,
         ask: impl FnOnce(&Description) -> T,
     ) -> Option<T> {
+        self.all_in(file).get(name).map(ask)
+    }
+
+    pub fn all_in(&self, file: FileId) -> Rc<Descriptions> {
         let read = || {
             let bytes = self
                 .revision
@@ -34,7 +38,6 @@ impl<'a> Described<'a> {
                 .unwrap_or_default();
             Rc::new(descriptions::read(&bytes))
         };
-        let all = self.files.borrow_mut().entry(file).or_insert_with(read).clone();
-        all.get(name).map(ask)
+        self.files.borrow_mut().entry(file).or_insert_with(read).clone()
     }
 }

@@ -4,6 +4,7 @@
 //! report asks.
 
 mod deprecation;
+pub mod removal;
 
 use ruff_python_ast::statement_visitor::{StatementVisitor, walk_stmt};
 use ruff_python_ast::{self as ast, Stmt};
@@ -25,8 +26,20 @@ pub struct Description {
     pub is_deprecated: bool,
     /// For a class, those of its constructor.
     pub deprecated_parameters: Vec<Name>,
+    /// The code that may say when it goes: decorators, a function's body, a module's calls.
+    pub notices: String,
     /// The statements of a function or a class, without the docstring.
     pub code: String,
+}
+
+impl Description {
+    pub fn removals(&self) -> Vec<removal::Removal> {
+        self.docstring
+            .iter()
+            .chain([&self.notices])
+            .flat_map(|text| removal::stated_in(text))
+            .collect()
+    }
 }
 
 /// Nothing is said in a file that cannot be read.
@@ -39,7 +52,8 @@ pub fn read(bytes: &[u8]) -> Descriptions {
             receiver: None,
             functions: Vec::new(),
         };
-        reader.describe(String::new(), statements, &[]);
+        let calls = statements.iter().filter(|statement| statement.is_expr_stmt());
+        reader.describe(String::new(), statements, &[]).notices = source_of(source, calls);
         reader.visit_body(statements);
         reader.follow_helpers();
         reader.found
@@ -60,6 +74,13 @@ struct Reader<'a> {
 
 fn docstring(statement: Option<&Stmt>) -> Option<&str> {
     string_of(&statement?.as_expr_stmt()?.value)
+}
+
+fn source_of<'n, N: Ranged + 'n>(
+    source: &Source,
+    nodes: impl IntoIterator<Item = &'n N>,
+) -> String {
+    join(nodes.into_iter().map(|node| source.text_of(node)), "\n")
 }
 
 fn parameter_names(function: &ast::StmtFunctionDef) -> Vec<&str> {
@@ -86,6 +107,7 @@ impl<'a> Reader<'a> {
         let description =
             self.describe(format!("{}{}", self.owner, function.name), &function.body, &parameters);
         description.deprecated_parameters.extend(deprecation::of_parameters(source, function));
+        description.notices = source_of(source, &function.decorator_list) + &description.code;
         self.functions.push((format!("{}{}", self.owner, function.name), function));
         if function.name.as_str() == "__init__" {
             self.receiver = parameters.first().copied();
@@ -124,11 +146,11 @@ impl<'a> Reader<'a> {
         let mut methods = class.body.iter().filter_map(Stmt::as_function_def_stmt);
         let constructor = methods.rfind(|method| method.name.as_str() == "__init__");
         let name = format!("{}{}", self.owner, class.name);
-        self.describe(
-            name.clone(),
-            &class.body,
-            &constructor.map(parameter_names).unwrap_or_default(),
-        );
+        let notices =
+            source_of(self.source, &class.decorator_list) + &source_of(self.source, constructor);
+        let parameters = constructor.map(parameter_names).unwrap_or_default();
+        self.describe(name.clone(), &class.body, &parameters).notices = notices;
+
         let outer = std::mem::replace(&mut self.owner, name + ".");
         self.visit_body(&class.body);
         self.owner = outer;
@@ -154,6 +176,7 @@ impl<'a> Reader<'a> {
         };
         let text = docstring(next).or(self.has_doc_comment(statement).then_some(""));
         let description = self.found.entry(format!("{}{name}", self.owner)).or_default();
+        description.notices = source_of(self.source, value);
         description.is_deprecated |=
             annotation.into_iter().chain(value).any(deprecation::marks_value);
         if let Some(text) = text {
