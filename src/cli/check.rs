@@ -7,10 +7,11 @@ use anyhow::{Context as _, Result};
 use super::against::{Against, Baseline};
 use super::{Context, Status, variable};
 use crate::mend::fix::Gate;
-use crate::model::change::{self, Change};
+use crate::model::change::{self, Change, Evidence};
 use crate::model::join;
 use crate::policy::blocking::is_always_promised;
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
+use crate::policy::numbering::Raise;
 use crate::policy::tags::Tags;
 use crate::report::{self, Format, NewSide, Report};
 use crate::source::ACCEPTED_FILE;
@@ -127,7 +128,7 @@ fn warn(changes: &[Change], context: &Context) {
 fn combine(one: Judgement, other: Judgement) -> Judgement {
     let (mut first, second) = if one.refused.is_empty() { (other, one) } else { (one, other) };
     first.sufficient_version = first.sufficient_version.filter(|_| second.refused.is_empty());
-    first.practical_would_pass &= second.practical_would_pass || second.refused.is_empty();
+    first.recommended_would_pass &= second.recommended_would_pass || second.refused.is_empty();
     first.refused.extend(second.refused);
     first.outcome.changes.extend(second.outcome.changes);
     first.outcome.problems.extend(second.outcome.problems);
@@ -164,7 +165,14 @@ fn ways_on(
     ways.push(format!(
         "Accept it: `zvic accept{base} --reason \"...\"`, then {store} {ACCEPTED_FILE}."
     ));
-    if refused.iter().all(|change| !change.is_marked_out && !is_always_promised(change)) {
+    let may_be_internal = |change: &Change| {
+        let is_only_public = matches!(
+            change.evidence,
+            None | Some(Evidence::Established { .. } | Evidence::AgeUnknown)
+        );
+        is_only_public && !is_always_promised(change)
+    };
+    if refused.iter().all(may_be_internal) {
         let symbols: BTreeSet<&str> = refused.iter().map(|change| change.symbol.as_str()).collect();
         let is_short =
             symbols.len() <= MAX_NAMED && !symbols.iter().any(|symbol| symbol.contains('('));
@@ -173,11 +181,16 @@ fn ways_on(
             "If it was never meant for users: `zvic accept{base} --internal {symbols}`."
         ));
     }
-    if let Some((version, place)) = &judgement.sufficient_version {
-        ways.push(format!("Raise the version: {store} {}.", place.with(version)));
-    }
-    if judgement.practical_would_pass {
-        ways.push("Have such changes only warn: `zvic init` sets the profile `practical`, which passes this.".to_owned());
+    ways.extend(judgement.sufficient_version.as_ref().map(|raise| match raise {
+        Raise::Declare(version, place) => {
+            format!("Raise the version: {store} {}.", place.with(version))
+        }
+        Raise::Tag(tag) => {
+            format!("If a major release is under way, say so with a pre-release: `git tag {tag}`.")
+        }
+    }));
+    if judgement.recommended_would_pass {
+        ways.push("Have such changes only warn: `zvic init` sets the profile `recommended`, which passes this.".to_owned());
     }
     let listed = ways.into_iter().map(|way| format!("  - {way}"));
     ["To go on, do one of these:".to_owned()].into_iter().chain(listed).collect()

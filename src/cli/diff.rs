@@ -13,8 +13,11 @@ use crate::model::change::Level;
 use crate::model::is_identifier;
 use crate::policy::accepted::Accepted;
 use crate::policy::outcome::{self, Outcome};
+use crate::policy::reliance::Comparison;
+use crate::policy::reliance::established::Past;
 use crate::policy::settings::Settings;
 use crate::policy::tag_names::TagNames;
+use crate::policy::tags::Tags;
 use crate::policy::versions::{self, Version};
 use crate::policy::{blocking, unstaged};
 use crate::project::metadata::wheel;
@@ -59,15 +62,12 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         .zip(args.new.as_ref())
         .filter(|_| args.no_index)
         .map(|(old, new)| [Path::new(old), Path::new(new)]);
-    let mut staged_in = None;
-    let ([old, new], folder) = match paths {
-        Some(paths) => (from_disk(paths, context)?, String::new()),
-        None => {
-            let repository = Repository::open()?;
-            staged_in = repository.workdir().filter(|_| args.staged).map(Path::to_owned);
-            (from_git(&repository, args, context)?, repository.prefix())
-        }
+    let repository = paths.is_none().then(Repository::open).transpose()?;
+    let [old, new] = match (&repository, paths) {
+        (Some(repository), _) => from_git(repository, args, context)?,
+        (None, paths) => from_disk(paths.context("`--no-index` takes two paths")?, context)?,
     };
+    let folder = repository.as_ref().map(Repository::prefix).unwrap_or_default();
     let settings = context.options.settings(&new, &folder)?;
     let accepted = Accepted::read(&new)?;
     // The process is about to end, and taking all this apart would only delay that.
@@ -84,10 +84,10 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         &settings,
     );
     accepted.mark(&mut outcome.changes);
-    blocking::decide(&mut outcome, &old, &settings)?;
+    decide(&mut outcome, [&old, &new], repository.as_ref(), &settings)?;
     causes::name(&mut outcome.changes, &old, &new);
-    if let Some(root) = staged_in {
-        unstaged::mark(&mut outcome.changes, &new, &root);
+    if let Some(root) = repository.as_ref().and_then(Repository::workdir).filter(|_| args.staged) {
+        unstaged::mark(&mut outcome.changes, &new, root);
     }
     let single_files = paths.filter(|paths| is_single_file(paths[0]));
     if let Some(paths) = single_files {
@@ -115,6 +115,24 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     };
     context.console.report(&report, context.options.format)?;
     Ok(status)
+}
+
+fn decide(
+    outcome: &mut Outcome,
+    [baseline, new]: [&Revision; 2],
+    repository: Option<&Repository>,
+    settings: &Settings,
+) -> Result<()> {
+    // Only this profile asks how old a name is.
+    let (mut releases, mut now) = (Vec::new(), new.snapshot.commit);
+    let repository = repository.filter(|_| settings.is_recommended());
+    if let Some(repository) = repository {
+        releases = Tags::read(repository, settings, &new.layout)?.releases;
+        now = now.or(repository.head()?);
+    }
+    let past =
+        repository.zip(now).map(|(repository, now)| Past { repository, releases: &releases, now });
+    blocking::decide(outcome, &Comparison { baseline, new, past }, settings)
 }
 
 fn keep_met(

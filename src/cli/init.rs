@@ -7,7 +7,8 @@ use crate::history::habits::{self, MinorReleases, Replay};
 use crate::hooks::Site;
 use crate::model::types::OLD;
 use crate::model::{counted, join};
-use crate::policy::promise::{Promise, Promised};
+use crate::policy::promise::Promised;
+use crate::policy::reliance::Shown;
 use crate::policy::settings::{Profile, Settings, name_of};
 use crate::policy::settings_file::SettingsFile;
 use crate::policy::siblings::Siblings;
@@ -28,7 +29,7 @@ const MAX_STOPS_SHOWN: usize = 10;
 
 /// Set a project up: write its settings, and guard its commits and release tags
 ///
-/// Finds the packages, tags, version rule and docs, and chooses the practical profile. It changes
+/// Finds the packages, tags, version rule and docs, and chooses the recommended profile. It changes
 /// no setting that is there. It also says which of the last 100 commits it would have stopped.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -114,8 +115,13 @@ impl Draft<'_> {
         let promised = self.settings.promised;
         self.set(
             "profile",
-            name_of(self.settings.profile.unwrap_or(Profile::Practical), &Profile::NAMES),
+            name_of(self.settings.profile.unwrap_or(Profile::Recommended), &Profile::NAMES),
         )?;
+        if self.settings.profile == Some(Profile::Practical) {
+            let advice = "`practical`; `profile = \"recommended\"` also guards old undocumented names, and lets \
+                more harmless commits pass. Try it with `zvic init --dry-run --profile recommended`";
+            self.found.push(("Profile", advice.to_owned()));
+        }
         if let Some(promised) = promised {
             self.set("promised", name_of(promised, &Promised::NAMES))?;
         }
@@ -198,10 +204,13 @@ impl Draft<'_> {
         let baseline = released.as_ref().unwrap_or(revision);
         let (api, described) =
             (&Api::new(baseline, OLD, Recording::Off), &Described::new(baseline));
-        let choice = self.settings.promise();
-        let promise = Promise::read(baseline, api, described, choice)?;
-        let count = counted(promise.count(), "name");
-        let text = match (promise.extent, choice) {
+        let shown = Shown::read(baseline, api, described, &self.settings)?;
+        let (promise, count) = (&shown.promise, counted(shown.promise.count(), "name"));
+        let mut text = match (promise.extent, &shown.exports) {
+            (_, Some(exports)) => format!(
+                "the {} that the top package and `__all__` offer, and what examples use",
+                counted(exports.count(), "name")
+            ),
             (Promised::Documented, _) => format!(
                 "the {count} that the docs of {} show; `zvic api --promised documented` lists them",
                 baseline.label()
@@ -209,11 +218,17 @@ impl Draft<'_> {
             (Promised::Exported, _) => {
                 format!("the {count} that the top package and `__all__` offer")
             }
-            (Promised::Public, Some(Promised::Public)) => "every public name".to_owned(),
-            (Promised::Public, _) => {
-                "every public name, since no API reference picks out a part".to_owned()
+            _ if self.settings.promise() == Some(Promised::Public) => {
+                "every public name".to_owned()
             }
+            _ => "every public name, since no API reference picks out a part".to_owned(),
         };
+
+        let counts_age = self.settings.counts_age() && promise.extent != Promised::Public;
+        if counts_age {
+            text +=
+                ". Also every public module, class and function that was released two years ago";
+        }
         self.found.push(("Promised", text));
         Ok(())
     }

@@ -29,7 +29,7 @@ pub struct Options {
     /// The least change that gives exit code 1 [default: breaking]
     #[arg(long, value_name = "LEVEL", global = true, display_order = 100, value_parser = one_of(&FailOn::NAMES))]
     fail_on: Option<FailOn>,
-    /// Which breaks block: all, or those proven to fail at run time in what is promised [default: strict]
+    /// Which breaks block: all, or those proven to fail in what is promised, or in what somebody relies on [default: strict]
     #[arg(long, global = true, display_order = 100, value_parser = one_of(&Profile::NAMES))]
     profile: Option<Profile>,
     /// Breaks outside this part of the interface only warn

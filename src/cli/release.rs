@@ -169,7 +169,7 @@ pub fn render(
     let status = Status::of(!refusals.is_empty(), judgement.outcome.problems.is_empty());
     let (level, format) = (judgement.outcome.needed_level(), context.options.format);
     if format == Format::Text {
-        judgement.outcome.changes.retain(|change| change.only_warns() || change.level == level);
+        judgement.outcome.changes.retain(|change| change.only_warns() || change.level >= level);
     }
     let Judgement { version, least, outcome, disagreeing, .. } = &judgement;
     let baseline = judgement.baseline.as_ref();

@@ -6,6 +6,8 @@ use anyhow::Result;
 
 use crate::model::change::{Change, Level};
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
+use crate::policy::reliance::Comparison;
+use crate::policy::reliance::established::Past;
 use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::policy::versions::{self, Release};
@@ -35,7 +37,13 @@ impl MinorReleases {
             let [old, new] =
                 [old?, new?].map(|snapshot| store.revision(snapshot, &settings.selection));
             let mut outcome = outcome::compare(&old, &new, settings);
-            blocking::decide(&mut outcome, &old, settings)?;
+            let past =
+                Past { repository: tags.repository, releases: &tags.releases, now: pair[0].commit };
+            blocking::decide(
+                &mut outcome,
+                &Comparison { baseline: &old, new: &new, past: Some(past) },
+                settings,
+            )?;
             count.all += 1;
             count.breaking += usize::from(outcome.needed_level() == Level::Breaking);
         }

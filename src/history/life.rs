@@ -13,7 +13,6 @@ use crate::model::cases::Case;
 use crate::model::change::{Change, Location};
 use crate::model::last_segment;
 use crate::model::types::NEW;
-use crate::policy::blocking;
 use crate::resolve::Api;
 use crate::resolve::item::Item;
 use crate::resolve::symbols;
@@ -64,7 +63,7 @@ pub fn events<'a>(timeline: &Timeline<'_, 'a>, path: &str) -> Result<(Vec<Event>
                 let mut outcome =
                     timeline.compare(&mut series, &before.point, point, Extent::Everything)?;
                 outcome.changes.retain(|change| is_about(change, path, before, now));
-                blocking::decide(&mut outcome, &before.point.revision, timeline.settings)?;
+                timeline.decide(&mut outcome, &before.point, point)?;
                 let mut changes = outcome.changes;
                 causes::name(&mut changes, &before.point.revision, &point.revision);
                 if !changes.is_empty() {

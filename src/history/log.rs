@@ -12,8 +12,8 @@ use crate::compare::{Extent, Series};
 use crate::model::change::{self, Level};
 use crate::policy::outcome::Outcome;
 use crate::policy::settings::Settings;
+use crate::policy::unchecked;
 use crate::policy::versions::{self, Version, Versioning};
-use crate::policy::{blocking, unchecked};
 use crate::store::pool;
 
 /// Each holds two releases and their comparison in memory.
@@ -92,7 +92,7 @@ fn read_stretch(timeline: &Timeline, positions: Range<usize>) -> Result<Stretch>
         let compare = |baseline| timeline.compare(&mut steps, baseline, point, Extent::Everything);
         let mut outcome = baseline.as_deref().map(compare).transpose()?;
         if let Some((outcome, baseline)) = outcome.as_mut().zip(baseline.as_deref()) {
-            blocking::decide(outcome, &baseline.revision, timeline.settings)?;
+            timeline.decide(outcome, baseline, point)?;
         }
         rows.push(row(baseline.as_deref(), point, outcome, timeline.settings));
         if point.is_final() {

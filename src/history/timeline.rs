@@ -9,7 +9,10 @@ use anyhow::{Result, bail};
 use super::Point;
 use super::unread::{Reading, Unread};
 use crate::compare::{Extent, Series};
+use crate::policy::blocking;
 use crate::policy::outcome::{self, Outcome, require_package};
+use crate::policy::reliance::Comparison;
+use crate::policy::reliance::established::Past;
 use crate::policy::settings::Settings;
 use crate::policy::versions::Release;
 use crate::source::git::{Repository, SharedRepository};
@@ -49,6 +52,18 @@ impl<'t, 'a> Timeline<'t, 'a> {
         let point = Point::of(release.clone(), &self.repository.local(), store, self.settings)?;
         store.prefetch_all(&[&point.revision]);
         Ok(Arc::new(point))
+    }
+
+    /// Tells which of the changes from one point to another block.
+    pub fn decide(&self, outcome: &mut Outcome, old: &Point, new: &Point) -> Result<()> {
+        let repository = &self.repository.local();
+        let past = new.revision.snapshot.commit.map(|now| Past {
+            repository,
+            releases: &self.releases,
+            now,
+        });
+        let comparison = Comparison { baseline: &old.revision, new: &new.revision, past };
+        blocking::decide(outcome, &comparison, self.settings)
     }
 
     /// Visits the releases at these positions in order.

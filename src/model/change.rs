@@ -78,9 +78,29 @@ pub struct Change {
     /// The old side marks what is taken away as deprecated.
     #[serde(skip)]
     pub was_announced: bool,
-    /// The docs or the exports single it out from what is merely public.
-    #[serde(skip)]
-    pub is_marked_out: bool,
+    /// Why somebody is taken to rely on it, beyond its being public.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Evidence>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Evidence {
+    Documented,
+    Exported,
+    /// This old release had it. With `is_first`, no release came before.
+    Established {
+        release: String,
+        year: u64,
+        is_first: bool,
+    },
+    /// It may be established, and the history is not at hand.
+    AgeUnknown,
+    /// One of the `dependents` uses it.
+    Used,
+    /// The project itself uses it in the unusual way that breaks, at this place.
+    OwnUse(String),
+    /// Its deprecation says that it stays until this version.
+    KeptUntil(pep440_rs::Version),
 }
 
 /// Why a change does not block.
@@ -93,6 +113,8 @@ pub enum Excuse {
     Accepted,
     /// The declared version allows it.
     Version,
+    /// An addition that nothing shows or exports, and that fits in a patch release.
+    Unshown,
 
     // These make a warning of a break.
     Unproven,
@@ -105,6 +127,10 @@ pub enum Excuse {
     Unexported,
     Undocumented,
     Deprecated,
+    FarPosition,
+    NotOverridden,
+    StarImport,
+    Deletion,
 }
 
 /// A file that could not be read.
@@ -133,6 +159,40 @@ impl Scope {
 }
 
 impl Change {
+    /// With the level and scope of its case. The first path is its symbol.
+    pub fn new(
+        case: Case,
+        fact: Fact,
+        mut paths: Vec<String>,
+        [old, new]: [Option<Location>; 2],
+    ) -> Self {
+        Self {
+            case,
+            level: case.row().level,
+            scope: case.row().scope,
+            proven: true,
+            blocks: true,
+            excuse: None,
+            accepted: false,
+            reason: None,
+            symbol: paths.remove(0),
+            also: paths,
+            message: fact.into(),
+            old,
+            new,
+            witness: None,
+            chain: Vec::new(),
+            unstaged: None,
+            successor: None,
+            used_at: Vec::new(),
+            overrides: Vec::new(),
+            is_shown_with_base: false,
+            is_removal: false,
+            was_announced: false,
+            evidence: None,
+        }
+    }
+
     pub fn paths(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.symbol).chain(&self.also).map(String::as_str)
     }
@@ -177,8 +237,24 @@ impl Change {
     /// A break that policy lets pass.
     pub fn only_warns(&self) -> bool {
         self.excuse.is_some_and(|excuse| {
-            !matches!(excuse, Excuse::Level | Excuse::Accepted | Excuse::Version)
+            !matches!(excuse, Excuse::Level | Excuse::Accepted | Excuse::Version | Excuse::Unshown)
         })
+    }
+
+    /// The same definition stands under the same name in another module.
+    pub fn has_moved(&self) -> bool {
+        match &self.message.fact {
+            Fact::Succeeded { successor, .. } => !successor.is_renamed,
+            fact => matches!(fact, Fact::Moved { .. }),
+        }
+    }
+
+    /// The version before which its deprecation promised not to remove it.
+    pub fn kept_until(&self) -> Option<&pep440_rs::Version> {
+        match &self.evidence {
+            Some(Evidence::KeptUntil(version)) => Some(version),
+            _ => None,
+        }
     }
 
     pub fn location(&self) -> Option<&Location> {
@@ -192,7 +268,9 @@ pub fn verdict(changes: &[Change]) -> Level {
 
 /// The level that a release of these changes has to allow for.
 pub fn needed_level(changes: &[Change]) -> Level {
-    let counted = changes.iter().filter(|change| !change.only_warns());
+    let counted = changes
+        .iter()
+        .filter(|change| !change.only_warns() && change.excuse != Some(Excuse::Unshown));
     counted.map(|change| change.level).max().unwrap_or(Level::None)
 }
 

@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use super::marks::Marks;
 use super::outcome::Outcome;
-use super::promise::{Promise, Promised};
-use super::settings::{Profile, Settings};
+use super::reliance::{self, Comparison};
+use super::settings::Settings;
 use crate::model::cases::Case;
 use crate::model::change::{self, Change, Excuse, Level, Scope};
 use crate::model::is_private;
@@ -13,53 +13,51 @@ use crate::model::message::{Action, Edit, Fact, Offer, Seal};
 use crate::model::types::OLD;
 use crate::resolve::Api;
 use crate::store::described::Described;
-use crate::store::revision::Revision;
 use crate::store::view::Recording;
 
-/// Gives each change its excuse, if it has one. Docs and marks are those of `baseline`, so that a
+/// Gives each change its excuse, if it has one. Docs and marks are those of the baseline, so that a
 /// commit cannot excuse itself.
-pub fn decide(outcome: &mut Outcome, baseline: &Revision, settings: &Settings) -> Result<()> {
-    let is_practical = settings.profile == Some(Profile::Practical);
-    let choice = settings.promise();
+pub fn decide(outcome: &mut Outcome, comparison: &Comparison, settings: &Settings) -> Result<()> {
+    let baseline = comparison.baseline;
     let (api, described) = (&Api::new(baseline, OLD, Recording::Off), &Described::new(baseline));
-    let (marks, mut promise) = (Marks { api, described }, None);
-    for change in outcome.changes.iter_mut().filter(|change| change.level == Level::Breaking) {
-        let mut excuse = if is_practical { by_kind(change) } else { None };
-        if excuse.is_none() && marks.is_provisional(change, &settings.provisional) {
-            excuse = Some(Excuse::Provisional);
+    let marks = Marks { api, described };
+
+    let (mut needing_evidence, mut additions) = (Vec::new(), Vec::new());
+    for change in &mut outcome.changes {
+        match change.level {
+            Level::Breaking => {
+                let is_insisted_on = settings.is_recommended() && settings.insists_on(change.case);
+                if !settings.is_strict() && !is_insisted_on {
+                    change.excuse_by(by_kind(change));
+                }
+                if change.blocks && marks.is_provisional(change, &settings.provisional) {
+                    change.excuse_by(Some(Excuse::Provisional));
+                }
+                if change.blocks && !is_insisted_on && !is_always_promised(change) {
+                    needing_evidence.push(change);
+                }
+            }
+            Level::Additive if settings.is_recommended() => additions.push(change),
+            _ => {}
         }
-        if excuse.is_none() && !is_always_promised(change) {
-            let promise = match &mut promise {
-                Some(known) => known,
-                unread => unread.insert(Promise::read(baseline, api, described, choice)?),
-            };
-            excuse = match promise.extent {
-                _ if promise.covers(change) => None,
-                Promised::Exported => Some(Excuse::Unexported),
-                _ => Some(Excuse::Undocumented),
-            };
-            change.is_marked_out = excuse.is_none() && promise.extent != Promised::Public;
-        }
-        if excuse.is_none() && (is_practical || settings.require_deprecation) {
+    }
+    outcome.warnings.extend(reliance::weigh_breaks(needing_evidence, comparison, settings)?);
+    reliance::weigh_additions(additions, comparison.new, settings)?;
+
+    let heeds_deprecation = !settings.is_strict() || settings.require_deprecation;
+    for change in outcome.changes.iter_mut().filter(|change| change.blocks) {
+        if change.level == Level::Breaking && heeds_deprecation {
             change.was_announced = marks.announce(change);
         }
-        change.excuse_by(excuse);
-    }
-    for change in outcome.changes.iter_mut().filter(|change| !settings.fail_on.fails(change.level))
-    {
-        change.excuse_by(Some(Excuse::Level));
+        if !settings.fail_on.fails(change.level) {
+            change.excuse_by(Some(Excuse::Level));
+        }
     }
     change::sort(&mut outcome.changes);
-    if choice == Some(Promised::Documented)
-        && promise.is_some_and(|promise| promise.extent == Promised::Public)
-    {
-        let label = baseline.label();
-        outcome.warnings.push(format!("the docs of {label} mark out no part of the interface, so all that is public is promised"));
-    }
     Ok(())
 }
 
-/// The practical profile blocks only what is proven to make running code fail.
+/// But for `strict`, a profile blocks only what is proven to make running code fail.
 fn by_kind(change: &Change) -> Option<Excuse> {
     match (change.scope, &change.message.fact) {
         _ if !change.proven => Some(Excuse::Unproven),

@@ -5,14 +5,15 @@ use anyhow::Result;
 use super::accepted::Accepted;
 use super::baseline::{self, Baseline, Released};
 use super::inherited::Lineage;
+use super::numbering::{Numbering, Raise};
 use super::outcome::{self, Outcome};
+use super::reliance::Comparison;
+use super::reliance::established::Past;
 use super::settings::{Profile, Settings};
 use super::tags::Tags;
-use super::versions::{self, Version, Versioning};
-use super::{blocking, unchecked, unstaged};
+use super::{blocking, deadlines, unchecked, unstaged, versions};
 use crate::compare::{Extent, Series, breaks_alike, causes};
 use crate::model::change::{self, Change, Excuse};
-use crate::project::version::Place;
 use crate::source::git::Repository;
 use crate::source::{ObjectId, Snapshot};
 use crate::store::Store;
@@ -32,11 +33,11 @@ pub struct Judgement {
     /// Only the changes that the proposal brings in.
     pub outcome: Outcome,
     pub refused: Vec<Change>,
-    /// No profile is chosen, and the practical one would refuse nothing.
-    pub practical_would_pass: bool,
+    /// No profile is chosen, and the recommended one would refuse nothing.
+    pub recommended_would_pass: bool,
     pub baseline: Option<Released>,
-    /// The declared version that would let the refused changes pass, and where it stands.
-    pub sufficient_version: Option<(Version, Place)>,
+    /// The version that would let the refused changes pass.
+    pub sufficient_version: Option<Raise>,
     /// Every change since the baseline, if a comparison was made.
     pub since_baseline: Option<Vec<Change>>,
 }
@@ -59,8 +60,11 @@ impl Proposal {
     }
 
     pub fn baseline(&self, tags: &Tags) -> Result<Option<Baseline>> {
-        let commits: Vec<ObjectId> = self.parents.iter().map(|(commit, _)| *commit).collect();
-        baseline::find(tags, &commits)
+        baseline::find(tags, &self.commits())
+    }
+
+    fn commits(&self) -> Vec<ObjectId> {
+        self.parents.iter().map(|(commit, _)| *commit).collect()
     }
 
     fn staged(repository: &Repository) -> Result<Self> {
@@ -106,24 +110,27 @@ pub fn judge(
         .map(|(commit, label)| Ok(revision(repository.snapshot(*commit, label)?)))
         .collect::<Result<Vec<_>>>()?;
     parents.extend(parents.is_empty().then(|| revision(Snapshot::empty("no commit"))));
+
     // A fault in this file is reported when it is made, not when the file is next needed.
     Accepted::read(&new.snapshot)?;
     require_package(&parents[0], &new, proposal)?;
     if let Some(published) = &proposal.published {
         outcome::require_shared_package(&revision(published.snapshot.clone()), &parents[0], &new)?;
     }
+
     let brings_nothing =
         |parent| breaks_alike(parent, &new) && unchecked::shadowed(parent, &new).is_empty();
     if depth != Depth::Everything && parents.iter().all(brings_nothing) {
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
             refused: Vec::new(),
-            practical_would_pass: false,
+            recommended_would_pass: false,
             baseline: None,
             sufficient_version: None,
             since_baseline: None,
         });
     }
+
     store.open_cache(repository);
     let tags = Tags::read(repository, settings, &new.layout)?;
     let baseline = match &proposal.published {
@@ -135,6 +142,7 @@ pub fn judge(
     };
     let released = baseline.as_ref().map(|release| revision(release.snapshot.clone()));
     let old = released.as_ref().unwrap_or(&parents[0]);
+
     // The parents are compared with the same release, and differ little from what is proposed.
     let has_later_parent =
         parents.iter().any(|parent| parent.snapshot.commit != old.snapshot.commit);
@@ -150,69 +158,76 @@ pub fn judge(
     };
     accepted.mark(&mut outcome.changes);
 
-    let promised = match &baseline {
-        _ if settings.versioning == Versioning::None => None,
-        Some(release) => Some(release.version.clone()),
-        None => versions::declared_if_valid(old),
+    let commits = proposal.commits();
+    let past = commits.first().map(|&now| Past { repository, releases: &tags.releases, now });
+    let comparison = Comparison { baseline: old, new: &new, past };
+    let version = baseline.as_ref().map(|release| release.version.clone());
+    let may_fail = outcome.changes.iter().any(|change| settings.fail_on.fails(change.level));
+    let numbering_under = |settings| match may_fail {
+        true => {
+            let released = version.clone().or_else(|| versions::declared_if_valid(old));
+            Numbering::read(settings, released, &new, &tags, &commits)
+        }
+        false => Ok(Numbering::unread(settings)),
     };
-    let declared = if outcome.changes.iter().any(|change| settings.fail_on.fails(change.level)) {
-        versions::declared(&new)?
-    } else {
-        None
+    let numbering = numbering_under(settings)?;
+
+    // The fewer changes are left, the less it costs to learn which the parents have.
+    let is_worth_a_word = |change: &Change| {
+        let is_let_through =
+            change.accepted || (numbering.allows(change) && !settings.is_recommended());
+        depth != Depth::Verdict || (settings.fail_on.fails(change.level) && !is_let_through)
     };
-    let is_allowed = |level| {
-        promised.as_ref().zip(declared.as_ref()).is_some_and(|(promised, declared)| {
-            settings.versioning.allows(promised, &declared.version, level)
-        })
-    };
-    let own_excuse = |change: &Change| match change {
-        Change { accepted: true, .. } => Some(Excuse::Accepted),
-        _ if is_allowed(change.level) && !change.is_a_mishap() => Some(Excuse::Version),
-        _ => None,
-    };
-    if depth == Depth::Verdict {
-        outcome
-            .changes
-            .retain(|change| settings.fail_on.fails(change.level) && own_excuse(change).is_none());
-    }
+    outcome.changes.retain(is_worth_a_word);
     let lineage = Lineage { baseline: old, parents: &parents, new: &new, tags: &tags, settings };
     lineage.drop_inherited(&mut outcome.changes, &mut series)?;
     if let Some(root) = repository.workdir().filter(|_| new.snapshot.commit.is_none()) {
         unstaged::mark(&mut outcome.changes, &new, root);
     }
-    let decide = |mut outcome: Outcome, settings: &Settings| {
-        blocking::decide(&mut outcome, old, settings)?;
-        for change in &mut outcome.changes {
-            let is_overdue = change.was_announced
-                && settings.profile == Some(Profile::Practical)
-                && !change.is_a_mishap();
-            change.excuse_by(own_excuse(change).or(is_overdue.then_some(Excuse::Deprecated)));
-        }
-        change::sort(&mut outcome.changes);
-        anyhow::Ok(outcome)
-    };
-    let mut decided = decide(outcome.clone(), settings)?;
+
+    let mut decided = decide(outcome.clone(), &comparison, &numbering)?;
     causes::name(&mut decided.changes, old, &new);
     let refused: Vec<Change> =
         decided.changes.iter().filter(|change| change.blocks).cloned().collect();
-    let practical = Settings { profile: Some(Profile::Practical), ..settings.clone() };
-    let practical_would_pass = settings.profile.is_none()
-        && !refused.is_empty()
-        && decide(outcome, &practical)
-            .is_ok_and(|other| !other.changes.iter().any(|change| change.blocks));
-    let sufficient_version = promised
-        .filter(|_| !refused.iter().any(Change::is_a_mishap))
-        .map(|promised| settings.versioning.least_after(&promised, change::verdict(&refused)))
-        .map(|least| settings.suggested_version(&tags, &least))
-        .zip(declared.map(|declared| declared.place));
+
+    let recommended = Settings { profile: Some(Profile::Recommended), ..settings.clone() };
+    let recommended_would_pass = settings.profile.is_none() && !refused.is_empty() && {
+        let other =
+            numbering_under(&recommended).and_then(|own| decide(outcome, &comparison, &own));
+        other.is_ok_and(|other| !other.changes.iter().any(|change| change.blocks))
+    };
     Ok(Judgement {
         outcome: decided,
+        sufficient_version: numbering.raise_for(&refused, &tags),
         refused,
-        practical_would_pass,
+        recommended_would_pass,
         baseline,
-        sufficient_version,
         since_baseline: Some(since_baseline),
     })
+}
+
+/// Adds the excuses that only a commit has to those of the profile.
+fn decide(mut outcome: Outcome, comparison: &Comparison, numbering: &Numbering) -> Result<Outcome> {
+    let settings = numbering.settings;
+    blocking::decide(&mut outcome, comparison, settings)?;
+    if let Some(released) = numbering.released.as_ref().filter(|_| settings.is_recommended()) {
+        deadlines::mark(&mut outcome.changes, comparison.baseline, released);
+    }
+
+    for change in &mut outcome.changes {
+        let is_insisted_on = settings.is_recommended() && settings.insists_on(change.case);
+        let may_go = change.was_announced && !settings.is_strict() && !is_insisted_on;
+        change.excuse_by(match change {
+            Change { accepted: true, .. } => Some(Excuse::Accepted),
+            _ if numbering.allows(change) => Some(Excuse::Version),
+            _ if may_go && !change.is_a_mishap() && numbering.is_due(change) => {
+                Some(Excuse::Deprecated)
+            }
+            _ => None,
+        });
+    }
+    change::sort(&mut outcome.changes);
+    Ok(outcome)
 }
 
 /// A repository may begin without a package. Python that changes and is never looked at may not

@@ -4,15 +4,19 @@ use anyhow::Result;
 use rustc_hash::FxHashMap;
 
 use super::outcome;
+use super::reliance::positions::Signatures;
 use super::settings::Settings;
 use super::tags::Tags;
 use crate::compare::{Extent, Series};
 use crate::model::cases::Case;
 use crate::model::change::{Change, Level};
 use crate::model::message::Remark;
+use crate::model::types::{NEW, OLD};
 use crate::model::{is_within, parent_of};
+use crate::resolve::Api;
 use crate::source::ObjectId;
 use crate::store::revision::Revision;
+use crate::store::view::Recording;
 
 pub struct Lineage<'l, 'a, 'r> {
     pub baseline: &'a Revision<'a>,
@@ -43,6 +47,9 @@ impl<'a> Lineage<'_, 'a, '_> {
                 )
                 .changes;
                 self.drop_known(&mut fresh, &known, parent);
+                if self.settings.is_recommended() {
+                    self.drop_displaced_again(&mut fresh, parent);
+                }
             }
             in_every_parent.retain(|change| !fresh.contains(change));
             if self.parents.len() > 1 && fresh.len() < changes.len() {
@@ -95,6 +102,16 @@ impl<'a> Lineage<'_, 'a, '_> {
                     && (is_new_in_words || made.scope == change.scope)
             };
             !was_broken(change) || step.iter().any(breaks_anew)
+        });
+    }
+
+    /// Drops the changes of parameters that break no call which still works in `parent`.
+    fn drop_displaced_again(&self, changes: &mut Vec<Change>, parent: &'a Revision<'a>) {
+        let [old, parent] = [self.baseline, parent].map(|side| Api::new(side, OLD, Recording::Off));
+        let new = Api::new(self.new, NEW, Recording::Off);
+        changes.retain(|change| {
+            Signatures::of(change, &old, &new)
+                .is_none_or(|own| !own.breaks_no_more_than(&parent, &change.symbol))
         });
     }
 

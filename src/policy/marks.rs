@@ -1,6 +1,7 @@
 //! What the old side says of a symbol's future: that it is deprecated, or provisional.
 
 use super::settings::Provisional;
+use crate::extract::descriptions::removal::Removal;
 use crate::model::change::Change;
 use crate::model::message::{Action, Edit, Fact};
 use crate::model::types::Def;
@@ -89,6 +90,17 @@ impl<'a> Marks<'_, 'a> {
             self.described.ask(file, &name, |description| description.is_deprecated)
         };
         symbol.deprecated || described() == Some(true)
+    }
+
+    /// What is said of the removal of a symbol, or else of the nearest deprecated one around it.
+    pub fn removals(&self, path: &str) -> Vec<Removal> {
+        let on_the_way: Vec<(&str, Symbol)> = self.on_the_way(path).collect();
+        let stated = |(outer, symbol): &(&str, Symbol)| {
+            let counts = *outer == path || self.is_deprecated(outer, symbol);
+            let (file, name) = self.place(outer, symbol).filter(|_| counts)?;
+            self.described.ask(file, &name, |own| own.removals()).filter(|all| !all.is_empty())
+        };
+        on_the_way.iter().rev().find_map(stated).unwrap_or_default()
     }
 
     /// A class speaks for its constructor too.

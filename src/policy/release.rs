@@ -5,10 +5,12 @@ use anyhow::Result;
 use super::accepted::Accepted;
 use super::baseline::{self, Baseline, Bond, Released};
 use super::outcome::{self, Outcome};
+use super::reliance::Comparison;
+use super::reliance::established::Past;
 use super::settings::{FailOn, Settings};
 use super::tags::Tags;
 use super::versions::{self, Release, Version, Versioning};
-use super::{blocking, doubts};
+use super::{blocking, deadlines, doubts};
 use crate::compare::causes;
 use crate::model::change::{Change, Level};
 use crate::model::{counted, join};
@@ -102,10 +104,8 @@ impl Candidate<'_, '_> {
             self.revision.store().revision(published.snapshot.clone(), &self.settings.selection);
         outcome::require_shared_package(&old, self.revision, self.revision)?;
         let accepted = published.accepted_since(&self.revision.snapshot, &self.tags.names)?;
-        let outcome = self.compare_with(&old, &accepted)?;
-        let versioning = self.settings.versioning;
-        let least =
-            self.first_free(versioning.least_after(&published.version, outcome.needed_level()));
+        let outcome = self.compare_with(&old, Some(&published.version), &accepted)?;
+        let least = self.least_after(&published.version, &outcome);
         let declared = self.declared_release()?.filter(|declared| *declared >= least);
         let version = version
             .cloned()
@@ -159,11 +159,7 @@ impl Candidate<'_, '_> {
         mut outcome: Outcome,
     ) -> Result<(Baseline, Outcome, Version)> {
         loop {
-            let least = self.first_free(
-                self.settings
-                    .versioning
-                    .least_after(&baseline.release.version, outcome.needed_level()),
-            );
+            let least = self.least_after(&baseline.release.version, &outcome);
             let is_in_the_way = |other: &&Release| {
                 other.version > baseline.release.version
                     && other.version <= least
@@ -175,6 +171,11 @@ impl Candidate<'_, '_> {
             baseline = Baseline { release: taken.clone(), bond: Bond::Below };
             outcome = self.compare(Some(&baseline))?;
         }
+    }
+
+    fn least_after(&self, released: &Version, outcome: &Outcome) -> Version {
+        let least = self.settings.versioning.least_after(released, outcome.needed_level());
+        self.first_free(versions::at_least(least, &outcome.changes))
     }
 
     /// A yanked number cannot be used again.
@@ -198,6 +199,15 @@ impl Candidate<'_, '_> {
                  a later year; set `versioning = \"calendar\"`, as `zvic init` does"
                     .to_owned(),
             );
+        }
+
+        if self.settings.is_recommended() {
+            let overdue = deadlines::overdue(self.revision, &version);
+            let named = overdue.iter().map(|(path, deadline)| format!("{path} ({deadline})"));
+            let warning = || {
+                format!("overdue for removal, by what their deprecations say: {}", listed(named))
+            };
+            outcome.warnings.extend((!overdue.is_empty()).then(warning));
         }
 
         let mut refusals = Vec::new();
@@ -252,21 +262,40 @@ impl Candidate<'_, '_> {
         };
         let old = self.revision.store().revision(snapshot, &self.settings.selection);
         let accepted = Accepted::since(&old.snapshot, &self.revision.snapshot)?;
-        let mut outcome = self.compare_with(&old, &accepted)?;
+        let released = baseline.map(|baseline| &baseline.release.version);
+        let mut outcome = self.compare_with(&old, released, &accepted)?;
         if let Some(baseline) = baseline {
             outcome.warnings.extend(doubts::later_stranger(self, &baseline.release)?);
         }
         Ok(outcome)
     }
 
-    fn compare_with(&self, old: &Revision, accepted: &Accepted) -> Result<Outcome> {
+    fn compare_with(
+        &self,
+        old: &Revision,
+        released: Option<&Version>,
+        accepted: &Accepted,
+    ) -> Result<Outcome> {
         let new = self.revision;
         outcome::require_package(&[old, new])?;
         let mut outcome = outcome::compare(old, new, self.settings);
         accepted.mark(&mut outcome.changes);
         // `fail-on` is for commits. A release answers for every break.
         let settings = Settings { fail_on: FailOn::Breaking, ..self.settings.clone() };
-        blocking::decide(&mut outcome, old, &settings)?;
+        let past = Past {
+            repository: self.tags.repository,
+            releases: &self.tags.releases,
+            now: self.commit,
+        };
+        blocking::decide(
+            &mut outcome,
+            &Comparison { baseline: old, new, past: Some(past) },
+            &settings,
+        )?;
+        if let Some(released) = released.filter(|_| settings.is_recommended()) {
+            deadlines::mark(&mut outcome.changes, old, released);
+        }
+
         causes::name(&mut outcome.changes, old, new);
         if let Some(mistake) =
             outcome.changes.iter().find(|change| change.is_a_mishap() && !change.accepted)
@@ -286,10 +315,6 @@ impl Candidate<'_, '_> {
         outcome: &Outcome,
     ) -> Vec<String> {
         let breaks = || outcome.changes.iter().filter(|change| change.blocks);
-        let listed = |changes: &[&Change]| {
-            join(changes.iter().take(5).map(|change| &change.symbol), ", ")
-                + if changes.len() > 5 { ", …" } else { "" }
-        };
         let mut refusals = Vec::new();
         let (level, unaccepted): (Level, Vec<&Change>) =
             (outcome.needed_level(), breaks().filter(|change| !change.accepted).collect());
@@ -312,14 +337,40 @@ impl Candidate<'_, '_> {
                 baseline.name()
             ));
         }
+
+        let early = unaccepted.iter().filter_map(|change| {
+            let deadline =
+                change.kept_until().filter(|until| **until > versions::final_form(version))?;
+            Some(format!("{} ({deadline})", change.symbol))
+        });
+        let early: Vec<String> = early.collect();
+        refusals.extend((!early.is_empty()).then(|| {
+            format!(
+                "removed before the version that its deprecation names: {}",
+                listed(early.iter())
+            )
+        }));
+
         let sudden: Vec<&Change> = breaks()
             .filter(|change| {
                 change.is_removal && !change.was_announced && self.settings.require_deprecation
             })
             .collect();
         refusals.extend((!sudden.is_empty()).then(|| {
-            format!("removed without being deprecated in {}: {}", baseline.name(), listed(&sudden))
+            format!(
+                "removed without being deprecated in {}: {}",
+                baseline.name(),
+                listed(sudden.iter().map(|change| &change.symbol))
+            )
         }));
         refusals
     }
+}
+
+/// The first few.
+fn listed<T: std::fmt::Display>(items: impl ExactSizeIterator<Item = T>) -> String {
+    const MOST: usize = 5;
+    let more = items.len().saturating_sub(MOST);
+    join(items.take(MOST), ", ")
+        + &if more > 0 { format!(" and {more} more") } else { String::new() }
 }

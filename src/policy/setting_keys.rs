@@ -37,7 +37,7 @@ fn names<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
 const KEYS: [Key; 13] = [
     Key {
         name: "profile",
-        meaning: "Which breaks block: all (strict, the default), or those proven to fail at run time in what is promised (practical).",
+        meaning: "Which breaks block: all (strict, the default), or those proven to fail at run time in what is promised (practical) or in what somebody relies on (recommended).",
         form: Form::Choice(
             || names(&Profile::NAMES),
             |settings, text| {
@@ -47,7 +47,7 @@ const KEYS: [Key; 13] = [
     },
     Key {
         name: "promised",
-        meaning: "Breaks outside this part of the interface only warn. Default: public, or under the practical profile what an API reference documents.",
+        meaning: "Breaks outside this part of the interface only warn. Default: public, or under the other profiles what their own rules say.",
         form: Form::Choice(
             || names(&Promised::NAMES),
             |settings, text| {

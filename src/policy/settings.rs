@@ -36,6 +36,7 @@ pub enum LevelKey {
 pub enum Profile {
     Strict,
     Practical,
+    Recommended,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -67,7 +68,11 @@ pub struct Settings {
 }
 
 impl Profile {
-    pub const NAMES: [(&str, Self); 2] = [("strict", Self::Strict), ("practical", Self::Practical)];
+    pub const NAMES: [(&str, Self); 3] = [
+        ("strict", Self::Strict),
+        ("practical", Self::Practical),
+        ("recommended", Self::Recommended),
+    ];
 }
 
 impl Provisional {
@@ -198,9 +203,28 @@ impl Settings {
         Ok(Some(settings))
     }
 
-    /// `None` leaves it to whether the docs have an API reference.
+    pub fn is_strict(&self) -> bool {
+        matches!(self.profile, None | Some(Profile::Strict))
+    }
+
+    pub fn is_recommended(&self) -> bool {
+        self.profile == Some(Profile::Recommended)
+    }
+
+    /// `None` leaves it to the profile's own rules.
     pub fn promise(&self) -> Option<Promised> {
-        self.promised.or((self.profile != Some(Profile::Practical)).then_some(Promised::Public))
+        self.promised.or(self.is_strict().then_some(Promised::Public))
+    }
+
+    /// What a project says that it promises is not added to.
+    pub fn counts_age(&self) -> bool {
+        self.is_recommended() && self.promised.is_none()
+    }
+
+    /// Whether the project itself has set the case to "breaking".
+    pub fn insists_on(&self, case: Case) -> bool {
+        let set = self.levels.iter().rfind(|(key, _)| *key == LevelKey::Case(case));
+        set.is_some_and(|(_, level)| *level == Level::Breaking)
     }
 
     /// The forms of this project's tags, by its name in the snapshot.

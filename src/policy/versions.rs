@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::model::change::Level;
+use crate::model::change::{Change, Level};
 use crate::project::version::{self, Declared};
 pub use crate::project::version::{Version, parse_version};
 use crate::source::ObjectId;
@@ -91,6 +91,18 @@ impl Versioning {
     pub fn needed_bump(self, baseline: &Version, level: Level) -> Option<&'static str> {
         (self != Self::None).then(|| bump_name(baseline, &self.least_after(baseline, level)))
     }
+}
+
+pub fn next_major(version: &Version) -> Version {
+    Version::new([numbers(version)[0] + 1, 0, 0]).with_epoch(version.epoch())
+}
+
+/// `least`, or the later version until which a deprecation keeps what one of the changes removes.
+pub fn at_least(least: Version, changes: &[Change]) -> Version {
+    let binding = changes.iter().filter(|change| change.blocks && !change.accepted);
+    let deadlines =
+        binding.filter_map(Change::kept_until).map(|version| Version::new(numbers(version)));
+    deadlines.fold(least, Ord::max)
 }
 
 pub fn next_patch(version: &Version) -> Version {

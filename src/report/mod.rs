@@ -156,12 +156,14 @@ pub fn one_line(change: &Change) -> String {
     format!("{} {}{overrides}: {}", change.case.id(), change.symbol, excused(change))
 }
 
-/// The message, and for a warning why it is no more than that. A doubt speaks for itself.
+/// The message, with why it blocks or why it only warns. A doubt speaks for itself.
 fn excused(change: &Change) -> String {
-    match change.excuse {
-        Some(excuse) if change.only_warns() && excuse != Excuse::Unproven => {
+    let is_let_through = change.only_warns() || change.excuse == Some(Excuse::Version);
+    match (change.excuse, &change.evidence) {
+        (Some(excuse), _) if is_let_through && excuse != Excuse::Unproven => {
             format!("{} [{}]", change.message, wording::excuse(excuse))
         }
+        (None, Some(evidence)) => format!("{} [{evidence}]", change.message),
         _ => change.message.to_string(),
     }
 }

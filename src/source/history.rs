@@ -19,7 +19,7 @@ pub struct History<'r> {
     graph: RefCell<Graph<'r, 'r, graph::Commit<Flags>>>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Day {
     pub year: u64,
     pub month: u64,

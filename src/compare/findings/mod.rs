@@ -181,37 +181,8 @@ fn steps_from_owner(api: &Api, seat: Seat) -> Option<usize> {
 
 impl Finding {
     /// With the level and scope of its case. The first path is its symbol.
-    pub fn new(
-        case: Case,
-        fact: Fact,
-        mut paths: Vec<String>,
-        [old, new]: [Option<Location>; 2],
-    ) -> Self {
-        let change = Change {
-            case,
-            level: case.row().level,
-            scope: case.row().scope,
-            proven: true,
-            blocks: true,
-            excuse: None,
-            accepted: false,
-            reason: None,
-            symbol: paths.remove(0),
-            also: paths,
-            message: fact.into(),
-            old,
-            new,
-            witness: None,
-            chain: Vec::new(),
-            unstaged: None,
-            successor: None,
-            used_at: Vec::new(),
-            overrides: Vec::new(),
-            is_shown_with_base: false,
-            is_removal: false,
-            was_announced: false,
-            is_marked_out: false,
-        };
+    pub fn new(case: Case, fact: Fact, paths: Vec<String>, sides: [Option<Location>; 2]) -> Self {
+        let change = Change::new(case, fact, paths, sides);
         let distance = Distance::default();
         Self { change, cause: None, distance, about: None, part: Part::Whole, import: None }
     }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::showing::listed_in;
-use super::{Promise, class_of, examples};
+use super::{Promise, Reference, class_of, examples};
 use crate::extract::uses;
 use crate::model::types::ClassRef;
 use crate::project::docs::{self, Docs, Members, Mention};
@@ -12,11 +12,11 @@ use crate::resolve::symbols::Symbol;
 use crate::store::revision::{Revision, module_of};
 
 impl<'a> Promise<'_, 'a> {
-    /// False if the docs do not mark out a part. Examples alone do so only if that is asked for.
-    pub(super) fn add_docs(&mut self, revision: &Revision, examples_suffice: bool) -> Result<bool> {
+    /// Adds what the reference and the examples show.
+    pub(super) fn add_docs(&mut self, revision: &Revision) -> Result<Reference> {
         let docs = docs::read(&revision.snapshot, &revision.layout)?;
         if docs.is_generated {
-            return Ok(false);
+            return Ok(Reference::Generated);
         }
         let packages: Vec<&str> = revision.layout.packages().collect();
         let mut pending = docs.reference.clone();
@@ -27,14 +27,14 @@ impl<'a> Promise<'_, 'a> {
                 pending.extend(self.inside_docstring(&path, &symbol, &docs));
             }
         }
-        if self.definitions.is_empty() && !examples_suffice {
-            return Ok(false);
-        }
+        let reference =
+            if self.definitions.is_empty() { Reference::Absent } else { Reference::Written };
+
         self.add_listed_attributes();
         for code in &docs.examples {
             self.add_example(code, &packages);
         }
-        Ok(!self.definitions.is_empty())
+        Ok(reference)
     }
 
     fn show_mention(

@@ -10,7 +10,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::cases::Case;
 use crate::model::change::Change;
-use crate::model::message::Fact;
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special, last_segment, parent_of};
 use crate::project::docs::Members;
@@ -31,6 +30,15 @@ pub enum Promised {
 impl Promised {
     pub const NAMES: [(&str, Self); 3] =
         [("public", Self::Public), ("exported", Self::Exported), ("documented", Self::Documented)];
+}
+
+/// What kind of API reference the docs have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reference {
+    Absent,
+    Written,
+    /// A plugin makes it from every module.
+    Generated,
 }
 
 pub struct Promise<'p, 'a> {
@@ -60,27 +68,51 @@ impl<'p, 'a> Promise<'p, 'a> {
         described: &'p Described<'a>,
         choice: Option<Promised>,
     ) -> Result<Self> {
-        let mut promise = Self {
+        match choice {
+            Some(Promised::Public) => return Ok(Self::empty(api, described, Promised::Public)),
+            Some(Promised::Exported) => return Ok(Self::of_exports(api, described)),
+            Some(Promised::Documented) | None => {}
+        }
+        let (mut promise, reference) = Self::of_docs(revision, api, described)?;
+        let examples_suffice = choice.is_some() && !promise.definitions.is_empty();
+        if reference == Reference::Absent && !examples_suffice {
+            promise.extent = Promised::Public;
+        }
+        Ok(promise)
+    }
+
+    /// What the docs and the README show, even if that is nothing.
+    pub fn of_docs(
+        revision: &Revision,
+        api: &'p Api<'a>,
+        described: &'p Described<'a>,
+    ) -> Result<(Self, Reference)> {
+        let mut promise = Self::empty(api, described, Promised::Documented);
+        let reference = promise.add_docs(revision)?;
+        if reference == Reference::Generated {
+            promise.extent = Promised::Public;
+        }
+        Ok((promise, reference))
+    }
+
+    pub fn of_exports(api: &'p Api<'a>, described: &'p Described<'a>) -> Self {
+        let mut promise = Self::empty(api, described, Promised::Exported);
+        promise.add_exports();
+        promise
+    }
+
+    fn empty(api: &'p Api<'a>, described: &'p Described<'a>, extent: Promised) -> Self {
+        Self {
             api,
             described,
-            extent: choice.unwrap_or(Promised::Documented),
+            extent,
             paths: FxHashSet::default(),
             definitions: FxHashMap::default(),
             members: FxHashSet::default(),
             constructors: FxHashSet::default(),
             ancestors: FxHashSet::default(),
             starred: FxHashSet::default(),
-        };
-        match promise.extent {
-            Promised::Public => {}
-            Promised::Exported => promise.add_exports(),
-            Promised::Documented => {
-                if !promise.add_docs(revision, choice.is_some())? {
-                    promise.extent = Promised::Public;
-                }
-            }
         }
-        Ok(promise)
     }
 
     fn add_exports(&mut self) {
@@ -125,18 +157,15 @@ impl<'p, 'a> Promise<'p, 'a> {
         self.definitions.len() + members.count()
     }
 
-    pub fn covers(&self, change: &Change) -> bool {
-        self.extent == Promised::Public || change.paths().any(|path| self.covers_at(path, change))
-    }
-
-    fn covers_at(&self, path: &str, change: &Change) -> bool {
+    /// Whether the name that the change touches by this path is promised.
+    pub fn covers(&self, path: &str, change: &Change) -> bool {
+        if self.extent == Promised::Public {
+            return true;
+        }
         let Some(symbol) = symbols::find(self.api, path).filter(|_| change.case != Case::H3) else {
             // A new abstract method is a change to its class, and so is the loss of a hash.
             return parent_of(path).is_some_and(|owner| self.has(owner));
         };
-        if self.extent == Promised::Documented && self.spares_what_is_shown(change, path, &symbol) {
-            return false;
-        }
         if symbol.class.is_some() {
             return self.has(path);
         }
@@ -151,31 +180,9 @@ impl<'p, 'a> Promise<'p, 'a> {
         self.definitions.contains_key(&def) || passed_down.contains(&def)
     }
 
-    /// Whether the symbol still does all that its docs can be taken to offer.
-    fn spares_what_is_shown(&self, change: &Change, path: &str, symbol: &Symbol) -> bool {
-        match (&change.message.fact, &symbol.item) {
-            (Fact::Unlisted, _) => !self.starred.contains(parent_of(path).unwrap_or_default()),
-            // A cached property can be written only by the way.
-            (Fact::AccessLost(lost), Item::Property(property)) => {
-                !lost.write || property.setter.is_none()
-            }
-            (Fact::NowPropertyWithout(lost), _) => !lost.write,
-            // It was meant to be subclassed all along.
-            (Fact::AbstractClass(names), Item::Class(class)) => names.iter().all(|name| {
-                self.api.classes().member(class, name).is_some_and(|member| {
-                    member.item.is_abstract() || self.only_raises(&member.item)
-                })
-            }),
-            (_, item) => {
-                let is_operator = change.is_removal && is_special(last_segment(path));
-                is_operator && !item.is_abstract() && self.only_raises(item)
-            }
-        }
-    }
-
-    fn only_raises(&self, item: &Item) -> bool {
-        let code = item.code().and_then(|code| self.api.binding(code.def?).function());
-        code.is_some_and(|code| code.body.refuses)
+    /// Whether an example says `from MODULE import *`.
+    pub fn stars(&self, module: &str) -> bool {
+        self.starred.contains(module)
     }
 
     /// Whether what a path leads to is promised, by this path or another.

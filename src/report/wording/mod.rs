@@ -8,7 +8,7 @@ mod types;
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::model::change::Excuse;
+use crate::model::change::{Evidence, Excuse};
 use crate::model::message::{
     Access, Fact, KeyChange, Loss, Message, Noun, Raised, Remark, Seal, Successor,
 };
@@ -260,6 +260,39 @@ pub fn excuse(excuse: Excuse) -> &'static str {
         Excuse::Unexported => "not exported",
         Excuse::Undocumented => "not documented",
         Excuse::Deprecated => "it was deprecated",
+        Excuse::Unshown => "nothing shows or exports it",
+        Excuse::FarPosition => "only calls with five or more positions break",
+        Excuse::NotOverridden => "nothing is seen to override it",
+        Excuse::StarImport => "only `import *` loses it",
+        Excuse::Deletion => "only `del` breaks",
+    }
+}
+
+impl std::fmt::Display for Evidence {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Documented => f.write_str("the docs show it"),
+            Self::Exported => f.write_str("it is exported"),
+            Self::Established { release, year, is_first } => {
+                write!(
+                    f,
+                    "public since {release} ({year}){}",
+                    if *is_first { "" } else { " or before" }
+                )
+            }
+            Self::AgeUnknown => {
+                f.write_str("public, and the history that tells since when is not at hand")
+            }
+            Self::Used => f.write_str("a dependent uses it"),
+            Self::OwnUse(place) => write!(f, "{place} uses it so"),
+            Self::KeptUntil(version) => write!(f, "deprecated, for removal in {version}"),
+        }
+    }
+}
+
+impl serde::Serialize for Evidence {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
     }
 }
 

@@ -1,0 +1,120 @@
+//! Evidence from age: people have had two years to find a public name, documented or not.
+//!
+//! Time is told by the dates of commits, so that a verdict is the same on any day.
+
+use anyhow::Result;
+
+use super::Comparison;
+use crate::compare::causes;
+use crate::model::change::{Change, Evidence};
+use crate::model::types::OLD;
+use crate::model::{last_segment, parent_of};
+use crate::policy::versions::Release;
+use crate::resolve::item::Item;
+use crate::resolve::{Api, symbols};
+use crate::source::ObjectId;
+use crate::source::git::Repository;
+use crate::source::history::Day;
+use crate::store::revision::Revision;
+use crate::store::view::Recording;
+
+const YEARS: u64 = 2;
+
+/// A project's history, as it was at one commit.
+#[derive(Clone, Copy)]
+pub struct Past<'p> {
+    pub repository: &'p Repository,
+    /// From the lowest version up.
+    pub releases: &'p [Release],
+    pub now: ObjectId,
+}
+
+impl Past<'_> {
+    /// The highest release that is old enough, and what to say of it.
+    pub fn old_release(&self, baseline: &Revision) -> Option<(ObjectId, Evidence)> {
+        let history = self.repository.history();
+        let today = history.day_of(self.now)?;
+        let limit = Day { year: today.year.saturating_sub(YEARS), ..today };
+        let year_if_old =
+            |commit| history.day_of(commit).filter(|day| *day <= limit).map(|day| day.year);
+
+        let finals: Vec<&Release> = self.releases.iter().filter(|one| one.is_final()).collect();
+        if finals.is_empty() {
+            // Without tags a commit stands in for the release, as it does for the baseline.
+            let mut commits = history.first_parents(self.now).map(|(_, parent)| parent);
+            let (commit, year) = commits.find_map(|commit| Some((commit, year_if_old(commit)?)))?;
+            let release = format!("commit {}", commit.to_hex_with_len(8));
+            return Some((commit, Evidence::Established { release, year, is_first: false }));
+        }
+
+        // On a maintenance branch, the releases of later lines do not count.
+        let own = finals.iter().rposition(|one| Some(one.commit) == baseline.snapshot.commit);
+        let mut earlier =
+            finals[..own.map_or(finals.len(), |own| own + 1)].iter().enumerate().rev();
+        earlier.find_map(|(position, Release { version, commit, .. })| {
+            let (release, year) = (version.to_string(), year_if_old(*commit)?);
+            Some((*commit, Evidence::Established { release, year, is_first: position == 0 }))
+        })
+    }
+}
+
+/// Gives its evidence to each break of an established name.
+pub fn mark(breaks: &mut [&mut Change], comparison: &Comparison) -> Result<()> {
+    if breaks.is_empty() {
+        return Ok(());
+    }
+    let Comparison { baseline, new, past } = *comparison;
+
+    let (snapshot, evidence) = match past.map(|past| (past.repository, past.old_release(baseline)))
+    {
+        Some((repository, Some((commit, evidence)))) => {
+            (repository.snapshot(commit, "an earlier release")?, evidence)
+        }
+        Some((repository, None)) if !repository.is_shallow() => return Ok(()),
+        // The gate must not open because the history is hidden.
+        _ => (baseline.snapshot.clone(), Evidence::AgeUnknown),
+    };
+    let old = baseline.store().revision(snapshot, &baseline.selection);
+    let [then, now] = [&old, baseline].map(|revision| Api::new(revision, OLD, Recording::Off));
+
+    let mut variables = Vec::new();
+    for change in breaks.iter_mut() {
+        let Some(path) =
+            change.paths().map(|path| subject(&now, path)).find(|path| was_public(&then, path))
+        else {
+            continue;
+        };
+        let is_data =
+            symbols::find(&now, path).is_none_or(|symbol| matches!(symbol.item, Item::Value(_)));
+        if is_data {
+            variables.push(change);
+        } else {
+            change.evidence = Some(evidence.clone());
+        }
+    }
+
+    // Most variables are internals that happen to be public. One that moved is still wanted.
+    let mut moved: Vec<Change> = variables.iter().map(|change| Change::clone(change)).collect();
+    causes::name(&mut moved, baseline, new);
+    for (change, named) in variables.into_iter().zip(moved) {
+        change.evidence = named.has_moved().then(|| evidence.clone());
+    }
+    Ok(())
+}
+
+/// A new abstract method is a change to its class.
+fn subject<'p>(baseline: &Api, path: &'p str) -> &'p str {
+    parent_of(path).filter(|_| symbols::find(baseline, path).is_none()).unwrap_or(path)
+}
+
+/// A name that a module only imported for its own use was not.
+fn was_public(api: &Api, path: &str) -> bool {
+    let Some(symbol) = symbols::find(api, path) else { return false };
+    let owner = parent_of(path).and_then(|owner| api.module_named(owner));
+    match (owner, symbol.item) {
+        (_, Item::Module(_)) | (None, _) => true,
+        (Some(module), _) => {
+            api.names().exports(module).iter().any(|one| one.name == last_segment(path))
+        }
+    }
+}

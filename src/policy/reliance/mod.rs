@@ -1,0 +1,90 @@
+//! Who relies on this? A break blocks only if the profile has an answer.
+//!
+//! | Evidence | Rule | Counts under |
+//! |---|---|---|
+//! | The docs show the name, or the package exports it | `shown` | `practical`, `recommended`, `promised` |
+//! | A release had it two years ago | `established` | `recommended` |
+//! | A dependent uses it | `used` | Every profile |
+//!
+//! A name may be relied on in one way and not in another. Everyone calls `serve(app, port=80)`, and
+//! nobody passes its twelfth option by position. `unusual` lets such breaks through, unless
+//! the project itself uses the name in that way.
+
+pub mod established;
+pub mod positions;
+mod shown;
+mod unusual;
+
+use anyhow::Result;
+
+use super::settings::Settings;
+use crate::model::change::{Change, Excuse};
+use crate::model::types::{NEW, OLD};
+use crate::resolve::Api;
+use crate::store::described::Described;
+use crate::store::revision::Revision;
+use crate::store::view::Recording;
+use established::Past;
+pub use shown::Shown;
+
+/// What the changes were found in.
+pub struct Comparison<'c> {
+    pub baseline: &'c Revision<'c>,
+    pub new: &'c Revision<'c>,
+    /// `None` outside a repository.
+    pub past: Option<Past<'c>>,
+}
+
+/// Gives each break its evidence, or else an excuse. Gives back a warning, if there is one.
+pub fn weigh_breaks(
+    mut breaks: Vec<&mut Change>,
+    comparison: &Comparison,
+    settings: &Settings,
+) -> Result<Option<String>> {
+    if breaks.is_empty() {
+        return Ok(None);
+    }
+    let baseline = comparison.baseline;
+    let (api, described) = (&Api::new(baseline, OLD, Recording::Off), &Described::new(baseline));
+    let shown = Shown::read(baseline, api, described, settings)?;
+
+    let mut unshown = Vec::new();
+    for change in &mut breaks {
+        if shown.vouches_for(change) {
+            continue;
+        } else if settings.counts_age() && !shown.offers_nothing_lost(change) {
+            unshown.push(&mut **change);
+        } else {
+            change.excuse_by(Some(shown.excuse()));
+        }
+    }
+
+    established::mark(&mut unshown, comparison)?;
+    for change in unshown.into_iter().filter(|change| change.evidence.is_none()) {
+        change.excuse_by(Some(shown.excuse()));
+    }
+
+    if settings.is_recommended() {
+        breaks.retain(|change| change.blocks);
+        unusual::excuse(breaks, comparison)?;
+    }
+    Ok(shown.warning(baseline))
+}
+
+/// An addition that nothing shows or exports may be dropped again, so it needs no higher number.
+pub fn weigh_additions(
+    additions: Vec<&mut Change>,
+    new: &Revision,
+    settings: &Settings,
+) -> Result<()> {
+    if additions.is_empty() {
+        return Ok(());
+    }
+    let (api, described) = (&Api::new(new, NEW, Recording::Off), &Described::new(new));
+    let shown = Shown::read(new, api, described, settings)?.with_exports();
+    for change in additions.into_iter().filter(|change| !change.paths().any(|path| shown.has(path)))
+    {
+        change.excuse_by(Some(Excuse::Unshown));
+    }
+    Ok(())
+}
