@@ -12,8 +12,9 @@ use crate::model::join;
 use crate::policy::blocking::is_always_promised;
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::numbering::Raise;
+use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
-use crate::report::{self, Format, NewSide, Report};
+use crate::report::{self, Format, NewSide, Report, brief};
 use crate::source::ACCEPTED_FILE;
 use crate::source::git::Repository;
 
@@ -26,7 +27,7 @@ const MAX_NAMED: usize = 3;
 ///
 /// Compares the highest release that binds the commit, or else HEAD, with what is staged. A break
 /// fails the check unless HEAD has it already, it is accepted, or the version has been raised
-/// enough. When it passes, it prints only a line for each break that the profile lets through.
+/// enough. When it passes, it prints only warnings. With -v, no report is cut short.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zvic check                                     What the pre-commit hook runs
@@ -94,11 +95,22 @@ fn check(
     });
     let judgement = judgements.into_iter().reduce(combine).context("no project to check")?;
     let status = Status::of(!judgement.refused.is_empty(), judgement.outcome.problems.is_empty());
-    if status == Status::Passed && format == Format::Text {
+
+    let is_brief = format == Format::Text
+        && context.options.verbose == 0
+        && projects.iter().any(Settings::is_recommended);
+    let rest = command_for_the_rest(&judgement, range, baseline);
+    if status == Status::Passed && is_brief {
+        brief::warnings(&judgement.outcome, &rest)
+            .iter()
+            .for_each(|line| context.console.warn(line));
+        return Ok(status);
+    } else if status == Status::Passed && format == Format::Text {
         context.console.complain(&judgement.outcome);
         warn(&judgement.outcome.changes, context);
         return Ok(status);
     }
+
     let report = Report {
         outcome: &judgement.outcome,
         new: NewSide(Some(&proposal.new)),
@@ -108,19 +120,43 @@ fn check(
         faults: &[],
         details: Default::default(),
     };
-    context.console.report(&report, format)?;
+    if is_brief {
+        context.console.complain(report.outcome);
+        context.console.print(&brief::refusal(&report, &rest, context.console.width()))?;
+    } else {
+        context.console.report(&report, format)?;
+    }
     Ok(status)
+}
+
+/// For a commit it is `diff`, since nothing stays staged after `git commit -a`, refused or not.
+fn command_for_the_rest(
+    judgement: &Judgement,
+    range: Option<&(String, String)>,
+    baseline: &Baseline,
+) -> String {
+    let published = baseline.as_typed();
+    match (range, &judgement.outcome.old.commit) {
+        (Some((base, tip)), _) if tip == "HEAD" => {
+            format!("zvic check -v --base {base}{published}")
+        }
+        (Some((base, tip)), _) => format!("zvic check -v --base {base} --rev {tip}{published}"),
+        (None, Some(commit)) if judgement.baseline.is_none() => {
+            format!("zvic diff {}", &commit[..10])
+        }
+        (None, Some(_)) => format!("zvic diff {}", judgement.outcome.old.label),
+        (None, None) => format!("zvic check -v{published}"),
+    }
 }
 
 fn warn(changes: &[Change], context: &Context) {
     let changes: Vec<&Change> = report::entries(changes).collect();
-    for change in changes.iter().take(MAX_WARNINGS) {
+    let most = if context.options.verbose > 0 { usize::MAX } else { MAX_WARNINGS };
+    for change in changes.iter().take(most) {
         context.console.warn(&report::one_line(change));
     }
-    if changes.len() > MAX_WARNINGS {
-        context
-            .console
-            .warn(&format!("and {} more; `zvic diff` lists them", changes.len() - MAX_WARNINGS));
+    if changes.len() > most {
+        context.console.warn(&format!("and {} more; `zvic diff` lists them", changes.len() - most));
     }
 }
 

@@ -1,6 +1,7 @@
 //! An outcome as text, JSON, Markdown, or in the formats of CI systems.
 
 mod annotations;
+pub mod brief;
 pub mod cases;
 mod emphasis;
 mod github;

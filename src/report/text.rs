@@ -27,10 +27,7 @@ pub fn style_of(level: Level) -> Style {
 
 pub fn render(report: &Report, width: usize) -> String {
     let outcome = report.outcome;
-    let mut out = format!(
-        "{}\n",
-        format!("{} → {}", visible(&outcome.old.label), visible(&outcome.new.label)).bold()
-    );
+    let mut out = opening(report);
     let (warnings, others): (Vec<Change>, Vec<Change>) =
         entries(&outcome.changes).cloned().partition(Change::only_warns);
     let (breaks, harmless) =
@@ -48,6 +45,17 @@ pub fn render(report: &Report, width: usize) -> String {
         out += &format!("\n{}\n", OTHER_FAULTS.style(style_of(Level::Breaking)));
         out += &uses::text_entries(report.faults, &[], width);
     }
+    out + &ending(report, width)
+}
+
+pub fn opening(report: &Report) -> String {
+    let [old, new] = [&report.outcome.old, &report.outcome.new].map(|side| visible(&side.label));
+    format!("{}\n", format!("{old} → {new}").bold())
+}
+
+/// What could not be read, how to go on, and the verdict.
+pub fn ending(report: &Report, width: usize) -> String {
+    let (outcome, mut out) = (report.outcome, String::new());
     if !outcome.problems.is_empty() {
         out += &format!("\n{}\n", "Could not be read".yellow().bold());
         for problem in &outcome.problems {
