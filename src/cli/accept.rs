@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result, bail};
 
 use super::against::Against;
-use super::{Context, Status, internal, staging_command};
+use super::{Context, Status, dependents, internal, staging_command};
 use crate::model::change::Change;
 use crate::model::{counted, join};
 use crate::policy::accepted::{Accepted, Editor, Entry};
@@ -54,7 +54,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let mut file = Editor::open(root, &repository.staged()?)?;
     let proposal = args.against.proposal(&repository, context)?;
     let (mut refused, mut dropped) = (Vec::new(), 0);
-    for settings in context.options.settings_for_each_project(&proposal.new)? {
+    for settings in
+        dependents::for_the_gate(&proposal.new, args.against.base.is_some(), &repository, context)?
+    {
         let judgement =
             gate::judge(&repository, context.store, &proposal, &settings, Depth::Everything)?;
         context.console.complain(&judgement.outcome);

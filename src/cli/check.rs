@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Context as _, Result};
 
 use super::against::{Against, Baseline};
-use super::{Context, Status, variable};
+use super::{Context, Status, dependents, variable};
 use crate::mend::fix::Gate;
 use crate::model::change::{self, Change, Evidence};
 use crate::model::join;
@@ -71,7 +71,7 @@ fn check(
     proposal.published = baseline.open(context)?;
     let format = context.options.format;
     let depth = if format == Format::Text { Depth::Verdict } else { Depth::Report };
-    let projects = context.options.settings_for_each_project(&proposal.new)?;
+    let projects = dependents::for_the_gate(&proposal.new, range.is_some(), &repository, context)?;
     for settings in projects.iter().filter(|_| context.options.verbose > 0) {
         let revision = context.store.revision(proposal.new.clone(), &settings.selection);
         let tags = Tags::read(&repository, settings, &revision.layout)?;

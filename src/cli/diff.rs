@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, Result, bail};
 
 use super::{Context, Status, uses};
-use crate::client::{self, findings::Findings};
+use crate::client::{self, findings::Findings, met::Meeting};
 use crate::compare::{Extent, Series, causes};
 use crate::model::change::Level;
 use crate::model::is_identifier;
@@ -50,9 +50,9 @@ pub struct Args {
     /// OLD and NEW are folders, files, wheels, sdists or `pypi:` names; no repository is needed
     #[arg(long, requires_all = ["old", "new"])]
     no_index: bool,
-    /// Only the breaks that the code in this folder meets, with its lines
+    /// Only the breaks that the code in this folder meets, with its lines; may be repeated
     #[arg(long, value_name = "DIR")]
-    used_by: Option<PathBuf>,
+    used_by: Vec<PathBuf>,
 }
 
 pub fn run(args: &Args, context: &Context) -> Result<Status> {
@@ -94,11 +94,9 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         name_real_files(&mut outcome, paths);
     }
     let needs = needed_bump(&old, &outcome, &settings);
-    let met = args
-        .used_by
-        .as_ref()
-        .map(|client| keep_met(&mut outcome, client, [&old, &new], context))
-        .transpose()?;
+    let met = (!args.used_by.is_empty())
+        .then(|| keep_met(&mut outcome, &args.used_by, [&old, &new], context));
+    let met = met.transpose()?;
     let faults = met.as_ref().map_or(&[][..], |met| &met.faults);
     let fails = outcome.changes.iter().any(|change| change.blocks)
         || !faults.is_empty() && settings.fail_on.fails(Level::Breaking);
@@ -137,21 +135,29 @@ fn decide(
 
 fn keep_met(
     outcome: &mut Outcome,
-    path: &Path,
+    paths: &[PathBuf],
     sides: [&Revision; 2],
     context: &Context,
 ) -> Result<Findings> {
-    let client = uses::read_client(path, client::Extent::Everything, context)?;
-    let findings = client::met::keep(&mut outcome.changes, &client, sides);
-    uses::require_a_use(&client, &findings, sides[0].layout.packages())?;
-    if findings.checked == 0 && client.problems.is_empty() {
-        bail!(
-            "no use in {} could be checked: each is under a guard, or cannot be followed",
-            path.display()
-        );
+    let read = |path: &PathBuf| uses::read_client(path, client::Extent::Everything, context);
+    let clients = paths.iter().map(read).collect::<Result<Vec<_>>>()?;
+
+    let mut meetings = Vec::new();
+    for client in &clients {
+        let meeting = Meeting::of(client, sides);
+        uses::require_a_use(client, &meeting.findings, sides[0].layout.packages())?;
+        if meeting.findings.checked == 0 && client.problems.is_empty() {
+            bail!(
+                "no use in {} could be checked: each is under a guard, or cannot be followed",
+                client.source.typed
+            );
+        }
+        outcome.problems.extend(client.problems.iter().cloned());
+        meetings.push(meeting);
     }
+
+    let findings = client::met::keep(&mut outcome.changes, meetings, sides[0]);
     uses::list_unfollowed(&findings, context);
-    outcome.problems.extend(client.problems);
     Ok(findings)
 }
 

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 
 use super::against::Against;
 use super::editing::Delivery;
-use super::{Context, Status, accept};
+use super::{Context, Status, accept, dependents};
 use crate::mend::fix::{Attempt, Gate, Mended, are_alike};
 use crate::mend::patch::Patch;
 use crate::model::change::Change;
@@ -43,7 +43,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     {
         proposal.new = working_tree.clone();
     }
-    let projects = context.options.settings_for_each_project(&proposal.new)?;
+    let projects =
+        dependents::for_the_gate(&proposal.new, args.against.base.is_some(), &repository, context)?;
     let mut gates = Vec::new();
     for settings in &projects {
         let gate =

@@ -5,6 +5,7 @@ mod against;
 mod api;
 mod check;
 mod console;
+mod dependents;
 mod diff;
 mod editing;
 mod explain;

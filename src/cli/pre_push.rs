@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result, bail};
 
 use super::release::{self, Purpose};
-use super::{Context, Status, variable};
+use super::{Context, Status, dependents, variable};
 use crate::policy::push::{Guard, moved};
 use crate::policy::siblings::Siblings;
 use crate::source::git::Repository;
@@ -86,6 +86,9 @@ fn judge(
     let mut status = Status::Passed;
     for mut settings in projects.iter().cloned() {
         Siblings::leave_out(&mut settings, repository, &snapshot)?;
+        if settings.tag_names(&snapshot).version_of(tag).is_some() {
+            dependents::read(&mut settings, repository, context)?;
+        }
         let settings = &settings;
         let revision = context.store.revision(snapshot.clone(), &settings.selection);
         // The tag is another project's, or the repository is no Python library at all.

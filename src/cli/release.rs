@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result, bail};
 
 use super::against::Baseline;
-use super::{Context, Status};
+use super::{Context, Status, dependents};
 use crate::policy::outcome::Outcome;
 use crate::policy::release::{Candidate, Judgement, Predecessor};
 use crate::policy::settings::Settings;
@@ -47,6 +47,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     let snapshot = repository.snapshot(commit, &args.rev)?;
     let mut settings = settings_for(args, &snapshot, &repository, context)?;
     let siblings = Siblings::leave_out(&mut settings, &repository, &snapshot)?;
+    dependents::read(&mut settings, &repository, context)?;
     let revision = context.store.revision(snapshot, &settings.selection);
     let tags = Tags::read(&repository, &settings, &revision.layout)?;
     context.describe(&revision);

@@ -6,8 +6,9 @@ use super::Client;
 use super::findings::{Fault, Findings};
 use super::releases::{Tried, settled};
 use super::trace::{Place, Role, Trace, Use, Verdict};
+use crate::model::cases::Case;
 use crate::model::change::{Change, Level, Location, Scope};
-use crate::model::message::Fact;
+use crate::model::message::{Action, Fact};
 use crate::model::types::OLD;
 use crate::model::{Name, is_within, parent_of};
 use crate::project::metadata::wheel;
@@ -16,80 +17,102 @@ use crate::resolve::{Api, symbols};
 use crate::store::revision::Revision;
 use crate::store::view::Recording;
 
+/// A client, followed against both sides of a change.
+pub struct Meeting<'c> {
+    pub client: &'c Client,
+    pub findings: Findings,
+    old: Trace,
+    new: Trace,
+}
+
 /// One use against the old side, and what became of it.
-struct Pair<'t> {
+pub struct Pair<'t> {
     place: Place,
-    old: &'t Use,
+    pub old: &'t Use,
     /// `None` if an earlier step fails now.
     new: Option<&'t Use>,
 }
 
-/// Keeps the breaks that the client meets, each with its lines. The faults that are given back are
+/// Keeps the breaks that some client meets, each with its lines. The faults that are given back are
 /// those that no change stands for, as with private names.
-pub fn keep(changes: &mut Vec<Change>, client: &Client, sides: [&Revision; 2]) -> Findings {
-    let tried = sides.map(|side| {
-        let joined = client.beside(side.snapshot.clone(), &side.selection, side.store());
-        Tried {
-            label: side.label().to_owned(),
-            version: None,
-            is_wanted: true,
-            trace: Some(client.follow(&joined, None, wheel::version(&side.snapshot).as_ref())),
-            problems: Vec::new(),
-            packages: Vec::new(),
-        }
-    });
-    let mut tried = settled(tried.into());
-    let mut findings = Findings::of(client, &tried);
-    let [old, new] = [0, 1].map(|side| tried[side].trace.take().unwrap_or_default());
-    let pairs = pairs(&old, &new);
-    let api = Api::new(sides[0], OLD, Recording::Off);
-    let mut explained = FxHashSet::default();
+pub fn keep(changes: &mut Vec<Change>, meetings: Vec<Meeting>, old: &Revision) -> Findings {
+    let api = Api::new(old, OLD, Recording::Off);
     changes.retain(|change| change.level == Level::Breaking);
-    for change in changes.iter_mut() {
-        let paths = paths_of(change, &api);
-        let is_callable = symbols::find(&api, &change.symbol)
-            .is_some_and(|symbol| matches!(symbol.item, Item::Function(_) | Item::Class(_)));
-        let meeting: Vec<&Pair> =
-            pairs.iter().filter(|pair| pair.meets(change, &paths, is_callable)).collect();
-        for pair in meeting {
-            let (path, line) = (client.files[pair.place.0].path.clone(), pair.place.1.line);
-            if change.used_at.last().is_none_or(|last| (&last.path, last.line) != (&path, line)) {
-                change.used_at.push(Location {
-                    path: path.clone(),
-                    line,
-                    text: pair.old.text.as_str().into(),
-                });
-            }
-            explained.insert((path, line));
+
+    let mut all = Findings::default();
+    for mut meeting in meetings {
+        let mut explained = FxHashSet::default();
+        for change in changes.iter_mut() {
+            let pairs = meeting.pairs_that_meet(change, &api);
+            meeting.note_lines(change, &pairs);
+            explained.extend(pairs.iter().map(Pair::line));
+            // Its base may be one that the client does not use.
+            (change.is_shown_with_base, change.overrides) = (false, Vec::new());
         }
-        // Its base may be one that the client does not use.
-        (change.is_shown_with_base, change.overrides) = (false, Vec::new());
+
+        let mut findings = std::mem::take(&mut meeting.findings);
+        findings.faults.retain(|fault| meeting.fails_anew(fault, &explained));
+        all.absorb(findings);
     }
     changes.retain(|change| !change.used_at.is_empty());
-    let fails_anew = |fault: &Fault| {
-        let is_here =
-            |place: &Place| client.files[place.0].path == fault.path && place.1.line == fault.line;
-        new.uses.iter().any(|(place, one)| {
-            is_here(place)
-                && one.fault() == Some(&fault.message)
-                && old.uses.get(place).is_some_and(|old| old.fault().is_none())
-        })
-    };
-    findings.faults.retain(|fault| {
-        !explained.contains(&(fault.path.clone(), fault.line)) && fails_anew(fault)
-    });
-    findings
+    all
 }
 
-/// Those that worked, and that the client does not now avoid.
-fn pairs<'t>(old: &'t Trace, new: &'t Trace) -> Vec<Pair<'t>> {
-    let all =
-        old.uses.iter().map(|(place, old)| Pair { place: *place, old, new: new.uses.get(place) });
-    all.filter(|pair| {
-        !matches!(pair.old.verdict, Verdict::Fails { .. })
-            && !pair.new.unwrap_or(pair.old).is_guarded
-    })
-    .collect()
+impl<'c> Meeting<'c> {
+    pub fn of(client: &'c Client, sides: [&Revision; 2]) -> Self {
+        let tried = sides.map(|side| {
+            let joined = client.beside(side.snapshot.clone(), &side.selection, side.store());
+            Tried {
+                label: side.label().to_owned(),
+                version: None,
+                is_wanted: true,
+                trace: Some(client.follow(&joined, None, wheel::version(&side.snapshot).as_ref())),
+                problems: Vec::new(),
+                packages: Vec::new(),
+            }
+        });
+        let mut tried = settled(tried.into());
+        let findings = Findings::of(client, &tried);
+        let [old, new] = [0, 1].map(|side| tried[side].trace.take().unwrap_or_default());
+        Self { client, findings, old, new }
+    }
+
+    /// The uses that worked, and that the client does not now avoid.
+    pub fn pairs(&self) -> Vec<Pair<'_>> {
+        let pair = |(&place, old)| Pair { place, old, new: self.new.uses.get(&place) };
+        let counts = |pair: &Pair| {
+            !matches!(pair.old.verdict, Verdict::Fails { .. })
+                && !pair.new.unwrap_or(pair.old).is_guarded
+        };
+        self.old.uses.iter().map(pair).filter(counts).collect()
+    }
+
+    pub fn pairs_that_meet(&self, change: &Change, old: &Api) -> Vec<Pair<'_>> {
+        let paths = paths_of(change, old);
+        let is_callable = symbols::find(old, &change.symbol)
+            .is_some_and(|symbol| matches!(symbol.item, Item::Function(_) | Item::Class(_)));
+        self.pairs().into_iter().filter(|pair| pair.meets(change, &paths, is_callable)).collect()
+    }
+
+    pub fn note_lines(&self, change: &mut Change, pairs: &[Pair]) {
+        for pair in pairs {
+            let (path, line) = (self.client.files[pair.place.0].path.clone(), pair.place.1.line);
+            if change.used_at.last().is_none_or(|last| (&last.path, last.line) != (&path, line)) {
+                change.used_at.push(Location { path, line, text: pair.old.text.as_str().into() });
+            }
+        }
+    }
+
+    /// Whether the use worked before, and stands on none of the lines that are explained.
+    fn fails_anew(&self, fault: &Fault, explained: &FxHashSet<(usize, u32)>) -> bool {
+        self.new.uses.iter().any(|(place @ (file, site), one)| {
+            let is_here = self.client.files[*file].path == fault.path && site.line == fault.line;
+            is_here
+                && !explained.contains(&(*file, site.line))
+                && one.fault() == Some(&fault.message)
+                && self.old.uses.get(place).is_some_and(|old| old.fault().is_none())
+        })
+    }
 }
 
 /// As the report has them, and where the definitions stand.
@@ -110,6 +133,39 @@ fn paths_of(change: &Change, old: &Api) -> Vec<Name> {
 }
 
 impl Pair<'_> {
+    /// With the position of its file.
+    pub fn line(&self) -> (usize, u32) {
+        (self.place.0, self.place.1.line)
+    }
+
+    /// How it fails now, unless it is only guessed to be a use of the library.
+    pub fn sure_failure(&self) -> Option<&str> {
+        self.new.filter(|new| new.guess.is_none())?.fault()
+    }
+
+    /// For a use that meets the change: whether it now raises, or an argument lands elsewhere.
+    pub fn is_broken_by(&self, change: &Change) -> bool {
+        let displaces = match &change.message.fact {
+            Fact::Parameters(edits) => edits.iter().any(|edit| {
+                matches!(
+                    edit.action,
+                    Action::InsertedBefore(_) | Action::Reordered | Action::Removed
+                )
+            }),
+            fact => matches!(fact, Fact::Misrouted(_)),
+        };
+        let lands_elsewhere = match (&self.old.role, self.new.map(|new| &new.role)) {
+            (Role::Call(Some(before)), Some(Role::Call(Some(now)))) => before != now,
+            _ => false,
+        };
+        // The class now passes an argument that the client's override may refuse.
+        let is_outgrown = change.case == Case::E5 && self.old.role == Role::Base;
+        let no_longer_imports = change.has_traceback();
+        self.sure_failure().is_some()
+            || (self.old.guess.is_none()
+                && ((displaces && lands_elsewhere) || is_outgrown || no_longer_imports))
+    }
+
     fn meets(&self, change: &Change, paths: &[Name], is_callable: bool) -> bool {
         let touches = |test: &dyn Fn(&str, &str) -> bool| {
             self.old.paths.iter().any(|own| paths.iter().any(|path| test(own, path)))

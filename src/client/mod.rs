@@ -1,6 +1,7 @@
 //! Code that uses a library, held against the library's releases.
 
 mod allowed;
+pub mod dependents;
 mod files;
 pub mod findings;
 pub mod members;

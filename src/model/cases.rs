@@ -63,6 +63,8 @@ impl Case {
 }
 
 const SAFE: &str = "Nothing to do.";
+const KEEP_USED: &str =
+    "Keep the name working until the dependent has moved on, and offer it a public one.";
 const DEFAULT: &str = "Give the new parameter a default.";
 const KEEP_PARAMETER: &str =
     "Keep accepting the argument and warn when it is given. Remove it in a major release.";
@@ -564,4 +566,7 @@ cases! {
     W6 None Use REVIEW "`requires-python` raised"
         "# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.10\""
         => "# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.11\"";
+    U1 Breaking Use KEEP_USED "A dependent's use fails, although no public change stands for it"
+        "def _probe(): ...\n# ../plugin/plugin.py\nfrom pkg import _probe\n# zvic.toml\ndependents = [\"../plugin\"]"
+        => "# ../plugin/plugin.py\nfrom pkg import _probe\n# zvic.toml\ndependents = [\"../plugin\"]";
 }

@@ -220,6 +220,8 @@ pub enum Fact {
     },
     /// The module imports, and its `__all__` has this name, dotted in full, that nothing binds.
     StarFails(Name),
+    /// How a dependent's use of it fails.
+    UseFails(String),
     OfferLost(Offer),
     TargetLost {
         offer: Offer,

@@ -7,7 +7,7 @@ use super::outcome::Outcome;
 use super::reliance::{self, Comparison};
 use super::settings::Settings;
 use crate::model::cases::Case;
-use crate::model::change::{self, Change, Excuse, Level, Scope};
+use crate::model::change::{self, Change, Evidence, Excuse, Level, Scope};
 use crate::model::is_private;
 use crate::model::message::{Action, Edit, Fact, Offer, Seal};
 use crate::model::types::OLD;
@@ -25,6 +25,7 @@ pub fn decide(outcome: &mut Outcome, comparison: &Comparison, settings: &Setting
     let (mut needing_evidence, mut additions) = (Vec::new(), Vec::new());
     for change in &mut outcome.changes {
         match change.level {
+            Level::Breaking if !change.used_at.is_empty() => change.evidence = Some(Evidence::Used),
             Level::Breaking => {
                 let is_insisted_on = settings.is_recommended() && settings.insists_on(change.case);
                 if !settings.is_strict() && !is_insisted_on {

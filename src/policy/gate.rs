@@ -7,8 +7,8 @@ use super::baseline::{self, Baseline, Released};
 use super::inherited::Lineage;
 use super::numbering::{Numbering, Raise};
 use super::outcome::{self, Outcome};
-use super::reliance::Comparison;
 use super::reliance::established::Past;
+use super::reliance::{Comparison, used};
 use super::settings::{Profile, Settings};
 use super::tags::Tags;
 use super::{blocking, deadlines, unchecked, unstaged, versions};
@@ -162,7 +162,9 @@ pub fn judge(
     let past = commits.first().map(|&now| Past { repository, releases: &tags.releases, now });
     let comparison = Comparison { baseline: old, new: &new, past };
     let version = baseline.as_ref().map(|release| release.version.clone());
-    let may_fail = outcome.changes.iter().any(|change| settings.fail_on.fails(change.level));
+    let has_dependents = settings.read_dependents.is_some();
+    let may_fail =
+        has_dependents || outcome.changes.iter().any(|change| settings.fail_on.fails(change.level));
     let numbering_under = |settings| match may_fail {
         true => {
             let released = version.clone().or_else(|| versions::declared_if_valid(old));
@@ -172,15 +174,19 @@ pub fn judge(
     };
     let numbering = numbering_under(settings)?;
 
-    // The fewer changes are left, the less it costs to learn which the parents have.
     let is_worth_a_word = |change: &Change| {
         let is_let_through =
             change.accepted || (numbering.allows(change) && !settings.is_recommended());
         depth != Depth::Verdict || (settings.fail_on.fails(change.level) && !is_let_through)
     };
-    outcome.changes.retain(is_worth_a_word);
+    // The fewer are left, the less it costs to learn which the parents have. But a change that
+    // passes still has to stand for the uses that it breaks.
+    outcome.changes.retain(|change| has_dependents || is_worth_a_word(change));
     let lineage = Lineage { baseline: old, parents: &parents, new: &new, tags: &tags, settings };
     lineage.drop_inherited(&mut outcome.changes, &mut series)?;
+    used::mark(&mut outcome, [&parents[0], &new], settings);
+    accepted.mark(&mut outcome.changes);
+    outcome.changes.retain(is_worth_a_word);
     if let Some(root) = repository.workdir().filter(|_| new.snapshot.commit.is_none()) {
         unstaged::mark(&mut outcome.changes, &new, root);
     }
@@ -216,7 +222,10 @@ fn decide(mut outcome: Outcome, comparison: &Comparison, numbering: &Numbering) 
 
     for change in &mut outcome.changes {
         let is_insisted_on = settings.is_recommended() && settings.insists_on(change.case);
-        let may_go = change.was_announced && !settings.is_strict() && !is_insisted_on;
+        let may_go = change.was_announced
+            && !settings.is_strict()
+            && !is_insisted_on
+            && change.used_at.is_empty();
         change.excuse_by(match change {
             Change { accepted: true, .. } => Some(Excuse::Accepted),
             _ if numbering.allows(change) => Some(Excuse::Version),

@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::accepted::Accepted;
 use super::baseline::{self, Baseline, Bond, Released};
 use super::outcome::{self, Outcome};
-use super::reliance::Comparison;
 use super::reliance::established::Past;
+use super::reliance::{Comparison, used};
 use super::settings::{FailOn, Settings};
 use super::tags::Tags;
 use super::versions::{self, Release, Version, Versioning};
@@ -279,7 +279,9 @@ impl Candidate<'_, '_> {
         let new = self.revision;
         outcome::require_package(&[old, new])?;
         let mut outcome = outcome::compare(old, new, self.settings);
+        used::mark(&mut outcome, [old, new], self.settings);
         accepted.mark(&mut outcome.changes);
+
         // `fail-on` is for commits. A release answers for every break.
         let settings = Settings { fail_on: FailOn::Breaking, ..self.settings.clone() };
         let past = Past {

@@ -34,7 +34,7 @@ fn names<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
     choices.iter().map(|(name, _)| *name).collect()
 }
 
-const KEYS: [Key; 13] = [
+const KEYS: [Key; 14] = [
     Key {
         name: "profile",
         meaning: "Which breaks block: all (strict, the default), or those proven to fail at run time in what is promised (practical) or in what somebody relies on (recommended).",
@@ -60,6 +60,14 @@ const KEYS: [Key; 13] = [
         meaning: "Decorators such as @experimental, and dotted globs, under which breaks only warn.",
         form: Form::List(|settings, entries| {
             Provisional::parse(entries).map(|parsed| settings.provisional = parsed)
+        }),
+    },
+    Key {
+        name: "dependents",
+        meaning: "Clients whose uses must keep working: folders, wheels or pypi:NAME. `check --base` and `release` read them, and the commit hook does not.",
+        form: Form::List(|settings, clients| {
+            settings.dependents = clients;
+            Ok(())
         }),
     },
     Key {

@@ -1,10 +1,13 @@
 //! `[tool.zvic]` in pyproject.toml, or zvic.toml.
 
+use std::sync::Arc;
+
 use anyhow::{Result, bail};
 use globset::{Glob, GlobSet, GlobSetBuilder};
 
 use super::document::{Document, nearest};
 use super::promise::Promised;
+use super::reliance::used::Dependents;
 use super::tag_names::{TagNames, TagPattern};
 use super::tags::Tags;
 use super::versions::{Version, Versioning};
@@ -56,6 +59,10 @@ pub struct Settings {
     pub selection: Selection,
     /// As it is written: relative to the folder of the settings.
     pub environment: Option<String>,
+    /// As they are written: folders, wheels and `pypi:` names.
+    pub dependents: Vec<String>,
+    /// Only some commands read them, since that may take a download.
+    pub read_dependents: Option<Arc<dyn Dependents>>,
     pub fail_on: FailOn,
     /// Empty means the usual forms.
     pub tag_patterns: Vec<TagPattern>,

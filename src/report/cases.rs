@@ -26,6 +26,7 @@ fn family(case: Case) -> &'static str {
         "D" => "D: deprecation",
         "I" => "I: modules that no longer import",
         "W" => "W: what the wheel offers besides modules",
+        "U" => "U: uses in dependents",
         _ => "V: values",
     }
 }

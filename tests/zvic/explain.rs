@@ -13,7 +13,13 @@ fn each_explained_example_gets_exactly_its_own_case() {
                 folder.write(format!("{side}/{path}"), text);
             }
         }
-        let report = folder.json("diff --no-index old new").json();
+        // Only the gates read dependents.
+        let report = if row["case"] == "U1" {
+            folder.git("init -q old");
+            folder.at("old").commit().write(INIT, "").commit().json("check --base HEAD~1").json()
+        } else {
+            folder.json("diff --no-index old new").json()
+        };
         let deciding = report["changes"]
             .as_array()
             .unwrap()

@@ -14,6 +14,7 @@ pub mod established;
 pub mod positions;
 mod shown;
 mod unusual;
+pub mod used;
 
 use anyhow::Result;
 

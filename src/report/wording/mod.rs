@@ -228,6 +228,7 @@ fn words(fact: &Fact) -> String {
 
         Fact::ImportFails { fault, python } => project::failing_import(fault, *python),
         Fact::StarFails(dotted) => format!("`import *` fails: {}", project::only_listed(dotted)),
+        Fact::UseFails(failure) => failure.clone(),
         Fact::OfferLost(offer) => project::lost(*offer).into(),
         Fact::TargetLost { offer, target } => project::lost_target(*offer, target),
         Fact::PythonRaised { from: None, to } => format!("now needs Python `{to}`"),
