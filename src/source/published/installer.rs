@@ -7,16 +7,24 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::str::FromStr;
+use std::sync::OnceLock;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use pep440_rs::Version;
 use tempfile::TempDir;
 
-use super::indexes::Indexes;
+use super::indexes::{Indexes, anchored};
 use super::{Distribution, answer, pip, uv};
 
 const PIP_PLATFORMS: [&str; 4] =
     ["manylinux_2_28_x86_64", "manylinux2014_x86_64", "manylinux1_x86_64", "win_amd64"];
+
+/// Its program, and what `pip config list` says.
+type Pip = (&'static [&'static str], Result<String>);
+
+// pip takes half a second to start, so each is looked for once, however many distributions follow.
+static PIP: OnceLock<Option<Pip>> = OnceLock::new();
+static HAS_UV: OnceLock<bool> = OnceLock::new();
 
 pub struct Installer {
     /// With the arguments that make it the installer.
@@ -49,40 +57,60 @@ impl Installer {
     pub fn find(name: &Distribution, indexes: &Indexes) -> Result<Self> {
         let prefers_uv =
             indexes.prefers_uv || super::variables().any(|(name, _)| uv::names_a_place(&name));
-        let mut programs = pip::PROGRAMS.to_vec();
-        programs.insert(if prefers_uv { 0 } else { programs.len() }, uv::PROGRAM);
-
         let folder = tempfile::tempdir().context("cannot make a folder for the installer")?;
         let mut installer = Self { program: uv::PROGRAM, variables: Vec::new(), folder };
-        for program in programs {
+
+        let has_uv = |installer: &Self| *HAS_UV.get_or_init(|| installer.answers(&["--version"]));
+        let pip = if prefers_uv && has_uv(&installer) {
+            &None
+        } else {
+            PIP.get_or_init(|| installer.find_pip())
+        };
+        if let Some((program, listing)) = pip {
             installer.program = program;
-            if !installer.command(&["--version"]).output().is_ok_and(|run| run.status.success()) {
-                continue;
-            }
-            if installer.is_uv() {
-                installer.write(uv::SETTINGS_FILE, &uv::settings(indexes))?;
-                installer.variables = uv::variables(indexes);
-            } else {
-                installer.configure_pip(name, indexes)?;
-            }
+            let listing = listing.as_ref().map_err(|error| anyhow!("{error:#}"))?;
+            installer.configure_pip(name, pip::users_settings(listing, indexes), indexes)?;
             return Ok(installer);
         }
-        bail!(
-            "neither pip nor uv is on the PATH; install one, or give zvic wheels that are on disk"
-        )
+
+        installer.program = uv::PROGRAM;
+        if !has_uv(&installer) {
+            bail!(
+                "neither pip nor uv is on the PATH; install one, or give zvic wheels that are on disk"
+            );
+        }
+        installer.write(uv::SETTINGS_FILE, &uv::settings(indexes))?;
+        installer.variables = uv::variables(indexes);
+        Ok(installer)
     }
 
-    fn configure_pip(&mut self, name: &Distribution, indexes: &Indexes) -> Result<()> {
+    fn answers(&self, arguments: &[&str]) -> bool {
+        self.command(arguments).output().is_ok_and(|run| run.status.success())
+    }
+
+    fn find_pip(&mut self) -> Option<Pip> {
+        self.program = pip::PROGRAMS.into_iter().find(|program| {
+            self.program = program;
+            self.answers(&["--version"])
+        })?;
+
         // `--log` overrides a file that the user's settings name.
         let mut listing = self.command(&["config", "list", "--log", "log"]);
         let own = super::variables().filter(|(name, _)| name.starts_with("PIP_"));
         listing.envs(own.map(|(name, value)| match name.as_str() {
-            "PIP_CONFIG_FILE" => (name, super::indexes::anchored(&value, Path::new(""))),
+            "PIP_CONFIG_FILE" => (name, anchored(&value, Path::new(""))),
             _ => (name, value),
         }));
         listing.envs([("PIP_QUIET", "0"), ("PIP_REQUIRE_VIRTUALENV", "0")]);
-        let settings = pip::users_settings(&self.run(&mut listing)?.unwrap_or_default(), indexes);
+        Some((self.program, self.run(&mut listing).map(Option::unwrap_or_default)))
+    }
 
+    fn configure_pip(
+        &mut self,
+        name: &Distribution,
+        settings: pip::Settings,
+        indexes: &Indexes,
+    ) -> Result<()> {
         // pip pools its indexes, where a project's private one must hide a public namesake.
         let ahead = indexes.listed.iter().filter(|index| !index.is_default);
         for index in ahead.filter(|_| !indexes.is_exclusive && !indexes.no_index) {
