@@ -8,9 +8,10 @@ use super::reliance::{self, Comparison};
 use super::settings::Settings;
 use crate::model::cases::Case;
 use crate::model::change::{self, Change, Evidence, Excuse, Level, Scope};
-use crate::model::is_private;
-use crate::model::message::{Action, Edit, Fact, Offer, Seal};
+use crate::model::doubt::Doubt;
+use crate::model::message::{Action, Edit, Fact, Noun, Offer, Seal};
 use crate::model::types::OLD;
+use crate::model::{is_private, is_special, last_segment};
 use crate::resolve::Api;
 use crate::store::described::Described;
 use crate::store::view::Recording;
@@ -29,7 +30,7 @@ pub fn decide(outcome: &mut Outcome, comparison: &Comparison, settings: &Setting
             Level::Breaking => {
                 let is_insisted_on = settings.is_recommended() && settings.insists_on(change.case);
                 if !settings.is_strict() && !is_insisted_on {
-                    change.excuse_by(by_kind(change));
+                    change.excuse_by(by_kind(change, settings));
                 }
                 if change.blocks && marks.is_provisional(change, &settings.provisional) {
                     change.excuse_by(Some(Excuse::Provisional));
@@ -59,9 +60,10 @@ pub fn decide(outcome: &mut Outcome, comparison: &Comparison, settings: &Setting
 }
 
 /// But for `strict`, a profile blocks only what is proven to make running code fail.
-fn by_kind(change: &Change) -> Option<Excuse> {
+fn by_kind(change: &Change, settings: &Settings) -> Option<Excuse> {
+    let is_all_but_proven = settings.is_recommended() && loses_own_method(change);
     match (change.scope, &change.message.fact) {
-        _ if !change.proven => Some(Excuse::Unproven),
+        _ if !change.proven && !is_all_but_proven => Some(Excuse::Unproven),
         (Scope::Types, _) => Some(Excuse::Types),
         (Scope::Behavior, _) => Some(Excuse::Behavior),
         (Scope::Extend, fact) if !fails_in_subclasses(change.case, fact) => Some(Excuse::Extend),
@@ -71,6 +73,14 @@ fn by_kind(change: &Change) -> Option<Excuse> {
         }
         _ => None,
     }
+}
+
+/// The doubt is only that a base from another project may have the same. But an override mostly
+/// calls `super()`, and is then no change at all. Attributes and special methods often do not.
+fn loses_own_method(change: &Change) -> bool {
+    matches!(change.message.fact, Fact::Removed(Noun::Method | Noun::Property))
+        && matches!(change.message.doubt, Some(Doubt::BaseMaySupply(_)))
+        && !is_special(last_segment(&change.symbol))
 }
 
 /// Python enforces neither protocols nor `final`, and calls an override as it always did.

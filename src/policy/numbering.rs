@@ -42,10 +42,14 @@ impl<'n> Numbering<'n> {
     ) -> Result<Self> {
         let mut previewed = None;
         let is_ahead = |version: &Version| released.as_ref().is_some_and(|last| version > last);
+        let last_final = tags.finals().find(|one| Some(&one.version) == released.as_ref());
         let ahead = tags.releases.iter().filter(|one| !one.is_final() && is_ahead(&one.version));
         for release in ahead.filter(|_| settings.is_recommended()) {
-            for &parent in parents {
-                if tags.history.descends(parent, release.commit)? {
+            // A major was given up if the old line has had a release since.
+            let comes_after = |commit| tags.history.descends(commit, release.commit);
+            let is_given_up = last_final.map_or(Ok(false), |last| comes_after(last.commit))?;
+            for &parent in parents.iter().filter(|_| !is_given_up) {
+                if comes_after(parent)? {
                     previewed = Some(release.version.clone());
                 }
             }

@@ -140,8 +140,13 @@ impl<'p, 'a> Promise<'p, 'a> {
             let all = names.all_of(module);
             let listed = all.iter().flat_map(|all| &all.names).map(Name::as_str);
             let offered = listed.chain(names.imported_submodules(module).map(|name| name as &str));
+            // `from .main import main` offers the function, and not its module.
+            let is_module = |name: &&str| {
+                matches!(names.module_attribute(module, name), None | Some(Entity::Module(_)))
+            };
             pending.extend(
                 offered
+                    .filter(is_module)
                     .filter_map(|name| names.submodule(module, name))
                     .filter(|&inner| seen.insert(inner)),
             );

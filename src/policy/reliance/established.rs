@@ -7,6 +7,8 @@ use anyhow::Result;
 use super::Comparison;
 use crate::compare::causes;
 use crate::model::change::{Change, Evidence};
+use crate::model::doubt::Doubt;
+use crate::model::message::Fact;
 use crate::model::types::OLD;
 use crate::model::{last_segment, parent_of};
 use crate::policy::versions::Release;
@@ -31,7 +33,7 @@ pub struct Past<'p> {
 
 impl Past<'_> {
     /// The highest release that is old enough, and what to say of it.
-    pub fn old_release(&self, baseline: &Revision) -> Option<(ObjectId, Evidence)> {
+    fn old_release(&self, baseline: &Revision) -> Option<(ObjectId, Evidence)> {
         let history = self.repository.history();
         let today = history.day_of(self.now)?;
         let limit = Day { year: today.year.saturating_sub(YEARS), ..today };
@@ -39,8 +41,11 @@ impl Past<'_> {
             |commit| history.day_of(commit).filter(|day| *day <= limit).map(|day| day.year);
 
         let finals: Vec<&Release> = self.releases.iter().filter(|one| one.is_final()).collect();
-        if finals.is_empty() {
-            // Without tags a commit stands in for the release, as it does for the baseline.
+        let own = finals.iter().rposition(|one| Some(one.commit) == baseline.snapshot.commit);
+        let is_behind =
+            |release: &&Release| history.descends(self.now, release.commit).unwrap_or(false);
+        if own.is_none() && !finals.iter().any(is_behind) {
+            // Where no tag marks a release, a commit stands in for it, as it does for the baseline.
             let mut commits = history.first_parents(self.now).map(|(_, parent)| parent);
             let (commit, year) = commits.find_map(|commit| Some((commit, year_if_old(commit)?)))?;
             let release = format!("commit {}", commit.to_hex_with_len(8));
@@ -48,7 +53,6 @@ impl Past<'_> {
         }
 
         // On a maintenance branch, the releases of later lines do not count.
-        let own = finals.iter().rposition(|one| Some(one.commit) == baseline.snapshot.commit);
         let mut earlier =
             finals[..own.map_or(finals.len(), |own| own + 1)].iter().enumerate().rev();
         earlier.find_map(|(position, Release { version, commit, .. })| {
@@ -86,14 +90,14 @@ pub fn mark(breaks: &mut [&mut Change], comparison: &Comparison) -> Result<()> {
         };
         let is_data =
             symbols::find(&now, path).is_none_or(|symbol| matches!(symbol.item, Item::Value(_)));
-        if is_data {
+        if is_data && change.message.fact != Fact::OnlyOnInstances {
             variables.push(change);
         } else {
             change.evidence = Some(evidence.clone());
         }
     }
 
-    // Most variables are internals that happen to be public. One that moved is still wanted.
+    // Most variables are internals. One that moved, to a module or to the instances, is still wanted.
     let mut moved: Vec<Change> = variables.iter().map(|change| Change::clone(change)).collect();
     causes::name(&mut moved, baseline, new);
     for (change, named) in variables.into_iter().zip(moved) {
@@ -109,12 +113,14 @@ fn subject<'p>(baseline: &Api, path: &'p str) -> &'p str {
 
 /// A name that a module only imported for its own use was not.
 fn was_public(api: &Api, path: &str) -> bool {
-    let Some(symbol) = symbols::find(api, path) else { return false };
-    let owner = parent_of(path).and_then(|owner| api.module_named(owner));
-    match (owner, symbol.item) {
-        (_, Item::Module(_)) | (None, _) => true,
-        (Some(module), _) => {
+    let module = parent_of(path).and_then(|owner| api.module_named(owner));
+    match (symbols::find(api, path).map(|symbol| symbol.item), module) {
+        (Some(Item::Module(_)), _) | (Some(_), None) => true,
+        (Some(_), Some(module)) => {
             api.names().exports(module).iter().any(|one| one.name == last_segment(path))
         }
+        // `globals()[name] = ...` may have made it.
+        (None, Some(module)) => api.names().why_open(module) == Some(Doubt::ModuleBindsAtRunTime),
+        (None, None) => false,
     }
 }

@@ -53,7 +53,7 @@ pub fn weigh_breaks(
     for change in &mut breaks {
         if shown.vouches_for(change) {
             continue;
-        } else if settings.counts_age() && !shown.offers_nothing_lost(change) {
+        } else if settings.counts_age() && !shown.is_only_by_the_way(change) {
             unshown.push(&mut **change);
         } else {
             change.excuse_by(Some(shown.excuse()));

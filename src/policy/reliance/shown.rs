@@ -83,7 +83,8 @@ impl<'s, 'a> Shown<'s, 'a> {
         }
     }
 
-    pub fn offers_nothing_lost(&self, change: &Change) -> bool {
+    /// Whether no path offers the use that breaks.
+    pub fn is_only_by_the_way(&self, change: &Change) -> bool {
         change.paths().all(|path| self.was_never_meant(path, change))
     }
 
