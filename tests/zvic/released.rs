@@ -127,7 +127,7 @@ fn what_each_release_wrote_still_works() {
         let (commit, program) = wanted.split_once('=').unwrap();
         record(program, &all.join(commit));
     }
-    assert!(all.join("014a244").is_dir());
+    assert!(["014a244", "4989c7d"].iter().all(|commit| all.join(commit).is_dir()));
     for release in all.read_dir().unwrap() {
         still_works(&release.unwrap().path());
     }
