@@ -29,6 +29,7 @@ mod metadata;
 mod patches;
 mod practical;
 mod published;
+mod recommended;
 mod release;
 mod released;
 mod repositories;

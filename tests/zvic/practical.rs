@@ -139,7 +139,7 @@ fn the_hook_warns_in_one_line_for_the_commit_that_brings_it_in() {
         .stage()
         .zvic("check")
         .exits(1)
-        .says("`zvic init` sets the profile `practical`");
+        .says("`zvic init` sets the profile `recommended`");
     let run = repo.write("zvic.toml", PRACTICAL).stage().zvic("check").exits(0);
     let line =
         "warning: T0 pkg.f: `a` took anything, and now takes `int` [only type checks break]\n";

@@ -24,7 +24,7 @@ fn init_keeps_the_file_and_its_settings() {
     let repo = Repo::released("2024.1.0");
     let before = "# ours\r\n[project]\r\nname = 'pkg'\r\n\r\n[tool.zvic]\r\nversioning = 'none' # why\r\n\r\n[tool.other]\r\n";
     repo.write("pyproject.toml", before).zvic("init").exits(0).says("git add pyproject.toml");
-    let after = before.replace("why\r\n", "why\r\nprofile = \"practical\"\r\n");
+    let after = before.replace("why\r\n", "why\r\nprofile = \"recommended\"\r\n");
     assert_eq!(repo.read("pyproject.toml"), after);
     repo.zvic("init --profile strict").exits(0).says("has its settings already");
     assert_eq!(repo.read("pyproject.toml"), after);
@@ -38,7 +38,7 @@ fn init_sees_that_minor_releases_break() {
     assert!(!repo.zvic("init --dry-run").out.contains("\"minor\""));
     repo.write(INIT, "def f(a, b, c): ...").commit().git("tag v1.2.0");
     repo.zvic("init").exits(0).says("2 of the last 2");
-    assert_eq!(repo.read("zvic.toml"), "profile = \"practical\"\nversioning = \"minor\"\n");
+    assert_eq!(repo.read("zvic.toml"), "profile = \"recommended\"\nversioning = \"minor\"\n");
 }
 
 #[test]
