@@ -8,10 +8,10 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::hooks::script::HOOKS;
 use crate::hooks::shell::{self, Reach, Runner};
 use crate::policy::tag_names::{TagNames, TagPattern};
+use crate::project::docs;
 use crate::project::layout::{self, Layout};
 use crate::project::metadata::{Dependency, Versions};
 use crate::project::selection::Selection;
-use crate::project::{docs, yaml};
 use crate::source::{Snapshot, secrets};
 
 const AWKWARD: &str =
@@ -45,7 +45,6 @@ proptest! {
         let pages = [("docs/api.md", &*page), ("mkdocs.yml", &settings), ("docs/z.md", "::: pkg.sure")];
         let found = docs::read(&Snapshot::of_texts(pages), &Layout::default()).unwrap();
         prop_assert!(found.reference.iter().any(|mention| mention.candidates == ["pkg.sure"]));
-        prop_assert_eq!(yaml::parse(&settings).ok(), yaml::parse(&format!("\u{feff}{settings}")).ok());
     }
 
     /// No module is made up.

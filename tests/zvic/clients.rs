@@ -70,7 +70,9 @@ fn the_requirement_is_read_wherever_it_stands() {
         );
     }
     let client = client();
-    client.write("requirements.txt", "-r base/all.txt").write("base/all.txt", "pkg==1.1");
+    client
+        .write("requirements.txt", "-r base/all.txt")
+        .write("base/all.txt", b"pkg==1.1 # caf\xe9");
     client
         .zvic("uses app --library pkg --wheels ../wheels")
         .exits(0)

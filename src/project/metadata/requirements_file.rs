@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, bail};
 use rustc_hash::FxHashSet;
 
 use super::dependency::{Dependency, Versions, without_comment};
@@ -53,8 +53,11 @@ impl RequirementsFile {
                 file.unfollowed.extend(included_at);
                 continue;
             };
-            let text =
-                decode::plain_text(&bytes).map_err(|error| anyhow!("{path}: {}", error.message))?;
+            let text = match decode::plain_text(&bytes) {
+                Err(error) if bytes.contains(&0) => bail!("{path}: {}", error.message),
+                // pip takes a legacy code page, which can matter only to comments.
+                _ => decode::lossy_text(&bytes),
+            };
 
             for (line, text) in logical_lines(&text) {
                 let requirement = match option(&text) {
@@ -89,7 +92,7 @@ impl RequirementsFile {
 fn logical_lines(text: &str) -> Vec<(u32, String)> {
     let mut lines: Vec<(u32, String)> = Vec::new();
     let mut is_continued = false;
-    for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
+    for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
         let is_comment = line.trim_start().starts_with('#');
         let part = if is_comment { "" } else { line.trim_end_matches('\\') };
         match lines.last_mut() {
