@@ -12,7 +12,6 @@ use crate::model::join;
 use crate::policy::blocking::is_always_promised;
 use crate::policy::gate::{self, Depth, Judgement, Proposal};
 use crate::policy::numbering::Raise;
-use crate::policy::settings::Settings;
 use crate::policy::tags::Tags;
 use crate::report::{self, Format, NewSide, Report, brief};
 use crate::source::ACCEPTED_FILE;
@@ -96,9 +95,7 @@ fn check(
     let judgement = judgements.into_iter().reduce(combine).context("no project to check")?;
     let status = Status::of(!judgement.refused.is_empty(), judgement.outcome.problems.is_empty());
 
-    let is_brief = format == Format::Text
-        && context.options.verbose == 0
-        && projects.iter().any(Settings::is_recommended);
+    let is_brief = projects.iter().any(|settings| context.options.wants_brevity(settings));
     let rest = command_for_the_rest(&judgement, range, baseline);
     if status == Status::Passed && is_brief {
         brief::warnings(&judgement.outcome, &rest)

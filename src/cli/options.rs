@@ -76,6 +76,11 @@ impl Options {
         settings
     }
 
+    /// Whether a gate cuts its report short.
+    pub fn wants_brevity(&self, settings: &Settings) -> bool {
+        settings.is_recommended() && self.format == Format::Text && self.verbose == 0
+    }
+
     fn with_environment(&self, mut settings: Settings, new: &Snapshot) -> Result<Settings> {
         let root = new.root_on_disk().unwrap_or(Path::new("")).join(&settings.selection.folder);
         let folder =

@@ -10,7 +10,7 @@ use crate::policy::settings::Settings;
 use crate::policy::siblings::Siblings;
 use crate::policy::tags::{Aside, Tags};
 use crate::policy::versions;
-use crate::report::{Format, NewSide, Report};
+use crate::report::{Format, NewSide, Report, brief};
 use crate::source::Snapshot;
 use crate::source::git::Repository;
 use crate::store::revision::Revision;
@@ -216,7 +216,16 @@ pub fn render(
         faults: &[],
         details,
     };
-    (status, report.render(format, context.console.width()))
+
+    let width = context.console.width();
+    if status != Status::Passed && context.options.wants_brevity(settings) {
+        let mut rest = format!("zvic release -v {version} --rev {}", outcome.new.label);
+        if let Some(published @ Predecessor::Published(_)) = baseline {
+            rest += &format!(" --baseline {published}");
+        }
+        return (status, brief::refusal(&report, &rest, width));
+    }
+    (status, report.render(format, width))
 }
 
 /// git makes the tag, so that the user's identity and signing settings apply.

@@ -13,7 +13,7 @@ use super::settings::{Profile, Settings};
 use super::tags::Tags;
 use super::{blocking, deadlines, unchecked, unstaged, versions};
 use crate::compare::{Extent, Series, breaks_alike, causes};
-use crate::model::change::{self, Change, Excuse};
+use crate::model::change::{self, Change, Excuse, Level};
 use crate::source::git::Repository;
 use crate::source::{ObjectId, Snapshot};
 use crate::store::Store;
@@ -175,8 +175,8 @@ pub fn judge(
     let numbering = numbering_under(settings)?;
 
     let is_worth_a_word = |change: &Change| {
-        let is_let_through =
-            change.accepted || (numbering.allows(change) && !settings.is_recommended());
+        let still_warns = settings.is_recommended() && change.level == Level::Breaking;
+        let is_let_through = change.accepted || (numbering.allows(change) && !still_warns);
         depth != Depth::Verdict || (settings.fail_on.fails(change.level) && !is_let_through)
     };
     // The fewer are left, the less it costs to learn which the parents have. But a change that

@@ -56,8 +56,10 @@ pub fn refusal(report: &Report, rest: &str, width: usize) -> String {
     let taken = start.lines().count() + end.lines().count() + 2;
     let mut room = SCREEN_LINES.saturating_sub(taken).max(LEAST_ROOM);
 
-    let (blocking, others): (Vec<&Change>, Vec<&Change>) =
-        entries(&report.outcome.changes).partition(|change| change.blocks);
+    // A release may be refused for its additions alone.
+    let has_breaks = report.outcome.changes.iter().any(|change| change.blocks);
+    let (blocking, others): (Vec<&Change>, Vec<&Change>) = entries(&report.outcome.changes)
+        .partition(|change| if has_breaks { change.blocks } else { !change.only_warns() });
     let (mut listed, mut shown) = (String::new(), 0);
     for &change in &blocking {
         let [full, short] = [false, true].map(|is_brief| {
@@ -74,7 +76,10 @@ pub fn refusal(report: &Report, rest: &str, width: usize) -> String {
         shown += 1;
     }
 
-    let counts = [(blocking.len() - shown, "more break"), (others.len(), "warning")];
+    let counts = [
+        (blocking.len() - shown, if has_breaks { "more break" } else { "more change" }),
+        (others.len(), "warning"),
+    ];
     let counts =
         counts.iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(*count, noun));
     let left_out = counts.collect::<Vec<_>>().join(" and ");

@@ -171,6 +171,9 @@ fn many_breaks_fit_five_lines_or_one_screen() {
     repo.zvic("diff v1.0.0").says("pkg.f39");
     repo.commit().zvic("check --base v1.0.0").says("`zvic check -v --base v1.0.0`");
     repo.zvic("check -v --base v1.0.0").says("pkg.f39");
+
+    let refusal = repo.zvic("release 1.0.1").exits(1).says("`zvic release -v 1.0.1 --rev HEAD`");
+    assert!(refusal.out.lines().count() <= 24, "{}", refusal.out);
 }
 
 #[test]

@@ -44,7 +44,7 @@ impl Past<'_> {
         let own = finals.iter().rposition(|one| Some(one.commit) == baseline.snapshot.commit);
         let is_behind =
             |release: &&Release| history.descends(self.now, release.commit).unwrap_or(false);
-        if own.is_none() && !finals.iter().any(is_behind) {
+        if own.is_none() && !finals.iter().rev().any(is_behind) {
             // Where no tag marks a release, a commit stands in for it, as it does for the baseline.
             let mut commits = history.first_parents(self.now).map(|(_, parent)| parent);
             let (commit, year) = commits.find_map(|commit| Some((commit, year_if_old(commit)?)))?;
