@@ -52,7 +52,7 @@ fn a_hidden_history_does_not_open_the_gate() {
 
 #[test]
 fn an_old_variable_counts_only_if_it_moved() {
-    let repo = released(&[(UTIL, "SIZE = 4\n")]);
+    let repo = released(&[(UTIL, "SIZE = 4\nlong = int\n")]);
     commit_in(&repo, 2023);
     check(&repo, UTIL, "").exits(0);
     check(&repo, "pkg/_sizes.py", "SIZE = 4\n").exits(1).says("moved");

@@ -12,8 +12,9 @@ use crate::model::message::Fact;
 use crate::model::types::OLD;
 use crate::model::{last_segment, parent_of};
 use crate::policy::versions::Release;
+use crate::resolve::Api;
 use crate::resolve::item::Item;
-use crate::resolve::{Api, symbols};
+use crate::resolve::symbols::{self, Symbol};
 use crate::source::ObjectId;
 use crate::source::git::Repository;
 use crate::source::history::Day;
@@ -88,8 +89,7 @@ pub fn mark(breaks: &mut [&mut Change], comparison: &Comparison) -> Result<()> {
         else {
             continue;
         };
-        let is_data =
-            symbols::find(&now, path).is_none_or(|symbol| matches!(symbol.item, Item::Value(_)));
+        let is_data = symbols::find(&now, path).is_none_or(|symbol| is_variable(&symbol));
         if is_data && change.message.fact != Fact::OnlyOnInstances {
             variables.push(change);
         } else {
@@ -104,6 +104,15 @@ pub fn mark(breaks: &mut [&mut Change], comparison: &Comparison) -> Result<()> {
         change.evidence = named.has_moved().then(|| evidence.clone());
     }
     Ok(())
+}
+
+/// `long = int` is one too, although it holds a class.
+fn is_variable(symbol: &Symbol) -> bool {
+    match symbol.item {
+        Item::Value(_) => true,
+        Item::Module(_) => false,
+        _ => symbol.class.is_none() && symbol.def.is_none(),
+    }
 }
 
 /// A new abstract method is a change to its class.
