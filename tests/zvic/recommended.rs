@@ -120,6 +120,18 @@ fn a_method_under_a_foreign_base_is_gone_unless_it_was_an_override() {
 }
 
 #[test]
+fn examples_that_shipped_beside_the_library_may_go() {
+    let project = |packages: &str| {
+        format!("[project]\nname = 'pkg'\n[tool.setuptools]\npackages = [{packages}]")
+    };
+    for (other, code) in [("examples", 0), ("plugins", 1)] {
+        let both = project(&format!("'pkg', '{other}'"));
+        let repo = released(&[("pyproject.toml", &both), (&format!("{other}/__init__.py"), ONE)]);
+        check(&repo, "pyproject.toml", &project("'pkg'")).exits(code).says(other);
+    }
+}
+
+#[test]
 fn a_major_that_was_given_up_excuses_nothing() {
     let repo = released(&[(INIT, WITH_G)]);
     repo.commit().git("tag v2.0.0a1");

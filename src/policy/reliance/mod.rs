@@ -20,7 +20,9 @@ use anyhow::Result;
 
 use super::settings::Settings;
 use crate::model::change::{Change, Excuse};
+use crate::model::top_of;
 use crate::model::types::{NEW, OLD};
+use crate::project::{guess, module_name};
 use crate::resolve::Api;
 use crate::store::described::Described;
 use crate::store::revision::Revision;
@@ -51,7 +53,9 @@ pub fn weigh_breaks(
 
     let mut unshown = Vec::new();
     for change in &mut breaks {
-        if shown.vouches_for(change) {
+        if settings.counts_age() && was_shipped_by_mistake(change, baseline) {
+            change.excuse_by(Some(Excuse::Development));
+        } else if shown.vouches_for(change) {
             continue;
         } else if settings.counts_age() && !shown.is_only_by_the_way(change) {
             unshown.push(&mut **change);
@@ -70,6 +74,21 @@ pub fn weigh_breaks(
         unusual::excuse(breaks, comparison)?;
     }
     Ok(shown.warning(baseline))
+}
+
+/// A top-level `examples` or `docs` that a search for packages took along with the library.
+fn was_shipped_by_mistake(change: &Change, baseline: &Revision) -> bool {
+    let is_beside = |package: &str| guess::is_beside_the_library(&format!("{package}/"));
+    let is_the_project = |package: &str| {
+        baseline
+            .layout
+            .main_project()
+            .name
+            .as_deref()
+            .is_some_and(|name| module_name(name) == package)
+    };
+    change.paths().map(top_of).all(|package| is_beside(package) && !is_the_project(package))
+        && !baseline.layout.packages().all(is_beside)
 }
 
 /// An addition that nothing shows or exports may be dropped again, so it needs no higher number.
