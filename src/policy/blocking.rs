@@ -28,7 +28,7 @@ pub fn decide(outcome: &mut Outcome, comparison: &Comparison, settings: &Setting
         match change.level {
             Level::Breaking if !change.used_at.is_empty() => change.evidence = Some(Evidence::Used),
             Level::Breaking => {
-                let is_insisted_on = settings.is_recommended() && settings.insists_on(change.case);
+                let is_insisted_on = settings.insists_on(change.case);
                 if !settings.is_strict() && !is_insisted_on {
                     change.excuse_by(by_kind(change, settings));
                 }

@@ -120,7 +120,9 @@ pub fn judge(
 
     let brings_nothing =
         |parent| breaks_alike(parent, &new) && unchecked::shadowed(parent, &new).is_empty();
-    if depth != Depth::Everything && parents.iter().all(brings_nothing) {
+    // A dependent may use what no comparison looks at.
+    let has_dependents = settings.read_dependents.is_some();
+    if depth != Depth::Everything && !has_dependents && parents.iter().all(brings_nothing) {
         return Ok(Judgement {
             outcome: Outcome::unchanged(&parents[0], &new),
             refused: Vec::new(),
@@ -162,7 +164,6 @@ pub fn judge(
     let past = commits.first().map(|&now| Past { repository, releases: &tags.releases, now });
     let comparison = Comparison { baseline: old, new: &new, past };
     let version = baseline.as_ref().map(|release| release.version.clone());
-    let has_dependents = settings.read_dependents.is_some();
     let may_fail =
         has_dependents || outcome.changes.iter().any(|change| settings.fail_on.fails(change.level));
     let numbering_under = |settings| match may_fail {
@@ -221,10 +222,9 @@ fn decide(mut outcome: Outcome, comparison: &Comparison, numbering: &Numbering) 
     }
 
     for change in &mut outcome.changes {
-        let is_insisted_on = settings.is_recommended() && settings.insists_on(change.case);
         let may_go = change.was_announced
             && !settings.is_strict()
-            && !is_insisted_on
+            && !settings.insists_on(change.case)
             && change.used_at.is_empty();
         change.excuse_by(match change {
             Change { accepted: true, .. } => Some(Excuse::Accepted),

@@ -228,10 +228,10 @@ impl Settings {
         self.is_recommended() && self.promised.is_none()
     }
 
-    /// Whether the project itself has set the case to "breaking".
+    /// Whether the project itself has set the case to "breaking", which `recommended` heeds.
     pub fn insists_on(&self, case: Case) -> bool {
         let set = self.levels.iter().rfind(|(key, _)| *key == LevelKey::Case(case));
-        set.is_some_and(|(_, level)| *level == Level::Breaking)
+        self.is_recommended() && set.is_some_and(|(_, level)| *level == Level::Breaking)
     }
 
     /// The forms of this project's tags, by its name in the snapshot.

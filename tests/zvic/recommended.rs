@@ -225,6 +225,16 @@ fn a_dependents_argument_must_not_land_elsewhere_and_it_must_use_the_project() {
 }
 
 #[test]
+fn a_dependent_guards_what_is_excluded_too() {
+    let repo = released(&[
+        (UTIL, WITH_G),
+        ("zvic.toml", "exclude = ['pkg.util']\ndependents = ['../app']"),
+    ]);
+    repo.write("../app/app.py", "import pkg\nfrom pkg.util import g").write(UTIL, ONE).commit();
+    repo.zvic("check --base v1.0.0").exits(1).says("U1 pkg.util.g").says("app.py:2");
+}
+
+#[test]
 fn used_by_takes_several_clients() {
     let repo = released(&[(INIT, WITH_G)]);
     repo.write("../a/a.py", "from pkg import f")
