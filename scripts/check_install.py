@@ -64,7 +64,7 @@ def try_hooks(project: Path) -> None:
 def try_binary(zvic: Path, scratch: Path) -> None:
     project = real_project(scratch)
     expect(1, "new required parameter `ctx`", project, zvic, "diff", "HEAD~1")
-    expect(0, 'profile = "practical"', project, zvic, "init")
+    expect(0, 'profile = "recommended"', project, zvic, "init")
     try_hooks(project)
 
 
