@@ -118,8 +118,8 @@ impl Draft<'_> {
             name_of(self.settings.profile.unwrap_or(Profile::Recommended), &Profile::NAMES),
         )?;
         if self.settings.profile == Some(Profile::Practical) {
-            let advice = "`practical`; `profile = \"recommended\"` also guards old undocumented names, and lets \
-                more harmless commits pass. Try it with `zvic init --dry-run --profile recommended`";
+            let advice = "`practical`; `profile = \"recommended\"` also guards old undocumented names. \
+                Try it with `zvic init --dry-run --profile recommended`";
             self.found.push(("Profile", advice.to_owned()));
         }
         if let Some(promised) = promised {
