@@ -16,7 +16,7 @@ use crate::store::pool;
 
 pub fn read(settings: &mut Settings, repository: &Repository, context: &Context) -> Result<()> {
     // A path counts from the folder of the settings.
-    let top = "../".repeat(repository.prefix().matches('/').count());
+    let top = repository.way_to_top();
     let place = |entry: &String| match Path::new(entry) {
         path if published::is_named(path) || path.is_absolute() => path.to_owned(),
         _ => PathBuf::from(join(&top, &format!("{}{entry}", settings.selection.folder))),

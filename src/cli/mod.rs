@@ -256,7 +256,7 @@ fn run(command: Command, directories: &[PathBuf], context: &Context) -> Result<S
 /// For paths from the top of the working tree, as it is typed in the current folder.
 fn staging_command(repository: &Repository, paths: &[&str]) -> String {
     let sparse = if repository.is_sparse() { " --sparse" } else { "" };
-    let top = "../".repeat(repository.prefix().matches('/').count());
+    let top = repository.way_to_top();
     format!("git add{sparse} {}", join(paths.iter().map(|path| format!("{top}{path}")), " "))
 }
 

@@ -4,7 +4,7 @@ use anyhow::{Context as _, Result, bail};
 
 use super::release::{self, Purpose};
 use super::{Context, Status, dependents, variable};
-use crate::policy::push::{Guard, moved};
+use crate::policy::push::Guard;
 use crate::policy::siblings::Siblings;
 use crate::source::git::Repository;
 
@@ -81,6 +81,9 @@ fn judge(
         return Ok(Status::Passed);
     };
     let Some(commit) = repository.commit_if_any(&pushed.local)? else { return Ok(Status::Passed) };
+    let is_elsewhere = |remote: &String| repository.commit(remote).ok() != Some(commit);
+    let replaces_another = pushed.remote.as_ref().is_some_and(is_elsewhere);
+
     let snapshot = repository.snapshot(commit, tag)?;
     let projects = context.options.settings_for_each_project(&snapshot)?;
     let mut status = Status::Passed;
@@ -102,17 +105,12 @@ fn judge(
         if !revision.has_package() && is_not_its_tag()? {
             continue;
         }
-        let Some(mut judgement) = guard.judge(tag, commit, &revision, settings)? else { continue };
+        let Some(judgement) = guard.judge(tag, commit, replaces_another, &revision, settings)?
+        else {
+            continue;
+        };
         context.describe(&revision);
         context.describe_baseline(judgement.baseline.as_ref(), "there is no earlier release");
-
-        // git tells this even where the remote cannot be asked.
-        let is_elsewhere = |remote: &String| repository.commit(remote).ok() != Some(commit);
-        if pushed.remote.as_ref().is_some_and(is_elsewhere)
-            && !judgement.refusals.contains(&moved(tag))
-        {
-            judgement.refusals.push(moved(tag));
-        }
         if judgement.passes() {
             context.console.complain(&judgement.outcome);
             continue;

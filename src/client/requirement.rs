@@ -10,7 +10,7 @@ use crate::extract::decode;
 use crate::history::Range;
 use crate::project::folder::join;
 use crate::project::metadata::requirements_file::RequirementsFile;
-use crate::project::metadata::{Dependency, Metadata, Versions, wheel};
+use crate::project::metadata::{Dependency, Metadata, Versions, is_in_name, wheel};
 use crate::project::module_name;
 use crate::source::folder::entries;
 use crate::source::published::Distribution;
@@ -162,7 +162,6 @@ fn line_of(source: &Source, path: &str, dependency: &Dependency) -> u32 {
     let text = decode::plain_text(&bytes).unwrap_or_default();
 
     let names_it = |line: &str| {
-        let is_in_name = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
         let mut words = line.split(|letter| !is_in_name(letter));
         !line.trim_start().starts_with('#')
             && words.any(|word| module_name(word) == dependency.distribution)

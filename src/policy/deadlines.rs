@@ -21,7 +21,8 @@ pub fn mark(changes: &mut [Change], baseline: &Revision, released: &Version) {
     let marks = Marks { api, described };
     for change in changes.iter_mut().filter(|change| change.blocks && change.was_announced) {
         // One function may name several versions, one for each of its parameters.
-        let earliest = versions_in(&marks.removals(&change.symbol), baseline, released).min();
+        let earliest =
+            versions_in(&marks.removals(&change.symbol), baseline, released).into_iter().min();
         if let Some(deadline) = earliest.filter(|deadline| deadline > released) {
             change.evidence = Some(Evidence::KeptUntil(deadline));
         }
@@ -38,7 +39,7 @@ pub fn overdue(revision: &Revision, version: &Version) -> Vec<(String, Version)>
         revision.modules().filter(|(_, module)| module.is_checked() && module.source.is_some())
     {
         for (name, description) in described.all_in(source_of(id)).iter() {
-            let latest = versions_in(&description.removals(), revision, &version).max();
+            let latest = versions_in(&description.removals(), revision, &version).into_iter().max();
             let Some(deadline) = latest.filter(|deadline| *deadline <= version) else { continue };
 
             let path = format!("{}.{name}", module.name).trim_end_matches('.').to_owned();
@@ -55,11 +56,7 @@ pub fn overdue(revision: &Revision, version: &Version) -> Vec<(String, Version)>
 }
 
 /// Those of this project, whose version is near `current`.
-fn versions_in(
-    removals: &[Removal],
-    revision: &Revision,
-    current: &Version,
-) -> impl Iterator<Item = Version> + use<> {
+fn versions_in(removals: &[Removal], revision: &Revision, current: &Version) -> Vec<Version> {
     let distance =
         |version: &Version| versions::numbers(version)[0].abs_diff(versions::numbers(current)[0]);
     let is_own = |word: &str| {
@@ -79,7 +76,9 @@ fn versions_in(
             readings.filter_map(|number| number.parse().ok()).min_by_key(distance)
         }
     };
-    let near =
-        removals.iter().filter_map(version).filter(|version| distance(version) <= MAX_MAJORS_AWAY);
-    near.collect::<Vec<_>>().into_iter()
+    removals
+        .iter()
+        .filter_map(version)
+        .filter(|version| distance(version) <= MAX_MAJORS_AWAY)
+        .collect()
 }

@@ -37,11 +37,13 @@ impl<'a> Guard<'a> {
         }
     }
 
-    /// `None` if the tag is no release of this project.
+    /// `None` if the tag is no release of this project. `replaces_another` is what git has told the
+    /// hook, which holds even where the remote cannot be asked.
     pub fn judge(
         &self,
         tag: &str,
         commit: ObjectId,
+        replaces_another: bool,
         revision: &Revision,
         settings: &Settings,
     ) -> Result<Option<Judgement>> {
@@ -60,8 +62,8 @@ impl<'a> Guard<'a> {
 
         let mut judgement =
             Candidate { tags: &tags, settings, commit, revision }.judge(&pushed.version)?;
-        if is_moved {
-            judgement.refusals.push(moved(tag));
+        if is_moved || replaces_another {
+            judgement.refusals.push(format!("the remote already has {tag} on another commit"));
         }
         for (release, _) in tags.set_aside.iter().filter(|(_, cause)| *cause == Aside::Refused) {
             let tag = &release.tag;
@@ -161,9 +163,4 @@ impl<'a> Guard<'a> {
         };
         self.published.get_or_init(ask).as_ref()
     }
-}
-
-/// Why a tag that is pushed again is refused.
-pub fn moved(tag: &str) -> String {
-    format!("the remote already has {tag} on another commit")
 }

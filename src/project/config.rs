@@ -27,6 +27,11 @@ pub fn parse_toml(text: &str, path: &str) -> Result<Value> {
     Ok(Value::Table(table))
 }
 
+/// The items of an array, or one value alone.
+pub fn one_or_more(value: &Value) -> &[Value] {
+    value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
+}
+
 /// Lookups by dotted key.
 pub trait Lookup {
     fn at(&self, key: &str) -> Option<&Value>;
@@ -43,13 +48,8 @@ pub trait Lookup {
         self.at(key)?.as_bool()
     }
 
-    /// The items of an array, or one value alone.
     fn items(&self, key: &str) -> &[Value] {
-        match self.at(key) {
-            Some(Value::Array(items)) => items,
-            Some(single) => std::slice::from_ref(single),
-            None => &[],
-        }
+        self.at(key).map_or(&[], one_or_more)
     }
 
     fn texts(&self, key: &str) -> Vec<&str> {

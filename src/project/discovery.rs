@@ -4,7 +4,7 @@ use super::folder::{prefixes, split};
 use super::guess;
 use crate::source::{File, Snapshot};
 
-const PROJECT_FILES: [&str; 4] = ["pyproject.toml", "setup.cfg", "setup.py", "zvic.toml"];
+pub const PROJECT_FILES: [&str; 4] = ["pyproject.toml", "zvic.toml", "setup.cfg", "setup.py"];
 
 /// The top folder, and each one with build settings that is not inside a package, tests, docs or
 /// samples. One with settings for zvic counts wherever it lies. Each is empty or ends in `/`.

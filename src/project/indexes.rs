@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use toml::{Table, Value};
 
-use super::config::{Lookup, parse_toml};
+use super::config::{Lookup, one_or_more, parse_toml};
 use super::metadata::requirements_file::RequirementsFile;
 use super::module_name;
 use crate::extract::decode;
@@ -142,7 +142,7 @@ impl IndexSearch {
     fn own_entries<'v>(&self, table: Option<&'v Value>) -> &'v [Value] {
         let mut entries = table.and_then(Value::as_table).into_iter().flatten();
         let own = entries.find(|(name, _)| module_name(name) == self.name).map(|(_, value)| value);
-        own.map_or(&[], |own| own.as_array().map_or(std::slice::from_ref(own), Vec::as_slice))
+        own.map_or(&[], one_or_more)
     }
 
     fn uv_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Result<()> {

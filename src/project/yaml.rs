@@ -19,6 +19,11 @@ pub fn parse(text: &str) -> Result<Value> {
     Ok(loader.next_value(0)?.unwrap_or_default())
 }
 
+/// The items of a list, or one value alone.
+pub fn one_or_more(value: &Value) -> &[Value] {
+    value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
+}
+
 struct YamlLoader<'t> {
     parser: Parser<std::str::Chars<'t>>,
     /// Each with the number of values in it.
@@ -74,7 +79,7 @@ fn mapping(items: Vec<Value>) -> Value {
     while let Some((key, value)) = items.next().zip(items.next()) {
         match key.as_str() {
             Some("<<") => {
-                let merged = value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice);
+                let merged = one_or_more(&value);
                 for (key, value) in merged.iter().filter_map(Value::as_object).flatten() {
                     entries.entry(key).or_insert_with(|| value.clone());
                 }

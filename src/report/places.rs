@@ -5,10 +5,9 @@
 use std::path::Path;
 
 use super::annotations::{Annotation, Rule};
+use crate::project::discovery::PROJECT_FILES;
 use crate::project::folder::{join, prefixes, split};
 use crate::source::{Snapshot, with_slashes};
-
-const PROJECT_FILES: [&str; 4] = ["pyproject.toml", "zvic.toml", "setup.cfg", "setup.py"];
 
 /// The new side of a comparison. Without one, paths lead from the current folder.
 #[derive(Clone, Copy, Default)]

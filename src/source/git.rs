@@ -84,6 +84,11 @@ impl Repository {
         prefix.iter().map(|part| format!("{}/", part.to_string_lossy())).collect()
     }
 
+    /// From the current folder to the top of the working tree: empty, or such as `../../`.
+    pub fn way_to_top(&self) -> String {
+        "../".repeat(self.prefix().matches('/').count())
+    }
+
     pub fn is_shallow(&self) -> bool {
         self.git.is_shallow().unwrap_or(true)
     }

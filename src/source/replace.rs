@@ -179,7 +179,7 @@ fn would_lose_identity(_: &Path, _: &File) -> bool {
 
 /// Windows refuses to rename over a file that an editor or a virus scanner has open, which seldom
 /// lasts.
-pub fn put_in_place(mut file: NamedTempFile, path: &Path) -> std::io::Result<()> {
+fn put_in_place(mut file: NamedTempFile, path: &Path) -> std::io::Result<()> {
     let mut pauses =
         (0..if cfg!(windows) { 8 } else { 0 }).map(|round| Duration::from_millis(5 << round));
     loop {

@@ -115,12 +115,12 @@ fn is_variable(symbol: &Symbol) -> bool {
     }
 }
 
-/// A new abstract method is a change to its class.
+/// The path whose age counts: for a new abstract method, that of its class.
 fn subject<'p>(baseline: &Api, path: &'p str) -> &'p str {
     parent_of(path).filter(|_| symbols::find(baseline, path).is_none()).unwrap_or(path)
 }
 
-/// A name that a module only imported for its own use was not.
+/// Whether the old release offered the name. One that a module only imported does not count.
 fn was_public(api: &Api, path: &str) -> bool {
     let module = parent_of(path).and_then(|owner| api.module_named(owner));
     match (symbols::find(api, path).map(|symbol| symbol.item), module) {

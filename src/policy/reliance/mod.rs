@@ -57,7 +57,7 @@ pub fn weigh_breaks(
             change.excuse_by(Some(Excuse::Development));
         } else if shown.vouches_for(change) {
             continue;
-        } else if settings.counts_age() && !shown.is_only_by_the_way(change) {
+        } else if settings.counts_age() && !shown.breaks_only_unintended_use(change) {
             unshown.push(&mut **change);
         } else {
             change.excuse_by(Some(shown.excuse()));

@@ -74,6 +74,7 @@ impl<'s, 'a> Shown<'s, 'a> {
                 || !self.was_never_meant(path, change);
         }
         if unusual::is_only_deletion(change) {
+            // Only a part that is promised in full includes `del`: that of `strict`, or a chosen one.
             return !is_documented && self.settings.promise().is_some();
         }
         match change.message.fact {
@@ -83,12 +84,12 @@ impl<'s, 'a> Shown<'s, 'a> {
         }
     }
 
-    /// Whether no path offers the use that breaks.
-    pub fn is_only_by_the_way(&self, change: &Change) -> bool {
+    /// Whether the use that breaks was never meant to work, by any path.
+    pub fn breaks_only_unintended_use(&self, change: &Change) -> bool {
         change.paths().all(|path| self.was_never_meant(path, change))
     }
 
-    /// Whether the use that breaks worked only by the way.
+    /// Whether the use that breaks only happened to work.
     fn was_never_meant(&self, path: &str, change: &Change) -> bool {
         let Some(symbol) = symbols::find(self.api, path) else { return false };
         let only_raises = |item: &Item| {

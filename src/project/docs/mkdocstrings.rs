@@ -17,8 +17,7 @@ pub fn usual_members() -> Members {
 
 /// Applies the options that mkdocs.yml gives to the plugin.
 pub fn configure(members: &mut Members, settings: &Value) {
-    let plugins = &settings["plugins"];
-    for plugin in plugins.as_array().map_or(std::slice::from_ref(plugins), Vec::as_slice) {
+    for plugin in yaml::one_or_more(&settings["plugins"]) {
         apply(members, &plugin["mkdocstrings"]["handlers"]["python"]);
     }
 }

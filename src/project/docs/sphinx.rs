@@ -139,7 +139,7 @@ fn options_in_yaml<'t>(block: &'t [&'t str]) -> Option<(Options, &'t [&'t str])>
     let end = rest.iter().position(is_rule)?;
 
     let as_text = |value: &serde_json::Value| {
-        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let items = yaml::one_or_more(value);
         join(items.iter().filter_map(|item| item.as_str()), ",")
     };
     let parsed = yaml::parse(&rest[..end].join("\n")).ok()?;

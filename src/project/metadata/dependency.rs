@@ -58,7 +58,7 @@ pub fn without_comment(line: &str) -> &str {
     &line[..line.match_indices('#').map(|(at, _)| at).find(begins_one).unwrap_or(line.len())]
 }
 
-fn is_in_name(letter: char) -> bool {
+pub fn is_in_name(letter: char) -> bool {
     letter.is_ascii_alphanumeric() || "._-".contains(letter)
 }
 

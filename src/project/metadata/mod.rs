@@ -13,7 +13,7 @@ use pep440_rs::{Version, VersionSpecifiers};
 
 use super::module_name;
 use crate::model::startup::Minor;
-pub use dependency::{Dependency, Versions, dependencies};
+pub use dependency::{Dependency, Versions, dependencies, is_in_name};
 pub use tables::{flit, poetry, standard};
 
 /// The group under which both kinds of command are kept.

@@ -5,7 +5,7 @@ use toml::Value;
 use super::{
     COMMANDS, Dependency, EntryPoint, Extra, Field, Metadata, dependencies, poetry_ranges,
 };
-use crate::project::config::{Config, Lookup};
+use crate::project::config::{Config, Lookup, one_or_more};
 
 /// `[project]`. What it calls dynamic and what it leaves out come from `backend`.
 pub fn standard(config: &Config, backend: Metadata) -> Metadata {
@@ -52,7 +52,7 @@ pub fn poetry(config: &Config) -> Metadata {
     for (name, value) in
         entries(config, "tool.poetry.dependencies").filter(|(name, _)| *name != "python")
     {
-        for entry in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
+        for entry in one_or_more(value) {
             let dependency = poetry_ranges::dependency(name, entry);
             if entry.flag("optional") != Some(true) {
                 required.push(dependency.clone());
