@@ -9,6 +9,7 @@ pub mod lineup;
 mod listing;
 mod plan;
 pub mod relation;
+pub mod renames;
 mod rules;
 pub mod sides;
 mod subject;

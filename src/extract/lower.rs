@@ -204,22 +204,14 @@ impl Lowering<'_> {
     }
 
     fn parameters(self, all: &ast::Parameters) -> Vec<Parameter> {
-        let one = |parameter: &ast::Parameter, default: Option<&ast::Expr>, kind| Parameter {
-            name: parameter.name.as_str().into(),
+        let lower = |(parameter, kind): (ast::AnyParameterRef, Kind)| Parameter {
+            name: parameter.name().as_str().into(),
             kind,
             annotation: parameter.annotation().map(|annotation| Box::new(self.expr(annotation))),
-            default: default.map(|default| Box::new(self.expr(default))),
+            default: parameter.default().map(|default| Box::new(self.expr(default))),
         };
         let mut found = Vec::with_capacity(all.len());
-        found.extend(
-            all.posonlyargs.iter().map(|p| one(&p.parameter, p.default(), Kind::PositionalOnly)),
-        );
-        found.extend(all.args.iter().map(|p| one(&p.parameter, p.default(), Kind::Either)));
-        found.extend(all.vararg.iter().map(|p| one(p, None, Kind::Args)));
-        found.extend(
-            all.kwonlyargs.iter().map(|p| one(&p.parameter, p.default(), Kind::KeywordOnly)),
-        );
-        found.extend(all.kwarg.iter().map(|p| one(p, None, Kind::Kwargs)));
+        found.extend(with_kinds(all).map(lower));
         found
     }
 
@@ -316,6 +308,17 @@ pub fn imports(statement: &ast::Stmt) -> LocalImports {
         }
         _ => Vec::new(),
     }
+}
+
+pub fn with_kinds(all: &ast::Parameters) -> impl Iterator<Item = (ast::AnyParameterRef<'_>, Kind)> {
+    let counts = [
+        (Kind::PositionalOnly, all.posonlyargs.len()),
+        (Kind::Either, all.args.len()),
+        (Kind::Args, usize::from(all.vararg.is_some())),
+        (Kind::KeywordOnly, all.kwonlyargs.len()),
+        (Kind::Kwargs, usize::from(all.kwarg.is_some())),
+    ];
+    all.iter().zip(counts.into_iter().flat_map(|(kind, count)| std::iter::repeat_n(kind, count)))
 }
 
 pub fn name_of(expr: &ast::Expr) -> Option<&str> {

@@ -5,6 +5,7 @@
 
 mod attributes;
 mod body;
+pub mod code;
 mod conditions;
 pub mod decode;
 mod decorator;

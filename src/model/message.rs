@@ -283,8 +283,11 @@ pub enum Action {
     /// `*args` or `**kwargs` takes what it took.
     NoLongerNamed,
     RenamedTo(Name),
+    /// The other has its place, and another default or another part in the body.
+    ReplacedBy(Name),
     /// The old keyword is left to `**kwargs`.
     RenamedUnderKwargs(Name),
+    ReplacedUnderKwargs(Name),
     Reordered,
     NowOptional,
     NowRequired,

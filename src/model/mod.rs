@@ -3,6 +3,7 @@
 pub mod binding;
 pub mod cases;
 pub mod change;
+pub mod code;
 pub mod doubt;
 pub mod expr;
 pub mod message;

@@ -193,7 +193,7 @@ pub fn judge(
     }
 
     let mut decided = decide(outcome.clone(), &comparison, &numbering)?;
-    causes::name(&mut decided.changes, old, &new);
+    causes::name_since(&mut decided.changes, &[&parents[0], old], &new);
     let refused: Vec<Change> =
         decided.changes.iter().filter(|change| change.blocks).cloned().collect();
 

@@ -125,6 +125,8 @@ fn takes_away(edit: &Edit) -> bool {
         Action::Removed
             | Action::NoLongerNamed
             | Action::RenamedTo(_)
+            | Action::ReplacedBy(_)
             | Action::RenamedUnderKwargs(_)
+            | Action::ReplacedUnderKwargs(_)
     )
 }

@@ -61,7 +61,9 @@ impl<'f> Emphasis<'f> {
         match &edit.action {
             Action::InsertedBefore(other)
             | Action::RenamedTo(other)
-            | Action::RenamedUnderKwargs(other) => {
+            | Action::ReplacedBy(other)
+            | Action::RenamedUnderKwargs(other)
+            | Action::ReplacedUnderKwargs(other) => {
                 self.names.push(other);
             }
             Action::NowKeywordOnly | Action::NowPositionalOnly => self.markers = true,

@@ -79,3 +79,36 @@ fn overloads_say_what_differs() {
     compare(&old, with(&["int", "str", "list"])).says("in 1 of 3 overloads, type of `x` narrowed");
     compare(&old, with(&["int", "list"])).says("1 of 3 overloads removed");
 }
+
+#[test]
+fn a_parameter_is_renamed_only_if_the_rest_is_the_same() {
+    let old = "def wait(seconds=1):\n    left = seconds\n    return (left,\n        'done')\n";
+    let renamed = "def wait(time=1):\n    rest = time\n    return rest, \"done\"\n";
+    compare(old, renamed).says("parameter `seconds` renamed to `time`").says("PK2");
+    for replaced in [renamed.replace("=1", "=1000"), renamed.replace("= time", "= time / 1000")] {
+        compare(old, replaced).says("parameter `seconds` replaced by `time`").says("PK2");
+    }
+}
+
+#[test]
+fn one_rename_may_rest_on_another_but_not_on_itself() {
+    let old = "def even(n):\n    return n == 0 or odd(n - 1)\ndef odd(n):\n    return n > 0 and even(n - 1)\n";
+    let new = old.replace("even", "is_even").replace("odd", "is_odd");
+    assert_eq!(successors(compare(old, &new)), ["pkg.is_even", "pkg.is_odd"]);
+    assert_eq!(successors(compare(old, new.replace("> 0", "> 1"))), [""; 0]);
+
+    let old = "class A:\n    def min(self):\n        return self.values.min()\n";
+    assert_eq!(successors(compare(old, old.replace("min", "max"))), [""; 0]);
+}
+
+#[test]
+fn the_same_value_is_no_evidence_without_a_use_or_a_like_name() {
+    for (old, new, found) in [
+        ("RETRIES = 3", "WORKERS = 3", 0),
+        ("MAX_LEN = 3", "MAX_LENGTH = 3", 1),
+        ("RETRIES = 3\ndef f(): return RETRIES", "ATTEMPTS = 3\ndef f(): return ATTEMPTS", 1),
+        ("class Slow(OSError): ...", "class Denied(OSError): ...", 0),
+    ] {
+        assert_eq!(successors(compare(old, new)).len(), found, "{new}");
+    }
+}

@@ -4,17 +4,28 @@
 mod overrides;
 mod successors;
 
+use super::renames::Renames;
 use crate::model::change::Change;
-use crate::model::types::{NEW, OLD};
-use crate::resolve::Api;
 use crate::store::revision::Revision;
-use crate::store::view::Recording;
 
 pub fn name(changes: &mut [Change], old: &Revision, new: &Revision) {
-    if changes.is_empty() {
-        return;
+    name_since(changes, &[old], new);
+}
+
+/// The changes are from the last of `earlier`. Those before it are nearer to `new`, such as a
+/// commit's parent: a body that was edited after the release can still be renamed.
+pub fn name_since(changes: &mut [Change], earlier: &[&Revision], new: &Revision) {
+    if !changes.is_empty() {
+        let steps: Vec<Renames> = earlier.iter().map(|old| Renames::new(old, new)).collect();
+        name_by(changes, &steps);
     }
-    let apis = [Api::new(old, OLD, Recording::Off), Api::new(new, NEW, Recording::Off)];
-    successors::Search::new([old, new], &apis).mark(changes);
-    overrides::join(changes, &apis);
+}
+
+pub fn name_by(changes: &mut [Change], steps: &[Renames]) {
+    for change in changes.iter_mut() {
+        successors::mark(change, steps);
+    }
+    if let Some(whole) = steps.last() {
+        overrides::join(changes, [&whole.old.api, &whole.new.api]);
+    }
 }

@@ -8,7 +8,7 @@ use crate::model::types::{ClassRef, Def};
 use crate::resolve::Api;
 use crate::resolve::symbols;
 
-pub fn join(changes: &mut [Change], apis: &[Api; 2]) {
+pub fn join(changes: &mut [Change], apis: [&Api; 2]) {
     let mut alike: FxHashMap<_, Vec<usize>> = FxHashMap::default();
     for (position, change) in changes.iter().enumerate() {
         let standing = (change.level, change.blocks, change.only_warns(), change.accepted);
@@ -19,7 +19,7 @@ pub fn join(changes: &mut [Change], apis: &[Api; 2]) {
     for positions in alike.into_values().filter(|positions| positions.len() > 1) {
         for &position in &positions {
             let change = &changes[position];
-            let api = &apis[usize::from(change.old.is_none())];
+            let api = apis[usize::from(change.old.is_none())];
             if let Some((root, depth)) = first_definer(api, &change.symbol) {
                 families.entry((positions[0], root)).or_default().push((depth, position));
             }

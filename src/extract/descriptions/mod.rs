@@ -28,8 +28,6 @@ pub struct Description {
     pub deprecated_parameters: Vec<Name>,
     /// The code that may say when it goes: decorators, a function's body, a module's calls.
     pub notices: String,
-    /// The statements of a function or a class, without the docstring.
-    pub code: String,
 }
 
 impl Description {
@@ -89,12 +87,7 @@ fn parameter_names(function: &ast::StmtFunctionDef) -> Vec<&str> {
 
 impl<'a> Reader<'a> {
     fn describe(&mut self, name: String, body: &[Stmt], parameters: &[&str]) -> &mut Description {
-        let is_module = name.is_empty();
         let (description, text) = (self.found.entry(name).or_default(), docstring(body.first()));
-        if !is_module {
-            let statements = body[usize::from(text.is_some())..].iter();
-            description.code = join(statements.map(|own| self.source.text_of(own)), "\n");
-        }
         if let Some(text) = text {
             description.docstring.get_or_insert_with(|| text.to_owned());
             deprecation::in_docstring(text, parameters, description);
@@ -107,7 +100,9 @@ impl<'a> Reader<'a> {
         let description =
             self.describe(format!("{}{}", self.owner, function.name), &function.body, &parameters);
         description.deprecated_parameters.extend(deprecation::of_parameters(source, function));
-        description.notices = source_of(source, &function.decorator_list) + &description.code;
+        let code = &function.body[usize::from(docstring(function.body.first()).is_some())..];
+        description.notices =
+            source_of(source, &function.decorator_list) + &source_of(source, code);
         self.functions.push((format!("{}{}", self.owner, function.name), function));
         if function.name.as_str() == "__init__" {
             self.receiver = parameters.first().copied();

@@ -38,6 +38,10 @@ fn one(edit: &Edit) -> String {
         Action::RenamedUnderKwargs(other) => {
             format!("`{name}` renamed to `{other}`, with the old keyword left to `**kwargs`")
         }
+        Action::ReplacedBy(other) => format!("{described} replaced by `{other}`"),
+        Action::ReplacedUnderKwargs(other) => {
+            format!("`{name}` replaced by `{other}`, with the old keyword left to `**kwargs`")
+        }
         Action::Reordered if edit.kind == Kind::KeywordOnly => {
             "keyword-only parameters reordered".into()
         }

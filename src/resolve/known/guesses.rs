@@ -62,6 +62,16 @@ pub fn makes_plumbing(function: &str) -> bool {
     )
 }
 
+/// Whether one name is the other with a word more, in another case, or with one letter changed, as
+/// `Timeout` and `TimeoutError`, or `GREY` and `GRAY`.
+pub fn respells(one: &str, other: &str) -> bool {
+    const MIN_LETTERS: usize = 4;
+    let [one, other] = [one, other].map(|name| name.replace('_', "").to_lowercase());
+    let is_close =
+        one.contains(&other) || other.contains(&one) || strsim::levenshtein(&one, &other) == 1;
+    one == other || (is_close && one.len().min(other.len()) >= MIN_LETTERS)
+}
+
 pub fn is_typing_flag(variable: &str) -> bool {
     matches!(variable, "TYPE_CHECKING" | "MYPY")
 }

@@ -86,7 +86,7 @@ impl<'a> Names<'a> {
     }
 
     /// The statement in a class's body, or in an ancestor's, that binds `name`.
-    pub(in crate::resolve) fn class_binding(&self, class: Def, name: &str) -> Option<Def> {
+    pub fn class_binding(&self, class: Def, name: &str) -> Option<Def> {
         self.own_binding(class, name).or_else(|| {
             self.classes()
                 .info(&ClassRef::Project(class))
@@ -95,7 +95,7 @@ impl<'a> Names<'a> {
         })
     }
 
-    pub(in crate::resolve) fn own_binding(&self, class: Def, name: &str) -> Option<Def> {
+    pub fn own_binding(&self, class: Def, name: &str) -> Option<Def> {
         let scope = self.binding(class).class()?.scope;
         let slot = self.summary_of(class).scopes[scope as usize].names.get(name)?;
         Some(Def { scope, index: slot.runtime.or(slot.declared)?, ..class })
@@ -378,7 +378,7 @@ impl<'a> Names<'a> {
         Name::from(base) + separator + &import.module
     }
 
-    pub(in crate::resolve) fn import(&self, import: &Import, file: u32) -> Option<Entity> {
+    pub fn import(&self, import: &Import, file: u32) -> Option<Entity> {
         let target = self.imported_module(import, file);
         match (self.importable(&target), &import.name) {
             (Some(module), None) => Some(Entity::Module(module)),
