@@ -10,6 +10,7 @@ use crate::history::listing::Entry;
 use crate::history::unread::{Reading, Unread};
 use crate::history::{self, Point, Range, listing};
 use crate::model::types::OLD;
+use crate::policy::marks::Marks;
 use crate::policy::outcome;
 use crate::policy::promise::Promise;
 use crate::policy::tags::Tags;
@@ -92,6 +93,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         problems.dedup();
     }
     let (api, described) = (&Api::new(newest, OLD, Recording::Off), &Described::new(newest));
+    let described_earlier: Vec<_> =
+        earlier.iter().map(|own| Described::new(&own.revision)).collect();
     // Only the flag does this, so that a stored listing does not change with the settings.
     let promised = context.options.promised;
     let promise = promised.map(|_| Promise::read(newest, api, described, promised)).transpose()?;
@@ -102,7 +105,14 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
         let mut entries = listing::list(&apis(&points));
         entries.retain(|entry| promise.as_ref().is_none_or(|promise| promise.has(&entry.symbol)));
         if args.since {
-            listing::date(&mut entries, &apis(&earlier));
+            let releases = apis(&earlier);
+            listing::date(&mut entries, &releases);
+            if edition == Edition::Current {
+                let marks = releases.iter().zip(&described_earlier);
+                let marks: Vec<_> =
+                    marks.map(|(api, described)| Marks { api, described }).collect();
+                listing::date_parameters(&mut entries, &Marks { api, described }, &marks);
+            }
         }
         entries
     };

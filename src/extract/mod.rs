@@ -20,6 +20,7 @@ pub mod limits;
 mod lower;
 pub mod manners;
 pub mod outline;
+mod own_shims;
 mod scope;
 pub mod script;
 mod startup;
@@ -63,6 +64,7 @@ pub fn summarize(bytes: &[u8]) -> Result<Summary, Unreadable> {
         heap::lasting(|| {
             let (statements, unsupported) = (parsed.suite(), parsed.unsupported_syntax_errors());
             let mut summary = scope::summarize(source, statements)?;
+            own_shims::mark_aliases(source, &mut summary);
             startup::read(source, statements, unsupported, &mut summary.startup);
             Ok(summary)
         })

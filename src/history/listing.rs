@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::common::Common;
 use crate::model::types::{ClassRef, Def, Type};
-use crate::model::{Name, join, last_segment};
+use crate::model::{Name, join, last_segment, prefixes};
+use crate::policy::marks::Marks;
 use crate::resolve::classes::Family;
 use crate::resolve::item::Item;
 use crate::resolve::names::Entity;
@@ -15,7 +16,8 @@ use crate::resolve::{Api, Edition};
 
 /// The editions, by the number of their format. Add one whenever the same code would give other
 /// lines.
-pub const FORMATS: [(u32, Edition); 2] = [(1, Edition::First), (2, Edition::Current)];
+pub const FORMATS: [(u32, Edition); 3] =
+    [(1, Edition::First), (2, Edition::Second), (3, Edition::Current)];
 
 #[derive(PartialEq, serde::Serialize)]
 pub struct Entry {
@@ -27,6 +29,16 @@ pub struct Entry {
     pub since: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deprecated_since: Option<String>,
+    /// Each with the release that deprecated it. Only a dated listing has them.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub deprecated_parameters: BTreeMap<Name, String>,
+}
+
+impl Entry {
+    fn new(symbol: String, text: String, deprecated: bool) -> Self {
+        let (since, deprecated_since, deprecated_parameters) = Default::default();
+        Self { symbol, text, deprecated, since, deprecated_since, deprecated_parameters }
+    }
 }
 
 struct Lister<'l, 'a> {
@@ -47,9 +59,15 @@ pub fn list<'a>(apis: &[Api<'a>]) -> Vec<Entry> {
     let mut public = FxHashSet::default();
     let mut paths: Vec<String> =
         apis.iter().flat_map(|api| public_paths(api, &mut public)).collect();
-    // The shortest path of a class is the one that its members are listed under.
+    // The members of a class are listed under its shortest path that is not deprecated.
     paths.sort_by_cached_key(|path| (path.matches('.').count(), path.len(), path.clone()));
     paths.dedup();
+    if newest.edition == Edition::Current {
+        paths.sort_by_cached_key(|path| {
+            prefixes(path)
+                .any(|outer| symbols::find(newest, outer).is_some_and(|own| own.deprecated))
+        });
+    }
     let pending = paths
         .into_iter()
         .filter_map(|path| {
@@ -121,13 +139,7 @@ impl<'a> Lister<'_, 'a> {
                 self.common.spell(name, found)
             }
         };
-        self.entries.entry(path.clone()).or_insert(Entry {
-            symbol: path,
-            text,
-            deprecated: last.deprecated,
-            since: None,
-            deprecated_since: None,
-        });
+        self.entries.entry(path.clone()).or_insert(Entry::new(path, text, last.deprecated));
     }
 
     fn is_public(&self, class: &ClassRef) -> bool {
@@ -202,16 +214,8 @@ impl<'a> Lister<'_, 'a> {
                 .or_else(|| is_optional.then(|| self.common.spell(name, &inside) + " (optional)"))
             {
                 Some(text) if !self.newest.files.selection().excludes(&symbol) => {
-                    _ = self.entries.insert(
-                        symbol.clone(),
-                        Entry {
-                            symbol,
-                            text,
-                            deprecated: false,
-                            since: None,
-                            deprecated_since: None,
-                        },
-                    )
+                    let is_deprecated = inside.last().is_some_and(|own| own.deprecated);
+                    self.entries.insert(symbol.clone(), Entry::new(symbol, text, is_deprecated));
                 }
                 _ => self.pending.push_back((symbol, inside)),
             }
@@ -291,6 +295,24 @@ pub fn date<'a>(entries: &mut [Entry], releases: &[Api<'a>]) {
     }
 }
 
+/// Notes the deprecated parameters of each function, each with the first release from which it has
+/// been so ever since.
+pub fn date_parameters(entries: &mut [Entry], newest: &Marks, releases: &[Marks]) {
+    let is_function = |entry: &&mut Entry| {
+        symbols::find(newest.api, &entry.symbol).is_some_and(|own| own.item.function().is_some())
+    };
+    for entry in entries.iter_mut().filter(is_function) {
+        for parameter in newest.deprecated_parameters(&entry.symbol) {
+            let has_it = |release: &&Marks| {
+                release.deprecated_parameters(&entry.symbol).contains(&parameter)
+            };
+            let first = releases.iter().rev().take_while(has_it).last();
+            let since = first.map_or("unreleased", |release| release.api.files.label());
+            entry.deprecated_parameters.insert(parameter, since.to_owned());
+        }
+    }
+}
+
 impl std::fmt::Display for Entry {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let dated = |word: &str, release: &str| {
@@ -305,10 +327,12 @@ impl std::fmt::Display for Entry {
                 .as_ref()
                 .map_or("deprecated".to_owned(), |release| dated("deprecated ", release))
         });
-        let notes = join(
-            self.since.as_ref().map(|release| dated("", release)).into_iter().chain(deprecated),
-            ", ",
-        );
+        let parameters = self
+            .deprecated_parameters
+            .iter()
+            .map(|(name, release)| dated(&format!("`{name}` deprecated "), release));
+        let since = self.since.as_ref().map(|release| dated("", release));
+        let notes = join(since.into_iter().chain(deprecated).chain(parameters), ", ");
         write!(
             f,
             "{}  {}{}{notes}",

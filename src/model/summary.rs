@@ -97,6 +97,8 @@ pub struct Binding {
     /// For one of several bindings that can be in force: the conditions that it stands under, as a
     /// hash.
     pub branch: Option<u32>,
+    /// It is an old name for something that is not deprecated itself, as `zvic fix` writes them.
+    pub is_deprecated_alias: bool,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -214,6 +216,8 @@ pub struct Body {
     pub calls_namesake: bool,
     /// For `__get__`: it makes a bound method, or something like one.
     pub binds: bool,
+    /// For `__init_subclass__`: pairs of an old and a new name. A subclass may define either.
+    pub renamed_members: Vec<[Name; 2]>,
     /// For `__init__`: the calls that may set attributes.
     pub setup_calls: Vec<SetupCall>,
     /// Only `resolve::raises` reads it, which can therefore tell when an edit to it is harmless.
@@ -232,6 +236,8 @@ pub struct Body {
 pub struct Handling {
     /// Parameters that stand for each other, as an old name does for a new one.
     pub merged: Vec<[Name; 2]>,
+    /// Those of them that have a default only to let their old form be passed instead.
+    pub required: Vec<Name>,
     /// Optional parameters, and keys of `**kwargs`, for which any argument makes it raise.
     pub refused: Vec<Name>,
     /// It does more with `*args` than count them and pass them on.
@@ -578,3 +584,9 @@ pub const CONSTRUCTORS: [&str; 5] =
 
 /// Bound in a class that is given members under computed names.
 pub const ANY_MEMBER: &str = "_<any>";
+
+/// The comment after an alias that cannot warn, and the class of the one that can.
+pub const ALIAS_COMMENT: &str = "# Deprecated alias.";
+pub const ALIAS_CLASS: &str = "_DeprecatedAlias";
+/// Called as `_keep_override(cls, "old", "new")`, it gives a subclass both names.
+pub const OVERRIDE_HELPER: &str = "_keep_override";

@@ -63,6 +63,8 @@ pub type Position = (FileId, u32);
 pub enum Edition {
     /// That of listings in format 1.
     First,
+    /// In format 2, no alias and no parameter is shown as deprecated.
+    Second,
     Current,
 }
 

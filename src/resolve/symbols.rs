@@ -88,7 +88,7 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
                 || api.classes().class_serves(class, name).then_some(Symbol::of(Item::Unknown));
             member
                 .map(|member| Symbol {
-                    deprecated: api.classes().is_deprecated(&member.item),
+                    deprecated: api.classes().is_member_deprecated(&member),
                     item: member.item.clone(),
                     at: member.def.map(|def| (def.file, member.line)),
                     def: member.def,

@@ -66,7 +66,7 @@ fn check_shows_a_diff_and_refuses_what_is_no_listing() {
         .exits(1)
         .says("--- api.txt +++ working tree")
         .says("+pkg.oops.f def f(a)");
-    repo.write("api.txt", "# zvic api, format 3\n")
+    repo.write("api.txt", "# zvic api, format 4\n")
         .zvic("api --check api.txt")
         .exits(2)
         .says("upgrade zvic");

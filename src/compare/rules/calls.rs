@@ -18,6 +18,8 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
     if let Some(finding) = needs_instance(subject, old, new) {
         return finding.into();
     }
+    let meant = shims::before_the_shim(old, new);
+    let old = meant.as_ref().unwrap_or(old);
     let met = shims::as_met(old, new);
     let new = met.as_ref().unwrap_or(new);
     let found = match styles::check(subject, old, new) {

@@ -30,13 +30,17 @@ pub fn obligations(class: &Class) -> Findings {
     // Without `ABCMeta`, nothing makes a subclass define an abstract method.
     let may_have_abc = class.after.unseen_base.is_some() || class.after.unseen_maker.is_some();
     if class.after.enforces_abstract || may_have_abc {
-        for name in only_in(&after, &before) {
+        let takes_old_name = |name: &Name| {
+            new.old_names(class.new, name).any(|old_name| before.binary_search(old_name).is_ok())
+        };
+        for name in only_in(&after, &before).filter(|name| !takes_old_name(name)) {
             found.add(obligation(class, name, Case::E1, Fact::NewlyAbstract));
         }
     }
     for name in only_in(&before, &after) {
         if old.own_members(class.old).contains_key(name)
             && new.own_members(class.new).contains_key(name)
+            && !after.iter().any(|other| new.old_names(class.new, other).any(|old| old == name))
         {
             found.add(obligation(class, name, Case::E4, Fact::NoLongerAbstract));
         }

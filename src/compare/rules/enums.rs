@@ -78,7 +78,7 @@ fn removal(class: &Class, member: &EnumMember) -> Finding {
         .finding(Case::M9, Fact::EnumMemberRemoved)
         .texts(Some(text(member)), None)
         .witness(witness::class_reading(&subject))
-        .removal(false)
+        .removal(class.sides.old.names().is_deprecated_alias(member.def))
 }
 
 fn is_automatic(api: &Api, member: &EnumMember) -> bool {

@@ -46,9 +46,8 @@ pub fn check<'a>(
     };
     let is_factory = matches!(old.presence, Presence::Instance(_))
         && sides.new.classes().delegates_new(class.new);
-    let was_announced = [&old.item, &Item::Class(class.old.clone())]
-        .iter()
-        .any(|item| sides.old.classes().is_deprecated(item));
+    let was_announced = sides.old.classes().is_member_deprecated(old)
+        || sides.old.classes().is_deprecated(&Item::Class(class.old.clone()));
     let noun = kinds::noun(&old.item);
     let (fact, scope) = match old.presence {
         Presence::Declared => (Fact::DeclarationRemoved(noun), Scope::Types),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::bases::Ancestry;
 use super::typing::OLD_INTO_NEW;
-use super::{edits, generics, kinds, member_removals, names};
+use super::{edits, generics, kinds, member_removals};
 use crate::compare::findings::{Finding, Findings};
 use crate::compare::relation::{Answer, Relation};
 use crate::compare::subject::{Class, Subject};
@@ -166,7 +166,10 @@ fn kept<'a>(
     // at.
     let is_against_standard = old.def.is_none() || new.def.is_none();
     let found = if is_against_standard { found.only_breaks() } else { found };
-    Findings::from(names::deprecation(subject, &old.item, &new.item)).and(found)
+    let is_newly_deprecated = sides.new.classes().is_member_deprecated(new)
+        && !sides.old.classes().is_member_deprecated(old);
+    Findings::from(is_newly_deprecated.then(|| subject.finding(Case::D1, Fact::Deprecated)))
+        .and(found)
 }
 
 /// An attribute that is still named, but that has a value in fewer places.

@@ -109,11 +109,7 @@ fn offered(sides: &Sides, pair: &Pair, place: &Place) -> Findings {
     }
 }
 
-pub fn deprecation<'a>(
-    subject: &Subject<'_, 'a>,
-    old: &Item<'a>,
-    new: &Item<'a>,
-) -> Option<Finding> {
+fn deprecation<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Option<Finding> {
     let sides = subject.sides;
     let is_newly_marked =
         sides.new.classes().is_deprecated(new) && !sides.old.classes().is_deprecated(old);

@@ -11,6 +11,27 @@ use crate::model::signature::{Arguments, Kind, Shape, Slot};
 use crate::resolve::callables::Acceptance;
 use crate::resolve::item::{Callable, KeywordAlias, Signature};
 
+/// The old function as its callers had to call it, where the new one drops a shim. That gave some
+/// parameters a default only so that an old form could stand in for them.
+pub fn before_the_shim<'a>(old: &Callable<'a>, new: &Callable<'a>) -> Option<Callable<'a>> {
+    let required = &old.handling.filter(|handling| !handling.required.is_empty())?.required;
+    let after = &new.signature.as_ref()?.shape;
+    let is_required_now = |name: &Name| after.find(name).is_some_and(|(_, slot)| slot.required);
+    // While the old form is still taken, a call may rely on the default.
+    let keeps_old_form = |name: &Name| {
+        let mut pairs = old.handling.into_iter().flat_map(|handling| &handling.merged);
+        pairs.any(|pair| pair.contains(name) && pair.iter().all(|own| after.find(own).is_some()))
+    };
+
+    let mut meant = old.clone();
+    for slot in meant.signatures_mut().flat_map(|signature| &mut signature.shape.0) {
+        slot.required |= required.contains(&slot.name)
+            && is_required_now(&slot.name)
+            && !keeps_old_form(&slot.name);
+    }
+    Some(meant)
+}
+
 /// The new function as the callers of the old one meet it, if that differs from its signature.
 pub fn as_met<'a>(old: &Callable<'a>, new: &Callable<'a>) -> Option<Callable<'a>> {
     let mut met = None;

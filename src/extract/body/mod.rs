@@ -120,6 +120,7 @@ pub fn read(
     let is_inert = inert::is_inert(&node.body, reader.receivers.first().copied(), &is_local);
     let ignores_arguments = ending != Ending::Returns && reader.ignores_arguments();
     let body = &mut reader.read.function.body;
+    body.renamed_members = super::own_shims::renamed_members(node);
     (body.flow.0.is_brief, body.flow.0.ignores_arguments) =
         (results::is_brief(&node.body), ignores_arguments);
     (body.gives, body.flow.0.ending, body.flow.0.is_inert) = (gives, ending, is_inert);

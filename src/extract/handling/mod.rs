@@ -23,6 +23,7 @@ pub fn read(function: &ast::StmtFunctionDef) -> Option<Box<Handling>> {
     keywords::read(function, &mut handling);
     handling.refused = refused(function);
     handling.refused.retain(|name| !assigned.contains(&name.as_str()));
+    handling.required = arity::required(function, &handling);
     (handling != Handling::default()).then(|| Box::new(handling))
 }
 

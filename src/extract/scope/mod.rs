@@ -127,6 +127,7 @@ impl Walker<'_> {
             typing_only: place.typing_only,
             incidental: place.incidental || place.older_python,
             branch: None,
+            is_deprecated_alias: false,
         };
         // Assigning again to a name that is on offer does not withdraw it.
         binding.incidental &= live

@@ -267,9 +267,7 @@ impl Classes<'_> {
             if let (ClassRef::Standard(from), ClassRef::Standard(to)) = (&class, ancestor) {
                 return match self.edition {
                     Edition::First => first_generics::arguments_for(from, &arguments, to),
-                    Edition::Current => {
-                        typeshed::arguments_for(from, &arguments, to).unwrap_or_default()
-                    }
+                    _ => typeshed::arguments_for(from, &arguments, to).unwrap_or_default(),
                 };
             }
             let info = self.info(&class);
@@ -277,7 +275,7 @@ impl Classes<'_> {
                 self.is_subclass(base, ancestor)
                     || match self.edition {
                         Edition::First => self.is_registered(base, ancestor),
-                        Edition::Current => self.is_declared_subclass(base, ancestor),
+                        _ => self.is_declared_subclass(base, ancestor),
                     }
             };
             let Some((base, given)) =

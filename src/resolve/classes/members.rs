@@ -160,6 +160,23 @@ impl<'a> Classes<'a> {
             && info.ancestors().take_while(|ancestor| *ancestor != owner).any(ClassRef::is_unseen)
     }
 
+    /// The names under which a subclass may define a member as well, as `zvic fix` arranges.
+    pub fn old_names(&self, class: &ClassRef, name: &str) -> impl Iterator<Item = &'a Name> {
+        let info = self.info(class);
+        let hooks = std::iter::once(class).chain(info.ancestors()).filter_map(|own| {
+            let hook = self.names().own_binding(own.def()?, "__init_subclass__")?;
+            self.binding(hook).function()
+        });
+        let pairs: Vec<&[Name; 2]> = hooks.flat_map(|hook| &hook.body.renamed_members).collect();
+        pairs.into_iter().filter(move |[_, new]| new == name).map(|[old, _]| old)
+    }
+
+    /// By its own name, or as what it stands for.
+    pub fn is_member_deprecated(&self, member: &Member<'a>) -> bool {
+        member.def.is_some_and(|def| self.names().is_deprecated_alias(def))
+            || self.is_deprecated(&member.item)
+    }
+
     /// Whether an item is marked as deprecated. A class is, too, if its own constructor warns.
     pub fn is_deprecated(&self, item: &Item<'a>) -> bool {
         match item {

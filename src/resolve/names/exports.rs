@@ -33,6 +33,9 @@ pub struct Export {
     pub entity: Entity,
 }
 
+/// An old name is traced back through so many modules.
+const MAX_ALIAS_IMPORTS: usize = 3;
+
 impl All {
     pub fn contains(&self, name: &str) -> bool {
         self.names.contains(name)
@@ -269,8 +272,33 @@ impl Names<'_> {
         })
     }
 
-    /// Whether the module serves `name` only with a warning.
+    pub fn is_deprecated_alias(&self, def: Def) -> bool {
+        self.edition == Edition::Current && self.binding(def).is_deprecated_alias
+    }
+
+    /// Whether the name is an alias that is marked as deprecated, or is imported from one.
+    fn is_old_name(&self, module: ModuleId, name: &str, imports: usize) -> bool {
+        let Some(file) = self.files.main_file(module) else { return false };
+        let is_old_in = |import: &Import, name: &str| {
+            let source = self.module_named(&self.imported_module(import, file));
+            imports > 0 && source.is_some_and(|source| self.is_old_name(source, name, imports - 1))
+        };
+
+        let Some(index) = self.slot(module, name).and_then(|slot| slot.runtime) else {
+            let mut stars = self.files.summary(file).into_iter().flat_map(|own| &own.stars);
+            return stars.any(|star| is_old_in(&star.import, name));
+        };
+        let def = self.def(file, 0, index);
+        self.is_deprecated_alias(def)
+            || matches!(&self.binding(def).kind, BindingKind::Import(import) if import.name.as_ref().is_some_and(|name| is_old_in(import, name)))
+    }
+
+    /// Whether the module has `name` only as an old name, or serves it only with a warning.
     pub fn serves_deprecated(&self, module: ModuleId, name: &str) -> bool {
+        if self.is_old_name(module, name, MAX_ALIAS_IMPORTS) {
+            return true;
+        }
+
         let all = self.served_names(module);
         let served = all.names.get(name).map_or_else(
             || all.delegates.iter().any(|(_, warns)| *warns),
