@@ -99,7 +99,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
 }
 
 /// An error for a symbol that has no refused change.
-pub fn require_refused<'c>(
+fn require_refused<'c>(
     symbols: &[String],
     refused: impl Iterator<Item = &'c Change> + Clone,
 ) -> Result<()> {

@@ -27,8 +27,9 @@ impl<'d> Delivery<'d> {
         Ok(Self { root, repository, context, lock })
     }
 
-    /// Standard output is the patch's alone, unless the files are written.
-    pub fn deliver(&self, patch: &Patch, mut lines: Vec<String>) -> Result<()> {
+    /// Standard output is the patch's alone, unless the files are written. The edits need the
+    /// `untracked` files, which the advice therefore stages with them.
+    pub fn deliver(&self, patch: &Patch, mut lines: Vec<String>, untracked: &[&str]) -> Result<()> {
         let (files, console) = (patch.replacements()?, &self.context.console);
         let text = |lines: &[String]| {
             lines.iter().map(|line| format!("{}\n", visible(line))).collect::<String>()
@@ -44,7 +45,10 @@ impl<'d> Delivery<'d> {
         };
 
         lock.replace(self.root, &files)?;
-        let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
+        let mut paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
+        paths.extend(untracked);
+        paths.sort_unstable();
+        paths.dedup();
         lines.extend((!paths.is_empty()).then(|| self.staging(&paths)));
         console.print(&text(&lines))
     }
@@ -58,7 +62,7 @@ impl<'d> Delivery<'d> {
             format!("Read the edits, then run `{}`.", staging_command(self.repository, paths))
         } else {
             format!(
-                "Read the edits in {}, then stage them.",
+                "Read the edits, then stage the {} that they are in or lead to.",
                 crate::model::counted(paths.len(), "file")
             )
         }

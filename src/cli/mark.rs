@@ -79,7 +79,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     notes.retain(|note| !note.version.is_empty() && is_asked_for(&note.version));
     let mut patch = Patch::of_working_tree(&working_tree, delivery.root);
     let marks = mark::write(&mut patch, &points[points.len() - 1].revision, &notes)?;
-    delivery.deliver(&patch, summary(&notes, &marks)).map(|()| Status::Passed)
+    delivery.deliver(&patch, summary(&notes, &marks), &[]).map(|()| Status::Passed)
 }
 
 /// Only a version may go into a docstring, and no text that could end one.

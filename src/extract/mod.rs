@@ -21,6 +21,7 @@ mod lower;
 pub mod manners;
 pub mod outline;
 mod own_shims;
+pub mod references;
 mod scope;
 pub mod script;
 mod startup;

@@ -54,6 +54,11 @@ impl Draft {
         &self.text[span.clone()]
     }
 
+    pub fn defers_annotations(&self) -> bool {
+        let mut bound = self.outline.imports().flat_map(|own| &own.bound);
+        bound.any(|(name, import)| import.module == "__future__" && name == "annotations")
+    }
+
     pub fn is_stub(&self) -> bool {
         self.path.ends_with(".pyi")
     }

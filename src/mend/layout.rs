@@ -26,12 +26,11 @@ impl Look {
                 .sum::<usize>()
         };
         let first_indent = |definition: &Statement| {
-            let mut lines = text[definition.span.clone()].lines();
-            lines.find(|line| line.trim_end().ends_with(':'))?;
-            let line = lines.find(|line| !line.trim().is_empty())?;
-            Some(&line[..indent_of(line)]).filter(|indent| !indent.is_empty())
+            let before = &text[..definition.body_start()?];
+            let indent = before.rsplit('\n').next()?;
+            (!indent.is_empty() && indent.trim().is_empty()).then_some(indent)
         };
-        let step = outline.body.iter().filter(|own| own.is_definition()).find_map(first_indent);
+        let step = outline.body.iter().find_map(first_indent);
         Self {
             width: if is_narrow { PEP_8_WIDTH } else { BLACK_WIDTH },
             quote: if openings("'") > openings("\"") { '\'' } else { '"' },
@@ -104,17 +103,25 @@ impl Draft {
         line.chars().count() <= self.look.width
     }
 
-    /// `head(arguments)` as whole lines, broken as black would.
+    /// `head(arguments)` as whole lines. With its trailing comma, no formatter lays it out anew.
     pub fn call(&self, indent: &str, head: &str, arguments: &[String]) -> String {
-        let (inner, joined) = (format!("{indent}{}", self.step()), arguments.join(", "));
-        let one_line = format!("{indent}{head}({joined})");
+        let one_line = format!("{indent}{head}({})", arguments.join(", "));
         if self.fits(&one_line) || arguments.is_empty() {
             return one_line + "\n";
         }
-        if self.fits(&format!("{inner}{joined}")) && !joined.contains('\n') {
-            return format!("{indent}{head}(\n{inner}{joined}\n{indent})\n");
-        }
         format!("{indent}{head}({})\n", self.one_on_each_line(indent, arguments))
+    }
+
+    /// `raise error(message)`, or with the message in a variable first.
+    pub fn raising(&self, indent: &str, error: &str, message: String, is_named: bool) -> String {
+        if !is_named {
+            return self.call(indent, &format!("raise {error}"), &[message]);
+        }
+        let mut line = format!("{indent}msg = {message}");
+        if !self.fits(&line) {
+            line = format!("{indent}msg = (\n{indent}{}{message}\n{indent})", self.step());
+        }
+        format!("{line}\n{indent}raise {error}(msg)\n")
     }
 
     /// A literal for `call`, in several lines if it is long.
@@ -166,29 +173,28 @@ impl Draft {
         let block = lines(self.indent_at(first));
         let after_docstring = docstring.map_or(first, |own| own.end);
         match function.code {
-            Some(code) if self.begins_a_line(code) => Edit::insert(
-                self.above_comments(code),
-                block
-                    + "
-",
-            ),
+            Some(code) if self.begins_a_line(code) => {
+                Edit::insert(self.above_comments(code), block + "\n")
+            }
             Some(code) => Edit {
                 span: after_docstring..code,
-                text: format!(
-                    "
-{block}{}",
-                    self.indent_at(first)
-                ),
+                text: format!("\n{block}{}", self.indent_at(first)),
             },
-            None => Edit::insert(
-                self.line_end(after_docstring),
-                format!(
-                    "
-{}",
-                    block.trim_end()
-                ),
-            ),
+            None => Edit::insert(self.line_end(after_docstring), format!("\n{}", block.trim_end())),
         }
+    }
+
+    /// Adds a definition to the module, before the line that begins at `at`.
+    pub fn definition_at(&self, at: usize, lines: &str) -> Edit {
+        let end = self.text[..at].trim_end().len();
+        let (start, gap) = if end == 0 { (0, "") } else { (self.line_end(end), "\n\n\n") };
+        Edit { span: start..at, text: format!("{gap}{lines}\n\n") }
+    }
+
+    /// Adds whole lines at the end of a class, with a blank line before them.
+    pub fn append_to(&self, class: &Statement, lines: impl Fn(&str) -> String) -> Edit {
+        let indent = self.indent_at(class.body_start().unwrap_or(class.span.start));
+        Edit::insert(self.line_end(class.span.end), format!("\n\n{}", lines(indent).trim_end()))
     }
 
     pub fn insert_items(&self, list: &List, position: usize, new: &[String]) -> Vec<Edit> {

@@ -14,7 +14,6 @@ pub struct Outline {
     pub docstring: Option<Docstring>,
     /// Without the docstring.
     pub body: Vec<Statement>,
-    pub calls: Vec<Call>,
     pub is_annotated: bool,
 }
 
@@ -97,7 +96,20 @@ pub struct Parameter {
     pub name: Name,
     pub kind: Kind,
     pub annotation: Option<Span>,
-    pub default: Option<Span>,
+    pub default: Option<(Span, DefaultForm)>,
+}
+
+/// What a default is written as, which says how code can tell it from an argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DefaultForm {
+    /// `None`, `True`, `False` or `...`
+    Singleton,
+    /// A number, a string, or a tuple of such.
+    Literal,
+    /// A name, with or without dots.
+    Name,
+    /// Each evaluation may make another object, as `[]` or `Timeout(5)` does.
+    Computed,
 }
 
 /// A call of `warnings.warn` that a function, or one inside it, always makes.
@@ -116,13 +128,6 @@ pub struct Docstring {
     /// Between the quotes. `None` if it is several strings in a row.
     pub content: Option<Span>,
     pub has_triple_quotes: bool,
-}
-
-pub struct Call {
-    pub span: Span,
-    /// The last name of what is called.
-    pub callee: Name,
-    pub positional: usize,
 }
 
 impl Outline {
@@ -208,6 +213,16 @@ impl Statement {
             Form::Import(imports) => Some(imports),
             _ => None,
         }
+    }
+
+    /// Where the body of a class or a function begins.
+    pub fn body_start(&self) -> Option<usize> {
+        let code = match &self.form {
+            Form::Function(function) => function.code,
+            Form::Class(class) => class.body.first().map(|first| first.span.start),
+            _ => return None,
+        };
+        self.docstring().map(|docstring| docstring.span.start).or(code)
     }
 
     pub fn is_definition(&self) -> bool {

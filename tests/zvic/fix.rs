@@ -58,8 +58,7 @@ fn a_forwarder_keeps_the_signature_and_every_path() {
 
 #[test]
 fn a_class_and_a_constant_stay_the_same_objects() {
-    let old =
-        "OLD: int = 3\nclass Old(Exception):\n    def copy(self) -> 'Old':\n        return Old()\n";
+    let old = "OLD: int = 3\nclass Old(Exception):\n    def copy(self) -> 'Old':\n        return Old(OLD)\n";
     let repo = changed(&[(INIT, old)], &[(INIT, &old.replace("Old", "New").replace("OLD", "NEW"))]);
     mend(&repo);
     works(
@@ -97,7 +96,7 @@ async def main(): assert await a.old_d() == 4
 asyncio.run(main())
 with a.old_f() as six: assert six == 6";
     works(&repo, client, &client.replace("old_", "new_"));
-    assert_eq!(repo.read(INIT).matches("def old_e").count(), 1);
+    assert_eq!(repo.read(INIT).matches("def old_e").count(), 2);
 }
 
 #[test]
@@ -304,11 +303,9 @@ fn what_cannot_be_mended_is_named_and_the_hook_does_not_offer_it() {
     for (old, new, reason) in [
         (ONE, TWO, "only you can choose a default for `b`"),
         ("def f(): return 1\n", "def g(): return 2\n", "nothing to forward to"),
-        (
-            "def f(type): return 1\n",
-            "def f(kind): return type(kind)\n",
-            "a parameter `type` would change",
-        ),
+        ("def f(a=1): return a\n", "def f(b=2): return b\n", "add `--renamed pkg.f.a=b`"),
+        ("LIMIT = 3\n", "WORKERS = 3\n", "add `--renamed pkg.LIMIT=WORKERS`"),
+        ("def f(a, b): ...\n", "def f(b, a): ...\n", "no shim for this kind of change"),
         (
             "def f(a):\n    # type: (int) -> None\n    pass\n",
             "def f(b):\n    # type: (int) -> None\n    pass\n",
@@ -331,7 +328,7 @@ fn only_what_is_refused_and_asked_for_is_mended() {
     let unstaged = "def h(z): ...  # unstaged\n";
     repo.write(INIT, format!("def f(x): ...\ndef g(y): ...\n{unstaged}"));
     let index = repo.git("write-tree");
-    repo.zvic("fix pkg.h").exits(2).says("refuses no change to `pkg.h`");
+    repo.zvic("fix pkg.h").exits(2).says("no change breaks `pkg.h`");
     repo.zvic("fix --write pkg.f").exits(0);
     assert!(
         repo.read(INIT).contains("a=_UNSET")

@@ -35,5 +35,6 @@ mod released;
 mod repositories;
 mod settings;
 mod setup;
+mod shims;
 mod shipped;
 mod support;

@@ -8,7 +8,7 @@ use super::{span, split_docstring};
 use crate::extract::lower::{self, each_expr, name_of, tail_of};
 use crate::extract::warnings::is_deprecation;
 use crate::model::Name;
-use crate::model::outline::{Function, List, Parameter, Span, Warning};
+use crate::model::outline::{DefaultForm, Function, List, Parameter, Span, Warning};
 use crate::model::signature::Kind;
 
 pub fn read(text: &str, node: &ast::StmtFunctionDef) -> Function {
@@ -59,22 +59,31 @@ fn signs(text: &str, stretch: Span) -> impl Iterator<Item = (usize, char)> {
 }
 
 fn parameters(node: &ast::Parameters) -> Vec<Parameter> {
-    let kinds = [
-        (Kind::PositionalOnly, node.posonlyargs.len()),
-        (Kind::Either, node.args.len()),
-        (Kind::Args, usize::from(node.vararg.is_some())),
-        (Kind::KeywordOnly, node.kwonlyargs.len()),
-        (Kind::Kwargs, usize::from(node.kwarg.is_some())),
-    ];
-    let kinds = kinds.into_iter().flat_map(|(kind, count)| std::iter::repeat_n(kind, count));
     let describe = |(parameter, kind): (AnyParameterRef, Kind)| Parameter {
         span: span(&parameter),
         name: parameter.name().as_str().into(),
         kind,
         annotation: parameter.annotation().map(span),
-        default: parameter.default().map(span),
+        default: parameter.default().map(|default| (span(default), form_of(default))),
     };
-    node.iter().zip(kinds).map(describe).collect()
+    lower::with_kinds(node).map(describe).collect()
+}
+
+fn form_of(default: &ast::Expr) -> DefaultForm {
+    let is_constant = |item| matches!(form_of(item), DefaultForm::Singleton | DefaultForm::Literal);
+    match default {
+        ast::Expr::NoneLiteral(_)
+        | ast::Expr::BooleanLiteral(_)
+        | ast::Expr::EllipsisLiteral(_) => DefaultForm::Singleton,
+        ast::Expr::UnaryOp(signed) if is_constant(&signed.operand) => DefaultForm::Literal,
+        ast::Expr::BinOp(sum) if is_constant(&sum.left) && is_constant(&sum.right) => {
+            DefaultForm::Literal
+        }
+        ast::Expr::Tuple(tuple) if tuple.iter().all(is_constant) => DefaultForm::Literal,
+        other if other.is_literal_expr() => DefaultForm::Literal,
+        other if lower::root_of(other).is_some() => DefaultForm::Name,
+        _ => DefaultForm::Computed,
+    }
 }
 
 /// The syntax tree has no node for `/` and `*`, so they are looked for between the parameters.

@@ -6,7 +6,7 @@ use ruff_python_ast::{self as ast, Stmt, StringFlags};
 use ruff_text_size::Ranged;
 
 use super::conditions::{self, When};
-use super::lower::{self, Source, each_expr, name_of, string_of, tail_of};
+use super::lower::{self, Source, name_of, string_of};
 use super::{Unreadable, with_syntax};
 use crate::model::Name;
 use crate::model::outline::*;
@@ -16,7 +16,7 @@ pub fn read(bytes: &[u8]) -> Result<Outline, Unreadable> {
         let (docstring, rest) = split_docstring(statements);
         let mut reader = Reader { source, is_annotated: false };
         let body = reader.body(rest);
-        Outline { docstring, body, calls: calls(statements), is_annotated: reader.is_annotated }
+        Outline { docstring, body, is_annotated: reader.is_annotated }
     })
 }
 
@@ -34,19 +34,6 @@ fn split_docstring(body: &[Stmt]) -> (Option<Docstring>, &[Stmt]) {
         has_triple_quotes: part.is_some_and(|part| part.flags.is_triple_quoted()),
     };
     (Some(docstring), &body[1..])
-}
-
-fn calls(statements: &[Stmt]) -> Vec<Call> {
-    let mut found = Vec::new();
-    each_expr(statements, &mut |expr| {
-        if let ast::Expr::Call(call) = expr
-            && let Some(callee) = tail_of(&call.func)
-        {
-            let positional = call.arguments.args.len();
-            found.push(Call { span: span(call), callee: callee.into(), positional });
-        }
-    });
-    found
 }
 
 struct Reader<'a> {

@@ -1,20 +1,39 @@
-//! A function under its old name, with the same signature, that warns and calls the new one.
+//! A function under its old name, with its old signature, that warns and calls the new one.
 
 use anyhow::Result;
 
 use super::Obstacle;
 use super::helpers::Takes;
 use super::shim::{Shim, Warner, advice};
+use crate::compare::renames::Site;
 use crate::mend::draft::{Draft, Edit};
-use crate::model::outline::{Function, Parameter};
+use crate::model::outline::{DefaultForm, Function, Parameter};
 use crate::model::signature::Kind;
-use crate::model::types::Def;
-use crate::model::{last_segment, parent_of};
+use crate::model::{Name, top_of};
 use crate::store::revision::module_of;
 
 /// The decorators that a forwarder needs as well.
 const KEPT: [&str; 5] =
     ["staticmethod", "classmethod", "overload", "contextmanager", "asynccontextmanager"];
+/// Those that change no call.
+const DROPPED: [&str; 6] = ["abstractmethod", "final", "override", "property", "setter", "deleter"];
+/// Code with these counts the frames above it, and a forwarder is one more.
+const LOOKS_AT_CALLER: [&str; 3] = ["stacklevel", "_getframe", "currentframe"];
+
+pub struct Forwarding<'f> {
+    pub old_name: &'f str,
+    /// Old and new names of the parameters that were renamed along.
+    pub parameters: Vec<[Name; 2]>,
+    pub dispatch: Dispatch,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dispatch {
+    /// To whatever the object has under the new name.
+    Virtual,
+    /// To the definition in the forwarder's own class.
+    Direct,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -48,74 +67,85 @@ enum Notice {
 
 struct Forwarder<'f> {
     draft: &'f Draft,
-    local_name: &'f str,
-    old_name: &'f str,
+    new: &'f Site,
+    how: &'f Forwarding<'f>,
     notice: Notice,
     message: String,
 }
 
-impl Shim<'_, '_, '_> {
-    /// False where `__getattr__` is the better shim: the module has one, or decorators may have
-    /// made something else of the function.
-    pub fn forward_function(&mut self, def: Def, old_name: &str) -> Result<bool> {
-        let (draft, name) = (self.source(module_of(def.file))?, &self.new.binding(def).name);
-        let plain = |function: &Function| function.decorators.is_empty() && !function.hides(name);
-        let is_plain = matches!(draft.outline.functions(name)[..], [function] if plain(function));
-        let has_getattr = self.new.names().slot(module_of(def.file), "__getattr__").is_some();
-        let is_in_getattr_style =
-            has_getattr && self.old.names().slot(module_of(def.file), "__getattr__").is_some();
-        let is_suited = is_plain && !is_in_getattr_style && name != old_name;
-        if is_suited {
-            self.forward(def, old_name)?;
-        }
-        Ok(is_suited)
-    }
+/// Whether a call through a second function does just what a direct one does.
+fn can_be_forwarded(draft: &Draft, new: &Site) -> bool {
+    let statements = draft.outline.definitions(&new.name);
+    let is_plain = |function: &Function| {
+        let is_known = |name: &str| KEPT.contains(&name) || DROPPED.contains(&name);
+        // Its own `cache={}` would be a second one.
+        let is_shared = |own: &Parameter| matches!(own.default, Some((_, DefaultForm::Computed)));
+        function.decorators.iter().all(|(name, _)| is_known(name))
+            && !function.parameters.iter().any(is_shared)
+            && function.parameter(top_of(&new.name)).is_none()
+    };
 
-    pub fn forward(&mut self, def: Def, old_name: &str) -> Result<()> {
-        let (module, local_name) = (module_of(def.file), self.new.local_name(def));
-        let old_path = parent_of(&local_name)
-            .map_or(old_name.to_owned(), |class| format!("{class}.{old_name}"));
-        let message = advice(&old_path, &local_name);
+    let runs = |function: &&Function| matches!(Role::of(function), Role::Call | Role::Context);
+    draft.outline.functions(&new.name).into_iter().filter(runs).count() <= 1
+        && !statements.is_empty()
+        && statements.iter().all(|statement| {
+            let text = draft.slice(&statement.span);
+            statement.function().is_some_and(is_plain)
+                && !LOOKS_AT_CALLER.iter().any(|word| text.contains(word))
+        })
+}
+
+impl Shim<'_, '_, '_> {
+    /// False, with nothing written, where only the very same object will do.
+    pub fn forward(&mut self, new: &Site, how: &Forwarding) -> Result<bool> {
+        let module = module_of(new.file);
         let before = self.source(module)?;
-        let functions = before.outline.functions(&local_name);
-        if functions
-            .iter()
-            .filter(|own| matches!(Role::of(own), Role::Call | Role::Context))
-            .count()
-            > 1
-        {
-            return Err(Obstacle::SeveralDefinitions.into());
+        if !can_be_forwarded(&before, new) {
+            return Ok(false);
         }
-        let hidden = |name: &str| functions.iter().any(|own| own.parameter(name).is_some());
-        // A decorator would stand between the caller and a coroutine or a context.
-        let is_simple = functions.iter().all(|own| !own.is_async && Role::of(own) != Role::Context);
-        let notice = match self.manner.helpers.decorator.clone().filter(|_| is_simple) {
-            Some(helper) => {
-                self.warns = true;
-                let name =
-                    self.import_name(&before, module, &helper.module, &helper.name, &|_| false)?;
-                let argument = match helper.takes {
-                    Takes::Nothing => None,
-                    Takes::Message => Some(message.clone()),
-                    Takes::Successor => Some(local_name.clone()),
-                };
-                Notice::Decorator(name, argument)
-            }
-            None => Notice::Statement(self.warner(module, None, &hidden)?),
-        };
+
+        let message = advice(&new.holder().inside(how.old_name).name, &new.name);
+        let notice = self.notice(&before, new, &message)?;
         let draft = self.source(module)?;
-        let last = draft.outline.definitions(&local_name).pop().ok_or(Obstacle::NoSource)?;
+        let last = draft.outline.definitions(&new.name).pop().ok_or(Obstacle::NoSource)?;
         let indent = draft.indent_at(last.span.start);
-        let forwarder =
-            Forwarder { draft: &draft, local_name: &local_name, old_name, notice, message };
         let gap = if indent.is_empty() { "\n\n\n" } else { "\n\n" };
+
+        let forwarder = Forwarder { draft: &draft, new, how, notice, message };
+        let functions = draft.outline.functions(&new.name);
         let mut text = String::new();
-        for function in draft.outline.functions(&local_name) {
+        if functions.iter().any(|function| forwarder.needs_private_name(function)) {
+            text +=
+                &format!("{gap}{indent}# For the deprecated name: no subclass overrides this one.");
+            text += &format!("\n{indent}__{0} = {0}", new.last_name());
+        }
+        for function in functions {
             text += gap;
             text += forwarder.definition(function, indent)?.trim_end();
         }
+
         self.patch.edit(&draft, vec![Edit::insert(draft.line_end(last.end()), text)])?;
-        self.alias_in_stub(module, &local_name, old_name).map(drop)
+        self.alias_in_stub(module, &new.name, how.old_name)?;
+        Ok(true)
+    }
+
+    fn notice(&mut self, draft: &Draft, new: &Site, message: &str) -> Result<Notice> {
+        let (module, functions) = (module_of(new.file), draft.outline.functions(&new.name));
+        // A decorator would stand between the caller and a coroutine or a context.
+        let is_simple = functions.iter().all(|own| !own.is_async && Role::of(own) != Role::Context);
+        let Some(helper) = self.manner.helpers.decorator.clone().filter(|_| is_simple) else {
+            let hidden = |name: &str| functions.iter().any(|own| own.parameter(name).is_some());
+            return Ok(Notice::Statement(self.warner(module, None, &hidden)?));
+        };
+
+        self.warns = true;
+        let name = self.import_name(draft, module, &helper.module, &helper.name, &|_| false)?;
+        let argument = match helper.takes {
+            Takes::Nothing => None,
+            Takes::Message => Some(message.to_owned()),
+            Takes::Successor => Some(new.name.clone()),
+        };
+        Ok(Notice::Decorator(name, argument))
     }
 }
 
@@ -123,31 +153,59 @@ impl Forwarder<'_> {
     fn definition(&self, function: &Function, indent: &str) -> Result<String, Obstacle> {
         let (draft, role) = (self.draft, Role::of(function));
         let mut text = self.decorators(function, role, indent);
+
         // It gives the generator of the new one, so that the warning comes at the call.
         let gives_generator = function.is_async && function.yields && role != Role::Context;
         let keyword = if function.is_async && !gives_generator { "async def" } else { "def" };
-        let signature = &draft.text[function.name_span.end..function.header.end];
-        text += &format!("{indent}{keyword} {}{signature}:", self.old_name);
+        text += &self.header(function, &format!("{indent}{keyword} {}", self.how.old_name), indent);
         if role == Role::Overload {
             return Ok(text + " ...\n");
         }
+
         let inner = format!("{indent}{}", draft.step());
         text += "\n";
         if !matches!(role, Role::Setter | Role::Deleter) {
             text += &format!("{inner}\"\"\"Deprecated alias of ``{}``.\"\"\"\n", function.name);
         }
         if let Notice::Statement(warner) = &self.notice {
-            text +=
-                &warner.statement(draft, &inner, &self.message, u8::from(role == Role::Context));
+            let frames = u8::from(role == Role::Context);
+            text += &warner.statement(draft, &inner, &self.message, frames);
         }
         Ok(text + &self.action(function, role, &inner)?)
+    }
+
+    /// The new function's, with the old names of its parameters and any comment after it.
+    fn header(&self, function: &Function, start: &str, indent: &str) -> String {
+        let (draft, list) = (self.draft, &function.list);
+        let (mut inside, mut done) = (String::new(), list.inner.start);
+        for parameter in function.parameters.iter().filter(|own| !own.kind.is_variadic()) {
+            inside += &draft.text[done..parameter.span.start];
+            inside += self.old_name_of(parameter);
+            done = parameter.span.start + parameter.name.len();
+        }
+        inside += &draft.text[done..list.inner.end];
+
+        let opening = &draft.text[function.name_span.end..list.inner.start];
+        let closing = &draft.text[list.inner.end..function.header.end];
+        let one_line = format!("{start}{opening}{inside}{closing}:");
+        let after = draft.text[function.header.end + 1..draft.line_end(function.header.end)].trim();
+        let comment = if after.starts_with('#') { format!("  {after}") } else { String::new() };
+        if inside.contains('\n') || inside.is_empty() || draft.fits(&one_line) {
+            return one_line + &comment;
+        }
+        format!("{start}{opening}\n{indent}{}{inside}\n{indent}{closing}:{comment}", draft.step())
+    }
+
+    fn old_name_of<'n>(&'n self, parameter: &'n Parameter) -> &'n str {
+        let renamed = self.how.parameters.iter().find(|[_, new]| *new == parameter.name);
+        renamed.filter(|_| !parameter.kind.is_variadic()).map_or(&parameter.name, |[old, _]| old)
     }
 
     fn decorators(&self, function: &Function, role: Role, indent: &str) -> String {
         let mut text = match role {
             Role::Getter => format!("{indent}@property\n"),
-            Role::Setter => format!("{indent}@{}.setter\n", self.old_name),
-            Role::Deleter => format!("{indent}@{}.deleter\n", self.old_name),
+            Role::Setter => format!("{indent}@{}.setter\n", self.how.old_name),
+            Role::Deleter => format!("{indent}@{}.deleter\n", self.how.old_name),
             _ => String::new(),
         };
         for (_, span) in
@@ -155,35 +213,47 @@ impl Forwarder<'_> {
         {
             text += &format!("{indent}@{}\n", self.draft.slice(span));
         }
+
         match &self.notice {
             Notice::Decorator(name, None) if role != Role::Overload => {
                 text + &format!("{indent}@{name}\n")
             }
             Notice::Decorator(name, Some(argument)) if role != Role::Overload => {
-                text + &self.draft.call(
-                    indent,
-                    &format!("@{name}"),
-                    &[self.draft.message(indent, argument)],
-                )
+                let argument = self.draft.message(indent, argument);
+                text + &self.draft.call(indent, &format!("@{name}"), &[argument])
             }
             _ => text,
         }
     }
 
-    fn action(&self, function: &Function, role: Role, indent: &str) -> Result<String, Obstacle> {
-        let mut parameters = &function.parameters[..];
-        let mut target = self.local_name.to_owned();
-        if parent_of(self.local_name).is_some() && !function.has_decorator("staticmethod") {
-            let (receiver, rest) = parameters
-                .split_first()
-                .filter(|(first, _)| first.kind.is_positional())
-                .ok_or(Obstacle::NoShim)?;
-            (target, parameters) =
-                (format!("{}.{}", receiver.name, last_segment(self.local_name)), rest);
+    /// `Signer.secret(self)` is no way to reach a property or a class method. `self.__secret` is,
+    /// since no subclass overrides a mangled name.
+    fn needs_private_name(&self, function: &Function) -> bool {
+        let is_accessor = matches!(Role::of(function), Role::Getter | Role::Setter | Role::Deleter);
+        self.how.dispatch == Dispatch::Direct
+            && (is_accessor || function.has_decorator("classmethod"))
+    }
+
+    /// What to call, and the parameters to pass to it.
+    fn target<'p>(&self, function: &'p Function) -> Result<(String, &'p [Parameter]), Obstacle> {
+        let is_bound = self.new.is_member() && !function.has_decorator("staticmethod");
+        let mangling = if self.needs_private_name(function) { "__" } else { "" };
+        if !is_bound || (self.how.dispatch == Dispatch::Direct && mangling.is_empty()) {
+            return Ok((self.new.name.clone(), &function.parameters));
         }
-        let arguments: Vec<String> = parameters.iter().map(argument).collect();
+
+        let split = function.parameters.split_first();
+        let (receiver, rest) =
+            split.filter(|(first, _)| first.kind.is_positional()).ok_or(Obstacle::NoShim)?;
+        Ok((format!("{}.{mangling}{}", self.old_name_of(receiver), function.name), rest))
+    }
+
+    fn action(&self, function: &Function, role: Role, indent: &str) -> Result<String, Obstacle> {
+        let (target, parameters) = self.target(function)?;
+        let arguments: Vec<String> = parameters.iter().map(|own| self.argument(own)).collect();
         let call = |head: &str| self.draft.call(indent, &format!("{head}{target}"), &arguments);
         let result = if function.returns_none { "" } else { "return " };
+
         Ok(match role {
             Role::Getter => format!("{indent}return {target}\n"),
             Role::Setter => {
@@ -192,24 +262,21 @@ impl Forwarder<'_> {
             Role::Deleter => format!("{indent}del {target}\n"),
             Role::Context => {
                 let with = call(if function.is_async { "async with " } else { "with " });
-                format!(
-                    "{} as entered:\n{indent}{}yield entered\n",
-                    with.trim_end(),
-                    self.draft.step()
-                )
+                let step = self.draft.step();
+                format!("{} as entered:\n{indent}{step}yield entered\n", with.trim_end())
             }
             _ if function.is_async && !function.yields => call(&format!("{result}await ")),
             _ => call(result),
         })
     }
-}
 
-fn argument(parameter: &Parameter) -> String {
-    let name = &parameter.name;
-    match parameter.kind {
-        Kind::PositionalOnly | Kind::Either => name.to_string(),
-        Kind::Args => format!("*{name}"),
-        Kind::KeywordOnly => format!("{name}={name}"),
-        Kind::Kwargs => format!("**{name}"),
+    fn argument(&self, parameter: &Parameter) -> String {
+        let value = self.old_name_of(parameter);
+        match parameter.kind {
+            Kind::PositionalOnly | Kind::Either => value.to_owned(),
+            Kind::Args => format!("*{value}"),
+            Kind::KeywordOnly => format!("{}={value}", parameter.name),
+            Kind::Kwargs => format!("**{value}"),
+        }
     }
 }

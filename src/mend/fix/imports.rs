@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::import_style::gap;
 use super::shim::{Hidden, Shim};
+use super::style::gap;
 use crate::mend::draft::{Draft, Edit};
 use crate::model::outline::{Form, Imports, List, Outline, Statement};
 use crate::model::summary::Import;
@@ -214,7 +214,7 @@ impl Shim<'_, '_, '_> {
         };
         (
             section,
-            import.name.is_some(),
+            import.name.is_some() && !self.style.mixes_types,
             std::cmp::Reverse(import.level),
             import.module.to_lowercase().into(),
         )
@@ -272,7 +272,12 @@ impl Shim<'_, '_, '_> {
             Some(quote @ ('"' | '\'')) => format!("{quote}{name}{quote}"),
             _ => draft.literal(name),
         };
-        let position = sorted_position(&names, name).unwrap_or(beside);
+        // ruff sorts `__all__` as isort would, but with capitals first.
+        let key = |name: &str| (isort_key(name).0, name.to_owned());
+        let position = match names.is_sorted_by_key(|own| key(own)) {
+            true => names.partition_point(|own| key(own) < key(name)),
+            false => sorted_position(&names, name).unwrap_or(beside),
+        };
         let draft = self.patch.edit(draft, draft.insert_items(list, position, &[literal]))?;
         let edits = draft.rewrap(all_lists(&draft.outline)[index].0);
         self.patch.edit(&draft, edits).map(drop)

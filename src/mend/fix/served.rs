@@ -3,11 +3,12 @@
 
 use anyhow::Result;
 
-use super::Obstacle;
 use super::imports::spelled;
 use super::shim::{Shim, advice};
+use super::{Limit, Obstacle};
 use crate::mend::draft::{Draft, Edit};
 use crate::model::outline::{Form, Function, Guard, Statement};
+use crate::model::summary::ALIAS_COMMENT;
 use crate::model::{join, last_segment, parent_of};
 use crate::resolve::item::Item;
 use crate::resolve::{ModuleId, symbols};
@@ -35,11 +36,27 @@ impl Shim<'_, '_, '_> {
         let way = self.way(&draft, module, name, successor);
         let is_listed = self.was_listed(module, name);
         if !self.has_module_getattr(module) || (is_listed && self.is_star_imported(module)) {
-            let lines = format!("{}  # Deprecated alias.\n", way.alias.join("\n\n"));
+            let source = symbols::find(self.new, successor).and_then(|found| found.def);
+            if source
+                .is_some_and(|def| self.is_rebound(module_of(def.file), last_segment(successor)))
+            {
+                return Err(Obstacle::Rebound(name.into()).into());
+            }
+            let lines = format!("{}  {ALIAS_COMMENT}\n", way.alias.join("\n\n"));
             self.patch.edit(&draft, vec![draft.append(&lines, 2)])?;
             self.aliased.push(module);
             return self.declare_in_stub(module, name, successor);
         }
+
+        let own = &self.new.module(module).name;
+        let was_starred = self
+            .old
+            .module_named(own)
+            .is_some_and(|earlier| self.old.names().star_exports(earlier, name));
+        if was_starred && !is_listed && !way.is_module {
+            self.limit(Limit::StarImport { module: own.clone(), name: name.into() });
+        }
+
         let has_stub = self.new.module(module).stub.is_some();
         let is_checked = (draft.outline.is_annotated || self.is_typed(module)) && !has_stub;
         // Type checkers and linters find a submodule by its file.
@@ -116,7 +133,7 @@ impl Shim<'_, '_, '_> {
         }
     }
 
-    fn was_listed(&self, module: ModuleId, name: &str) -> bool {
+    pub fn was_listed(&self, module: ModuleId, name: &str) -> bool {
         let earlier = self.old.module_named(&self.new.module(module).name);
         earlier
             .and_then(|earlier| self.old.names().all_of(earlier))
@@ -173,6 +190,7 @@ impl Shim<'_, '_, '_> {
 
     /// One that serves nothing yet. Type checkers that saw it would take any name of the module.
     fn add_getattr(&mut self, module: ModuleId, is_checked: bool) -> Result<()> {
+        self.require_builtins(module, &["AttributeError"], &|_| false)?;
         let draft = self.source(module)?;
         let (guard, blank_lines) = if last_declaration(&draft).is_some() {
             ("else:\n\n".to_owned(), 0)
@@ -187,8 +205,8 @@ impl Shim<'_, '_, '_> {
         let header = if draft.outline.is_annotated { "(name: str) -> object" } else { "(name)" };
         let message =
             format!("f{}", draft.literal("module {__name__!r} has no attribute {name!r}"));
-        let raise =
-            draft.call(&format!("{indent}{}", draft.step()), "raise AttributeError", &[message]);
+        let inner = format!("{indent}{}", draft.step());
+        let raise = draft.raising(&inner, "AttributeError", message, self.style.names_messages);
         let function = format!("{guard}{indent}def {GETATTR}{header}:\n{raise}");
         self.patch.edit(&draft, vec![draft.append(&function, blank_lines)]).map(drop)
     }

@@ -5,34 +5,91 @@ use std::rc::Rc;
 use anyhow::Result;
 
 use super::helpers::Helpers;
-use super::import_style::ImportStyle;
-use super::{Kind, Obstacle};
+use super::style::Style;
+use super::{Kind, Limit, Mended, NamedSuccessor, Obstacle};
+use crate::compare::renames::{Renames, Site};
+use crate::extract::references::{self, Reference};
 use crate::mend::draft::Draft;
 use crate::mend::patch::Patch;
+use crate::model::code::Definition;
 use crate::model::outline::Function;
 use crate::model::summary::{BindingKind, Import};
 use crate::resolve::{Api, ModuleId};
 use crate::store::revision::Revision;
 
+/// What tells a rename from a lookalike. It knows the tree as it was before any shim.
+pub struct Evidence<'e, 'a> {
+    /// Since the commit's parent, and since the release.
+    pub steps: &'e [Renames<'a>],
+    pub named: &'e [NamedSuccessor],
+}
+
+/// A definition and its successor.
+pub struct Renamed<'r, 'a> {
+    pub step: &'r Renames<'a>,
+    pub old: Site,
+    pub new: Site,
+}
+
+impl Renamed<'_, '_> {
+    /// Each use of the new name was written by this change, so it is in an edited file.
+    fn has_user(&self, is_wanted: impl Fn(&Definition) -> bool) -> bool {
+        let (version, name) = (&self.step.new, self.new.last_name());
+        let mut users =
+            version.edited_files_with(name).flat_map(|file| version.users_in(file, name));
+        users.any(|user| version.ask(&user, &is_wanted) == Some(true))
+    }
+
+    pub fn is_used_by_the_project(&self) -> bool {
+        self.has_user(|_| true)
+    }
+
+    /// As in `self.name = ...` or `module.name = ...`
+    pub fn is_assigned(&self) -> bool {
+        self.has_user(|user| user.writes.iter().any(|name| name == self.new.last_name()))
+    }
+
+    pub fn references(&self) -> Vec<Reference> {
+        let (version, name) = (&self.step.new, self.new.last_name());
+        let all =
+            version.edited_files_with(name).flat_map(|file| references::read(&version.read(file)));
+        all.filter(|reference| reference.name == name).collect()
+    }
+}
+
 /// One way to write a shim.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Manner {
     pub helpers: Helpers,
-    /// A renamed function gets a forwarder, where it could be served by `__getattr__` too.
-    pub forwards: bool,
+    pub route: Route,
+}
+
+/// How an old name of a module leads to its definition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Route {
+    /// An import among the others.
+    Reexport,
+    /// An import at the end, for a submodule that needs what its package defines.
+    LateReexport,
+    /// A forwarder for a function, and `__getattr__` for the rest.
+    Deprecated,
+    /// `__getattr__` for all.
+    Served,
 }
 
 impl Manner {
-    /// A helper may be out of reach without an import cycle.
+    /// A helper or an import may be out of reach without an import cycle.
     pub fn all(helpers: Helpers, kind: Kind) -> Vec<Self> {
+        let plain = |route| Self { helpers: Helpers::default(), route };
+        let has_helper = helpers.decorator.is_some() || helpers.function.is_some();
+
         let mut all = Vec::new();
-        if helpers.decorator.is_some() || helpers.function.is_some() {
-            all.push(Self { helpers, forwards: true });
-        }
-        all.push(Self { helpers: Helpers::default(), forwards: true });
         if kind == Kind::Name {
-            all.push(Self::default());
+            all.extend([Route::Reexport, Route::LateReexport].map(plain));
         }
+        all.extend(has_helper.then_some(Self { helpers, route: Route::Deprecated }));
+        all.push(plain(Route::Deprecated));
+        all.extend((kind == Kind::Name).then(|| plain(Route::Served)));
         all
     }
 }
@@ -43,11 +100,12 @@ pub struct Shim<'s, 'a, 'p> {
     pub new: &'s Api<'a>,
     pub patch: Patch<'p>,
     pub manner: Manner,
-    pub style: ImportStyle,
+    pub style: Style,
     /// Something that it has written warns.
     pub warns: bool,
     /// The modules in which the old name is a plain alias.
     pub aliased: Vec<ModuleId>,
+    pub mended: Mended,
 }
 
 /// Tells whether a name means something else in the place where code is to go.
@@ -60,8 +118,42 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
         patch: Patch<'p>,
         manner: Manner,
     ) -> Self {
-        let style = ImportStyle::of(revisions[1]);
-        Self { style, revisions, old, new, patch, manner, warns: false, aliased: Vec::new() }
+        let style = Style::of(revisions[1]);
+        let (aliased, mended) = Default::default();
+        Self { style, revisions, old, new, patch, manner, warns: false, aliased, mended }
+    }
+
+    pub fn finish(mut self) -> (Patch<'p>, Mended) {
+        self.mended.is_silent |= !self.warns || !self.aliased.is_empty();
+        (self.patch, self.mended)
+    }
+
+    pub fn limit(&mut self, limit: Limit) {
+        if !self.mended.limits.contains(&limit) {
+            self.mended.limits.push(limit);
+        }
+    }
+
+    /// The shim leads into this module.
+    pub fn needs(&mut self, module: ModuleId) {
+        let own = self.new.module(module);
+        self.mended.needs.extend(own.source.iter().chain(&own.stub).map(|file| file.path.clone()));
+    }
+
+    pub fn require_builtins(
+        &self,
+        module: ModuleId,
+        names: &[&str],
+        hidden: Hidden,
+    ) -> Result<(), Obstacle> {
+        let is_taken = |name: &&&str| hidden(name) || self.new.names().slot(module, name).is_some();
+        names.iter().find(is_taken).map_or(Ok(()), |name| Err(Obstacle::Hidden((*name).into())))
+    }
+
+    /// Imports `typing.Any`, and gives its name in the module.
+    pub fn any(&mut self, module: ModuleId) -> Result<String> {
+        let draft = self.source(module)?;
+        self.import_name(&draft, module, "typing", "Any", &|_| false)
     }
 
     /// The module's source, with the edits so far.
@@ -88,6 +180,7 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
         hidden: Hidden,
     ) -> Result<Warner> {
         self.warns = true;
+        self.require_builtins(module, &["DeprecationWarning"], hidden)?;
         let mut local = within.into_iter().flat_map(|function| &function.imports);
         if let Some((bound, _)) =
             local.find(|(_, import)| is_warnings(import) && import.name.is_none())
@@ -100,7 +193,7 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
                 callee: self.import_name(&draft, module, &helper.module, &helper.name, hidden)?,
                 level: helper.level,
             },
-            None if !self.loads_warnings()
+            None if self.imports_warnings_late()
                 && !hidden("warnings")
                 && !draft.outline.binds("warnings") =>
             {
@@ -112,8 +205,18 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
         })
     }
 
-    /// Whether a module of the project imports `warnings` at its top. If none does, the project
-    /// may be keeping its own import light.
+    /// Whether the project imports `warnings` only in functions, to keep its own import light.
+    fn imports_warnings_late(&self) -> bool {
+        let revision = self.revisions[1];
+        let imports_it_indented = |file| {
+            let text = revision.snapshot.read(revision.file(file)).unwrap_or_default();
+            ["  import warnings", "\timport warnings"]
+                .iter()
+                .any(|line| memchr::memmem::find(&text, line.as_bytes()).is_some())
+        };
+        !self.loads_warnings() && revision.checked_files().any(imports_it_indented)
+    }
+
     fn loads_warnings(&self) -> bool {
         let modules = self.new.files.modules().filter(|(_, own)| !own.is_peripheral);
         let summaries =
@@ -141,11 +244,22 @@ pub enum Warner {
 impl Warner {
     /// `frames` lie between the function and its caller.
     pub fn statement(&self, draft: &Draft, indent: &str, message: &str, frames: u8) -> String {
-        let mut arguments = vec![draft.message(indent, message)];
+        self.statement_with(draft, indent, draft.message(indent, message), frames)
+    }
+
+    /// `message` is an expression.
+    pub fn statement_with(
+        &self,
+        draft: &Draft,
+        indent: &str,
+        message: String,
+        frames: u8,
+    ) -> String {
+        let mut arguments = vec![message.clone()];
         let callee = match self {
             Self::WithImport => {
-                let warning = Self::Plain("warnings.warn".to_owned())
-                    .statement(draft, indent, message, frames);
+                let plain = Self::Plain("warnings.warn".to_owned());
+                let warning = plain.statement_with(draft, indent, message, frames);
                 return format!("{indent}import warnings\n\n{warning}");
             }
             Self::Plain(callee) => {

@@ -24,6 +24,26 @@ impl Shim<'_, '_, '_> {
         Ok(true)
     }
 
+    /// Declares an attribute again under its old name, with the same type.
+    pub fn copy_in_stub(
+        &mut self,
+        module: ModuleId,
+        local_name: &str,
+        old_name: &str,
+    ) -> Result<()> {
+        let Some(stub) = self.stub(module)? else { return Ok(()) };
+        match stub.outline.definitions(local_name)[..] {
+            [only] if !only.is_definition() => {
+                let rest = &stub.slice(&only.span)[last_segment(local_name).len()..];
+                let line = format!("\n{}{old_name}{rest}", stub.indent_at(only.span.start));
+                self.patch
+                    .edit(&stub, vec![Edit::insert(stub.line_end(only.end()), line)])
+                    .map(drop)
+            }
+            _ => self.alias_in_stub(module, local_name, old_name).map(drop),
+        }
+    }
+
     /// Has a module-level name stand for what is at the path `successor`.
     pub fn declare_in_stub(&mut self, module: ModuleId, name: &str, successor: &str) -> Result<()> {
         let Some(stub) = self.stub(module)?.filter(|stub| !stub.outline.binds(name)) else {

@@ -1,9 +1,9 @@
 //! The words for each change. They are made last, and can be changed without changing a verdict.
 
 mod doubts;
-mod obstacles;
 mod parameters;
 mod project;
+mod shims;
 mod types;
 
 use std::fmt::{self, Display, Formatter};

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Names;
-use crate::model::Name;
 use crate::model::summary::{BindingKind, Import};
+use crate::model::{Name, parent_of, prefixes};
 use crate::resolve::ModuleId;
 use crate::resolve::names::Entity;
 
@@ -80,10 +80,24 @@ impl<'a> Names<'a> {
             })
     }
 
+    /// Whether `module` may import `other` as it runs. Its own packages have begun to run before it.
+    pub fn may_load(&self, module: ModuleId, other: ModuleId) -> bool {
+        let packages = parent_of(&self.module(module).name).into_iter().flat_map(prefixes);
+        let begun = packages.filter_map(|package| self.module_named(package)).collect();
+        self.loaded_after(begun, module).is_none_or(|loaded| loaded.contains(&other))
+    }
+
     /// The modules that importing `package` runs. `None` if one of them cannot be read.
     fn loaded_with(&self, package: ModuleId) -> Option<FxHashSet<ModuleId>> {
-        let (mut loaded, mut pending) =
-            (FxHashSet::default(), vec![self.module(package).name.clone()]);
+        self.loaded_after(FxHashSet::default(), package)
+    }
+
+    fn loaded_after(
+        &self,
+        mut loaded: FxHashSet<ModuleId>,
+        first: ModuleId,
+    ) -> Option<FxHashSet<ModuleId>> {
+        let mut pending = vec![self.module(first).name.clone()];
         while let Some(name) = pending.pop() {
             pending.extend(name.rsplit_once('.').map(|(parent, _)| parent.into()));
             let Some(module) = self.module_named(&name).filter(|&module| loaded.insert(module))
