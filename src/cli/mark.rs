@@ -93,6 +93,10 @@ fn summary(notes: &[Note], marks: &[Marked]) -> Vec<String> {
     for (wanted, heading) in [
         (Marked::NoDocstring, "Not marked, for want of a docstring:"),
         (Marked::InPieces, "Not marked, because the docstring is several strings:"),
+        (
+            Marked::InUse,
+            "Not marked, because the docstring may be shown at run time, as in --help:",
+        ),
     ] {
         let left = notes
             .iter()

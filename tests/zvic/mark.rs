@@ -107,3 +107,30 @@ fn only_a_version_goes_into_a_docstring() {
     repo.write("pkg/bad.py", "def (").zvic("mark 2.0 --write").exits(2).says("pkg/bad.py");
     assert_eq!(repo.git("diff"), "");
 }
+
+#[test]
+fn a_docstring_that_a_program_shows_is_listed_and_left_alone() {
+    let shown = [
+        "import typer\napp = typer.Typer()\n@app.command()\ndef g():\n    '''Help.'''\n",
+        "import pydantic\nclass g(pydantic.BaseModel):\n    '''Schema.'''\n",
+        "def g():\n    '''Usage.'''\n_HELP = g.__doc__\n",
+        "_HELP = []\ndef _command(f):\n    _HELP.append(f.__doc__)\n    return f\n@_command\ndef g():\n    '''Help.'''\n",
+        "import inspect\ndef g():\n    '''Usage.'''\n_HELP = inspect.getdoc(g)\n",
+    ];
+    for code in shown {
+        let repo = Repo::released("v1.0.0");
+        repo.write(INIT, format!("{ONE}{code}")).commit();
+        repo.zvic("mark 1.1 --write")
+            .exits(0)
+            .says("may be shown at run time")
+            .says("pkg.g: added");
+        assert_eq!(repo.git("status --short"), "");
+    }
+
+    let repo = Repo::released("v1.0.0");
+    repo.write(
+        INIT,
+        format!("import functools\n{ONE}@functools.cache\ndef g():\n    '''Doc.'''\n"),
+    );
+    repo.zvic("mark 1.1 --write").exits(0).says("1 new note");
+}

@@ -38,7 +38,7 @@ fn files_stay_as_they_were_saved_and_the_patch_does_the_same() {
         let edited = bytes(&repo, INIT);
         let rest = String::from_utf8_lossy(edited.strip_prefix(head).unwrap()).replace(end, "|");
         assert!(!rest.contains(['\r', '\n']) && !rest.contains("  "), "{rest}");
-        assert!(rest.ends_with("|\treturn size") && rest.contains("versionadded"), "{rest}");
+        assert!(rest.ends_with("|\treturn size") && rest.contains(".. deprecated::"), "{rest}");
         let code =
             "import pkg; assert pkg.f(width=2) == 2 and pkg.f.__doc__[0] == pkg.f.__defaults__[0]";
         Run::of(repo.command("python3").args(["-B", "-c", code]), "").exits(0);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::readers::DocstringReaders;
 use super::{Event, Note};
 use crate::history::{self, Point, listing};
 use crate::model::signature::{Kind, Slot};
@@ -29,6 +30,7 @@ pub fn find<'a>(points: &'a [Point<'a>], versions: &[String]) -> Vec<Note> {
         described: points.iter().map(|point| Described::new(&point.revision)).collect(),
     };
     let Some(newest) = apis.last() else { return Vec::new() };
+    let readers = DocstringReaders::find(newest, &points[points.len() - 1].revision);
     let mut notes = Vec::new();
     for ((module, local_name), paths) in definitions(newest) {
         let files: Vec<String> = [&newest.module(module).source, &newest.module(module).stub]
@@ -37,7 +39,9 @@ pub fn find<'a>(points: &'a [Point<'a>], versions: &[String]) -> Vec<Note> {
             .map(|file| file.path.clone())
             .collect();
         let symbol = paths[0].trim_end_matches(".__init__");
-        for (parameter, event, since) in timeline.events(&paths) {
+        let events = timeline.events(&paths);
+        let runs = !events.is_empty() && readers.read_docstring_of(symbol, module, &local_name);
+        for (parameter, event, since) in events {
             let (symbol, version) = (symbol.to_owned(), versions[since].clone());
             notes.push((
                 since,
@@ -48,6 +52,7 @@ pub fn find<'a>(points: &'a [Point<'a>], versions: &[String]) -> Vec<Note> {
                     parameter,
                     event,
                     version,
+                    docstring_runs: runs,
                 },
             ));
         }
@@ -121,7 +126,10 @@ impl<'a> Timeline<'_, 'a> {
         for (position, slot) in
             slots.filter(|(_, slot)| !slot.kind.is_variadic() && !is_private(&slot.name))
         {
-            let added = since(&|index, own| self.takes(index, own, position, slot));
+            let added = since(&|index, own| {
+                self.takes(index, own, position, slot)
+                    || may_be_renamed(own, symbol, position, slot)
+            });
             events.extend(
                 added
                     .filter(|&since| since > born)
@@ -168,4 +176,28 @@ impl<'a> Timeline<'_, 'a> {
                 == Some(true)
         })
     }
+}
+
+/// Whether the parameter may only be the new name of one that `earlier` had.
+fn may_be_renamed(earlier: &Symbol, now: &Symbol, position: usize, slot: &Slot) -> bool {
+    let functions = [earlier, now].map(|symbol| symbol.item.function());
+    let [Some(before), Some(after)] = functions.map(|own| Some(&own?.signature.as_ref()?.shape))
+    else {
+        return false;
+    };
+
+    // A shim keeps the old name, and assigns it to the new one.
+    let merged = functions[1].and_then(|own| own.handling).map_or(&[][..], |own| &own.merged);
+    let has_old_name = merged
+        .iter()
+        .any(|pair| pair.contains(&slot.name) && pair.iter().any(|own| before.find(own).is_some()));
+
+    let is_gone = |old: &Slot| after.find(&old.name).is_none();
+    has_old_name
+        || match slot.kind {
+            Kind::KeywordOnly => {
+                before.named().any(|(_, old)| old.kind == slot.kind && is_gone(old))
+            }
+            _ => before.positional().get(position).is_some_and(is_gone),
+        }
 }

@@ -2,6 +2,7 @@
 
 mod dates;
 mod docstring;
+mod readers;
 
 use anyhow::Result;
 
@@ -29,6 +30,8 @@ pub struct Note {
     pub parameter: Option<Name>,
     pub event: Event,
     pub version: String,
+    /// Code may show the docstring to the users of a program.
+    docstring_runs: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +41,8 @@ pub enum Marked {
     NoDocstring,
     /// Its docstring is several strings in a row.
     InPieces,
+    /// Its docstring is used at run time, as a command's `--help` is.
+    InUse,
 }
 
 impl Note {
@@ -83,6 +88,9 @@ fn write_one(patch: &mut Patch, note: &Note, has_mkdocs: bool) -> Result<Marked>
         let texts: Vec<Option<Text>> = docstrings.iter().map(|own| Text::of(&draft, own)).collect();
         if texts.iter().flatten().any(|text| text.has(note)) {
             return Ok(Marked::Already);
+        }
+        if note.docstring_runs {
+            return Ok(Marked::InUse);
         }
         let (Some(text), Some(content)) = (&texts[0], &first.content) else {
             return Ok(Marked::InPieces);
