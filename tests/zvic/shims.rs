@@ -4,6 +4,18 @@ use crate::fix::changed;
 use crate::support::*;
 
 #[test]
+fn cpython_gives_old_clients_their_results_in_generated_libraries() {
+    let folder = Repo::folder();
+    let mut python = folder.command("python3");
+    python.arg("-B").arg(project_path("scripts/shim_pairs.py"));
+    let counts = Run::of(python.args(["--zvic", ZVIC, "--cases", "2000"]), "").exits(0).json();
+
+    // Declining everything would find no fault either.
+    assert!(counts["mendable: mended"].as_u64() > Some(1400), "{counts}");
+    assert!(counts["others: declined"].as_u64() > Some(300), "{counts}");
+}
+
+#[test]
 fn the_maintainer_names_a_successor_in_any_of_its_spellings() {
     let old = "class Cart:\n    def add(self, count=1):\n        return count\n";
     let renamed = old.replace("add", "put").replace("return count", "return +count");
