@@ -148,7 +148,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Status> {
     }
 
     attempts.sort_by_key(|attempt| attempt.outcome.is_err());
-    lines.extend(attempts.iter().flat_map(describe));
+    let previous = std::iter::once(None).chain(attempts.iter().map(Some));
+    lines.extend(attempts.iter().zip(previous).flat_map(|(own, previous)| describe(own, previous)));
     if lines.is_empty() {
         lines.push("Nothing to mend: `zvic check` refuses nothing.".to_owned());
     }
@@ -185,7 +186,7 @@ fn title(change: &Change) -> String {
     format!("{} {}", change.case.id(), change.symbol)
 }
 
-fn describe(Attempt { change, outcome }: &Attempt) -> Vec<String> {
+fn describe(Attempt { change, outcome }: &Attempt, previous: Option<&Attempt>) -> Vec<String> {
     let (title, message) = (title(change), &change.message);
     let mended = match outcome {
         Ok(mended) => mended,
@@ -193,6 +194,13 @@ fn describe(Attempt { change, outcome }: &Attempt) -> Vec<String> {
     };
 
     let manner = if mended.is_silent { ", without a warning" } else { "" };
-    let limits = mended.limits.iter().map(|limit| format!("  not kept: {limit}"));
-    [format!("Mended {title}{manner}: {message}")].into_iter().chain(limits).collect()
+    let mut lines = vec![format!("Mended {title}{manner}: {message}")];
+
+    let earlier = previous.and_then(|previous| previous.outcome.as_ref().ok());
+    if mended.limits.len() > 1 && earlier.is_some_and(|earlier| earlier.limits == mended.limits) {
+        lines.push("  not kept: the same".to_owned());
+    } else {
+        lines.extend(mended.limits.iter().map(|limit| format!("  not kept: {limit}")));
+    }
+    lines
 }

@@ -266,6 +266,30 @@ fn names_that_the_shim_needs_may_be_taken() {
 }
 
 #[test]
+fn a_builtin_that_the_shim_needs_may_be_imported_but_not_replaced() {
+    for (head, code) in [("from builtins import object\n", 0), ("object = 1\n", 1)] {
+        let old = format!("{head}def f(width=1): return width\n");
+        let repo = changed(&[(INIT, &old)], &[(INIT, &old.replace("width", "size"))]);
+        repo.zvic("fix").exits(code);
+    }
+}
+
+#[test]
+fn an_overloaded_method_gets_an_alias_that_keeps_its_types() {
+    let old = "from typing import overload
+class A:
+    @overload
+    def old(self, a: int) -> int: ...
+    @overload
+    def old(self, a: str) -> str: ...
+    def old(self, a): return a
+";
+    let repo = changed(&[(INIT, old)], &[(INIT, &old.replace("old", "new"))]);
+    mend(&repo);
+    assert!(repo.read(INIT).ends_with("\n    old = new  # Deprecated alias.\n"));
+}
+
+#[test]
 fn imports_follow_the_settings_for_isort() {
     let settings = "[lint.isort]\nforce-single-line = true\nlines-between-types = 1\nlines-after-imports = 2\n";
     let code = "from typing import Sized\n\n\ndef f(width: int = 1) -> Sized: ...\n";

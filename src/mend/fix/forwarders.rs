@@ -12,9 +12,9 @@ use crate::model::signature::Kind;
 use crate::model::{Name, top_of};
 use crate::store::revision::module_of;
 
-/// The decorators that a forwarder needs as well.
-const KEPT: [&str; 5] =
-    ["staticmethod", "classmethod", "overload", "contextmanager", "asynccontextmanager"];
+/// The decorators that a forwarder needs as well. `overload` is none of them: type checkers would
+/// find no overload for the call that its implementation makes.
+const KEPT: [&str; 4] = ["staticmethod", "classmethod", "contextmanager", "asynccontextmanager"];
 /// Those that change no call.
 const DROPPED: [&str; 6] = ["abstractmethod", "final", "override", "property", "setter", "deleter"];
 /// Code with these counts the frames above it, and a forwarder is one more.
@@ -38,7 +38,6 @@ pub enum Dispatch {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
     Call,
-    Overload,
     Context,
     Getter,
     Setter,
@@ -49,7 +48,6 @@ impl Role {
     fn of(function: &Function) -> Self {
         let has = |ending: &str| function.decorators.iter().any(|(name, _)| name.ends_with(ending));
         let roles = [
-            ("overload", Self::Overload),
             ("contextmanager", Self::Context),
             ("property", Self::Getter),
             ("setter", Self::Setter),
@@ -158,9 +156,6 @@ impl Forwarder<'_> {
         let gives_generator = function.is_async && function.yields && role != Role::Context;
         let keyword = if function.is_async && !gives_generator { "async def" } else { "def" };
         text += &self.header(function, &format!("{indent}{keyword} {}", self.how.old_name), indent);
-        if role == Role::Overload {
-            return Ok(text + " ...\n");
-        }
 
         let inner = format!("{indent}{}", draft.step());
         text += "\n";
@@ -215,10 +210,8 @@ impl Forwarder<'_> {
         }
 
         match &self.notice {
-            Notice::Decorator(name, None) if role != Role::Overload => {
-                text + &format!("{indent}@{name}\n")
-            }
-            Notice::Decorator(name, Some(argument)) if role != Role::Overload => {
+            Notice::Decorator(name, None) => text + &format!("{indent}@{name}\n"),
+            Notice::Decorator(name, Some(argument)) => {
                 let argument = self.draft.message(indent, argument);
                 text + &self.draft.call(indent, &format!("@{name}"), &[argument])
             }

@@ -59,9 +59,12 @@ impl Shim<'_, '_, '_> {
 
         let has_stub = self.new.module(module).stub.is_some();
         let is_checked = (draft.outline.is_annotated || self.is_typed(module)) && !has_stub;
-        // Type checkers and linters find a submodule by its file.
-        if (is_listed || is_checked) && !way.is_module {
+        // Type checkers find a submodule by its file, and follow a star import to a declaration.
+        let comes_with_a_star =
+            self.declared.iter().any(|&source| self.has_star_of(module, source));
+        if (is_listed || is_checked) && !way.is_module && !comes_with_a_star {
             self.declare(module, &way.alias)?;
+            self.declared.push(module);
         }
         if !self.source(module)?.outline.binds(GETATTR) {
             self.add_getattr(module, is_checked)?;
@@ -202,7 +205,11 @@ impl Shim<'_, '_, '_> {
         };
         let draft = self.source(module)?;
         let indent = if guard.is_empty() { "" } else { draft.step() };
-        let header = if draft.outline.is_annotated { "(name: str) -> object" } else { "(name)" };
+        let header = if draft.outline.is_annotated || is_checked {
+            "(name: str) -> object"
+        } else {
+            "(name)"
+        };
         let message =
             format!("f{}", draft.literal("module {__name__!r} has no attribute {name!r}"));
         let inner = format!("{indent}{}", draft.step());

@@ -14,6 +14,7 @@ use crate::mend::patch::Patch;
 use crate::model::code::Definition;
 use crate::model::outline::Function;
 use crate::model::summary::{BindingKind, Import};
+use crate::resolve::names::Entity;
 use crate::resolve::{Api, ModuleId};
 use crate::store::revision::Revision;
 
@@ -105,6 +106,8 @@ pub struct Shim<'s, 'a, 'p> {
     pub warns: bool,
     /// The modules in which the old name is a plain alias.
     pub aliased: Vec<ModuleId>,
+    /// Those in which it is declared for type checkers.
+    pub declared: Vec<ModuleId>,
     pub mended: Mended,
 }
 
@@ -119,8 +122,8 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
         manner: Manner,
     ) -> Self {
         let style = Style::of(revisions[1]);
-        let (aliased, mended) = Default::default();
-        Self { style, revisions, old, new, patch, manner, warns: false, aliased, mended }
+        let (aliased, declared, mended) = Default::default();
+        Self { style, revisions, old, new, patch, manner, warns: false, aliased, declared, mended }
     }
 
     pub fn finish(mut self) -> (Patch<'p>, Mended) {
@@ -146,7 +149,12 @@ impl<'s, 'a, 'p> Shim<'s, 'a, 'p> {
         names: &[&str],
         hidden: Hidden,
     ) -> Result<(), Obstacle> {
-        let is_taken = |name: &&&str| hidden(name) || self.new.names().slot(module, name).is_some();
+        // `from builtins import object` hides nothing.
+        let is_builtin = |name: &str| match self.new.names().module_attribute(module, name) {
+            Some(Entity::External(dotted)) => dotted.strip_prefix("builtins.") == Some(name),
+            _ => self.new.names().slot(module, name).is_none(),
+        };
+        let is_taken = |name: &&&str| hidden(name) || !is_builtin(name);
         names.iter().find(is_taken).map_or(Ok(()), |name| Err(Obstacle::Hidden((*name).into())))
     }
 

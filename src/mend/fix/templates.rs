@@ -20,10 +20,10 @@ pub struct Template {
 
 pub const KEEP_OVERRIDE: Template = Template {
     name: OVERRIDE_HELPER,
-    builtins: &["map", "next", "setattr", "vars"],
+    builtins: &["next", "setattr", "vars"],
     text: r#"def _keep_override(cls<: type>, old<: str>, new<: str>)< -» None>:
     """Give a subclass that defines a renamed method both of its names."""
-    bodies = map(vars, cls.__mro__)
+    bodies = (vars(base) for base in cls.__mro__)
     nearest = next(body for body in bodies if old in body or new in body)
     if new not in nearest:
         WARN f"{cls.__name__}: override {new}, not the deprecated {old}"
@@ -35,7 +35,7 @@ pub const KEEP_OVERRIDE: Template = Template {
 
 pub const DEPRECATED_ALIAS: Template = Template {
     name: ALIAS_CLASS,
-    builtins: &["delattr", "getattr", "map", "next", "setattr", "vars"],
+    builtins: &["delattr", "getattr", "next", "setattr", "vars"],
     text: r#"class _DeprecatedAlias:
     """The old name of a class attribute. It reads and writes the new one."""
 
@@ -56,7 +56,8 @@ pub const DEPRECATED_ALIAS: Template = Template {
 
     def adopt(self, cls<: type>)< -» None>:
         """Move what a subclass sets under the old name to the new one."""
-        old, new, bodies = self._old, self._new, map(vars, cls.__mro__)
+        old, new = self._old, self._new
+        bodies = (vars(base) for base in cls.__mro__)
         nearest = next(body for body in bodies if old in body or new in body)
         if new not in nearest:
             self._warn()
@@ -71,6 +72,7 @@ pub const DEPRECATED_ALIAS: Template = Template {
 impl Shim<'_, '_, '_> {
     /// Defines the helper above the class of that local name, unless it is there.
     pub fn add_helper(&mut self, template: &Template, module: ModuleId, class: &str) -> Result<()> {
+        self.warns = true;
         let draft = self.source(module)?;
         let start_of_class = |draft: &Draft| {
             let class = draft.outline.definitions(top_of(class)).first()?.span.start;

@@ -149,7 +149,8 @@ impl Writer<'_> {
     fn refusal(&self, indent: &str, test: &str, fault: &str) -> String {
         let inner = self.deeper(indent);
         let message = self.draft.message(&inner, &format!("{}() {fault}", self.called));
-        let is_named = self.words.names_messages && !self.function.reads.contains("msg");
+        let reads_a_global = self.function.reads.contains("msg") && !self.function.hides("msg");
+        let is_named = self.words.names_messages && !reads_a_global;
         format!(
             "{indent}if {test}:\n{}",
             self.draft.raising(&inner, "TypeError", message, is_named)
