@@ -39,12 +39,13 @@ pub enum Sort {
     InstanceAttribute,
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Part {
     pub parameters: Vec<Parameter>,
     pub tokens: Vec<Token>,
 }
 
+#[derive(PartialEq)]
 pub struct Parameter {
     pub name: Name,
     pub kind: Kind,

@@ -43,6 +43,15 @@ fn a_move_is_named_for_a_function_a_module_and_a_failing_import() {
 }
 
 #[test]
+fn a_move_beside_other_globals_is_named_but_not_mended() {
+    let (repo, code) = (Repo::new(), "def f():\n    return _BASE\n");
+    repo.write(INIT, "").write("pkg/a.py", format!("_BASE = 1\n{code}")).commit();
+    repo.write("pkg/a.py", "_BASE = 1\n").write("pkg/b.py", format!("_BASE = 2\n{code}"));
+    repo.zvic("diff").says("function moved to `pkg.b.f`");
+    repo.zvic("fix").exits(1).says("stands for something else there");
+}
+
+#[test]
 fn a_method_and_its_overrides_are_one_entry() {
     let repo = Repo::new();
     let classes = ["Base", "A(Base)", "B(A)", "Other"]

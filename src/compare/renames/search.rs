@@ -27,8 +27,18 @@ impl Renames<'_> {
         if gone.is_module() {
             return self.successor_of_module(module_of(gone.file));
         }
-        let moved = self.moved_namesakes(gone).filter(|new| self.has_same_code(gone, new));
+        let moved = self.moved_namesakes(gone).filter(|new| self.is_a_copy(gone, new));
         only(moved).or_else(|| self.renamed_within(gone, &self.counterpart(&gone.holder())?))
+    }
+
+    /// Under its own name, the same text is the same definition, even if the names in it now lead
+    /// elsewhere. Only [`Self::has_same_code`] says that it does the same.
+    fn is_a_copy(&self, old: &Site, new: &Site) -> bool {
+        let (before, after) = (self.old.code(old.file), self.new.code(new.file));
+        let [before, after] = [(&before, old), (&after, new)].map(|(code, site)| {
+            code.within(&site.name).map(|(name, own)| (name, &own.parts)).collect::<Vec<_>>()
+        });
+        (!before.is_empty() && before == after) || self.has_same_code(old, new)
     }
 
     /// What stands for `old` on the new side, edited or not.
@@ -132,7 +142,7 @@ impl Renames<'_> {
             let (had, has) = (names(&self.old, file), names(&self.new, moved));
             if has < had
                 || has > 2 * had + 1
-                || !self.has_same_code(&Site::module(file), &Site::module(moved))
+                || !self.is_a_copy(&Site::module(file), &Site::module(moved))
             {
                 return false;
             }

@@ -96,11 +96,11 @@ impl Shim<'_, '_, '_> {
                 .ask(old, |own| matches!(own.sort, Sort::Variable | Sort::InstanceAttribute))
                 == Some(true);
 
-        let is_same = if is_named {
-            step.successor(old).as_ref() == Some(new)
-        } else {
-            step.has_same_code(old, new)
-        };
+        let is_same = step.has_same_code(old, new)
+            && (!is_named || step.successor(old).as_ref() == Some(new));
+        if !is_same && !is_named && change.successor.is_some() {
+            return Err(Obstacle::OtherGlobals(format!("{}={successor}", change.symbol)));
+        }
         match if is_same { step.edited_behind(old) } else { Some(step.new.path_of(new)) } {
             Some(edited) if is_attribute && !is_named => {
                 let flag = format!("{}={}", change.symbol, last_segment(successor));

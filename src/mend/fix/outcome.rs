@@ -62,6 +62,9 @@ pub enum Obstacle {
     NoSuccessor(Option<String>),
     /// `--renamed` gives this path, which leads nowhere.
     UnknownSuccessor(String),
+    /// The moved code is the same, and names in it lead to other things. With the value for
+    /// `--renamed`.
+    OtherGlobals(String),
     /// The new parameter has another default, or the body differs. With the value for `--renamed`.
     Replaced(String),
     /// What is passed or set may go to this definition, which changed too. With the value for

@@ -20,6 +20,11 @@ impl Display for Obstacle {
                  if it was, add `--renamed {names}`"
             ),
             Self::UnknownSuccessor(path) => write!(f, "there is no `{path}` to forward to"),
+            Self::OtherGlobals(names) => write!(
+                f,
+                "a name that it uses stands for something else there; \
+                 if the results are the same, add `--renamed {names}`"
+            ),
             Self::Replaced(names) => write!(
                 f,
                 "the default or the body differs, so the arguments may mean different things; \
