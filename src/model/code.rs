@@ -104,11 +104,16 @@ impl Definition {
 }
 
 impl Token {
-    pub fn names(&self, name: &str) -> bool {
+    /// That of the global or the attribute that it stands for.
+    pub fn name(&self) -> Option<&str> {
         match self {
-            Self::Global(own) | Self::Attribute(own) => own == name,
-            Self::Import(import) => import.name.as_deref() == Some(name),
-            _ => false,
+            Self::Global(name) | Self::Attribute(name) => Some(name),
+            Self::Import(import) => import.name.as_deref(),
+            _ => None,
         }
+    }
+
+    pub fn names(&self, name: &str) -> bool {
+        self.name() == Some(name)
     }
 }

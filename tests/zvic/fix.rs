@@ -290,6 +290,14 @@ class A:
 }
 
 #[test]
+fn a_parameter_may_be_spelled_with_a_ligature() {
+    let old = "def old(\u{fb01}le):\n    return \u{fb01}le + 1\n";
+    let repo = changed(&[(INIT, old)], &[(INIT, &old.replace("old", "new"))]);
+    mend(&repo);
+    works(&repo, "assert pkg.old(file=1) == 2", "pkg.new(1)");
+}
+
+#[test]
 fn imports_follow_the_settings_for_isort() {
     let settings = "[lint.isort]\nforce-single-line = true\nlines-between-types = 1\nlines-after-imports = 2\n";
     let code = "from typing import Sized\n\n\ndef f(width: int = 1) -> Sized: ...\n";

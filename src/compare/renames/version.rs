@@ -6,9 +6,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::extract::code;
-use crate::model::code::{Code, Definition};
+use crate::model::code::{Code, Definition, Token};
 use crate::model::types::{ClassRef, Def, Side};
-use crate::model::{last_segment, parent_of};
+use crate::model::{Name, last_segment, parent_of};
 use crate::resolve::item::Item;
 use crate::resolve::{Api, symbols};
 use crate::store::FileId;
@@ -28,9 +28,13 @@ pub struct Version<'a> {
     pub api: Api<'a>,
     other: &'a Revision<'a>,
     codes: RefCell<FxHashMap<FileId, Rc<Code>>>,
+    users: RefCell<FxHashMap<FileId, Users>>,
     edited: OnceCell<Edited<'a>>,
     texts: OnceCell<Vec<(FileId, Vec<u8>)>>,
 }
+
+/// For each global and attribute, the definitions in one file that name it.
+type Users = FxHashMap<Name, Vec<Site>>;
 
 /// What the files that differ on the other side define.
 #[derive(Default)]
@@ -73,9 +77,9 @@ impl Site {
 
 impl<'a> Version<'a> {
     pub(super) fn new(revision: &'a Revision<'a>, other: &'a Revision<'a>, side: Side) -> Self {
-        let (codes, edited, texts) = Default::default();
+        let (codes, users, edited, texts) = Default::default();
         let api = Api::new(revision, side, Recording::Off);
-        Self { revision, api, other, codes, edited, texts }
+        Self { revision, api, other, codes, users, edited, texts }
     }
 
     pub fn code(&self, file: FileId) -> Rc<Code> {
@@ -103,9 +107,19 @@ impl<'a> Version<'a> {
 
     /// The definitions in a file that name a global or an attribute.
     pub fn users_in(&self, file: FileId, name: &str) -> Vec<Site> {
-        let code = self.code(file);
-        let users = code.0.iter().filter(|(_, own)| own.tokens().any(|token| token.names(name)));
-        users.map(|(user, _)| Site { file, name: user.clone() }).collect()
+        let index = || {
+            let mut users = Users::default();
+            for (user, definition) in &self.code(file).0 {
+                for name in definition.tokens().filter_map(Token::name) {
+                    let known = users.entry(name.into()).or_default();
+                    let site = Site { file, name: user.clone() };
+                    known.extend((known.last() != Some(&site)).then_some(site));
+                }
+            }
+            users
+        };
+        let mut all = self.users.borrow_mut();
+        all.entry(file).or_insert_with(index).get(name).cloned().unwrap_or_default()
     }
 
     /// Where that is defined to which a dotted path leads.

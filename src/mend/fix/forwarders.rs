@@ -173,7 +173,10 @@ impl Forwarder<'_> {
     fn header(&self, function: &Function, start: &str, indent: &str) -> String {
         let (draft, list) = (self.draft, &function.list);
         let (mut inside, mut done) = (String::new(), list.inner.start);
-        for parameter in function.parameters.iter().filter(|own| !own.kind.is_variadic()) {
+        // Python normalizes names, so that the text of one may differ from it.
+        let is_spelled_so =
+            |own: &&Parameter| draft.slice(&own.span).starts_with(own.name.as_str());
+        for parameter in function.parameters.iter().filter(is_spelled_so) {
             inside += &draft.text[done..parameter.span.start];
             inside += self.old_name_of(parameter);
             done = parameter.span.start + parameter.name.len();

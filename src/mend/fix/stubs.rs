@@ -33,8 +33,11 @@ impl Shim<'_, '_, '_> {
     ) -> Result<()> {
         let Some(stub) = self.stub(module)? else { return Ok(()) };
         match stub.outline.definitions(local_name)[..] {
-            [only] if !only.is_definition() => {
-                let rest = &stub.slice(&only.span)[last_segment(local_name).len()..];
+            [only]
+                if !only.is_definition()
+                    && let Some(rest) =
+                        stub.slice(&only.span).strip_prefix(last_segment(local_name)) =>
+            {
                 let line = format!("\n{}{old_name}{rest}", stub.indent_at(only.span.start));
                 self.patch
                     .edit(&stub, vec![Edit::insert(stub.line_end(only.end()), line)])

@@ -53,10 +53,7 @@ impl<'r, 'a> DocstringReaders<'r, 'a> {
     }
 
     fn note(&mut self, module: ModuleId, tokens: &[&Token]) {
-        let name_of = |token: &Token| match token {
-            Token::Global(name) | Token::Attribute(name) => Some(name.clone()),
-            _ => None,
-        };
+        let name_of = |token: &Token| token.name().map(Name::from);
         for (position, token) in tokens.iter().enumerate() {
             match token {
                 Token::Global(name) if name == "__doc__" => _ = self.modules.insert(module),
