@@ -33,7 +33,18 @@ impl Repository {
     /// Opens the repository around the current folder, honoring `GIT_DIR` and `GIT_INDEX_FILE`.
     pub fn open() -> Result<Self> {
         let here = std::env::current_dir().context("cannot read the current folder")?;
-        let mut git = gix::discover_with_environment_overrides(&here).map_err(|error| {
+
+        // To git, a ceiling directory that is not above this folder is no error.
+        let search = gix::discover::upwards::Options {
+            match_ceiling_dir_or_error: false,
+            ..Default::default()
+        };
+        let found = gix::ThreadSafeRepository::discover_with_environment_overrides_opts(
+            &here,
+            search,
+            |options, _| options,
+        );
+        let mut git = found.map(gix::Repository::from).map_err(|error| {
             let cause = format!("{:#}", anyhow::Error::from(error));
             match cause.contains("Could not find a git repository") {
                 true => anyhow!(

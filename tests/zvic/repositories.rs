@@ -19,6 +19,14 @@ fn subfolders_worktrees_detached_heads_and_packs() {
 }
 
 #[test]
+fn a_ceiling_directory_elsewhere_does_not_matter() {
+    let (repo, elsewhere) = (Repo::broken(), Repo::folder());
+    let mut zvic = repo.command(ZVIC);
+    zvic.env("GIT_CEILING_DIRECTORIES", &elsewhere.root).args(["diff", "HEAD~1"]);
+    Run::of(&mut zvic, "").exits(1).says("PK3");
+}
+
+#[test]
 fn bare_repositories_and_alternates() {
     let bare = Repo::broken().cloned("--bare");
     sees_the_break(&bare, "HEAD~1 HEAD");
