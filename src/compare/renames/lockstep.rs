@@ -197,7 +197,7 @@ impl Renames<'_> {
     /// Whether code that used `old` does the same with `new`.
     fn takes_over(&self, old: &Site, new: &Site) -> bool {
         // Two classes that look the same are still two, for `except` and `isinstance`.
-        let is_class = self.old.ask(old, |own| own.sort == Sort::Class) == Some(true);
+        let is_class = self.old.sort_of(old) == Some(Sort::Class);
         let are_two = self.old.defines(new) || (is_class && self.new.defines(old));
         if old.last_name() == new.last_name() {
             !(is_class && are_two) && self.has_same_code(old, new)
@@ -217,16 +217,15 @@ impl Renames<'_> {
     /// Without `callee`, for any function or record.
     pub fn is_keyword_renamed(&self, callee: Option<&str>, [old, new]: [&Name; 2]) -> bool {
         let may_construct = callee.is_none_or(|callee| {
-            let is_class = |site| self.old.ask(site, |own| own.sort == Sort::Class) == Some(true);
+            let is_class = |site| self.old.sort_of(site) == Some(Sort::Class);
             CONSTRUCTING.contains(&callee) || self.old.named(callee).iter().any(is_class)
         });
         let is_called = |function: &&Site| match function.last_name() {
             "__init__" | "__new__" => may_construct,
             name => name == "__call__" || callee.is_none_or(|callee| callee == name),
         };
-        let is_field = |site: &&Site| {
-            site.is_member() && self.old.ask(site, |own| own.sort == Sort::Variable) == Some(true)
-        };
+        let is_field =
+            |site: &&Site| site.is_member() && self.old.sort_of(site) == Some(Sort::Variable);
 
         let mut functions = self.old.taking(old).iter().filter(is_called);
         let mut fields = self.old.named(old).iter().filter(|_| may_construct).filter(is_field);

@@ -39,7 +39,7 @@ pub struct Renames<'a> {
     /// Old and new names that the maintainer vouches for. Code may use one for the other.
     given: Vec<[Name; 2]>,
     claims: RefCell<Claims>,
-    fresh: search::FreshByShape,
+    unmatched_members: search::UnmatchedMembers,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -63,7 +63,7 @@ impl<'a> Renames<'a> {
             new: Version::new(new, old, NEW),
             given: Vec::new(),
             claims: RefCell::default(),
-            fresh: Default::default(),
+            unmatched_members: Default::default(),
         }
     }
 

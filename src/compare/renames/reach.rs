@@ -20,9 +20,7 @@ impl Renames<'_> {
         let own: FxHashSet<Site> = pending.iter().cloned().collect();
 
         // An attribute does nothing itself. What is set under its name goes to the code that uses it.
-        let is_data =
-            |own: &Definition| matches!(own.sort, Sort::Variable | Sort::InstanceAttribute);
-        if start.is_member() && self.old.ask(start, is_data) == Some(true) {
+        if self.old.is_attribute(start) {
             pending.extend(self.old.users_in(start.file, start.last_name()));
         }
         let mut seen: FxHashSet<Site> = pending.iter().cloned().collect();

@@ -16,7 +16,7 @@ use crate::store::revision::module_of;
 const MAX_LOOKALIKES: usize = 32;
 
 /// For an old and a new class or module, the members that only one of them has.
-pub type FreshByShape = RefCell<FxHashMap<(Site, Site), Rc<Unmatched>>>;
+pub type UnmatchedMembers = RefCell<FxHashMap<(Site, Site), Rc<Unmatched>>>;
 
 /// By [`shape`]: those that went, and those that came.
 type Unmatched = FxHashMap<u64, [Vec<Site>; 2]>;
@@ -91,9 +91,9 @@ impl Renames<'_> {
     /// The one definition that came where `gone` went, and is of its sort. It may be unrelated.
     pub fn candidate(&self, gone: &Site) -> Option<Site> {
         let unmatched = self.unmatched(&gone.holder(), &self.counterpart(&gone.holder())?);
-        let sort = self.old.ask(gone, |own| own.sort);
+        let sort = self.old.sort_of(gone);
         let came = unmatched.values().flat_map(|[_, came]| came);
-        only(came.filter(|fresh| self.new.ask(fresh, |own| own.sort) == sort)).cloned()
+        only(came.filter(|fresh| self.new.sort_of(fresh) == sort)).cloned()
     }
 
     fn unmatched(&self, old: &Site, new: &Site) -> Rc<Unmatched> {
@@ -110,7 +110,11 @@ impl Renames<'_> {
             }
             Rc::new(found)
         };
-        self.fresh.borrow_mut().entry((old.clone(), new.clone())).or_insert_with(list).clone()
+        self.unmatched_members
+            .borrow_mut()
+            .entry((old.clone(), new.clone()))
+            .or_insert_with(list)
+            .clone()
     }
 
     fn successor_of_module(&self, gone: ModuleId) -> Option<Site> {

@@ -28,9 +28,7 @@ impl Renames<'_> {
             if before.delegates && after.delegates && !self.is_renamed_elsewhere(old, new) {
                 return false;
             }
-            let is_attribute =
-                old.is_member() && matches!(before.sort, Sort::Variable | Sort::InstanceAttribute);
-            if !is_attribute && !before.is_trivial {
+            if !self.old.is_attribute(old) && !before.is_trivial {
                 return true;
             }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::extract::code;
-use crate::model::code::{Code, Definition, Token};
+use crate::model::code::{Code, Definition, Sort, Token};
 use crate::model::types::{ClassRef, Def, Side};
 use crate::model::{Name, last_segment, parent_of};
 use crate::resolve::item::Item;
@@ -94,6 +94,16 @@ impl<'a> Version<'a> {
 
     pub fn ask<T>(&self, site: &Site, ask: impl FnOnce(&Definition) -> T) -> Option<T> {
         self.code(site.file).0.get(&site.name).map(ask)
+    }
+
+    pub fn sort_of(&self, site: &Site) -> Option<Sort> {
+        self.ask(site, |definition| definition.sort)
+    }
+
+    /// Whether it is data of a class or of its instances, as opposed to a method.
+    pub fn is_attribute(&self, site: &Site) -> bool {
+        site.is_member()
+            && matches!(self.sort_of(site), Some(Sort::Variable | Sort::InstanceAttribute))
     }
 
     pub fn defines(&self, site: &Site) -> bool {

@@ -69,7 +69,7 @@ impl Shim<'_, '_, '_> {
         let mut classes = Vec::new();
         for other in family::of(self.new, class, new_name) {
             let site = family::member(self.new, other, old_name);
-            let had = if other == class { renamed.old.clone() } else { site.clone() };
+            let had = if other == class { renamed.old.clone() } else { site };
             let has_it_again = self.new.names().own_binding(other, old_name).is_some();
             if before.defines(&had) && !has_it_again {
                 classes.push((other, had));

@@ -9,7 +9,6 @@ use super::{Limit, Obstacle};
 use crate::compare::renames::{Renames, Site};
 use crate::extract::references::{Reference, Usage};
 use crate::model::change::Change;
-use crate::model::code::Sort;
 use crate::model::message::Fact;
 use crate::model::types::Def;
 use crate::model::{is_private, is_within, last_segment, parent_of};
@@ -90,11 +89,6 @@ impl Shim<'_, '_, '_> {
             return Ok(());
         }
         let is_named = evidence.named.iter().any(|named| named.of_symbol(change).is_some());
-        let is_attribute = old.is_member()
-            && step
-                .old
-                .ask(old, |own| matches!(own.sort, Sort::Variable | Sort::InstanceAttribute))
-                == Some(true);
 
         let is_same = step.has_same_code(old, new)
             && (!is_named || step.successor(old).as_ref() == Some(new));
@@ -102,7 +96,7 @@ impl Shim<'_, '_, '_> {
             return Err(Obstacle::OtherGlobals(format!("{}={successor}", change.symbol)));
         }
         match if is_same { step.edited_behind(old) } else { Some(step.new.path_of(new)) } {
-            Some(edited) if is_attribute && !is_named => {
+            Some(edited) if step.old.is_attribute(old) && !is_named => {
                 let flag = format!("{}={}", change.symbol, last_segment(successor));
                 return Err(Obstacle::EditedBehind(edited, flag));
             }

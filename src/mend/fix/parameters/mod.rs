@@ -73,8 +73,9 @@ impl Shim<'_, '_, '_> {
         for step in evidence.steps {
             let (old, new) = (&step.old, &step.new);
             let Some(before) = old.locate_function(&change.symbol) else { continue };
-            // A class that was renamed too has its old name only through a shim.
             let before = Site::of(&old.api, before);
+
+            // If its class was renamed too, the old path leads nowhere on the new side.
             let after =
                 new.locate_function(&change.symbol).filter(|&def| !new.api.is_dependency(def));
             let after =
@@ -101,7 +102,7 @@ impl Shim<'_, '_, '_> {
 
         for other in family::of(&step.new.api, class, name) {
             let site = family::member(&step.new.api, other, name);
-            // Its class is known by the same name on both sides, or it is new.
+            // An override that the change adds has no old callers.
             if site != function.new && step.old.defines(&site) && !self.has_shim_in(&site, step) {
                 self.mend_function(
                     change,
@@ -190,7 +191,10 @@ impl Shim<'_, '_, '_> {
             if before.iter().any(|own| own.kind == Kind::Kwargs) {
                 self.limit(Limit::KeywordTaken(fresh.clone()));
             }
-            let passes_it = |token: &Token| matches!(token, Token::Keyword { callee, name } if name == fresh && may_reach_an_override(callee));
+            let passes_it = |token: &Token| match token {
+                Token::Keyword { callee, name } => name == fresh && may_reach_an_override(callee),
+                _ => false,
+            };
             let mut codes = step.new.edited_files_with(fresh).map(|file| step.new.code(file));
             if can_be_overridden
                 && codes.any(|code| code.0.values().any(|own| own.tokens().any(passes_it)))
