@@ -1,18 +1,15 @@
-//! The parser's expressions to the model's.
+//! A file's text, and small questions about the parser's tree.
 
 use ruff_python_ast as ast;
 use ruff_python_ast::statement_visitor::{self, StatementVisitor};
 use ruff_text_size::{Ranged, TextSize};
 
 use super::decode::line_at;
-use crate::model::expr::{Call, Comparison, Expr, Operator};
+use super::expressions::Lowering;
+use crate::model::expr::{Comparison, Expr, Operator};
 use crate::model::signature::Kind;
 use crate::model::summary::{Aside, Import, Line, Parameter, TypeParameter};
 use crate::model::{Name, top_of};
-
-/// Anything deeper is kept as opaque text, so that later stages may recurse freely.
-const MAX_LOWERED_DEPTH: u32 = 250;
-const MAX_OPAQUE_CHARS: usize = 80;
 
 /// Counting lines by the block is much quicker than finding each.
 const BLOCK_BYTES: usize = 512;
@@ -55,11 +52,11 @@ impl<'a> Source<'a> {
     }
 
     pub fn lower_in(&self, expr: &ast::Expr, imports: &[(Name, Import)]) -> Expr {
-        Lowering { source: self, imports, depth: 0 }.expr(expr)
+        Lowering::spelled(self, imports).expr(expr)
     }
 
     pub fn parameters(&self, parameters: &ast::Parameters) -> Vec<Parameter> {
-        Lowering { source: self, imports: &[], depth: 0 }.parameters(parameters)
+        Lowering::spelled(self, &[]).parameters(parameters)
     }
 
     pub fn decorators(&self, decorators: &[ast::Decorator]) -> Vec<Expr> {
@@ -67,7 +64,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn keywords(&self, keywords: &[ast::Keyword]) -> Vec<(Name, Expr)> {
-        Lowering { source: self, imports: &[], depth: 0 }.keywords(keywords)
+        Lowering::spelled(self, &[]).keywords(keywords)
     }
 
     pub fn type_parameters(&self, parameters: Option<&ast::TypeParams>) -> Vec<TypeParameter> {
@@ -82,156 +79,6 @@ impl<'a> Source<'a> {
             }
         };
         parameters.map(|all| all.iter().map(lower).collect()).unwrap_or_default()
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Lowering<'a> {
-    source: &'a Source<'a>,
-    imports: &'a [(Name, Import)],
-    depth: u32,
-}
-
-impl Lowering<'_> {
-    fn expr(self, expr: &ast::Expr) -> Expr {
-        if self.depth > MAX_LOWERED_DEPTH {
-            return self.opaque(expr);
-        }
-        let inner = Self { depth: self.depth + 1, ..self };
-        let boxed = |expr| Box::new(inner.expr(expr));
-        let all = |items: &[ast::Expr]| items.iter().map(|item| inner.expr(item)).collect();
-        match expr {
-            ast::Expr::Name(name) => {
-                match self.imports.iter().rfind(|(local, _)| local == name.id.as_str()) {
-                    Some((_, import)) => Expr::Imported(Box::new(import.clone())),
-                    None => Expr::Name(name.id.as_str().into()),
-                }
-            }
-            ast::Expr::Attribute(access) => {
-                Expr::Attribute(boxed(&access.value), access.attr.as_str().into())
-            }
-            ast::Expr::Call(call) => Expr::Call(Box::new(Call {
-                callee: inner.expr(&call.func),
-                arguments: all(&call.arguments.args),
-                keywords: inner.keywords(&call.arguments.keywords),
-            })),
-            ast::Expr::Subscript(subscript) => {
-                Expr::Subscript(boxed(&subscript.value), boxed(&subscript.slice))
-            }
-            ast::Expr::NoneLiteral(_) => Expr::None,
-            ast::Expr::EllipsisLiteral(_) => Expr::Ellipsis,
-            ast::Expr::BooleanLiteral(literal) => Expr::Bool(literal.value),
-            ast::Expr::NumberLiteral(literal) => match &literal.value {
-                ast::Number::Int(int) => int.as_i64().map_or_else(
-                    || Expr::BigInt(int.to_string().replace('_', "").into()),
-                    Expr::Int,
-                ),
-                ast::Number::Float(float) => Expr::Float(*float),
-                ast::Number::Complex { .. } => self.opaque(expr),
-            },
-            ast::Expr::StringLiteral(literal) => Expr::Str(literal.value.to_str().into()),
-            ast::Expr::BytesLiteral(literal) => Expr::Bytes(
-                literal
-                    .value
-                    .bytes()
-                    .flat_map(std::ascii::escape_default)
-                    .map(char::from)
-                    .collect(),
-            ),
-            ast::Expr::Tuple(tuple) => Expr::Tuple(all(&tuple.elts)),
-            ast::Expr::List(list) => Expr::List(all(&list.elts)),
-            ast::Expr::Set(set) => Expr::Set(all(&set.elts)),
-            ast::Expr::Dict(dict) => {
-                Expr::Dict(dict.items.iter().map(|item| inner.entry(item)).collect())
-            }
-            ast::Expr::Starred(starred) => Expr::Starred(boxed(&starred.value)),
-            ast::Expr::BinOp(binary) if binary.op == ast::Operator::BitOr => inner.union(expr),
-            ast::Expr::BinOp(binary) => match operator(binary.op) {
-                Some(operator) => Expr::Binary(operator, boxed(&binary.left), boxed(&binary.right)),
-                None => self.opaque(expr),
-            },
-            ast::Expr::UnaryOp(unary) => match (unary.op, inner.expr(&unary.operand)) {
-                (ast::UnaryOp::USub, Expr::Int(value)) => Expr::Int(-value),
-                (ast::UnaryOp::USub, Expr::Float(value)) => Expr::Float(-value),
-                (ast::UnaryOp::USub, operand) => Expr::Negate(Box::new(operand)),
-                (ast::UnaryOp::UAdd, operand) => operand,
-                (ast::UnaryOp::Not, operand) => Expr::Not(Box::new(operand)),
-                (ast::UnaryOp::Invert, _) => self.opaque(expr),
-            },
-            ast::Expr::BoolOp(chain) if chain.op.is_and() => Expr::And(all(&chain.values)),
-            ast::Expr::BoolOp(chain) => Expr::Or(all(&chain.values)),
-            ast::Expr::Compare(compare) => {
-                let rest = compare.ops.iter().zip(&compare.comparators);
-                Expr::Compare(
-                    boxed(&compare.left),
-                    rest.map(|(op, item)| (comparison(*op), inner.expr(item))).collect(),
-                )
-            }
-            ast::Expr::Lambda(lambda) => Expr::Lambda(
-                lambda.parameters.as_deref().map(|all| inner.parameters(all)).unwrap_or_default(),
-                boxed(&lambda.body),
-            ),
-            _ => self.opaque(expr),
-        }
-    }
-
-    fn entry(self, item: &ast::DictItem) -> (Expr, Expr) {
-        let value = self.expr(&item.value);
-        match &item.key {
-            Some(key) => (self.expr(key), value),
-            None => (Expr::Starred(Box::new(value)), Expr::None),
-        }
-    }
-
-    fn union(self, mut expr: &ast::Expr) -> Expr {
-        let mut members = Vec::new();
-        while let Some(binary) =
-            expr.as_bin_op_expr().filter(|binary| binary.op == ast::Operator::BitOr)
-        {
-            members.push(self.expr(&binary.right));
-            expr = &binary.left;
-        }
-        members.push(self.expr(expr));
-        members.reverse();
-        Expr::Union(members)
-    }
-
-    fn keywords(self, keywords: &[ast::Keyword]) -> Vec<(Name, Expr)> {
-        let name = |keyword: &ast::Keyword| {
-            keyword.arg.as_ref().map(|name| name.as_str().into()).unwrap_or_default()
-        };
-        keywords.iter().map(|keyword| (name(keyword), self.expr(&keyword.value))).collect()
-    }
-
-    fn parameters(self, all: &ast::Parameters) -> Vec<Parameter> {
-        let lower = |(parameter, kind): (ast::AnyParameterRef, Kind)| Parameter {
-            name: parameter.name().as_str().into(),
-            kind,
-            annotation: parameter.annotation().map(|annotation| Box::new(self.expr(annotation))),
-            default: parameter.default().map(|default| Box::new(self.expr(default))),
-        };
-        let mut found = Vec::with_capacity(all.len());
-        found.extend(with_kinds(all).map(lower));
-        found
-    }
-
-    /// Text that a formatter does not change, cut short with a hash of the whole.
-    fn opaque(self, expr: &ast::Expr) -> Expr {
-        let words = self.source.text_of(expr).split_whitespace();
-        let mut text = String::new();
-        for word in words {
-            let closes = word.starts_with([')', ']', '}']);
-            if closes && text.ends_with(',') {
-                text.pop();
-            } else if !(text.is_empty() || closes || text.ends_with(['(', '[', '{'])) {
-                text.push(' ');
-            }
-            text.extend(word.chars().map(|c| if c == '\'' { '"' } else { c }));
-        }
-        if let Some((cut, _)) = text.char_indices().nth(MAX_OPAQUE_CHARS) {
-            text = format!("{}…{:08x}", &text[..cut], super::digest::digest(&text));
-        }
-        Expr::Other(text.into())
     }
 }
 

@@ -1,9 +1,10 @@
-//! Python expressions without positions or formatting.
+//! Python expressions without their formatting.
 
 use std::fmt::{self, Display, Formatter, Write};
 
 use serde::{Deserialize, Serialize};
 
+use super::program::Offset;
 use super::summary::{Import, Parameter};
 use super::{Name, join};
 
@@ -41,8 +42,69 @@ pub enum Expr {
     Lambda(Vec<Parameter>, Box<Expr>),
     /// The text of a type comment, where an annotation would stand.
     Comment(Name),
-    /// Anything else, as normalized text.
+    /// What reports and listings spell as normalized text. In a program, the text is empty.
+    Spelled(Box<(Name, Form)>),
+    /// What cannot be evaluated at all, as normalized text.
     Other(Name),
+    /// Where a name, an attribute or a call stands. Only a program has these.
+    At(Offset, Box<Expr>),
+}
+
+/// The expressions that only running code has a use for.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Form {
+    /// `then if test else otherwise`, with the test first.
+    Choice([Expr; 3]),
+    /// `name := value`
+    Named(Name, Expr),
+    Comprehension(Comprehension),
+    /// The start, the end and the step, each `None` if it is left out.
+    Slice([Expr; 3]),
+    /// The parts of an f-string.
+    Format(Vec<Expr>),
+    Await(Expr),
+    Yield(Expr),
+    /// Anything else, with its operands.
+    Operation(Vec<Expr>),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Comprehension {
+    /// `None` for a generator.
+    pub makes: Option<Container>,
+    pub clauses: Vec<Clause>,
+    /// The item, or the key and the value.
+    pub results: Vec<Expr>,
+}
+
+/// `for target in items if test`
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Clause {
+    pub target: Expr,
+    pub items: Expr,
+    pub test: Expr,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Container {
+    Tuple,
+    List,
+    Set,
+    Dict,
+}
+
+impl Form {
+    pub fn operands(&self) -> Vec<&Expr> {
+        match self {
+            Self::Choice(parts) | Self::Slice(parts) => parts.iter().collect(),
+            Self::Named(_, value) | Self::Await(value) | Self::Yield(value) => vec![value],
+            Self::Format(parts) | Self::Operation(parts) => parts.iter().collect(),
+            Self::Comprehension(Comprehension { clauses, results, .. }) => {
+                let clauses = clauses.iter().flat_map(|clause| [&clause.items, &clause.test]);
+                clauses.chain(results).collect()
+            }
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -103,13 +165,40 @@ pub fn keyword<'a>(keywords: &'a [(Name, Expr)], name: &str) -> Option<&'a Expr>
 }
 
 impl Expr {
+    /// A value of which nothing is known.
+    pub const UNKNOWN: Self = Self::Other(Name::const_new("..."));
+
+    /// Without its position.
+    pub fn bare(&self) -> &Self {
+        if let Self::At(_, inner) = self { inner } else { self }
+    }
+
+    pub fn as_name(&self) -> Option<&str> {
+        if let Self::Name(name) = self.bare() { Some(name) } else { None }
+    }
+
+    pub fn form(&self) -> Option<&Form> {
+        if let Self::Spelled(spelled) = self { Some(&spelled.1) } else { None }
+    }
+
+    /// Calls `visit` on each single target in a nested one such as `a, (b.c, *d)`.
+    pub fn each_target<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        match self {
+            Self::Tuple(items) | Self::List(items) => {
+                items.iter().for_each(|item| item.each_target(visit));
+            }
+            Self::Starred(rest) => rest.each_target(visit),
+            single => visit(single),
+        }
+    }
+
     /// The last identifier of a name, an attribute chain, or what is called or subscripted.
     pub fn tail(&self) -> Option<&str> {
         match self {
             Self::Name(name) | Self::Attribute(_, name) => Some(name),
             Self::Imported(import) => import.name.as_deref(),
             Self::Call(call) => call.callee.tail(),
-            Self::Subscript(base, _) => base.tail(),
+            Self::Subscript(base, _) | Self::At(_, base) => base.tail(),
             _ => None,
         }
     }
@@ -122,7 +211,7 @@ impl Expr {
     }
 
     pub fn as_call(&self) -> Option<&Call> {
-        match self {
+        match self.bare() {
             Self::Call(call) => Some(call),
             _ => None,
         }
@@ -169,7 +258,13 @@ impl Expr {
             | Self::Starred(inner)
             | Self::Negate(inner)
             | Self::Not(inner)
-            | Self::Lambda(_, inner) => inner.walk(visit),
+            | Self::At(_, inner)
+            | Self::Lambda(_, inner) => super::with_stack(|| inner.walk(visit)),
+            Self::Spelled(spelled) => {
+                for operand in spelled.1.operands() {
+                    operand.walk(visit);
+                }
+            }
             Self::Subscript(left, right) | Self::Binary(_, left, right) => {
                 left.walk(visit);
                 right.walk(visit);
@@ -290,6 +385,8 @@ impl Display for Expr {
             Self::Name(text) | Self::BigInt(text) | Self::Comment(text) | Self::Other(text) => {
                 f.write_str(text)
             }
+            Self::Spelled(spelled) => f.write_str(&spelled.0),
+            Self::At(_, inner) => inner.fmt(f),
             Self::Attribute(base, name) => write!(f, "{}.{name}", base.operand(own)),
             Self::Imported(import) => f.write_str(import.name.as_ref().unwrap_or(&import.module)),
             Self::Call(call) => {

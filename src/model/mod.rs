@@ -9,6 +9,7 @@ pub mod expr;
 pub mod message;
 pub mod outline;
 pub mod predicate;
+pub mod program;
 pub mod signature;
 pub mod startup;
 pub mod summary;
