@@ -15,7 +15,7 @@ pub mod sides;
 mod subject;
 mod witness;
 
-pub use plan::{Extent, Series, breaks_alike};
+pub use plan::{Extent, Series};
 
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,7 @@
 //! What one file says, before any name is resolved.
 //!
-//! Two summaries are equal when they differ only in positions, and nothing later reads more of a
-//! file than its summary. The shortcut for unchanged interfaces rests on both.
+//! Two summaries are equal when they differ only in positions and in the code of bodies. A job
+//! that reads either of those records that as a read of its own; see `store/view.rs`.
 
 // The derived traits read each function's flow; see clippy.toml.
 #![allow(clippy::disallowed_fields)]
@@ -220,7 +220,7 @@ pub struct Body {
     pub renamed_members: Vec<[Name; 2]>,
     /// For `__init__`: the calls that may set attributes.
     pub setup_calls: Vec<SetupCall>,
-    /// Only `resolve::raises` reads it, which can therefore tell when an edit to it is harmless.
+    /// Read through `Raises::flow`, which records that.
     pub flow: Aside<Flow>,
     pub forward: Option<Box<Forward>>,
     pub handling: Option<Box<Handling>>,

@@ -12,11 +12,12 @@ use super::reliance::{Comparison, used};
 use super::settings::{Profile, Settings};
 use super::tags::Tags;
 use super::{blocking, deadlines, unchecked, unstaged, versions};
-use crate::compare::{Extent, Series, breaks_alike, causes};
+use crate::compare::{Extent, Series, causes};
 use crate::model::change::{self, Change, Excuse, Level};
 use crate::source::git::Repository;
 use crate::source::{ObjectId, Snapshot};
 use crate::store::Store;
+use crate::store::differences::has_same_inputs;
 use crate::store::revision::Revision;
 
 /// What is proposed, and what it is built on.
@@ -119,7 +120,7 @@ pub fn judge(
     }
 
     let brings_nothing =
-        |parent| breaks_alike(parent, &new) && unchecked::shadowed(parent, &new).is_empty();
+        |parent| has_same_inputs(parent, &new) && unchecked::shadowed(parent, &new).is_empty();
     // A dependent may use what no comparison looks at.
     let has_dependents = settings.read_dependents.is_some();
     if depth != Depth::Everything && !has_dependents && parents.iter().all(brings_nothing) {

@@ -5,9 +5,10 @@ use rustc_hash::FxHashSet;
 use super::reads::{Reads, Unit};
 use super::revision::{Contents, Revision, source_of, stub_of};
 use super::{FileId, ModuleId};
-use crate::model::summary::Summary;
 use crate::model::types::Side;
+use crate::project::generated::is_build_file;
 use crate::project::layout::Module;
+use crate::source::Content;
 
 #[derive(Default)]
 pub struct Differences {
@@ -34,7 +35,7 @@ impl Differences {
                 if is_edited {
                     self.add(Unit::text(side, file));
                 }
-                if is_edited && equal_summary(before, after, file).is_none() {
+                if is_edited && !has_equal_summaries(before, after, file) {
                     self.add_summary(side, file, before);
                     self.add_summary(side, file, after);
                 }
@@ -80,28 +81,35 @@ impl Differences {
     }
 }
 
-/// The earlier summary of a file, if both are read already and differ only in lines and flows.
-pub fn equal_summary<'c>(
-    before: &'c Contents,
-    after: &Contents,
-    file: FileId,
-) -> Option<&'c Summary> {
-    let earlier = before.summary_if_read(file)?;
-    (after.summary_if_read(file)? == earlier).then_some(earlier)
+/// Whether both summaries of a file are read already, and differ only in lines and code.
+fn has_equal_summaries(before: &Contents, after: &Contents, file: FileId) -> bool {
+    let summaries = [before, after].map(|contents| contents.summary_if_read(file));
+    summaries[0].is_some() && summaries[0] == summaries[1]
 }
 
-/// The files that differ between two revisions, if nothing else does.
-pub fn edited_files(before: &Revision, after: &Revision) -> Option<Vec<FileId>> {
-    let mut edited = Vec::new();
-    for (id, module) in after.modules() {
-        if !stand_alike(before.module(id)?, module) {
-            return None;
-        }
-        let is_edited =
-            |&file: &FileId| after.has_file(file) && before.file(file) != after.file(file);
-        edited.extend([source_of(id), stub_of(id)].into_iter().filter(is_edited));
-    }
-    (before.layout.modules.len() == after.layout.modules.len()).then_some(edited)
+/// Whether two revisions have the same modules and build settings, byte for byte.
+pub fn has_same_inputs(before: &Revision, after: &Revision) -> bool {
+    let is_same = |(one, other): (&Module, &Module)| {
+        one.name == other.name && stand_alike(one, other) && one.files().eq(other.files())
+    };
+    let [one, other] = [before, after].map(|revision| &revision.layout);
+
+    // Requirements may come from a file that is not listed.
+    one.all_metadata() == other.all_metadata()
+        && build_inputs(before).eq(build_inputs(after))
+        && one.modules.len() == other.modules.len()
+        && one.modules.iter().zip(&other.modules).all(is_same)
+}
+
+/// The listed files that are no Python. Of most, all that counts is that they are there.
+fn build_inputs<'r>(
+    revision: &'r Revision,
+) -> impl Iterator<Item = (&'r str, Option<&'r Content>)> {
+    revision.snapshot.files().iter().filter_map(|file| {
+        let is_python = file.path.ends_with(".py") || file.path.ends_with(".pyi");
+        let content = is_build_file(file).then_some(&file.content);
+        (content.is_some() || !is_python).then_some((file.path.as_str(), content))
+    })
 }
 
 /// Whether two modules of one name are the same but for what their files hold.

@@ -3,7 +3,6 @@
 //! Each pair is a job that gives the same findings whenever what it reads is the same. The jobs run
 //! in rounds, since the classes to compare are found by comparing names, and so on.
 
-mod alike;
 mod imports;
 mod limits;
 mod queue;
@@ -29,7 +28,6 @@ use crate::store::pool;
 use crate::store::reads::Reads;
 use crate::store::revision::{Contents, Revision};
 use crate::store::view::Recording;
-pub use alike::breaks_alike;
 pub use imports::Broken;
 use limits::Budget;
 pub use limits::Load;

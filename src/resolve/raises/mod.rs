@@ -1,7 +1,6 @@
 //! The flow of exceptions, and all else that is read from the calls in a function.
 
 mod calls;
-mod edits;
 mod endings;
 mod escapes;
 pub mod guards;
