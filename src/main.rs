@@ -7,6 +7,7 @@
 mod cli;
 mod client;
 mod compare;
+mod evaluate;
 mod extract;
 #[cfg(test)]
 mod fuzzing;
