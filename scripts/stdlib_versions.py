@@ -1,20 +1,24 @@
 #!/usr/bin/env python3
-"""Print the table of the Python versions in which the standard library gained its names.
+"""Print the table of the Python versions in which the standard library gained and lost names.
 
     scripts/stdlib_versions.py python3.7 ... python3.13 > src/resolve/known/versions.tsv
 
 It needs every CPython from 3.7 up to some version, and takes later ones from typeshed
-(`pip install typeshed-client`). Each row is a dotted name and the minor version that added it.
-`NAME[]` stands for subscripting a class. Every top-level module has a row; any other name has one
-only if it is newer than its module.
+(`pip install typeshed-client`). Each row is a dotted name, the minor version that added it, and
+the one that removed it, if any. `NAME[]` stands for subscripting a class. Every top-level module
+has a row. Any other name has a version only where that is not its module's too.
 """
 
 import importlib
 import json
+import re
 import subprocess
 import sys
 
 OLDEST, NEWEST = 7, 15
+
+# Gone from typeshed, but not of the standard library, or perhaps still served by `__getattr__`.
+MAY_STAY = ("typing_extensions", "collections.abc.ByteString")
 
 # It has to run on 3.7. A module that this build cannot import is null.
 PROBE = """
@@ -47,6 +51,26 @@ for name in pending:
 json.dump([sys.version_info[1], found], sys.stdout)
 """
 
+# A name may be served by `__getattr__`, and so be missing from `dir`. Each that is there comes with
+# whether its module offers it, rather than only using it.
+FIND = """
+import importlib, importlib.util, json, sys, warnings
+warnings.simplefilter("ignore")
+found = {}
+for name in json.load(sys.stdin):
+    owner, _, last = name.rpartition(".")
+    try:
+        module = importlib.import_module(owner) if owner else None
+        if hasattr(module, last):
+            is_own = getattr(getattr(module, last), "__module__", "").startswith(owner)
+            found[name] = is_own or last in getattr(module, "__all__", [])
+        elif importlib.util.find_spec(name):
+            found[name] = True
+    except Exception:
+        continue
+json.dump(found, sys.stdout)
+"""
+
 Library = dict[str, list[str] | None]
 
 
@@ -55,7 +79,7 @@ def from_cpython(program: str) -> tuple[int, Library]:
     return minor, library
 
 
-def from_typeshed(minor: int) -> set[str]:
+def from_typeshed(minor: int, *, only_exported: bool = True) -> set[str]:
     client = importlib.import_module("typeshed_client")
     context = client.get_search_context(version=(3, minor), platform="linux", search_path=[])
     names = set()
@@ -63,14 +87,44 @@ def from_typeshed(minor: int) -> set[str]:
         if not any(part.startswith("_") for part in module.split(".")):
             declared = client.get_stub_names(module, search_context=context) or {}
             names.add(module)
-            names |= {
-                f"{module}.{n}" for n, it in declared.items() if it.is_exported and n[0] != "_"
-            }
+            kept = (name for name, it in declared.items() if it.is_exported or not only_exported)
+            names |= {f"{module}.{name}" for name in kept if name[0] != "_"}
     return names
 
 
+def removed_by_cpython(programs: dict[int, str], libraries: dict[int, Library]) -> dict[str, int]:
+    """Give each name that the newest lacks with the version after the last that has it."""
+    names = set(libraries[OLDEST])
+    for library in libraries.values():
+        names |= {f"{module}.{name}" for module, own in library.items() for name in own or []}
+    names |= {name.replace(".abc.", ".") for name in names if name.startswith("collections.abc.")}
+    newest = libraries[max(libraries)]
+    names -= newest.keys() | {
+        f"{module}.{name}" for module, own in newest.items() for name in own or []
+    }
+    asked = json.dumps(
+        sorted(name for name in names if not re.search(r"^_|^xx|\[|\.tests?\b", name))
+    )
+
+    last: dict[str, int] = {}
+    offered: set[str] = set()
+    for minor, program in sorted(programs.items()):
+        found = json.loads(
+            subprocess.check_output([program, "-I", "-S", "-c", FIND], input=asked.encode())
+        )
+        last |= dict.fromkeys(found, minor)
+        offered |= {name for name, is_offered in found.items() if is_offered}
+    return {name: last[name] + 1 for name in offered if last[name] < max(programs)}
+
+
+def owners_of(dotted: str) -> list[str]:
+    parts = dotted.split(".")
+    return [".".join(parts[:count]) for count in range(1, len(parts))]
+
+
 def main() -> None:
-    libraries = dict(map(from_cpython, sys.argv[1:]))
+    probed = {program: from_cpython(program) for program in sys.argv[1:]}
+    libraries = dict(probed.values())
     if sorted(libraries) != list(range(OLDEST, OLDEST + max(len(libraries), 1))):
         sys.exit(__doc__)
     since: dict[str, int] = {}
@@ -82,19 +136,31 @@ def main() -> None:
             born = since.setdefault(module, OLDEST if is_lacking else minor)
             for name in names or []:
                 since.setdefault(f"{module}.{name}", born if is_first_read else minor)
+    removed = removed_by_cpython({minor: own for own, (minor, _) in probed.items()}, libraries)
+
     earlier = from_typeshed(max(libraries))
     for minor in range(max(libraries) + 1, NEWEST + 1):
         declared = from_typeshed(minor)
         for name in declared - earlier:
             since.setdefault(name, minor)
+            removed.pop(name, None)
+        for name in earlier - from_typeshed(minor, only_exported=False):
+            if not name.startswith(MAY_STAY):
+                removed.setdefault(name, minor)
         earlier = declared
-    for name, minor in sorted(since.items()):
+
+    for name in sorted(since.keys() | removed.keys()):
         # Before it was a class, it may have been an alias that took a subscript too.
         if name.endswith("[]") and name.startswith("typing."):
             continue
         owner = name.removesuffix("[]") if name.endswith("[]") else name.rpartition(".")[0]
-        if not owner or minor > since.get(owner, minor):
-            print(name, minor, sep="\t")
+        came, went = since.get(name, OLDEST), removed.get(name)
+        is_newer = not owner or came > since.get(owner, came)
+        goes_alone = went is not None and went not in map(removed.get, owners_of(name))
+        if goes_alone:
+            print(name, came if is_newer else "", went, sep="\t")
+        elif is_newer:
+            print(name, came, sep="\t")
 
 
 if __name__ == "__main__":

@@ -1,17 +1,18 @@
-//! What importing a module does, in the order in which Python does it.
+//! What importing a module does, and why that may fail.
 
 use serde::{Deserialize, Serialize};
 
 use super::Name;
-use super::expr::Expr;
-use super::summary::Line;
+use super::program::{Offset, Program};
+use super::summary::Aside;
 
 /// The `12` of Python 3.12.
 pub type Minor = u8;
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Startup {
-    pub steps: Vec<Step>,
+    /// Equal summaries may differ in it, so a job reads it through `View::program`.
+    pub program: Aside<Program>,
     /// Each is newer than the one before it.
     pub new_syntax: Vec<NewSyntax>,
     /// Names that functions declare `global`, which any call may bind.
@@ -30,110 +31,7 @@ pub struct Startup {
 pub struct NewSyntax {
     pub since: Minor,
     pub what: Name,
-    pub line: Line,
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Step {
-    pub line: Line,
-    pub action: Action,
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub enum Action {
-    /// `import module`, which binds its first segment unless it has an alias.
-    Import {
-        module: Name,
-        alias: Option<Name>,
-    },
-    From {
-        source: Source,
-        names: Vec<Taken>,
-    },
-    Star(Source),
-    /// A dotted name, one with a subscript, or a chain of `|`. Subscripts are emptied.
-    Read(Expr),
-    /// `value` is there only if a later step could depend on it.
-    Bind {
-        name: Name,
-        value: Option<Expr>,
-    },
-    BindClass {
-        name: Name,
-        bases: Vec<Expr>,
-    },
-    Delete(Name),
-    /// `owner.name = ...`, or without a name, a write to any of its attributes.
-    Store {
-        owner: Expr,
-        name: Option<Name>,
-    },
-    /// An edit of `__all__`.
-    List(Listing),
-    /// Code runs that is not followed. `callee` is there for a call that is a statement.
-    Run {
-        callee: Option<Expr>,
-    },
-    /// Without a name, it raises again what is being handled.
-    Raise(Option<Name>),
-    /// Steps that Python 3.14 and later leave for when the annotation is asked for.
-    Annotation(Vec<Step>),
-    /// What these bind stays in a class.
-    ClassBody(Vec<Step>),
-    If(Box<Choice>),
-    /// The body of a loop, which runs at least once if `over` is known to have items.
-    Loop {
-        over: Option<Expr>,
-        body: Vec<Step>,
-    },
-    Try(Box<Attempt>),
-}
-
-/// What stands between `from` and `import`.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Source {
-    /// The number of leading dots.
-    pub level: u32,
-    pub module: Name,
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Taken {
-    pub name: Name,
-    pub alias: Option<Name>,
-}
-
-#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Listing {
-    /// It starts the list anew.
-    pub replaces: bool,
-    pub added: Vec<(Name, Line)>,
-    pub removed: Vec<Name>,
-    /// It also adds names that are not spelled out.
-    pub adds_others: bool,
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Choice {
-    /// `None` if only running the code could tell.
-    pub test: Option<Expr>,
-    pub then: Vec<Step>,
-    pub otherwise: Vec<Step>,
-}
-
-#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Attempt {
-    pub body: Vec<Step>,
-    pub handlers: Vec<Handler>,
-    pub orelse: Vec<Step>,
-    pub finally: Vec<Step>,
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Handler {
-    /// The last names of the classes. Empty for a bare `except`.
-    pub catches: Vec<Name>,
-    pub body: Vec<Step>,
+    pub at: Aside<Offset>,
 }
 
 /// Why an import raises. Modules and their names are dotted in full.
@@ -162,6 +60,11 @@ pub enum Fault {
     NewName {
         dotted: Name,
         since: Minor,
+    },
+    /// Of the standard library.
+    RemovedName {
+        dotted: Name,
+        removed_in: Minor,
     },
     /// `int | None` before Python 3.10.
     NewUnion {
@@ -201,36 +104,5 @@ impl Fault {
             | Self::Unbound { dotted, .. } => Some(dotted),
             _ => None,
         }
-    }
-}
-
-impl Startup {
-    /// At any depth, whether or not they would run.
-    pub fn all_steps(&self) -> impl Iterator<Item = &Step> {
-        let mut pending = vec![self.steps.iter()];
-        std::iter::from_fn(move || {
-            while let Some(steps) = pending.last_mut() {
-                let Some(step) = steps.next() else {
-                    pending.pop();
-                    continue;
-                };
-                match &step.action {
-                    Action::Annotation(body)
-                    | Action::ClassBody(body)
-                    | Action::Loop { body, .. } => pending.push(body.iter()),
-                    Action::If(choice) => {
-                        pending.extend([choice.otherwise.iter(), choice.then.iter()]);
-                    }
-                    Action::Try(attempt) => {
-                        pending.extend(attempt.handlers.iter().map(|handler| handler.body.iter()));
-                        let blocks = [&attempt.finally, &attempt.orelse, &attempt.body];
-                        pending.extend(blocks.map(|block| block.iter()));
-                    }
-                    _ => {}
-                }
-                return Some(step);
-            }
-            None
-        })
     }
 }

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::dependencies::{Dependencies, is_dependency};
 use super::summaries::{Failure, Outcome, Slot};
 use super::{FileId, ModuleId, Store, lock, pool};
+use crate::extract::decode;
 use crate::model::summary::Summary;
 use crate::model::{Name, top_of};
 use crate::project::guess;
@@ -230,13 +231,27 @@ impl<'a> Revision<'a> {
         self.any_module(module_of(id))?.file(is_stub(id))
     }
 
-    pub fn outcome(&self, id: FileId) -> &Outcome {
-        let slot = match &self.dependencies {
+    fn any_slot(&self, id: FileId) -> &Slot {
+        match &self.dependencies {
             Some(dependencies) if is_dependency(module_of(id)) => {
                 dependencies.slot(id, &self.store.summaries)
             }
             _ => self.slot(id),
+        }
+    }
+
+    /// As it was parsed.
+    pub fn text(&self, id: FileId) -> Option<&str> {
+        let file = self.any_file(id)?;
+        let read = || {
+            let bytes = self.snapshot.reader().read(&file.content).ok()?;
+            Some(decode::source_text(&bytes).ok()?.into())
         };
+        self.any_slot(id).text.get_or_init(read).as_deref()
+    }
+
+    pub fn outcome(&self, id: FileId) -> &Outcome {
+        let slot = self.any_slot(id);
         slot.get().unwrap_or_else(|| {
             let file = self.any_file(id).expect("file IDs come from this revision");
             self.store.summaries.fill(slot, &file.content, &self.snapshot.reader())

@@ -22,7 +22,11 @@ pub type Outcome = Result<Summary, Failure>;
 
 /// Where the outcome for one content goes.
 #[derive(Default)]
-pub struct Slot(OnceLock<Filling>);
+pub struct Slot {
+    filling: OnceLock<Filling>,
+    /// Decoded. It is read again only for a function whose body is asked about.
+    pub(super) text: OnceLock<Option<String>>,
+}
 
 // Nearly every slot has its own.
 #[allow(clippy::large_enum_variant)]
@@ -40,7 +44,7 @@ pub struct Summaries {
 
 impl Slot {
     pub fn get(&self) -> Option<&Outcome> {
-        match self.0.get()? {
+        match self.filling.get()? {
             Filling::Own(outcome) => Some(outcome),
             Filling::Shared(slot) => slot.get(),
         }
@@ -62,7 +66,7 @@ impl Summaries {
     }
 
     pub fn fill<'s>(&self, slot: &'s Slot, content: &Content, reader: &Reader) -> &'s Outcome {
-        slot.0.get_or_init(|| {
+        slot.filling.get_or_init(|| {
             let filling = match content {
                 Content::Blob(id) => self.of_blob(*id, reader).map(Filling::Own),
                 _ => reader.read(content).map(|bytes| self.of_bytes(&bytes)),
@@ -89,7 +93,7 @@ impl Summaries {
     fn of_bytes(&self, bytes: &[u8]) -> Filling {
         let Some(id) = source::blob_id(bytes) else { return Filling::Own(summarize(bytes)) };
         let shared = self.slot(&Content::Blob(id));
-        shared.0.get_or_init(|| Filling::Own(summarize(bytes)));
+        shared.filling.get_or_init(|| Filling::Own(summarize(bytes)));
         Filling::Shared(shared)
     }
 }

@@ -7,6 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::reads::{self, Unit};
 use super::revision::{Revision, source_of, stub_of};
 use super::{FileId, ModuleId};
+use crate::extract::{decode, program};
+use crate::model::program::{LazyRoutine, Offset, Program, Routine};
 use crate::model::summary::Summary;
 use crate::model::types::{Def, Side};
 use crate::model::{is_within, top_of};
@@ -80,6 +82,28 @@ impl<'a> View<'a> {
         self.note_file(file);
         let summary = self.summaries.get(file as usize).copied().flatten();
         summary.or_else(|| self.revision.outcome(file).as_ref().ok())
+    }
+
+    /// What runs when a file is imported.
+    pub fn program(&self, file: FileId) -> Option<&'a Program> {
+        self.note_text(file);
+        Some(&self.summary(file)?.startup.program.0)
+    }
+
+    /// The body of one of a file's functions, which is lowered now unless it has been.
+    pub fn routine(&self, file: FileId, lazy: &'a LazyRoutine) -> Option<&'a Routine> {
+        self.note_text(file);
+        lazy.lowered.get_or_init(|| program::routine(self.text(file)?, lazy)).as_deref()
+    }
+
+    pub fn text(&self, file: FileId) -> Option<&'a str> {
+        self.note_text(file);
+        self.revision.text(file)
+    }
+
+    pub fn line_at(&self, file: FileId, at: Offset) -> u32 {
+        let text = self.text(file).unwrap_or_default().as_bytes();
+        decode::line_at(text, text.len().min(at as usize))
     }
 
     /// A line means nothing without this, so asking for it counts as reading the file's lines.

@@ -9,17 +9,18 @@ use rustc_hash::FxHashSet;
 use super::Extent;
 use crate::model::Name;
 use crate::model::change::Problem;
+use crate::model::program::Offset;
 use crate::model::startup::{Fault, Minor};
 use crate::model::types::{NEW, OLD};
 use crate::project::generated::Generated;
 use crate::project::layout::Module;
 use crate::project::metadata::Metadata;
 use crate::resolve::known::guesses;
-use crate::resolve::known::versions::TABLED_PYTHON;
-use crate::resolve::startup::{Environment, Imported, TooTangled, World};
+use crate::resolve::known::versions::Pythons;
+use crate::resolve::startup::{Environment, Imported, Installation, TooTangled};
 use crate::resolve::{Api, ModuleId};
 use crate::store::pool;
-use crate::store::revision::Revision;
+use crate::store::revision::{Revision, source_of};
 use crate::store::view::Recording;
 
 /// Python stops at the first fault. Each round passes over those found, to find the ones behind.
@@ -33,8 +34,8 @@ pub struct Broken {
     pub frames: Vec<(ModuleId, u32)>,
     /// Only `from entry import *` fails.
     pub needs_star: bool,
-    /// The oldest Python, if the newest has been tried too.
-    pub on_oldest: Option<Minor>,
+    /// The oldest or the newest Python, if the usual one has been tried too.
+    pub only_on: Option<Minor>,
     pub python: Minor,
 }
 
@@ -45,13 +46,13 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn world<'w>(
+    fn installation<'w>(
         &'w self,
         environment: Environment,
         forgiven: &'w FxHashSet<Fault>,
-    ) -> World<'w, 'a> {
+    ) -> Installation<'w, 'a> {
         let (api, layout, generated) = (&self.api, &self.revision.layout, &self.generated);
-        World { api, layout, generated, environment, earlier: None, forgiven }
+        Installation { api, layout, generated, environment, earlier: None, forgiven }
     }
 }
 
@@ -77,9 +78,9 @@ pub fn broken(old: &Revision, new: &Revision, extent: Extent) -> Result<Vec<Brok
         }
     }
     let trials: Vec<_> = trials.into_iter().rev().collect();
-    let results = pool::map(&trials, 1, |(), ((environment, is_oldest), entries)| {
-        let on_oldest = is_oldest.then_some(environment.python);
-        try_out(&old, &new, *environment, on_oldest, entries.clone())
+    let results = pool::map(&trials, 1, |(), ((environment, is_unusual), entries)| {
+        let only_on = is_unusual.then_some(environment.python);
+        try_out(&old, &new, *environment, only_on, entries.clone())
     });
     let mut all = Vec::new();
     for result in results {
@@ -112,20 +113,17 @@ fn entries(old: &Side, new: &Side) -> Vec<ModuleId> {
     entries
 }
 
-/// Each with whether it is the older of two Pythons.
+/// Each with whether it has another Python than the usual one.
 fn environments(old: Option<&Metadata>, new: Option<&Metadata>) -> Vec<(Environment, bool)> {
     let declared = new.and_then(Metadata::pythons);
-    let [mut oldest, newest] = declared.unwrap_or([TABLED_PYTHON; 2]);
     // The old side cannot be installed on a Python that only the new one allows.
-    if let Some([earlier, _]) = old.and_then(Metadata::pythons) {
-        oldest = oldest.max(earlier);
-    }
-    let python = newest.min(TABLED_PYTHON).max(oldest);
+    let pythons = Pythons::within(declared).shared_with(old.and_then(Metadata::pythons));
+    let python = pythons.usual;
+
     let usual = Environment { python, is_declared: declared.is_some(), has_extras: true };
     let mut all = vec![(usual, false)];
-    if oldest < python {
-        all.push((Environment { python: oldest, ..usual }, true));
-    }
+    all.extend(pythons.unusual().map(|python| (Environment { python, ..usual }, true)));
+
     let can_lack_some = new.is_some_and(|metadata| {
         let has_markers =
             metadata.required_on(python).count() < metadata.dependencies.items().len();
@@ -141,13 +139,14 @@ fn try_out<'a>(
     old: &Side<'a>,
     new: &Side<'a>,
     environment: Environment,
-    on_oldest: Option<Minor>,
+    only_on: Option<Minor>,
     mut entries: Vec<ModuleId>,
 ) -> Result<Vec<Broken>, TooTangled> {
     let mut forgiven = FxHashSet::default();
     let import_new = |forgiven: &FxHashSet<Fault>, entries: &[ModuleId]| {
-        let world = World { earlier: Some(&old.api), ..new.world(environment, forgiven) };
-        Ok(faults(&world.import(entries)?, &world, entries, on_oldest))
+        let installation =
+            Installation { earlier: Some(&old.api), ..new.installation(environment, forgiven) };
+        Ok(faults(&installation.import(entries)?, &installation, entries, only_on))
     };
     let mut found = import_new(&forgiven, &entries)?;
     if found.is_empty() {
@@ -155,7 +154,7 @@ fn try_out<'a>(
     }
     entries = found.iter().map(|broken| broken.entry).collect();
     entries.dedup();
-    let before = old.world(environment, &forgiven).import(&entries)?;
+    let before = old.installation(environment, &forgiven).import(&entries)?;
     entries.retain(|entry| !before.failures.contains_key(entry));
     let stars_failed: FxHashSet<ModuleId> =
         before.only_listed.iter().map(|(module, ..)| *module).collect();
@@ -175,9 +174,11 @@ fn try_out<'a>(
                 .any(|package| guesses::installs(distribution, package)),
             _ => !(broken.needs_star && stars_failed.contains(&broken.entry)),
         });
-        // What lies behind a cycle depends on how that is untied.
-        let hides_more =
-            |broken: &&Broken| !broken.needs_star && !matches!(broken.fault, Fault::NotYetBound(_));
+        // What lies behind a cycle depends on how that is untied, and nothing lies behind a `raise`.
+        let hides_more = |broken: &&Broken| {
+            !broken.needs_star
+                && !matches!(broken.fault, Fault::NotYetBound(_) | Fault::Raises { .. })
+        };
         entries = found.iter().filter(hides_more).map(|broken| broken.entry).collect();
         forgiven.extend(found.iter().map(|broken| broken.fault.clone()));
         all.append(&mut found);
@@ -191,27 +192,30 @@ fn try_out<'a>(
 
 fn faults(
     imported: &Imported,
-    world: &World,
+    installation: &Installation,
     entries: &[ModuleId],
-    on_oldest: Option<Minor>,
+    only_on: Option<Minor>,
 ) -> Vec<Broken> {
-    let (api, python) = (world.api, world.environment.python);
+    let (api, python) = (installation.api, installation.environment.python);
+    let line =
+        |&(module, at): &(ModuleId, Offset)| (module, api.files.line_at(source_of(module), at));
     let mut found = Vec::new();
     for &entry in entries {
         if let Some(failure) =
             imported.failures.get(&entry).filter(|failure| failure.fault != Fault::Elsewhere)
         {
-            let (fault, frames) = (failure.fault.clone(), failure.frames.clone());
-            found.push(Broken { entry, fault, frames, needs_star: false, on_oldest, python });
+            let (fault, frames) =
+                (failure.fault.clone(), failure.frames.iter().map(line).collect());
+            found.push(Broken { entry, fault, frames, needs_star: false, only_on, python });
         }
     }
     let entries: FxHashSet<&ModuleId> = entries.iter().collect();
-    for (entry, name, line) in
+    for (entry, name, at) in
         imported.only_listed.iter().filter(|(module, ..)| entries.contains(module))
     {
         let fault = Fault::OnlyListed(api.module(*entry).name.clone() + "." + name);
-        let frames = vec![(*entry, *line)];
-        found.push(Broken { entry: *entry, fault, frames, needs_star: true, on_oldest, python });
+        let frames = vec![line(&(*entry, *at))];
+        found.push(Broken { entry: *entry, fault, frames, needs_star: true, only_on, python });
     }
     found
 }

@@ -64,7 +64,7 @@ fn finding(old: &Revision, lines: &mut Lines, mut group: Vec<&Broken>) -> Option
     group.sort_by_key(|broken| {
         let name = module(broken)
             .map(|module| (module.is_private, module.name.matches('.').count(), &module.name));
-        (broken.needs_star, broken.on_oldest.is_some(), name)
+        (broken.needs_star, broken.only_on.is_some(), name)
     });
     let first = group[0];
     let name = &module(first)?.name;
@@ -85,7 +85,7 @@ fn finding(old: &Revision, lines: &mut Lines, mut group: Vec<&Broken>) -> Option
 
     let fact = match &first.fault {
         Fault::OnlyListed(dotted) if first.needs_star => Fact::StarFails(dotted.clone()),
-        fault => Fact::ImportFails { fault: fault.clone(), python: first.on_oldest },
+        fault => Fact::ImportFails { fault: fault.clone(), python: first.only_on },
     };
     let mut finding = Finding::new(case_of(&first.fault), fact, paths, [Some(before), failing])
         .chain(chain)
@@ -104,7 +104,10 @@ fn case_of(fault: &Fault) -> Case {
         Fault::NotYetBound(_) | Fault::NotLoaded(_) => Case::I2,
         Fault::OnlyListed(_) => Case::I3,
         Fault::Unbound { .. } => Case::I4,
-        Fault::NewSyntax { .. } | Fault::NewName { .. } | Fault::NewUnion { .. } => Case::I5,
+        Fault::NewSyntax { .. }
+        | Fault::NewName { .. }
+        | Fault::NewUnion { .. }
+        | Fault::RemovedName { .. } => Case::I5,
         Fault::NotInstalled { .. } => Case::I6,
         Fault::QuotedInUnion { .. } | Fault::Raises { .. } | Fault::Elsewhere => Case::I7,
     }
@@ -113,7 +116,12 @@ fn case_of(fault: &Fault) -> Case {
 /// What other projects depend on is not known.
 fn doubt(broken: &Broken, new: &Revision) -> Option<Doubt> {
     let metadata = new.layout.metadata_of(new.module(broken.entry)?)?;
-    let lacks_one = matches!(broken.fault, Fault::NotInstalled { .. });
+    let lacks_one = match &broken.fault {
+        Fault::NotInstalled { .. } => true,
+        // A distribution may bring back a module that Python has dropped.
+        Fault::RemovedName { dotted, .. } => !dotted.contains('.'),
+        _ => false,
+    };
     let has_others = metadata.required_on(broken.python).next().is_some();
     (lacks_one && has_others).then_some(Doubt::DependencyMayInstall)
 }

@@ -3,20 +3,20 @@
 use ruff_python_ast::PythonVersion;
 use ruff_python_parser::{UnsupportedSyntaxError, UnsupportedSyntaxErrorKind as Kind};
 
-use crate::extract::lower::Source;
 use crate::model::startup::{Minor, NewSyntax};
+use crate::model::summary::Aside;
 
 /// The parser knows no older one.
 pub const OLDEST_PYTHON: PythonVersion = PythonVersion::PY37;
 
 /// For every Python, the list holds the first thing that it refuses.
-pub fn newest(source: &Source, unsupported: &[UnsupportedSyntaxError]) -> Vec<NewSyntax> {
+pub fn newest(unsupported: &[UnsupportedSyntaxError]) -> Vec<NewSyntax> {
     let mut found: Vec<NewSyntax> = Vec::new();
     for error in unsupported {
         let (since, what) = describe(error.kind);
         if found.last().is_none_or(|earlier| earlier.since < since) {
-            let line = source.line(error.range.start());
-            found.push(NewSyntax { since, what: what.into(), line });
+            let at = Aside(error.range.start().into());
+            found.push(NewSyntax { since, what: what.into(), at });
         }
     }
     found

@@ -25,6 +25,9 @@ pub fn failing_import(fault: &Fault, python: Option<Minor>) -> String {
             let name = dotted.trim_start_matches("builtins.").replace("[]", "[...]");
             format!("`{name}` needs 3.{since}")
         }
+        Fault::RemovedName { dotted, removed_in } => {
+            format!("`{}` was removed in 3.{removed_in}", dotted.trim_start_matches("builtins."))
+        }
         Fault::NewUnion { .. } => "`|` between types is evaluated, and needs 3.10".into(),
         Fault::QuotedInUnion { .. } => {
             "a quoted name is joined by `|`, which a string lacks".into()

@@ -4,7 +4,7 @@ use super::Classes;
 use super::fields::{Field, Record};
 use crate::model::Name;
 use crate::model::expr::Expr;
-use crate::model::startup::Action;
+use crate::model::program::{Action, all_statements};
 use crate::model::types::Def;
 use crate::resolve::known::{guesses, stdlib};
 use crate::store::revision::{is_stub, module_of};
@@ -64,13 +64,12 @@ impl<'a> Classes<'a> {
                 .is_none_or(|name| name == self.binding(class).name || !guesses::names_a_type(name))
         };
         let modules = self.files.modules().filter(|(_, module)| module.is_checked());
-        let summaries =
-            modules.filter_map(|(module, _)| self.files.summary(self.files.main_file(module)?));
-        summaries.flat_map(|summary| summary.startup.all_steps()).any(|step| match &step.action {
-            Action::Run { callee: Some(Expr::Attribute(receiver, method)) } => {
-                record.style.evaluated_by.contains(&method.as_str()) && is_this_class(receiver)
-            }
-            _ => false,
+        let programs =
+            modules.filter_map(|(module, _)| self.files.program(self.files.main_file(module)?));
+        programs.flat_map(|program| all_statements(&program.statements)).any(|statement| {
+            let Action::Evaluate(call) = &statement.action else { return false };
+            matches!(call.callee().bare(), Expr::Attribute(receiver, method)
+                if record.style.evaluated_by.contains(&method.as_str()) && is_this_class(receiver))
         })
     }
 }

@@ -131,6 +131,13 @@ pub fn installs(distribution: &str, package: &str) -> bool {
     is_dressed || UNLIKE.contains(&(distribution, &package))
 }
 
+/// Whether a distribution, spelled as a module, supplies one that the standard library has dropped.
+pub fn brings_back(distribution: &str, module: &str) -> bool {
+    distribution.split('_').any(|word| word == module)
+        || installs(distribution, module)
+        || (distribution, module) == ("setuptools", "distutils")
+}
+
 pub fn may_hold_tests(module: &str) -> bool {
     is_named_for_pytest(module)
         || last_segment(module).ends_with("tests")

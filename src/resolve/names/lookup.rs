@@ -3,7 +3,7 @@
 use super::Names;
 use crate::model::doubt::Doubt;
 use crate::model::expr::Expr;
-use crate::model::startup::Action;
+use crate::model::program::{Action, all_statements};
 use crate::model::summary::{Binding, BindingKind, Import, Slot};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment, parent_of, prefixes, top_of};
@@ -50,6 +50,7 @@ impl<'a> Names<'a> {
     pub fn entity(&self, expr: &Expr, site: Def, time: Time) -> Entity {
         let found = match expr {
             Expr::Name(name) => self.name(name, site, time),
+            Expr::At(_, inner) => return self.entity(inner, site, time),
             Expr::Imported(import) => self.import(import, site.file),
             Expr::Attribute(base, name) => {
                 self.attribute(&self.entity(base, site, time), name, time)
@@ -70,7 +71,9 @@ impl<'a> Names<'a> {
                 None => self.unseen_in_dependency(*module, name),
                 found => found,
             },
-            Entity::External(dotted) => Some(Entity::External(dotted.clone() + "." + name)),
+            Entity::External(dotted) => {
+                Some(Entity::External(backports::standard_name(&(dotted.clone() + "." + name))))
+            }
             Entity::Unreadable => Some(Entity::Unreadable),
             Entity::Def(def) if self.binding(*def).class().is_some() => {
                 self.follow(self.class_binding(*def, name)?)
@@ -345,15 +348,23 @@ impl<'a> Names<'a> {
     /// A function that the module calls as it is imported, and that can bind names in it.
     pub fn binding_helper(&self, module: ModuleId) -> Option<Name> {
         let file = self.files.main_file(module)?;
-        let summary = self.files.summary(file)?;
-        summary.startup.all_steps().find_map(|step| {
-            let Action::Run { callee: Some(callee) } = &step.action else { return None };
-            let helper = self.entity(callee, self.end_of(file)?, Time::Call).def()?;
+        all_statements(&self.files.program(file)?.statements).find_map(|statement| {
+            let Action::Evaluate(call) = &statement.action else { return None };
+            let helper =
+                self.entity(&call.as_call()?.callee, self.end_of(file)?, Time::Call).def()?;
             let name = &self.binding(helper).name;
             // What it serves is known already.
             self.binding(helper).function().filter(|code| code.body.serves.is_none())?;
             self.summary_of(helper).startup.frame_readers.contains(name).then(|| name.clone())
         })
+    }
+
+    /// Whether the last binding of a name at the top of a file is one that only type checkers see.
+    pub fn is_last_for_type_checkers(&self, file: u32, name: &str) -> bool {
+        let Some(scope) = self.files.summary(file).map(|summary| &summary.scopes[0]) else {
+            return false;
+        };
+        scope.names.get(name).is_some_and(|slot| scope.bindings[slot.last as usize].typing_only)
     }
 
     /// A file's last binding, from where a statement that binds nothing is read.

@@ -6,14 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::machine::Machine;
 use crate::model::prefixes;
-use crate::model::startup::Action;
+use crate::model::program::{Action, all_statements};
 use crate::resolve::ModuleId;
 
 /// By module, the modules that it may import.
 pub type Edges = FxHashMap<ModuleId, Vec<ModuleId>>;
 
 impl Machine<'_, '_> {
-    pub fn edges_from(&self, entries: &[ModuleId]) -> Edges {
+    pub(super) fn edges_from(&self, entries: &[ModuleId]) -> Edges {
         let (mut edges, mut pending) = (Edges::default(), entries.to_vec());
         while let Some(module) = pending.pop() {
             edges.entry(module).or_insert_with(|| {
@@ -26,28 +26,29 @@ impl Machine<'_, '_> {
     }
 
     fn possible_imports(&self, module: ModuleId) -> Vec<ModuleId> {
-        let api = self.world.api;
+        let api = self.host.installation.api;
         let nearest = |dotted: &str| prefixes(dotted).rev().find_map(|name| api.module_named(name));
         let mut found = Vec::from_iter(api.package_of(module));
-        for step in self.summary(module).into_iter().flat_map(|summary| summary.startup.all_steps())
-        {
-            let (source, names) = match &step.action {
-                Action::Import { module, .. } => (Some(module.clone()), &[][..]),
-                Action::From { source, names } => (self.absolute(source, module), &names[..]),
-                Action::Star(source) => (self.absolute(source, module), &[][..]),
-                // A star import of the package loads these.
-                Action::List(listing) => {
-                    let names = listing.added.iter();
-                    found.extend(names.filter_map(|(name, _)| api.names().submodule(module, name)));
-                    continue;
-                }
-                _ => continue,
+        let Some(summary) = self.summary(module) else { return found };
+
+        for statement in all_statements(&summary.startup.program.0.statements) {
+            let Action::Import(imports) = &statement.action else { continue };
+            let Some(source) = self.absolute(imports, module).as_deref().and_then(nearest) else {
+                continue;
             };
-            let Some(source) = source.as_deref().and_then(nearest) else { continue };
+            let names = imports.taken.iter().filter_map(|taken| taken.name.as_ref());
             found.push(source);
-            found.extend(
-                names.iter().filter_map(|taken| api.names().submodule(source, &taken.name)),
-            );
+            found.extend(names.filter_map(|name| api.names().submodule(source, name)));
+        }
+
+        // A star import of a package loads the submodules that it lists.
+        if api.module(module).is_package
+            && let Some(all) = api.names().all_of(module)
+        {
+            let mut listed: Vec<_> =
+                all.names.iter().filter_map(|name| api.names().submodule(module, name)).collect();
+            listed.sort_by_key(|&inner| self.name_of(inner));
+            found.extend(listed);
         }
         found
     }

@@ -1,95 +1,70 @@
 //! The three import statements.
 
-use super::machine::{Frame, Machine, Outcome, Status};
-use super::namespace::Star;
-use super::values::Value;
-use crate::model::startup::{Fault, Installed, Source, Taken};
-use crate::model::{Name, is_private, last_segment, prefixes};
+use rustc_hash::FxHashSet;
+
+use super::globals::Star;
+use super::machine::{Machine, Outcome, Status};
+use crate::evaluate::Value;
+use crate::model::expr::Expr;
+use crate::model::program::{Action, Imports, Offset, all_statements};
+use crate::model::startup::{Fault, Installed};
+use crate::model::{Name, is_private, last_segment, prefixes, top_of};
 use crate::project::layout::Module;
 use crate::project::metadata::Metadata;
 use crate::resolve::known::{guesses, stdlib, versions};
 use crate::resolve::{Api, ModuleId};
+use crate::store::revision::source_of;
 
 impl<'a> Machine<'_, 'a> {
     /// `None` if it leads out of the top-level package, as in a file that is compared alone.
-    pub fn absolute(&self, source: &Source, importer: ModuleId) -> Option<Name> {
+    pub(super) fn absolute(&self, source: &Imports, importer: ModuleId) -> Option<Name> {
         if source.level == 0 {
             return Some(source.module.clone());
         }
-        let importer = self.world.api.module(importer);
+        let importer = self.host.installation.api.module(importer);
         let steps_up = source.level as usize - usize::from(importer.is_package);
         let package = Name::from(prefixes(&importer.name).nth_back(steps_up)?);
         Some(if source.module.is_empty() { package } else { package + "." + &source.module })
     }
 
-    pub fn import(&mut self, dotted: &'a str, alias: Option<&'a str>, frame: Frame) -> Outcome {
-        let outcome = self.find(dotted, frame.module);
-        let top = prefixes(dotted).next().unwrap_or(dotted);
-        let value = match (&outcome, alias) {
-            (Err(_), _) if frame.is_sure => return outcome.map(drop),
-            (Ok(value), Some(_)) => value.clone(),
-            (Ok(Value::Standard(_)), None) => Value::Standard(top.into()),
+    /// With `top`, gives the package that `import a.b` binds.
+    pub(super) fn import_module(&mut self, imports: &Imports, top: bool) -> Outcome<Value<'a>> {
+        let importer = self.module();
+        let Some(dotted) = self.absolute(imports, importer) else { return Ok(self.optional()) };
+
+        Ok(match self.find(&dotted, importer)? {
+            Value::Outside(_) if top => Value::Outside(top_of(&dotted).into()),
+            Value::Module(_) if top => {
+                let top = self.host.installation.api.module_named(top_of(&dotted));
+                top.map_or(Value::Unknown, Value::Module)
+            }
             // A package that has a part from elsewhere has attributes that zvic does not know.
-            (Ok(Value::Module(_)), None) => {
-                self.world.api.module_named(top).map_or(Value::Unknown, Value::Module)
-            }
-            _ => Value::Unknown,
-        };
-        self.bind(alias.unwrap_or(top), value, frame);
-        outcome.map(drop)
+            found => found,
+        })
     }
 
-    pub fn import_from(&mut self, source: &Source, names: &'a [Taken], frame: Frame) -> Outcome {
-        let found = self.find_source(source, frame.module);
-        let mut outcome = found.as_ref().map(drop).map_err(Clone::clone);
-        for Taken { name, alias } in names {
-            let taken = found.clone().and_then(|owner| self.take(owner, name, frame.module));
-            let value = match taken {
-                Ok(value) => value,
-                Err(failure) if frame.is_sure => return Err(failure),
-                Err(failure) => {
-                    outcome = outcome.and(Err(failure));
-                    Value::Unknown
-                }
-            };
-            self.bind(alias.as_ref().unwrap_or(name), value, frame);
-        }
-        outcome
-    }
-
-    fn find_source(&mut self, source: &Source, importer: ModuleId) -> Outcome<Value<'a>> {
-        match self.absolute(source, importer) {
-            Some(dotted) => self.find(&dotted, importer),
-            None => Ok(self.optional(importer)),
-        }
-    }
-
-    fn take(&mut self, owner: Value<'a>, name: &str, importer: ModuleId) -> Outcome<Value<'a>> {
+    pub(super) fn import_name(&mut self, owner: &Value<'a>, name: &str) -> Outcome<Value<'a>> {
         let taken = match owner {
-            Value::Module(module) => {
+            &Value::Module(module) => {
                 // Nearly every name is simply there.
-                let is_bound = self.state(module).names.get(name).is_some();
-                if is_bound
-                    && let Some(value) = self.own(module, name)
-                    && !matches!(value, Value::Module(_))
-                {
-                    return Ok(value);
+                let own = self.own(module, name)?;
+                match (own, self.submodule(module, name)) {
+                    (own, Some(inner)) if stands_for(own.as_ref(), inner) => {
+                        return self.load_module(inner).map(|()| Value::Module(inner));
+                    }
+                    (Some(own), _) => return Ok(own),
+                    (None, _) => {
+                        self.module_attribute(module, name).inspect(|_| _ = self.optional())
+                    }
                 }
-                if let Some(inner) = self.submodule_to_load(module, name) {
-                    return self.load(inner).map(|()| Value::Module(inner));
-                }
-                let is_sure = self.own(module, name).is_some();
-                let taken = self.attribute(module, name);
-                self.state(importer).doubts.is_optional |= taken.is_ok() && !is_sure;
-                taken
             }
-            Value::Standard(module) => {
-                let is_known = || {
-                    stdlib::exported(&module).is_some_and(|mut all| all.any(|known| known == name))
-                };
-                let state = self.state(importer);
-                state.doubts.is_risky = state.doubts.is_risky || !is_known();
-                self.standard(module + "." + name)
+            Value::Outside(module) => {
+                let dotted = module.clone() + "." + name;
+                let is_known =
+                    stdlib::exported(module).is_some_and(|mut all| all.any(|own| own == name));
+                // An older Python may lack it, where the project does not say which it needs.
+                self.risks.may_lack_name |= !is_known;
+                self.standard(dotted)
             }
             // A library such as `six.moves` hands on a standard module under its own name.
             _ if versions::is_windows_only(name) => return self.standard(name.into()),
@@ -98,112 +73,132 @@ impl<'a> Machine<'_, 'a> {
         taken.map_err(|failure| failure.raised_as("ImportError"))
     }
 
-    /// `from package import name` imports a submodule unless the package has bound the name.
-    fn submodule_to_load(&mut self, package: ModuleId, name: &str) -> Option<ModuleId> {
-        let inner = self.submodule(package, name)?;
-        self.own(package, name).is_none_or(|value| value == Value::Module(inner)).then_some(inner)
-    }
-
-    pub fn import_star(&mut self, source: &Source, frame: Frame) -> Outcome {
-        let found = self.find_source(source, frame.module);
-        match &found {
-            Ok(Value::Module(source)) => return self.take_all(*source, frame),
-            Ok(Value::Standard(module)) if let Some(names) = stdlib::exported(module) => {
-                for name in names {
-                    self.bind(name, Value::Unknown, frame);
-                }
+    pub(super) fn import_star(&mut self, source: &Value<'a>) -> Outcome {
+        let importer = self.module();
+        match source {
+            Value::Module(source) => return self.take_all(*source, importer),
+            Value::Outside(module) if let Some(names) = stdlib::exported(module) => {
+                names.for_each(|name| self.bind(name, Value::Unknown));
                 // Other versions and platforms have other names.
-                self.state(frame.module).names.is_open |= !frame.is_sure;
+                self.state(importer).is_open |= !self.is_sure();
             }
-            Err(_) if frame.is_sure => {}
-            _ => self.state(frame.module).names.is_open = true,
+            _ => self.open(importer),
         }
-        found.map(drop)
+        Ok(())
     }
 
-    fn take_all(&mut self, source: ModuleId, frame: Frame) -> Outcome {
-        self.has_order_mattered |= self.is_running(source);
-        let listed = self.state(source).names.listed.clone();
-        let mut outcome = Ok(());
-        for &(name, line) in listed.iter().flat_map(|listed| &listed.sure) {
-            let value =
-                self.take_listed(source, name).map_err(|failure| match failure.frames[..] {
-                    [] => failure.at(source, line),
-                    _ => failure,
-                });
-            match value {
-                Ok(value) => self.bind(name, value, frame),
-                Err(failure) if frame.is_sure => return Err(failure),
-                Err(failure) => {
-                    self.bind(name, Value::Unknown, frame);
-                    outcome = outcome.and(Err(failure));
+    fn take_all(&mut self, source: ModuleId, importer: ModuleId) -> Outcome {
+        self.host.has_order_mattered |= self.is_running(source);
+        let listed = self.listed(source);
+        for name in listed.iter().flat_map(|listed| &listed.sure) {
+            let value = self.take_listed(source, name).map_err(|mut failure| {
+                if failure.frames.is_empty() {
+                    failure.frames.push((source, self.listed_at(source, name)));
                 }
-            }
+                failure
+            })?;
+            self.bind(name, value);
         }
+
         let is_computed = self.summary(source).is_some_and(|summary| summary.computed_all);
-        let takes_private =
-            listed.as_ref().is_some_and(|listed| listed.may_have_others || is_computed);
-        if listed.is_none() || takes_private {
-            let serves = takes_private && self.own(source, "__getattr__").is_some();
-            let names = &mut self.state(source).names;
-            let (until, is_open) = (names.tick(), names.is_open || serves);
-            let names = &mut self.state(frame.module).names;
-            let at = names.tick();
-            names.stars.push(Star { source, at, until, takes_private });
-            names.is_open |= is_open;
+        let is_vague = listed.as_ref().is_some_and(|listed| listed.may_have_others || is_computed);
+        if listed.is_some() && !is_vague {
+            return Ok(());
         }
-        outcome
+
+        let serves = is_vague && self.own(source, "__getattr__")?.is_some();
+        if serves || self.is_open(source) {
+            self.open(importer);
+        }
+        self.add_star(Star { source, is_vague, is_possible: !self.is_sure() }, importer)
     }
 
-    pub fn take_listed(&mut self, module: ModuleId, name: &str) -> Outcome<Value<'a>> {
-        if let Some(inner) = self.submodule_to_load(module, name) {
-            self.load(inner)?;
+    fn add_star(&mut self, star: Star, importer: ModuleId) -> Outcome {
+        let names_of =
+            |module| self.globals(module).map(|globals| globals.names()).unwrap_or_default();
+
+        // It hides what the importer has bound. Of a module that still runs, it brings what is there now.
+        let (mut at_once, is_unfinished) = (names_of(importer), self.is_running(star.source));
+        at_once.extend(if is_unfinished { names_of(star.source) } else { Vec::new() });
+        for name in at_once {
+            if let Some(value) = self.brought_by(star, &name, &mut FxHashSet::default())? {
+                self.bind(&name, value);
+            }
+        }
+
+        let later = if is_unfinished { self.state(star.source).stars.clone() } else { vec![star] };
+        self.state(importer).stars.extend(later);
+        Ok(())
+    }
+
+    pub(super) fn take_listed(&mut self, module: ModuleId, name: &str) -> Outcome<Value<'a>> {
+        if let Some(inner) = self.submodule(module, name)
+            && stands_for(self.own(module, name)?.as_ref(), inner)
+        {
+            self.load_module(inner)?;
             if !self.is_running(inner) {
                 return Ok(Value::Module(inner));
             }
         }
-        self.attribute(module, name).or_else(|failure| match failure.fault {
+        self.module_attribute(module, name).or_else(|failure| match failure.fault {
             Fault::NoName(dotted) => self.fail(Fault::OnlyListed(dotted)),
             _ => Err(failure),
         })
+    }
+
+    /// Where a name stands in a module's `__all__`.
+    pub(super) fn listed_at(&self, module: ModuleId, name: &str) -> Offset {
+        let text = self.host.installation.api.files.text(source_of(module)).unwrap_or_default();
+        let start = text.find("__all__").unwrap_or(0);
+        let places = ['"', '\''].map(|quote| text[start..].find(&format!("{quote}{name}{quote}")));
+        (start + places.into_iter().flatten().min().unwrap_or(0)) as Offset
     }
 
     /// Loads a module and the packages around it.
     fn find(&mut self, dotted: &str, importer: ModuleId) -> Outcome<Value<'a>> {
         // Python does not look at the packages around one that it has.
         let begun = prefixes(dotted).rev().find_map(|name| {
-            let module = self.world.api.module_named(name)?;
-            matches!(self.states[module as usize].status, Status::Running | Status::Loaded)
+            let module = self.host.installation.api.module_named(name)?;
+            matches!(self.status(module), Status::Running | Status::Loaded)
                 .then_some((module, name.len()))
         });
         let (mut package, mut done) = (None, 0);
         if let Some((module, length)) = begun {
-            self.load(module)?;
+            self.load_module(module)?;
             if length == dotted.len() {
                 return Ok(Value::Module(module));
             }
             (package, done) = (Some(module), length);
         }
         for prefix in prefixes(dotted).filter(|prefix| prefix.len() > done) {
-            let Some(module) =
-                self.world.api.module_named(prefix).filter(|&module| !self.is_only_a_stub(module))
+            let Some(module) = self
+                .host
+                .installation
+                .api
+                .module_named(prefix)
+                .filter(|&module| !self.is_only_a_stub(module))
             else {
                 return self.find_outside(dotted, prefix, package, importer);
             };
-            self.load(module)?;
+            self.load_module(module)?;
             package = Some(module);
         }
         Ok(package.map_or(Value::Unknown, Value::Module))
     }
 
-    pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {
-        self.world.api.names().submodule(package, name).filter(|&inner| !self.is_only_a_stub(inner))
+    pub(super) fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {
+        self.host
+            .installation
+            .api
+            .names()
+            .submodule(package, name)
+            .filter(|&inner| !self.is_only_a_stub(inner))
     }
 
     /// A stub usually stands for a compiled module. This one has lost the source beside it.
     fn is_only_a_stub(&self, module: ModuleId) -> bool {
         let Module { name, source: None, compiled: None, is_package: false, .. } =
-            self.world.api.module(module)
+            self.host.installation.api.module(module)
         else {
             return false;
         };
@@ -211,7 +206,7 @@ impl<'a> Machine<'_, 'a> {
     }
 
     fn earlier_module(&self, dotted: &str) -> Option<&'a Module> {
-        let earlier = self.world.earlier?;
+        let earlier = self.host.installation.earlier?;
         Some(earlier.module(earlier.module_named(dotted)?))
     }
 
@@ -221,7 +216,8 @@ impl<'a> Machine<'_, 'a> {
             let package = earlier.module_named(self.name_of(package))?;
             earlier.names().module_attribute(package, last_segment(dotted))?.def()
         };
-        self.earlier_module(dotted).is_some() || self.world.earlier.and_then(was_bound).is_some()
+        self.earlier_module(dotted).is_some()
+            || self.host.installation.earlier.and_then(was_bound).is_some()
     }
 
     /// The project has `package`, and lacks `missing` in it.
@@ -233,6 +229,9 @@ impl<'a> Machine<'_, 'a> {
         importer: ModuleId,
     ) -> Outcome<Value<'a>> {
         if package.is_none() && versions::since(missing).is_some() {
+            if versions::removed_in(missing).is_some() && self.is_brought_back(missing, importer) {
+                return Ok(self.optional());
+            }
             let mut found = Value::Unknown;
             for prefix in prefixes(dotted) {
                 found = self
@@ -240,11 +239,12 @@ impl<'a> Machine<'_, 'a> {
                     .map_err(|failure| failure.raised_as("ModuleNotFoundError"))?;
             }
             // Some are gone from newer Pythons, or need a library that not every build has.
-            self.state(importer).doubts.is_risky |= !stdlib::knows(dotted);
+            self.risks.may_lack_name |= !stdlib::knows(dotted);
             return Ok(found);
         }
-        let is_regular =
-            |name: &str| self.world.layout.module(name).and_then(Module::any_file).is_some();
+        let is_regular = |name: &str| {
+            self.host.installation.layout.module(name).and_then(Module::any_file).is_some()
+        };
         let was_own = self.earlier_module(missing).is_some();
         let is_own =
             prefixes(missing).any(is_regular) || (was_own && is_private(last_segment(missing)));
@@ -256,23 +256,33 @@ impl<'a> Machine<'_, 'a> {
         }
         let is_made = match package {
             Some(package) => self.may_be_made(missing, package),
-            None => self.world.generated.is_named(missing),
+            None => self.host.installation.generated.is_named(missing),
         };
         // `six.moves` and `os.path` are attributes that pass for submodules.
         let is_attribute = package.is_some_and(|package| {
             self.summary(package).is_none_or(|summary| summary.startup.makes_modules)
-                && self.offered(package, last_segment(missing)).is_some()
+                && self.offered(package, last_segment(missing)).is_ok_and(|own| own.is_some())
         });
         if !is_made && !is_attribute {
             self.fail(Fault::NoModule(missing.into()))?;
         }
-        Ok(self.optional(importer))
+        Ok(self.optional())
+    }
+
+    /// Whether the project asks for a stand-in, as `legacy-cgi` is for a module that Python has dropped.
+    fn is_brought_back(&self, module: &str, importer: ModuleId) -> bool {
+        let installation = self.host.installation;
+        let metadata = installation.layout.metadata_of(installation.api.module(importer));
+        metadata.is_some_and(|metadata| {
+            let mut required = metadata.required_on(installation.environment.python);
+            required.any(|required| guesses::brings_back(&required.distribution, module))
+        })
     }
 
     /// Whether a module that has no file may be there all the same.
-    pub fn may_be_made(&mut self, dotted: &str, package: ModuleId) -> bool {
-        let (world, name) = (self.world, last_segment(dotted));
-        let has_other_folders = self.state(package).names.get("__path__").is_some();
+    pub(super) fn may_be_made(&mut self, dotted: &str, package: ModuleId) -> bool {
+        let (world, name) = (self.host.installation, last_segment(dotted));
+        let has_other_folders = self.extends_path(package);
         let is_package = world.api.module(package).is_package;
         let mut around =
             prefixes(dotted).filter_map(|name| self.summary(world.api.module_named(name)?));
@@ -294,46 +304,62 @@ impl<'a> Machine<'_, 'a> {
         // A release is far more likely to have been built than to have been broken.
         let is_presumed = world.earlier.is_none() && world.generated.is_likely(dotted);
         if is_presumed {
-            self.presumed.insert(dotted.into());
+            self.host.presumed.insert(dotted.into());
         }
         is_presumed || world.generated.is_named(dotted)
     }
 
-    fn optional(&mut self, importer: ModuleId) -> Value<'a> {
-        self.state(importer).doubts.is_optional = true;
+    /// `__path__ = ...`, `__path__.append(...)` or `declare_namespace(...)`
+    fn extends_path(&self, package: ModuleId) -> bool {
+        let is_sign = |part: &Expr| matches!(part.tail(), Some("__path__" | "declare_namespace"));
+        let statements =
+            self.summary(package).map_or(&[][..], |own| &own.startup.program.0.statements);
+        all_statements(statements).any(|statement| match &statement.action {
+            Action::Evaluate(call) => call.callee().any(is_sign),
+            other => other.targets().iter().any(|target| target.any(is_sign)),
+        })
+    }
+
+    fn optional(&mut self) -> Value<'a> {
+        self.risks.may_lack_module = true;
         Value::Unknown
     }
 
     /// An import of another project's package.
     fn dependency(&mut self, package: &str, importer: ModuleId) -> Outcome<Value<'a>> {
-        let layout = self.world.layout;
-        let Some(metadata) = layout.metadata_of(self.world.api.module(importer)) else {
-            return Ok(self.optional(importer));
+        let layout = self.host.installation.layout;
+        let Some(metadata) = layout.metadata_of(self.host.installation.api.module(importer)) else {
+            return Ok(self.optional());
         };
         let spelled = crate::project::module_name(package);
-        let mut required = metadata.required_on(self.world.environment.python);
+        let mut required = metadata.required_on(self.host.installation.environment.python);
         if required.any(|required| guesses::installs(&required.distribution, &spelled)) {
-            self.state(importer).doubts.is_risky = true;
+            self.risks.may_lack_name = true;
             return Ok(Value::Unknown);
         }
-        if self.world.environment.has_extras || !metadata.dependencies.is_known() {
-            return Ok(self.optional(importer));
+        if self.host.installation.environment.has_extras || !metadata.dependencies.is_known() {
+            return Ok(self.optional());
         }
         if let Some(fault) = only_at_times(metadata, &spelled) {
             self.fail(fault)?;
-        } else if self.running.iter().any(|&module| self.is_top_level(module)) {
-            self.evident_dependencies.insert(package.into());
-        } else if !self.evident_dependencies.contains(package) {
+        } else if self.host.running.iter().any(|&module| self.is_top_level(module)) {
+            self.host.evident_dependencies.insert(package.into());
+        } else if !self.host.evident_dependencies.contains(package) {
             self.fail(Fault::Elsewhere)?;
         }
-        Ok(self.optional(importer))
+        Ok(self.optional())
     }
 
     /// Whether it is the outermost module with a file on its path.
     fn is_top_level(&self, module: ModuleId) -> bool {
-        let api = self.world.api;
+        let api = self.host.installation.api;
         api.package_of(module).is_none_or(|package| api.module(package).any_file().is_none())
     }
+}
+
+/// `from package import name` imports a submodule unless the package has bound the name otherwise.
+fn stands_for(bound: Option<&Value>, submodule: ModuleId) -> bool {
+    bound.is_none_or(|value| matches!(value, Value::Module(own) if *own == submodule))
 }
 
 /// For a package that is not required here: the extra or the marker under which it is.

@@ -1,28 +1,37 @@
-//! Whether modules can be imported, found by following their steps as Python would run them.
+//! Whether modules can be imported, found by evaluating their bodies as Python would run them.
 //!
-//! A fault counts only on a way that is sure to be taken. Under a condition that cannot be decided,
-//! every name is taken to be bound and no fault is kept.
+//! The evaluator follows the statements, and the calls that they make. This part is its host, and
+//! plays the import system: it finds modules, runs each once, and knows which names a module has
+//! that is only half-way through. So it sees why this fails when `a` is imported first:
+//!
+//! ```python
+//! # a.py                    # b.py
+//! from b import Reader      from a import Path
+//! class Path: ...           class Reader: ...
+//! ```
+//!
+//! A fault counts only if every way leads to one.
 
-mod conditions;
-mod control;
 mod cycles;
+mod globals;
 mod imports;
 mod machine;
-mod namespace;
 mod order;
-mod values;
+mod standard;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Api, ModuleId};
+use crate::evaluate::Failure;
 use crate::model::Name;
+use crate::model::program::Offset;
 use crate::model::startup::{Fault, Minor};
 use crate::project::generated::Generated;
 use crate::project::layout::Layout;
-use machine::Machine;
+use machine::Interpreter;
 pub use order::TooTangled;
 
-/// An installation on Linux.
+/// What an installation on Linux has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Environment {
     pub python: Minor,
@@ -33,7 +42,7 @@ pub struct Environment {
 }
 
 /// All that an import depends on.
-pub struct World<'w, 'a> {
+pub struct Installation<'w, 'a> {
     pub api: &'w Api<'a>,
     pub layout: &'a Layout,
     pub generated: &'w Generated<'a>,
@@ -44,21 +53,12 @@ pub struct World<'w, 'a> {
     pub forgiven: &'w FxHashSet<Fault>,
 }
 
-#[derive(Debug, Clone)]
-pub struct Failure {
-    pub fault: Fault,
-    /// The lines that are running, from the failing one outwards.
-    pub frames: Vec<(ModuleId, u32)>,
-    /// The class of the exception, which a handler may have changed.
-    class: Name,
-}
-
 #[derive(Default)]
 pub struct Imported {
     /// The modules that raise, each as the first import of an interpreter.
     pub failures: FxHashMap<ModuleId, Failure>,
-    /// The names in the `__all__` of a module that `import *` would not find, with their lines.
-    pub only_listed: Vec<(ModuleId, Name, u32)>,
+    /// The names in the `__all__` of a module that `import *` would not find, with their places.
+    pub only_listed: Vec<(ModuleId, Name, Offset)>,
     /// Modules without a file that were taken to be made by the build.
     pub presumed: FxHashSet<Name>,
     /// Packages that a top-level `__init__` imports and nothing declares.
@@ -69,38 +69,31 @@ impl Environment {
     fn lacks(self, since: Minor) -> bool {
         self.is_declared && since > self.python
     }
+
+    fn has_lost(self, removed_in: Minor) -> bool {
+        self.is_declared && removed_in <= self.python
+    }
 }
 
-impl World<'_, '_> {
+impl Installation<'_, '_> {
     /// Tells of the entries, and of the modules that they can lead to.
     pub fn import(&self, entries: &[ModuleId]) -> Result<Imported, TooTangled> {
-        Machine::new(self).import_each(entries)
+        Interpreter::start(self).import_each(entries)
     }
 }
 
-impl Failure {
-    fn of(fault: Fault) -> Box<Self> {
-        let class = match &fault {
-            Fault::NoModule(_) | Fault::NotInstalled { .. } | Fault::Elsewhere => {
-                "ModuleNotFoundError"
-            }
-            Fault::NoName(_)
-            | Fault::NotYetBound(_)
-            | Fault::NotLoaded(_)
-            | Fault::OnlyListed(_) => "AttributeError",
-            Fault::NewName { dotted, .. } if !dotted.ends_with("[]") => "AttributeError",
-            Fault::NewName { .. } | Fault::NewUnion { .. } | Fault::QuotedInUnion { .. } => {
-                "TypeError"
-            }
-            Fault::Unbound { .. } => "NameError",
-            Fault::NewSyntax { .. } => "SyntaxError",
-            Fault::Raises { class, .. } => class,
-        };
-        Box::new(Self { class: class.into(), fault, frames: Vec::new() })
-    }
-
-    fn raised_as(mut self: Box<Self>, class: &str) -> Box<Self> {
-        self.class = class.into();
-        self
+/// The exception that Python raises for it, where a name is read as an attribute.
+fn class_of(fault: &Fault) -> &'static str {
+    match fault {
+        Fault::NoModule(_) | Fault::NotInstalled { .. } | Fault::Elsewhere => "ModuleNotFoundError",
+        Fault::NewName { dotted, .. } if dotted.ends_with("[]") => "TypeError",
+        Fault::NewUnion { .. } | Fault::QuotedInUnion { .. } => "TypeError",
+        Fault::NoName(_) | Fault::NotYetBound(_) | Fault::NotLoaded(_) | Fault::OnlyListed(_) => {
+            "AttributeError"
+        }
+        Fault::NewName { .. } | Fault::RemovedName { .. } => "AttributeError",
+        Fault::Unbound { .. } => "NameError",
+        Fault::NewSyntax { .. } => "SyntaxError",
+        Fault::Raises { .. } => "",
     }
 }

@@ -6,11 +6,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Imported;
 use super::cycles::{Edges, cycles};
-use super::machine::{Machine, Outcome, State, Status};
-use super::{Failure, Imported};
+use super::machine::{Machine, Outcome, Status};
+use crate::evaluate::Failure;
 use crate::model::startup::Fault;
-use crate::model::{Name, is_within, prefixes};
+use crate::model::{is_within, prefixes};
 use crate::resolve::ModuleId;
 
 /// Some seconds of work, which a cycle of thousands of modules can take.
@@ -34,31 +35,31 @@ struct Survey {
 }
 
 impl Machine<'_, '_> {
-    pub fn import_each(mut self, entries: &[ModuleId]) -> Result<Imported, TooTangled> {
+    pub(super) fn import_each(mut self, entries: &[ModuleId]) -> Result<Imported, TooTangled> {
         let (mut imported, mut again) = (Imported::default(), entries.to_vec());
         if entries.len() > FEW_ENTRIES {
             let (delicate, exposed, tainted) = Default::default();
             let mut survey =
                 Survey { edges: self.edges_from(entries), imported, delicate, exposed, tainted };
-            self.go_through(survey.edges.keys().copied().collect(), &mut survey)?;
+            self.survey_modules(survey.edges.keys().copied().collect(), &mut survey)?;
             again.retain(|entry| survey.exposed.contains(entry));
             imported = survey.imported;
             imported.failures.retain(|module, _| !survey.exposed.contains(module));
             imported.only_listed.retain(|(module, ..)| !survey.exposed.contains(module));
             for module in survey.tainted {
-                *self.state(module) = State::default();
+                self.unload(module);
             }
         }
         again.sort_by_key(|&module| self.name_of(module));
         self.try_each(&again, &mut imported)?;
         Ok(Imported {
-            presumed: self.presumed,
-            evident_dependencies: self.evident_dependencies,
+            presumed: std::mem::take(&mut self.host.presumed),
+            evident_dependencies: std::mem::take(&mut self.host.evident_dependencies),
             ..imported
         })
     }
 
-    fn go_through(
+    fn survey_modules(
         &mut self,
         mut modules: Vec<ModuleId>,
         survey: &mut Survey,
@@ -66,7 +67,7 @@ impl Machine<'_, '_> {
         modules.sort_by_key(|&module| self.name_of(module));
         for mut cycle in cycles(&modules, &survey.edges) {
             cycle.sort_by_key(|&module| self.name_of(module));
-            (self.has_order_mattered, self.depends_on_importer) = (false, false);
+            (self.host.has_order_mattered, self.host.depends_on_importer) = (false, false);
             let holds = |&inner: &ModuleId| is_within(self.name_of(inner), self.name_of(cycle[0]));
             if cycle.iter().all(holds) {
                 self.settle_package(cycle, survey)?;
@@ -77,7 +78,7 @@ impl Machine<'_, '_> {
                         _ = self.enter(module);
                     }
                 }
-                self.depends_on_importer |= self.has_order_mattered;
+                self.host.depends_on_importer |= self.host.has_order_mattered;
                 self.settle(&cycle, survey);
             }
         }
@@ -103,7 +104,7 @@ impl Machine<'_, '_> {
         // A package between the two may have failed under a guard.
         self.try_each(&loaded, &mut survey.imported)?;
         self.settle(&loaded, survey);
-        self.go_through(rest, survey)
+        self.survey_modules(rest, survey)
     }
 
     fn settle(&mut self, cycle: &[ModuleId], survey: &mut Survey) {
@@ -112,12 +113,12 @@ impl Machine<'_, '_> {
             !modules.is_empty() && imported.any(|other| modules.contains(other))
         };
         let (is_exposed, is_tainted) = (leads_to(&survey.delicate), leads_to(&survey.tainted));
-        self.started.clear();
+        self.host.started.clear();
         for &module in cycle {
             let failure = survey.imported.failures.get(&module);
             let is_loaded = matches!(self.state(module).status, Status::Loaded);
             if is_exposed
-                || self.depends_on_importer
+                || self.host.depends_on_importer
                 || failure.is_some_and(|failure| is_loaded || !failure.is_final())
             {
                 survey.delicate.insert(module);
@@ -143,7 +144,7 @@ impl Machine<'_, '_> {
     ) -> Result<(), TooTangled> {
         // The packages that are entered, each with how many modules had started before it.
         let mut path: Vec<(&str, usize, Outcome)> = Vec::new();
-        let start = self.started.len();
+        let start = self.host.started.len();
         for &module in modules {
             if self.steps_run > MAX_STEPS {
                 return Err(TooTangled(module));
@@ -152,21 +153,21 @@ impl Machine<'_, '_> {
             while let Some((_, count, _)) = path.pop_if(|(package, ..)| !is_within(name, package)) {
                 self.unload_since(count);
             }
-            let had_order_mattered = self.has_order_mattered;
+            let had_order_mattered = self.host.has_order_mattered;
             for prefix in prefixes(name).skip(path.len()) {
-                let (count, so_far) = (self.started.len(), outcome_of(&path));
-                let next = self.world.api.module_named(prefix);
+                let (count, so_far) = (self.host.started.len(), outcome_of(&path));
+                let next = self.host.installation.api.module_named(prefix);
                 path.push((
                     prefix,
                     count,
-                    so_far.and_then(|()| next.map_or(Ok(()), |next| self.load(next))),
+                    so_far.and_then(|()| next.map_or(Ok(()), |next| self.load_module(next))),
                 ));
             }
             match outcome_of(&path) {
                 Ok(()) => self.note_listing(module, imported),
                 Err(failure) => {
                     // What it bound on the way to failing is lost with it.
-                    self.has_order_mattered = had_order_mattered;
+                    self.host.has_order_mattered = had_order_mattered;
                     imported.failures.insert(module, *failure);
                 }
             }
@@ -176,31 +177,30 @@ impl Machine<'_, '_> {
     }
 
     fn enter(&mut self, module: ModuleId) -> Outcome {
-        let api = self.world.api;
+        let api = self.host.installation.api;
         let mut path = prefixes(&api.module(module).name).filter_map(|name| api.module_named(name));
-        path.try_for_each(|module| self.load(module))
+        path.try_for_each(|module| self.load_module(module))
     }
 
     fn unload_since(&mut self, count: usize) {
-        for module in self.started.split_off(count) {
-            *self.state(module) = State::default();
+        for module in self.host.started.split_off(count) {
+            self.unload(module);
         }
     }
 
     fn note_listing(&mut self, module: ModuleId, imported: &mut Imported) {
-        let listed = self.state(module).names.listed.clone();
-        self.running.push(module);
-        for (name, line) in listed.into_iter().flat_map(|listed| listed.sure) {
-            let is_bound = self.state(module).names.get(name).is_some();
+        self.host.running.push(module);
+        for name in self.listed(module).into_iter().flat_map(|listed| listed.sure) {
+            let is_bound = self.globals(module).is_some_and(|globals| globals.has(&name));
             let is_lacking = |failure: Box<Failure>| matches!(failure.fault, Fault::OnlyListed(_));
             if !is_bound
-                && self.submodule(module, name).is_none()
-                && self.take_listed(module, name).is_err_and(is_lacking)
+                && self.submodule(module, &name).is_none()
+                && self.take_listed(module, &name).is_err_and(is_lacking)
             {
-                imported.only_listed.push((module, Name::from(name), line));
+                imported.only_listed.push((module, name.clone(), self.listed_at(module, &name)));
             }
         }
-        self.running.pop();
+        self.host.running.pop();
     }
 }
 
