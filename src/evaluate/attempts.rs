@@ -148,6 +148,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         let name = raised.and_then(Expr::tail).unwrap_or_default();
         let mut failure = self.frame.handling.clone().unwrap_or_else(|| self.failure(name));
         if let Some(class) = class {
+            H::note_raise(self, &class);
             failure.lineage = lineage_of(&class);
         }
         Err(Stop::Raise(failure))

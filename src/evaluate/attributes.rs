@@ -172,7 +172,11 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
                 hooks.iter().all(is_plain).then_some(&instance.attributes)
             }
             // Nothing is known of a function's attributes, so nothing changes.
-            Value::Function(_) | Value::Decorated(_) => return value.expose(),
+            Value::Function(_) => return value.expose(),
+            Value::Decorated(_) => {
+                H::note_write_to_decorated(self, name);
+                return value.expose();
+            }
             _ => None,
         };
 

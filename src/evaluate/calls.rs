@@ -229,6 +229,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             Ok(())
         });
         self.clock.resume_doubt(doubt);
+        H::after_call(self, closure, arguments);
 
         match (outcome, done.result) {
             (Err(Stop::OutOfSteps), _) => Err(Stop::OutOfSteps),

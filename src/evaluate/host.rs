@@ -1,6 +1,6 @@
 //! What the evaluator asks of whoever has a question for it.
 
-use super::{Arguments, Evaluator, ModuleId, Outcome, Value};
+use super::{Arguments, Closure, Evaluator, ModuleId, Outcome, Value};
 use crate::model::expr::Operator;
 use crate::model::program::{Imports, LazyRoutine, Routine};
 use crate::model::types::Def;
@@ -107,6 +107,20 @@ pub trait Host<'a>: Sized {
     ) -> Option<Outcome<Value<'a>>> {
         None
     }
+
+    /// Sees the end of each call of a function that was followed.
+    fn after_call(
+        _evaluator: &mut Evaluator<'a, Self>,
+        _callee: &Closure<'a>,
+        _arguments: &Arguments<'a>,
+    ) {
+    }
+
+    /// Sees each `raise`, on whichever way.
+    fn note_raise(_evaluator: &mut Evaluator<'a, Self>, _class: &Value<'a>) {}
+
+    /// Sees each write to an attribute of a `Value::Decorated`. The name may not be known.
+    fn note_write_to_decorated(_evaluator: &mut Evaluator<'a, Self>, _name: Option<&str>) {}
 
     fn operate(
         _evaluator: &mut Evaluator<'a, Self>,

@@ -159,6 +159,11 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         self.frame.module
     }
 
+    /// How many calls are open.
+    pub fn depth(&self) -> u32 {
+        self.frame.depth
+    }
+
     pub fn globals(&self, module: ModuleId) -> Option<&Rc<Scope<'a>>> {
         self.globals.get(&module)
     }

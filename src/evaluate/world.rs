@@ -37,6 +37,10 @@ impl World {
         Self { python: Some(python), platform: Platform::Linux, is_type_checking: false }
     }
 
+    pub fn for_type_checkers(self) -> Self {
+        Self { is_type_checking: true, ..self }
+    }
+
     pub(super) fn defers_annotations(self) -> bool {
         self.python.is_none_or(|python| python >= DEFERRED_ANNOTATIONS)
     }

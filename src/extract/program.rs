@@ -45,15 +45,16 @@ impl Script {
     }
 }
 
-pub fn lower_module(source: &Source, statements: &[Stmt], extent: Extent) -> Program {
+pub fn defers_annotations(statements: &[Stmt]) -> bool {
     let is_future_import = |import: &ast::StmtImportFrom| {
         import.module.as_deref() == Some("__future__")
             && import.names.iter().any(|item| &item.name == "annotations")
     };
-    let defers_annotations =
-        statements.iter().filter_map(Stmt::as_import_from_stmt).any(is_future_import);
+    statements.iter().filter_map(Stmt::as_import_from_stmt).any(is_future_import)
+}
 
-    let mut lowerer = Lowerer::new(source, extent, defers_annotations, 0);
+pub fn lower_module(source: &Source, statements: &[Stmt], extent: Extent) -> Program {
+    let mut lowerer = Lowerer::new(source, extent, defers_annotations(statements), 0);
     let statements = lowerer.block(statements);
     Program { statements, volatile: lowerer.globals }
 }

@@ -67,7 +67,7 @@ proptest! {
         let at = at.index(bytes.len());
         bytes.splice(at..at, noise.into_iter().take(3));
         match summarize(&bytes) {
-            Ok(summary) => prop_assert!(summary.scopes.iter().all(|scope| scope.names.iter().all(|(name, slot)| scope.bindings[slot.last as usize].name == name))),
+            Ok(summary) => prop_assert!(summary.scopes.iter().all(|scope| scope.names.iter().all(|(name, slot)| scope.bindings[*slot as usize].name == name))),
             Err(cause) => prop_assert!(!cause.message.is_empty()),
         }
     }

@@ -61,6 +61,7 @@ pub enum Fact {
     },
     Unlisted,
     PlatformOnly(Noun),
+    MissingOnPython(Noun, super::startup::Minor),
     Deprecated,
     ValueChanged,
 

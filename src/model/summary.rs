@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Name;
-use super::expr::{Call, Expr};
+use super::expr::{Call, Comparison, Expr};
+use super::program::LazyRoutine;
 use super::signature::{Arguments, Kind};
 use super::startup::Startup;
 
@@ -30,6 +31,8 @@ pub type Line = Aside<u32>;
 pub struct Summary {
     /// The module's scope, then one for each class.
     pub scopes: Vec<Scope>,
+    /// The conditions that statements stand under. Each comes after the one around it.
+    pub guards: Vec<Guard>,
     pub stars: Vec<StarImport>,
     /// The module writes names that cannot be read off its text, as in `globals().update(...)`.
     pub dynamic: bool,
@@ -46,7 +49,7 @@ pub struct Summary {
     /// It assigns keys of `sys.modules` that cannot be read off its text.
     pub registers_unknown_modules: bool,
     /// What `import a.b` loads, beyond the `a` that it binds.
-    pub dotted_imports: Vec<Name>,
+    pub dotted_imports: Vec<(Name, Option<GuardId>)>,
     pub deprecated: bool,
     pub startup: Startup,
 }
@@ -57,31 +60,46 @@ pub struct Scope {
     pub owner: Option<(u32, u32)>,
     /// In source order, rebound and deleted ones included.
     pub bindings: Vec<Binding>,
-    pub names: FxHashMap<Name, Slot>,
+    /// The last binding of each name. `Names::slot_in` tells which are in force.
+    pub names: FxHashMap<Name, u32>,
+    pub deletions: FxHashMap<Name, Vec<Deletion>>,
 }
 
-/// Which bindings of a name matter once its scope has run.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Slot {
-    pub last: u32,
-    /// The most informative of the bindings that can be in force at run time.
-    pub runtime: Option<u32>,
-    /// A binding that only type checkers see, or a bare annotation.
-    pub declared: Option<u32>,
-    /// Which binding is in force depends on a condition.
-    pub conditional: bool,
-    /// No condition and no `try` stands between the start of its scope and one of its bindings.
-    pub is_certain: bool,
-    /// It is bound only where this holds of the platform.
-    pub platform: Option<Platform>,
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Deletion {
+    /// How many bindings come before it.
+    pub position: u32,
+    pub guard: Option<GuardId>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Platform {
-    /// It is a special one, such as Windows.
-    Special,
-    /// It is not some special one.
-    Usual,
+pub type GuardId = u32;
+
+/// Why the statements of one block may not run.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Guard {
+    pub outer: Option<GuardId>,
+    pub cause: Cause,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub enum Cause {
+    Test(Box<Test>),
+    /// The body of a `try`, with its `else`.
+    Tried,
+    /// An `except` clause, with the guard of the body that it stands in for.
+    Handler(GuardId),
+    /// A loop, a `case`, or whatever else is not worth a closer look.
+    Sometimes,
+}
+
+/// The block runs if the test has this outcome.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Test {
+    pub expr: Expr,
+    pub holds: bool,
+    /// The scope that it stands in, and how many bindings come before it there.
+    pub scope: u32,
+    pub position: u32,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -91,12 +109,9 @@ pub struct Binding {
     pub kind: BindingKind,
     /// The binding of the same name before this one.
     pub previous: Option<u32>,
-    pub typing_only: bool,
+    pub guard: Option<GuardId>,
     /// Bound in passing, as a loop variable is: it exists, but is not offered.
     pub incidental: bool,
-    /// For one of several bindings that can be in force: the conditions that it stands under, as a
-    /// hash.
-    pub branch: Option<u32>,
     /// It is an old name for something that is not deprecated itself, as `zvic fix` writes them.
     pub is_deprecated_alias: bool,
 }
@@ -136,7 +151,7 @@ pub struct StarImport {
     pub import: Import,
     /// How many bindings come before it.
     pub position: u32,
-    pub typing_only: bool,
+    pub guard: Option<GuardId>,
 }
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -193,6 +208,7 @@ pub struct Function {
     pub type_parameters: Vec<TypeParameter>,
     pub is_async: bool,
     pub body: Body,
+    pub routine: Aside<LazyRoutine>,
 }
 
 /// The few facts about a function's body that belong to its interface.
@@ -501,6 +517,12 @@ impl Summary {
         self.dynamic || self.helper_calls.iter().any(Call::passes_namespace)
     }
 
+    /// A guard, then each one around it.
+    pub fn guards_around(&self, guard: Option<GuardId>) -> impl Iterator<Item = (GuardId, &Guard)> {
+        let with_guard = |id: GuardId| (id, &self.guards[id as usize]);
+        std::iter::successors(guard.map(with_guard), move |(_, inner)| inner.outer.map(with_guard))
+    }
+
     /// Of every scope, each with its scope and its index there.
     pub fn bindings(&self) -> impl Iterator<Item = ((u32, u32), &Binding)> {
         self.scopes.iter().zip(0..).flat_map(|(scope, number)| {
@@ -509,10 +531,51 @@ impl Summary {
     }
 }
 
+impl Cause {
+    /// Whether the block is for when something is missing, or is not as expected.
+    pub fn is_fallback(&self) -> bool {
+        match self {
+            Self::Test(test) => test.holds != test.affirmed().1,
+            other => matches!(other, Self::Handler(_)),
+        }
+    }
+}
+
+impl Test {
+    /// What it asks, in a form that negating it does not change.
+    pub fn question(&self) -> String {
+        match self.affirmed().0 {
+            Expr::Compare(left, rest) if let [(comparison, right)] = &rest[..] => {
+                let symbol = comparison.symbol().replace("not", "").replace('!', "=");
+                format!("{left} {} {right}", symbol.trim())
+            }
+            other => other.to_string(),
+        }
+    }
+
+    /// Without its `not`s, and the outcome for which what it asks about is there.
+    fn affirmed(&self) -> (&Expr, bool) {
+        let (mut test, mut outcome) = (&self.expr, true);
+        while let Expr::Not(inner) = test {
+            (test, outcome) = (inner, !outcome);
+        }
+
+        // `codec is None`, `"fast" not in options`
+        let denies = |own: &(Comparison, Expr)| {
+            matches!(own.0, Comparison::NotEqual | Comparison::NotIn | Comparison::Is)
+        };
+        (
+            test,
+            outcome
+                != matches!(test, Expr::Compare(_, rest) if rest.len() == 1 && denies(&rest[0])),
+        )
+    }
+}
+
 impl Binding {
-    /// The handlers of a `try` have the complement of its branch.
-    pub fn is_in_handler_of(&self, tried: &Self) -> bool {
-        self.branch.zip(tried.branch).is_some_and(|(own, tried)| own == !tried)
+    /// `size: int`, which binds nothing at run time.
+    pub fn is_bare_annotation(&self) -> bool {
+        self.variable().is_some_and(|variable| variable.value.is_none())
     }
 
     pub fn function(&self) -> Option<&Function> {

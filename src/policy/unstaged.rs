@@ -35,7 +35,7 @@ fn edited_file(dotted: &str, staged: &Revision, root: &Path) -> Option<String> {
     let file = staged.layout.module(parent_of(dotted)?)?.source.as_ref()?;
     let binds_it = |bytes: &[u8]| {
         let summary = crate::extract::summarize(bytes).ok()?;
-        summary.scopes[0].names.get(last_segment(dotted))?.runtime
+        summary.scopes[0].names.get(last_segment(dotted)).copied()
     };
     let on_disk = std::fs::read(root.join(&file.path)).ok()?;
     let is_only_there =

@@ -30,7 +30,7 @@ pub struct Module {
     /// It belongs to code that uses the project.
     pub is_client: bool,
     /// The position of its project among all that were read. A namespace package has none.
-    owner: Option<usize>,
+    pub owner: Option<usize>,
 }
 
 impl Module {

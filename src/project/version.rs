@@ -251,8 +251,10 @@ impl Reader<'_> {
 /// `None` too for a name that has a fallback, as in `except ImportError: __version__ = "0"`.
 fn only_binding<'s>(summary: &'s Summary, name: &str) -> Option<&'s BindingKind> {
     let scope = summary.scopes.first()?;
-    let slot = scope.names.get(name).filter(|slot| !slot.conditional)?;
-    Some(&scope.bindings[slot.runtime? as usize].kind)
+    let last = &scope.bindings[*scope.names.get(name)? as usize];
+    let earlier = last.previous.map(|index| &scope.bindings[index as usize]);
+    let has_rival = last.guard.is_some() && earlier.is_some_and(|own| !own.is_bare_annotation());
+    (!has_rival).then_some(&last.kind)
 }
 
 /// `1.4.2` for `(1, 4, 2)`, as setuptools joins it.

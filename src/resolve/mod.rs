@@ -7,6 +7,15 @@
 /// `api.classes()` and the like give. Only the part itself can touch its remembered answers.
 macro_rules! part {
     ($name:ident, $field:ident: $state:ty) => {
+        part!($name, $field);
+
+        impl<'a> $name<'a> {
+            fn state(&self) -> &$state {
+                &self.0.$field
+            }
+        }
+    };
+    ($name:ident, $field:ident) => {
         #[derive(ref_cast::RefCast)]
         #[repr(transparent)]
         pub struct $name<'a>(Api<'a>);
@@ -14,12 +23,6 @@ macro_rules! part {
         impl<'a> Api<'a> {
             pub fn $field(&self) -> &$name<'a> {
                 ref_cast::RefCast::ref_cast(self)
-            }
-        }
-
-        impl<'a> $name<'a> {
-            fn state(&self) -> &$state {
-                &self.0.$field
             }
         }
 
@@ -39,6 +42,7 @@ pub mod item;
 pub mod known;
 pub mod names;
 pub mod raises;
+pub mod running;
 pub mod startup;
 pub mod symbols;
 pub mod types;

@@ -19,6 +19,12 @@ pub struct Differences {
 impl Differences {
     /// Adds what differs when `after` takes the place of `before` on one side.
     pub fn add_revisions(&mut self, side: Side, before: &Contents, after: &Contents) {
+        // Any condition may come out otherwise for other Pythons.
+        let pythons = |contents: &Contents| -> Vec<_> {
+            contents.layout.all_metadata().iter().map(|metadata| metadata.pythons()).collect()
+        };
+        self.is_everything |= pythons(before) != pythons(after);
+
         for (id, module) in before.modules() {
             let Some(counterpart) = after.module(id) else {
                 self.add_module(side, id, module, before);
@@ -116,7 +122,7 @@ fn build_inputs<'r>(
 fn stand_alike(one: &Module, other: &Module) -> bool {
     let standing = |module: &Module| {
         let files = [&module.source, &module.stub, &module.compiled].map(Option::is_some);
-        (module.is_package, module.is_checked(), module.is_public(), files)
+        (module.is_package, module.is_checked(), module.is_public(), module.owner, files)
     };
     standing(one) == standing(other)
 }

@@ -9,6 +9,7 @@ use super::revision::{Revision, source_of, stub_of};
 use super::{FileId, ModuleId};
 use crate::extract::{decode, program};
 use crate::model::program::{LazyRoutine, Offset, Program, Routine};
+use crate::model::startup::Minor;
 use crate::model::summary::Summary;
 use crate::model::types::{Def, Side};
 use crate::model::{is_within, top_of};
@@ -31,6 +32,8 @@ pub struct View<'a> {
     summaries: Vec<Option<&'a Summary>>,
     methods: OnceLock<FxHashMap<&'a str, Vec<Def>>>,
     patched: OnceLock<FxHashSet<&'a str>>,
+    /// By project.
+    pythons: OnceLock<Vec<Option<[Minor; 2]>>>,
 }
 
 impl<'a> View<'a> {
@@ -46,6 +49,7 @@ impl<'a> View<'a> {
             summaries,
             methods: OnceLock::new(),
             patched: OnceLock::new(),
+            pythons: OnceLock::new(),
         }
     }
 
@@ -114,6 +118,14 @@ impl<'a> View<'a> {
 
     pub fn module(&self, id: ModuleId) -> &'a Module {
         self.revision.any_module(id).expect("module IDs come from this revision")
+    }
+
+    /// The oldest and the newest Python that a module's project says that it runs on.
+    pub fn declared_pythons(&self, module: ModuleId) -> Option<[Minor; 2]> {
+        let owner = self.revision.module(module)?.owner?;
+        let of_each =
+            || self.revision.layout.all_metadata().iter().map(|own| own.pythons()).collect();
+        *self.pythons.get_or_init(of_each).get(owner)?
     }
 
     pub fn module_named(&self, name: &str) -> Option<ModuleId> {

@@ -39,7 +39,7 @@ impl<'a> Walk<'_, 'a> {
         let summary = self.api.files.summary(file).filter(|_| self.frame.enclosing.is_empty())?;
         let (scope, index) = summary.scopes.iter().zip(0..).find_map(|(scope, number)| {
             let earlier = |&index: &u32| scope.bindings[index as usize].previous;
-            let mut all = std::iter::successors(Some(scope.names.get(name)?.last), earlier);
+            let mut all = std::iter::successors(Some(*scope.names.get(name)?), earlier);
             Some((number, all.find(|&index| scope.bindings[index as usize].line.0 == site.line)?))
         })?;
         Some(Def { side: self.api.files.side, file, scope, index })

@@ -6,12 +6,13 @@ use crate::compare::lineup::{Pair, Path};
 use crate::compare::listing::Route;
 use crate::compare::sides::Sides;
 use crate::compare::subject::{Definition, Import, Place, Subject};
+use crate::evaluate::{Platform, World};
 use crate::model::cases::Case;
 use crate::model::doubt::Doubt;
 use crate::model::message::Fact;
-use crate::model::summary::Platform;
 use crate::resolve::item::Item;
 use crate::resolve::known::stdlib;
+use crate::resolve::known::versions::Pythons;
 use crate::resolve::names::Entity;
 use crate::resolve::{Api, ModuleId, Position};
 use crate::store::revision::module_of;
@@ -95,7 +96,7 @@ fn offered(sides: &Sides, pair: &Pair, place: &Place) -> Findings {
     let deprecated =
         served_with_warning(subject, pair, old).or_else(|| deprecation(subject, old, new));
     let found = Findings::from(deprecated)
-        .and(platform_only(subject, pair, old))
+        .and(lost_in_a_world(subject, pair, old))
         .and(contracts::demanding_protocol(sides, old, new));
     // A fallback for an import that may fail was never promised to be the one in use.
     let was_fallback = old_def.is_some_and(|def| sides.old.names().is_conditional(def));
@@ -171,27 +172,48 @@ fn removed<'a>(subject: &Subject<'_, 'a>, pair: &Pair, item: &Item<'a>) -> Findi
         .removal(was_announced)
 }
 
-/// A name that every platform had, and that is now bound only under a test of the platform.
-fn platform_only(subject: &Subject, pair: &Pair, item: &Item) -> Option<Finding> {
+/// The worlds in which both sides of a module run, the usual one first.
+fn shared_worlds(sides: &Sides, [from, to]: [ModuleId; 2]) -> impl Iterator<Item = World> + use<> {
+    let pythons = Pythons::within(sides.new.files.declared_pythons(to));
+    sides.new.names().worlds(pythons.shared_with(sides.old.files.declared_pythons(from)))
+}
+
+/// A name that is still bound, but no longer on some platform or Python that had it.
+fn lost_in_a_world(subject: &Subject, pair: &Pair, item: &Item) -> Option<Finding> {
     let (old, new) = (subject.sides.old.names(), subject.sides.new.names());
     pair.paths.iter().find_map(|path| {
         let [Some(from), Some(to)] = path.modules else { return None };
-        let platform = new.slot(to, path.name())?.platform?;
-        let before = old.slot(from, path.name())?;
-        if before.platform.is_some() || !(before.is_certain || before.conditional) {
-            return None;
-        }
+        let world = world_that_lost(subject.sides, [from, to], path.name())?;
+        let (fact, note) = match world
+            .python
+            .filter(|_| new.depends_on_python(to, path.name(), world))
+        {
+            Some(python) => (Fact::MissingOnPython(kinds::noun(item), python), "on some Pythons"),
+            None => (Fact::PlatformOnly(kinds::noun(item)), "on some platforms"),
+        };
+        let is_usual = shared_worlds(subject.sides, [from, to]).next() == Some(world);
+
         let import = Some(Import {
             module: path.import.clone(),
             is_shadowed: old.is_shadowed(&path.import),
         });
         let place = &Place { paths: vec![path.dotted.clone()], import, instance: None };
         let finding = Subject { place, ..subject.clone() }
-            .finding(kinds::removal_case(item), Fact::PlatformOnly(kinds::noun(item)))
-            .notes("", "on some platforms")
-            .witness((platform == Platform::Special).then(|| path.dotted.clone()))
+            .finding(kinds::removal_case(item), fact)
+            .notes("", note)
+            .witness(is_usual.then(|| path.dotted.clone()))
             .doubt(new.why_open(to));
         Some(finding)
+    })
+}
+
+fn world_that_lost(sides: &Sides, modules: [ModuleId; 2], name: &str) -> Option<World> {
+    let (old, new) = (sides.old.names(), sides.new.names());
+    let mut worlds = new.is_guarded(modules[1], name).then(|| shared_worlds(sides, modules))?;
+    worlds.find(|&world| {
+        world.platform != Platform::Any
+            && new.has_in(modules[1], name, world) == Some(false)
+            && old.has_in(modules[0], name, world) == Some(true)
     })
 }
 
@@ -221,21 +243,31 @@ fn unlisted(sides: &Sides, pair: &Pair, place: &Place) -> Finding {
     )
 }
 
-/// A function may be defined once for each platform or optional dependency. Each definition besides
-/// the usual one is compared with that under the same condition.
+/// A function may be defined once for each Python, platform or optional dependency. Each definition
+/// besides the usual one is compared with that under the same conditions.
 fn other_branches(usual: &Subject, path: &Path) -> Findings {
     let (sides, mut found) = (usual.sides, Findings::default());
     let [Some(from), Some(to)] = path.modules else { return found };
-    let before = sides.old.names().branches(from, path.name());
-    if before.is_empty() {
-        return found;
+
+    let mut pairs: Vec<(Entity, Entity)> = Vec::new();
+    for world in shared_worlds(sides, [from, to]) {
+        let before = sides.old.names().branches(from, path.name(), world);
+        if before.is_empty() && pairs.is_empty() && !sides.old.names().is_guarded(from, path.name())
+        {
+            break;
+        }
+        let after = sides.new.names().branches(to, path.name(), world);
+        for (conditions, old) in before {
+            let new = after.iter().find(|(other, _)| *other == conditions);
+            let pair = new.map(|(_, new)| (old, new.clone())).filter(|pair| !pairs.contains(pair));
+            pairs.extend(pair);
+        }
     }
-    let after = sides.new.names().branches(to, path.name());
+
     // A witness would fail only where the condition holds.
     let place = &Place { import: None, ..usual.place.clone() };
-    for (branch, old) in &before {
+    for (old, new) in &pairs {
         let has_own_path = old.def().is_none_or(|def| sides.is_public(def));
-        let Some((_, new)) = after.iter().find(|(other, _)| other == branch) else { continue };
         let [old, new] = [(sides.old, old), (sides.new, new)]
             .map(|(api, entity)| Definition::new(api, api.callables().item(entity), entity.def()));
         if !has_own_path

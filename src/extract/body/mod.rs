@@ -49,6 +49,7 @@ pub fn read(
         decorators: source.decorators(&node.decorator_list),
         type_parameters: source.type_parameters(node.type_params.as_deref()),
         is_async: node.is_async,
+        routine: Default::default(),
         body: Body {
             placeholder: is_placeholder(&node.body),
             refuses: node.body.last().is_some_and(Stmt::is_raise_stmt)

@@ -5,7 +5,7 @@ mod functions;
 use ruff_python_ast::{self as ast, Stmt, StringFlags};
 use ruff_text_size::Ranged;
 
-use super::conditions::{self, When};
+use super::conditions;
 use super::lower::{self, Source, name_of, string_of};
 use super::{Unreadable, with_syntax};
 use crate::model::Name;
@@ -78,9 +78,9 @@ impl Reader<'_> {
             }
             Stmt::TypeAlias(alias) => assignment(&alias.name, None, rest),
             Stmt::If(choice) => {
-                let guard = match conditions::branches(&choice.test).0 {
-                    When::TypeCheckingOnly => Guard::TypeChecking,
-                    When::Never => Guard::NotOnImport,
+                let guard = match conditions::truths(&self.source.lower(&choice.test)) {
+                    [Some(false), Some(false)] => Guard::NotOnImport,
+                    [Some(false), _] => Guard::TypeChecking,
                     _ => Guard::Other,
                 };
                 let others = choice.elif_else_clauses.iter().map(|clause| &clause.body[..]);

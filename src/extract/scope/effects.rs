@@ -27,7 +27,7 @@ impl Walker<'_> {
             self.summary.stars.push(StarImport {
                 import,
                 position: self.count(place),
-                typing_only: false,
+                guard: place.guard,
             });
         }
     }
@@ -46,19 +46,15 @@ impl Walker<'_> {
             name_of(owner).and_then(|owner| self.last_binding(place.scope, owner)?.1.class());
         if let Some(class) = class.filter(|_| value.is_some()) {
             let scope = class.scope as usize;
-            self.bind(
-                Place { scope, start: u32::MAX, ..place },
-                name.into(),
-                line,
-                variable(None, value),
-            );
+            let place = self.under(Place { scope, ..place }, Cause::Sometimes);
+            self.bind(place, name.into(), line, variable(None, value));
         }
     }
 
     pub(super) fn mutate(&mut self, target: &ast::Expr, place: Place) {
         // In a class's body, `locals()` is the class's own namespace.
         if place.scope != 0 && target.is_call_expr() && tail_of(target) == Some("locals") {
-            let (line, unknown) = (self.source.line(target.start()), Expr::Other("...".into()));
+            let (line, unknown) = (self.source.line(target.start()), Expr::UNKNOWN);
             return self.bind(place, ANY_MEMBER.into(), line, variable(None, Some(unknown)));
         }
         let is_namespace = |name| matches!(name, "globals" | "locals" | "vars" | "__dict__");
@@ -84,7 +80,7 @@ impl Walker<'_> {
         let annotation = self
             .last_binding(place.scope, name)
             .and_then(|(_, binding)| binding.variable()?.annotation.clone());
-        let value = operator.map_or(Expr::Other("...".into()), |operator| {
+        let value = operator.map_or(Expr::UNKNOWN, |operator| {
             Expr::Binary(operator, Box::new(Expr::Name(name.into())), Box::new(operand))
         });
         self.bind(place, name.into(), line, variable(annotation, Some(value)));

@@ -2,14 +2,14 @@
 
 mod effects;
 
+use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Stmt};
 use ruff_text_size::Ranged;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::attributes::{self, Assignment};
-use super::conditions::{self, Question, When};
 use super::lower::{self, Source, flatten_target, name_of, tail_of};
-use super::{Unreadable, body, factories, type_comments, warnings};
+use super::{Unreadable, body, conditions, factories, program, type_comments, warnings};
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::*;
@@ -22,56 +22,37 @@ pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unread
         globals: Vec::new(),
         loops: Vec::new(),
         fault: None,
+        has_walrus: source.text().contains(":="),
+        defers_annotations: program::defers_annotations(statements),
     };
     let module = walker.open_scope(None);
     walker.block(statements, module);
     walker.summary.deprecated = warnings::warns_at_once(statements);
     for (name, line) in std::mem::take(&mut walker.globals) {
         walker.summary.startup.globals.push(name.clone());
-        let place = Place { start: u32::MAX, incidental: true, ..module };
-        match walker.open[0].live.get(&name).and_then(|live| live.last()) {
-            Some(&index) => walker.mark_mutated(0, index),
-            None => walker.bind(place, name, line, variable(None, Some(Expr::Other("...".into())))),
+        match walker.last_binding(0, &name) {
+            Some((index, _)) => walker.mark_mutated(0, index),
+            None => {
+                let place = walker.under(Place { incidental: true, ..module }, Cause::Sometimes);
+                walker.bind(place, name, line, variable(None, Some(Expr::UNKNOWN)));
+            }
         }
     }
     walker.fault.take().map_or_else(|| Ok(walker.finish()), Err)
 }
 
-/// Where a statement stands.
+/// The scope that a statement binds names in, and the conditions that it stands under.
 #[derive(Clone, Copy, Default)]
 struct Place {
     scope: usize,
-    /// The first binding of the innermost branch. A new binding replaces only those from here on.
-    start: u32,
-    typing_only: bool,
-    older_python: bool,
+    guard: Option<GuardId>,
+    /// What it binds is bound in passing.
     incidental: bool,
-    /// A hash of the conditions around it.
-    branch: u32,
-    /// One of those conditions is the exception rather than the rule.
-    unusual: bool,
-    platform: Option<Platform>,
-}
-
-impl Place {
-    fn under(self, question: &Question, holds: bool) -> Self {
-        let unusual = self.unusual || holds != question.holds_usually;
-        // What stands in the `else` of one special platform may be for another.
-        let platform = match question.platform(holds) {
-            Some(Platform::Special) => Some(Platform::Special),
-            other => self.platform.or(other),
-        };
-        Self { branch: question.branch(self.branch, holds), unusual, platform, ..self }
-    }
+    is_in_loop: bool,
 }
 
 #[derive(Default)]
 struct OpenScope {
-    /// For each name, the bindings that can be in force.
-    live: FxHashMap<Name, Vec<u32>>,
-    last: FxHashMap<Name, u32>,
-    /// Where each binding stands.
-    places: Vec<Place>,
     /// The methods that have a decorator, any of which may be a property.
     decorated: FxHashSet<Name>,
     assignments: Vec<Assignment>,
@@ -87,14 +68,12 @@ struct Walker<'a> {
     loops: Vec<(Name, Expr)>,
     /// The first thing that the parser lets through and the compiler does not.
     fault: Option<Unreadable>,
+    has_walrus: bool,
+    defers_annotations: bool,
 }
 
 fn variable(annotation: Option<Expr>, value: Option<Expr>) -> BindingKind {
     BindingKind::Variable(Box::new(Variable { annotation, value, ..Variable::default() }))
-}
-
-fn is_declaration(binding: &Binding) -> bool {
-    binding.typing_only || binding.variable().is_some_and(|variable| variable.value.is_none())
 }
 
 impl Walker<'_> {
@@ -114,38 +93,28 @@ impl Walker<'_> {
     }
 
     fn bind(&mut self, place: Place, name: Name, line: Line, kind: BindingKind) {
-        let index = self.count(place);
-        let (open, bindings) =
-            (&mut self.open[place.scope], &mut self.summary.scopes[place.scope].bindings);
-        let previous = open.last.insert(name.clone(), index);
-        let live = open.live.entry(name.clone()).or_default();
-        let mut binding = Binding {
+        let (index, scope) = (self.count(place), &mut self.summary.scopes[place.scope]);
+        let previous = scope.names.insert(name.clone(), index);
+
+        // Assigning again to a name that is on offer does not withdraw it.
+        let earlier = previous.map(|earlier| &scope.bindings[earlier as usize]);
+        let is_on_offer = earlier.is_some_and(|own| !own.incidental && !own.is_bare_annotation());
+        let (guard, incidental) = (place.guard, place.incidental && !is_on_offer);
+        scope.bindings.push(Binding {
             name,
             line,
             kind,
             previous,
-            typing_only: place.typing_only,
-            incidental: place.incidental || place.older_python,
-            branch: None,
+            guard,
+            incidental,
             is_deprecated_alias: false,
-        };
-        // Assigning again to a name that is on offer does not withdraw it.
-        binding.incidental &= live
-            .last()
-            .map(|&earlier| &bindings[earlier as usize])
-            .is_none_or(|earlier| earlier.incidental || is_declaration(earlier));
-        let replaced = live.split_off(live.partition_point(|&earlier| earlier < place.start));
-        live.extend(replaced.into_iter().filter(|&earlier| {
-            is_declaration(&bindings[earlier as usize]) != is_declaration(&binding)
-        }));
-        live.push(index);
-        open.places.push(place);
-        bindings.push(binding);
+        });
     }
 
     fn last_binding(&self, scope: usize, name: &str) -> Option<(u32, &Binding)> {
-        let index = *self.open[scope].last.get(name)?;
-        Some((index, &self.summary.scopes[scope].bindings[index as usize]))
+        let scope = &self.summary.scopes[scope];
+        let index = *scope.names.get(name)?;
+        Some((index, &scope.bindings[index as usize]))
     }
 
     fn mark_mutated(&mut self, scope: usize, index: u32) {
@@ -162,19 +131,25 @@ impl Walker<'_> {
         }
     }
 
-    fn branch(&mut self, statements: &[Stmt], place: Place, when: When) {
-        let inner = Place { start: self.count(place), ..place };
-        match when {
-            When::Never => {}
-            When::Always => self.block(statements, place),
-            When::Sometimes | When::NewerPython => self.block(statements, inner),
-            When::TypeCheckingOnly => self.block(statements, Place { typing_only: true, ..inner }),
-            When::OlderPython => self.block(statements, Place { older_python: true, ..inner }),
+    fn under(&mut self, place: Place, cause: Cause) -> Place {
+        self.summary.guards.push(Guard { outer: place.guard, cause });
+        Place { guard: Some(self.summary.guards.len() as GuardId - 1), ..place }
+    }
+
+    /// A block that may not run.
+    fn sometimes(&mut self, statements: &[Stmt], place: Place) {
+        if !statements.is_empty() {
+            let place = self.under(place, Cause::Sometimes);
+            self.block(statements, place);
         }
     }
 
     fn statement(&mut self, statement: &Stmt, place: Place) {
         let line = self.source.line(statement.start());
+        if self.has_walrus {
+            self.named_in(statement, place);
+        }
+
         match statement {
             Stmt::FunctionDef(function) => self.function(function, place),
             Stmt::ClassDef(class) => self.class(class, place),
@@ -232,7 +207,8 @@ impl Walker<'_> {
             Stmt::If(statement) => self.conditional(statement, place),
             Stmt::Try(statement) => self.attempt(statement, place),
             Stmt::For(statement) => {
-                let inner = Place { incidental: true, start: self.count(place), ..place };
+                let inner = Place { incidental: true, is_in_loop: true, ..place };
+                let inner = self.under(inner, Cause::Sometimes);
                 self.assign_unknown(&statement.target, inner);
                 let first =
                     statement.target.as_tuple_expr().and_then(|targets| targets.elts.first());
@@ -240,10 +216,14 @@ impl Walker<'_> {
                 self.loops.push((variable.into(), self.source.lower(&statement.iter)));
                 self.block(&statement.body, inner);
                 self.loops.pop();
-                self.branch(&statement.orelse, place, When::Sometimes);
+                self.sometimes(&statement.orelse, place);
             }
             Stmt::While(statement) => {
-                self.branch(&statement.body, Place { incidental: true, ..place }, When::Sometimes)
+                self.sometimes(
+                    &statement.body,
+                    Place { incidental: true, is_in_loop: true, ..place },
+                );
+                self.sometimes(&statement.orelse, place);
             }
             Stmt::With(statement) => {
                 let targets =
@@ -255,7 +235,7 @@ impl Walker<'_> {
             }
             Stmt::Match(statement) => {
                 for case in &statement.cases {
-                    self.branch(&case.body, place, When::Sometimes);
+                    self.sometimes(&case.body, place);
                 }
             }
             Stmt::Expr(statement) => {
@@ -273,50 +253,55 @@ impl Walker<'_> {
             .elif_else_clauses
             .iter()
             .map(|clause| (clause.test.as_ref(), &clause.body[..]));
-        for (test, body) in std::iter::once(first).chain(rest) {
-            let (then, otherwise) = test.map_or((When::Always, When::Never), conditions::branches);
-            let question = test.map(|test| Question::of(self.source, test));
-            let under = |place: Place, holds| {
-                question.as_ref().map_or(place, |question| place.under(question, holds))
+        let mut clauses = std::iter::once(first).chain(rest).peekable();
+        while let Some((test, body)) = clauses.next() {
+            let Some(test) = test else { return self.block(body, place) };
+            let (expr, position) = (self.source.lower(test), self.count(place));
+
+            // What never runs, such as a script's `__main__` block, is left out with its effects.
+            match conditions::truths(&expr) {
+                [Some(true), Some(true)] => return self.block(body, place),
+                [Some(false), Some(false)] => continue,
+                _ => {}
+            }
+
+            // In a loop, a test may see names that are bound further down.
+            let cause = |holds| match place.is_in_loop {
+                true => Cause::Sometimes,
+                false => Cause::Test(Box::new(Test {
+                    expr: expr.clone(),
+                    holds,
+                    scope: place.scope as u32,
+                    position,
+                })),
             };
-            if let Some(test) = test {
-                self.named_in(test, place);
+            let (then, otherwise) = (cause(true), cause(false));
+            let then = self.under(place, then);
+            self.block(body, then);
+            if clauses.peek().is_some() {
+                place = self.under(place, otherwise);
             }
-            self.branch(body, under(place, true), then);
-            place = under(place, false);
-            match otherwise {
-                When::Never => return,
-                When::Always => {}
-                _ => place.start = self.count(place),
-            }
-            place.typing_only |= otherwise == When::TypeCheckingOnly;
-            place.older_python |= otherwise == When::OlderPython;
         }
     }
 
-    /// `if (name := value):`
-    fn named_in(&mut self, test: &ast::Expr, place: Place) {
-        let subject = test.as_compare_expr().map_or(test, |compare| &compare.left);
-        if let ast::Expr::Named(named) = subject {
-            self.assign(
-                &named.target,
-                None,
-                Some(&named.value),
-                Place { incidental: true, ..place },
-            );
+    /// Each `name := value` in the statement itself, and not in a block of it.
+    fn named_in(&mut self, statement: &Stmt, place: Place) {
+        let mut named = NamedValues(Vec::new());
+        visitor::walk_stmt(&mut named, statement);
+        for ast::ExprNamed { target, value, .. } in named.0 {
+            let place = self.under(Place { incidental: true, ..place }, Cause::Sometimes);
+            self.assign(target, None, Some(value), place);
         }
     }
 
     fn attempt(&mut self, statement: &ast::StmtTry, place: Place) {
-        let inner = Place { start: self.count(place), ..place };
-        self.block(&statement.body, inner);
-        self.block(&statement.orelse, inner);
+        let tried = self.under(place, Cause::Tried);
+        self.block(&statement.body, tried);
+        self.block(&statement.orelse, tried);
+
         for ast::ExceptHandler::ExceptHandler(handler) in &statement.handlers {
-            self.branch(
-                &handler.body,
-                Place { branch: !place.branch, unusual: true, ..place },
-                When::Sometimes,
-            );
+            let handled = self.under(place, Cause::Handler(tried.guard.unwrap_or_default()));
+            self.block(&handler.body, handled);
         }
         self.block(&statement.finalbody, place);
     }
@@ -329,14 +314,14 @@ impl Walker<'_> {
         for ((name, import), alias) in
             lower::imports(statement).into_iter().zip(aliases.unwrap_or_default())
         {
-            if statement.is_import_stmt() && alias.name.contains('.') && !place.typing_only {
-                self.summary.dotted_imports.push(alias.name.as_str().into());
+            if statement.is_import_stmt() && alias.name.contains('.') {
+                self.summary.dotted_imports.push((alias.name.as_str().into(), place.guard));
             }
             if name == "*" {
                 self.summary.stars.push(StarImport {
                     import,
                     position: self.count(place),
-                    typing_only: place.typing_only,
+                    guard: place.guard,
                 });
             } else {
                 self.bind(
@@ -352,22 +337,28 @@ impl Walker<'_> {
     fn delete(&mut self, target: &ast::Expr, place: Place) {
         flatten_target(target, &mut |target| {
             let Some(name) = name_of(target) else { return };
-            let live = self.open[place.scope].live.entry(name.into()).or_default();
-            live.retain(|&index| index < place.start);
+            let deletion = Deletion { position: self.count(place), guard: place.guard };
+            let scope = &mut self.summary.scopes[place.scope];
+            scope.deletions.entry(name.into()).or_default().push(deletion);
+
             // A name that is deleted at times was never meant to stay.
-            for &index in live.iter() {
-                self.summary.scopes[place.scope].bindings[index as usize].incidental = true;
+            let mut earlier = scope.names.get(name).copied();
+            while let Some(binding) = earlier.map(|index| &mut scope.bindings[index as usize]) {
+                earlier = binding.previous.filter(|_| !binding.incidental);
+                binding.incidental = true;
             }
         });
     }
 
     fn function(&mut self, node: &ast::StmtFunctionDef, place: Place) {
-        let read = body::read(
+        let mut read = body::read(
             self.source,
             node,
             (place.scope != 0).then_some(&self.open[place.scope].decorated),
         );
         let line = self.source.line(node.name.start());
+        read.function.routine.0.span = [node.name.start().into(), node.end().into()];
+        read.function.routine.0.defers_annotations = self.defers_annotations;
         if read.repeats_a_parameter {
             self.refuse(line, "a parameter is named twice");
         }
@@ -480,9 +471,7 @@ impl Walker<'_> {
     }
 
     fn assign_unknown(&mut self, target: &ast::Expr, place: Place) {
-        flatten_target(target, &mut |target| {
-            self.store(target, None, Some(Expr::Other("...".into())), place)
-        });
+        flatten_target(target, &mut |target| self.store(target, None, Some(Expr::UNKNOWN), place));
     }
 
     fn store(
@@ -512,25 +501,7 @@ impl Walker<'_> {
     }
 
     fn finish(mut self) -> Summary {
-        for (scope, open) in self.summary.scopes.iter_mut().zip(self.open) {
-            let slot = |(name, last): (Name, u32)| {
-                let slot = choose(
-                    &scope.bindings,
-                    open.live.get(&name).map_or(&[], Vec::as_slice),
-                    &open.places,
-                    last,
-                );
-                (name, slot)
-            };
-            scope.names = open.last.into_iter().map(slot).collect();
-            for (name, _) in scope.names.iter().filter(|(_, slot)| slot.conditional) {
-                for &index in &open.live[name] {
-                    let (binding, place) =
-                        (&mut scope.bindings[index as usize], open.places[index as usize]);
-                    binding.branch =
-                        (!is_declaration(binding) && !place.older_python).then_some(place.branch);
-                }
-            }
+        for scope in &mut self.summary.scopes {
             scope.bindings.shrink_to_fit();
         }
         body::drop_builtin_calls(&mut self.summary);
@@ -538,35 +509,15 @@ impl Walker<'_> {
     }
 }
 
-/// Of several bindings that can be in force, takes the one that says most about the name.
-fn choose(bindings: &[Binding], live: &[u32], places: &[Place], last: u32) -> Slot {
-    let rank = |&index: &u32| {
-        let binding = &bindings[index as usize];
-        let kind = match &binding.kind {
-            BindingKind::Function(_) | BindingKind::Class(_) => 4,
-            BindingKind::Import(import) if import.level > 0 => 3,
-            BindingKind::Import(_) => 2,
-            BindingKind::Variable(variable) => u8::from(variable.value != Some(Expr::None)),
-        };
-        let place = places[index as usize];
-        (!place.older_python, kind, !place.unusual, std::cmp::Reverse(index))
-    };
-    let of_kind = |declared: bool| {
-        live.iter()
-            .copied()
-            .filter(move |&index| is_declaration(&bindings[index as usize]) == declared)
-    };
-    let is_everywhere =
-        |platform| of_kind(false).all(|index| places[index as usize].platform == Some(platform));
-    Slot {
-        last,
-        is_certain: of_kind(false)
-            .any(|index| places[index as usize].start == 0 && places[index as usize].branch == 0),
-        platform: [Platform::Special, Platform::Usual]
-            .into_iter()
-            .find(|&platform| of_kind(false).next().is_some() && is_everywhere(platform)),
-        runtime: of_kind(false).max_by_key(rank),
-        declared: of_kind(true).max_by_key(rank),
-        conditional: of_kind(false).nth(1).is_some(),
+struct NamedValues<'a>(Vec<&'a ast::ExprNamed>);
+
+impl<'a> Visitor<'a> for NamedValues<'a> {
+    fn visit_body(&mut self, _: &'a [Stmt]) {}
+
+    fn visit_expr(&mut self, expr: &'a ast::Expr) {
+        if !expr.is_lambda_expr() {
+            visitor::walk_expr(self, expr);
+            self.0.extend(expr.as_named_expr());
+        }
     }
 }

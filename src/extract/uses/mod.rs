@@ -6,7 +6,7 @@ use ruff_python_ast::visitor::{self, Visitor};
 use ruff_python_ast::{self as ast, Stmt};
 use ruff_text_size::Ranged;
 
-use super::conditions::{self, When};
+use super::conditions;
 use super::lower::{self, Source, each_expr, flatten_target, name_of, tail_of};
 use super::{Unreadable, with_syntax};
 use crate::model::summary::Import;
@@ -184,19 +184,8 @@ impl Reader<'_> {
         otherwise: Vec<Statement>,
     ) -> Vec<Statement> {
         let Some(test) = test else { return self.block(body) };
-        let text = self.source.text_of(test).replace(' ', "");
-        let is_about_python_2 = ["PY2", "PY3", "(3,)", "(3,0)", "[0]<3", "[0]>=3"]
-            .iter()
-            .any(|sign| text.contains(sign));
-        let never_runs = |when| match when {
-            When::TypeCheckingOnly => true,
-            When::Never => !text.contains("__name__"),
-            When::OlderPython => is_about_python_2,
-            _ => false,
-        };
-        match conditions::branches(test) {
-            (then, _) if never_runs(then) => otherwise,
-            (_, other) if never_runs(other) => self.block(body),
+        match conditions::truths(&self.source.lower(test)) {
+            [Some(false), Some(true)] => otherwise,
             _ => vec![Statement::If { test: self.term(test), then: self.block(body), otherwise }],
         }
     }

@@ -57,7 +57,9 @@ impl Helpers {
             let Some(file) = module.source.as_ref().filter(|_| is_own) else { continue };
             let Some(summary) = api.files.summary(source_of(id)) else { continue };
             let scope = &summary.scopes[0];
-            for binding in scope.bindings.iter().filter(|own| !own.typing_only) {
+            for binding in
+                scope.bindings.iter().filter(|own| api.names().can_run(source_of(id), own.guard))
+            {
                 let name = binding.name.to_lowercase();
                 if !name.contains("deprecat") && !name.contains("warn") {
                     continue;
@@ -69,8 +71,8 @@ impl Helpers {
                             && STANDARD.contains(&import.module.as_str()) =>
                     {
                         // Where it depends on the version of Python, that module has worked it out.
-                        let (module, name) = match scope.names.get(&binding.name) {
-                            Some(slot) if slot.conditional => {
+                        let (module, name) = match api.names().slot(id, &binding.name) {
+                            Some(slot) if slot.is_conditional() || binding.guard.is_some() => {
                                 (module.name.clone(), binding.name.clone())
                             }
                             _ => (import.module.clone(), "deprecated".into()),

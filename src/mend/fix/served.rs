@@ -12,7 +12,7 @@ use crate::model::summary::ALIAS_COMMENT;
 use crate::model::{join, last_segment, parent_of};
 use crate::resolve::item::Item;
 use crate::resolve::{ModuleId, symbols};
-use crate::store::revision::module_of;
+use crate::store::revision::{module_of, source_of};
 
 const GETATTR: &str = "__getattr__";
 
@@ -155,7 +155,8 @@ impl Shim<'_, '_, '_> {
             self.new.files.main_file(module).and_then(|file| self.new.files.summary(file));
         let mut stars = summary.into_iter().flat_map(|summary| &summary.stars);
         stars.any(|star| {
-            !star.typing_only && self.absolute(&star.import, module) == self.new.module(source).name
+            self.new.names().can_run(source_of(module), star.guard)
+                && self.absolute(&star.import, module) == self.new.module(source).name
         })
     }
 

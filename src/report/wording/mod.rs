@@ -64,6 +64,9 @@ fn words(fact: &Fact) -> String {
         Fact::Unloaded { package } => format!("no longer loaded by `import {package}`"),
         Fact::Unlisted => "no longer in `__all__`, so `import *` does not bring it".into(),
         Fact::PlatformOnly(noun) => format!("{noun} now exists only on some platforms"),
+        Fact::MissingOnPython(noun, python) => {
+            format!("{noun} no longer exists on Python 3.{python}")
+        }
         Fact::Deprecated => "now deprecated".into(),
         Fact::ValueChanged => "value changed".into(),
 

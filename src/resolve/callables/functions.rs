@@ -161,7 +161,7 @@ impl<'a> Callables<'a> {
         if let Some(function @ Item::Function(_)) = twin.map(|twin| self.defined_item(twin)) {
             return function;
         }
-        let declared = self.scope_of(def).names[name].declared.map(|index| Def { index, ..def });
+        let declared = self.names().slot_of(def).declared.map(|index| Def { index, ..def });
         let earlier = self.binding(def).previous.map(|index| Def { index, ..def });
         let annotation =
             [twin, Some(def), declared, earlier].into_iter().flatten().find_map(|def| {

@@ -45,10 +45,9 @@ impl<'a> Classes<'a> {
     }
 
     fn is_only_for_type_checkers(&self, name: &str, site: Def) -> bool {
-        let (module, top) = (module_of(site.file), &self.summary_of(site).scopes[0]);
-        let is_declared = top.names.get(name).is_some_and(|slot| {
-            slot.runtime.is_none() && top.bindings[slot.last as usize].typing_only
-        });
+        let (module, names) = (module_of(site.file), self.names());
+        let is_declared = names.is_last_for_type_checkers(site.file, name)
+            && names.slot_in(site.file, 0, name).is_some_and(|slot| slot.runtime.is_none());
         is_declared
             && !stdlib::is_builtin(name)
             && !self.scope_of(site).names.contains_key(name)

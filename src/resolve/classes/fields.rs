@@ -117,7 +117,10 @@ impl<'a> Classes<'a> {
     ) -> impl Iterator<Item = (Def, &'a Variable)> + use<'a> {
         let scope = self.binding(class).class().map_or(0, |node| node.scope);
         let bindings = self.summary_of(class).scopes[scope as usize].bindings.iter().zip(0..);
-        bindings.filter(|(binding, _)| !binding.typing_only).filter_map(move |(binding, index)| {
+        let running: Vec<_> = bindings
+            .filter(|(binding, _)| self.names().can_run(class.file, binding.guard))
+            .collect();
+        running.into_iter().filter_map(move |(binding, index)| {
             Some((Def { scope, index, ..class }, binding.variable()?))
         })
     }

@@ -177,11 +177,12 @@ impl Classes<'_> {
     /// A base that is one class for type checkers and another, often `object`, at run time.
     fn real_base(&self, base: &Expr, class: Def) -> Option<Entity> {
         let Expr::Name(name) = base else { return None };
-        let slot = self.scope_of(class).names.get(name)?;
+        let slot = self.names().slot_in(class.file, class.scope, name)?;
         let [real, declared] = [slot.runtime?, slot.declared?].map(|index| Def { index, ..class });
         let is_alias =
             matches!(self.binding(real).value(), Some(Expr::Name(_) | Expr::Attribute(..)));
-        (is_alias && self.binding(declared).typing_only).then(|| self.names().follow(real))?
+        (is_alias && self.names().is_for_type_checkers(declared))
+            .then(|| self.names().follow(real))?
     }
 
     fn metaclass_of<'n>(&self, node: &'n Class) -> Option<&'n Expr> {

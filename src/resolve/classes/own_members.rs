@@ -45,7 +45,10 @@ impl<'a> Classes<'a> {
         let scope = &self.summary_of(def).scopes[node.scope as usize];
         let mut members = Members::default();
         members.reserve(scope.names.len() + node.attributes.len());
-        for (name, slot) in &scope.names {
+        let slot_of =
+            |name: &str| self.names().slot_in(def.file, node.scope, name).unwrap_or_default();
+        for name in scope.names.keys() {
+            let slot = slot_of(name);
             let Some(index) = slot.runtime.or(slot.declared) else { continue };
             let inner = Def { scope: node.scope, index, ..def };
             let presence = match slot.runtime {
@@ -54,7 +57,7 @@ impl<'a> Classes<'a> {
                 None => Presence::Declared,
             };
             let member = Member {
-                incidental: self.binding(inner).incidental,
+                incidental: self.names().is_incidental(inner),
                 ..self.new_member(def, inner, self.written_item(def, inner), presence)
             };
             members.insert(name.clone(), Arc::new(member));
@@ -73,9 +76,7 @@ impl<'a> Classes<'a> {
             }
         }
         // Python takes the hash away from a class that defines its own equality.
-        if scope.names.get("__eq__").is_some_and(|slot| slot.runtime.is_some())
-            && !is_stub(def.file)
-        {
+        if slot_of("__eq__").runtime.is_some() && !is_stub(def.file) {
             self.generate(&mut members, def, "__hash__", Item::Disabled);
         }
         members

@@ -14,6 +14,18 @@ pub fn marks_deprecated(decorator: &str) -> bool {
         && !mentions(decorator, &["arg", "param", "option", "keyword", "positional", "alias"])
 }
 
+/// Whether a function is there to warn that its caller is deprecated, whatever it is given.
+pub fn warns_of_deprecation(function: &str) -> bool {
+    let is_about_a_part = mentions(function, &["attribute", "alias"]);
+    let has_a_condition = mentions(function, &["check", "maybe", "_if", "handle"]);
+    let is_a_category = function.ends_with("Warning");
+    names_a_deprecation_warning(function) && !is_about_a_part && !has_a_condition && !is_a_category
+}
+
+pub fn names_a_deprecation_warning(class: &str) -> bool {
+    ["eprecat", "FutureWarning", "RemovedIn"].iter().any(|word| class.contains(word))
+}
+
 /// A helper that warns raises only if it is misused, or if a removal is overdue.
 pub fn only_warns(function: &str) -> bool {
     function.contains("deprecat")

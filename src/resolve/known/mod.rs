@@ -110,3 +110,8 @@ pub fn find<T: Copy>(
 pub fn all(list: fn(&Library) -> &'static [&'static str]) -> impl Iterator<Item = &'static str> {
     LIBRARIES.iter().flat_map(list).copied()
 }
+
+/// For a compiled wrapper that passes every call on as it is: which of its arguments is the function.
+pub fn function_behind(dotted: &str) -> Option<usize> {
+    (dotted == "numpy._core._multiarray_umath._ArrayFunctionDispatcher").then_some(1)
+}

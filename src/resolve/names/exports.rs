@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Names;
 use super::stars::StarSource;
+use super::{Names, Slot};
 use crate::model::expr::Expr;
-use crate::model::summary::{BindingKind, Import, Slot, Summary};
+use crate::model::summary::{BindingKind, Import, Summary};
 use crate::model::types::Def;
 use crate::model::{Name, last_segment, parent_of, prefixes, top_of};
 use crate::resolve::names::{Entity, Time};
@@ -57,7 +57,7 @@ impl Names<'_> {
 
     pub(in crate::resolve) fn all_in(&self, file: u32) -> Option<Arc<All>> {
         let summary = self.files.summary(file)?;
-        let slot = summary.scopes[0].names.get("__all__")?;
+        let slot = self.slot_in(file, 0, "__all__")?;
         slot.runtime?;
         let read = || {
             let last = self.def(file, 0, slot.last);
@@ -78,7 +78,7 @@ impl Names<'_> {
                 };
                 let mut chain = self.and_earlier(def);
                 let before_start = chain.by_ref().find(|&def| !continues(def)).and(chain.next());
-                next = if slot.conditional { before_start } else { None };
+                next = if slot.is_conditional() { before_start } else { None };
             }
             Some(Arc::new(all))
         };
@@ -190,8 +190,7 @@ impl Names<'_> {
 
     /// Whether a file without `__all__` publishes a name that it binds.
     fn offers(&self, file: u32, name: &str) -> bool {
-        let slot = self.files.summary(file).and_then(|summary| summary.scopes[0].names.get(name));
-        let slot = if name.starts_with('_') { None } else { slot };
+        let slot = if name.starts_with('_') { None } else { self.slot_in(file, 0, name) };
         let Some(def) = slot
             .and_then(|slot| slot.runtime.or(slot.declared))
             .map(|index| self.def(file, 0, index))
@@ -199,7 +198,7 @@ impl Names<'_> {
             return false;
         };
         let binding = self.binding(def);
-        !binding.incidental
+        !self.is_incidental(def)
             && match &binding.kind {
                 BindingKind::Import(import) => {
                     import.explicit || self.is_package_reexport(import, def)
@@ -261,11 +260,9 @@ impl Names<'_> {
     /// The file and line at which a module itself binds or serves `name`.
     pub fn place_of(&self, module: ModuleId, name: &str) -> Option<(u32, u32)> {
         let file = self.files.main_file(module)?;
-        let scope = &self.files.summary(file)?.scopes[0];
-        let bound = scope
-            .names
-            .get(name)
-            .and_then(|slot| self.deciding(file, slot, false))
+        let bound = self
+            .slot_in(file, 0, name)
+            .and_then(|slot| self.deciding(file, &slot, false))
             .map(|def| (file, self.binding(def).line.0));
         bound.or_else(|| {
             self.served_names(module).names.get(name).map(|served| (served.site.file, served.line))
@@ -356,7 +353,7 @@ impl Names<'_> {
 
     /// How a module itself binds a name.
     pub fn slot(&self, module: ModuleId, name: &str) -> Option<Slot> {
-        self.files.summary(self.files.main_file(module)?)?.scopes[0].names.get(name).copied()
+        self.slot_in(self.files.main_file(module)?, 0, name)
     }
 
     pub fn is_module_deprecated(&self, module: ModuleId) -> bool {
@@ -364,10 +361,5 @@ impl Names<'_> {
             .main_file(module)
             .and_then(|file| self.files.summary(file))
             .is_some_and(|summary| summary.deprecated)
-    }
-
-    /// Whether which definition a module-level name has depends on a condition.
-    pub fn is_conditional(&self, def: Def) -> bool {
-        self.scope_of(def).names[&self.binding(def).name].conditional
     }
 }

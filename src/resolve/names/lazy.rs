@@ -50,11 +50,7 @@ impl<'a> Names<'a> {
     }
 
     fn read_own_getattr(&self, file: FileId, found: &mut ServedNames<'a>) -> Option<()> {
-        let own = self.def(
-            file,
-            0,
-            self.files.summary(file)?.scopes[0].names.get("__getattr__")?.runtime?,
-        );
+        let own = self.def(file, 0, self.slot_in(file, 0, "__getattr__")?.runtime?);
         let site = self.follow(own).and_then(|entity| entity.def()).unwrap_or(own);
         let binding = self.binding(site);
         match (

@@ -47,7 +47,9 @@ impl<'a> Names<'a> {
         };
         let all = self.all_of(package).filter(|all| all.exact);
         let mut found = Vec::new();
-        for binding in summary.scopes[0].bindings.iter().filter(|binding| !binding.typing_only) {
+        for binding in
+            summary.scopes[0].bindings.iter().filter(|binding| self.can_run(file, binding.guard))
+        {
             let BindingKind::Import(import) = &binding.kind else { continue };
             let Some(source) = self.module_named(&self.imported_module(import, file)) else {
                 continue;
@@ -123,13 +125,13 @@ impl<'a> Names<'a> {
             .scopes
             .iter()
             .flat_map(|scope| &scope.bindings)
-            .filter(|binding| !binding.typing_only)
+            .filter(|binding| self.can_run(file, binding.guard))
         {
             if let BindingKind::Import(import) = &binding.kind {
                 names.push(absolute(import, import.name.as_deref()));
             }
         }
-        for star in summary.stars.iter().filter(|star| !star.typing_only) {
+        for star in summary.stars.iter().filter(|star| self.can_run(file, star.guard)) {
             let source = absolute(&star.import, None);
             let all = self.module_named(&source).and_then(|source| self.all_of(source));
             names.extend(
@@ -139,6 +141,7 @@ impl<'a> Names<'a> {
             );
             names.push(source);
         }
-        names.extend(summary.dotted_imports.iter().cloned());
+        let dotted = summary.dotted_imports.iter().filter(|(_, guard)| self.can_run(file, *guard));
+        names.extend(dotted.map(|(name, _)| name.clone()));
     }
 }

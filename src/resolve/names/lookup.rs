@@ -1,10 +1,10 @@
 //! What a name refers to.
 
-use super::Names;
+use super::{Names, Slot};
 use crate::model::doubt::Doubt;
 use crate::model::expr::Expr;
 use crate::model::program::{Action, all_statements};
-use crate::model::summary::{Binding, BindingKind, Import, Slot};
+use crate::model::summary::{Binding, BindingKind, Import};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment, parent_of, prefixes, top_of};
 use crate::resolve::known::stdlib;
@@ -100,7 +100,7 @@ impl<'a> Names<'a> {
 
     pub fn own_binding(&self, class: Def, name: &str) -> Option<Def> {
         let scope = self.binding(class).class()?.scope;
-        let slot = self.summary_of(class).scopes[scope as usize].names.get(name)?;
+        let slot = self.slot_in(class.file, scope, name)?;
         Some(Def { scope, index: slot.runtime.or(slot.declared)?, ..class })
     }
 
@@ -109,9 +109,7 @@ impl<'a> Names<'a> {
             _ if site.scope == 0 => None,
             Time::Now => self.bound_before(name, site),
             Time::Annotation => self
-                .scope_of(site)
-                .names
-                .get(name)
+                .slot_in(site.file, site.scope, name)
                 .and_then(|slot| slot.runtime.or(slot.declared))
                 .map(|index| Def { index, ..site })
                 .filter(|&def| def != site && can_name_a_type(self.binding(def))),
@@ -126,9 +124,7 @@ impl<'a> Names<'a> {
         let rebound = time == Time::Now
             && !in_stub
             && self
-                .scope_of(top)
-                .names
-                .get(name)
+                .slot_in(top.file, 0, name)
                 .is_some_and(|slot| slot.last >= top.index || slot.runtime.is_none());
         let earlier = if rebound { self.bound_before(name, top) } else { None };
         let global = match earlier {
@@ -151,7 +147,7 @@ impl<'a> Names<'a> {
     /// The binding of `name` that is in force just before the statement `site`.
     pub(in crate::resolve) fn bound_before(&self, name: &str, site: Def) -> Option<Def> {
         let scope = self.scope_of(site);
-        let slot = scope.names.get(name)?;
+        let slot = self.slot_in(site.file, site.scope, name)?;
         let binding = |index: u32| &scope.bindings[index as usize];
         let settled = if slot.last < site.index { slot.runtime } else { None };
         let index = settled.or_else(|| {
@@ -205,7 +201,7 @@ impl<'a> Names<'a> {
                 Some(declared)
             }
             (None, declared) if typing || in_stub => declared,
-            (Some(runtime), _) if slot.conditional => {
+            (Some(runtime), _) if slot.is_conditional() => {
                 let other = self.working_alternative(runtime).or_else(|| self.own_import(runtime));
                 Some(other.unwrap_or(runtime))
             }
@@ -226,7 +222,7 @@ impl<'a> Names<'a> {
         let is_in_source = |def: Def| !is_stub(def.file) && !self.is_dependency(def);
         let is_tried_first = |other: &Def| {
             matches!(self.binding(*other).kind, BindingKind::Import(_))
-                && self.binding(fallback).is_in_handler_of(self.binding(*other))
+                && self.is_fallback_for(fallback, *other)
                 && self.follow(*other).and_then(|entity| entity.def()).is_some_and(is_in_source)
         };
         let is_class = self.binding(fallback).class().is_some();
@@ -242,15 +238,17 @@ impl<'a> Names<'a> {
         typing: bool,
     ) -> Option<Entity> {
         let Some(summary) = self.files.summary(file) else { return Some(Entity::Unreadable) };
-        let slot = summary.scopes[0].names.get(name);
-        let own = slot.and_then(|slot| self.deciding(file, slot, typing));
-        if slot.is_some_and(|slot| slot.runtime.is_none() && slot.declared.is_none()) {
+        let slot = self.slot_in(file, 0, name);
+        let own = slot.as_ref().and_then(|slot| self.deciding(file, slot, typing));
+        let is_unbound = |slot: &Slot| slot.runtime.is_none() && slot.declared.is_none();
+        if slot.as_ref().is_some_and(is_unbound) && summary.scopes[0].deletions.contains_key(name) {
             return None;
         }
+
         let starred = self.through_stars(file, name, own.map_or(0, |def| def.index + 1), typing);
         let found = starred.or_else(|| self.follow(own?))?;
         Some(
-            slot.filter(|slot| slot.conditional)
+            slot.filter(Slot::is_conditional)
                 .and_then(|slot| self.outside_alternative(&found, self.def(file, 0, slot.last)))
                 .unwrap_or(found),
         )
@@ -297,8 +295,7 @@ impl<'a> Names<'a> {
         };
         let stub = (is_unseen && self.edition != Edition::First)
             .then(|| self.files.side_stub(module))??;
-        let def =
-            self.deciding(stub, self.files.summary(stub)?.scopes[0].names.get(name)?, true)?;
+        let def = self.deciding(stub, &self.slot_in(stub, 0, name)?, true)?;
         matches!(self.binding(def).kind, BindingKind::Function(_) | BindingKind::Class(_))
             .then_some(Entity::Def(def))
     }
@@ -361,10 +358,8 @@ impl<'a> Names<'a> {
 
     /// Whether the last binding of a name at the top of a file is one that only type checkers see.
     pub fn is_last_for_type_checkers(&self, file: u32, name: &str) -> bool {
-        let Some(scope) = self.files.summary(file).map(|summary| &summary.scopes[0]) else {
-            return false;
-        };
-        scope.names.get(name).is_some_and(|slot| scope.bindings[slot.last as usize].typing_only)
+        let last = self.files.summary(file).and_then(|summary| summary.scopes[0].names.get(name));
+        last.is_some_and(|&last| self.is_for_type_checkers(self.def(file, 0, last)))
     }
 
     /// A file's last binding, from where a statement that binds nothing is read.
@@ -506,8 +501,7 @@ impl<'a> Names<'a> {
         let packages = prefixes(own).rev();
         packages.filter_map(|package| self.importable(package)).find_map(|module| {
             let stub = self.files.side_stub(module)?;
-            let twin =
-                self.deciding(stub, self.files.summary(stub)?.scopes[0].names.get(name)?, true)?;
+            let twin = self.deciding(stub, &self.slot_in(stub, 0, name)?, true)?;
             let is_declaration = !matches!(self.binding(twin).kind, BindingKind::Import(_));
             (is_declaration && self.module_attribute(module, name) == Some(Entity::Def(def)))
                 .then_some(twin)

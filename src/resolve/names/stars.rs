@@ -49,7 +49,7 @@ impl Names<'_> {
         }
         let starred = self.star_names(file).names.get(name)?.clone();
         let star = &stars[starred.star as usize];
-        if star.position < position || (star.typing_only && !typing) {
+        if star.position < position || (!typing && !self.can_run(file, star.guard)) {
             return None;
         }
         match starred.source {
@@ -74,7 +74,7 @@ impl Names<'_> {
                     .iter()
                     .enumerate()
                     .rev()
-                    .filter(|(_, star)| star.typing_only == typing_only)
+                    .filter(|(_, star)| self.can_run(file, star.guard) != typing_only)
                 {
                     self.collect_star(star, file, position as u32, &mut visited, &mut found);
                 }
@@ -135,17 +135,18 @@ impl Names<'_> {
             if all.is_some_and(|all| all.exact) {
                 continue;
             }
-            let bound = summary.scopes[0].names.iter().filter(|(name, slot)| {
-                !name.starts_with('_') && self.deciding(file, slot, false).is_some()
+            let bound = summary.scopes[0].names.keys().filter(|name| {
+                let is_bound = |slot| self.deciding(file, &slot, false).is_some();
+                !name.starts_with('_') && self.slot_in(file, 0, name).is_some_and(is_bound)
             });
-            for (name, _) in bound {
+            for name in bound {
                 add(name, &source);
             }
             pending.extend(
                 summary
                     .stars
                     .iter()
-                    .filter(|inner| !inner.typing_only)
+                    .filter(|inner| self.can_run(file, inner.guard))
                     .map(|inner| self.imported_module(&inner.import, file)),
             );
             if summary.is_dynamic() {

@@ -84,12 +84,10 @@ impl<'a> Raises<'a> {
     /// A call of something private, or of the method that the caller overrides.
     fn is_helper(&self, callee: &Callee, caller: Def) -> bool {
         let is_unlisted = |name: &str| {
-            let scope = &self.summary_of(caller).scopes[0];
-            let is_own_function = scope
-                .names
-                .get(name)
-                .and_then(|slot| slot.runtime)
-                .is_some_and(|index| scope.bindings[index as usize].function().is_some());
+            let bound = self.names().slot_in(caller.file, 0, name).and_then(|slot| slot.runtime);
+            let is_own_function = bound.is_some_and(|index| {
+                self.binding(self.def(caller.file, 0, index)).function().is_some()
+            });
             is_own_function
                 && self
                     .names()

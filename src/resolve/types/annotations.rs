@@ -361,7 +361,7 @@ impl<'a> Types<'a> {
             }
             other => *other == Type::None,
         };
-        !binding.typing_only
+        self.names().can_run(def.file, binding.guard)
             && binding.variable().is_some_and(is_evaluated)
             && self.alias(def).is_some_and(|alias| alias.value.members().iter().all(is_plain))
     }

@@ -90,7 +90,7 @@ impl<'a> Types<'a> {
                 binding.name.clone(),
             )));
         }
-        if self.scope_of(def).names[&binding.name].conditional {
+        if self.names().is_conditional(def) {
             return None;
         }
         let value = variable.value.as_ref()?;
