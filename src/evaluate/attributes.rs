@@ -187,6 +187,13 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         }
     }
 
+    /// An instance of a class, with attributes that may be anything.
+    pub fn any_instance(&self, class: Value<'a>) -> Value<'a> {
+        let attributes = Scope::inside(None, self.clock.now());
+        attributes.expose();
+        Value::Instance(Rc::new(Instance { class, attributes }))
+    }
+
     /// `None` if what calling the class gives is not known.
     pub(super) fn instantiate(
         &mut self,

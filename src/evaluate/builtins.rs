@@ -50,7 +50,11 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             ("builtins.dict", _) => self.dictionary_of(arguments),
             ("functools.update_wrapper", _) if let Some(wrapper) = first => wrapper.clone(),
             ("typing.cast", Some([_, value])) => value.clone(),
-            (name, Some([definition])) if KEEP_DEFINITION.contains(&name) => definition.clone(),
+            (name, Some([definition @ (Value::Function(_) | Value::Class(_))]))
+                if KEEP_DEFINITION.contains(&name) =>
+            {
+                definition.clone()
+            }
             (name, _)
                 if EXTEND_CLASS.contains(&name)
                     && let Some(class @ Value::Class(_)) = first =>

@@ -12,7 +12,10 @@ use crate::model::signature::Kind;
 use crate::model::summary::Parameter;
 
 /// Calls are followed through one another this far.
-pub const MAX_DEPTH: u32 = 8;
+pub const MAX_DEPTH: u32 = 10;
+
+/// With fewer steps left, a call is not begun.
+const MIN_STEPS: u32 = 20;
 
 #[derive(Clone, Default)]
 pub struct Arguments<'a> {
@@ -101,15 +104,15 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             return outcome;
         }
 
-        // `f = partial(f)`, line after line, makes a chain that is as deep as any other.
-        self.frame.depth += 1;
-        let is_affordable = self.frame.depth <= MAX_DEPTH && self.steps_left > 0;
+        // A caller keeps some steps back, so that it can go on where what it calls takes too many.
+        let kept = if self.frame.depth > 0 { self.steps_left / 4 } else { 0 };
+        let is_affordable = self.frame.depth < MAX_DEPTH && self.steps_left > MIN_STEPS;
+        (self.frame.depth, self.steps_left) = (self.frame.depth + 1, self.steps_left - kept);
         let followed = if is_affordable { self.follow_call(callee, &arguments) } else { Ok(None) };
-        self.frame.depth -= 1;
+        (self.frame.depth, self.steps_left) = (self.frame.depth - 1, self.steps_left + kept);
 
         match followed {
             Ok(Some(result)) => Ok(result),
-            Err(Stop::OutOfSteps) if self.frame.depth > 0 => Err(Stop::OutOfSteps),
             Ok(None) | Err(Stop::OutOfSteps) => {
                 self.run_unseen_code(arguments.values().chain([callee]));
                 Ok(Value::made(callee.clone(), arguments))
@@ -127,11 +130,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         let result = match callee {
             Value::Function(closure) => return self.call_function(closure, arguments),
             Value::Method(parts) => {
-                // Binding the receiver is no call of its own.
-                self.frame.depth -= 1;
-                let outcome = self.call(&parts[0], arguments.clone().after(parts[1].clone()));
-                self.frame.depth += 1;
-                outcome?
+                self.call(&parts[0], arguments.clone().after(parts[1].clone()))?
             }
             Value::Class(_) | Value::HostClass(_) => return self.instantiate(callee, arguments),
             Value::Instance(instance) => match self.member(&instance.class, "__call__") {

@@ -165,6 +165,11 @@ impl<'a> Contents<'a> {
         self.add(Entry { item: key, value, certainty });
     }
 
+    /// As `set`, for a key that it is known to lack.
+    pub fn add_new(&mut self, key: Value<'a>, value: Value<'a>) {
+        self.add(Entry { item: key, value, certainty: Certainty::Placed });
+    }
+
     /// `{**self, **more}`
     pub fn update(&mut self, more: &Self, certainty: Certainty) {
         for entry in &more.entries {

@@ -6,8 +6,8 @@ use super::{Certainty, Contents, Evaluator, Host, Outcome, Rest, Scope, Stop, Va
 use crate::model::expr::{Clause, Comprehension, Container, Expr};
 use crate::model::program::{Loop, names_bound_by, names_bound_in};
 
-/// Later passes are followed as if their items were unknown.
-const MAX_KNOWN_PASSES: usize = 64;
+/// A loop gets one pass for so many steps of the allowance. Later items are taken as unknown.
+const STEPS_FOR_A_PASS: u32 = 32;
 
 /// What one pass changes can open a way in the next. Three find all but contrived cases.
 const MAX_UNKNOWN_PASSES: usize = 3;
@@ -80,7 +80,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
                 _ => item_in(&fixed),
             };
 
-            if next.is_none() || position == MAX_KNOWN_PASSES || own.steps_left == 0 {
+            if next.is_none() || !own.affords_pass(position) {
                 own.take_unknown_part(items);
             }
             Ok(next.unwrap_or(Next::Unknown))
@@ -129,11 +129,10 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
     ) -> Outcome<bool> {
         for position in 0.. {
             self.count_step()?;
-            let is_affordable =
-                position < MAX_KNOWN_PASSES && (self.steps_left > 0 || position == 0);
+
             let item = match next(self, position)? {
                 Next::End => return Ok(true),
-                Next::Item(item) if is_affordable => item,
+                Next::Item(item) if self.affords_pass(position) => item,
                 _ => break,
             };
 
@@ -156,6 +155,11 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             }
         }
         self.run_unknown_passes(bound, pass).map(|()| true)
+    }
+
+    fn affords_pass(&self, position: usize) -> bool {
+        position == 0
+            || (self.steps_left > 0 && position < (self.allowance / STEPS_FOR_A_PASS) as usize)
     }
 
     /// Any number of further passes, which may be none.

@@ -219,6 +219,10 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         match (owner, value) {
             (Value::Collection(table), Some(value)) if table.container == Container::Dict => {
                 let mut entry = Contents::default();
+                // What the caller has passed under that key is lost.
+                entry.removed.extend(
+                    key.as_text().cloned().filter(|_| table.as_written().rest == Rest::Callers),
+                );
                 entry.set(key, value, Certainty::Placed);
                 self.change(table, &entry, Contents::update);
             }

@@ -87,14 +87,13 @@ pub use calls::Arguments;
 pub use collection::{Certainty, Contents, Rest};
 pub use host::{Alone, Host, Member, Operation};
 pub use scope::Scope;
-pub use value::{Argument, Closure, Code, Made, Value};
+pub use value::{Closure, Code, Made, Value};
 pub use world::{Platform, World};
 
 /// A module, as its host numbers them.
 pub type ModuleId = u32;
 
-/// How many statements one statement at the top of a module may lead to, or one question.
-const MAX_STEPS: u32 = 2_000;
+const USUAL_ALLOWANCE: u32 = 2_000;
 
 /// Why evaluation does not go on to what comes next.
 #[derive(Debug, Clone)]
@@ -118,6 +117,8 @@ pub struct Evaluator<'a, H> {
     captured: Vec<Rc<Scope<'a>>>,
     frame: Frame<'a>,
     clock: ways::Clock,
+    /// How many steps one statement at the top of a module may lead to, or one question.
+    pub allowance: u32,
     steps_left: u32,
     /// All statements so far, for a host that has a limit of its own.
     pub steps_run: usize,
@@ -149,7 +150,8 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             captured: Vec::new(),
             frame: Frame::default(),
             clock: ways::Clock::default(),
-            steps_left: MAX_STEPS,
+            allowance: USUAL_ALLOWANCE,
+            steps_left: USUAL_ALLOWANCE,
             steps_run: 0,
         }
     }
@@ -234,7 +236,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
 
     /// A fresh allowance of steps, for the next question.
     pub fn refill(&mut self) {
-        self.steps_left = MAX_STEPS;
+        self.steps_left = self.allowance;
     }
 }
 

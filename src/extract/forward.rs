@@ -28,23 +28,17 @@ pub fn find(
             .iter()
             .any(|keyword| keyword.arg.is_none() && is(&keyword.value, kwargs))
     };
-    let (mut calls, mut taken, mut stored, mut mentions) = (Vec::new(), Vec::new(), Vec::new(), 0);
-    let mut note = |key: Option<&ast::Expr>, is_stored: bool| {
-        let key = key.and_then(string_of).map(Name::from);
-        stored.extend(key.clone().filter(|_| is_stored));
-        taken.extend(key);
-    };
+    let (mut calls, mut taken, mut mentions) = (Vec::new(), Vec::new(), 0);
+    let mut note = |key: Option<&ast::Expr>| taken.extend(key.and_then(string_of).map(Name::from));
     each_expr(&function.body, &mut |expr| match expr {
         ast::Expr::Name(_) if is(expr, args) || is(expr, kwargs) => mentions += 1,
         ast::Expr::Call(call) if passes_args(call) || passes_kwargs(call) => calls.push(call),
         ast::Expr::Call(call)
             if call.func.as_attribute_expr().is_some_and(|access| is(&access.value, kwargs)) =>
         {
-            note(call.arguments.args.first(), tail_of(&call.func) == Some("setdefault"))
+            note(call.arguments.args.first())
         }
-        ast::Expr::Subscript(item) if is(&item.value, kwargs) => {
-            note(Some(&item.slice), item.ctx.is_store())
-        }
+        ast::Expr::Subscript(item) if is(&item.value, kwargs) => note(Some(&item.slice)),
         _ => {}
     });
     let mut named = calls.iter().filter_map(|call| Some((*call, callee_of(&call.func)?)));
@@ -70,7 +64,6 @@ pub fn find(
         passes_args: passes_args(call),
         passes_kwargs: passes_kwargs(call),
         taken,
-        stored,
         untouched: mentions == passed,
     }))
 }

@@ -216,3 +216,14 @@ pub fn parameter_text(name: &str, annotation: Option<String>, default: Option<St
         (None, None) => name.to_owned(),
     }
 }
+
+impl Style {
+    pub fn of(is_async: bool, yields: bool) -> Self {
+        match (is_async, yields) {
+            (false, false) => Self::Plain,
+            (true, false) => Self::Coroutine,
+            (false, true) => Self::Generator,
+            (true, true) => Self::AsyncGenerator,
+        }
+    }
+}

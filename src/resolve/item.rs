@@ -37,6 +37,8 @@ pub struct Value<'a> {
     pub annotation: Option<Located<'a>>,
     /// The class that is called to make it.
     pub made_by: Option<Located<'a>>,
+    /// A decorator has left `None` in the place of a function.
+    pub is_none: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -80,7 +82,10 @@ pub struct Callable<'a> {
     pub is_hook: bool,
     pub is_abstract: bool,
     pub is_final: bool,
+    /// By a decorator. `Deprecations` has the whole answer.
     pub deprecated: bool,
+    /// What the wrappers around it may raise.
+    pub raised_by_wrappers: Vec<ClassRef>,
 }
 
 #[derive(Debug, Clone)]
@@ -88,8 +93,6 @@ pub struct KeywordAlias {
     pub keyword: Name,
     /// The parameter that gets its argument.
     pub stands_for: Option<Name>,
-    /// The decorator whose code only suggests it.
-    pub guessed_from: Option<Name>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -126,6 +126,9 @@ fn calling<'a>(api: &Api<'a>, item: &Item<'a>) -> Calling<'a> {
 }
 
 fn calling_value<'a>(api: &Api<'a>, value: &Value<'a>) -> Calling<'a> {
+    if value.is_none {
+        return Calling::Fails;
+    }
     let fails = match api.callables().class_of_value(value) {
         Some(class) if api.classes().info(&class).unseen_base.is_none() => {
             if let Some(call) = api.classes().member(&class, "__call__") {

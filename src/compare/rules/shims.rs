@@ -113,15 +113,11 @@ pub fn lost_keywords<'a>(
     // That `**kwargs` itself is gone is another rule's to say.
     let popped =
         old.handling.filter(|_| after.shape.has(Kind::Kwargs)).into_iter().flat_map(|handling| {
-            let keys = handling.removed.iter().filter_map(|key| key.as_str());
+            let keys = handling.removed.iter().map(Name::as_str);
             keys.filter(|key| !handling.refused.iter().any(|refused| refused == key))
         });
     let mut aliases = old.aliases.clone();
-    aliases.extend(popped.map(|key| KeywordAlias {
-        keyword: key.into(),
-        stands_for: None,
-        guessed_from: None,
-    }));
+    aliases.extend(popped.map(|key| KeywordAlias { keyword: key.into(), stands_for: None }));
     aliases.sort_by(|one, other| one.keyword.cmp(&other.keyword));
     aliases.dedup_by(|one, other| one.keyword == other.keyword);
     let is_gone = |parameter: &Name| {
@@ -133,7 +129,7 @@ pub fn lost_keywords<'a>(
     for alias in aliases {
         let doubt = match subject.sides.new.callables().acceptance(new, &alias.keyword) {
             Acceptance::Taken => continue,
-            Acceptance::Refused => alias.guessed_from.clone().map(Doubt::DecoratorMayAdapt),
+            Acceptance::Refused => None,
             Acceptance::PassedOn => Some(
                 new.unseen
                     .first()

@@ -1,11 +1,8 @@
 //! What a function does with `*args` and `**kwargs` itself.
 
-use ruff_python_ast::statement_visitor::{self, StatementVisitor};
 use ruff_python_ast::{self as ast, Stmt};
 
-use crate::extract::lower::{each_expr, name_of, root_of, string_of, tail_of};
-use crate::model::Name;
-use crate::model::expr::Expr;
+use crate::extract::lower::{each_expr, name_of, string_of, tail_of};
 use crate::model::summary::{Handling, Rest};
 
 pub fn is_kwargs(expr: &ast::Expr, parameters: &ast::Parameters) -> bool {
@@ -20,7 +17,7 @@ pub fn read(function: &ast::StmtFunctionDef, handling: &mut Handling) {
     let refusal =
         function.body.iter().position(|statement| refusal_of_rest(statement, parameters).is_some());
     let body = &function.body[..refusal.unwrap_or(function.body.len())];
-    let mut uses = Uses { parameters, body, handling, unexplained: [0; 2], is_passed_on: false };
+    let mut uses = Uses { parameters, handling, unexplained: [0; 2], is_passed_on: false };
     each_expr(body, &mut |expr| uses.note(expr));
     let Uses { unexplained: [args, kwargs], is_passed_on, .. } = uses;
     handling.reads_args = args > 0;
@@ -48,7 +45,6 @@ pub fn refusal_of_rest<'a>(
 
 struct Uses<'a> {
     parameters: &'a ast::Parameters,
-    body: &'a [Stmt],
     handling: &'a mut Handling,
     /// The mentions of `args` and of `kwargs`, less those that are understood.
     unexplained: [i32; 2],
@@ -93,11 +89,7 @@ impl Uses<'_> {
         {
             self.unexplained[0] -= 1;
         }
-        let all = || arguments.iter().chain(keywords.iter().map(|keyword| &keyword.value));
-        if all().any(is_kwargs) {
-            let others = all().filter(|argument| !is_kwargs(argument));
-            self.handling.handed.extend(others.filter_map(name_of).map(Name::from));
-        } else if call.func.as_attribute_expr().is_some_and(|method| is_kwargs(&method.value))
+        if call.func.as_attribute_expr().is_some_and(|method| is_kwargs(&method.value))
             && let (Some(method @ ("get" | "pop" | "setdefault")), Some(key)) =
                 (tail_of(&call.func), arguments.first())
         {
@@ -109,33 +101,7 @@ impl Uses<'_> {
         if let Some(text) = string_of(key) {
             self.unexplained[1] -= 1;
             self.handling.read.push(text.into());
-            self.handling.removed.extend(is_removed.then(|| Expr::Str(text.into())));
-        } else if let Some(variable) = name_of(key).filter(|_| is_removed) {
-            let mut loops = Loops { variable, table: None };
-            loops.visit_body(self.body);
-            self.handling.removed.push(Expr::Name(loops.table.unwrap_or(variable).into()));
+            self.handling.removed.extend(is_removed.then(|| text.into()));
         }
-    }
-}
-
-/// Finds the table whose keys a variable runs through, as in `for old, new in table.items()`.
-struct Loops<'a> {
-    variable: &'a str,
-    table: Option<&'a str>,
-}
-
-impl<'a> StatementVisitor<'a> for Loops<'a> {
-    fn visit_stmt(&mut self, statement: &'a Stmt) {
-        if let Stmt::For(each) = statement {
-            let first = each.target.as_tuple_expr().and_then(|targets| targets.elts.first());
-            if name_of(first.unwrap_or(&each.target)) == Some(self.variable) {
-                let call = each.iter.as_call_expr();
-                self.table =
-                    root_of(call.map_or(&each.iter, |call| {
-                        call.arguments.args.first().unwrap_or(&call.func)
-                    }));
-            }
-        }
-        statement_visitor::walk_stmt(self, statement);
     }
 }

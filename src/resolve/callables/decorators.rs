@@ -4,23 +4,14 @@ use std::sync::Arc;
 
 use super::Callables;
 use super::wrappers::wrap;
-use crate::model::Name;
 use crate::model::expr::Expr;
-use crate::model::summary::{BindingKind, Decorates};
+use crate::model::summary::Function;
 use crate::model::types::{ClassRef, Def};
-use crate::resolve::item::{Additions, Callable, Item, Located, Property, Receiver, Style};
+use crate::resolve::item::{Additions, Callable, Item, Property, Receiver, Style, Value};
 use crate::resolve::known::guesses::{self, marks_deprecated};
 use crate::resolve::known::{self, Effect};
 use crate::resolve::names::{Entity, Time};
-
-/// Decorators are followed through one another this far.
-const MAX_DECORATOR_DEPTH: u32 = 6;
-
-struct Decorator<'a> {
-    expr: &'a Expr,
-    entity: Entity,
-    name: Name,
-}
+use crate::resolve::running::{Application, Decoration, Subject};
 
 fn property<'a>(getter: Arc<Callable<'a>>, access: Property<'a>) -> Item<'a> {
     Item::Property(Arc::new(Property { getter: Some(getter), ..access }))
@@ -115,11 +106,7 @@ impl<'a> Callables<'a> {
         else {
             return false;
         };
-        let effect = &get.body.as_decorator;
-        let gives_function = effect.is_known() && !matches!(effect, Decorates::Applies(_));
-        get.body.binds
-            || gives_function
-            || self.names().class_binding(descriptor, "__call__").is_some()
+        get.body.binds || self.names().class_binding(descriptor, "__call__").is_some()
     }
 
     fn descriptor_access(&self, class: Def) -> Option<Property<'a>> {
@@ -141,102 +128,127 @@ impl<'a> Callables<'a> {
     pub(in crate::resolve) fn decorate(
         &self,
         item: Item<'a>,
-        decorator: &'a Expr,
-        site: Def,
-        depth: u32,
+        application: Application<'a>,
     ) -> Item<'a> {
+        let Application { decorator, site, .. } = application;
         if let Some(accessor) = self.accessor(&item, decorator, site) {
             return accessor;
         }
+
         let entity = self.names().entity(decorator.callee(), site, Time::Now);
-        let (package, name) = self.names().origin_of(&entity);
-        let name = if name.is_empty() { decorator.tail().unwrap_or("?").into() } else { name };
-        let Item::Function(mut callable) = item else { return change_getter(item, &name) };
+        let name = Some(self.names().origin_of(&entity).1).filter(|name| !name.is_empty());
+        let name = name.unwrap_or_else(|| decorator.tail().unwrap_or("?").into());
+        let callable = match self.decorate_by_name(item, &entity, &name) {
+            Ok(item) => return item,
+            Err(callable) => callable,
+        };
+        if matches!(entity, Entity::External(_)) {
+            return under_unseen(callable, &name, &name, false);
+        }
+
+        let decoration = self.running().decoration(application, Subject::Function(callable.style));
+        let keeps_type =
+            entity.def().and_then(|def| self.binding(def).function()).is_some_and(keeps_its_type);
+        self.apply(&callable, decoration, &name, entity.def().unwrap_or(site)).unwrap_or_else(
+            || under_unseen(callable, &name, decorator.tail().unwrap_or(&name), keeps_type),
+        )
+    }
+
+    /// Applies a decorator that zvic knows, or a descriptor. The error gives the function back.
+    fn decorate_by_name(
+        &self,
+        item: Item<'a>,
+        decorator: &Entity,
+        name: &str,
+    ) -> Result<Item<'a>, Arc<Callable<'a>>> {
+        let Item::Function(mut callable) = item else { return Ok(change_getter(item, name)) };
         let function = Arc::make_mut(&mut callable);
-        function.deprecated |= marks_deprecated(&name);
+        function.deprecated |= marks_deprecated(name);
+
         // `__new__` is a static method anyway, and is still given the class.
         if name == "staticmethod"
             && function.def.is_some_and(|def| self.binding(def).name == "__new__")
         {
-            return Item::Function(callable);
+            return Ok(Item::Function(callable));
         }
-        match apply_known(function, &package, &name) {
+
+        match apply_known(function, &self.names().origin_of(decorator).0, name) {
             Some(Effect::Nothing) => {}
             Some(Effect::ClassMethod) => function.receiver = Receiver::Class,
             Some(Effect::Hook { on_class }) => {
                 function.is_hook = true;
                 function.receiver = if on_class { Receiver::Class } else { function.receiver };
             }
-            Some(Effect::Property) => return property(callable, Property::default()),
+            Some(Effect::Property) => return Ok(property(callable, Property::default())),
             None => {
-                return self.decorate_by_reading(
-                    callable,
-                    Decorator { expr: decorator, entity, name },
-                    site,
-                    depth,
+                let class = decorator.def().filter(|&def| self.binding(def).class().is_some());
+                let Some((class, access)) =
+                    class.and_then(|own| Some((own, self.descriptor_access(own)?)))
+                else {
+                    return Err(callable);
+                };
+                let opaque = !guesses::makes_a_property(name) && self.gives_methods(class);
+                return Ok(property(callable, Property { opaque, ..access }));
+            }
+        }
+        Ok(Item::Function(callable))
+    }
+
+    /// What a decorator of the project makes of a function. `name` and `site` are the decorator's.
+    fn apply(
+        &self,
+        callable: &Arc<Callable<'a>>,
+        decoration: Decoration<'a>,
+        name: &str,
+        site: Def,
+    ) -> Option<Item<'a>> {
+        let mut callable = callable.clone();
+        Some(match decoration {
+            Decoration::Unchanged => Item::Function(callable),
+            Decoration::Wrapped(wrapper) => {
+                wrap(Arc::make_mut(&mut callable), &wrapper, name, site);
+                Item::Function(callable)
+            }
+            Decoration::Applied { decorator, inner, .. } => {
+                let (inner, own) = (
+                    self.apply(&callable, *inner, name, site)?,
+                    self.names().origin_of(&decorator).1,
                 );
+                match self.decorate_by_name(inner, &decorator, &own) {
+                    Ok(item) => item,
+                    Err(inner) if decorator.def().is_none() => {
+                        under_unseen(inner, &own, &own, false)
+                    }
+                    Err(_) => return None,
+                }
             }
-        }
-        Item::Function(callable)
+            Decoration::Property { writable, deletable } => {
+                property(callable, Property { writable, deletable, ..Property::default() })
+            }
+            Decoration::Lost => Item::Value(Arc::new(Value {
+                def: callable.def,
+                is_none: true,
+                ..Value::default()
+            })),
+            Decoration::Extended | Decoration::Unknown => return None,
+        })
     }
 
-    fn decorate_by_reading(
-        &self,
-        callable: Arc<Callable<'a>>,
-        decorator: Decorator<'a>,
-        site: Def,
-        depth: u32,
-    ) -> Item<'a> {
-        let Decorator { expr, entity, name } = decorator;
-        if depth < MAX_DECORATOR_DEPTH
-            && let Some(def) = self.decorator_function(expr, site).or(entity.def())
-        {
-            if let Some(own) = self.binding(def).function() {
-                // A function that is first given other arguments does not wrap one of those.
-                let has_arguments = expr.as_call().is_some_and(|call| !call.arguments.is_empty());
-                let wraps = matches!(own.body.as_decorator, Decorates::Wraps(_));
-                let is_misread = has_arguments && wraps && entity.def() == Some(def);
-                let effect = if is_misread { &Decorates::Unknown } else { &own.body.as_decorator };
-                return self.apply(callable, effect, Located { expr, site }, def, depth);
-            }
-            if self.binding(def).class().is_some()
-                && let Some(access) = self.descriptor_access(def)
-            {
-                let opaque = !guesses::makes_a_property(&name) && self.gives_methods(def);
-                return property(callable, Property { opaque, ..access });
-            }
-        }
-        under_unseen(callable, &name, &name, false)
-    }
-
-    /// The project's function that is given what `decorator` decorates, or its options: a plain
-    /// one, a method of an evident instance, or `__call__`.
-    pub(in crate::resolve) fn decorator_function(
-        &self,
-        decorator: &Expr,
-        site: Def,
-    ) -> Option<Def> {
-        let class_of = |entity| match self.item(&entity) {
-            Item::Value(value) => self.class_of_value(&value)?.def(),
-            _ => None,
+    /// A class whose outermost decorator puts a function in its place is that function.
+    pub(super) fn decorated_class(&self, class: Def) -> Option<Item<'a>> {
+        let decorator = self.binding(class).class()?.decorators.first()?;
+        let maker = self.names().entity(decorator.callee(), class, Time::Now).def()?;
+        let application = Application { decorator, call: None, site: class };
+        let Decoration::Wrapped(wrapper) = self.running().decoration(application, Subject::Class)
+        else {
+            return None;
         };
-        let entity = self.names().entity(decorator.callee(), site, Time::Now);
-        let found =
-            match (entity.def().map(|def| (def, &self.binding(def).kind)), decorator.callee()) {
-                (Some((def, BindingKind::Function(_))), _) => return Some(def),
-                (Some((class, BindingKind::Class(_))), _) if decorator.as_call().is_some() => {
-                    self.names().class_binding(class, "__call__")?
-                }
-                (Some((_, BindingKind::Variable(_))), _) => {
-                    self.names().class_binding(class_of(entity)?, "__call__")?
-                }
-                (None, Expr::Attribute(instance, method)) => self.names().class_binding(
-                    class_of(self.names().entity(instance, site, Time::Now))?,
-                    method,
-                )?,
-                _ => return None,
-            };
-        self.binding(found).function()?.body.as_decorator.is_known().then_some(found)
+
+        let constructor = self.classes().constructor(&ClassRef::Project(class));
+        let mut function = constructor.map(Arc::unwrap_or_clone).unwrap_or_default();
+        (function.bound_to, function.receiver) = (None, Receiver::Static);
+        wrap(&mut function, &wrapper, &self.binding(maker).name, maker);
+        wrapper.is_only.then(|| Item::Function(Arc::new(function)))
     }
 
     /// `@size.setter` and its kin.
@@ -266,61 +278,19 @@ impl<'a> Callables<'a> {
         }
         Some(Item::Property(property))
     }
+}
 
-    /// Applies a decorator that the project defines at `def`.
-    fn apply(
-        &self,
-        mut callable: Arc<Callable<'a>>,
-        effect: &'a Decorates,
-        decorator: Located<'a>,
-        def: Def,
-        depth: u32,
-    ) -> Item<'a> {
-        let name = &self.binding(def).name;
-        match effect {
-            Decorates::Factory(inner) => self.apply(callable, inner, decorator, def, depth),
-            Decorates::Unchanged => Item::Function(callable),
-            Decorates::Wraps(wrapper) => {
-                let aliases = self.aliases_by(wrapper, decorator, def, &callable);
-                let function = Arc::make_mut(&mut callable);
-                function.aliases.extend(aliases);
-                wrap(function, wrapper, name, def, self.edition);
-                if let (Some(last), Some(class)) =
-                    (function.unseen.last_mut(), decorator.expr.tail())
-                    && last == "__call__"
-                {
-                    *last = class.into();
-                }
-                Item::Function(callable)
-            }
-            Decorates::Applies(inner) => {
-                self.decorate(Item::Function(callable), inner, def, depth + 1)
-            }
-            &Decorates::Property { writable, deletable } => {
-                property(callable, Property { writable, deletable, ..Property::default() })
-            }
-            Decorates::Unknown | Decorates::Makes(_) => under_unseen(
-                callable,
-                name,
-                decorator.expr.tail().unwrap_or(name),
-                self.keeps_its_type(def),
-            ),
+/// A decorator annotated as `(fn: F) -> F`, or as giving a `Callable[[F], F]`.
+fn keeps_its_type(decorator: &Function) -> bool {
+    match &decorator.returns {
+        Some(Expr::Subscript(base, index)) if base.tail() == Some("Callable") => {
+            matches!(index.as_arguments(), [Expr::List(taken), given @ Expr::Name(_)] if taken.first() == Some(given))
         }
-    }
-
-    /// A decorator annotated as `(fn: F) -> F`, or as giving a `Callable[[F], F]`.
-    fn keeps_its_type(&self, decorator: Def) -> bool {
-        let Some(function) = self.binding(decorator).function() else { return false };
-        match &function.returns {
-            Some(Expr::Subscript(base, index)) if base.tail() == Some("Callable") => {
-                matches!(index.as_arguments(), [Expr::List(taken), given @ Expr::Name(_)] if taken.first() == Some(given))
-            }
-            Some(returns @ Expr::Name(_)) => function
-                .parameters
-                .first()
-                .is_some_and(|first| first.annotation.as_deref() == Some(returns)),
-            _ => false,
-        }
+        Some(returns @ Expr::Name(_)) => decorator
+            .parameters
+            .first()
+            .is_some_and(|first| first.annotation.as_deref() == Some(returns)),
+        _ => false,
     }
 }
 

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use super::Callables;
 use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{BindingKind, Decorates, Function, Parameter, Variable};
+use crate::model::summary::{BindingKind, Function, Parameter, Variable};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special};
+use crate::resolve::Edition;
 use crate::resolve::item::*;
 use crate::resolve::known::stdlib;
 use crate::resolve::names::{Entity, Time};
+use crate::resolve::running::{Application, Decoration};
 
 impl<'a> Callables<'a> {
     /// What an entity is when it is reached through a module or a class.
@@ -43,7 +45,11 @@ impl<'a> Callables<'a> {
 
     pub(in crate::resolve) fn defined_item(&self, def: Def) -> Item<'a> {
         let describe = || match &self.binding(def).kind {
-            BindingKind::Class(_) => Item::Class(ClassRef::Project(def)),
+            BindingKind::Class(_) => {
+                let replaced =
+                    (self.edition == Edition::Current).then(|| self.decorated_class(def));
+                replaced.flatten().unwrap_or(Item::Class(ClassRef::Project(def)))
+            }
             BindingKind::Function(function) => self.function_item(function, def),
             BindingKind::Variable(variable) => self.variable_item(variable, def),
             BindingKind::Import(_) => {
@@ -58,14 +64,8 @@ impl<'a> Callables<'a> {
             def: Some(def),
             signature: Some(Signature::of(&function.parameters, function.returns.as_ref(), def)),
             overloads: self.overloads(def),
-            style: style_of(function.is_async, function.body.yields),
+            style: Style::of(function.is_async, function.body.yields),
             handling: function.body.handling.as_deref(),
-            deprecated: function.body.deprecated
-                || function
-                    .body
-                    .warning
-                    .as_ref()
-                    .is_some_and(|category| self.is_deprecation_category(category, def)),
             ..Callable::default()
         };
         if is_overload(function) {
@@ -87,20 +87,8 @@ impl<'a> Callables<'a> {
             .iter()
             .rev()
             .fold(Item::Function(Arc::new(callable)), |item, decorator| {
-                self.decorate(item, decorator, def, 0)
+                self.decorate(item, Application { decorator, call: None, site: def })
             })
-    }
-
-    fn is_deprecation_category(&self, category: &Expr, site: Def) -> bool {
-        let bases = [
-            "builtins.DeprecationWarning",
-            "builtins.PendingDeprecationWarning",
-            "builtins.FutureWarning",
-        ]
-        .map(ClassRef::Standard);
-        self.names()
-            .class_of(&self.names().entity(category, site, Time::Call))
-            .is_some_and(|class| bases.iter().any(|base| self.classes().is_subclass(&class, base)))
     }
 
     /// The `@overload` definitions that end with, or just before, `def`.
@@ -173,7 +161,7 @@ impl<'a> Callables<'a> {
             .as_ref()
             .and_then(Expr::as_call)
             .map(|call| Located { expr: &call.callee, site: def });
-        Item::Value(Arc::new(Value { def: Some(def), annotation, made_by }))
+        Item::Value(Arc::new(Value { def: Some(def), annotation, made_by, is_none: false }))
     }
 
     /// A value that is a function or a property: a lambda, a bound method, or a decorator's result.
@@ -243,25 +231,31 @@ impl<'a> Callables<'a> {
                             && first.as_call().is_none_or(|inner| inner.arguments.len() == 1)
                     })
                     .and_then(|first| self.computed_item(first, site));
-                let decorated = wrapped.map(|item| self.decorate(item, &call.callee, site, 0));
+                let application = Application { decorator: &call.callee, call: Some(call), site };
+                let decorated = wrapped.map(|item| self.decorate(item, application));
                 decorated
                     .filter(|item| item.code().is_some_and(|code| code.unseen.is_empty()))
                     .or_else(|| self.descriptor(value, site))
-                    .or_else(|| self.product(call, site))
+                    .or_else(|| self.product(value, site))
             }
         }
     }
 
     /// The function or property that a factory of the project returns.
-    fn product(&self, call: &Call, site: Def) -> Option<Item<'a>> {
+    fn product(&self, call: &'a Expr, site: Def) -> Option<Item<'a>> {
         // An annotation says more than the factory's code.
         self.binding(site).variable().filter(|variable| variable.annotation.is_none())?;
-        let factory = self.names().entity(&call.callee, site, Time::Now).def()?;
-        let function =
-            self.binding(factory).function().filter(|function| function.decorators.is_empty())?;
-        match function.body.as_decorator {
-            Decorates::Makes(ref parameters) => Some(function_taking(parameters, factory)),
-            Decorates::Property { writable, deletable } => {
+        let factory = self.names().entity(call.callee(), site, Time::Now).def()?;
+        self.binding(factory).function().filter(|function| function.body.may_make_functions)?;
+
+        match self.running().product(call, site) {
+            Decoration::Wrapped(made) => {
+                // Earlier listings have a function that takes anything as a variable.
+                let takes_anything = made.parameters.iter().any(|own| own.kind.is_variadic());
+                (self.edition == Edition::Current || !takes_anything)
+                    .then(|| function_taking(made.parameters, factory))
+            }
+            Decoration::Property { writable, deletable } => {
                 Some(Item::Property(Arc::new(Property {
                     writable,
                     deletable,
@@ -307,15 +301,6 @@ fn is_overload(function: &Function) -> bool {
     function.decorators.iter().any(|decorator| {
         decorator.tail().is_some_and(|name| name.trim_start_matches('_') == "overload")
     })
-}
-
-pub(super) fn style_of(is_async: bool, yields: bool) -> Style {
-    match (is_async, yields) {
-        (false, false) => Style::Plain,
-        (true, false) => Style::Coroutine,
-        (false, true) => Style::Generator,
-        (true, true) => Style::AsyncGenerator,
-    }
 }
 
 fn partial<'a>(

@@ -1,69 +1,67 @@
 //! What a function takes and gives once a decorator's wrapper stands in for it.
 
-use super::functions::style_of;
+use crate::model::Name;
 use crate::model::signature::{Kind, Slot};
-use crate::model::summary::{Forward, Handling, Rest, Wrapper};
 use crate::model::types::Def;
-use crate::model::{Name, last_segment};
-use crate::resolve::Edition;
-use crate::resolve::item::{Callable, Signature, Style};
+use crate::resolve::item::{Callable, KeywordAlias, Signature, Style};
 use crate::resolve::known::guesses::marks_deprecated;
+use crate::resolve::running::{Passing, Wrapper};
 
 /// `name` and `site` are the decorator's.
-pub fn wrap<'a>(
-    function: &mut Callable<'a>,
-    wrapper: &'a Wrapper,
-    name: &str,
-    site: Def,
-    edition: Edition,
-) {
-    function.deprecated |= wrapper.deprecated;
+pub fn wrap<'a>(function: &mut Callable<'a>, wrapper: &Wrapper<'a>, name: &str, site: Def) {
+    function.deprecated |= wrapper.warns;
     function.style = wrapped_style(function.style, wrapper);
-    let own = Signature::of(&wrapper.parameters, None, site);
+    function.raised_by_wrappers.extend_from_slice(&wrapper.raised);
+
+    let own = Signature::of(wrapper.parameters, None, site);
     if !own.shape.has_variadic() {
-        function.handling = wrapper.handling.as_deref();
         let inner_result = function.signature.as_ref().and_then(|inner| inner.returns);
+        function.handling = None;
+        function.unseen.extend(wrapper.rearranges.then(|| name.into()));
         function.signature =
-            Some(Signature { returns: if wrapper.relays { inner_result } else { None }, ..own });
+            Some(Signature { returns: inner_result.filter(|_| wrapper.relays), ..own });
         return;
     }
-    match wrapper.forward.as_deref() {
-        Some(forward) if forward.untouched => {
+
+    let passing = wrapper.passing.as_ref();
+    let is_seen =
+        passing.is_some_and(|passing| add_aliases(function, passing) && passing.stored.is_empty());
+    match passing {
+        Some(passing) if is_seen => {
             for signature in function.signatures_mut() {
-                pass_through(signature, &own, forward);
+                pass_through(signature, &own, passing);
             }
         }
         _ if marks_deprecated(name) => {}
-        Some(forward) if edition != Edition::First && only_looks(wrapper, forward) => {}
-        forward => {
+        _ => {
             // The wrapper supplies the keywords that it sets.
-            let supplied = forward.map_or(&[][..], |forward| &forward.stored);
+            let supplied = passing.map_or(&[][..], |passing| &passing.stored);
             for slot in function.signatures_mut().flat_map(|signature| &mut signature.shape.0) {
                 slot.required &= !supplied.contains(&slot.name);
             }
-            function.unseen.push(last_segment(name).into());
+            function.unseen.push(name.into());
         }
     }
 }
 
-/// It counts or reads the arguments, as one that warns of some does, and passes them all on.
-fn only_looks(wrapper: &Wrapper, forward: &Forward) -> bool {
-    let passes_all = forward.passes_args
-        && forward.passes_kwargs
-        && forward.keywords.is_empty()
-        && forward.stored.is_empty();
-    let keeps_them = |handling: &Handling| {
-        !handling.reads_args && handling.removed.is_empty() && handling.rest == Rest::PassedOn
-    };
-    passes_all
-        && forward.leading + 2 == wrapper.parameters.len()
-        && wrapper.handling.as_deref().is_some_and(keeps_them)
+/// Notes the keywords that the wrapper takes out of a call. False if one is the function's own.
+fn add_aliases(function: &mut Callable, passing: &Passing) -> bool {
+    let Some(signature) = &function.signature else { return passing.removed.is_empty() };
+    let is_parameter = |name: &Name| signature.shape.find(name).is_some();
+
+    for (keyword, target) in passing.removed.iter().filter(|(keyword, _)| !is_parameter(keyword)) {
+        // Its value may be converted on the way to the one key that the wrapper sets.
+        let only_stored = passing.stored.first().filter(|_| passing.stored.len() == 1);
+        let stands_for = target.as_ref().or(only_stored).filter(|name| is_parameter(name)).cloned();
+        function.aliases.push(KeywordAlias { keyword: keyword.clone(), stands_for });
+    }
+    !passing.removed.iter().any(|(keyword, _)| is_parameter(keyword))
 }
 
 fn wrapped_style(inner: Style, wrapper: &Wrapper) -> Style {
-    let own = style_of(wrapper.is_async, wrapper.yields);
+    let own = wrapper.style;
     match own {
-        _ if wrapper.is_async && wrapper.is_only && inner == Style::Plain => own,
+        Style::Coroutine | Style::AsyncGenerator if wrapper.is_only && inner == Style::Plain => own,
         Style::Plain if wrapper.relays => inner,
         // A decorator with a wrapper for each kind of function keeps the kind.
         _ if own == inner => inner,
@@ -72,13 +70,13 @@ fn wrapped_style(inner: Style, wrapper: &Wrapper) -> Style {
 }
 
 /// The wrapper hands its `*args` and `**kwargs` on as they are.
-fn pass_through<'a>(signature: &mut Signature<'a>, wrapper: &Signature<'a>, forward: &Forward) {
+fn pass_through<'a>(signature: &mut Signature<'a>, wrapper: &Signature<'a>, passing: &Passing) {
     // Parameters that the wrapper only names and passes on are still the function's own.
-    let relayed = wrapper.shape.positional().len().min(forward.leading);
+    let relayed = wrapper.shape.positional().len().min(passing.leading);
     signature.retain(|index, slot| {
-        !(slot.kind.is_positional() && (relayed..forward.leading).contains(&index))
+        !(slot.kind.is_positional() && (relayed..passing.leading).contains(&index))
     });
-    let supplied: Vec<Name> = forward
+    let supplied: Vec<Name> = passing
         .keywords
         .iter()
         .filter(|name| wrapper.shape.find(name).is_none())

@@ -89,7 +89,6 @@ impl<'a> Record<'a> {
             Some(KeywordAlias {
                 keyword: field.second_name.clone()?,
                 stands_for: field.parameter.clone(),
-                guessed_from: None,
             })
         };
         self.fields.iter().filter_map(alias).collect()

@@ -14,6 +14,7 @@ use crate::resolve::known::guesses::{self, marks_deprecated};
 use crate::resolve::known::records::RecordStyle;
 use crate::resolve::known::{self, first_generics, stdlib, typeshed};
 use crate::resolve::names::{Entity, Time};
+use crate::resolve::running::{Application, Decoration, Subject};
 use crate::store::revision::module_of;
 
 /// A class with several bases has its own copy of its ancestors, so a chain of such is quadratic.
@@ -236,15 +237,10 @@ impl Classes<'_> {
             info.is_checkable |= name == "runtime_checkable";
             info.deprecated |=
                 marks_deprecated(&name) || decorator.tail().is_some_and(marks_deprecated);
-            let is_seen = match self
-                .callables()
-                .decorator_function(decorator, site)
-                .and_then(|def| self.binding(def).function())
-            {
-                Some(function) => {
-                    !function.body.sets_any_attribute && function.body.as_decorator.is_known()
-                }
-                None => stdlib::contains(&package),
+            let application = Application { decorator, call: None, site };
+            let is_seen = match entity {
+                Entity::External(_) => stdlib::contains(&package),
+                _ => keeps_members(&self.running().decoration(application, Subject::Class)),
             };
             if !is_seen && !marks_deprecated(&name) && !self.makes_records(decorator, site) {
                 info.unseen_maker = decorator.tail().map(Name::from);
@@ -354,5 +350,15 @@ fn standard_class(name: &'static str) -> ClassInfo {
                 .any(|prefix| name.starts_with(prefix)),
         ancestors: lineage(ancestors),
         ..ClassInfo::default()
+    }
+}
+
+/// Whether a class decorator gives the class no members that zvic does not know of.
+fn keeps_members(decoration: &Decoration) -> bool {
+    match decoration {
+        Decoration::Applied { decorator: Entity::External(dotted), inner, .. } => {
+            stdlib::contains(dotted) && keeps_members(inner)
+        }
+        other => matches!(other, Decoration::Unchanged | Decoration::Wrapped(_)),
     }
 }

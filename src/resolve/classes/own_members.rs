@@ -169,6 +169,7 @@ impl<'a> Classes<'a> {
             self.binding(twin).variable()?.annotation.as_ref().map(Located::at(twin))
         };
         let value = Value {
+            is_none: false,
             def: None,
             annotation: in_stub().or(attribute.annotation.as_ref().map(Located::at(class))),
             made_by: attribute.made_by.as_ref().map(Located::at(class)),

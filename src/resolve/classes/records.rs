@@ -3,12 +3,12 @@
 use super::{Classes, Family};
 use crate::model::Name;
 use crate::model::expr::{Expr, keyword};
-use crate::model::summary::Decorates;
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::Edition;
 use crate::resolve::known::records::{COMMON_OPTIONS, RecordStyle, Switch};
 use crate::resolve::known::{self, guesses, typing};
 use crate::resolve::names::Time;
+use crate::resolve::running::{Application, Decoration, Subject};
 
 const MAX_DECORATOR_HOPS: u32 = 4;
 const MAX_CONFIGURED_BASES: usize = 8;
@@ -54,12 +54,12 @@ pub fn flag(keywords: &[(Name, Expr)], name: &str) -> Option<bool> {
 }
 
 impl<'a> Classes<'a> {
-    pub(super) fn makes_records(&self, decorator: &Expr, site: Def) -> bool {
+    pub(super) fn makes_records(&self, decorator: &'a Expr, site: Def) -> bool {
         self.decorator_recipe(decorator, site, 0).is_some()
     }
 
     /// Also through a variable, a `partial` or a function that stands for the decorator.
-    fn decorator_recipe(&self, decorator: &Expr, site: Def, hops: u32) -> Option<Recipe> {
+    fn decorator_recipe(&self, decorator: &'a Expr, site: Def, hops: u32) -> Option<Recipe> {
         let entity = self.names().entity(decorator.callee(), site, Time::Now);
         let (package, name) = self.names().origin_of(&entity);
         let mut options = decorator
@@ -84,20 +84,31 @@ impl<'a> Classes<'a> {
             return None;
         }
         let (inner, site) = match entity.def() {
-            Some(def) => match self
-                .binding(def)
-                .function()
-                .map(|function| function.body.as_decorator.configured())
-            {
-                Some(Decorates::Applies(inner)) => (&**inner, def),
-                _ => (self.binding(def).value()?, def),
-            },
+            Some(def) if self.binding(def).function().is_some() => {
+                return self.applied_recipe(decorator, site);
+            }
+            Some(def) => (self.binding(def).value()?, def),
             None if name == "partial" => (decorator.as_call()?.arguments.first()?, site),
             None => return None,
         };
         let preset = self.decorator_recipe(inner, site, hops + 1)?;
         options.extend(preset.options);
         Some(Recipe { style: preset.style, options })
+    }
+
+    /// For a function of the project that hands the class on to a library's decorator.
+    fn applied_recipe(&self, decorator: &'a Expr, site: Def) -> Option<Recipe> {
+        let application = Application { decorator, call: None, site };
+        let Decoration::Applied { decorator, options, .. } =
+            self.running().decoration(application, Subject::Class)
+        else {
+            return None;
+        };
+
+        let (package, name) = self.names().origin_of(&decorator);
+        let style = known::find(&package, &name, |library| library.record_decorators)?;
+        let frozen = (name == "frozen").then(|| ("frozen".into(), Expr::Bool(true)));
+        Some(Recipe { style, options: options.into_iter().chain(frozen).collect() })
     }
 
     /// Keywords with `**OPTIONS` expanded, where that is a constant.

@@ -3,7 +3,10 @@
 //! No module is run from its top for these. A name is looked up when the code comes to it, so a
 //! question reads only the files that it leads to. `project.rs` is that host.
 
+mod decorations;
+mod exports;
 mod project;
+mod warnings;
 
 use super::Api;
 use crate::evaluate::{Contents, Value, World};
@@ -12,7 +15,9 @@ use crate::model::expr::{Container, Expr};
 use crate::model::signature::Kind;
 use crate::model::types::Def;
 use crate::store::revision::module_of;
-pub use project::{Probe, Project};
+pub use decorations::{Application, Decoration, Passing, Subject, Wrapper};
+use project::{Probe, Project};
+pub use warnings::Warning;
 
 part!(Running, running);
 
@@ -23,6 +28,12 @@ pub struct Calls {
     pub absent: Vec<Name>,
     /// These are given something else.
     pub given: Vec<Name>,
+}
+
+impl Calls {
+    pub fn without(absent: Vec<Name>) -> Self {
+        Self { absent, given: Vec::new() }
+    }
 }
 
 impl<'a> Running<'a> {

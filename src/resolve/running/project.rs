@@ -4,9 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::evaluate::{Arguments, Closure, Code, Evaluator, Host, Member, Outcome, Value, World};
-use crate::model::expr::Expr;
+use crate::evaluate::{
+    Arguments, Closure, Code, Contents, Evaluator, Host, Member, Outcome, Value, World,
+};
+use crate::model::expr::{Container, Expr};
 use crate::model::program::{Imports, LazyRoutine, Routine};
+use crate::model::signature::Style;
 use crate::model::summary::{BindingKind, Import};
 use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, last_segment, top_of};
@@ -25,6 +28,10 @@ pub struct Project<'p, 'a> {
     pub api: &'p Api<'a>,
     /// Tables with items are taken to be as their statements made them. A decorator's options are.
     pub trusts_tables: bool,
+    /// `globals()` is worked out, which takes every definition of the module.
+    pub lists_globals: bool,
+    /// Of the function that is being decorated.
+    pub decorated_style: Style,
     /// What the code has been seen to do since this was last taken.
     pub seen: Seen<'a>,
     /// The statement that is being evaluated, if it stands outside functions, and how many calls were open then.
@@ -51,8 +58,16 @@ pub struct Seen<'a> {
 impl<'p, 'a> Project<'p, 'a> {
     pub fn probe(api: &'p Api<'a>, world: World) -> Probe<'p, 'a> {
         let (seen, values) = Default::default();
-        let host =
-            Self { api, trusts_tables: false, seen, site: None, values, open_definitions: 0 };
+        let host = Self {
+            api,
+            trusts_tables: false,
+            lists_globals: false,
+            decorated_style: Style::Unknown,
+            seen,
+            site: None,
+            values,
+            open_definitions: 0,
+        };
         Evaluator::new(host, world)
     }
 }
@@ -151,6 +166,12 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
                 probe.risks.has_unseen_code = true;
                 Some(Ok(Value::made(callee.clone(), Arguments::default())))
             }
+            Value::Outside(dotted) if dotted == "builtins.globals" && probe.host.lists_globals => {
+                Some(Ok(probe.all_globals()))
+            }
+            Value::Outside(dotted) if let Some(answer) = probe.host.inspect(dotted, arguments) => {
+                Some(Ok(answer))
+            }
             Value::Outside(dotted) => {
                 probe.note_warning(dotted, arguments);
                 known::function_behind(dotted)
@@ -179,6 +200,24 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
 }
 
 impl Project<'_, '_> {
+    /// What `inspect` says of the definition that is being decorated.
+    fn inspect<'a>(&self, function: &str, arguments: &Arguments<'a>) -> Option<Value<'a>> {
+        let Value::Decorated(class) = arguments.positional.at(0)? else { return None };
+        let has_style = |style| {
+            (self.decorated_style != Style::Unknown).then_some(self.decorated_style == style)
+        };
+        Some(Value::of_truth(match function {
+            "inspect.isclass" => Some(*class == "builtins.type"),
+            "inspect.isfunction" | "inspect.isroutine" => Some(*class != "builtins.type"),
+            "inspect.iscoroutinefunction" | "asyncio.iscoroutinefunction" => {
+                has_style(Style::Coroutine)
+            }
+            "inspect.isgeneratorfunction" => has_style(Style::Generator),
+            "inspect.isasyncgenfunction" => has_style(Style::AsyncGenerator),
+            _ => return None,
+        }))
+    }
+
     pub fn class_of(&self, class: &Value) -> Option<ClassRef> {
         match class {
             Value::HostClass(def) => Some(ClassRef::Project(*def)),
@@ -233,7 +272,31 @@ impl<'a> Probe<'_, 'a> {
         })
     }
 
-    fn of_module(&mut self, module: ModuleId, name: &str) -> Option<Value<'a>> {
+    /// As the module's statements leave them. Those that Python adds itself are missing.
+    fn all_globals(&mut self) -> Value<'a> {
+        let (api, module) = (self.host.api, self.module());
+        let Some(summary) =
+            api.files.summary(source_of(module)).filter(|_| api.names().why_open(module).is_none())
+        else {
+            return Value::Unknown;
+        };
+
+        let starred = api.names().star_names(source_of(module));
+        let mut names: Vec<&Name> =
+            summary.scopes[0].names.keys().chain(starred.names.keys()).collect();
+        names.sort_unstable();
+        names.dedup();
+
+        let mut entries = Contents::default();
+        for name in names {
+            if let Some(value) = self.of_module(module, name) {
+                entries.add_new(Value::Text(name.clone()), value);
+            }
+        }
+        self.collection(Container::Dict, entries)
+    }
+
+    pub fn of_module(&mut self, module: ModuleId, name: &str) -> Option<Value<'a>> {
         let api = self.host.api;
         let bound = api
             .files
@@ -304,8 +367,9 @@ impl<'a> Probe<'_, 'a> {
             BindingKind::Variable(variable) => {
                 let Some(written) = &variable.value else { return Value::Unknown };
                 let value = self.evaluate_before(written, def);
-                let is_trusted =
-                    self.host.trusts_tables && !variable.mutated && value.truth() != Some(false);
+                // An empty one is there to be filled. Only for `__all__` is that followed.
+                let is_filled = value.truth() != Some(false) || self.host.lists_globals;
+                let is_trusted = self.host.trusts_tables && !variable.mutated && is_filled;
                 if !is_trusted {
                     value.expose();
                 }
