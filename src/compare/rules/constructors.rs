@@ -19,6 +19,7 @@ use crate::resolve::Api;
 use crate::resolve::classes::Family;
 use crate::resolve::classes::members::Presence;
 use crate::resolve::item::{Callable, Item};
+use crate::resolve::running::Calls;
 
 pub fn check<'a>(class: &Class<'_, 'a>) -> Option<Findings> {
     let sides = class.sides;
@@ -167,13 +168,13 @@ fn generated_exceptions(
         api: sides.old,
         def: runs(sides.old, class.old, old),
         class: Some(class.old),
-        absent: Vec::new(),
+        calls: Calls::default(),
     };
     let after = Code {
         api: sides.new,
         def: runs(sides.new, class.new, new),
         class: Some(class.new),
-        absent: added,
+        calls: Calls::without(added),
     };
     exceptions::of_code(subject, &before, &after)
 }

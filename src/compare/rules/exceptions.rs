@@ -10,6 +10,7 @@ use crate::compare::subject::Subject;
 use crate::model::cases::Case;
 use crate::model::change::Level;
 use crate::model::doubt::Doubt;
+use crate::model::expr::Expr;
 use crate::model::message::{Fact, Raised};
 use crate::model::summary::{Callee, Path};
 use crate::model::types::{ClassRef, Def};
@@ -17,6 +18,7 @@ use crate::model::{Name, binding, join, last_segment};
 use crate::resolve::Api;
 use crate::resolve::item::Callable;
 use crate::resolve::raises::{Escape, Reach};
+use crate::resolve::running::Calls;
 use crate::store::revision::is_stub;
 
 /// What runs on one side.
@@ -26,13 +28,13 @@ pub struct Code<'c, 'a> {
     pub def: Option<Def>,
     /// The class in which a method is looked at.
     pub class: Option<&'c ClassRef>,
-    /// The parameters that no call valid on both sides can give.
-    pub absent: Vec<Name>,
+    /// Those that are valid on both sides.
+    pub calls: Calls,
 }
 
 impl Code<'_, '_> {
     fn escapes(&self, reach: Reach) -> Arc<[Escape]> {
-        self.def.map(|def| self.api.raises().escapes(def, reach, &self.absent)).unwrap_or_default()
+        self.def.map(|def| self.api.raises().escapes(def, reach, &self.calls)).unwrap_or_default()
     }
 
     /// All that it may raise. A computed class that is far away would hide every change.
@@ -88,13 +90,13 @@ pub fn check(subject: &Subject, old: &Callable, new: &Callable) -> Option<Findin
         api: sides.old,
         def: Some(from),
         class: subject.member.map(|member| member.old.class),
-        absent: unshared(old, new),
+        calls: Calls::without(unshared(old, new)),
     };
     let after = Code {
         api: sides.new,
         def: Some(to),
         class: subject.member.map(|member| member.new.class),
-        absent: unshared(new, old),
+        calls: Calls { absent: unshared(new, old), given: always_given(old, new) },
     };
     of_code(subject, &before, &after)
 }
@@ -125,6 +127,30 @@ fn unshared(own: &Callable, other: &Callable) -> Vec<Name> {
     };
     let unreached = own.shape.0.iter().enumerate().filter(|(index, _)| !reached.contains(index));
     unreached.map(|(_, slot)| slot.name.clone()).filter(|name| !is_fed(name)).collect()
+}
+
+/// The parameters that were required, and whose new default no earlier call can have passed.
+fn always_given(old: &Callable, new: &Callable) -> Vec<Name> {
+    let (Some(before), Some(after)) = (&old.signature, &new.signature) else { return Vec::new() };
+    let may_be_none = |part: &Expr| {
+        *part == Expr::None
+            || part.as_str().is_some()
+            || matches!(part.tail(), Some("Optional" | "Any" | "object"))
+    };
+
+    let newly_optional = after.shape.0.iter().zip(&after.details).filter_map(|(slot, detail)| {
+        let default = detail.default?.expr;
+        let (position, _) =
+            before.shape.find(&slot.name).filter(|(_, earlier)| earlier.required)?;
+        let is_excluded = match (default, before.details[position].annotation) {
+            (Expr::None, annotation) => annotation.is_some_and(|own| !own.expr.any(may_be_none)),
+            // `size=_UNSET`
+            (Expr::Name(sentinel), _) => sentinel.starts_with('_'),
+            _ => false,
+        };
+        is_excluded.then(|| slot.name.clone())
+    });
+    newly_optional.collect()
 }
 
 pub fn of_code(subject: &Subject, old: &Code, new: &Code) -> Option<Finding> {

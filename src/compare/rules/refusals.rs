@@ -13,6 +13,7 @@ use crate::resolve::Api;
 use crate::resolve::classes::members::is_operator;
 use crate::resolve::item::{Additions, Callable};
 use crate::resolve::raises::Reach;
+use crate::resolve::running::Calls;
 
 pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'a>) -> Findings {
     let (sides, mut found) = (subject.sides, Findings::default());
@@ -32,7 +33,7 @@ pub fn check<'a>(subject: &Subject<'_, 'a>, old: &Callable<'a>, new: &Callable<'
         let raises_in_helper = sides
             .old
             .raises()
-            .escapes(from, Reach::OWN, &[])
+            .escapes(from, Reach::OWN, &Calls::default())
             .iter()
             .any(|escape| escape.distance > 0);
         let finding = subject

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::Raises;
 use crate::model::expr::Expr;
+use crate::model::is_private;
 use crate::model::summary::{CONSTRUCTORS, CallSite, Callee, Context, Ending, Flow, Given, Path};
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, is_private};
 use crate::resolve::item::Callable;
 use crate::resolve::known::guesses;
 use crate::resolve::names::{Entity, Time};
+use crate::resolve::running::Calls;
 use crate::store::revision::module_of;
 
 /// A call whose target is known.
@@ -17,8 +18,8 @@ use crate::store::revision::module_of;
 pub struct Edge {
     pub target: Def,
     pub context: Context,
-    /// The optional parameters of the target that the call leaves at their defaults.
-    pub absent: Vec<Name>,
+    /// Which optional parameters of the target the call leaves at their defaults.
+    pub calls: Calls,
     pub is_helper: bool,
     /// It does the caller's own work: a check, a function of a private module, or a neighbor that
     /// is handed an argument. What a general utility raises for its own reasons is not the
@@ -33,7 +34,7 @@ impl Edge {
         Self {
             target,
             context: None,
-            absent: Vec::new(),
+            calls: Calls::default(),
             is_helper: false,
             is_delegate: false,
             path: Path::Unsure,
@@ -66,6 +67,17 @@ impl<'a> Raises<'a> {
         let near = flow.calls.iter().filter(move |call| self.may_be_near(call, def));
         near.filter_map(move |call| self.edge(call, def))
             .filter(|edge| edge.is_helper || edge.is_delegate)
+    }
+
+    /// The project's functions that a function calls as statements.
+    pub fn called_as_statements(&self, def: Def) -> impl Iterator<Item = Def> {
+        let calls = self.flow(def).into_iter().flat_map(|flow| &flow.calls);
+        let statements = calls.filter(|call| call.is_statement);
+        statements.filter_map(move |call| match &call.callee {
+            Callee::Path(path) => self.names().entity(path, def, Time::Call).def(),
+            Callee::Own(name) => self.names().class_binding(self.owner(def)?, name),
+            _ => None,
+        })
     }
 
     /// Spares most calls the work of being resolved.
@@ -135,7 +147,7 @@ impl<'a> Raises<'a> {
         let always_raises = self.flow(target).is_some_and(|flow| flow.ending == Ending::Raises);
         Some(Edge {
             target,
-            absent,
+            calls: Calls::without(absent),
             context: call.context,
             is_delegate: is_delegate && !is_apart,
             is_helper: is_helper && !is_apart,

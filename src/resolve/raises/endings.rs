@@ -7,6 +7,7 @@ use crate::model::types::{ClassRef, Def, Type};
 use crate::resolve::classes::Family;
 use crate::resolve::item::{Additions, Callable, Style};
 use crate::resolve::known::guesses;
+use crate::resolve::running::Calls;
 
 /// Calls are followed this far.
 const MAX_DEPTH: u32 = 3;
@@ -92,7 +93,7 @@ impl<'a> Raises<'a> {
                 Some(target) => target.def.is_some_and(|target| self.never_returns(target)),
                 None => matches!(call.callee, Callee::Own(_)),
             };
-        self.escapes(def, Reach::OWN, &absent).is_empty()
+        self.escapes(def, Reach::OWN, &Calls::without(absent)).is_empty()
             && self.flow(def).is_some_and(|flow| !flow.calls.iter().any(is_left_to_subclasses))
     }
 

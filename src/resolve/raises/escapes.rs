@@ -6,12 +6,12 @@ use super::Raises;
 use super::calls::Edge;
 use crate::model::Name;
 use crate::model::expr::Expr;
-use crate::model::summary::{Callee, Context, Decorates, Flow, Frame, Function, Path, Returned};
+use crate::model::summary::{Callee, Context, Flow, Frame, Function, Path, Returned};
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::item::Item;
 use crate::resolve::known::guesses;
 use crate::resolve::names::Time;
-use crate::resolve::raises::guards::outcome_by_default;
+use crate::resolve::running::Calls;
 
 /// How far calls are followed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -65,24 +65,24 @@ impl Escape {
     }
 }
 
-/// A function, how far to follow its calls, and which parameters are left at their defaults.
-pub(super) type Question = (Def, Reach, Box<[Name]>);
+/// A function, how far to follow its calls, and which calls of it are meant.
+pub(super) type Question = (Def, Reach, Calls);
 
 impl<'a> Raises<'a> {
-    /// What a call can raise when the parameters `absent` are left at their defaults.
-    pub fn escapes(&self, def: Def, reach: Reach, absent: &[Name]) -> Arc<[Escape]> {
+    /// What such calls of a function can raise.
+    pub fn escapes(&self, def: Def, reach: Reach, calls: &Calls) -> Arc<[Escape]> {
         let Some((function, flow)) = self.binding(def).function().zip(self.flow(def)) else {
             return self.state().nothing_escapes.clone();
         };
         if flow.raises.is_empty() && flow.calls.is_empty() && function.decorators.is_empty() {
             return self.state().nothing_escapes.clone();
         }
-        let collect = || self.collect_escapes(function, flow, def, reach, absent);
+        let collect = || self.collect_escapes(function, flow, def, reach, calls);
         // This is asked once for most functions, and never leads back to itself.
         if reach == Reach::OWN {
             return collect();
         }
-        self.state().escapes.get(&(def, reach, absent.into()), collect).unwrap_or_default()
+        self.state().escapes.get(&(def, reach, calls.clone()), collect).unwrap_or_default()
     }
 
     fn collect_escapes(
@@ -91,11 +91,11 @@ impl<'a> Raises<'a> {
         flow: &'a Flow,
         def: Def,
         reach: Reach,
-        absent: &[Name],
+        calls: &Calls,
     ) -> Arc<[Escape]> {
         let mut found: Vec<Escape> = Vec::new();
         let mut add = |escape: Escape, context| {
-            if self.is_stopped(function, def, context, escape.class.as_ref(), reach, absent) {
+            if self.is_stopped(function, def, context, escape.class.as_ref(), reach, calls) {
                 return;
             }
             match found.iter_mut().find(|known| known.class == escape.class) {
@@ -120,7 +120,7 @@ impl<'a> Raises<'a> {
             }
         }
         let mut follow = |edge: &Edge, reach| {
-            for escape in self.escapes(edge.target, reach, &edge.absent).iter() {
+            for escape in self.escapes(edge.target, reach, &edge.calls).iter() {
                 let (distance, path) = (escape.distance + 1, escape.path.max(edge.path));
                 add(Escape { distance, path, ..escape.clone() }, edge.context);
             }
@@ -180,35 +180,12 @@ impl<'a> Raises<'a> {
     /// A `raise` may have moved into a decorator. What a decorator raises is mostly for its own
     /// reasons.
     fn raised_by_wrappers(&self, function: &Function, def: Def) -> Vec<Escape> {
-        let mut found = Vec::new();
-        for origin in function
-            .decorators
-            .iter()
-            .filter_map(|decorator| self.callables().decorator_function(decorator, def))
-        {
-            let effect = self
-                .binding(origin)
-                .function()
-                .map(|function| function.body.as_decorator.configured());
-            let Some(Decorates::Wraps(wrapper)) = effect else { continue };
-            let raised = wrapper
-                .raises
-                .iter()
-                .filter_map(|class| self.raised_class(&Callee::Path(class.clone()), origin));
-            found.extend(
-                raised
-                    .filter(|class| self.is_counted(class))
-                    .map(|class| Escape::of(Some(class), origin, 1)),
-            );
-            for called in wrapper
-                .calls
-                .iter()
-                .filter_map(|path| self.names().entity(path, origin, Time::Call).def())
-            {
-                found.extend(self.escapes(called, Reach::OWN, &[]).iter().cloned());
-            }
-        }
-        found
+        let item = (!function.decorators.is_empty()).then(|| self.callables().defined_item(def));
+        let raised = item.iter().filter_map(Item::code).flat_map(|code| &code.raised_by_wrappers);
+        raised
+            .filter(|class| self.is_counted(class))
+            .map(|class| Escape::of(Some(class.clone()), def, 1))
+            .collect()
     }
 
     fn raised_class(&self, raised: &Callee, site: Def) -> Option<ClassRef> {
@@ -250,7 +227,7 @@ impl<'a> Raises<'a> {
         context: Context,
         raised: Option<&ClassRef>,
         reach: Reach,
-        absent: &[Name],
+        calls: &Calls,
     ) -> bool {
         let mut frames = self.flow(def).into_iter().flat_map(|flow| flow.frames_of(context));
         frames.any(|frame| match frame {
@@ -264,10 +241,16 @@ impl<'a> Raises<'a> {
             }
             // A call that gets only defaults is not answered for, although it is still made.
             Frame::Given(names) => {
-                matches!(reach, Reach::Helpers(_)) && names.iter().all(|name| absent.contains(name))
+                matches!(reach, Reach::Helpers(_))
+                    && names.iter().all(|name| calls.absent.contains(name))
             }
             Frame::When(test, holds) => {
-                !absent.is_empty() && outcome_by_default(test, function, absent) == Some(!holds)
+                let mentions = |name: &Name| test.any(|part| part.as_name() == Some(name));
+                let is_of_parameters =
+                    function.parameters.iter().any(|parameter| mentions(&parameter.name));
+                let may_be_decided =
+                    !is_of_parameters || calls.absent.iter().chain(&calls.given).any(mentions);
+                may_be_decided && self.running().truth_in_calls(test, def, calls) == Some(!holds)
             }
         })
     }

@@ -3,7 +3,6 @@
 mod calls;
 mod endings;
 mod escapes;
-pub mod guards;
 mod sight;
 
 use std::sync::Arc;
