@@ -61,9 +61,13 @@ impl Names<'_> {
         slot.runtime?;
         let read = || {
             let last = self.def(file, 0, slot.last);
+            let computed = summary.computed_all.then(|| {
+                // Earlier listings have every name of such a module.
+                (self.edition == Edition::Current).then(|| self.running().computed_all(file))?
+            });
             let mut all = All {
-                names: FxHashSet::default(),
-                exact: !summary.computed_all,
+                exact: computed.as_ref().is_none_or(Option::is_some),
+                names: computed.into_iter().flatten().flatten().collect(),
                 unreadable: false,
                 def: last,
             };
@@ -354,12 +358,5 @@ impl Names<'_> {
     /// How a module itself binds a name.
     pub fn slot(&self, module: ModuleId, name: &str) -> Option<Slot> {
         self.slot_in(self.files.main_file(module)?, 0, name)
-    }
-
-    pub fn is_module_deprecated(&self, module: ModuleId) -> bool {
-        self.files
-            .main_file(module)
-            .and_then(|file| self.files.summary(file))
-            .is_some_and(|summary| summary.deprecated)
     }
 }
