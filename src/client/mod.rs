@@ -21,13 +21,11 @@ use crate::model::Name;
 use crate::model::change::Problem;
 use crate::model::types::OLD;
 use crate::model::usage::Program;
-use crate::policy::marks::Marks;
 use crate::policy::versions::Version;
 use crate::project::layout::{self, Module};
 use crate::project::selection::Selection;
 use crate::resolve::Api;
 use crate::source::{File, Snapshot};
-use crate::store::described::Described;
 use crate::store::revision::Revision;
 use crate::store::view::Recording;
 use crate::store::{Store, pool};
@@ -126,8 +124,8 @@ impl Client {
         library: Option<&str>,
         version: Option<&Version>,
     ) -> Trace {
-        let (api, described) = (Api::new(revision, OLD, Recording::Off), Described::new(revision));
+        let api = Api::new(revision, OLD, Recording::Off);
         let library = library.or(revision.layout.main_project().name.as_deref());
-        walk::follow(self, &Marks { api: &api, described: &described }, library, version)
+        walk::follow(self, &api, library, version)
     }
 }

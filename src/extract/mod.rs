@@ -8,7 +8,6 @@ mod body;
 pub mod code;
 mod conditions;
 pub mod decode;
-mod decorator;
 pub mod descriptions;
 mod digest;
 mod expressions;
@@ -68,6 +67,7 @@ pub fn summarize(bytes: &[u8]) -> Result<Summary, Unreadable> {
             let (statements, unsupported) = (parsed.suite(), parsed.unsupported_syntax_errors());
             let mut summary = scope::summarize(source, statements)?;
             own_shims::mark_aliases(source, &mut summary);
+            summary.notices = descriptions::notices(source, statements);
             startup::read(source, statements, unsupported, &mut summary.startup);
             Ok(summary)
         })

@@ -170,7 +170,7 @@ impl Expr {
 
     /// Without its position.
     pub fn bare(&self) -> &Self {
-        if let Self::At(_, inner) = self { inner } else { self }
+        if let Self::At(_, inner) = self { inner.bare() } else { self }
     }
 
     pub fn as_name(&self) -> Option<&str> {

@@ -42,7 +42,7 @@ pub struct Summary {
     pub looped_tables: Vec<Expr>,
     /// The classes, by their last names, that it sets attributes on from outside their statements.
     pub patched_classes: Vec<Name>,
-    /// A function or a loop adds to `__all__`.
+    /// A function adds to `__all__`.
     pub computed_all: bool,
     /// Strings assigned as keys of `sys.modules`, or their last segments.
     pub registered_modules: Vec<Name>,
@@ -50,8 +50,17 @@ pub struct Summary {
     pub registers_unknown_modules: bool,
     /// What `import a.b` loads, beyond the `a` that it binds.
     pub dotted_imports: Vec<(Name, Option<GuardId>)>,
-    pub deprecated: bool,
+    /// By name within the module, such as `Cart.add`. The module's own is empty.
+    pub notices: FxHashMap<String, Notice>,
     pub startup: Startup,
+}
+
+/// What a docstring or a mark such as `Field(deprecated=True)` says is deprecated.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Notice {
+    pub is_deprecated: bool,
+    /// For a class, those of its constructor.
+    pub parameters: Vec<Name>,
 }
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -219,10 +228,12 @@ pub struct Body {
     pub placeholder: bool,
     /// It ends in a `raise`, and never returns before that.
     pub refuses: bool,
-    /// It warns of deprecation on every call.
-    pub deprecated: bool,
-    /// The category of a warning that it gives on every call.
-    pub warning: Option<Box<Expr>>,
+    /// It calls something whose name speaks of a warning or of deprecation.
+    pub may_warn: bool,
+    /// It returns a function that it defines, or a `property`.
+    pub may_make_functions: bool,
+    /// It adds to its module's `__all__`.
+    pub extends_all: bool,
     /// It sets attributes whose names are computed.
     pub sets_any_attribute: bool,
     /// The public attributes that a plain function sets on its first argument.
@@ -242,7 +253,6 @@ pub struct Body {
     pub handling: Option<Box<Handling>>,
     /// What every `return` with a value gives, if that is plain to see.
     pub gives: Option<Box<Evident>>,
-    pub as_decorator: Decorates,
     /// For `__getattr__`, and for a function that makes or installs one for a module.
     pub serves: Option<Box<Serves>>,
 }
@@ -260,10 +270,8 @@ pub struct Handling {
     pub reads_args: bool,
     /// The keys that it looks up in `**kwargs`.
     pub read: Vec<Name>,
-    /// The keys that it takes out of `**kwargs`: strings, or the variables that they come from.
-    pub removed: Vec<Expr>,
-    /// The variables that go to a helper together with `kwargs`, and may be keys too.
-    pub handed: Vec<Name>,
+    /// The keys that it takes out of `**kwargs`.
+    pub removed: Vec<Name>,
     pub rest: Rest,
 }
 
@@ -401,7 +409,7 @@ pub type Context = Option<u32>;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Frame {
-    /// Reached only when a test of optional parameters has this outcome.
+    /// Reached only when a test of optional parameters, or of the module's names, has this outcome.
     When(Expr, bool),
     /// A call that is given these parameters and no others.
     Given(Vec<Name>),
@@ -434,48 +442,8 @@ pub struct Forward {
     pub passes_kwargs: bool,
     /// Keys that are read from `**kwargs` on the way.
     pub taken: Vec<Name>,
-    /// Keys that are put into it.
-    pub stored: Vec<Name>,
     /// Nothing else is done with the variadic parameters.
     pub untouched: bool,
-}
-
-/// What a function does to another that it decorates.
-#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Decorates {
-    #[default]
-    Unknown,
-    Unchanged,
-    Wraps(Box<Wrapper>),
-    /// It returns what this decorator makes of the function.
-    Applies(Box<Expr>),
-    /// It is called with options first, and returns the decorator.
-    Factory(Box<Decorates>),
-    /// It returns a `property`.
-    Property {
-        writable: bool,
-        deletable: bool,
-    },
-    /// It returns a function with these parameters, whose effect as a decorator is unknown.
-    Makes(Vec<Parameter>),
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Wrapper {
-    pub parameters: Vec<Parameter>,
-    pub is_async: bool,
-    pub yields: bool,
-    /// The decorator has no other wrapper to choose from.
-    pub is_only: bool,
-    /// What it raises, and the global functions that it calls.
-    pub raises: Vec<Expr>,
-    pub calls: Vec<Expr>,
-    /// It returns the wrapped function's result as it is.
-    pub relays: bool,
-    pub deprecated: bool,
-    pub handling: Option<Box<Handling>>,
-    /// How it passes its variadic parameters to the wrapped function.
-    pub forward: Option<Box<Forward>>,
 }
 
 /// The names that a `__getattr__` answers to.
@@ -604,17 +572,10 @@ impl Binding {
     }
 }
 
-impl Decorates {
-    pub fn is_known(&self) -> bool {
-        !matches!(self, Self::Unknown | Self::Makes(_))
-    }
-
-    /// The effect once any options are given.
-    pub fn configured(&self) -> &Self {
-        match self {
-            Self::Factory(inner) => inner.configured(),
-            effect => effect,
-        }
+impl Function {
+    /// Whether it has a first parameter that a method's instance or class could go to.
+    pub fn has_receiver(&self) -> bool {
+        self.parameters.first().is_some_and(|first| first.kind.is_positional())
     }
 }
 

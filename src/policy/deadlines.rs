@@ -43,8 +43,7 @@ pub fn overdue(revision: &Revision, version: &Version) -> Vec<(String, Version)>
             let Some(deadline) = latest.filter(|deadline| *deadline <= version) else { continue };
 
             let path = format!("{}.{name}", module.name).trim_end_matches('.').to_owned();
-            let is_deprecated =
-                symbols::find(api, &path).is_some_and(|own| marks.is_deprecated(&path, &own));
+            let is_deprecated = symbols::find(api, &path).is_some_and(|own| own.deprecated);
             let is_own_name = !name.split('.').any(is_private) && !name.ends_with(".__init__");
             if is_own_name && (is_deprecated || !marks.deprecated_parameters(&path).is_empty()) {
                 found.push((path, deadline));

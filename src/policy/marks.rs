@@ -27,9 +27,7 @@ impl<'a> Marks<'_, 'a> {
                 .iter()
                 .all(|edit| takes_away(edit) && deprecated.contains(&edit.parameter));
         }
-        let is_marked = || {
-            self.on_the_way(&change.symbol).any(|(path, symbol)| self.is_deprecated(path, &symbol))
-        };
+        let is_marked = || self.on_the_way(&change.symbol).any(|(_, symbol)| symbol.deprecated);
         change.is_removal && (change.was_announced || is_marked())
     }
 
@@ -84,19 +82,11 @@ impl<'a> Marks<'_, 'a> {
         Some((owner.file, format!("{}.{}", self.api.local_name(owner), last_segment(path))))
     }
 
-    pub fn is_deprecated(&self, path: &str, symbol: &Symbol) -> bool {
-        let described = || {
-            let (file, name) = self.place(path, symbol)?;
-            self.described.ask(file, &name, |description| description.is_deprecated)
-        };
-        symbol.deprecated || described() == Some(true)
-    }
-
     /// What is said of the removal of a symbol, or else of the nearest deprecated one around it.
     pub fn removals(&self, path: &str) -> Vec<Removal> {
         let on_the_way: Vec<(&str, Symbol)> = self.on_the_way(path).collect();
         let stated = |(outer, symbol): &(&str, Symbol)| {
-            let counts = *outer == path || self.is_deprecated(outer, symbol);
+            let counts = *outer == path || symbol.deprecated;
             let (file, name) = self.place(outer, symbol).filter(|_| counts)?;
             self.described.ask(file, &name, |own| own.removals()).filter(|all| !all.is_empty())
         };
@@ -105,17 +95,11 @@ impl<'a> Marks<'_, 'a> {
 
     /// A class speaks for its constructor too.
     pub fn deprecated_parameters(&self, path: &str) -> Vec<Name> {
-        let mut found = Vec::new();
-        for path in [path.to_owned(), format!("{path}.__init__")] {
-            let place =
-                symbols::find(self.api, &path).and_then(|symbol| self.place(&path, &symbol));
-            if let Some((file, name)) = place {
-                self.described.ask(file, &name, |description| {
-                    found.extend_from_slice(&description.deprecated_parameters)
-                });
-            }
-        }
-        found
+        let function = symbols::find(self.api, path).and_then(|symbol| match symbol.item {
+            Item::Class(class) => self.api.classes().constructor(&class),
+            other => other.function().cloned(),
+        });
+        function.map(|function| self.api.deprecations().parameters(&function)).unwrap_or_default()
     }
 }
 

@@ -38,6 +38,7 @@ macro_rules! part {
 
 pub mod callables;
 pub mod classes;
+pub mod deprecations;
 pub mod item;
 pub mod known;
 pub mod names;
@@ -83,6 +84,7 @@ pub struct Api<'a> {
     callables: callables::State<'a>,
     types: types::State,
     raises: raises::State,
+    deprecations: deprecations::State,
 }
 
 impl<'a> Api<'a> {
@@ -96,6 +98,7 @@ impl<'a> Api<'a> {
             callables: Default::default(),
             types: Default::default(),
             raises: Default::default(),
+            deprecations: Default::default(),
         }
     }
 

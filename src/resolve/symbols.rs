@@ -29,7 +29,7 @@ impl<'a> Symbol<'a> {
 pub fn find<'a>(api: &Api<'a>, path: &str) -> Option<Symbol<'a>> {
     let mut segments = path.split('.');
     let top = Item::Module(api.module_named(segments.next()?)?);
-    let mut found = Symbol { deprecated: api.classes().is_deprecated(&top), ..Symbol::of(top) };
+    let mut found = Symbol { deprecated: api.deprecations().covers(&top), ..Symbol::of(top) };
     let mut is_called = false;
     while let Some(segment) = segments.next() {
         let name = segment.trim_end_matches(RESULT);
@@ -61,7 +61,7 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
             let item = api.callables().item(&entity);
             let at = entity.def().map(|def| api.position(def));
             Some(Symbol {
-                deprecated: api.classes().is_deprecated(&item)
+                deprecated: api.deprecations().covers(&item)
                     || api.names().serves_deprecated(*module, name),
                 item,
                 at,
@@ -88,7 +88,7 @@ pub fn inside<'a>(api: &Api<'a>, owner: &Item<'a>, name: &str) -> Option<Symbol<
                 || api.classes().class_serves(class, name).then_some(Symbol::of(Item::Unknown));
             member
                 .map(|member| Symbol {
-                    deprecated: api.classes().is_member_deprecated(&member),
+                    deprecated: api.deprecations().covers_member(&member, name),
                     item: member.item.clone(),
                     at: member.def.map(|def| (def.file, member.line)),
                     def: member.def,

@@ -183,9 +183,8 @@ impl<'a> Walk<'_, 'a> {
         self.record(given.site, Error::Type, one);
     }
 
-    fn deprecated_argument(&self, code: &Callable, passed: &[Name]) -> Option<String> {
-        let path = self.api.qualified_name(code.def.filter(|_| !passed.is_empty())?);
-        let marked = self.marks.deprecated_parameters(path.trim_end_matches(".__init__"));
+    fn deprecated_argument(&self, code: &Callable<'a>, passed: &[Name]) -> Option<String> {
+        let marked = (!passed.is_empty()).then(|| self.api.deprecations().parameters(code))?;
         let name = passed.iter().find(|name| marked.contains(name))?;
         Some(format!("the parameter `{name}` is deprecated"))
     }

@@ -132,7 +132,9 @@ impl<'a> Walk<'_, 'a> {
         if self.is_library(module) {
             let mut one = Use::new(dotted.clone(), Role::Name, Verdict::Works)
                 .of(prefixes(dotted).map(Name::from));
-            one.warn_if(names.is_module_deprecated(module), || format!("`{dotted}` is deprecated"));
+            one.warn_if(api.deprecations().covers_module(module), || {
+                format!("`{dotted}` is deprecated")
+            });
             self.record(site, Error::Module, one);
         } else if !api.module(module).is_client {
             self.frame.attempt.has_foreign_import = true;
@@ -225,7 +227,7 @@ impl<'a> Walk<'_, 'a> {
             return value;
         }
         let mut one = Use::new(path.clone(), Role::Name, Verdict::Works).of(paths);
-        one.warn_if(self.marks.is_deprecated(&path, &symbol), || format!("`{path}` is deprecated"));
+        one.warn_if(symbol.deprecated, || format!("`{path}` is deprecated"));
         self.record(site, error, one);
         if let Kind::Class(class) = &value.kind {
             self.untyped.mention(&path, &class.of);

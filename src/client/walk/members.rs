@@ -139,8 +139,7 @@ impl<'a> Walk<'_, 'a> {
         if !is_clients && self.derives_from_library(&class.of) && member.owner != ClassRef::OBJECT {
             let mut one = Use::new(text.clone(), Role::Name, Verdict::Works).of(paths);
             let symbol = symbols::inside(api, &Item::Class(member.owner.clone()), name);
-            let is_deprecated =
-                is_library && symbol.is_some_and(|symbol| self.marks.is_deprecated(name, &symbol));
+            let is_deprecated = is_library && symbol.is_some_and(|symbol| symbol.deprecated);
             one.warn_if(is_deprecated, || {
                 format!("`{}.{name}` is deprecated", classes.class_name(&member.owner))
             });

@@ -27,7 +27,6 @@ use super::trace::{Place, Role, Trace, Use, Verdict};
 use crate::model::Name;
 use crate::model::types::{ClassRef, Def};
 use crate::model::usage::{Error, Site};
-use crate::policy::marks::Marks;
 use crate::policy::versions::Version;
 use crate::resolve::{Api, ModuleId};
 use crate::store::revision::module_of;
@@ -38,7 +37,6 @@ use value::{Class, Kind, Value};
 struct Walk<'w, 'a> {
     client: &'a Client,
     api: &'w Api<'a>,
-    marks: &'w Marks<'w, 'a>,
     /// The library's distribution and top-level packages, each spelled as a module.
     library_names: Vec<String>,
     version: Option<&'w Version>,
@@ -64,18 +62,16 @@ struct Walk<'w, 'a> {
 /// `library` is the name of its distribution, if that is known.
 pub fn follow<'a>(
     client: &'a Client,
-    marks: &Marks<'_, 'a>,
+    api: &Api<'a>,
     library: Option<&str>,
     version: Option<&Version>,
 ) -> Trace {
-    let api = marks.api;
     let tops =
         api.files.modules().filter(|(_, module)| module.is_checked() && !module.name.contains('.'));
     let names = tops.map(|(_, module)| module.name.as_str()).chain(library);
     let mut walk = Walk {
         client,
         api,
-        marks,
         library_names: names.map(crate::project::module_name).collect(),
         version,
         definers: Default::default(),

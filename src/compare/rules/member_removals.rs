@@ -46,8 +46,8 @@ pub fn check<'a>(
     };
     let is_factory = matches!(old.presence, Presence::Instance(_))
         && sides.new.classes().delegates_new(class.new);
-    let was_announced = sides.old.classes().is_member_deprecated(old)
-        || sides.old.classes().is_deprecated(&Item::Class(class.old.clone()));
+    let was_announced = sides.old.deprecations().covers_member(old, subject.name())
+        || sides.old.deprecations().covers(&Item::Class(class.old.clone()));
     let noun = kinds::noun(&old.item);
     let (fact, scope) = match old.presence {
         Presence::Declared => (Fact::DeclarationRemoved(noun), Scope::Types),

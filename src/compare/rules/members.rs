@@ -166,8 +166,8 @@ fn kept<'a>(
     // at.
     let is_against_standard = old.def.is_none() || new.def.is_none();
     let found = if is_against_standard { found.only_breaks() } else { found };
-    let is_newly_deprecated = sides.new.classes().is_member_deprecated(new)
-        && !sides.old.classes().is_member_deprecated(old);
+    let is_newly_deprecated = sides.new.deprecations().covers_member(new, subject.name())
+        && !sides.old.deprecations().covers_member(old, subject.name());
     Findings::from(is_newly_deprecated.then(|| subject.finding(Case::D1, Fact::Deprecated)))
         .and(found)
 }

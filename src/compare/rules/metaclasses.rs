@@ -43,5 +43,5 @@ fn removed<'a>(class: &Class<'_, 'a>, subject: &Subject<'_, 'a>, item: &Item<'a>
         .finding(kinds::removal_case(item), Fact::RemovedFromMetaclass(kinds::noun(item)))
         .witness(witness::reading(subject))
         .doubt(why_open(class.new).or_else(|| why_open(class.after.metaclass.as_ref()?)))
-        .removal(class.sides.old.classes().is_deprecated(item))
+        .removal(class.sides.old.deprecations().covers(item))
 }

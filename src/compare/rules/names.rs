@@ -113,7 +113,7 @@ fn offered(sides: &Sides, pair: &Pair, place: &Place) -> Findings {
 fn deprecation<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Option<Finding> {
     let sides = subject.sides;
     let is_newly_marked =
-        sides.new.classes().is_deprecated(new) && !sides.old.classes().is_deprecated(old);
+        sides.new.deprecations().covers(new) && !sides.old.deprecations().covers(old);
     is_newly_marked.then(|| subject.finding(Case::D1, Fact::Deprecated))
 }
 
@@ -131,7 +131,7 @@ fn served_with_warning<'a>(
         !warns(sides.old, path.modules[0], path) && warns(sides.new, path.modules[1], path)
     };
     let path = pair.paths.iter().find(now_warns)?;
-    if sides.old.classes().is_deprecated(old) {
+    if sides.old.deprecations().covers(old) {
         return None;
     }
     let place = &Place { paths: vec![path.dotted.clone()], ..subject.place.clone() };
@@ -143,10 +143,11 @@ fn removed<'a>(subject: &Subject<'_, 'a>, pair: &Pair, item: &Item<'a>) -> Findi
     let [old_module, new_module] = path.modules;
     let warned_there = |module| {
         sides.old.names().serves_deprecated(module, path.name())
-            || sides.old.names().is_module_deprecated(module)
+            || sides.old.deprecations().covers_module(module)
     };
-    let was_announced =
-        sides.old.classes().is_deprecated(item) || old_module.is_some_and(warned_there);
+    let was_announced = sides.old.deprecations().covers(item)
+        || old_module.is_some_and(warned_there)
+        || matches!(item, Item::Module(module) if sides.old.deprecations().covers_all_in(*module));
     let successor = pair.old.as_ref().and_then(|old| sides.successor(old.def()?)?.def());
     let noun = kinds::noun(item);
     let fact = match successor {

@@ -11,6 +11,7 @@ use crate::extract::lower::{name_of, root_of, tail_of};
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::*;
+use crate::resolve::known::guesses;
 
 impl<'a> Reader<'a> {
     pub(super) fn callee(&self, expr: &ast::Expr) -> Option<Callee> {
@@ -35,6 +36,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn call(&mut self, call: &'a ast::ExprCall, is_statement: bool) {
         self.note_indirect_write(call);
+        self.read.function.body.may_warn |= tail_of(&call.func).is_some_and(guesses::may_warn);
         if let Some(position) = name_of(&call.func)
             .and_then(|name| self.nested.iter().rposition(|inner| inner.name.as_str() == name))
         {

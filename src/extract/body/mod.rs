@@ -12,8 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::attributes::Assignment;
 use super::lower::{self, LocalImports, Source, name_of, tail_of};
-use super::warnings::{warning_category, warns_at_once};
-use super::{decorator, forward, getattr, handling, type_comments};
+use super::{forward, getattr, handling, type_comments};
 use crate::model::Name;
 use crate::model::summary::*;
 pub use calls::drop_builtin_calls;
@@ -30,7 +29,6 @@ pub struct Read {
     pub globals: Vec<Name>,
     /// The globals that it gives to `setattr`.
     pub patched: Vec<Name>,
-    pub extends_all: bool,
     pub imports: bool,
     pub writes_globals: bool,
     pub repeats_a_parameter: bool,
@@ -54,8 +52,6 @@ pub fn read(
             placeholder: is_placeholder(&node.body),
             refuses: node.body.last().is_some_and(Stmt::is_raise_stmt)
                 && lower::returns(&node.body).is_empty(),
-            deprecated: warns_at_once(&node.body),
-            warning: warning_category(&node.body).map(|category| Box::new(source.lower(category))),
             handling: handling::read(node),
             ..Body::default()
         },
@@ -85,7 +81,6 @@ pub fn read(
             assignments: Vec::new(),
             globals: Vec::new(),
             patched: Vec::new(),
-            extends_all: false,
             imports: false,
             writes_globals: false,
             repeats_a_parameter: false,
@@ -109,13 +104,14 @@ pub fn read(
     reader.visit_body(&node.body);
     reader.read.imports = !reader.imports.is_empty();
     let forward = forward::find(node, &|callee| reader.callee(callee));
-    let may_be_callable =
-        |value: &&ast::Expr| value.is_name_expr() || value.is_call_expr() || value.is_lambda_expr();
-    let as_decorator = if reader.results.iter().any(may_be_callable) {
-        decorator::classify(source, node, usize::from(receiver.is_some()))
-    } else {
-        Decorates::Unknown
+    let is_function = |value: &&ast::Expr| {
+        let is_inner = |inner: &&ast::StmtFunctionDef| name_of(value) == Some(inner.name.as_str());
+        value.is_lambda_expr() || reader.nested.iter().any(is_inner)
     };
+    let gives_function = reader.results.iter().any(is_function);
+    let may_make_functions =
+        gives_function || reader.results.iter().any(|value| tail_of(value) == Some("property"));
+    let binds = gives_function && node.name.as_str() == "__get__";
     let (gives, ending) = (reader.evident_result().map(Box::new), reader.ending());
     let is_local = |name: &str| reader.locals.contains_key(name);
     let is_inert = inert::is_inert(&node.body, reader.receivers.first().copied(), &is_local);
@@ -125,7 +121,7 @@ pub fn read(
     (body.flow.0.is_brief, body.flow.0.ignores_arguments) =
         (results::is_brief(&node.body), ignores_arguments);
     (body.gives, body.flow.0.ending, body.flow.0.is_inert) = (gives, ending, is_inert);
-    (body.forward, body.as_decorator) = (forward, as_decorator);
+    (body.forward, body.binds, body.may_make_functions) = (forward, binds, may_make_functions);
     body.serves = match node.name.as_str() {
         "__getattr__" => Some(Box::new(getattr::served(source, node, usize::from(is_method)))),
         _ if is_method => None,
@@ -203,7 +199,13 @@ impl<'a> Visitor<'a> for Reader<'a> {
             Stmt::FunctionDef(inner) => {
                 self.locals.insert(inner.name.as_str(), None);
                 self.nested.push(inner);
-                self.read.extends_all |= self.source.text_of(inner).contains("__all__.");
+                if self.source.text_of(inner).contains("__all__") {
+                    lower::each_expr(&inner.body, &mut |expr| {
+                        let owner =
+                            expr.as_attribute_expr().and_then(|access| name_of(&access.value));
+                        self.read.function.body.extends_all |= owner == Some("__all__");
+                    });
+                }
                 self.read.function.body.sets_any_attribute |=
                     self.source.text_of(inner).contains("setattr(");
             }
@@ -315,13 +317,18 @@ impl<'a> Reader<'a> {
         };
         let path =
             if ast::helpers::any_over_expr(test, &is_bound) { Path::Guarded } else { Path::Unsure };
-        let mut tests_optional = false;
+        let (mut tests_optional, mut tests_local) = (false, false);
         lower::each_name(test, &mut |name| {
             tests_optional |= self.optional.contains(name);
+            tests_local |= self.locals.contains_key(name);
             let known = self.tested.entry(name).or_insert(path);
             *known = path.max(*known);
         });
-        if tests_optional {
+
+        // A test of the module's names alone, such as `TYPE_CHECKING`, is the same for every call.
+        let is_constant =
+            !tests_local && !ast::helpers::any_over_expr(test, &ast::Expr::is_call_expr);
+        if tests_optional || is_constant {
             self.frames.push((Pending::When(test, holds), None));
         }
     }

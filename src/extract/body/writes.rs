@@ -51,7 +51,9 @@ impl<'a> Reader<'a> {
                 self.read.writes_globals |=
                     call.func.as_attribute_expr().is_some_and(|access| access.value.is_call_expr())
             }
-            (Some("__all__"), Some("append" | "extend"), _) => self.read.extends_all = true,
+            (Some("__all__"), Some("append" | "extend"), _) => {
+                self.read.function.body.extends_all = true
+            }
             _ => {}
         }
     }

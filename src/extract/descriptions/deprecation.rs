@@ -1,13 +1,11 @@
 //! Marks of deprecation on parameters, on fields and in docstrings.
 
 use ruff_python_ast::helpers::any_over_expr;
-use ruff_python_ast::statement_visitor::{StatementVisitor, walk_stmt};
-use ruff_python_ast::{self as ast, Stmt};
+use ruff_python_ast::{self as ast};
 
-use super::Description;
-use crate::extract::lower::{Source, name_of, tail_of};
-use crate::extract::warnings::is_deprecation;
+use crate::extract::lower::tail_of;
 use crate::model::Name;
+use crate::model::summary::Notice;
 use crate::model::text::{block_below, indent_of, words};
 
 const DIRECTIVES: [&str; 5] =
@@ -16,7 +14,7 @@ const DIRECTIVES: [&str; 5] =
 /// A directive with one of these is about a part of what it stands in.
 const PARTS: [&str; 6] = ["parameter", "argument", "keyword", "attribute", "option", "passing"];
 
-pub fn in_docstring(text: &str, parameters: &[&str], description: &mut Description) {
+pub fn in_docstring(text: &str, parameters: &[&str], notice: &mut Notice) {
     if !text.contains("eprecated") {
         return;
     }
@@ -25,7 +23,7 @@ pub fn in_docstring(text: &str, parameters: &[&str], description: &mut Descripti
         let block = || format!("{line} {}", block_below(&lines, position).join(" "));
         if let Some(parameter) = entry_for(line, parameters) {
             let is_marked = words(&block()).any(|word| word.eq_ignore_ascii_case("deprecated"));
-            description.deprecated_parameters.extend(is_marked.then(|| parameter.into()));
+            notice.parameters.extend(is_marked.then(|| parameter.into()));
         } else if DIRECTIVES.iter().any(|directive| line.trim_start().starts_with(directive)) {
             // The first line of a docstring has lost its indent.
             let above = lines[..position]
@@ -33,13 +31,16 @@ pub fn in_docstring(text: &str, parameters: &[&str], description: &mut Descripti
                 .skip(1)
                 .rfind(|above| !above.trim().is_empty() && indent_of(above) < indent_of(line));
             if above.is_none_or(|above| entry_for(above, parameters).is_none()) {
-                of_directive(&block(), parameters, description);
+                let said = of_directive(&block(), parameters);
+                // One inside a note or another block is about the usage that this describes.
+                notice.is_deprecated |= said.is_deprecated && above.is_none();
+                notice.parameters.extend(said.parameters);
             }
         }
     }
 }
 
-fn of_directive(block: &str, parameters: &[&str], description: &mut Description) {
+fn of_directive(block: &str, parameters: &[&str]) -> Notice {
     // What follows these names the replacement.
     let subject = ["Use ", "use ", "in favo"]
         .iter()
@@ -52,8 +53,7 @@ fn of_directive(block: &str, parameters: &[&str], description: &mut Description)
     };
     let named: Vec<Name> =
         parameters.iter().filter(is_named).map(|name| Name::from(*name)).collect();
-    description.is_deprecated |= named.is_empty() && !is_about_a_part;
-    description.deprecated_parameters.extend(named);
+    Notice { is_deprecated: named.is_empty() && !is_about_a_part, parameters: named }
 }
 
 /// The parameter whose description the line begins, in the style of Sphinx, Google or NumPy.
@@ -79,64 +79,10 @@ pub fn marks_value(expr: &ast::Expr) -> bool {
     })
 }
 
-/// By a mark in the signature, a decorator that names them, or a warning when they are given.
-pub fn of_parameters(source: &Source, function: &ast::StmtFunctionDef) -> Vec<Name> {
-    let mut warnings = Warnings { tests: Vec::new(), found: Vec::new() };
-    warnings.visit_body(&function.body);
-    let mut found = Vec::new();
-    for parameter in function.parameters.iter() {
-        let name = parameter.name().as_str();
-        let names_it = |text: &str| words(text).any(|word| word == name);
-        let is_decorated = function.decorator_list.iter().any(|decorator| {
-            tail_of(&decorator.expression).is_some_and(|tail| tail.contains("eprecat"))
-                && names_it(source.text_of(decorator))
-        });
-        let warns = warnings.found.iter().any(|&(test, warning)| {
-            tests_presence(test, name)
-                || (names_it(source.text_of(test)) && names_it(source.text_of(warning)))
-        });
-        if is_decorated
-            || warns
-            || parameter.annotation().into_iter().chain(parameter.default()).any(marks_value)
-        {
-            found.push(name.into());
-        }
-    }
-    found
-}
-
-/// `if name:` or `if name is not DEFAULT:`
-fn tests_presence(test: &ast::Expr, name: &str) -> bool {
-    let subject = match test {
-        ast::Expr::Compare(compare)
-            if matches!(&*compare.ops, [ast::CmpOp::IsNot | ast::CmpOp::NotEq]) =>
-        {
-            &compare.left
-        }
-        other => other,
+/// By a mark in their annotations or defaults.
+pub fn marked_parameters(function: &ast::StmtFunctionDef) -> impl Iterator<Item = Name> {
+    let is_marked = |parameter: &ast::AnyParameterRef| {
+        parameter.annotation().into_iter().chain(parameter.default()).any(marks_value)
     };
-    name_of(subject) == Some(name)
-}
-
-struct Warnings<'a> {
-    tests: Vec<&'a ast::Expr>,
-    /// Each warning of deprecation, with the innermost test that it stands under.
-    found: Vec<(&'a ast::Expr, &'a ast::ExprCall)>,
-}
-
-impl<'a> StatementVisitor<'a> for Warnings<'a> {
-    fn visit_stmt(&mut self, statement: &'a Stmt) {
-        match statement {
-            Stmt::If(choice) => {
-                self.tests.push(&choice.test);
-                walk_stmt(self, statement);
-                self.tests.pop();
-            }
-            Stmt::Expr(statement) => {
-                let warning = statement.value.as_call_expr().filter(|call| is_deprecation(call));
-                self.found.extend(self.tests.last().copied().zip(warning));
-            }
-            other => walk_stmt(self, other),
-        }
-    }
+    function.parameters.iter().filter(is_marked).map(|parameter| parameter.name().as_str().into())
 }

@@ -1,6 +1,6 @@
 //! What a file says about its definitions to a reader: docstrings, comments and marks.
 //!
-//! No verdict depends on it, so it is no part of a summary, and is read only where policy or a
+//! A summary keeps only what is said to be deprecated. The rest is read again where policy or a
 //! report asks.
 
 mod deprecation;
@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 
 use super::lower::{Source, name_of, string_of};
 use super::with_syntax;
-use crate::model::{Name, is_private, join};
+use crate::model::join;
+use crate::model::summary::Notice;
 
 /// By name within the module, such as `Cart.add`. The module's own is empty.
 pub type Descriptions = FxHashMap<String, Description>;
@@ -22,10 +23,7 @@ pub type Descriptions = FxHashMap<String, Description>;
 pub struct Description {
     /// For a variable, the string after it, or an empty one if it has a `#:` comment.
     pub docstring: Option<String>,
-    /// By a directive in its docstring, or as a field.
-    pub is_deprecated: bool,
-    /// For a class, those of its constructor.
-    pub deprecated_parameters: Vec<Name>,
+    notice: Notice,
     /// The code that may say when it goes: decorators, a function's body, a module's calls.
     pub notices: String,
 }
@@ -42,21 +40,24 @@ impl Description {
 
 /// Nothing is said in a file that cannot be read.
 pub fn read(bytes: &[u8]) -> Descriptions {
-    let read = |source: &Source, statements: &[Stmt]| {
-        let mut reader = Reader {
-            source,
-            found: Descriptions::default(),
-            owner: String::new(),
-            receiver: None,
-            functions: Vec::new(),
-        };
-        let calls = statements.iter().filter(|statement| statement.is_expr_stmt());
-        reader.describe(String::new(), statements, &[]).notices = source_of(source, calls);
-        reader.visit_body(statements);
-        reader.follow_helpers();
-        reader.found
-    };
-    with_syntax(bytes, read).unwrap_or_default()
+    with_syntax(bytes, describe_all).unwrap_or_default()
+}
+
+pub fn notices(source: &Source, statements: &[Stmt]) -> FxHashMap<String, Notice> {
+    if memchr::memmem::find(source.text().as_bytes(), b"eprecated").is_none() {
+        return FxHashMap::default();
+    }
+    let all = describe_all(source, statements).into_iter().map(|(name, own)| (name, own.notice));
+    all.filter(|(_, notice)| *notice != Notice::default()).collect()
+}
+
+fn describe_all(source: &Source, statements: &[Stmt]) -> Descriptions {
+    let mut reader =
+        Reader { source, found: Descriptions::default(), owner: String::new(), receiver: None };
+    let calls = statements.iter().filter(|statement| statement.is_expr_stmt());
+    reader.describe(String::new(), statements, &[]).notices = source_of(source, calls);
+    reader.visit_body(statements);
+    reader.found
 }
 
 struct Reader<'a> {
@@ -66,8 +67,6 @@ struct Reader<'a> {
     owner: String,
     /// Inside `__init__`, its first parameter.
     receiver: Option<&'a str>,
-    /// Each with its name within the module.
-    functions: Vec<(String, &'a ast::StmtFunctionDef)>,
 }
 
 fn docstring(statement: Option<&Stmt>) -> Option<&str> {
@@ -90,7 +89,7 @@ impl<'a> Reader<'a> {
         let (description, text) = (self.found.entry(name).or_default(), docstring(body.first()));
         if let Some(text) = text {
             description.docstring.get_or_insert_with(|| text.to_owned());
-            deprecation::in_docstring(text, parameters, description);
+            deprecation::in_docstring(text, parameters, &mut description.notice);
         }
         description
     }
@@ -99,41 +98,14 @@ impl<'a> Reader<'a> {
         let (source, parameters) = (self.source, parameter_names(function));
         let description =
             self.describe(format!("{}{}", self.owner, function.name), &function.body, &parameters);
-        description.deprecated_parameters.extend(deprecation::of_parameters(source, function));
+        description.notice.parameters.extend(deprecation::marked_parameters(function));
         let code = &function.body[usize::from(docstring(function.body.first()).is_some())..];
         description.notices =
             source_of(source, &function.decorator_list) + &source_of(source, code);
-        self.functions.push((format!("{}{}", self.owner, function.name), function));
         if function.name.as_str() == "__init__" {
             self.receiver = parameters.first().copied();
             self.visit_body(&function.body);
             self.receiver = None;
-        }
-    }
-
-    /// A function may hand a parameter on to a private helper, which warns of it by the same name.
-    fn follow_helpers(&mut self) {
-        let mut helpers = Vec::new();
-        for (name, function) in
-            self.functions.iter().filter(|(_, function)| is_private(&function.name))
-        {
-            let deprecated = &self.found[name].deprecated_parameters;
-            helpers.extend(
-                deprecated.iter().map(|parameter| (function.name.as_str(), parameter.clone())),
-            );
-        }
-        for (name, function) in &self.functions {
-            for (helper, parameter) in &helpers {
-                if function.parameters.includes(parameter)
-                    && self.source.text_of(*function).contains(helper)
-                {
-                    self.found
-                        .entry(name.clone())
-                        .or_default()
-                        .deprecated_parameters
-                        .push(parameter.clone());
-                }
-            }
         }
     }
 
@@ -172,11 +144,11 @@ impl<'a> Reader<'a> {
         let text = docstring(next).or(self.has_doc_comment(statement).then_some(""));
         let description = self.found.entry(format!("{}{name}", self.owner)).or_default();
         description.notices = source_of(self.source, value);
-        description.is_deprecated |=
+        description.notice.is_deprecated |=
             annotation.into_iter().chain(value).any(deprecation::marks_value);
         if let Some(text) = text {
             description.docstring.get_or_insert_with(|| text.to_owned());
-            deprecation::in_docstring(text, &[], description);
+            deprecation::in_docstring(text, &[], &mut description.notice);
         }
     }
 

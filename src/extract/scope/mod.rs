@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::attributes::{self, Assignment};
 use super::lower::{self, Source, flatten_target, name_of, tail_of};
-use super::{Unreadable, body, conditions, factories, program, type_comments, warnings};
+use super::{Unreadable, body, conditions, factories, program, type_comments};
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::*;
@@ -27,7 +27,6 @@ pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unread
     };
     let module = walker.open_scope(None);
     walker.block(statements, module);
-    walker.summary.deprecated = warnings::warns_at_once(statements);
     for (name, line) in std::mem::take(&mut walker.globals) {
         walker.summary.startup.globals.push(name.clone());
         match walker.last_binding(0, &name) {
@@ -365,7 +364,7 @@ impl Walker<'_> {
         self.open[place.scope].assignments.extend(read.assignments);
         self.globals.extend(read.globals.into_iter().map(|name| (name, line)));
         self.summary.patched_classes.extend(read.patched);
-        self.summary.computed_all |= read.extends_all;
+        self.summary.computed_all |= read.function.body.extends_all;
         self.summary.startup.imports_later |= read.imports;
         self.summary.dynamic |= read.writes_globals && node.name.as_str() != "__getattr__";
         self.bind(

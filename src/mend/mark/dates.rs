@@ -11,7 +11,6 @@ use crate::resolve::callables::Acceptance;
 use crate::resolve::item::Item;
 use crate::resolve::symbols::{self, RESULT, Symbol};
 use crate::resolve::{Api, ModuleId};
-use crate::store::described::Described;
 use crate::store::revision::module_of;
 
 /// A position among the points. What has been there since 0 gets no note.
@@ -19,16 +18,12 @@ type Since = usize;
 
 struct Timeline<'t, 'a> {
     apis: &'t [Api<'a>],
-    described: Vec<Described<'a>>,
 }
 
 /// `points` go from the oldest release to the working tree, and `versions` name them.
 pub fn find<'a>(points: &'a [Point<'a>], versions: &[String]) -> Vec<Note> {
     let apis = history::apis(points);
-    let timeline = Timeline {
-        apis: &apis,
-        described: points.iter().map(|point| Described::new(&point.revision)).collect(),
-    };
+    let timeline = Timeline { apis: &apis };
     let Some(newest) = apis.last() else { return Vec::new() };
     let readers = DocstringReaders::find(newest, &points[points.len() - 1].revision);
     let mut notes = Vec::new();
@@ -116,8 +111,7 @@ impl<'a> Timeline<'_, 'a> {
         if !is_constructor {
             let is_with_owner = symbol.class.is_some() && born <= self.birth_of_owners(paths);
             events.extend((!is_with_owner).then_some((None, Event::Added, born)));
-            let deprecated =
-                since(&|index, own| self.apis[index].classes().is_deprecated(&own.item));
+            let deprecated = since(&|index, own| self.apis[index].deprecations().covers(&own.item));
             events.extend(deprecated.map(|since| (None, Event::Deprecated, since)));
         }
         let signature = symbol.item.function().and_then(|function| function.signature.as_ref());
@@ -168,13 +162,9 @@ impl<'a> Timeline<'_, 'a> {
         }
     }
 
-    fn deprecates(&self, index: usize, symbol: &Symbol, parameter: &Name) -> bool {
-        symbol.def.is_some_and(|def| {
-            let name = self.apis[index].local_name(def);
-            self.described[index]
-                .ask(def.file, &name, |own| own.deprecated_parameters.contains(parameter))
-                == Some(true)
-        })
+    fn deprecates(&self, index: usize, symbol: &Symbol<'a>, parameter: &Name) -> bool {
+        let deprecations = self.apis[index].deprecations();
+        symbol.item.code().is_some_and(|code| deprecations.parameters(code).contains(parameter))
     }
 }
 

@@ -170,29 +170,6 @@ impl<'a> Classes<'a> {
         let pairs: Vec<&[Name; 2]> = hooks.flat_map(|hook| &hook.body.renamed_members).collect();
         pairs.into_iter().filter(move |[_, new]| new == name).map(|[old, _]| old)
     }
-
-    /// By its own name, or as what it stands for.
-    pub fn is_member_deprecated(&self, member: &Member<'a>) -> bool {
-        member.def.is_some_and(|def| self.names().is_deprecated_alias(def))
-            || self.is_deprecated(&member.item)
-    }
-
-    /// Whether an item is marked as deprecated. A class is, too, if its own constructor warns.
-    pub fn is_deprecated(&self, item: &Item<'a>) -> bool {
-        match item {
-            Item::Module(module) => self.names().is_module_deprecated(*module),
-            Item::Class(class) => {
-                let warns = |name| {
-                    let constructor =
-                        class.def().and_then(|class| self.names().own_binding(class, name));
-                    let item = constructor.map(|def| self.callables().defined_item(def));
-                    item.is_some_and(|item| item.code().is_some_and(|code| code.deprecated))
-                };
-                self.info(class).deprecated || warns("__init__") || warns("__new__")
-            }
-            other => other.code().is_some_and(|code| code.deprecated),
-        }
-    }
 }
 
 /// The member that wins between a nearer and a farther one, with the nearest annotation.
@@ -219,7 +196,7 @@ pub(super) fn merge<'a>(nearer: Arc<Member<'a>>, farther: Arc<Member<'a>>) -> Ar
         _ => None,
     };
     Arc::new(Member {
-        item: Item::Value(Arc::new(Value { def, annotation, made_by })),
+        item: Item::Value(Arc::new(Value { def, annotation, made_by, is_none: false })),
         presence: winner.presence,
         ..(**described).clone()
     })

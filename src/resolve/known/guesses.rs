@@ -22,6 +22,17 @@ pub fn warns_of_deprecation(function: &str) -> bool {
     names_a_deprecation_warning(function) && !is_about_a_part && !has_a_condition && !is_a_category
 }
 
+/// Whether a call of this name makes it worth evaluating its caller for warnings.
+pub fn may_warn(function: &str) -> bool {
+    matches!(function, "warn" | "warn_explicit") || names_a_deprecation_warning(function)
+}
+
+/// Whether a decorator deprecates the parameters that it names, and not a way of passing them.
+pub fn deprecates_parameters(decorator: &str) -> bool {
+    mentions(decorator, &["deprecat"])
+        && !mentions(decorator, &["positional", "nonkeyword", "non_keyword"])
+}
+
 pub fn names_a_deprecation_warning(class: &str) -> bool {
     ["eprecat", "FutureWarning", "RemovedIn"].iter().any(|word| class.contains(word))
 }
