@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::showing::listed_in;
 use super::{Promise, Reference, class_of, examples};
-use crate::extract::uses;
+use crate::extract::program::Script;
 use crate::model::types::ClassRef;
 use crate::project::docs::{self, Docs, Members, Mention};
 use crate::resolve::item::Item;
@@ -85,7 +85,8 @@ impl<'a> Promise<'_, 'a> {
             code.lines().filter_map(|line| line.strip_prefix("from ")?.strip_suffix(" import *"));
         self.starred.extend(stars.map(str::to_owned));
         let code = format!("import {}\n{code}", packages.join(", "));
-        let program = uses::read(code.as_bytes()).unwrap_or_default();
+        let program =
+            Script::read(code.as_bytes()).map(|script| script.program).unwrap_or_default();
         for path in examples::paths(&program, packages, self.api) {
             if !self.paths.contains(&path) {
                 self.show_path(&path, &Members::default());

@@ -1,163 +1,220 @@
 //! The paths that an example in the docs goes through, such as `shop.connect().send`.
+//!
+//! The example is evaluated with the library as something from outside, so that each value that
+//! comes from it is its path. A class and its instances have the same one.
 
 use rustc_hash::FxHashMap;
 
+use crate::evaluate::{Arguments, Evaluator, Host, Operation, Outcome, Value, World};
 use crate::extract::parse_annotation;
 use crate::model::expr::Expr;
-use crate::model::usage::{Class, Function, Imports, Program, Statement, Target, Term};
-use crate::model::{Name, top_of, with_stack};
+use crate::model::program::{
+    Action, Assignment, ClassStatement, FunctionStatement, Imports, Program, Statement,
+};
+use crate::model::{Name, top_of};
 use crate::resolve::Api;
 use crate::resolve::symbols::{self, RESULT};
 
 /// Longer chains are not followed.
 const MAX_PATH_BYTES: usize = 400;
 
-/// In the order of the text. A class and its instances have the same path.
+/// In the order of the text.
 pub fn paths(program: &Program, packages: &[&str], api: &Api) -> Vec<String> {
-    let mut reader = Reader {
-        api,
-        packages,
-        bound: FxHashMap::default(),
-        stars: Vec::new(),
-        base: None,
-        found: Vec::new(),
-    };
-    reader.block(&program.statements);
-    reader.found
+    let (stars, kept, found) = Default::default();
+    let mut page = Evaluator::new(
+        Example { api, packages, stars, base: Value::Unknown, kept, found },
+        World::ANY,
+    );
+    page.run_each(0, program);
+    std::mem::take(&mut page.host.found)
 }
 
-struct Reader<'r, 'a> {
-    api: &'r Api<'a>,
-    packages: &'r [&'r str],
-    /// A page's examples are read as one text, in which the last binding of a name counts.
-    bound: FxHashMap<Name, Option<String>>,
+type Page<'e, 'a, 'p> = Evaluator<'p, Example<'e, 'a, 'p>>;
+
+struct Example<'e, 'a, 'p> {
+    api: &'e Api<'a>,
+    packages: &'e [&'e str],
     stars: Vec<Name>,
-    /// Of the class whose body is being read.
-    base: Option<String>,
+    /// Of the class whose body is being read. Its methods' `self` stands for this.
+    base: Value<'p>,
+    /// What a method keeps in `self`, by the path that reading it would have.
+    kept: FxHashMap<Name, Value<'p>>,
     found: Vec<String>,
 }
 
-impl Reader<'_, '_> {
-    fn block(&mut self, statements: &[Statement]) {
-        for statement in statements {
-            with_stack(|| self.statement(statement));
-        }
-    }
+impl<'e, 'a, 'p> Host<'p> for Example<'e, 'a, 'p> {
+    const TRUSTS_UNSEEN_CODE: bool = true;
 
-    fn statement(&mut self, statement: &Statement) {
-        match statement {
-            Statement::Import(imports) => self.import(imports),
-            Statement::Assign { targets, value, annotation } => {
-                let path = self.path(value).or_else(|| self.annotated(annotation.as_ref()?));
-                for target in targets {
-                    let name = match target {
-                        Target::Name(name) => Some(name),
-                        Target::Attribute(access) => {
-                            self.path(&access.owner);
-                            access.path.as_ref().filter(|path| top_of(path) == "self")
-                        }
-                    };
-                    self.bound.extend(name.map(|name| (name.clone(), path.clone())));
-                }
-            }
-            Statement::Evaluate(term) | Statement::Return(term) => _ = self.path(term),
-            Statement::If { test, then, otherwise } => {
-                self.path(test);
-                self.block(then);
-                self.block(otherwise);
-            }
-            Statement::Try(attempt) => {
-                self.block(&attempt.body);
-                self.block(&attempt.otherwise);
-                for handler in &attempt.handlers {
-                    let class = self.path(&handler.class);
-                    self.bound.extend(handler.name.clone().map(|name| (name, class)));
-                    self.block(&handler.body);
-                }
-            }
-            Statement::Function(function) => self.function(function),
-            Statement::Class(class) => self.class(class),
-            Statement::Raise | Statement::Leave => {}
-        }
-    }
-
-    fn import(&mut self, imports: &Imports) {
-        let module = &imports.module;
-        let is_own = module.level == 0 && self.packages.contains(&top_of(&module.module));
-        self.found.extend(is_own.then(|| module.module.to_string()));
-        for (bound, import, _) in &imports.bindings {
-            let path = match &import.name {
-                _ if !is_own => None,
-                Some(name) if name == "*" => return self.stars.push(import.module.clone()),
-                Some(name) => self.note(format!("{}.{name}", import.module)),
-                None => Some(import.module.to_string()),
-            };
-            self.bound.insert(bound.clone(), path);
-        }
-    }
-
-    fn function(&mut self, function: &Function) {
-        let mut made = None;
-        for (decorator, _) in function.decorators.iter().rev() {
-            made = self.path(decorator).map(|path| self.result_of(path));
-        }
-        let outer = self.bound.clone();
-        for parameter in &function.parameters {
-            let declared =
-                parameter.annotation.as_ref().and_then(|annotation| self.annotated(annotation));
-            let path = if parameter.name == "self" { self.base.clone() } else { declared };
-            self.bound.insert(parameter.name.clone(), path);
-        }
-        self.block(&function.body);
-        self.leave_scope(outer);
-        self.bound.insert(function.name.clone(), made);
-    }
-
-    /// What a method keeps in `self` outlasts it.
-    fn leave_scope(&mut self, outer: FxHashMap<Name, Option<String>>) {
-        let inner = std::mem::replace(&mut self.bound, outer);
-        self.bound.extend(inner.into_iter().filter(|(name, _)| name.contains('.')));
-    }
-
-    fn class(&mut self, class: &Class) {
-        let bases: Vec<String> = class.bases.iter().filter_map(|base| self.path(base)).collect();
-        for (decorator, _) in &class.decorators {
-            self.path(decorator);
-        }
-        let outer = std::mem::replace(&mut self.base, bases.first().cloned());
-        self.block(&class.body);
-        let base = std::mem::replace(&mut self.base, outer);
-        self.bound.insert(class.name.clone(), base);
-    }
-
-    fn note(&mut self, path: String) -> Option<String> {
-        self.found.push(path.clone());
-        (path.len() < MAX_PATH_BYTES).then_some(path)
-    }
-
-    fn result_of(&self, path: String) -> String {
-        let is_function =
-            symbols::find(self.api, &path).is_some_and(|found| found.item.function().is_some());
-        if is_function && !path.ends_with(RESULT) { path + RESULT } else { path }
-    }
-
-    fn name(&mut self, name: &str) -> Option<String> {
-        if let Some(bound) = self.bound.get(name) {
-            return bound.clone();
-        }
+    fn global(page: &mut Page<'e, 'a, 'p>, name: &str) -> Outcome<Value<'p>> {
+        let api = page.host.api;
         let exports = |module: &&Name| {
-            self.api
-                .module_named(module)
-                .is_some_and(|module| self.api.names().star_exports(module, name))
+            api.module_named(module).is_some_and(|own| api.names().star_exports(own, name))
         };
-        let path = format!("{}.{name}", self.stars.iter().rfind(exports)?);
-        self.note(path)
+        match page.host.stars.iter().rfind(exports) {
+            Some(module) => page.outside(module.clone() + "." + name),
+            None if name == "super" => Ok(page.host.base.clone()),
+            None => Ok(Value::Unknown),
+        }
     }
 
-    fn annotated(&mut self, annotation: &Expr) -> Option<String> {
+    fn load(page: &mut Page<'e, 'a, 'p>, imports: &Imports, top: bool) -> Outcome<Value<'p>> {
+        if imports.level > 0 || !page.host.packages.contains(&top_of(&imports.module)) {
+            return Ok(Value::Unknown);
+        }
+        page.host.found.push(imports.module.to_string());
+        Ok(Value::Outside(if top {
+            top_of(&imports.module).into()
+        } else {
+            imports.module.clone()
+        }))
+    }
+
+    fn take_all(page: &mut Page<'e, 'a, 'p>, module: &Value<'p>) -> Outcome {
+        page.host.stars.extend(module.as_outside().map(Name::from));
+        Ok(())
+    }
+
+    fn outside(page: &mut Page<'e, 'a, 'p>, path: Name) -> Outcome<Value<'p>> {
+        if let Some(kept) = page.host.kept.get(&path) {
+            return Ok(kept.clone());
+        }
+        page.host.found.push(path.to_string());
+        Ok(if path.len() < MAX_PATH_BYTES { Value::Outside(path) } else { Value::Unknown })
+    }
+
+    fn call(
+        page: &mut Page<'e, 'a, 'p>,
+        callee: &Value<'p>,
+        arguments: &Arguments<'p>,
+    ) -> Option<Outcome<Value<'p>>> {
+        // A lambda is there to be called by what it is given to.
+        for handed in arguments.values().filter(|own| matches!(own, Value::Function(_))) {
+            _ = page.call(handed, Arguments::unknown());
+        }
+
+        let path = callee.as_outside()?;
+        let is_function =
+            symbols::find(page.host.api, path).is_some_and(|own| own.item.function().is_some());
+        let result = if is_function && !path.ends_with(RESULT) { RESULT } else { "" };
+        Some(Ok(Value::Outside(Name::from(path) + result)))
+    }
+
+    fn operate(
+        _: &mut Page<'e, 'a, 'p>,
+        operation: Operation,
+        [whole, _]: [&Value<'p>; 2],
+    ) -> Option<Outcome<Value<'p>>> {
+        // A generic class with its arguments is still the class.
+        let is_class = crate::resolve::known::guesses::names_a_type(whole.as_outside()?);
+        let is_kept = matches!(operation, Operation::Await | Operation::Enter)
+            || (operation == Operation::Subscript && is_class);
+        is_kept.then(|| Ok(whole.clone()))
+    }
+
+    /// A reader reads all of an example, whether or not it is called.
+    fn statement(page: &mut Page<'e, 'a, 'p>, action: &'p Action) -> Option<Outcome> {
+        Some(match action {
+            Action::Function(function) => page.read_function(function),
+            Action::Class(class) => page.read_class(class),
+            Action::Assign(assignment) => page.read_assignment(assignment),
+            Action::Raise(value) => {
+                value.iter().try_for_each(|value| page.evaluate(value).map(drop))
+            }
+            Action::Return(value) => page.evaluate(value).map(drop),
+            Action::If(..) | Action::Try(_) => page.read_all(action),
+            _ => return None,
+        })
+    }
+}
+
+impl<'p> Page<'_, '_, 'p> {
+    /// As one text, in which the last binding of a name counts.
+    fn read_all(&mut self, action: &'p Action) -> Outcome {
+        self.evaluate_each(action.operands())?;
+        if let Action::Try(attempt) = action {
+            for handler in &attempt.handlers {
+                let class = self.evaluate_each(&handler.class)?.pop().unwrap_or_default();
+                handler.name.iter().for_each(|name| self.bind(name, class.clone()));
+            }
+        }
+        action.blocks().into_iter().try_for_each(|block| self.block(block))
+    }
+
+    fn evaluate_each(
+        &mut self,
+        all: impl IntoIterator<Item = &'p Expr>,
+    ) -> Outcome<Vec<Value<'p>>> {
+        all.into_iter().map(|expr| self.evaluate(expr)).collect()
+    }
+
+    fn read_assignment(&mut self, assignment: &'p Assignment) -> Outcome {
+        let mut value = self.evaluate_each(&assignment.value)?.pop().unwrap_or_default();
+        if let Some(annotation) =
+            assignment.annotation.as_ref().filter(|_| value.as_outside().is_none())
+        {
+            value = self.annotated(annotation).unwrap_or_default();
+        }
+
+        for target in &assignment.targets {
+            match (target.bare(), self.host.base.as_outside()) {
+                (Expr::Attribute(owner, name), Some(base)) if owner.as_name() == Some("self") => {
+                    self.host.kept.insert(Name::from(base) + "." + name, value.clone());
+                }
+                _ => self.assign(target, value.clone())?,
+            }
+        }
+        Ok(())
+    }
+
+    fn read_function(&mut self, function: &'p FunctionStatement) -> Outcome {
+        self.evaluate_each(function.defaults.iter().map(|(_, default)| default))?;
+        let mut made = Value::Unknown;
+        for decorator in self.evaluate_each(&function.decorators)?.iter().rev() {
+            made = self.call(decorator, Arguments::default()).unwrap_or_default();
+        }
+
+        if let Some(routine) = function.routine.get() {
+            let mut locals = Vec::new();
+            for parameter in &routine.parameters {
+                let declared = parameter.annotation.as_deref().and_then(|own| self.annotated(own));
+                let value =
+                    if parameter.name == "self" { Some(self.host.base.clone()) } else { declared };
+                locals.push((parameter.name.clone(), value.unwrap_or_default()));
+            }
+            self.read_inner(locals, &routine.body);
+        }
+        self.bind(&function.name, made);
+        Ok(())
+    }
+
+    fn read_class(&mut self, class: &'p ClassStatement) -> Outcome {
+        let bases = self.evaluate_each(&class.bases)?;
+        self.evaluate_each(
+            class.decorators.iter().chain(class.keywords.iter().map(|(_, value)| value)),
+        )?;
+
+        // Without a base from the library, `self` only holds what its methods keep in it.
+        let base = bases.into_iter().find(|base| base.as_outside().is_some());
+        let own = base.clone().unwrap_or(Value::Outside("self".into()));
+        let outer = std::mem::replace(&mut self.host.base, own);
+        self.read_inner(Vec::new(), &class.body);
+        self.host.base = outer;
+
+        self.host.found.retain(|path| top_of(path) != "self");
+        self.bind(&class.name, base.unwrap_or_default());
+        Ok(())
+    }
+
+    fn read_inner(&mut self, locals: Vec<(Name, Value<'p>)>, body: &'p [Statement]) {
+        _ = self.in_inner_scope(locals, |page| page.block(body));
+    }
+
+    fn annotated(&mut self, annotation: &Expr) -> Option<Value<'p>> {
         match annotation {
-            Expr::Name(name) => self.name(name),
-            Expr::Attribute(owner, name) => Some(format!("{}.{name}", self.annotated(owner)?)),
+            Expr::Name(name) => self.read(name).ok().filter(|value| value.as_outside().is_some()),
+            Expr::Attribute(owner, name) => {
+                Some(Value::Outside(Name::from(self.annotated(owner)?.as_outside()?) + "." + name))
+            }
             Expr::Str(text) => {
                 self.annotated(&parse_annotation(text).filter(|inner| inner.as_str().is_none())?)
             }
@@ -169,61 +226,5 @@ impl Reader<'_, '_> {
             }
             _ => None,
         }
-    }
-
-    fn path(&mut self, term: &Term) -> Option<String> {
-        with_stack(|| match term {
-            Term::Name(name, _) => self.name(name),
-            Term::Attribute(access) => {
-                match access.path.as_ref().and_then(|path| self.bound.get(path)) {
-                    Some(held) => held.clone(),
-                    None => {
-                        let owner = self.path(&access.owner)?;
-                        self.note(format!("{owner}.{}", access.name))
-                    }
-                }
-            }
-            Term::Call(call) => {
-                let callee = self.path(&call.callee);
-                let keywords = call.keywords.iter().map(|(_, value)| value);
-                self.operands(call.positional.iter().chain(keywords).chain(&call.unpacked));
-                let is_super = call.callee.tail() == Some("super");
-                if is_super { self.base.clone() } else { Some(self.result_of(callee?)) }
-            }
-            Term::Await(inner) | Term::Entered(inner, _) | Term::Named(_, inner) => {
-                self.path(inner)
-            }
-            Term::Not(inner)
-            | Term::IsNone(inner)
-            | Term::First(inner, _)
-            | Term::Integers(inner) => self.operands([&**inner]),
-            Term::And(terms) | Term::Or(terms) | Term::Tuple(terms) | Term::Other(terms) => {
-                self.operands(terms)
-            }
-            Term::Compare(_, terms) => self.operands(terms.iter()),
-            Term::Choice(terms) => self.operands(terms.iter()),
-            Term::Part(terms) => {
-                // A generic class with its arguments is still the class.
-                let [whole, _] = [&terms[0], &terms[1]].map(|term| self.path(term));
-                whole.filter(|_| {
-                    terms[0].tail().is_some_and(|name| name.starts_with(char::is_uppercase))
-                })
-            }
-            Term::Inner(statements) => {
-                let outer = self.bound.clone();
-                self.block(statements);
-                self.leave_scope(outer);
-                None
-            }
-            Term::Text(_) | Term::Int(_) | Term::Bool(_) | Term::None => None,
-        })
-    }
-
-    /// What is computed from them has no path.
-    fn operands<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) -> Option<String> {
-        for term in terms {
-            self.path(term);
-        }
-        None
     }
 }
