@@ -208,7 +208,8 @@ impl Pair<'_> {
                 is_named && !passed.0.contains(parameter)
             }
             (Role::Call(Some(passed)), Fact::ArgumentRefused(parameter)) => {
-                is_named && passed.0.contains(parameter)
+                let is_accepted = self.new.is_some_and(|new| new.accepted.contains(parameter));
+                is_named && passed.0.contains(parameter) && !is_accepted
             }
             (Role::Call(_), _) => is_named,
             (Role::Name, fact) => {

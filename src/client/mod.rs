@@ -4,6 +4,7 @@ mod allowed;
 pub mod dependents;
 mod files;
 pub mod findings;
+mod loading;
 pub mod members;
 pub mod met;
 mod reach;
@@ -16,11 +17,12 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::extract::{Unreadable, uses};
+use crate::extract::Unreadable;
+use crate::extract::program::Script;
 use crate::model::Name;
 use crate::model::change::Problem;
+use crate::model::program::Action;
 use crate::model::types::OLD;
-use crate::model::usage::Program;
 use crate::policy::versions::Version;
 use crate::project::layout::{self, Module};
 use crate::project::selection::Selection;
@@ -40,6 +42,8 @@ pub struct Client {
     positions: FxHashMap<Name, usize>,
     /// Those that it assigns on anything, or defines in a class.
     attributes: FxHashSet<Name>,
+    /// What its import statements name, in full.
+    imported: FxHashSet<Name>,
     /// How many Python files are left out as tests, docs and the like.
     pub left_out: usize,
     pub problems: Vec<Problem>,
@@ -52,7 +56,7 @@ pub struct ClientFile {
     /// Otherwise it is read only where a checked file leads into it.
     is_checked: bool,
     file: File,
-    program: OnceLock<Result<Program, Unreadable>>,
+    program: OnceLock<Result<Script, Unreadable>>,
 }
 
 impl Client {
@@ -67,18 +71,22 @@ impl Client {
             source,
             files,
             attributes: FxHashSet::default(),
+            imported: FxHashSet::default(),
             left_out,
             problems: Vec::new(),
         };
         let checked: Vec<usize> =
             (0..client.files.len()).filter(|&file| client.files[file].is_checked).collect();
         let read = pool::map(&checked, 4, |(), &file| match client.program(file) {
-            Ok(program) => Ok(program.attributes.clone()),
+            Ok(script) => Ok(mentioned_in(script)),
             Err(cause) => Err(cause.clone()),
         });
         for (file, read) in checked.into_iter().zip(read) {
             match read {
-                Ok(attributes) => client.attributes.extend(attributes),
+                Ok([attributes, imported]) => {
+                    client.attributes.extend(attributes);
+                    client.imported.extend(imported);
+                }
                 Err(Unreadable { message, line, .. }) => {
                     client.problems.push(Problem {
                         path: client.files[file].path.clone(),
@@ -91,9 +99,9 @@ impl Client {
         client
     }
 
-    fn program(&self, file: usize) -> &Result<Program, Unreadable> {
+    fn program(&self, file: usize) -> &Result<Script, Unreadable> {
         let ClientFile { file, program, .. } = &self.files[file];
-        program.get_or_init(|| uses::read(&self.source.snapshot.reader().read(&file.content)?))
+        program.get_or_init(|| Script::read(&self.source.snapshot.reader().read(&file.content)?))
     }
 
     fn position_of(&self, module: &str) -> Option<usize> {
@@ -126,6 +134,23 @@ impl Client {
     ) -> Trace {
         let api = Api::new(revision, OLD, Recording::Off);
         let library = library.or(revision.layout.main_project().name.as_deref());
-        walk::follow(self, &api, library, version)
+        let loading = loading::Loading::of(&self.imported, &api, revision);
+        walk::follow(self, &api, &loading, library, version)
     }
+}
+
+/// The attributes that a file assigns or defines, and what it imports.
+fn mentioned_in(script: &Script) -> [Vec<Name>; 2] {
+    let statements = &script.program.statements;
+    let (mut attributes, mut imported) = (walk::syntax::stored_attributes(statements), Vec::new());
+    walk::syntax::each_statement(statements, &mut |action| match action {
+        Action::Class(class) => attributes.extend(walk::syntax::members(&class.body)),
+        Action::Import(imports) if imports.level == 0 => {
+            let names = imports.taken.iter().filter_map(|taken| taken.name.as_ref());
+            imported.extend(names.map(|name| imports.module.clone() + "." + name));
+            imported.push(imports.module.clone());
+        }
+        _ => {}
+    });
+    [attributes, imported]
 }

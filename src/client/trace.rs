@@ -4,8 +4,25 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::reach::{Reach, Within};
 use crate::model::signature::{Arguments, Shape};
-use crate::model::usage::Site;
 use crate::model::{Name, last_segment, parent_of, top_of};
+
+/// Tells one use from every other in its file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site {
+    pub line: u32,
+    pub offset: u32,
+}
+
+/// How a use fails.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Error {
+    /// `ModuleNotFoundError`
+    Module,
+    /// An `ImportError` for a name.
+    Import,
+    Attribute,
+    Type,
+}
 
 /// The position of a file among the client's, and a site in it.
 pub type Place = (usize, Site);
@@ -31,6 +48,8 @@ pub struct Use {
     pub warning: Option<String>,
     /// The library's symbols that it depends on.
     pub paths: Vec<Name>,
+    /// The parameters that refuse some arguments, and not the constant that this call passes.
+    pub accepted: Vec<Name>,
     pub within: Within,
     /// Why it is only taken to be a use of the library.
     pub guess: Option<String>,
@@ -84,6 +103,7 @@ impl Use {
             is_guarded: false,
             warning: None,
             paths: Vec::new(),
+            accepted: Vec::new(),
             within: Within::default(),
             guess: None,
         }

@@ -1,6 +1,6 @@
 //! Exceptions: `raise`, `try` and `with`.
 
-use super::{Evaluator, Host, ModuleId, Outcome, Stop, Value};
+use super::{Evaluator, Host, ModuleId, Operation, Outcome, Stop, Value};
 use crate::model::expr::Expr;
 use crate::model::program::{Attempt, Handler, Offset, Statement, With, names_bound_in};
 use crate::model::startup::Fault;
@@ -191,7 +191,8 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             self.run_unseen_code([&manager]);
         }
         if let Some(target) = &with.target {
-            self.assign(target, Value::Unknown)?;
+            let entered = self.operate(Operation::Enter, [&manager, &Value::None])?;
+            self.assign(target, entered)?;
         }
         if is_transparent || H::TRUSTS_UNSEEN_CODE {
             return self.block(&with.body);

@@ -62,7 +62,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
                 class.expose();
                 class.clone()
             }
-            (name, Some([])) if let Some(fact) = self.world.fact(&format!("{name}()")) => fact,
+            (name, Some([])) if let Some(fact) = self.world_fact(&format!("{name}()")) => fact,
             ("builtins.getattr", Some([owner, Value::Text(name)])) => {
                 self.attribute(owner, name)?
             }

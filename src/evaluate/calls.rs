@@ -28,6 +28,11 @@ impl<'a> Arguments<'a> {
         Self { positional: Contents::of(positional), keywords: Contents::default() }
     }
 
+    /// Any number of any values.
+    pub fn unknown() -> Self {
+        Self { positional: Contents::only(Rest::Unknown), keywords: Contents::only(Rest::Unknown) }
+    }
+
     /// With one more before the others.
     pub fn after(mut self, first: Value<'a>) -> Self {
         let mut positional = Contents::of([first]);

@@ -7,7 +7,7 @@ use crate::model::with_stack;
 use crate::resolve::known::guesses;
 
 impl<'a, H: Host<'a>> Evaluator<'a, H> {
-    pub(super) fn evaluate(&mut self, expr: &'a Expr) -> Outcome<Value<'a>> {
+    pub fn evaluate(&mut self, expr: &'a Expr) -> Outcome<Value<'a>> {
         Ok(match expr {
             Expr::None => Value::None,
             Expr::Bool(holds) => Value::Bool(*holds),
@@ -31,9 +31,10 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
     }
 
     /// Type checkers go by the name of `TYPE_CHECKING`, whatever it is bound to.
-    fn or_typing_flag(&self, name: &str, value: Outcome<Value<'a>>) -> Outcome<Value<'a>> {
+    fn or_typing_flag(&mut self, name: &str, value: Outcome<Value<'a>>) -> Outcome<Value<'a>> {
         let is_unknown = || value.as_ref().is_ok_and(|value| value.truth().is_none());
         if guesses::is_typing_flag(name) && (self.world.is_type_checking || is_unknown()) {
+            self.has_asked_world = true;
             return Ok(Value::Bool(self.world.is_type_checking));
         }
         value
@@ -108,7 +109,11 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             Form::Slice(bounds) => {
                 self.evaluate_all(bounds).map(|_| Value::OfClass("builtins.slice"))
             }
-            Form::Await(_) | Form::Yield(_) | Form::Operation(_) => {
+            Form::Await(awaited) => {
+                let awaited = self.evaluate(awaited)?;
+                self.operate(Operation::Await, [&awaited, &Value::None])
+            }
+            Form::Yield(_) | Form::Operation(_) => {
                 let operands = form.operands().into_iter().map(|operand| self.evaluate(operand));
                 let operands = operands.collect::<Outcome<Vec<_>>>()?;
                 self.run_unseen_code(&operands);
@@ -296,7 +301,11 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         self.operate(Operation::Arithmetic(operator), [left, right])
     }
 
-    fn operate(&mut self, operation: Operation, operands: [&Value<'a>; 2]) -> Outcome<Value<'a>> {
+    pub(super) fn operate(
+        &mut self,
+        operation: Operation,
+        operands: [&Value<'a>; 2],
+    ) -> Outcome<Value<'a>> {
         H::operate(self, operation, operands).unwrap_or_else(|| {
             operands.into_iter().for_each(|operand| self.take_unknown_part(operand));
             Ok(Value::Unknown)

@@ -2,7 +2,7 @@
 
 use super::{Arguments, Closure, Evaluator, ModuleId, Outcome, Value};
 use crate::model::expr::Operator;
-use crate::model::program::{Imports, LazyRoutine, Routine};
+use crate::model::program::{Action, Imports, LazyRoutine, Routine};
 use crate::model::types::Def;
 use crate::model::{Name, top_of};
 use crate::resolve::known::{backports, stdlib};
@@ -22,6 +22,10 @@ pub enum Operation {
     Union,
     /// `left[right]`
     Subscript,
+    /// `await left`
+    Await,
+    /// What `with left as name` binds.
+    Enter,
 }
 
 /// The defaults are those of a file that is read alone: all that it imports is from outside.
@@ -94,9 +98,14 @@ pub trait Host<'a>: Sized {
         Member::Unknown
     }
 
-    /// Raises if this installation lacks something from outside the project.
-    fn require(_evaluator: &mut Evaluator<'a, Self>, _dotted: &Name) -> Outcome {
-        Ok(())
+    /// Something from outside the project. It raises if this installation lacks that.
+    fn outside(evaluator: &mut Evaluator<'a, Self>, dotted: Name) -> Outcome<Value<'a>> {
+        Ok(evaluator.world_fact(&dotted).unwrap_or(Value::Outside(dotted)))
+    }
+
+    /// Sees every statement first, and may run it in the evaluator's place.
+    fn statement(_evaluator: &mut Evaluator<'a, Self>, _action: &'a Action) -> Option<Outcome> {
+        None
     }
 
     /// Sees every call first, and may answer in the evaluator's place.

@@ -1,8 +1,6 @@
 //! Loops and comprehensions. Known items are gone through one by one, and the rest all at once.
 
-use std::rc::Rc;
-
-use super::{Certainty, Contents, Evaluator, Host, Outcome, Rest, Scope, Stop, Value};
+use super::{Certainty, Contents, Evaluator, Host, Outcome, Rest, Stop, Value};
 use crate::model::expr::{Clause, Comprehension, Container, Expr};
 use crate::model::program::{Loop, names_bound_by, names_bound_in};
 
@@ -203,17 +201,14 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         let items = self.evaluate(&first.items)?;
         let result = self.collection(made.makes.unwrap_or(Container::List), Contents::default());
 
-        // Its variables are its own, and it does not see those of a class.
-        let own = Rc::new(Scope::inside(self.enclosing_scope(), self.clock.now()));
-        let around = std::mem::replace(&mut self.frame.scope, own);
-        let is_in_class = std::mem::take(&mut self.frame.is_class);
         let mut fill = |own: &mut Self| {
             own.clauses(&made.clauses, Some(&items), &made.results, &result).map(|()| Value::None)
         };
         // The body of a generator runs only when, and as far as, its items are asked for.
         let is_run = Value::of_truth(made.makes.map(|_| true));
-        let outcome = self.choose(&is_run, &mut fill, &mut |_| Ok(Value::None));
-        (self.frame.scope, self.frame.is_class) = (around, is_in_class);
+        let outcome = self.in_inner_scope(Vec::new(), |own| {
+            own.choose(&is_run, &mut fill, &mut |_| Ok(Value::None))
+        });
 
         let mut named = Vec::new();
         let tests = made.clauses.iter().map(|clause| &clause.test);

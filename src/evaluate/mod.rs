@@ -54,6 +54,7 @@
 //! | Which definition does a name have? | The conditions around each | `resolve/running` |
 //! | What does a decorator make of a function? | A call of it, then of its result | `resolve/running` |
 //! | What does a function return, and which calls warn? | Calls with unknown arguments | `resolve/running` |
+//! | Which names does an example in the docs show? | Its text | `policy/promise/examples.rs` |
 //! | What do `setup.py` and `conf.py` set? | Their bodies | `project/script.rs` |
 //!
 //! Work is bounded by steps and by depth. A call that exceeds either counts as unseen code.
@@ -110,6 +111,8 @@ pub type Outcome<T = ()> = Result<T, Stop>;
 pub struct Evaluator<'a, H> {
     pub host: H,
     pub world: World,
+    /// Some value has come from the world.
+    pub has_asked_world: bool,
     pub risks: Risks,
     /// Of the modules that have begun to run.
     globals: FxHashMap<ModuleId, Rc<Scope<'a>>>,
@@ -145,6 +148,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         Self {
             host,
             world,
+            has_asked_world: false,
             risks: Risks::default(),
             globals: FxHashMap::default(),
             captured: Vec::new(),
@@ -198,6 +202,34 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         // Any other module may now change what this one holds.
         self.clock.note_unseen_code();
         outcome.or_else(|stop| if let Stop::Raise(_) = stop { Err(stop) } else { Ok(()) })
+    }
+
+    /// As `run_module`, but goes on after a statement that raises.
+    pub fn run_each(&mut self, module: ModuleId, program: &'a Program) {
+        let scope = self.globals(module).cloned().unwrap_or_else(|| self.reset_module(module));
+        let frame = Frame { module, scope, ..Frame::default() };
+        _ = self.in_frame(frame, |own| {
+            program.statements.chunks(1).for_each(|statement| _ = own.block(statement));
+            Ok(())
+        });
+    }
+
+    /// Does `work` in a scope of its own, which sees the variables of the running code.
+    pub fn in_inner_scope<T>(
+        &mut self,
+        locals: Vec<(Name, Value<'a>)>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let own = Rc::new(Scope::inside(self.enclosing_scope(), self.clock.now()));
+        for (name, value) in locals {
+            own.bind(&name, value, self.clock.now());
+        }
+
+        let around = std::mem::replace(&mut self.frame.scope, own);
+        let is_in_class = std::mem::take(&mut self.frame.is_class);
+        let result = crate::model::with_stack(|| work(self));
+        (self.frame.scope, self.frame.is_class) = (around, is_in_class);
+        result
     }
 
     /// Evaluates an expression that stands in `module`, where `locals` hide the module's names.

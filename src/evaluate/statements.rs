@@ -7,10 +7,11 @@ use crate::model::program::{Action, Imports, Statement, Taken};
 use crate::model::{Name, with_stack};
 
 impl<'a, H: Host<'a>> Evaluator<'a, H> {
-    pub(super) fn block(&mut self, statements: &'a [Statement]) -> Outcome {
+    pub fn block(&mut self, statements: &'a [Statement]) -> Outcome {
         statements.iter().try_for_each(|statement| {
             self.count_step()?;
-            located(self.statement(&statement.action), statement.at)
+            let outcome = H::statement(self, &statement.action);
+            located(outcome.unwrap_or_else(|| self.statement(&statement.action)), statement.at)
         })
     }
 
@@ -159,7 +160,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         }
     }
 
-    pub(super) fn assign(&mut self, target: &'a Expr, value: Value<'a>) -> Outcome {
+    pub fn assign(&mut self, target: &'a Expr, value: Value<'a>) -> Outcome {
         match target {
             Expr::At(at, inner) => return located(self.assign(inner, value), *at),
             Expr::Name(name) => self.bind(name, value),
@@ -205,7 +206,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
     }
 
     /// A bare name in the code that is running.
-    pub(super) fn read(&mut self, name: &str) -> Outcome<Value<'a>> {
+    pub fn read(&mut self, name: &str) -> Outcome<Value<'a>> {
         if self.frame.volatile.iter().any(|own| own == name) {
             return Ok(Value::Unknown);
         }
@@ -275,8 +276,11 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
 
     /// Something from outside the project, or the value that it has in this world.
     pub fn outside(&mut self, dotted: Name) -> Outcome<Value<'a>> {
-        H::require(self, &dotted)?;
-        Ok(self.world.fact(&dotted).unwrap_or(Value::Outside(dotted)))
+        H::outside(self, dotted)
+    }
+
+    pub fn world_fact(&mut self, dotted: &str) -> Option<Value<'a>> {
+        self.world.fact(dotted).inspect(|_| self.has_asked_world = true)
     }
 
     pub fn collection(&self, container: Container, contents: super::Contents<'a>) -> Value<'a> {

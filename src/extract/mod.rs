@@ -24,10 +24,8 @@ mod own_shims;
 pub mod program;
 pub mod references;
 mod scope;
-pub mod script;
 mod startup;
 mod type_comments;
-pub mod uses;
 mod warnings;
 
 use ruff_python_ast as ast;

@@ -15,7 +15,6 @@ pub mod startup;
 pub mod summary;
 pub mod text;
 pub mod types;
-pub mod usage;
 
 /// A Python identifier or other short text, stored inline.
 pub type Name = compact_str::CompactString;

@@ -1,19 +1,32 @@
-//! The values that a build script spells out. Whatever it computes is unknown.
-
-use rustc_hash::FxHashMap;
+//! What a build script or a file of settings spells out, as plain values.
+//!
+//! The script is evaluated for any Python on any platform, so a value holds what it has under any
+//! condition. Whatever comes from a file or a program is unknown.
 
 use super::folder::join;
-use crate::extract::script::{Action, Step};
-use crate::model::Name;
-use crate::model::expr::{Call, Expr, Operator};
+use crate::evaluate::{
+    self, Arguments, Certainty, Contents, Evaluator, Host, Operation, Outcome, Rest, World,
+};
+use crate::model::expr::{Container, Operator};
+use crate::model::program::{Imports, Program};
+use crate::model::{Name, last_segment};
+use crate::resolve::known::stdlib;
 
-/// How many values may be copied in all, since `a = a + a` doubles them with each line.
-const FUEL: usize = 500_000;
+/// One statement of a script may do all its work, through `main()`.
+const ALLOWANCE: u32 = 20_000;
+
+/// How many values one may hold, since `a = [a, a]` doubles them with each line.
+const MAX_SIZE: usize = 100_000;
+const MAX_DEPTH: u32 = 32;
+
+/// Stands for the result of an unknown call, so that the methods that are called on it have names.
+const COMPUTED: &str = "<computed>";
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Value {
     Text(String),
     Flag(bool),
+    None,
     /// Also a sum of lists, whose parts are then its items.
     List(Vec<Value>),
     Table(Table),
@@ -65,20 +78,6 @@ impl Value {
         self.flattened().into_iter().map(|item| item.text().map(str::to_owned)).collect()
     }
 
-    fn size(&self) -> usize {
-        let of_table =
-            |table: &Table| table.entries.iter().map(|(_, value)| value.size()).sum::<usize>();
-        1 + match self {
-            Self::Text(text) => text.len() / 64,
-            Self::List(items) => items.iter().map(Self::size).sum(),
-            Self::Table(table) => of_table(table),
-            Self::Call(call) => {
-                call.arguments.iter().map(Self::size).sum::<usize>() + of_table(&call.keywords)
-            }
-            Self::Flag(_) | Self::Unknown => 0,
-        }
-    }
-
     fn plus(self, other: Self) -> Self {
         match (self, other) {
             (Self::Text(left), Self::Text(right)) => Self::Text(left + &right),
@@ -101,6 +100,7 @@ impl Value {
                 table.update(other, true);
                 Self::Table(table)
             }
+            (Self::None, only) | (only, Self::None) => only,
             (Self::Text(_), _) => Self::Unknown,
             (one, other) => one.plus(other),
         }
@@ -127,14 +127,6 @@ impl Table {
             self.set(key, value, is_conditional);
         }
     }
-
-    /// As `**value` does.
-    fn spread(&mut self, value: Value, is_conditional: bool) {
-        match value {
-            Value::Table(other) => self.update(other, is_conditional),
-            _ => self.is_open = true,
-        }
-    }
 }
 
 impl Invocation {
@@ -145,170 +137,241 @@ impl Invocation {
 }
 
 /// What a kind of script makes of a call.
-pub trait Functions {
+pub trait Functions<'a> {
+    /// The last names of the functions that it has a meaning for.
+    fn knows(&self, function: &str) -> bool;
+
     fn call(&mut self, call: Invocation) -> Value;
+
+    /// A script that the last call has asked for, and that shares the variables of this one.
+    fn entered(&mut self) -> Option<&'a Program> {
+        None
+    }
+
+    /// That script has ended.
+    fn leave(&mut self) {}
 }
 
-pub struct Evaluator<F> {
+/// For a script that only sets variables.
+impl Functions<'_> for () {
+    fn knows(&self, _: &str) -> bool {
+        false
+    }
+
+    fn call(&mut self, _: Invocation) -> Value {
+        Value::Unknown
+    }
+}
+
+pub struct ScriptHost<F> {
     pub functions: F,
-    variables: FxHashMap<Name, Value>,
-    fuel: usize,
 }
 
-impl<F: Functions> Evaluator<F> {
-    pub fn new(functions: F) -> Self {
-        Self { functions, variables: FxHashMap::default(), fuel: FUEL }
+pub type Run<'a, F> = Evaluator<'a, ScriptHost<F>>;
+
+/// Evaluates a script as far as it goes. A statement that raises is passed over.
+pub fn run<'a, F: Functions<'a>>(program: &'a Program, functions: F) -> Run<'a, F> {
+    let mut run = Evaluator::new(ScriptHost { functions }, World::ANY);
+    run.allowance = ALLOWANCE;
+    run.run_each(0, program);
+    run
+}
+
+impl<'a, F: Functions<'a>> Run<'a, F> {
+    pub fn variable(&self, name: &str) -> Option<Value> {
+        Some(plain(&self.globals(0)?.variable(name)?.value))
     }
 
-    pub fn run(&mut self, step: &Step) {
-        match &step.action {
-            Action::Assign { target, value } => {
-                let value = self.value(value);
-                self.assign(target, value, step.is_conditional);
+    /// Calls each of the script's own functions with unknown arguments.
+    pub fn call_all_functions(&mut self) {
+        let Some(globals) = self.globals(0).cloned() else { return };
+        let mut names = globals.names();
+        names.sort_unstable();
+        for function in names.iter().filter_map(|name| globals.variable(name)) {
+            if matches!(function.value, evaluate::Value::Function(_)) {
+                self.refill();
+                _ = self.call(&function.value, Arguments::unknown());
             }
-            Action::Extend { target, value } => {
-                let sum = self.value(target).plus(self.value(value));
-                self.assign(target, sum, false);
-            }
-            Action::Evaluate(Expr::Call(call)) => self.call_for_effect(call, step.is_conditional),
-            Action::Evaluate(_) => {}
         }
     }
 
-    fn assign(&mut self, target: &Expr, value: Value, is_conditional: bool) {
-        match target {
-            Expr::Name(name) => {
-                let value = match self.variables.remove(name) {
-                    Some(earlier) if is_conditional => earlier.either(value),
-                    _ => value,
+    fn evaluated(&self, value: Value) -> evaluate::Value<'a> {
+        let entries = |table: Table| {
+            let mut contents =
+                Contents::only(if table.is_open { Rest::Unknown } else { Rest::Nothing });
+            for (key, value) in table.entries {
+                contents.add_new(evaluate::Value::text(&key), self.evaluated(value));
+            }
+            contents
+        };
+        let items =
+            |items: Vec<Value>| Contents::of(items.into_iter().map(|item| self.evaluated(item)));
+
+        match value {
+            Value::Text(text) => evaluate::Value::text(&text),
+            Value::Flag(flag) => evaluate::Value::Bool(flag),
+            Value::None => evaluate::Value::None,
+            Value::List(all) => self.collection(Container::List, items(all)),
+            Value::Table(table) => self.collection(Container::Dict, entries(table)),
+            Value::Call(call) => {
+                let arguments = Arguments {
+                    positional: items(call.arguments),
+                    keywords: entries(call.keywords),
                 };
-                self.variables.insert(name.clone(), value);
+                evaluate::Value::made(
+                    evaluate::Value::Outside(Name::from(COMPUTED) + &call.function),
+                    arguments,
+                )
             }
-            Expr::Subscript(owner, key) => {
-                let Value::Table(mut table) = self.value(owner) else { return };
-                match self.value(key) {
-                    Value::Text(key) => table.set(key, value, is_conditional),
-                    _ => table.is_open = true,
-                }
-                self.assign(owner, Value::Table(table), false);
-            }
-            Expr::Tuple(targets) | Expr::List(targets) => {
-                for target in targets {
-                    self.assign(target, Value::Unknown, false);
-                }
-            }
-            _ => {}
+            Value::Unknown => evaluate::Value::Outside(COMPUTED.into()),
         }
     }
+}
 
-    fn call_for_effect(&mut self, call: &Call, is_conditional: bool) {
-        let invocation = self.invocation(call);
-        let Expr::Attribute(owner, method) = &call.callee else {
-            self.functions.call(invocation);
-            return;
-        };
-        let changed = match (method.as_str(), self.value(owner)) {
-            ("append" | "extend" | "insert", list @ (Value::List(_) | Value::Call(_))) => {
-                list.plus(invocation.arguments.last().cloned().unwrap_or(Value::Unknown))
+impl<'a, F: Functions<'a>> Host<'a> for ScriptHost<F> {
+    const TRUSTS_UNSEEN_CODE: bool = true;
+
+    fn global(_: &mut Run<'a, F>, name: &str) -> Outcome<evaluate::Value<'a>> {
+        Ok(match name {
+            "__name__" => evaluate::Value::text("__main__"),
+            _ if stdlib::is_builtin(name) => {
+                evaluate::Value::Outside(Name::from("builtins.") + name)
             }
-            ("update", Value::Table(mut table)) => {
-                table.update(table_of(invocation), is_conditional);
-                Value::Table(table)
-            }
-            _ => {
-                self.functions.call(invocation);
-                return;
-            }
-        };
-        self.assign(owner, changed, false);
+            // A star import brings it, or the build tool.
+            _ => evaluate::Value::Outside(name.into()),
+        })
     }
 
-    fn value(&mut self, expr: &Expr) -> Value {
-        match expr {
-            Expr::Str(text) => Value::Text(text.to_string()),
-            Expr::Bool(flag) => Value::Flag(*flag),
-            Expr::None => Value::Flag(false),
-            Expr::Name(name) => self.variable(name),
-            Expr::List(items) | Expr::Tuple(items) | Expr::Set(items) => {
-                Value::List(items.iter().map(|item| self.value(item)).collect())
+    /// What a script imports first is taken to be there, so its fallback is not needed.
+    fn load(_: &mut Run<'a, F>, imports: &Imports, top: bool) -> Outcome<evaluate::Value<'a>> {
+        let module = if top { crate::model::top_of(&imports.module) } else { &imports.module };
+        Ok(evaluate::Value::Outside(module.into()))
+    }
+
+    fn call(
+        run: &mut Run<'a, F>,
+        callee: &evaluate::Value<'a>,
+        arguments: &Arguments<'a>,
+    ) -> Option<Outcome<evaluate::Value<'a>>> {
+        let name = match callee {
+            evaluate::Value::Outside(dotted) => last_segment(dotted),
+            evaluate::Value::Class(class) => class.name,
+            _ => return None,
+        };
+
+        let result = match (name, arguments.positional.at(0)) {
+            ("join" | "join_paths" | "Path", _) => {
+                joined_path(&invocation(name, arguments).arguments)
             }
-            Expr::Starred(items) => self.value(items),
-            Expr::Dict(entries) => Value::Table(self.table(entries)),
-            Expr::Subscript(owner, key) => match (self.value(owner), self.value(key)) {
-                (Value::Table(table), Value::Text(key)) => {
-                    table.get(&key).cloned().unwrap_or(Value::Unknown)
+            ("str", Some(path @ evaluate::Value::Text(_))) => return Some(Ok(path.clone())),
+            _ if run.host.functions.knows(name) => {
+                run.host.functions.call(invocation(name, arguments))
+            }
+            _ if callee.as_outside().is_some_and(|dotted| !stdlib::contains(dotted)) => {
+                run.risks.has_unseen_code = true;
+                Value::Unknown
+            }
+            _ => return None,
+        };
+
+        if let Some(program) = run.host.functions.entered() {
+            run.run_each(0, program);
+            run.host.functions.leave();
+        }
+        Some(Ok(run.evaluated(result)))
+    }
+
+    fn operate(
+        run: &mut Run<'a, F>,
+        operation: Operation,
+        operands: [&evaluate::Value<'a>; 2],
+    ) -> Option<Outcome<evaluate::Value<'a>>> {
+        let result = match operation {
+            Operation::Arithmetic(Operator::Add) => plain(operands[0]).plus(plain(operands[1])),
+            Operation::Arithmetic(Operator::Divide) => joined_path(&operands.map(plain)),
+            _ => return None,
+        };
+        Some(Ok(run.evaluated(result)))
+    }
+}
+
+fn plain(value: &evaluate::Value) -> Value {
+    Copier { size_left: MAX_SIZE }.value(value, MAX_DEPTH)
+}
+
+fn invocation(function: &str, arguments: &Arguments) -> Invocation {
+    Copier { size_left: MAX_SIZE }.invocation(function, arguments, MAX_DEPTH)
+}
+
+/// Makes plain values of the evaluator's, which may share parts and hold themselves.
+struct Copier {
+    size_left: usize,
+}
+
+impl Copier {
+    fn value(&mut self, value: &evaluate::Value, depth: u32) -> Value {
+        let (Some(size_left), Some(depth)) = (self.size_left.checked_sub(1), depth.checked_sub(1))
+        else {
+            return Value::Unknown;
+        };
+        self.size_left = size_left;
+
+        match value {
+            evaluate::Value::Text(text) => Value::Text(text.to_string()),
+            evaluate::Value::Bool(flag) => Value::Flag(*flag),
+            evaluate::Value::None => Value::None,
+            evaluate::Value::Collection(own) if own.container == Container::Dict => {
+                Value::Table(self.table(&own.as_written(), depth))
+            }
+            evaluate::Value::Collection(own) => Value::List(self.items(&own.as_written(), depth)),
+            evaluate::Value::Made(made) => {
+                match made.callee.as_outside().and_then(|own| own.strip_prefix(COMPUTED)) {
+                    Some(function) => {
+                        Value::Call(Box::new(self.invocation(function, &made.arguments, depth)))
+                    }
+                    None => Value::Unknown,
                 }
-                _ => Value::Unknown,
-            },
-            Expr::Binary(Operator::Add, left, right) => self.value(left).plus(self.value(right)),
-            Expr::Binary(Operator::Divide, left, right) => {
-                joined_path(&[self.value(left), self.value(right)])
             }
-            Expr::Call(call) => self.call(call),
+            evaluate::Value::OneOf(all) => all
+                .iter()
+                .map(|one| self.value(one, depth))
+                .reduce(Value::either)
+                .unwrap_or(Value::Unknown),
             _ => Value::Unknown,
         }
     }
 
-    fn variable(&mut self, name: &str) -> Value {
-        let Some(value) = self.variables.get(name).filter(|_| self.fuel > 0) else {
-            return Value::Unknown;
-        };
-        self.fuel = self.fuel.saturating_sub(value.size());
-        value.clone()
+    fn items(&mut self, contents: &Contents, depth: u32) -> Vec<Value> {
+        let mut items = Vec::new();
+        for entry in &contents.entries {
+            items.push(match self.value(&entry.item, depth) {
+                // `[name for name in find_packages() if ...]` keeps only some of what the call finds.
+                Value::Call(_) if entry.certainty == Certainty::Possible => Value::Unknown,
+                item => item,
+            });
+        }
+        items.extend((contents.rest != Rest::Nothing).then_some(Value::Unknown));
+        items
     }
 
-    fn table(&mut self, entries: &[(Expr, Expr)]) -> Table {
-        let mut table = Table::default();
-        for (key, value) in entries {
-            match (key, self.value(key)) {
-                (Expr::Starred(_), other) => table.spread(other, false),
-                (_, Value::Text(key)) => table.entries.push((key, self.value(value))),
-                _ => table.is_open = true,
+    fn table(&mut self, contents: &Contents, depth: u32) -> Table {
+        let mut table = Table { entries: Vec::new(), is_open: contents.rest != Rest::Nothing };
+        for entry in &contents.entries {
+            match entry.item.as_text() {
+                Some(key) => table.entries.push((key.to_string(), self.value(&entry.value, depth))),
+                None => table.is_open = true,
             }
         }
         table
     }
 
-    fn call(&mut self, call: &Call) -> Value {
-        let mut invocation = self.invocation(call);
-        let is_on_text =
-            matches!(&call.callee, Expr::Attribute(owner, _) if owner.as_str().is_some());
-        match invocation.function.as_str() {
-            "dict" => Value::Table(table_of(invocation)),
-            "list" | "sorted" | "tuple" | "set" | "str" if invocation.arguments.len() == 1 => {
-                invocation.arguments.remove(0)
-            }
-            "join" | "join_paths" | "Path" if !is_on_text => joined_path(&invocation.arguments),
-            _ => self.functions.call(invocation),
-        }
-    }
-
-    fn invocation(&mut self, call: &Call) -> Invocation {
-        let mut keywords = Table::default();
-        for (name, value) in &call.keywords {
-            let value = self.value(value);
-            if name.is_empty() {
-                keywords.spread(value, false);
-            } else {
-                keywords.entries.push((name.to_string(), value));
-            }
-        }
+    fn invocation(&mut self, function: &str, arguments: &Arguments, depth: u32) -> Invocation {
         Invocation {
-            function: call.callee.tail().unwrap_or_default().to_owned(),
-            arguments: call.arguments.iter().map(|argument| self.value(argument)).collect(),
-            keywords,
+            function: function.to_owned(),
+            arguments: self.items(&arguments.positional, depth),
+            keywords: self.table(&arguments.keywords, depth),
         }
     }
-}
-
-/// What `dict(...)` makes of its arguments.
-fn table_of(call: Invocation) -> Table {
-    let mut table = Table::default();
-    for argument in call.arguments {
-        table.spread(argument, false);
-    }
-    table.update(call.keywords, false);
-    table
 }
 
 fn joined_path(parts: &[Value]) -> Value {

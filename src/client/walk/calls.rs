@@ -4,28 +4,40 @@ use super::Walk;
 use super::expressions::derived_from;
 use super::value::{Class, Function, Kind, Value};
 use super::versions::Known;
-use crate::client::trace::{Passed, Role, Use, Verdict};
+use crate::client::trace::{Error, Passed, Role, Site, Use, Verdict};
+use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Arguments, Refusal, Shape};
-use crate::model::usage::{Call, Error, Site};
 use crate::model::{Name, last_segment};
 use crate::resolve::item::{Callable, Item};
 
 /// The arguments of one call.
-pub struct Given {
+pub struct Given<'a> {
     pub arguments: Arguments,
+    /// As they are written, in the same order.
+    pub written: Vec<&'a Expr>,
     /// `*args` or `**kwargs` add more.
     pub unpacks: bool,
     pub site: Site,
 }
 
 impl<'a> Walk<'_, 'a> {
-    pub(super) fn call(&mut self, call: &'a Call) -> Value<'a> {
+    pub(super) fn call(&mut self, call: &'a Call, site: Site) -> Value<'a> {
         let callee = self.value(&call.callee);
-        let terms = call.positional.iter().chain(call.keywords.iter().map(|(_, term)| term));
-        let values: Vec<Value> = terms.chain(&call.unpacked).map(|term| self.value(term)).collect();
-        let keywords = call.keywords.iter().map(|(name, _)| name.clone()).collect();
-        let arguments = Arguments { positional: call.positional.len(), keywords };
-        let given = Given { arguments, unpacks: !call.unpacked.is_empty(), site: call.site };
+        let (starred, mut written): (Vec<&Expr>, Vec<&Expr>) =
+            call.arguments.iter().partition(|own| matches!(own, Expr::Starred(_)));
+        let (spread, named): (Vec<_>, Vec<_>) =
+            call.keywords.iter().partition(|(name, _)| name.is_empty());
+        let arguments = Arguments {
+            positional: written.len(),
+            keywords: named.iter().map(|(name, _)| name.clone()).collect(),
+        };
+        written.extend(named.into_iter().map(|(_, value)| value));
+
+        let unpacked: Vec<&Expr> =
+            starred.into_iter().chain(spread.into_iter().map(|(_, value)| value)).collect();
+        let values: Vec<Value> =
+            written.iter().chain(&unpacked).map(|term| self.value(term)).collect();
+        let given = Given { arguments, written, unpacks: !unpacked.is_empty(), site };
         if let Kind::Outside(dotted) = &callee.kind
             && let Some(result) = self.call_of_python(last_segment(dotted), call, &values, &given)
         {
@@ -39,7 +51,7 @@ impl<'a> Walk<'_, 'a> {
             return result;
         }
         if let Some(handed) = values.iter().find(|value| is_library_function(value)) {
-            self.hand_on(handed, call.site);
+            self.hand_on(handed, site);
         }
         match Known::of_call(&callee, &values)
             .filter(|_| call.keywords.is_empty() && !given.unpacks)
@@ -59,7 +71,7 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    pub(super) fn apply(&mut self, callee: &Value<'a>, given: &Given) -> Value<'a> {
+    pub(super) fn apply(&mut self, callee: &Value<'a>, given: &Given<'a>) -> Value<'a> {
         let text = callee.then("()");
         let classes = self.api.classes();
         let shown = Name::from(format!("{}{}", callee.text, given.arguments));
@@ -108,7 +120,7 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    fn judge_construction(&mut self, class: &Class, given: &Given, shown: Name) {
+    fn judge_construction(&mut self, class: &Class, given: &Given<'a>, shown: Name) {
         let Some(code) = self.api.classes().constructor(&class.of) else {
             self.record_unfollowed(given.site, Error::Type, shown, Role::Call(None));
             return;
@@ -135,7 +147,7 @@ impl<'a> Walk<'_, 'a> {
         self.api.callables().forward_chain(code, true).any(|def| self.is_in_library(def))
     }
 
-    fn judge_call(&mut self, function: &Function<'a>, given: &Given, shown: Name) {
+    fn judge_call(&mut self, function: &Function<'a>, given: &Given<'a>, shown: Name) {
         let code = &function.code;
         if !function.is_library && !self.forwards_to_library(code) {
             return;
@@ -178,9 +190,28 @@ impl<'a> Walk<'_, 'a> {
             Use::new(shown, Role::Call(passed), verdict).of(function.paths.iter().cloned());
         let filled =
             shapes.first().map(|shape| Passed::of(shape, &arguments).0).unwrap_or_default();
+        one.accepted = self.accepted_constants(code, &filled, given);
         one.warning =
             self.deprecated_argument(code, &[&given.arguments.keywords[..], &filled].concat());
         self.record(given.site, Error::Type, one);
+    }
+
+    /// `if legacy: raise ...` refuses an argument, and still takes `legacy=False`.
+    fn accepted_constants(
+        &self,
+        code: &Callable<'a>,
+        filled: &[Name],
+        given: &Given<'a>,
+    ) -> Vec<Name> {
+        let (Some(def), Some(handling)) = (code.def, code.handling) else { return Vec::new() };
+        // A receiver that the call passes itself has no parameter among these.
+        let passed = filled.iter().rev().zip(given.written.iter().rev());
+        let is_accepted = |(name, argument): &(&Name, &&'a Expr)| {
+            handling.refused.contains(name)
+                && argument.is_scalar()
+                && !self.api.running().raises_with(def, name, argument)
+        };
+        passed.filter(is_accepted).map(|(name, _)| name.clone()).collect()
     }
 
     fn deprecated_argument(&self, code: &Callable<'a>, passed: &[Name]) -> Option<String> {

@@ -5,12 +5,14 @@ use std::rc::Rc;
 use super::Walk;
 use super::calls::Given;
 use super::scopes::{Frame, Scope};
+use super::syntax::{self, last_name};
 use super::value::{Class, Kind, Value};
 use crate::client::reach::Unit;
-use crate::client::trace::{Role, Use, Verdict};
+use crate::client::trace::{Error, Role, Site, Use, Verdict};
+use crate::model::expr::Expr;
+use crate::model::program::{ClassStatement, FunctionStatement};
 use crate::model::signature::{Arguments, Style};
 use crate::model::types::{ClassRef, Def};
-use crate::model::usage::{self, Error, Site, Term};
 use crate::model::{Name, is_private, is_special, with_stack};
 use crate::resolve::ModuleId;
 use crate::resolve::item::Callable;
@@ -20,7 +22,9 @@ use crate::store::revision::source_of;
 /// A function with all that its body can see.
 #[derive(Clone)]
 pub struct Closure<'a> {
-    code: &'a usage::Function,
+    code: &'a FunctionStatement,
+    /// Of its name.
+    site: Site,
     /// Its own, or that of the function around it.
     def: Option<Def>,
     module: ModuleId,
@@ -46,21 +50,27 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// What the library's decorators make of a definition, if the outermost is one of them.
-    fn decorated(&mut self, decorators: &'a [(Term, Site)]) -> Option<Value<'a>> {
+    fn decorated(&mut self, decorators: &'a [Expr]) -> Option<Value<'a>> {
         let mut result = None;
-        for (term, site) in decorators.iter().rev() {
+        for term in decorators.iter().rev() {
             let decorator = self.value(term);
             let arguments = Arguments { positional: 1, keywords: Vec::new() };
-            result =
-                Some(self.apply(&decorator, &Given { arguments, unpacks: false, site: *site }));
+            result = Some(self.apply(
+                &decorator,
+                &Given { arguments, written: Vec::new(), unpacks: false, site: self.site_of(term) },
+            ));
         }
         result.filter(|made| matches!(made.kind, Kind::Instance(_)) && self.is_from_library(made))
     }
 
-    pub(super) fn define_function(&mut self, code: &'a usage::Function) {
-        let def = self.definition(&code.name, code.site);
+    pub(super) fn define_function(&mut self, code: &'a FunctionStatement) {
+        let site = self.site(self.frame.at);
+        code.defaults.iter().for_each(|(_, default)| _ = self.value(default));
+
+        let def = self.definition(&code.name, site);
         let closure = Closure {
             code,
+            site,
             def: def.or(self.frame.function),
             module: self.frame.module,
             file: self.frame.file,
@@ -86,7 +96,7 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// Who may call a function besides the client's own code.
-    fn note_standing(&mut self, code: &usage::Function, def: Def) {
+    fn note_standing(&mut self, code: &FunctionStatement, def: Def) {
         let class = self.frame.class.as_ref().filter(|_| self.frame.is_in_class_body);
         let is_inherited = |class: &Class| {
             let classes = self.api.classes();
@@ -125,7 +135,9 @@ impl<'a> Walk<'_, 'a> {
         let outer = std::mem::replace(&mut self.frame, frame);
         let (locals, _) = self.in_layer(|walk| {
             walk.bind_parameters(closure);
-            with_stack(|| walk.block(&closure.code.body))
+            with_stack(|| {
+                walk.block(closure.code.routine.get().map_or(&[], |routine| &routine.body))
+            })
         });
         let mut done = std::mem::replace(&mut self.frame, outer);
         done.enclosing.push(Rc::new(locals));
@@ -138,11 +150,13 @@ impl<'a> Walk<'_, 'a> {
 
     fn bind_parameters(&mut self, closure: &Closure<'a>) {
         let code = closure.code;
-        let is_marked = |name| code.decorators.iter().any(|(term, _)| term.tail() == Some(name));
-        for (position, parameter) in code.parameters.iter().enumerate() {
+        let is_marked = |name| code.decorators.iter().any(|term| last_name(term) == Some(name));
+        for (parameter, position) in
+            code.routine.get().into_iter().flat_map(|own| &own.parameters).zip(0..)
+        {
             let is_receiver = position == 0 && closure.is_method && !is_marked("staticmethod");
             let value = match (&parameter.annotation, &closure.class) {
-                _ if parameter.is_variadic => Value::default(),
+                _ if parameter.kind.is_variadic() => Value::default(),
                 (_, Some(class)) if is_receiver => {
                     let instance = self.instance(class.clone().or_subclass());
                     let gets_class = is_marked("classmethod") || parameter.name != "self";
@@ -155,7 +169,11 @@ impl<'a> Walk<'_, 'a> {
                 }
                 (Some(annotation), _) => self.annotated(annotation),
                 (None, _) if is_receiver => Value::default(),
-                (None, _) => Kind::Untyped(parameter.site).into(),
+                // Each parameter takes at least one byte after the name, so no other has this offset.
+                (None, _) => {
+                    Kind::Untyped(Site { offset: closure.site.offset + position, ..closure.site })
+                        .into()
+                }
             };
             self.bind(&parameter.name, value);
         }
@@ -184,9 +202,11 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    pub(super) fn define_class(&mut self, code: &'a usage::Class) {
+    pub(super) fn define_class(&mut self, code: &'a ClassStatement) {
+        let site = self.site(self.frame.at);
+        code.keywords.iter().for_each(|(_, value)| _ = self.value(value));
         let bases: Vec<Value> = code.bases.iter().map(|base| self.value(base)).collect();
-        let class = self.class_of(code, &bases);
+        let class = self.class_of(code, site, &bases);
         for base in &bases {
             match &base.kind {
                 Kind::Class(base) => self.bases.extend([base.of.clone()]),
@@ -194,7 +214,7 @@ impl<'a> Walk<'_, 'a> {
                     let verdict =
                         Verdict::Fails { message: "it is not a class".to_owned(), is_sure: false };
                     self.record(
-                        code.site,
+                        site,
                         Error::Type,
                         Use::new(base.text.clone() + " as a base", Role::Base, verdict)
                             .of([base.text.clone()]),
@@ -204,10 +224,10 @@ impl<'a> Walk<'_, 'a> {
             }
         }
         match (bases.iter().find(|base| self.is_from_library(base)), &class) {
-            (Some(base), Some(class)) => self.record_subclass(code, base, class),
+            (Some(base), Some(class)) => self.record_subclass(code, site, base, class),
             (Some(base), None) if !matches!(base.kind, Kind::Function(_) | Kind::Module(_)) => {
                 self.record_unfollowed(
-                    code.site,
+                    site,
                     Error::Type,
                     base.text.clone() + " as a base",
                     Role::Base,
@@ -234,9 +254,9 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// The resolver's class, unless a guard has picked other bases than it sees.
-    fn class_of(&self, code: &usage::Class, bases: &[Value<'a>]) -> Option<Class> {
+    fn class_of(&self, code: &ClassStatement, site: Site, bases: &[Value<'a>]) -> Option<Class> {
         let def = self
-            .definition(&code.name, code.site)
+            .definition(&code.name, site)
             .filter(|&def| self.api.binding(def).class().is_some());
         let resolved = def.map(ClassRef::Project).filter(|class| {
             let info = self.api.classes().info(class);
@@ -251,7 +271,7 @@ impl<'a> Walk<'_, 'a> {
             (None, [Value { kind: Kind::Class(base), .. }]) => {
                 let inherited = base.own.iter().flat_map(|own| own.iter());
                 Some(Class {
-                    own: Some(code.defined.iter().chain(inherited).cloned().collect()),
+                    own: Some(defined_in(code).chain(inherited.cloned()).collect()),
                     ..base.clone()
                 })
             }
@@ -259,13 +279,19 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    fn record_subclass(&mut self, code: &usage::Class, base: &Value<'a>, class: &Class) {
+    fn record_subclass(
+        &mut self,
+        code: &ClassStatement,
+        site: Site,
+        base: &Value<'a>,
+        class: &Class,
+    ) {
         let classes = self.api.classes();
         let library = self.library_classes_of(&class.of);
         let mut paths: Vec<Name> =
             library.iter().map(|&def| self.api.qualified_name(def).into()).collect();
-        for name in code.defined.iter().filter(|name| *name != "__init__") {
-            paths.extend(self.paths_of(&class.of, name));
+        for name in defined_in(code).filter(|name| name != "__init__") {
+            paths.extend(self.paths_of(&class.of, &name));
         }
         let mut one =
             Use::new(base.text.clone() + " as a base", Role::Base, Verdict::Works).of(paths);
@@ -273,8 +299,8 @@ impl<'a> Walk<'_, 'a> {
         let is_final =
             library.first().is_some_and(|&def| classes.info(&ClassRef::Project(def)).is_final);
         one.warn_if(is_final, || "the class is marked as final".to_owned());
-        self.record(code.site, Error::Type, one);
-        self.subclasses.push((class.clone(), (self.frame.file, code.site)));
+        self.record(site, Error::Type, one);
+        self.subclasses.push((class.clone(), (self.frame.file, site)));
     }
 
     /// A subclass that leaves a method abstract is at fault only if nothing derives from it.
@@ -300,4 +326,9 @@ impl<'a> Walk<'_, 'a> {
             }
         }
     }
+}
+
+/// The attributes that the body and the methods of a class define.
+fn defined_in(class: &ClassStatement) -> impl Iterator<Item = Name> {
+    syntax::stored_attributes(&class.body).into_iter().chain(syntax::members(&class.body))
 }

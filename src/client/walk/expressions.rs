@@ -1,84 +1,129 @@
 //! Expressions, and what their tests tell of a value.
 
 use super::Walk;
-use super::flow::Test;
+use super::flow::{Exit, Test};
+use super::syntax::{self, last_name, path_of};
 use super::value::{Kind, Value};
 use super::versions::Known;
 use crate::client::reach::Unit;
-use crate::model::usage::{Call, Site, Term};
+use crate::client::trace::Site;
+use crate::model::expr::{Call, Clause, Comparison, Expr, Form};
 use crate::model::{Name, with_stack};
 use crate::resolve::item::Item;
 use crate::resolve::known::stdlib;
 use crate::resolve::symbols;
 
 impl<'a> Walk<'_, 'a> {
-    /// Notes the uses in a term, and gives what it stands for.
-    pub(super) fn value(&mut self, term: &'a Term) -> Value<'a> {
-        with_stack(|| match term {
-            Term::Name(name, site) => self.name(name, *site),
-            Term::Attribute(access) => self.access(access),
-            Term::Call(call) => self.call(call),
-            Term::Text(text) => Value::default().with(Known::Text(text.clone())),
-            Term::Int(number) => Value::default().with(Known::Int(*number)),
-            Term::Tuple(items) => self.computed(items, Known::tuple),
-            Term::Compare(comparison, sides) => {
-                self.computed(&sides[..], |sides| sides[0].compared(*comparison, &sides[1]))
+    /// Notes the uses in an expression, and gives what it stands for.
+    pub(super) fn value(&mut self, term: &'a Expr) -> Value<'a> {
+        with_stack(|| match term.bare() {
+            Expr::Name(name) => self.name(name, self.site_of(innermost(term))),
+            Expr::Attribute(owner, name) => {
+                self.access(owner, name, self.site_of(innermost(term)), path_of(term))
             }
-            Term::First(items, count) => {
-                self.computed(std::slice::from_ref(items), |items| items[0].first(*count))
+            Expr::Call(call) => self.call(call, self.site_of(innermost(term))),
+            Expr::Str(text) => Value::default().with(Known::Text(text.clone())),
+            Expr::Int(number) => Value::default().with(Known::Int(*number)),
+            Expr::Bool(holds) => Kind::Bool(*holds).into(),
+            Expr::None => Kind::None.into(),
+            Expr::Tuple(items) => self.computed(items, Known::tuple),
+            Expr::Not(inner) => Test::of(&self.value(inner)).negated().value(),
+            Expr::And(operands) => self.chain(operands, true),
+            Expr::Or(operands) => self.chain(operands, false),
+            Expr::Compare(left, rest) if let [(comparison, right)] = &rest[..] => {
+                self.compare(left, *comparison, right)
             }
-            Term::Integers(items) => {
-                self.computed(std::slice::from_ref(items), |items| items[0].integers())
-            }
-            Term::Bool(holds) => Kind::Bool(*holds).into(),
-            Term::None => Kind::None.into(),
-            Term::Not(inner) => Test::of(&self.value(inner)).negated().value(),
-            Term::IsNone(inner) => match self.value(inner) {
-                value if value.tells_the_release() => Test::Undecided.value(),
-                Value { kind, is_chosen: true, .. } => {
-                    Test::Decided(matches!(kind, Kind::None)).value()
-                }
-                _ => Value::default(),
-            },
-            Term::And(operands) => self.chain(operands, true),
-            Term::Or(operands) => self.chain(operands, false),
-            Term::Choice(parts) => self.choice(parts),
-            Term::Await(inner) => {
+            Expr::Subscript(whole, index) => self.subscript(whole, index),
+            Expr::Lambda(parameters, body) => self.inner(|walk| {
+                let defaults = walk
+                    .computed(parameters.iter().filter_map(|own| own.default.as_deref()), |_| None);
+                parameters.iter().for_each(|own| walk.bind(&own.name, defaults.clone()));
+                walk.value(body);
+            }),
+            other @ Expr::Spelled(spelled) => self.form(other, &spelled.1),
+            other => self.computed(syntax::operands(other), |_| None),
+        })
+    }
+
+    fn form(&mut self, whole: &'a Expr, form: &'a Form) -> Value<'a> {
+        match form {
+            Form::Choice(parts) => self.choice(parts),
+            Form::Await(inner) => {
                 let value = self.value(inner);
                 self.awaited(value)
             }
-            Term::Entered(inner, method) => {
-                let value = self.value(inner);
-                self.entered(value, method)
-            }
-            Term::Part(parts) => {
-                let [whole, index] = [&parts[0], &parts[1]].map(|part| self.value(part));
-                let known = whole
-                    .known
-                    .as_ref()
-                    .zip(index.known)
-                    .and_then(|(whole, index)| whole.item(&index));
-                self.part_of(whole).with(known)
-            }
-            Term::Named(name, inner) => {
+            Form::Named(name, inner) => {
                 let value = self.value(inner);
                 self.bind(name, value.clone());
                 value
             }
-            Term::Inner(statements) => {
-                let (variables, _) = self.in_layer(|walk| walk.block(statements));
-                derived_from(&Vec::from_iter(variables.into_values()))
-            }
-            Term::Other(operands) => self.computed(operands, |_| None),
+            Form::Comprehension(made) => match syntax::converted_to_integers(made) {
+                Some(items) => self.computed([items], |items| items[0].integers()),
+                None => self.inner(|walk| _ = walk.clauses(&made.clauses, &made.results)),
+            },
+            _ => self.computed(syntax::operands(whole), |_| None),
+        }
+    }
+
+    /// For a lambda or a comprehension, whose variables are its own.
+    fn inner(&mut self, work: impl FnOnce(&mut Self)) -> Value<'a> {
+        let (variables, ()) = self.in_layer(work);
+        derived_from(&Vec::from_iter(variables.into_values()))
+    }
+
+    fn clauses(&mut self, clauses: &'a [Clause], results: &'a [Expr]) -> Exit {
+        let [clause, rest @ ..] = clauses else {
+            self.computed(results, |_| None);
+            return Exit::GoesOn;
+        };
+
+        let items = self.value(&clause.items);
+        self.assign_to(&clause.target, self.part_of(items));
+        with_stack(|| {
+            self.choose(&clause.test, &mut |walk| walk.clauses(rest, results), &mut |_| {
+                Exit::GoesOn
+            })
         })
+    }
+
+    fn compare(&mut self, left: &'a Expr, comparison: Comparison, right: &'a Expr) -> Value<'a> {
+        if *right != Expr::None {
+            return self.computed([left, right], |sides| sides[0].compared(comparison, &sides[1]));
+        }
+
+        let is_none = match self.value(left) {
+            value if value.tells_the_release() => Test::Undecided,
+            Value { kind, is_chosen: true, .. } => Test::Decided(matches!(kind, Kind::None)),
+            _ => Test::Plain,
+        };
+        if matches!(comparison, Comparison::Is | Comparison::Equal) {
+            is_none
+        } else {
+            is_none.negated()
+        }
+        .value()
+    }
+
+    fn subscript(&mut self, whole: &'a Expr, index: &'a Expr) -> Value<'a> {
+        if let Some(count) = syntax::leading_count(index) {
+            return self.computed([whole], |items| items[0].first(count));
+        }
+        if matches!(index.form(), Some(Form::Slice(_))) {
+            return self.computed([whole, index], |_| None);
+        }
+
+        let [whole, index] = [whole, index].map(|part| self.value(part));
+        let known =
+            whole.known.as_ref().zip(index.known).and_then(|(whole, index)| whole.item(&index));
+        self.part_of(whole).with(known)
     }
 
     fn computed(
         &mut self,
-        operands: &'a [Term],
+        operands: impl IntoIterator<Item = &'a Expr>,
         compute: impl FnOnce(&[Known]) -> Option<Known>,
     ) -> Value<'a> {
-        let values: Vec<Value> = operands.iter().map(|operand| self.value(operand)).collect();
+        let values: Vec<Value> = operands.into_iter().map(|operand| self.value(operand)).collect();
         let known: Option<Vec<Known>> = values.iter().map(|value| value.known.clone()).collect();
         derived_from(&values).with(known.and_then(|known| compute(&known)))
     }
@@ -110,7 +155,7 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// Each operand runs only while those before it have the outcome `goes_on`.
-    fn chain(&mut self, operands: &'a [Term], goes_on: bool) -> Value<'a> {
+    fn chain(&mut self, operands: &'a [Expr], goes_on: bool) -> Value<'a> {
         let (was_guarded, mut values) = (self.frame.is_guarded, Vec::new());
         let mut assigned = Vec::new();
         self.in_layer(|walk| {
@@ -146,7 +191,7 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    fn choice(&mut self, [term, then, otherwise]: &'a [Term; 3]) -> Value<'a> {
+    fn choice(&mut self, [term, then, otherwise]: &'a [Expr; 3]) -> Value<'a> {
         let test = Test::of(&self.value(term));
         let [then, otherwise] = [(true, then), (false, otherwise)].map(|(outcome, result)| {
             let (_, value) = self.in_layer(|walk| {
@@ -163,11 +208,11 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// Binds what `isinstance` and `hasattr` show where a test has this outcome.
-    pub(super) fn narrow(&mut self, test: &'a Term, outcome: bool) {
-        match test {
-            Term::Not(inner) => self.narrow(inner, !outcome),
-            Term::And(operands) | Term::Or(operands) => {
-                let all_have_it = matches!(test, Term::And(_)) == outcome;
+    pub(super) fn narrow(&mut self, test: &'a Expr, outcome: bool) {
+        match test.bare() {
+            Expr::Not(inner) => self.narrow(inner, !outcome),
+            Expr::And(operands) | Expr::Or(operands) => {
+                let all_have_it = matches!(test.bare(), Expr::And(_)) == outcome;
                 for operand in operands {
                     let (shown, ()) = self.in_layer(|walk| walk.narrow(operand, outcome));
                     for (path, value) in shown {
@@ -175,19 +220,19 @@ impl<'a> Walk<'_, 'a> {
                     }
                 }
             }
-            Term::Call(call) if outcome => self.narrow_by(call),
+            Expr::Call(call) if outcome => self.narrow_by(call),
             _ => {}
         }
     }
 
     fn narrow_by(&mut self, call: &'a Call) {
-        let [subject, argument, ..] = &call.positional[..] else { return };
-        let Some(path) = subject.path() else { return };
-        match (call.callee.tail(), argument.as_text()) {
+        let [subject, argument, ..] = &call.arguments[..] else { return };
+        let Some(path) = path_of(subject) else { return };
+        match (last_name(&call.callee), argument.as_str()) {
             (Some("hasattr" | "getattr"), Some(name)) => {
                 let owner = self.quietly(subject);
                 if self.has_attribute(&owner, name) != Test::Decided(true) {
-                    self.bind(&(path.clone() + "." + name), Value::default());
+                    self.bind(&(path + "." + name), Value::default());
                 }
             }
             (Some("isinstance"), _) => {
@@ -200,16 +245,16 @@ impl<'a> Walk<'_, 'a> {
                     _ => false,
                 };
                 if !is_known {
-                    self.bind(path, after);
+                    self.bind(&path, after);
                 }
             }
-            (Some("issubclass"), _) => self.bind(path, Value::default()),
+            (Some("issubclass"), _) => self.bind(&path, Value::default()),
             _ => {}
         }
     }
 
     /// For a term whose uses are noted already.
-    fn quietly(&mut self, term: &'a Term) -> Value<'a> {
+    fn quietly(&mut self, term: &'a Expr) -> Value<'a> {
         let before = (std::mem::replace(&mut self.frame.is_quiet, true), self.frame.attempt);
         let value = self.value(term);
         (self.frame.is_quiet, self.frame.attempt) = before;
@@ -224,4 +269,12 @@ pub fn derived_from<'a>(operands: &[Value<'a>]) -> Value<'a> {
             || value.is_chosen && matches!(value.kind, Kind::Bool(_))
     };
     if operands.iter().any(tells) { Kind::Version.into() } else { Value::default() }
+}
+
+/// A decorator has a position of its own, around that of its expression.
+fn innermost(expr: &Expr) -> &Expr {
+    match expr {
+        Expr::At(_, inner) if matches!(**inner, Expr::At(..)) => inner,
+        other => other,
+    }
 }

@@ -2,10 +2,13 @@
 
 use super::Walk;
 use super::scopes::Scope;
+use super::syntax::path_of;
 use super::value::{Kind, Value};
 use crate::model::expr::Expr;
-use crate::model::usage::{Statement, Target, Term};
+use crate::model::program::{Action, Assignment, Loop, Statement};
+use crate::model::types::Def;
 use crate::model::{Name, with_stack};
+use crate::store::revision::source_of;
 
 /// What a test has to do with the release.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,19 +81,30 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn statement(&mut self, statement: &'a Statement) -> Exit {
-        match statement {
-            Statement::Import(imports) => self.import(imports),
-            Statement::Assign { targets, value, annotation } => {
-                self.assign(targets, value, annotation.as_ref())
+        self.frame.at = statement.at;
+        match &statement.action {
+            Action::Import(imports) => self.import(imports),
+            Action::Assign(assignment) => self.assign(assignment),
+            Action::Function(function) => self.define_function(function),
+            Action::Class(class) => self.define_class(class),
+            Action::If(branches, otherwise) => return self.branches(branches, otherwise),
+            Action::Loop(looped) => return self.repeat(looped),
+            Action::Try(attempt) => return self.attempt(attempt),
+            Action::With(with) => return self.with(with),
+            Action::Delete(_) => {}
+            action @ (Action::Evaluate(_) | Action::Annotate(_) | Action::Update(..)) => {
+                action
+                    .targets()
+                    .iter()
+                    .chain(action.operands())
+                    .for_each(|operand| _ = self.value(operand));
             }
-            Statement::Evaluate(term) => _ = self.value(term),
-            Statement::Function(function) => self.define_function(function),
-            Statement::Class(class) => self.define_class(class),
-            Statement::If { test, then, otherwise } => return self.choose(test, then, otherwise),
-            Statement::Try(attempt) => return self.attempt(attempt),
-            Statement::Raise if self.frame.enclosing.is_empty() => return Exit::Stops,
-            Statement::Raise | Statement::Leave => return Exit::Leaves,
-            Statement::Return(term) => {
+            Action::Raise(raised) => {
+                raised.iter().for_each(|raised| _ = self.value(raised));
+                return if self.frame.enclosing.is_empty() { Exit::Stops } else { Exit::Leaves };
+            }
+            Action::Break | Action::Continue => return Exit::Leaves,
+            Action::Return(term) => {
                 let value = self.value(term);
                 let is_by_release = self.frame.is_guarded
                     || !self.frame.forgiven.is_empty() && self.frame.attempt.has_use;
@@ -107,9 +121,10 @@ impl<'a> Walk<'_, 'a> {
         Exit::GoesOn
     }
 
-    fn assign(&mut self, targets: &'a [Target], term: &'a Term, annotation: Option<&Expr>) {
-        let mut value = self.value(term);
-        let declared = annotation.map(|annotation| self.annotated(annotation)).unwrap_or_default();
+    fn assign(&mut self, Assignment { targets, value: written, annotation }: &'a Assignment) {
+        let mut value = written.as_ref().map(|written| self.value(written)).unwrap_or_default();
+        let declared =
+            annotation.as_ref().map(|annotation| self.annotated(annotation)).unwrap_or_default();
         let says_more = match (&declared.kind, &value.kind) {
             (Kind::Unknown, _) => false,
             // A proxy stands for what it is declared to be.
@@ -123,7 +138,8 @@ impl<'a> Walk<'_, 'a> {
             ),
         };
         if says_more {
-            let is_proxy = matches!(value.kind, Kind::Instance(_)) || matches!(term, Term::Call(_));
+            let is_proxy = matches!(value.kind, Kind::Instance(_))
+                || written.as_ref().and_then(Expr::as_call).is_some();
             value = if is_proxy {
                 Value::new(declared.kind.or_proxy(), declared.text)
             } else {
@@ -131,10 +147,76 @@ impl<'a> Walk<'_, 'a> {
             };
         }
         for target in targets {
-            match target {
-                Target::Name(name) => self.bind(name, value.clone()),
-                Target::Attribute(access) => self.store(access, value.clone()),
+            self.assign_to(target, value.clone());
+        }
+    }
+
+    pub(super) fn assign_to(&mut self, target: &'a Expr, value: Value<'a>) {
+        match target.bare() {
+            Expr::Name(name) => self.bind(name, value),
+            Expr::Attribute(owner, name) => {
+                self.store(owner, name, self.site_of(target), path_of(target), value)
             }
+            Expr::Tuple(_) | Expr::List(_) => {
+                let part = self.part_of(value);
+                target.each_target(&mut |single| self.assign_to(single, part.clone()));
+            }
+            _ => _ = self.value(target),
+        }
+    }
+
+    fn repeat(&mut self, looped: &'a Loop) -> Exit {
+        let passes = self.perhaps(|walk| match &looped.target {
+            Some(target) => {
+                let items = walk.value(&looped.subject);
+                walk.assign_to(target, walk.part_of(items));
+                walk.block(&looped.body)
+            }
+            None => walk.choose(&looped.subject, &mut |walk| walk.block(&looped.body), &mut |_| {
+                Exit::GoesOn
+            }),
+        });
+        passes.max(self.perhaps(|walk| walk.block(&looped.otherwise)))
+    }
+
+    /// For code that may not run, whichever release is installed.
+    fn perhaps(&mut self, work: impl FnOnce(&mut Self) -> Exit) -> Exit {
+        let (taken, skipped) = (self.branch(false, work), self.branch(false, |_| Exit::GoesOn));
+        self.join(Test::Plain, taken, skipped)
+    }
+
+    fn branches(
+        &mut self,
+        branches: &'a [(Expr, Vec<Statement>)],
+        otherwise: &'a [Statement],
+    ) -> Exit {
+        let [(test, then), rest @ ..] = branches else { return self.block(otherwise) };
+        with_stack(|| {
+            self.choose(test, &mut |walk| walk.block(then), &mut |walk| {
+                walk.branches(rest, otherwise)
+            })
+        })
+    }
+
+    /// The outcome of a test that leaves the other branch to type checkers or to Python 2.
+    fn fixed_outcome(&self, test: &'a Expr) -> Option<bool> {
+        let is_local = |part: &Expr| {
+            let mut scopes =
+                self.frame.enclosing.iter().map(|scope| &**scope).chain(&self.frame.layers);
+            let is_in_function = !self.frame.enclosing.is_empty();
+            part.as_name()
+                .is_some_and(|name| is_in_function && scopes.any(|scope| scope.contains_key(name)))
+        };
+        let end = Def {
+            side: self.api.files.side,
+            file: source_of(self.frame.module),
+            scope: 0,
+            index: u32::MAX,
+        };
+        match test.bare() {
+            Expr::Bool(holds) => Some(*holds),
+            _ if test.any(is_local) || self.api.files.summary(end.file).is_none() => None,
+            _ => self.api.running().truth_by_world(test, end),
         }
     }
 
@@ -147,20 +229,25 @@ impl<'a> Walk<'_, 'a> {
         Branch { bound, exit }
     }
 
-    fn choose(
+    pub(super) fn choose(
         &mut self,
-        term: &'a Term,
-        then: &'a [Statement],
-        otherwise: &'a [Statement],
+        term: &'a Expr,
+        then: &mut dyn FnMut(&mut Self) -> Exit,
+        otherwise: &mut dyn FnMut(&mut Self) -> Exit,
     ) -> Exit {
         let test = Test::of(&self.value(term));
-        let [then, otherwise] = [(true, then), (false, otherwise)].map(|(outcome, body)| {
-            // What the test shows holds in the branch, and after it only if the other one leaves.
+        if let Some(holds) = self.fixed_outcome(term).filter(|_| test == Test::Plain) {
+            return if holds { then(self) } else { otherwise(self) };
+        }
+
+        // What the test shows holds in the branch, and after it only if the other one leaves.
+        let mut follow = |outcome, body: &mut dyn FnMut(&mut Self) -> Exit| {
             self.in_layer(|walk| {
                 walk.narrow(term, outcome);
-                walk.branch(test.guards(outcome), |walk| walk.block(body))
+                walk.branch(test.guards(outcome), body)
             })
-        });
+        };
+        let (then, otherwise) = (follow(true, then), follow(false, otherwise));
         for ((narrowed, _), (_, other)) in [(&then, &otherwise), (&otherwise, &then)] {
             if other.exit >= Exit::Leaves {
                 for (name, value) in narrowed {

@@ -5,9 +5,9 @@ use super::scopes::{Frame, Tried};
 use super::value::{Kind, Value};
 use super::versions::names_a_version;
 use crate::client::reach::Unit;
-use crate::client::trace::{Role, Use, Verdict};
+use crate::client::trace::{Error, Role, Site, Use, Verdict};
+use crate::model::program::Imports;
 use crate::model::summary::Import;
-use crate::model::usage::{Error, Imports, Site};
 use crate::model::{
     Name, is_private, is_special, is_within, last_segment, parent_of, prefixes, top_of, with_stack,
 };
@@ -30,10 +30,10 @@ impl<'a> Walk<'_, 'a> {
             return module;
         }
         self.globals.insert(module, Default::default());
-        if let Ok(program) = self.client.program(file) {
+        if let Ok(script) = self.client.program(file) {
             let outer =
                 std::mem::replace(&mut self.frame, Frame { module, file, ..Frame::default() });
-            with_stack(|| self.block(&program.statements));
+            with_stack(|| self.block(&script.program.statements));
             let done = std::mem::replace(&mut self.frame, outer);
             self.runs.insert(module, Tried { failure: done.raised, ..done.attempt });
             self.frame.pending.extend(done.pending);
@@ -60,35 +60,38 @@ impl<'a> Walk<'_, 'a> {
     }
 
     pub(super) fn import(&mut self, imports: &Imports) {
-        let absolute = |walk: &Self, import: &Import| {
-            walk.api.names().imported_module(import, source_of(walk.frame.module))
+        let source = Import {
+            level: imports.level,
+            module: imports.module.clone(),
+            name: None,
+            explicit: false,
         };
-        let dotted = absolute(self, &imports.module);
-        let loaded = self.load(&dotted, imports.site);
+        let dotted = self.api.names().imported_module(&source, source_of(self.frame.module));
+        let loaded = self.load(&dotted, self.site(self.frame.at));
         if matches!(loaded.kind, Kind::Missing) && dotted.contains('.') {
             // Each later `shop.gone` would only say so again.
             self.bind(&dotted, loaded.clone());
         }
-        for (bound, import, site) in &imports.bindings {
-            let value = match (&import.name, &loaded.kind) {
+
+        for taken in &imports.taken {
+            let (bound, site) = (Name::from(imports.bound_by(taken)), self.site(taken.at));
+            let value = match (&taken.name, &loaded.kind) {
                 (Some(name), Kind::Module(module)) if name == "*" => {
                     self.stars.entry(self.frame.module).or_default().push(*module);
                     continue;
                 }
                 (Some(name), Kind::Module(module)) => {
-                    self.in_module(*module, name, *site, Error::Import)
+                    self.in_module(*module, name, site, Error::Import)
                 }
-                (Some(name), Kind::Outside(_)) => {
-                    self.elsewhere(dotted.clone() + "." + name, *site)
-                }
+                (Some(name), Kind::Outside(_)) => self.elsewhere(dotted.clone() + "." + name, site),
                 (Some(name), _) => Value::new(loaded.kind.clone(), dotted.clone() + "." + name),
-                (None, _) if import.module == dotted => loaded.clone(),
-                (None, _) => match self.api.importable(&import.module) {
-                    Some(top) => Value::new(Kind::Module(top), import.module.clone()),
-                    None => Kind::Outside(import.module.clone()).into(),
+                (None, _) if taken.alias.is_some() || bound == dotted => loaded.clone(),
+                (None, _) => match self.api.importable(&bound) {
+                    Some(top) => Value::new(Kind::Module(top), bound.clone()),
+                    None => Kind::Outside(bound.clone()).into(),
                 },
             };
-            self.bind(bound, value);
+            self.bind(&bound, value);
         }
     }
 
@@ -130,8 +133,16 @@ impl<'a> Walk<'_, 'a> {
             self.import_own(package);
         }
         if self.is_library(module) {
-            let mut one = Use::new(dotted.clone(), Role::Name, Verdict::Works)
-                .of(prefixes(dotted).map(Name::from));
+            // It counts only where another release imports, since zvic may misjudge how one is built.
+            let verdict = match self.loading.fails(module) {
+                true => Verdict::Fails {
+                    message: format!("`{dotted}` cannot be imported"),
+                    is_sure: false,
+                },
+                false => Verdict::Works,
+            };
+            let mut one =
+                Use::new(dotted.clone(), Role::Name, verdict).of(prefixes(dotted).map(Name::from));
             one.warn_if(api.deprecations().covers_module(module), || {
                 format!("`{dotted}` is deprecated")
             });
@@ -226,7 +237,14 @@ impl<'a> Walk<'_, 'a> {
         if !is_library {
             return value;
         }
-        let mut one = Use::new(path.clone(), Role::Name, Verdict::Works).of(paths);
+
+        let verdict = match error == Error::Attribute
+            && self.loading.leaves_unloaded(api, module, name)
+        {
+            true => Verdict::Fails { message: format!("nothing imports `{path}`"), is_sure: false },
+            false => Verdict::Works,
+        };
+        let mut one = Use::new(path.clone(), Role::Name, verdict).of(paths);
         one.warn_if(symbol.deprecated, || format!("`{path}` is deprecated"));
         self.record(site, error, one);
         if let Kind::Class(class) = &value.kind {

@@ -8,9 +8,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Walk;
-use crate::client::trace::{Likeness, Place, Reading};
+use crate::client::trace::{Error, Likeness, Place, Reading, Site};
 use crate::model::types::ClassRef;
-use crate::model::usage::{Access, Error, Site};
 use crate::model::{Name, is_special};
 
 /// Fewer names than this fit too many classes.
@@ -31,17 +30,17 @@ impl Untyped {
 }
 
 impl Walk<'_, '_> {
-    pub(super) fn note_read(&mut self, parameter: Site, path: &Name, access: &Access) {
+    pub(super) fn note_read(&mut self, parameter: Site, path: &Name, name: &Name, site: Site) {
         let frame = &self.frame;
         let is_required = !frame.is_guarded && !frame.forgiven.contains(&Error::Attribute);
         if is_required
             && !frame.is_quiet
             && self.client.files[frame.file].is_checked
-            && !is_special(&access.name)
+            && !is_special(name)
         {
             let reading = Reading {
                 within: frame.within(),
-                place: (frame.file, access.site),
+                place: (frame.file, site),
                 text: path.clone(),
                 failure: None,
             };
@@ -49,7 +48,7 @@ impl Walk<'_, '_> {
                 .readings
                 .entry((frame.file, parameter))
                 .or_default()
-                .push((access.name.clone(), reading));
+                .push((name.clone(), reading));
         }
     }
 

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::Walk;
 use super::flow::Test;
 use super::value::{Class, Function, Kind, Value};
-use crate::client::trace::{Role, Use, Verdict};
+use crate::client::trace::{Error, Role, Site, Use, Verdict};
+use crate::model::expr::Expr;
 use crate::model::types::{ClassRef, Def};
-use crate::model::usage::{Access, Error, Site};
 use crate::model::{Name, is_special};
 use crate::resolve::classes::members::{Member, Presence, is_operator};
 use crate::resolve::item::{Item, Receiver};
@@ -25,17 +25,25 @@ enum Owner {
 }
 
 impl<'a> Walk<'_, 'a> {
-    pub(super) fn access(&mut self, access: &'a Access) -> Value<'a> {
-        if let Some(value) = access.path.as_ref().and_then(|path| self.binding(path)) {
+    /// `path` is there if the whole consists of names alone.
+    pub(super) fn access(
+        &mut self,
+        owner: &'a Expr,
+        name: &Name,
+        site: Site,
+        path: Option<Name>,
+    ) -> Value<'a> {
+        if let Some(value) = path.as_ref().and_then(|path| self.binding(path)) {
             return value.clone();
         }
-        let owner = self.value(&access.owner);
-        if let (Kind::Untyped(parameter), Some(path)) = (&owner.kind, &access.path) {
-            self.note_read(*parameter, path, access);
+        let owner = self.value(owner);
+        if let (Kind::Untyped(parameter), Some(path)) = (&owner.kind, &path) {
+            self.note_read(*parameter, path, name, site);
         }
-        let value = self.attribute(&owner, &access.name, access.site);
+
+        let value = self.attribute(&owner, name, site);
         match &owner.known {
-            Some(known) => value.with(known.attribute(&access.name)),
+            Some(known) => value.with(known.attribute(name)),
             None => value,
         }
     }
@@ -285,21 +293,23 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    pub(super) fn store(&mut self, access: &'a Access, value: Value<'a>) {
-        let owner = self.value(&access.owner);
-        if let Some(path) = &access.path {
+    pub(super) fn store(
+        &mut self,
+        owner: &'a Expr,
+        name: &Name,
+        site: Site,
+        path: Option<Name>,
+        value: Value<'a>,
+    ) {
+        let owner = self.value(owner);
+        if let Some(path) = &path {
             self.bind(path, value.clone());
         }
         if let Kind::Instance(class) = &owner.kind {
-            self.judge_write(
-                class,
-                &access.name,
-                access.site,
-                owner.then(&format!(".{} = ...", access.name)),
-            );
+            self.judge_write(class, name, site, owner.then(&format!(".{name} = ...")));
         }
         if let Kind::Instance(class) | Kind::Class(class) = owner.kind {
-            self.keep(class.of, &access.name, value);
+            self.keep(class.of, name, value);
         }
     }
 

@@ -13,6 +13,7 @@ mod likeness;
 mod members;
 mod python;
 mod scopes;
+pub mod syntax;
 mod typed;
 mod value;
 mod versions;
@@ -22,11 +23,13 @@ use std::cell::OnceCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Client;
+use super::loading::Loading;
 use super::reach::Unit;
-use super::trace::{Place, Role, Trace, Use, Verdict};
+use super::trace::{Error, Place, Role, Site, Trace, Use, Verdict};
 use crate::model::Name;
+use crate::model::expr::Expr;
+use crate::model::program::Offset;
 use crate::model::types::{ClassRef, Def};
-use crate::model::usage::{Error, Site};
 use crate::policy::versions::Version;
 use crate::resolve::{Api, ModuleId};
 use crate::store::revision::module_of;
@@ -37,6 +40,7 @@ use value::{Class, Kind, Value};
 struct Walk<'w, 'a> {
     client: &'a Client,
     api: &'w Api<'a>,
+    loading: &'w Loading,
     /// The library's distribution and top-level packages, each spelled as a module.
     library_names: Vec<String>,
     version: Option<&'w Version>,
@@ -63,6 +67,7 @@ struct Walk<'w, 'a> {
 pub fn follow<'a>(
     client: &'a Client,
     api: &Api<'a>,
+    loading: &Loading,
     library: Option<&str>,
     version: Option<&Version>,
 ) -> Trace {
@@ -72,6 +77,7 @@ pub fn follow<'a>(
     let mut walk = Walk {
         client,
         api,
+        loading,
         library_names: names.map(crate::project::module_name).collect(),
         version,
         definers: Default::default(),
@@ -108,6 +114,17 @@ impl<'a> Walk<'_, 'a> {
         let module = self.api.module(module);
         let is_only_a_namespace = module.any_file().is_none() && module.is_excluded;
         !module.is_client && !module.is_dependency && !is_only_a_namespace
+    }
+
+    /// Of a position in the file that is being followed.
+    fn site(&self, offset: Offset) -> Site {
+        let script = self.client.program(self.frame.file).as_ref();
+        Site { line: script.map_or(0, |script| script.line_of(offset)), offset }
+    }
+
+    /// Of an expression that has a position, or else of the statement.
+    fn site_of(&self, expr: &Expr) -> Site {
+        self.site(if let Expr::At(at, _) = expr { *at } else { self.frame.at })
     }
 
     fn is_in_library(&self, def: Def) -> bool {

@@ -5,10 +5,10 @@ use super::calls::Given;
 use super::flow::Test;
 use super::value::{Class, Kind, Value};
 use crate::client::trace::Role;
+use crate::client::trace::{Error, Site};
 use crate::model::Name;
-use crate::model::expr::Expr;
+use crate::model::expr::{Call, Expr};
 use crate::model::signature::Arguments;
-use crate::model::usage::{Call, Error, Site};
 
 impl<'a> Walk<'_, 'a> {
     /// `None` for any other function.
@@ -17,9 +17,12 @@ impl<'a> Walk<'_, 'a> {
         name: &str,
         call: &'a Call,
         values: &[Value<'a>],
-        given: &Given,
+        given: &Given<'a>,
     ) -> Option<Value<'a>> {
-        let text = |position: usize| call.positional.get(position)?.as_text();
+        let text = |position: usize| match call.arguments.get(position)? {
+            Expr::Str(text) => Some(text),
+            _ => None,
+        };
         Some(match (name, values) {
             ("super", _) => {
                 let class = match values.first().map(|class| &class.kind) {
@@ -38,10 +41,10 @@ impl<'a> Walk<'_, 'a> {
                 None => self.is_from_library(owner).then_some(Kind::Version)?.into(),
             },
             ("getattr", [owner, _, default @ ..]) if self.is_from_library(owner) => {
-                self.getattr(owner, text(1), default.first(), call.site)
+                self.getattr(owner, text(1), default.first(), given.site)
             }
             ("import_module", _) => {
-                self.load(text(0).filter(|text| self.names_the_library(text))?, call.site)
+                self.load(text(0).filter(|text| self.names_the_library(text))?, given.site)
             }
             ("signature" | "getfullargspec" | "getargspec" | "dir" | "vars", [inspected]) => {
                 self.is_from_library(inspected).then_some(Kind::Version)?.into()
@@ -59,7 +62,15 @@ impl<'a> Walk<'_, 'a> {
             ("partial", [function, ..]) if self.is_from_library(function) => {
                 let positional = given.arguments.positional.checked_sub(1)?;
                 let arguments = Arguments { positional, ..given.arguments.clone() };
-                self.apply(function, &Given { arguments, unpacks: true, site: given.site });
+                self.apply(
+                    function,
+                    &Given {
+                        arguments,
+                        written: given.written[1..].to_vec(),
+                        unpacks: true,
+                        site: given.site,
+                    },
+                );
                 Value::new(Kind::Opaque, function.text.clone())
             }
             ("isinstance" | "issubclass" | "callable" | "wraps", [subject, ..]) => {

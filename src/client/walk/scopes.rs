@@ -8,9 +8,10 @@ use super::Walk;
 use super::definitions::Closure;
 use super::value::{Class, Kind, Value};
 use crate::client::reach::Within;
+use crate::client::trace::Error;
 use crate::model::Name;
+use crate::model::program::Offset;
 use crate::model::types::Def;
-use crate::model::usage::Error;
 use crate::resolve::ModuleId;
 
 /// By name, or by a path such as `self.pool` that was assigned or tested.
@@ -22,6 +23,8 @@ pub struct Frame<'a> {
     pub module: ModuleId,
     /// Its position among the client's files.
     pub file: usize,
+    /// Of the statement that is being followed.
+    pub at: Offset,
     pub function: Option<Def>,
     /// The class whose body or method this is.
     pub class: Option<Class>,

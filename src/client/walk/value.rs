@@ -4,9 +4,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::versions::Known;
+use crate::client::trace::Site;
 use crate::model::Name;
 use crate::model::types::{ClassRef, Type};
-use crate::model::usage::Site;
 use crate::resolve::ModuleId;
 use crate::resolve::item::Callable;
 

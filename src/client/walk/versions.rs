@@ -10,10 +10,10 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::Walk;
+use super::syntax::last_name;
 use super::value::{Kind, Value};
-use crate::model::expr::{Comparison, Expr};
+use crate::model::expr::{Call, Comparison, Expr};
 use crate::model::types::Def;
-use crate::model::usage::Call;
 use crate::model::{Name, last_segment};
 use crate::policy::versions::{Version, numbers};
 
@@ -181,7 +181,7 @@ impl<'a> Walk<'_, 'a> {
         callee: &Value,
         values: &[Value],
     ) -> Option<Value<'a>> {
-        let name = call.callee.tail()?;
+        let name = last_name(&call.callee)?;
         // `Version(shop.__version__)`, where the class is the client's or the library's own.
         let wraps =
             matches!(callee.kind, Kind::Class(_)) && name.to_lowercase().contains("version");
@@ -193,7 +193,7 @@ impl<'a> Walk<'_, 'a> {
             matches!(&callee.kind, Kind::Function(own) if own.is_library && own.class.is_none());
         let is_module =
             |value: &Value| matches!(value.kind, Kind::Module(module) if self.is_library(module));
-        let mut texts = call.positional.iter().filter_map(|term| term.as_text());
+        let mut texts = call.arguments.iter().filter_map(Expr::as_str);
         let is_about_library = is_librarys
             || values.iter().any(is_module)
             || texts.any(|text| self.names_the_library(text));

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::{Members, Mention};
-use crate::extract::script::{self, Action};
-use crate::model::expr::Expr;
+use crate::extract::program::Script;
 use crate::model::text::{block_below, words};
-use crate::model::{Name, join, with_stack};
+use crate::model::{Name, join};
+use crate::project::script::{self, Value};
 use crate::project::yaml;
 
 /// A directive's options, by name.
@@ -27,58 +27,21 @@ const KINDS: [&str; 9] = [
 
 /// `autodoc_default_options` in conf.py, or the list that came before it.
 pub fn defaults(settings: &str) -> Options {
-    let is_it = |name: &Expr| name.tail().is_some_and(|name| name.starts_with("autodoc_default_"));
-    let mut options = Options::new();
-    for step in script::steps(settings.as_bytes()).unwrap_or_default() {
-        let entries = match &step.action {
-            // autodoc_default_options["members"] = True
-            Action::Assign { target: Expr::Subscript(name, key), value } if is_it(name) => {
-                Vec::from_iter(key.as_str().zip(Some(value)))
-            }
-            Action::Assign { target, value } | Action::Extend { target, value }
-                if is_it(target) =>
-            {
-                entries_of(value)
-            }
-            // autodoc_default_options.update(members=True)
-            Action::Evaluate(call) => match call.callee() {
-                Expr::Attribute(name, method) if is_it(name) && method == "update" => {
-                    entries_of(call)
-                }
-                _ => continue,
-            },
-            _ => continue,
-        };
+    let program = Script::read(settings.as_bytes()).map(|own| own.program).unwrap_or_default();
+    let run = script::run(&program, ());
 
-        for (key, value) in entries {
-            match value {
-                Expr::Bool(false) => options.remove(key),
-                _ => options.insert(key.to_owned(), value.as_str().unwrap_or_default().to_owned()),
-            };
+    let mut options = Options::new();
+    for flag in run.variable("autodoc_default_flags").iter().flat_map(Value::flattened) {
+        options.extend(flag.text().map(|flag| (flag.to_owned(), String::new())));
+    }
+    if let Some(Value::Table(table)) = run.variable("autodoc_default_options") {
+        for (key, value) in
+            table.entries.into_iter().filter(|(_, value)| *value != Value::Flag(false))
+        {
+            options.insert(key, value.text().unwrap_or_default().to_owned());
         }
     }
     options
-}
-
-/// Of `{"members": True}`, `dict(members=True)` or `["members"]`.
-fn entries_of(value: &Expr) -> Vec<(&str, &Expr)> {
-    match value {
-        Expr::Dict(entries) => {
-            entries.iter().filter_map(|(key, value)| Some((key.as_str()?, value))).collect()
-        }
-        Expr::Call(call) => {
-            let keywords = call.keywords.iter().map(|(key, value)| (key.as_str(), value));
-            call.arguments
-                .iter()
-                .flat_map(|inner| with_stack(|| entries_of(inner)))
-                .chain(keywords)
-                .collect()
-        }
-        _ => {
-            let flags = value.elements().unwrap_or_default().iter();
-            flags.filter_map(|flag| Some((flag.as_str()?, &Expr::None))).collect()
-        }
-    }
 }
 
 struct Directive<'t> {

@@ -75,11 +75,9 @@ impl<'a> Names<'a> {
             .is_some_and(|file| self.in_file(file, name, false).is_some());
         !is_bound
             && !self.served_names(package).names.contains_key(name)
-            && self.submodule(package, name).is_some_and(|submodule| {
-                let loaded =
-                    self.state().loaded.get(&package, || self.loaded_with(package).map(Arc::new));
-                loaded.flatten().is_some_and(|loaded| !loaded.contains(&submodule))
-            })
+            && self
+                .submodule(package, name)
+                .is_some_and(|submodule| !self.loads(package, submodule))
     }
 
     /// Whether `module` may import `other` as it runs. Its own packages have begun to run before it.
@@ -87,6 +85,12 @@ impl<'a> Names<'a> {
         let packages = parent_of(&self.module(module).name).into_iter().flat_map(prefixes);
         let begun = packages.filter_map(|package| self.module_named(package)).collect();
         self.loaded_after(begun, module).is_none_or(|loaded| loaded.contains(&other))
+    }
+
+    /// Whether importing `module` first may import `other`.
+    pub fn loads(&self, module: ModuleId, other: ModuleId) -> bool {
+        let loaded = self.state().loaded.get(&module, || self.loaded_with(module).map(Arc::new));
+        loaded.flatten().is_none_or(|loaded| loaded.contains(&other))
     }
 
     /// The modules that importing `package` runs. `None` if one of them cannot be read.

@@ -1,8 +1,8 @@
-//! Which calls of a function warn of deprecation, found by making them.
+//! Which calls of a function warn of deprecation or raise, found by making them.
 
 use super::decorations::any_call;
 use super::{Probe, Running};
-use crate::evaluate::{Arguments, Certainty, Closure, Value};
+use crate::evaluate::{Arguments, Certainty, Closure, Stop, Value};
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::signature::Kind;
@@ -74,6 +74,24 @@ impl<'a> Running<'a> {
                 other => (name.clone(), other),
             })
             .collect()
+    }
+
+    /// Whether a call that passes this constant for a parameter is sure to raise.
+    pub fn raises_with(&self, def: Def, parameter: &Name, constant: &'a Expr) -> bool {
+        let mut probe = self.probe_for_decorators();
+        let (Value::Function(own), Some(function)) =
+            (probe.undecorated(def), self.binding(def).function())
+        else {
+            return false;
+        };
+
+        let mut arguments = call_giving(&mut probe, &own, &function.parameters, None);
+        arguments.keywords.set(
+            Value::Text(parameter.clone()),
+            probe.evaluate_before(constant, def),
+            Certainty::Placed,
+        );
+        matches!(probe.run_function(&own, &arguments), Err(Stop::Raise(_)))
     }
 
     /// What a method is called on. It may be any instance, in any state.

@@ -4,9 +4,9 @@
 //! question reads only the files that it leads to. `project.rs` is that host.
 
 mod decorations;
+mod effects;
 mod exports;
 mod project;
-mod warnings;
 
 use super::Api;
 use crate::evaluate::{Contents, Value, World};
@@ -16,8 +16,8 @@ use crate::model::signature::Kind;
 use crate::model::types::Def;
 use crate::store::revision::module_of;
 pub use decorations::{Application, Decoration, Passing, Subject, Wrapper};
+pub use effects::Warning;
 use project::{Probe, Project};
-pub use warnings::Warning;
 
 part!(Running, running);
 
@@ -40,6 +40,12 @@ impl<'a> Running<'a> {
     /// The outcome of a test that stands just before the statement `site`.
     pub fn truth(&self, test: &'a Expr, site: Def, world: World) -> Option<bool> {
         Project::probe(self, world).evaluate_before(test, site).truth()
+    }
+
+    /// The outcome of a test on every Python 3, if it is about Python or about type checkers.
+    pub fn truth_by_world(&self, test: &'a Expr, site: Def) -> Option<bool> {
+        let mut probe = Project::probe(self, World::ANY);
+        probe.evaluate_before(test, site).truth().filter(|_| probe.has_asked_world)
     }
 
     /// The outcome of a test in the body of a function, for some of its calls.

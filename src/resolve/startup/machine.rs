@@ -123,8 +123,8 @@ impl<'m, 'a> Host<'a> for Interpreter<'m, 'a> {
         machine.module_attribute(module, name).map_err(Stop::Raise)
     }
 
-    fn require(machine: &mut Machine<'m, 'a>, dotted: &Name) -> evaluate::Outcome {
-        machine.standard(dotted.clone()).map(drop).map_err(Stop::Raise)
+    fn outside(machine: &mut Machine<'m, 'a>, dotted: Name) -> evaluate::Outcome<Value<'a>> {
+        machine.standard(dotted).map_err(Stop::Raise)
     }
 
     fn call(

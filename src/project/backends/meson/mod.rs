@@ -2,14 +2,16 @@
 
 mod syntax;
 
+use std::cell::OnceCell;
+
 use anyhow::Result;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::{Build, Contents};
-use crate::model::with_stack;
+use crate::model::program::Program;
 use crate::project::config::Config;
-use crate::project::evaluate::{Evaluator, Functions, Invocation, Value};
 use crate::project::folder::{Folder, below, join, split};
+use crate::project::script::{self, Functions, Invocation, Value};
 use crate::project::version::Source;
 use crate::project::{Extension, Shipped};
 
@@ -17,61 +19,83 @@ use crate::project::{Extension, Shipped};
 const SITE: &str = "<site>";
 const TOP: &str = "<top>";
 
-struct Meson<'s> {
+/// The meson.build of each folder, which is read when the build comes to it.
+type Scripts = FxHashMap<String, OnceCell<Program>>;
+
+struct Meson<'p, 's> {
     folder: Folder<'s>,
-    /// The folder of the meson.build that is being read.
+    scripts: &'p Scripts,
+    /// The folder of the meson.build that is being read, and of those that have entered it.
     here: String,
-    /// What the last statement entered with `subdir()`.
+    outer: Vec<String>,
+    /// What the last call has entered with `subdir()`.
     entered: Option<String>,
-    visited: FxHashSet<String>,
     files: Vec<Shipped<'s>>,
     build: Build<'s>,
     /// Something is installed in a place that only a run would tell.
     is_lost: bool,
+    fault: Option<anyhow::Error>,
 }
 
 pub fn read<'s>(config: &Config<'s>) -> Result<Build<'s>> {
-    let mut evaluator = Evaluator::new(Meson {
+    let folders = config
+        .folder
+        .files_in("")
+        .map(|(path, _)| split(path))
+        .filter(|(_, name)| *name == "meson.build");
+    let scripts: Scripts =
+        folders.map(|(folder, _)| (folder.to_owned(), OnceCell::new())).collect();
+    let mut meson = Meson {
         folder: config.folder,
+        scripts: &scripts,
         here: String::new(),
-        entered: None,
-        visited: FxHashSet::default(),
+        outer: Vec::new(),
+        entered: Some(String::new()),
         files: Vec::new(),
         build: Build {
             version: Source::Script(config.folder.full_path("meson.build")),
             ..Build::default()
         },
         is_lost: false,
-    });
-    enter(&mut evaluator, "")?;
-    let Meson { files, mut build, is_lost, .. } = evaluator.functions;
-    if !is_lost {
-        build.contents = Contents::Files(files, "meson.build");
-    }
-    Ok(build)
-}
-
-fn enter(evaluator: &mut Evaluator<Meson>, folder: &str) -> Result<()> {
-    let meson = &mut evaluator.functions;
-    let Some(text) = meson.folder.text(&join(folder, "meson.build"))? else { return Ok(()) };
-    if !meson.visited.insert(folder.to_owned()) {
-        return Ok(());
-    }
-    let Some(steps) = syntax::steps(&text) else {
-        meson.is_lost = true;
-        return Ok(());
+        fault: None,
     };
-    for step in &steps {
-        evaluator.functions.here = folder.to_owned();
-        evaluator.run(step);
-        if let Some(inner) = evaluator.functions.entered.take() {
-            with_stack(|| enter(evaluator, &inner))?;
-        }
+
+    let nothing = Program::default();
+    let mut run = script::run(meson.entered().unwrap_or(&nothing), meson);
+    let meson = &mut run.host.functions;
+    let mut build = std::mem::take(&mut meson.build);
+    if !meson.is_lost {
+        build.contents = Contents::Files(std::mem::take(&mut meson.files), "meson.build");
     }
-    Ok(())
+    meson.fault.take().map_or(Ok(build), Err)
 }
 
-impl Functions for Meson<'_> {
+impl<'p> Functions<'p> for Meson<'p, '_> {
+    fn knows(&self, function: &str) -> bool {
+        matches!(function, "files" | "get_install_dir" | "project" | "subdir" | "extension_module")
+            || function.starts_with("install_")
+    }
+
+    /// Each is entered once.
+    fn entered(&mut self) -> Option<&'p Program> {
+        let folder = self.entered.take()?;
+        let script = self.scripts.get(&folder).filter(|script| script.get().is_none())?;
+        let text = self
+            .folder
+            .text(&join(&folder, "meson.build"))
+            .map_err(|fault| self.fault = Some(fault))
+            .ok()??;
+
+        let program = syntax::program(&text);
+        self.is_lost |= program.is_none();
+        self.outer.push(std::mem::replace(&mut self.here, folder));
+        Some(script.get_or_init(|| program.unwrap_or_default()))
+    }
+
+    fn leave(&mut self) {
+        self.here = self.outer.pop().unwrap_or_default();
+    }
+
     fn call(&mut self, call: Invocation) -> Value {
         match call.function.as_str() {
             "files" => return Value::List(self.sources(&call.arguments).map(anchored).collect()),
@@ -119,7 +143,7 @@ fn is_set(call: &Invocation, keyword: &str) -> bool {
     call.keywords.get(keyword) == Some(&Value::Flag(true))
 }
 
-impl Meson<'_> {
+impl Meson<'_, '_> {
     /// Paths from the project's folder. `None` stands for one that is computed.
     fn sources<'v>(&'v self, values: &'v [Value]) -> impl Iterator<Item = Option<String>> {
         values.iter().flat_map(Value::flattened).map(|value| {

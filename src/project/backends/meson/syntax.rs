@@ -1,52 +1,60 @@
-//! meson.build as steps. Its simple statements are Python's, but for `name: value` in calls.
+//! meson.build as a program. Its simple statements are Python's, but for `name: value` in calls.
 
-use crate::extract::script::{self, Action, Step};
-use crate::model::expr::Expr;
+use crate::extract::is_python;
+use crate::extract::program::Script;
+use crate::model::program::Program;
+
+/// Python takes no more levels of indentation. Deeper blocks run with the one around them.
+const MAX_DEPTH: usize = 90;
 
 /// `None` if a statement that installs something cannot be read.
-pub fn steps(text: &str) -> Option<Vec<Step>> {
-    let mut steps = Vec::new();
-    let mut depth = 0usize;
+pub fn program(text: &str) -> Option<Program> {
+    let (mut python, mut depth) = (String::new(), 0usize);
+    let mut write = |depth: usize, line: &str| {
+        python += &format!("{}{line}\n", " ".repeat(depth.min(MAX_DEPTH)))
+    };
+
     for statement in statements(text) {
         let first_word =
             statement.split(|character| !is_in_word(character)).next().unwrap_or_default();
-        let actions = match first_word {
-            "" | "elif" | "else" => continue,
-            "if" => {
+        let rest = &statement[first_word.len()..];
+        if matches!(first_word, "elif" | "else" | "endif" | "endforeach") {
+            depth = depth.saturating_sub(1);
+        }
+
+        match first_word {
+            "" | "endif" | "endforeach" | "break" | "continue" => {}
+            // Any block may run, and none is sure to.
+            "if" | "elif" | "else" | "foreach" => {
+                write(depth, if depth < MAX_DEPTH { "if computed():" } else { "pass" });
                 depth += 1;
-                continue;
-            }
-            "endif" | "endforeach" => {
-                depth = depth.saturating_sub(1);
-                continue;
-            }
-            "foreach" => {
-                depth += 1;
-                let names = statement[first_word.len()..].split(':').next().unwrap_or_default();
-                names.split(',').map(|name| forget(name.trim())).collect()
-            }
-            _ => match script::steps(statement.as_bytes()) {
-                Ok(parsed) => parsed.into_iter().map(|step| step.action).collect(),
-                Err(_)
-                    if statement.contains("install_sources")
-                        || statement.contains("install_subdir") =>
-                {
-                    return None;
+                write(depth, "pass");
+
+                let names = rest.split(':').next().filter(|_| first_word == "foreach");
+                for name in names.into_iter().flat_map(|names| names.split(',')) {
+                    write(depth, &computed(name.trim()));
                 }
-                Err(_) => vec![forget(first_word)],
+            }
+            _ if is_python(&statement) => match rest.trim_start().strip_prefix("+=") {
+                // No list is ever changed in place.
+                Some(more) => write(depth, &format!("{first_word} = {first_word} + ({more})")),
+                None => write(depth, &statement),
             },
-        };
-        steps.extend(actions.into_iter().map(|action| Step { action, is_conditional: depth > 0 }));
+            _ if statement.contains("install_sources") || statement.contains("install_subdir") => {
+                return None;
+            }
+            _ => write(depth, &computed(first_word)),
+        }
     }
-    Some(steps)
+    Some(Script::read(python.as_bytes()).ok()?.program)
+}
+
+fn computed(name: &str) -> String {
+    Some(format!("{name} = computed()")).filter(|line| is_python(line)).unwrap_or_default()
 }
 
 fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
-}
-
-fn forget(name: &str) -> Action {
-    Action::Assign { target: Expr::Name(name.into()), value: Expr::Other("computed".into()) }
 }
 
 /// Each statement on its own, in Python's spelling and without comments.

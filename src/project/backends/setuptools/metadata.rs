@@ -5,9 +5,9 @@ use configparser::ini::Ini;
 use super::setup_cfg::list;
 use crate::extract::decode;
 use crate::project::config::{Config, Lookup};
-use crate::project::evaluate::{Table, Value};
 use crate::project::folder::Folder;
 use crate::project::metadata::{Dependency, EntryPoint, Extra, Field, Metadata, dependencies};
+use crate::project::script::{Table, Value};
 
 /// What `[tool.setuptools.dynamic]` takes from files.
 pub fn of_dynamic(config: &Config) -> Option<Metadata> {

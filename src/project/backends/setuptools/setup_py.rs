@@ -3,23 +3,30 @@
 use anyhow::Result;
 
 use super::{Options, Packages, Search, metadata};
-use crate::extract::script;
-use crate::project::evaluate::{Evaluator, Functions, Invocation, Table, Value};
+use crate::extract::program::Script;
 use crate::project::folder::Folder;
+use crate::project::script::{self, Functions, Invocation, Table, Value};
 use crate::project::version::Source;
 
 #[derive(Default)]
-struct Script {
+struct Setup {
     /// Of every call of `setup`, since a script may choose among several.
     arguments: Option<Table>,
     extensions: Vec<(String, Vec<String>)>,
 }
 
-impl Functions for Script {
+impl Functions<'_> for Setup {
+    fn knows(&self, function: &str) -> bool {
+        matches!(function, "setup" | "find_packages" | "find_namespace_packages")
+            || function.ends_with("Extension")
+    }
+
     fn call(&mut self, call: Invocation) -> Value {
         match call.function.as_str() {
             "setup" => self.arguments.get_or_insert_default().update(call.keywords, true),
-            "find_packages" | "find_namespace_packages" => return Value::Call(Box::new(call)),
+            "find_packages" | "find_namespace_packages" => {
+                return Value::List(vec![Value::Call(Box::new(call))]);
+            }
             name if name.ends_with("Extension") => {
                 let name = call.argument(0, "name").and_then(Value::text).map(str::to_owned);
                 self.extensions
@@ -33,14 +40,19 @@ impl Functions for Script {
 
 pub fn read(folder: &Folder) -> Result<Options> {
     let Some(file) = folder.file("setup.py") else { return Ok(Options::default()) };
-    let mut evaluator = Evaluator::new(Script::default());
     // A script that only Python 2 can parse says nothing.
-    for step in script::steps(&folder.snapshot.read(file)?).unwrap_or_default() {
-        evaluator.run(&step);
+    let program =
+        Script::read(&folder.snapshot.read(file)?).map(|own| own.program).unwrap_or_default();
+    let mut run = script::run(&program, Setup::default());
+    if run.host.functions.arguments.is_none() {
+        // The call is in a function, and the way there was lost.
+        run.call_all_functions();
     }
-    let Script { arguments, extensions } = evaluator.functions;
+
+    let Setup { arguments, extensions } = std::mem::take(&mut run.host.functions);
     let arguments = arguments.unwrap_or(Table { entries: Vec::new(), is_open: true });
-    let is_on = |key| arguments.get(key).map(|value| *value != Value::Flag(false));
+    let is_on =
+        |key| arguments.get(key).map(|value| !matches!(value, Value::Flag(false) | Value::None));
     let uses_scm = is_on("use_scm_version") == Some(true);
     let version = match arguments.get("version") {
         _ if uses_scm || arguments.get("pbr").is_some() => Some(Source::Tags),
