@@ -409,8 +409,10 @@ pub type Context = Option<u32>;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Frame {
-    /// Reached only when a test of optional parameters, or of the module's names, has this outcome.
+    /// Reached only when a test of optional parameters has this outcome.
     When(Expr, bool),
+    /// The same for a test of the module's names alone, such as `TYPE_CHECKING`.
+    WhenModule(Expr, bool),
     /// A call that is given these parameters and no others.
     Given(Vec<Name>),
     /// An empty list stands for a bare `except`.
@@ -590,7 +592,7 @@ impl Callee {
 
 impl Flow {
     /// Whether what it reaches depends on a test of optional parameters.
-    pub fn has_tests(&self) -> bool {
+    pub fn tests_parameters(&self) -> bool {
         self.frames.iter().any(|(frame, _)| matches!(frame, Frame::When(..)))
     }
 

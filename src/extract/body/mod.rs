@@ -142,6 +142,7 @@ pub fn read(
 /// A frame that is lowered only once a raise or a call inside it is recorded.
 enum Pending<'a> {
     When(&'a ast::Expr, bool),
+    WhenModule(&'a ast::Expr, bool),
     Catches { classes: Vec<&'a ast::Expr>, may_reraise: bool },
     Handles(&'a ast::Expr),
     Uncovered,
@@ -325,11 +326,12 @@ impl<'a> Reader<'a> {
             *known = path.max(*known);
         });
 
-        // A test of the module's names alone, such as `TYPE_CHECKING`, is the same for every call.
         let is_constant =
             !tests_local && !ast::helpers::any_over_expr(test, &ast::Expr::is_call_expr);
-        if tests_optional || is_constant {
+        if tests_optional {
             self.frames.push((Pending::When(test, holds), None));
+        } else if is_constant {
+            self.frames.push((Pending::WhenModule(test, holds), None));
         }
     }
 
@@ -371,6 +373,9 @@ impl<'a> Reader<'a> {
         for (pending, index) in &mut self.frames[lowered.map_or(0, |position| position + 1)..] {
             let frame = match pending {
                 Pending::When(test, holds) => Frame::When(self.source.lower(test), *holds),
+                Pending::WhenModule(test, holds) => {
+                    Frame::WhenModule(self.source.lower(test), *holds)
+                }
                 Pending::Catches { classes, may_reraise } => Frame::Catches {
                     classes: classes
                         .iter()

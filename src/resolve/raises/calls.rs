@@ -119,7 +119,7 @@ impl<'a> Raises<'a> {
             .callee(&call.callee, caller)
             .or_else(|| self.hook_run_by(&call.callee, caller))?;
         let target = callable.def.filter(|&target| target != caller)?;
-        let has_tests = self.flow(target).is_some_and(Flow::has_tests);
+        let has_tests = self.flow(target).is_some_and(Flow::tests_parameters);
         let mut absent = Vec::new();
         if has_tests && let Some(signature) = &callable.signature {
             for (index, slot) in signature.shape.named() {

@@ -95,7 +95,7 @@ impl<'a> Raises<'a> {
     ) -> Arc<[Escape]> {
         let mut found: Vec<Escape> = Vec::new();
         let mut add = |escape: Escape, context| {
-            if self.is_stopped(function, def, context, escape.class.as_ref(), reach, calls) {
+            if self.is_stopped(def, context, escape.class.as_ref(), reach, calls) {
                 return;
             }
             match found.iter_mut().find(|known| known.class == escape.class) {
@@ -222,7 +222,6 @@ impl<'a> Raises<'a> {
 
     fn is_stopped(
         &self,
-        function: &Function,
         def: Def,
         context: Context,
         raised: Option<&ClassRef>,
@@ -246,11 +245,12 @@ impl<'a> Raises<'a> {
             }
             Frame::When(test, holds) => {
                 let mentions = |name: &Name| test.any(|part| part.as_name() == Some(name));
-                let is_of_parameters =
-                    function.parameters.iter().any(|parameter| mentions(&parameter.name));
-                let may_be_decided =
-                    !is_of_parameters || calls.absent.iter().chain(&calls.given).any(mentions);
-                may_be_decided && self.running().truth_in_calls(test, def, calls) == Some(!holds)
+                calls.absent.iter().chain(&calls.given).any(mentions)
+                    && self.running().truth_in_calls(test, def, calls) == Some(!holds)
+            }
+            // Users may set a flag of the module, so only what the world decides is ruled out.
+            Frame::WhenModule(test, holds) => {
+                self.running().truth_by_world(test, self.def(def.file, 0, u32::MAX)) == Some(!holds)
             }
         })
     }
