@@ -230,7 +230,7 @@ impl<'a> Callables<'a> {
                 is_none: true,
                 ..Value::default()
             })),
-            Decoration::Extended | Decoration::Unknown => return None,
+            Decoration::Extended(_) | Decoration::Unknown => return None,
         })
     }
 

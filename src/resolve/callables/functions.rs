@@ -248,12 +248,16 @@ impl<'a> Callables<'a> {
         let factory = self.names().entity(call.callee(), site, Time::Now).def()?;
         self.binding(factory).function().filter(|function| function.body.may_make_functions)?;
 
+        let replaces_class = || {
+            let first = call.as_call().and_then(|call| call.arguments.first());
+            let wrapped = first.and_then(|first| self.names().entity(first, site, Time::Now).def());
+            self.edition == Edition::Current
+                && wrapped.is_some_and(|def| self.binding(def).class().is_some())
+        };
         match self.running().product(call, site) {
-            Decoration::Wrapped(made) => {
-                // Earlier listings have a function that takes anything as a variable.
-                let takes_anything = made.parameters.iter().any(|own| own.kind.is_variadic());
-                (self.edition == Edition::Current || !takes_anything)
-                    .then(|| function_taking(made.parameters, factory))
+            // One that takes anything says less than a stub may, unless it has replaced a class.
+            Decoration::Wrapped(made) if !made.is_variadic() || replaces_class() => {
+                Some(function_taking(made.parameters, factory))
             }
             Decoration::Property { writable, deletable } => {
                 Some(Item::Property(Arc::new(Property {

@@ -16,7 +16,9 @@ impl Classes<'_> {
         if let Some(base) = &info.unseen_base {
             return Some(Doubt::BaseMaySupply(self.class_name(base)));
         }
-        if let Some(maker) = &info.unseen_maker {
+        let decorator =
+            info.decorated_with.iter().find(|(member, _)| member == name).map(|(_, own)| own);
+        if let Some(maker) = info.unseen_maker.as_ref().or(decorator) {
             return Some(Doubt::MakerMaySupply(maker.clone()));
         }
         let sets_any = |class: &ClassRef, method| {

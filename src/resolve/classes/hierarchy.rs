@@ -240,7 +240,14 @@ impl Classes<'_> {
             let application = Application { decorator, call: None, site };
             let is_seen = match entity {
                 Entity::External(_) => stdlib::contains(&package),
-                _ => keeps_members(&self.running().decoration(application, Subject::Class)),
+                _ => match self.running().decoration(application, Subject::Class) {
+                    Decoration::Extended(names) => {
+                        info.decorated_with
+                            .extend(names.into_iter().map(|member| (member, name.clone())));
+                        true
+                    }
+                    other => keeps_members(&other),
+                },
             };
             if !is_seen && !marks_deprecated(&name) && !self.makes_records(decorator, site) {
                 info.unseen_maker = decorator.tail().map(Name::from);

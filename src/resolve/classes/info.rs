@@ -47,6 +47,8 @@ pub struct ClassInfo {
     pub unseen_base: Option<ClassRef>,
     /// A decorator or metaclass that may add members.
     pub unseen_maker: Option<Name>,
+    /// The members that decorators set on it, each with its decorator.
+    pub decorated_with: Vec<(Name, Name)>,
     pub metaclass: Option<ClassRef>,
     /// The ancestor or metaclass that is marked `@dataclass_transform`.
     pub transform: Option<Def>,
@@ -79,6 +81,9 @@ impl ClassInfo {
         self.model_style = self.model_style.or(base.model_style);
         self.transform = self.transform.or(base.transform);
         self.unseen_base = self.unseen_base.take().or_else(|| base.unseen_base.clone());
+        self.decorated_with.extend_from_slice(&base.decorated_with);
+        self.decorated_with.sort_unstable();
+        self.decorated_with.dedup();
         self.unseen_maker = self.unseen_maker.take().or_else(|| base.unseen_maker.clone());
         self.metaclass = self.metaclass.take().or_else(|| base.metaclass.clone());
         self.enforces_abstract |= base.enforces_abstract;

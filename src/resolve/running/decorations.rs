@@ -11,12 +11,12 @@
 //! ```
 
 use super::{Probe, Project, Running};
-use crate::evaluate::{Arguments, Certainty, Closure, Made, Rest, Value, World};
+use crate::evaluate::{Arguments, Certainty, Closure, Contents, Made, Rest, Stop, Value, World};
+use crate::model::Name;
 use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Style};
 use crate::model::summary::Parameter;
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, is_special};
 use crate::resolve::names::Entity;
 
 /// Decorators that others apply are looked through this far.
@@ -43,8 +43,8 @@ pub enum Subject {
 
 pub enum Decoration<'a> {
     Unchanged,
-    /// It gives a class back with more members.
-    Extended,
+    /// It gives a class back with these members too.
+    Extended(Vec<Name>),
     /// It hands the definition, or a wrapper, to a decorator that the evaluator does not follow.
     Applied {
         decorator: Entity,
@@ -67,6 +67,10 @@ pub struct Wrapper<'a> {
     pub style: Style,
     /// The decorator has no other result to choose from.
     pub is_only: bool,
+    /// It is seen to call the definition.
+    pub is_calling: bool,
+    /// It only raises, as one does that stands in where a feature is missing.
+    pub refuses: bool,
     /// `None` unless every call of the definition gets the arguments in one and the same way.
     pub passing: Option<Passing>,
     /// It chooses among its arguments for one that it passes, so any may stand for another.
@@ -91,6 +95,12 @@ pub struct Passing {
     pub stored: Vec<Name>,
 }
 
+impl Wrapper<'_> {
+    pub fn is_variadic(&self) -> bool {
+        self.parameters.iter().any(|parameter| parameter.kind.is_variadic())
+    }
+}
+
 impl<'a> Running<'a> {
     pub fn decoration(&self, application: Application<'a>, subject: Subject) -> Decoration<'a> {
         let Application { decorator, call, site } = application;
@@ -109,19 +119,18 @@ impl<'a> Running<'a> {
         };
 
         let written = std::mem::take(&mut probe.host.seen).set_on_decorated;
-        let changes = |name: &Option<Name>| match subject {
-            Subject::Function(_) => {
-                name.as_ref().is_some_and(|name| CALL_ATTRIBUTES.contains(&name.as_str()))
-            }
-            Subject::Class => {
-                name.as_ref().is_none_or(|name| !is_special(name) && !name.starts_with('_'))
-            }
-        };
+        let changes_calls =
+            written.iter().flatten().any(|name| CALL_ATTRIBUTES.contains(&name.as_str()));
         match (describe(&mut probe, &result, MAX_LAYERS), subject) {
-            (Decoration::Unchanged, Subject::Class) if written.iter().any(changes) => {
-                Decoration::Extended
+            (Decoration::Unchanged, Subject::Class) if !written.is_empty() => written
+                .into_iter()
+                .collect::<Option<_>>()
+                .map_or(Decoration::Unknown, Decoration::Extended),
+            (_, Subject::Function(_)) if changes_calls => Decoration::Unknown,
+            // A function that never gets to the definition is seldom what users end up with.
+            (Decoration::Wrapped(wrapper), _) if !wrapper.is_calling && !wrapper.is_variadic() => {
+                Decoration::Unknown
             }
-            (_, Subject::Function(_)) if written.iter().any(changes) => Decoration::Unknown,
             (decoration, _) => decoration,
         }
     }
@@ -152,7 +161,7 @@ fn further_arguments<'a>(probe: &mut Probe<'_, 'a>, call: &'a Call, site: Def) -
         arguments.keywords.set(key, probe.evaluate_before(value, site), Certainty::Placed);
     }
     if call.arguments.iter().any(|argument| matches!(argument, Expr::Starred(_))) {
-        arguments.positional = crate::evaluate::Contents::only(Rest::Unknown);
+        arguments.positional = Contents::only(Rest::Unknown);
     }
     arguments
 }
@@ -180,11 +189,19 @@ fn describe<'a>(probe: &mut Probe<'_, 'a>, result: &Value<'a>, layers: u32) -> D
 /// For a decorator that chooses, as between a wrapper for coroutines and one for other functions.
 fn either<'a>(one: Decoration<'a>, other: Decoration<'a>) -> Decoration<'a> {
     let mut wrapper = match (one, other) {
+        (Decoration::Wrapped(refusal), usual) | (usual, Decoration::Wrapped(refusal))
+            if refusal.refuses =>
+        {
+            let Decoration::Wrapped(mut usual) = usual else { return usual };
+            usual.raised.extend(refusal.raised);
+            usual
+        }
         (Decoration::Wrapped(one), Decoration::Wrapped(other)) => {
             let (mut kept, other) =
                 if one.style == Style::Plain { (one, other) } else { (other, one) };
             kept.passing.take_if(|own| other.passing.as_ref() != Some(own));
             kept.warns &= other.warns;
+            kept.relays &= other.relays || other.style != Style::Plain;
             kept
         }
         (Decoration::Wrapped(mut only), Decoration::Unchanged)
@@ -241,11 +258,12 @@ fn wrapper<'a>(probe: &mut Probe<'_, 'a>, closure: &Closure<'a>) -> Option<Wrapp
     let seen = std::mem::take(&mut probe.host.seen);
 
     // Calls that were not followed to their end may pass the arguments in any way.
-    let is_whole = !matches!(result, Err(crate::evaluate::Stop::OutOfSteps));
+    let is_whole = !matches!(result, Err(Stop::OutOfSteps));
     let mut each = seen.calls_of_decorated.iter().map(|call| passing(call, parameters));
     let first = each.next().flatten();
     let passing = first.filter(|first| is_whole && each.all(|other| other.as_ref() == Some(first)));
 
+    let refuses = matches!(result, Err(Stop::Raise(_)));
     let is_choice = |value: &Value| {
         value.alternatives().iter().filter(|one| matches!(one, Value::Argument(_))).count() > 1
     };
@@ -258,6 +276,8 @@ fn wrapper<'a>(probe: &mut Probe<'_, 'a>, closure: &Closure<'a>) -> Option<Wrapp
         parameters,
         style,
         is_only: true,
+        is_calling: !seen.calls_of_decorated.is_empty(),
+        refuses,
         passing,
         rearranges,
         relays,

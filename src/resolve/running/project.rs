@@ -122,7 +122,8 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
             .metaclass
             .as_ref()
             .is_some_and(|own| !matches!(own, ClassRef::Standard("abc.ABCMeta")));
-        if has_own_metaclass || info.unseen_maker.is_some() {
+        let is_set_later = info.decorated_with.iter().any(|(member, _)| member == name);
+        if has_own_metaclass || is_set_later || info.unseen_maker.is_some() {
             return Member::Unknown;
         }
 
