@@ -105,10 +105,15 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
     }
 
     pub fn call(&mut self, callee: &Value<'a>, arguments: Arguments<'a>) -> Outcome<Value<'a>> {
-        if let Some(outcome) = H::call(self, callee, &arguments) {
-            return outcome;
-        }
+        H::call(self, callee, &arguments).unwrap_or_else(|| self.call_unasked(callee, arguments))
+    }
 
+    /// As `call`, but the host has no say in this one.
+    pub fn call_unasked(
+        &mut self,
+        callee: &Value<'a>,
+        arguments: Arguments<'a>,
+    ) -> Outcome<Value<'a>> {
         // A caller keeps some steps back, so that it can go on where what it calls takes too many.
         let kept = if self.frame.depth > 0 { self.steps_left / 4 } else { 0 };
         let is_affordable = self.frame.depth < MAX_DEPTH && self.steps_left > MIN_STEPS;
@@ -233,7 +238,6 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             Ok(())
         });
         self.clock.resume_doubt(doubt);
-        H::after_call(self, closure, arguments);
 
         match (outcome, done.result) {
             (Err(Stop::OutOfSteps), _) => Err(Stop::OutOfSteps),

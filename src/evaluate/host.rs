@@ -1,6 +1,6 @@
 //! What the evaluator asks of whoever has a question for it.
 
-use super::{Arguments, Closure, Evaluator, ModuleId, Outcome, Value};
+use super::{Arguments, Evaluator, ModuleId, Outcome, Value};
 use crate::model::expr::Operator;
 use crate::model::program::{Action, Imports, LazyRoutine, Routine};
 use crate::model::types::Def;
@@ -115,14 +115,6 @@ pub trait Host<'a>: Sized {
         _arguments: &Arguments<'a>,
     ) -> Option<Outcome<Value<'a>>> {
         None
-    }
-
-    /// Sees the end of each call of a function that was followed.
-    fn after_call(
-        _evaluator: &mut Evaluator<'a, Self>,
-        _callee: &Closure<'a>,
-        _arguments: &Arguments<'a>,
-    ) {
     }
 
     /// Sees each `raise`, on whichever way.

@@ -16,7 +16,6 @@ use super::classes::members::Member;
 use super::item::{Callable, Item};
 use super::known::guesses;
 use super::names::Time;
-use super::running::Warning;
 use super::{Api, Edition, ModuleId};
 use crate::model::Name;
 use crate::model::expr::Expr;
@@ -99,13 +98,23 @@ impl<'a> Deprecations<'a> {
         let read = function.handling.iter().flat_map(|handling| &handling.read);
         let keywords: Vec<Name> =
             read.chain(function.aliases.iter().map(|own| &own.keyword)).cloned().collect();
-        for (name, warning) in self.running().warnings_by_argument(def, &keywords) {
-            let is_named =
-                || code.decorators.iter().any(|decorator| names_parameter(decorator, &name));
-            if warning == Warning::Always || (warning == Warning::Perhaps && is_named()) {
-                found.push(name);
-            }
+        let warning = self.running().arguments_that_warn(def, &keywords);
+
+        // A decorator names the successor too, so its name counts only where its code tells nothing.
+        if warning.is_empty() {
+            let is_named = |name: &&Name| {
+                code.decorators.iter().any(|decorator| names_parameter(decorator, name))
+            };
+            found.extend(
+                code.parameters
+                    .iter()
+                    .map(|own| &own.name)
+                    .filter(is_optional)
+                    .filter(is_named)
+                    .cloned(),
+            );
         }
+        found.extend(warning);
         found
     }
 
@@ -188,6 +197,8 @@ fn names_parameter(decorator: &Expr, name: &str) -> bool {
         && decorator.as_call().is_some_and(|call| {
             let mut keywords = call.keywords.iter();
             call.arguments.iter().any(is_named)
-                || keywords.any(|(key, value)| key == name || is_named(value))
+                || keywords.any(|(key, value)| {
+                    key == name || (!guesses::names_what_stays(key) && is_named(value))
+                })
         })
 }

@@ -40,6 +40,13 @@ pub fn in_docstring(text: &str, parameters: &[&str], notice: &mut Notice) {
     }
 }
 
+/// Up to the first heading that follows some prose.
+pub fn before_sections(text: &str) -> &str {
+    let after_title = text.find("\n\n").unwrap_or(text.len());
+    let underlines = ["\n---", "\n===", "\n~~~"].map(|line| text[after_title..].find(line));
+    underlines.into_iter().flatten().min().map_or(text, |at| &text[..after_title + at])
+}
+
 fn of_directive(block: &str, parameters: &[&str]) -> Notice {
     // What follows these names the replacement.
     let subject = ["Use ", "use ", "in favo"]

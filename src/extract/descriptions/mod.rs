@@ -86,10 +86,13 @@ fn parameter_names(function: &ast::StmtFunctionDef) -> Vec<&str> {
 
 impl<'a> Reader<'a> {
     fn describe(&mut self, name: String, body: &[Stmt], parameters: &[&str]) -> &mut Description {
+        let is_module = name.is_empty();
         let (description, text) = (self.found.entry(name).or_default(), docstring(body.first()));
         if let Some(text) = text {
             description.docstring.get_or_insert_with(|| text.to_owned());
-            deprecation::in_docstring(text, parameters, &mut description.notice);
+            // The sections of a module's docstring are about the things in it.
+            let own = if is_module { deprecation::before_sections(text) } else { text };
+            deprecation::in_docstring(own, parameters, &mut description.notice);
         }
         description
     }

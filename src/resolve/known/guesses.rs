@@ -33,6 +33,11 @@ pub fn deprecates_parameters(decorator: &str) -> bool {
         && !mentions(decorator, &["positional", "nonkeyword", "non_keyword"])
 }
 
+/// Whether an option of such a decorator gives parameters that are not deprecated.
+pub fn names_what_stays(option: &str) -> bool {
+    mentions(option, &["allow", "new", "keep", "alternative", "replacement"])
+}
+
 pub fn names_a_deprecation_warning(class: &str) -> bool {
     ["eprecat", "FutureWarning", "RemovedIn"].iter().any(|word| class.contains(word))
 }

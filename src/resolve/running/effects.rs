@@ -9,15 +9,6 @@ use crate::model::signature::Kind;
 use crate::model::summary::Parameter;
 use crate::model::types::Def;
 
-/// What comes of giving one optional argument, where a call without it does not warn.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Warning {
-    Never,
-    /// For some values, or in ways that were not followed.
-    Perhaps,
-    Always,
-}
-
 impl<'a> Running<'a> {
     /// Whether the body of a function warns whatever it is given.
     pub fn warns_on_every_call(&self, def: Def) -> bool {
@@ -31,7 +22,7 @@ impl<'a> Running<'a> {
         let receiver = self.receiver(&mut probe, def).filter(|_| function.has_receiver());
         let mut arguments = any_call(&function.parameters[usize::from(receiver.is_some())..]);
         arguments = receiver.into_iter().fold(arguments, Arguments::after);
-        warning(&mut probe, &closure, &arguments) == Warning::Always
+        warns(&mut probe, &closure, &arguments)
     }
 
     /// Whether evaluating a statement's call at the top of a module warns.
@@ -41,39 +32,30 @@ impl<'a> Running<'a> {
         probe.host.seen.warns
     }
 
-    /// For each optional parameter, and each of `keywords`, what passing it comes to. Empty if a call
-    /// without any warns already.
-    pub fn warnings_by_argument(&self, def: Def, keywords: &[Name]) -> Vec<(Name, Warning)> {
+    /// Those of the optional parameters and of `keywords` that make a call warn, which does not without.
+    pub fn arguments_that_warn(&self, def: Def, keywords: &[Name]) -> Vec<Name> {
         let mut probe = self.probe_for_decorators();
         let (Value::Function(own), Some(function)) =
             (probe.undecorated(def), self.binding(def).function())
         else {
             return Vec::new();
         };
-        let (callee, least) = match outermost_function(probe.defined(def)) {
-            Some(decorated) => (decorated, Warning::Never),
-            None => (own.clone(), Warning::Perhaps),
-        };
+        let callee = outermost_function(probe.defined(def)).unwrap_or(own.clone());
 
         let receiver = self.receiver(&mut probe, def).filter(|_| function.has_receiver());
         let parameters = &function.parameters[usize::from(receiver.is_some())..];
-        let call_with = |probe: &mut Probe<'_, 'a>, given: Option<&str>| {
+        let warns_with = |probe: &mut Probe<'_, 'a>, given: Option<&str>| {
             let arguments = call_giving(probe, &own, parameters, given);
-            warning(probe, &callee, &receiver.clone().into_iter().fold(arguments, Arguments::after))
+            warns(probe, &callee, &receiver.clone().into_iter().fold(arguments, Arguments::after))
         };
-        if call_with(&mut probe, None) == Warning::Always {
+        if warns_with(&mut probe, None) {
             return Vec::new();
         }
 
         let optional =
             parameters.iter().filter(|own| own.default.is_some() || own.kind.is_variadic());
         let names = optional.map(|parameter| &parameter.name).chain(keywords);
-        names
-            .map(|name| match call_with(&mut probe, Some(name)) {
-                Warning::Never => (name.clone(), least),
-                other => (name.clone(), other),
-            })
-            .collect()
+        names.filter(|name| warns_with(&mut probe, Some(name))).cloned().collect()
     }
 
     /// Whether a call that passes this constant for a parameter is sure to raise.
@@ -119,20 +101,11 @@ fn outermost_function(value: Value) -> Option<std::rc::Rc<Closure>> {
     }
 }
 
-fn warning<'a>(
-    probe: &mut Probe<'_, 'a>,
-    function: &Closure<'a>,
-    arguments: &Arguments<'a>,
-) -> Warning {
+fn warns<'a>(probe: &mut Probe<'_, 'a>, function: &Closure<'a>, arguments: &Arguments<'a>) -> bool {
     probe.refill();
     probe.host.seen = Default::default();
     _ = probe.run_function(function, arguments);
-
-    match &probe.host.seen {
-        seen if seen.warns => Warning::Always,
-        seen if seen.may_warn => Warning::Perhaps,
-        _ => Warning::Never,
-    }
+    probe.host.seen.warns
 }
 
 /// A call with what is required, and with `given` as anything but its default.

@@ -16,7 +16,6 @@ use crate::model::signature::Kind;
 use crate::model::types::Def;
 use crate::store::revision::module_of;
 pub use decorations::{Application, Decoration, Passing, Subject, Wrapper};
-pub use effects::Warning;
 use project::{Probe, Project};
 
 part!(Running, running);

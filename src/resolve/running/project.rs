@@ -22,6 +22,9 @@ use crate::store::revision::{is_stub, module_of, source_of};
 /// Definitions are followed through one another this far.
 const MAX_DEFINITIONS: u32 = 16;
 
+/// Further down, a helper is about something else than the function in question.
+const MAX_HELPER_DEPTH: u32 = 2;
+
 pub type Probe<'p, 'a> = Evaluator<'a, Project<'p, 'a>>;
 
 pub struct Project<'p, 'a> {
@@ -170,6 +173,9 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
             Value::Outside(dotted) if dotted == "builtins.globals" && probe.host.lists_globals => {
                 Some(Ok(probe.all_globals()))
             }
+            Value::Function(helper) if guesses::warns_of_deprecation(helper.name) => {
+                Some(probe.call_helper(callee, arguments))
+            }
             Value::Outside(dotted) if let Some(answer) = probe.host.inspect(dotted, arguments) => {
                 Some(Ok(answer))
             }
@@ -181,13 +187,6 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
             }
             _ => None,
         }
-    }
-
-    fn after_call(probe: &mut Probe<'p, 'a>, callee: &Closure<'a>, arguments: &Arguments<'a>) {
-        // `warn_deprecated("1.2")` may get to its warning in ways that are too winding to follow.
-        let takes_callers = arguments.values().any(|value| matches!(value, Value::Argument(_)));
-        let is_meant = guesses::warns_of_deprecation(callee.name) && !takes_callers;
-        probe.host.seen.warns |= is_meant && probe.host.seen.may_warn && probe.is_sure();
     }
 
     fn note_raise(probe: &mut Probe<'p, 'a>, class: &Value<'a>) {
@@ -421,6 +420,19 @@ impl<'a> Probe<'_, 'a> {
             (None, _) if api.is_gap(&source) => Value::Unknown,
             (None, _) => self.outside(backports::standard_name(&dotted)).unwrap_or_default(),
         }
+    }
+
+    /// `warn_deprecated("1.2")` may come to its warning by ways that are too winding to be sure of.
+    /// It is taken at its word, unless it is there to look at its caller's arguments.
+    fn call_helper(&mut self, helper: &Value<'a>, arguments: &Arguments<'a>) -> Outcome<Value<'a>> {
+        let had_warning = std::mem::take(&mut self.host.seen.may_warn);
+        let outcome = self.call_unasked(helper, arguments.clone());
+
+        let takes_callers = arguments.values().any(|value| matches!(value, Value::Argument(_)));
+        let is_meant = !takes_callers && self.depth() <= MAX_HELPER_DEPTH && self.is_sure();
+        self.host.seen.warns |= is_meant && self.host.seen.may_warn;
+        self.host.seen.may_warn |= had_warning;
+        outcome
     }
 
     /// For a call of something from outside the project.
