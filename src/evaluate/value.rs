@@ -264,7 +264,7 @@ impl<'a> Value<'a> {
     }
 
     /// Whether nothing that is done with it can run the project's code.
-    pub(super) fn is_inert(&self) -> bool {
+    pub fn is_inert(&self) -> bool {
         matches!(
             self,
             Self::None

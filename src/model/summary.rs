@@ -251,8 +251,6 @@ pub struct Body {
     pub flow: Aside<Flow>,
     pub forward: Option<Box<Forward>>,
     pub handling: Option<Box<Handling>>,
-    /// What every `return` with a value gives, if that is plain to see.
-    pub gives: Option<Box<Evident>>,
     /// For `__getattr__`, and for a function that makes or installs one for a module.
     pub serves: Option<Box<Serves>>,
 }
@@ -283,14 +281,6 @@ pub enum Rest {
     PassedOn,
     Refused,
     Unknown,
-}
-
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub enum Evident {
-    /// Several values that callers unpack.
-    Tuple(usize),
-    /// What this class or function gives. A display counts as a call of its class.
-    CallOf(Callee),
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -325,6 +315,8 @@ pub struct Flow {
     /// Its last statement is its only one, and names no parameter but the receiver.
     pub ignores_arguments: bool,
     pub ending: Ending,
+    /// Of the code that its results are made by: its `return` values, or all if one is a variable.
+    pub result_digest: u64,
 }
 
 /// What can raise in a function without a `raise` or a recorded call.

@@ -84,6 +84,8 @@ pub struct Callable<'a> {
     pub is_final: bool,
     /// By a decorator. `Deprecations` has the whole answer.
     pub deprecated: bool,
+    /// A wrapper returns something else than its result.
+    pub hides_result: bool,
     /// What the wrappers around it may raise.
     pub raised_by_wrappers: Vec<ClassRef>,
 }

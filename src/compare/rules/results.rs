@@ -1,16 +1,22 @@
 //! What a function evidently gives, where no annotations say it, and what decorators add to it.
 
 use crate::compare::findings::Finding;
+use crate::compare::sides::Sides;
 use crate::compare::subject::Subject;
 use crate::compare::witness;
 use crate::model::cases::Case;
 use crate::model::change::Scope;
 use crate::model::doubt::Doubt;
 use crate::model::message::Fact;
-use crate::model::types::ClassRef;
+use crate::model::summary::{Callee, Returned};
+use crate::model::types::{ClassRef, Def};
 use crate::model::{Name, is_special, join};
 use crate::resolve::classes::members::Presence;
 use crate::resolve::item::{Additions, Callable, Style};
+use crate::resolve::names::{Entity, Time};
+
+/// A function that returns another's result is followed this far.
+const MAX_RELAYS: u32 = 3;
 
 /// The special methods by which callers get at what is in a result.
 const FOR_READING: [&str; 6] =
@@ -29,8 +35,12 @@ pub fn check<'a>(
     if is_left_to_types || (is_special(subject.name()) && subject.name() != "__call__") {
         return None;
     }
+    if old.style == new.style && !may_give_otherwise(sides, old.def?, new.def?, MAX_RELAYS) {
+        return None;
+    }
+
     let (before, after) =
-        (sides.old.callables().outcome(old)?, sides.new.callables().outcome(new)?);
+        (sides.old.callables().returns(old)?, sides.new.callables().returns(new)?);
     let is_same_class = sides.same_class(&before.class, &after.class);
     // A private class is compared with what takes its place, member by member.
     let is_exposed =
@@ -65,6 +75,34 @@ pub fn check<'a>(
         .scope(if is_still_readable { Scope::Behavior } else { Scope::Use })
         .witness(use_of_it);
     Some(finding)
+}
+
+/// Whether the code that makes the result differs. Only then is it worth evaluating.
+fn may_give_otherwise(sides: &Sides, old: Def, new: Def, relays: u32) -> bool {
+    let returned = |def: Def| Some(&sides.api(def).binding(def).function()?.body.returned);
+    let (Some(before), Some(after)) = (returned(old), returned(new)) else {
+        // What is called and is no function is a class.
+        return !sides.same_class(&ClassRef::Project(old), &ClassRef::Project(new));
+    };
+    if *before == Returned::Nothing || *after == Returned::Nothing {
+        return false;
+    }
+    if sides.old.raises().result_digest(old) != sides.new.raises().result_digest(new) {
+        return true;
+    }
+
+    let called = |returned: &Returned, def: Def| match returned {
+        Returned::CallOf(Callee::Path(path)) => {
+            Some(sides.api(def).names().entity(path, def, Time::Call))
+        }
+        _ => None,
+    };
+    match (called(before, old), called(after, new)) {
+        (Some(Entity::Def(old)), Some(Entity::Def(new))) => {
+            relays > 0 && may_give_otherwise(sides, old, new, relays - 1)
+        }
+        (old, new) => old != new,
+    }
 }
 
 /// The public members of `old` that `new` is sure not to have, sorted.

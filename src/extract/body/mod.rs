@@ -112,7 +112,7 @@ pub fn read(
     let may_make_functions =
         gives_function || reader.results.iter().any(|value| tail_of(value) == Some("property"));
     let binds = gives_function && node.name.as_str() == "__get__";
-    let (gives, ending) = (reader.evident_result().map(Box::new), reader.ending());
+    let (result_digest, ending) = (reader.result_digest(), reader.ending());
     let is_local = |name: &str| reader.locals.contains_key(name);
     let is_inert = inert::is_inert(&node.body, reader.receivers.first().copied(), &is_local);
     let ignores_arguments = ending != Ending::Returns && reader.ignores_arguments();
@@ -120,7 +120,8 @@ pub fn read(
     body.renamed_members = super::own_shims::renamed_members(node);
     (body.flow.0.is_brief, body.flow.0.ignores_arguments) =
         (results::is_brief(&node.body), ignores_arguments);
-    (body.gives, body.flow.0.ending, body.flow.0.is_inert) = (gives, ending, is_inert);
+    (body.flow.0.result_digest, body.flow.0.ending, body.flow.0.is_inert) =
+        (result_digest, ending, is_inert);
     (body.forward, body.binds, body.may_make_functions) = (forward, binds, may_make_functions);
     body.serves = match node.name.as_str() {
         "__getattr__" => Some(Box::new(getattr::served(source, node, usize::from(is_method)))),

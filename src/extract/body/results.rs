@@ -1,12 +1,14 @@
 //! What a function gives, and how it ends.
 
+use std::hash::{Hash, Hasher};
+
 use ruff_python_ast::{self as ast, Stmt};
+use rustc_hash::FxHasher;
 
 use super::Reader;
-use crate::extract::factories::imported;
-use crate::extract::lower::{each_expr, name_of, root_of};
+use crate::extract::lower::{each_expr, name_of};
 use crate::extract::warnings::is_deprecation;
-use crate::model::summary::{Callee, Ending, Evident, Returned};
+use crate::model::summary::{Callee, Ending, Returned};
 
 const MAKE_ITERATORS: [&str; 8] =
     ["iter", "map", "filter", "zip", "enumerate", "reversed", "chain", "islice"];
@@ -48,36 +50,19 @@ impl<'a> Reader<'a> {
     }
 
     /// Once the whole body is read.
-    pub(super) fn evident_result(&self) -> Option<Evident> {
-        let mut all = self.results.iter().map(|value| self.evident(value));
-        let first = all.next()??;
-        all.all(|other| other.as_ref() == Some(&first)).then_some(first)
-    }
+    pub(super) fn result_digest(&self) -> u64 {
+        let is_variable =
+            |value: &&ast::Expr| name_of(value).is_some_and(|name| self.locals.contains_key(name));
+        let code = self.node.body.iter().filter(|statement| !is_idle(statement));
 
-    fn evident(&self, value: &ast::Expr) -> Option<Evident> {
-        let made = |class| Some(Evident::CallOf(Callee::Path(imported("builtins", class))));
-        let is_settled = name_of(value).is_some_and(|name| !self.reassigned.contains(&name));
-        match if is_settled { self.held_by(value)? } else { value } {
-            ast::Expr::Tuple(tuple) => {
-                // A row of constants is for looping over, and may grow.
-                let is_constant = |item: &ast::Expr| {
-                    item.is_literal_expr()
-                        || root_of(item).is_some_and(|root| !self.locals.contains_key(root))
-                };
-                let is_unpacked = tuple.len() > 1
-                    && !tuple.iter().all(is_constant)
-                    && !tuple.iter().any(ast::Expr::is_starred_expr);
-                if is_unpacked { Some(Evident::Tuple(tuple.len())) } else { made("tuple") }
+        let mut digest = FxHasher::default();
+        match self.results.iter().any(is_variable) {
+            true => code.for_each(|statement| self.source.text_of(statement).hash(&mut digest)),
+            false => {
+                self.results.iter().for_each(|value| self.source.text_of(*value).hash(&mut digest))
             }
-            ast::Expr::List(_) | ast::Expr::ListComp(_) => made("list"),
-            ast::Expr::Dict(_) | ast::Expr::DictComp(_) => made("dict"),
-            ast::Expr::Set(_) | ast::Expr::SetComp(_) => made("set"),
-            ast::Expr::Call(call) => self
-                .callee(&call.func)
-                .filter(|callee| !matches!(callee, Callee::Method(_)))
-                .map(Evident::CallOf),
-            _ => None,
         }
+        digest.finish()
     }
 
     pub(super) fn ignores_arguments(&self) -> bool {

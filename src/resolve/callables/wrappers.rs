@@ -11,6 +11,7 @@ use crate::resolve::running::{Passing, Wrapper};
 pub fn wrap<'a>(function: &mut Callable<'a>, wrapper: &Wrapper<'a>, name: &str, site: Def) {
     function.deprecated |= wrapper.warns;
     function.style = wrapped_style(function.style, wrapper);
+    function.hides_result |= !wrapper.relays;
     function.raised_by_wrappers.extend_from_slice(&wrapper.raised);
 
     let own = Signature::of(wrapper.parameters, None, site);

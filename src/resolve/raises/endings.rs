@@ -18,6 +18,11 @@ impl<'a> Raises<'a> {
         self.returns(def, MAX_DEPTH) == Some(false)
     }
 
+    /// Two functions with the same one make their results by the same text.
+    pub fn result_digest(&self, def: Def) -> Option<u64> {
+        Some(self.flow(def)?.result_digest)
+    }
+
     /// Whether raising is all that it does.
     pub fn only_raises(&self, def: Def) -> bool {
         self.flow(def).is_some_and(|flow| flow.is_brief) && self.never_returns(def)

@@ -7,6 +7,7 @@ mod decorations;
 mod effects;
 mod exports;
 mod project;
+mod results;
 
 use super::Api;
 use crate::evaluate::{Contents, Value, World};
@@ -17,6 +18,7 @@ use crate::model::types::Def;
 use crate::store::revision::module_of;
 pub use decorations::{Application, Decoration, Passing, Subject, Wrapper};
 use project::{Probe, Project};
+pub use results::Returns;
 
 part!(Running, running);
 
