@@ -6,21 +6,20 @@ use crate::model::Name;
 use crate::model::expr::Container;
 use crate::resolve::known::stdlib;
 
-/// These only look at their arguments, or keep them for a use that the evaluator follows.
-const ONLY_LOOK: [&str; 12] = [
+/// These only keep their arguments, for a use that the evaluator follows.
+const ONLY_KEEP: [&str; 7] = [
     "builtins.classmethod",
     "builtins.object",
-    "builtins.print",
     "builtins.property",
-    "builtins.repr",
     "builtins.staticmethod",
-    "builtins.type",
     "contextlib.suppress",
     "functools.partial",
     "functools.wraps",
-    "inspect.signature",
-    "warnings.warn",
 ];
+
+/// These may raise, and change none of their arguments.
+const ONLY_LOOK: [&str; 5] =
+    ["builtins.print", "builtins.repr", "builtins.type", "inspect.signature", "warnings.warn"];
 
 /// Decorators that give back what they are given.
 const KEEP_DEFINITION: [&str; 6] = [
@@ -84,8 +83,8 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
                 return Ok(None);
             }
             (name, Some(all)) if let Some(result) = self.compute(name, all) => result,
-            (name, _) if ONLY_LOOK.contains(&name) => {
-                self.risks.has_unseen_code |= name != "builtins.object";
+            (name, _) if ONLY_KEEP.contains(&name) || ONLY_LOOK.contains(&name) => {
+                self.risks.has_unseen_code |= ONLY_LOOK.contains(&name);
                 Value::made(Value::Outside(dotted.clone()), arguments.clone())
             }
             _ => return Ok(None),

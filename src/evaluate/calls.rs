@@ -216,13 +216,16 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         let Some(parameters) = self.parameters_of(closure) else { return Ok(None) };
         let routine = self.routine_of(closure);
         let scope = Rc::new(Scope::inside(closure.enclosing.clone(), self.clock.now()));
+        for name in routine.iter().flat_map(|routine| &routine.locals) {
+            scope.delete(name, self.clock.now());
+        }
         if !self.bind_parameters(&scope, closure, parameters, arguments)? {
             return Err(Stop::Raise(self.failure("TypeError")));
         }
 
         let volatile = routine.map_or(&[][..], |routine| &routine.volatile);
         for name in volatile {
-            scope.forget(name, 0);
+            scope.forget(name, self.clock.now());
             scope.make_volatile(name);
         }
 

@@ -1,6 +1,6 @@
 //! Tuples, lists, sets and dictionaries, of which some items may be known and others not.
 
-use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 
 use super::Value;
@@ -259,13 +259,21 @@ impl<'a> Collection<'a> {
     }
 
     pub(super) fn is_exposed(&self) -> bool {
-        let is_stale = self.contents.try_borrow().is_ok_and(|contents| contents.is_stale);
+        let is_stale = self.contents.borrow().is_stale;
         is_stale || (self.is_exposed.get() && self.container != Container::Tuple)
     }
 
     /// Whatever is put in must be exposed first, if the collection is.
-    pub(super) fn change(&self) -> RefMut<'_, Contents<'a>> {
-        self.contents.borrow_mut()
+    pub(super) fn change(&self, change: impl FnOnce(&mut Contents<'a>)) {
+        // It may be among its own items, and is unknown to them meanwhile.
+        let was_exposed = self.is_exposed.get();
+        let mut contents = self.contents.replace(Contents::only(Rest::Unknown));
+        change(&mut contents);
+
+        if self.is_exposed.get() != was_exposed {
+            contents.expose();
+        }
+        self.contents.replace(contents);
     }
 
     pub(super) fn has_items(&self) -> Option<bool> {
@@ -275,11 +283,8 @@ impl<'a> Collection<'a> {
     }
 
     pub(super) fn expose(&self) {
-        // It is borrowed while it is being changed, and may be among its own items.
-        if !self.is_exposed.replace(true)
-            && let Ok(contents) = self.contents.try_borrow()
-        {
-            contents.expose();
+        if !self.is_exposed.replace(true) {
+            self.contents.borrow().expose();
         }
     }
 }

@@ -96,14 +96,14 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             }
             ("insert", [_, item]) => {
                 self.append(owner, &Contents::of([item.clone()]));
-                list.change().shuffle();
+                list.change(Contents::shuffle);
             }
-            ("sort" | "reverse", []) => list.change().shuffle(),
+            ("sort" | "reverse", []) => list.change(Contents::shuffle),
             ("remove", [item]) if list.container == Container::List => {
                 self.risks.has_unseen_code |=
                     list.known().and_then(|all| all.contains(item)) != Some(true);
                 let certainty = self.certainty_for(list.born);
-                list.change().remove(item, certainty);
+                list.change(|all| all.remove(item, certainty));
             }
             _ => return None,
         }
@@ -211,7 +211,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             more.expose();
         }
         let certainty = self.certainty_for(collection.born);
-        add(&mut collection.change(), more, certainty);
+        collection.change(|all| add(all, more, certainty));
     }
 
     /// `owner[key] = value`, or without a value `del owner[key]`.
@@ -228,13 +228,13 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             }
             (Value::Collection(table), None) if table.container == Container::Dict => {
                 let certainty = self.certainty_for(table.born);
-                table.change().remove(&key, certainty);
+                table.change(|all| all.remove(&key, certainty));
             }
             (_, value) => {
                 // `names[:] = others` leaves nothing of what was written.
                 if let Value::Collection(list) = owner {
                     list.as_written().expose();
-                    *list.change() = Contents::only(Rest::Unknown);
+                    list.change(|all| *all = Contents::only(Rest::Unknown));
                 }
                 self.run_unseen_code([owner, &key].into_iter().chain(&value));
             }

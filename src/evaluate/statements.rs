@@ -1,5 +1,7 @@
 //! Statements that bind names, and the reading of names.
 
+use std::rc::Rc;
+
 use super::scope::{Presence, Variable};
 use super::{Certainty, Evaluator, Host, Outcome, Scope, Stop, Value, located};
 use crate::model::expr::{Container, Expr};
@@ -215,8 +217,19 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         let scopes = std::iter::successors(Some(self.frame.scope.clone()), |own| own.outer.clone());
         let mut possible: Option<Value<'a>> = None;
         for scope in scopes.chain(globals) {
-            let Some(variable) = scope.variable(name) else { continue };
+            let Some(variable) = scope.entry(name) else { continue };
             let is_sure = variable.presence == Presence::Sure;
+
+            // A function's variable that is not bound raises, where a class's is looked up further out.
+            let is_of_class = self.frame.is_class && Rc::ptr_eq(&scope, &self.frame.scope);
+            if !scope.is_module && !is_of_class && possible.is_none() {
+                self.risks.may_raise |= !is_sure;
+                return self.value_of(&scope, variable);
+            }
+            if variable.presence == Presence::Deleted {
+                continue;
+            }
+
             let value = self.value_of(&scope, variable)?;
             if is_sure && possible.is_none() {
                 return Ok(value);

@@ -392,7 +392,13 @@ impl<'a> Lowerer<'a> {
         let body = self.block(&function.body);
         self.is_in_function = was_in_function;
 
+        let mut locals = Vec::new();
+        names_bound_in(&body, &mut locals);
+        locals.sort_unstable();
+        locals.dedup();
+
         Box::new(Routine {
+            locals: locals.into_iter().map(Name::from).collect(),
             parameters: self.source.parameters(&function.parameters),
             yields: yields(&body),
             body,

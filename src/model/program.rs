@@ -138,6 +138,8 @@ pub struct ClassStatement {
 pub struct Routine {
     pub parameters: Vec<Parameter>,
     pub body: Vec<Statement>,
+    /// The names that it binds, which hide those outside even before they are bound.
+    pub locals: Vec<Name>,
     /// Names that it, or a function inside it, declares `global` or `nonlocal`.
     pub volatile: Vec<Name>,
     pub is_async: bool,

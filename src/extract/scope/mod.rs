@@ -230,6 +230,11 @@ impl Walker<'_> {
                 for target in targets {
                     self.assign_unknown(target, Place { incidental: true, ..place });
                 }
+
+                let suppresses =
+                    |item: &ast::WithItem| tail_of(&item.context_expr) == Some("suppress");
+                let is_tried = statement.items.iter().any(suppresses);
+                let place = if is_tried { self.under(place, Cause::Tried) } else { place };
                 self.block(&statement.body, place);
             }
             Stmt::Match(statement) => {

@@ -99,6 +99,7 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
         let found =
             places.chain([api.def(file, 0, u32::MAX)]).find_map(|place| probe.before(name, place));
 
+        probe.risks.may_raise |= found.is_none() && !stdlib::is_builtin(name);
         let is_builtin = || stdlib::is_builtin(name) && api.names().why_open(module).is_none();
         Ok(found
             .or_else(|| is_builtin().then(|| Value::Outside(Name::from("builtins.") + name)))
