@@ -15,6 +15,8 @@
 mod cycles;
 mod globals;
 mod imports;
+#[cfg(test)]
+mod judged;
 mod machine;
 mod order;
 mod standard;
