@@ -117,8 +117,8 @@ const MEND_IMPORT: &str = "Update the import, or add what it asks for. A new fil
 const UNTIE: &str = "Move the import into the function that needs it, or below the definitions that the other module takes.";
 const MEND_ALL: &str = "Correct the name in `__all__`, or bind it.";
 const BIND_FIRST: &str = "Bind the name before this line. For an annotation, quote it or add `from __future__ import annotations`.";
-const OLDEST_PYTHON: &str =
-    "Write it as the oldest supported Python can run it, or raise `requires-python`.";
+const EVERY_PYTHON: &str =
+    "Write it so that every supported Python can run it, or narrow `requires-python`.";
 const GUARD_IMPORT: &str =
     "Import it in the function that needs it or under `try`, or make it a required dependency.";
 const QUOTE_WHOLE: &str = "Quote the whole annotation. To retire a module, warn when it is imported, and raise in a major release.";
@@ -536,7 +536,7 @@ cases! {
     I4 Breaking Use BIND_FIRST "Name that is unbound when it is evaluated"
         "from decimal import Decimal\ndef f(x: Decimal): ..."
         => "from typing import TYPE_CHECKING\nif TYPE_CHECKING:\n    from decimal import Decimal\ndef f(x: Decimal): ...";
-    I5 Breaking Use OLDEST_PYTHON "Syntax or a standard name that is newer than `requires-python` allows"
+    I5 Breaking Use EVERY_PYTHON "Syntax or a standard name that a Python allowed by `requires-python` lacks"
         "def load(path): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.10\""
         => "import tomllib\ndef load(path): ...\n# pyproject.toml\n[project]\nname = \"pkg\"\nrequires-python = \">=3.10\"";
     I6 Breaking Use GUARD_IMPORT "Import of a dependency that only an extra or a marker installs"
