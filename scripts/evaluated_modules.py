@@ -112,7 +112,9 @@ class Writer:
 
     def items(self) -> str:
         unknown = f"({self.switch()} or '')"
-        return self.pick("(1, 2)", "()", "range(3)", "tuple(items)", "list(table)", unknown, unknown)
+        return self.pick(
+            "(1, 2)", "()", "range(3)", "tuple(items)", "list(table)", unknown, unknown
+        )
 
     def simple(self, place: str) -> str:
         choices: list[str | Callable[[], str]] = [
