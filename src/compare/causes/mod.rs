@@ -17,6 +17,7 @@ pub fn name(changes: &mut [Change], old: &Revision, new: &Revision) {
 pub fn name_since(changes: &mut [Change], earlier: &[&Revision], new: &Revision) {
     if !changes.is_empty() {
         let steps: Vec<Renames> = earlier.iter().map(|old| Renames::new(old, new)).collect();
+        steps.iter().take(1).for_each(|nearest| successors::read_ahead(changes, nearest));
         name_by(changes, &steps);
     }
 }

@@ -8,6 +8,18 @@ use crate::model::message::{Action, Edit, Fact, Remark, Successor};
 use crate::model::{Name, last_segment, parent_of, prefixes};
 use crate::store::revision::module_of;
 
+/// The search for a removed name's successor begins with both versions of its file.
+pub fn read_ahead(changes: &[Change], renames: &Renames) {
+    let removals = changes.iter().filter(|change| matches!(change.message.fact, Fact::Removed(_)));
+    let mut files: Vec<_> =
+        removals.filter_map(|change| Some(renames.old.locate(&change.symbol)?.file)).collect();
+    files.sort_unstable();
+    files.dedup();
+
+    renames.old.read_ahead(&files);
+    renames.new.read_ahead(&files);
+}
+
 /// Each of `steps` ends at the new side. The first that begins with the old name decides.
 pub fn mark(change: &mut Change, steps: &[Renames]) {
     if let Fact::Parameters(edits) = &mut change.message.fact {

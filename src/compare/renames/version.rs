@@ -11,9 +11,9 @@ use crate::model::types::{ClassRef, Def, Side};
 use crate::model::{Name, last_segment, parent_of};
 use crate::resolve::item::Item;
 use crate::resolve::{Api, symbols};
-use crate::store::FileId;
 use crate::store::revision::{Revision, is_stub, module_of};
 use crate::store::view::Recording;
+use crate::store::{FileId, pool};
 
 /// Where something is defined.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -75,6 +75,11 @@ impl Site {
     }
 }
 
+fn bytes_of(revision: &Revision, file: FileId) -> Vec<u8> {
+    let found = revision.any_file(file);
+    found.and_then(|file| revision.snapshot.read(file).ok()).unwrap_or_default()
+}
+
 impl<'a> Version<'a> {
     pub(super) fn new(revision: &'a Revision<'a>, other: &'a Revision<'a>, side: Side) -> Self {
         let (codes, users, edited, texts) = Default::default();
@@ -87,9 +92,15 @@ impl<'a> Version<'a> {
         self.codes.borrow_mut().entry(file).or_insert_with(read).clone()
     }
 
+    /// Parses on all cores what `code` is about to be asked for.
+    pub fn read_ahead(&self, files: &[FileId]) {
+        let revision = self.revision;
+        let codes = pool::map(files, 1, |(), &file| code::read(&bytes_of(revision, file)));
+        self.codes.borrow_mut().extend(files.iter().copied().zip(codes.into_iter().map(Rc::new)));
+    }
+
     pub fn read(&self, file: FileId) -> Vec<u8> {
-        let found = self.revision.any_file(file);
-        found.and_then(|file| self.revision.snapshot.read(file).ok()).unwrap_or_default()
+        bytes_of(self.revision, file)
     }
 
     pub fn ask<T>(&self, site: &Site, ask: impl FnOnce(&Definition) -> T) -> Option<T> {
