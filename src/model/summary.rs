@@ -316,7 +316,8 @@ pub struct Flow {
     pub ignores_arguments: bool,
     pub ending: Ending,
     /// Of the code that its results are made by: its `return` values, or all if one is a variable.
-    pub result_digest: u64,
+    /// `None` if it has no results, or one whose class only running it could tell.
+    pub result_digest: Option<u64>,
 }
 
 /// What can raise in a function without a `raise` or a recorded call.

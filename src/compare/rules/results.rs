@@ -14,9 +14,7 @@ use crate::model::{Name, is_special, join};
 use crate::resolve::classes::members::Presence;
 use crate::resolve::item::{Additions, Callable, Style};
 use crate::resolve::names::{Entity, Time};
-
-/// A function that returns another's result is followed this far.
-const MAX_RELAYS: u32 = 3;
+use crate::resolve::running::MAX_RELAYS;
 
 /// The special methods by which callers get at what is in a result.
 const FOR_READING: [&str; 6] =
@@ -84,10 +82,9 @@ fn may_give_otherwise(sides: &Sides, old: Def, new: Def, relays: u32) -> bool {
         // What is called and is no function is a class.
         return !sides.same_class(&ClassRef::Project(old), &ClassRef::Project(new));
     };
-    if *before == Returned::Nothing || *after == Returned::Nothing {
-        return false;
-    }
-    if sides.old.raises().result_digest(old) != sides.new.raises().result_digest(new) {
+    let digests = sides.old.raises().result_digest(old).zip(sides.new.raises().result_digest(new));
+    let Some((old_digest, new_digest)) = digests else { return false };
+    if old_digest != new_digest {
         return true;
     }
 

@@ -6,7 +6,7 @@ use ruff_python_ast::{self as ast, Stmt};
 use rustc_hash::FxHasher;
 
 use super::Reader;
-use crate::extract::lower::{each_expr, name_of};
+use crate::extract::lower::{each_expr, name_of, root_of};
 use crate::extract::warnings::is_deprecation;
 use crate::model::summary::{Callee, Ending, Returned};
 
@@ -50,7 +50,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Once the whole body is read.
-    pub(super) fn result_digest(&self) -> u64 {
+    pub(super) fn result_digest(&self) -> Option<u64> {
+        if self.results.is_empty() || self.results.iter().any(|value| self.is_up_to_callers(value))
+        {
+            return None;
+        }
+
         let is_variable =
             |value: &&ast::Expr| name_of(value).is_some_and(|name| self.locals.contains_key(name));
         let code = self.node.body.iter().filter(|statement| !is_idle(statement));
@@ -62,7 +67,24 @@ impl<'a> Reader<'a> {
                 self.results.iter().for_each(|value| self.source.text_of(*value).hash(&mut digest))
             }
         }
-        digest.finish()
+        Some(digest.finish())
+    }
+
+    /// Whether a result is a parameter, or is taken from a parameter or another variable, as in
+    /// `return self.size`, `return rows[0]` and `return text.split()`.
+    fn is_up_to_callers(&self, result: &ast::Expr) -> bool {
+        let is_local = |name| self.locals.contains_key(name);
+        match self.held_by(result).unwrap_or(result) {
+            ast::Expr::Name(name) => self
+                .node
+                .parameters
+                .iter()
+                .any(|own| !own.is_variadic() && own.name().id == name.id),
+            ast::Expr::Call(call) => {
+                call.func.is_attribute_expr() && root_of(&call.func).is_none_or(is_local)
+            }
+            other => other.is_attribute_expr() || other.is_subscript_expr(),
+        }
     }
 
     pub(super) fn ignores_arguments(&self) -> bool {

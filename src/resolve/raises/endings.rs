@@ -20,7 +20,7 @@ impl<'a> Raises<'a> {
 
     /// Two functions with the same one make their results by the same text.
     pub fn result_digest(&self, def: Def) -> Option<u64> {
-        Some(self.flow(def)?.result_digest)
+        self.flow(def)?.result_digest
     }
 
     /// Whether raising is all that it does.
