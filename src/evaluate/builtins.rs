@@ -181,6 +181,9 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
                 let preset = Arguments { keywords, ..Arguments::of(preset.iter().cloned()) };
                 self.call(function, preset.and(arguments)).map(Some)
             }
+            ("builtins.staticmethod", Some([function])) => {
+                self.call(function, arguments.clone()).map(Some)
+            }
             ("functools.wraps", _) => Ok(arguments.positional.at(0).cloned()),
             // `@dataclass(frozen=True)`
             (_, Some([])) if EXTEND_CLASS.contains(&maker) => {

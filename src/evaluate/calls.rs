@@ -14,8 +14,8 @@ use crate::model::summary::Parameter;
 /// Calls are followed through one another this far.
 pub const MAX_DEPTH: u32 = 10;
 
-/// With fewer steps left, a call is not begun.
-const MIN_STEPS: u32 = 20;
+/// With fewer steps left, a function is not begun.
+const MIN_STEPS: u32 = 12;
 
 #[derive(Clone, Default)]
 pub struct Arguments<'a> {
@@ -105,18 +105,22 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
     }
 
     pub fn call(&mut self, callee: &Value<'a>, arguments: Arguments<'a>) -> Outcome<Value<'a>> {
-        H::call(self, callee, &arguments).unwrap_or_else(|| self.call_unasked(callee, arguments))
+        H::call(self, callee, &arguments)
+            .unwrap_or_else(|| self.call_within(self.allowance, callee, arguments))
     }
 
-    /// As `call`, but the host has no say in this one.
-    pub fn call_unasked(
+    /// As `call`, but the host has no say in this one. It is followed for at most so many steps.
+    pub fn call_within(
         &mut self,
+        steps: u32,
         callee: &Value<'a>,
         arguments: Arguments<'a>,
     ) -> Outcome<Value<'a>> {
         // A caller keeps some steps back, so that it can go on where what it calls takes too many.
-        let kept = if self.frame.depth > 0 { self.steps_left / 4 } else { 0 };
-        let is_affordable = self.frame.depth < MAX_DEPTH && self.steps_left > MIN_STEPS;
+        let reserve = if self.frame.depth > 0 { self.steps_left / 4 } else { 0 };
+        let kept = reserve.max(self.steps_left.saturating_sub(steps));
+        let is_affordable = self.frame.depth < MAX_DEPTH && self.steps_left > kept;
+
         (self.frame.depth, self.steps_left) = (self.frame.depth + 1, self.steps_left - kept);
         let followed = if is_affordable { self.follow_call(callee, &arguments) } else { Ok(None) };
         (self.frame.depth, self.steps_left) = (self.frame.depth - 1, self.steps_left + kept);
@@ -138,6 +142,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         arguments: &Arguments<'a>,
     ) -> Outcome<Option<Value<'a>>> {
         let result = match callee {
+            Value::Function(_) if self.steps_left < MIN_STEPS => return Ok(None),
             Value::Function(closure) => return self.call_function(closure, arguments),
             Value::Method(parts) => {
                 self.call(&parts[0], arguments.clone().after(parts[1].clone()))?
@@ -215,10 +220,9 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
     ) -> Outcome<Option<Value<'a>>> {
         let Some(parameters) = self.parameters_of(closure) else { return Ok(None) };
         let routine = self.routine_of(closure);
-        let scope = Rc::new(Scope::inside(closure.enclosing.clone(), self.clock.now()));
-        for name in routine.iter().flat_map(|routine| &routine.locals) {
-            scope.delete(name, self.clock.now());
-        }
+        let mut scope = Scope::inside(closure.enclosing.clone(), self.clock.now());
+        scope.locals = routine.map_or(&[], |routine| &routine.locals);
+        let scope = Rc::new(scope);
         if !self.bind_parameters(&scope, closure, parameters, arguments)? {
             return Err(Stop::Raise(self.failure("TypeError")));
         }

@@ -57,7 +57,8 @@
 //! | Which names does an example in the docs show? | Its text | `policy/promise/examples.rs` |
 //! | What do `setup.py` and `conf.py` set? | Their bodies | `project/script.rs` |
 //!
-//! Work is bounded by steps and by depth. A call that exceeds either counts as unseen code.
+//! Work is bounded by steps and by depth. A call that exceeds either counts as unseen code. A host
+//! gives fewer steps to the calls that say little about its question.
 
 mod attempts;
 mod attributes;

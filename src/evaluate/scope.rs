@@ -14,6 +14,8 @@ pub struct Scope<'a> {
     variables: RefCell<FxHashMap<Name, Variable<'a>>>,
     /// Where a name is looked up next, short of the module.
     pub(super) outer: Option<Rc<Scope<'a>>>,
+    /// Of a function, sorted. Until one is bound, it counts as deleted.
+    pub(super) locals: &'a [Name],
     pub(super) born: Time,
     pub(super) is_module: bool,
     /// While ways are being followed: what each write has replaced.
@@ -87,7 +89,15 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn entry(&self, name: &str) -> Option<Variable<'a>> {
-        self.variables.borrow().get(name).cloned()
+        let unbound = || {
+            self.locals.binary_search_by(|local| local.as_str().cmp(name)).ok()?;
+            Some(Variable {
+                value: Value::Unknown,
+                presence: Presence::Deleted,
+                bound_at: self.born,
+            })
+        };
+        self.variables.borrow().get(name).cloned().or_else(unbound)
     }
 
     pub fn has(&self, name: &str) -> bool {

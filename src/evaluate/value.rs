@@ -97,6 +97,16 @@ pub struct Argument<'a> {
     pub unlike: Option<Value<'a>>,
 }
 
+impl Code<'_> {
+    /// The same for every function that one `def` or `lambda` makes.
+    pub fn identity(self) -> usize {
+        match self {
+            Self::Def(routine) => std::ptr::from_ref(routine).addr(),
+            Self::Lambda(_, body) => std::ptr::from_ref(body).addr(),
+        }
+    }
+}
+
 impl<'a> Value<'a> {
     pub const ANY_TEXT: Self = Self::OfClass("builtins.str");
 

@@ -138,7 +138,7 @@ pub struct ClassStatement {
 pub struct Routine {
     pub parameters: Vec<Parameter>,
     pub body: Vec<Statement>,
-    /// The names that it binds, which hide those outside even before they are bound.
+    /// The names that it binds, sorted. They hide those outside even before they are bound.
     pub locals: Vec<Name>,
     /// Names that it, or a function inside it, declares `global` or `nonlocal`.
     pub volatile: Vec<Name>,

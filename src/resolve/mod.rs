@@ -84,6 +84,7 @@ pub struct Api<'a> {
     callables: callables::State<'a>,
     types: types::State,
     raises: raises::State,
+    running: running::State<'a>,
     deprecations: deprecations::State,
 }
 
@@ -98,6 +99,7 @@ impl<'a> Api<'a> {
             callables: Default::default(),
             types: Default::default(),
             raises: Default::default(),
+            running: Default::default(),
             deprecations: Default::default(),
         }
     }

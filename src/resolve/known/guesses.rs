@@ -16,10 +16,14 @@ pub fn marks_deprecated(decorator: &str) -> bool {
 
 /// Whether a function is there to warn that its caller is deprecated, whatever it is given.
 pub fn warns_of_deprecation(function: &str) -> bool {
+    if !names_a_deprecation_warning(function) {
+        return false;
+    }
+
     let is_about_a_part = mentions(function, &["attribute", "alias"]);
     let has_a_condition = mentions(function, &["check", "maybe", "_if", "handle"]);
     let is_a_category = function.ends_with("Warning");
-    names_a_deprecation_warning(function) && !is_about_a_part && !has_a_condition && !is_a_category
+    !is_about_a_part && !has_a_condition && !is_a_category
 }
 
 /// Whether a call of this name makes it worth evaluating its caller for warnings.

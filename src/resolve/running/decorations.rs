@@ -17,7 +17,7 @@ use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Style};
 use crate::model::summary::Parameter;
 use crate::model::types::{ClassRef, Def};
-use crate::resolve::names::Entity;
+use crate::resolve::names::{Entity, Time};
 
 /// Decorators that others apply are looked through this far.
 const MAX_LAYERS: u32 = 6;
@@ -35,12 +35,13 @@ pub struct Application<'a> {
 }
 
 /// What a decorator is given.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Subject {
     Function(Style),
     Class,
 }
 
+#[derive(Clone)]
 pub enum Decoration<'a> {
     Unchanged,
     /// It gives a class back with these members too.
@@ -62,6 +63,7 @@ pub enum Decoration<'a> {
 }
 
 /// A function that stands in for a definition.
+#[derive(Clone)]
 pub struct Wrapper<'a> {
     pub parameters: &'a [Parameter],
     pub style: Style,
@@ -104,24 +106,45 @@ impl Wrapper<'_> {
 impl<'a> Running<'a> {
     pub fn decoration(&self, application: Application<'a>, subject: Subject) -> Decoration<'a> {
         let Application { decorator, call, site } = application;
+        let is_plain_use = call.is_none() && decorator.as_call().is_none();
+        let function = is_plain_use.then(|| self.names().entity(decorator, site, Time::Now).def());
+
         let mut probe = self.probe_for_decorators();
+        let is_same_everywhere = |&def: &Def| def.scope == 0 && !self.names().is_conditional(def);
+        if let Some(function) = function.flatten().filter(is_same_everywhere) {
+            let evaluate = || {
+                let decorator = probe.defined(function);
+                Self::apply(&mut probe, &decorator, Arguments::default(), subject)
+            };
+            let known = self.state().decorations.get(&(function, subject), evaluate);
+            return known.unwrap_or(Decoration::Unknown);
+        }
+
+        let decorator = probe.evaluate_before(decorator, site);
+        let further = call.map(|call| further_arguments(&mut probe, call, site));
+        Self::apply(&mut probe, &decorator, further.unwrap_or_default(), subject)
+    }
+
+    fn apply(
+        probe: &mut Probe<'_, 'a>,
+        decorator: &Value<'a>,
+        further: Arguments<'a>,
+        subject: Subject,
+    ) -> Decoration<'a> {
         let (stand_in, style) = match subject {
             Subject::Function(style) => (Value::Decorated("types.FunctionType"), style),
             Subject::Class => (Value::Decorated("builtins.type"), Style::Plain),
         };
         probe.host.decorated_style = style;
 
-        let decorator = probe.evaluate_before(decorator, site);
-        let arguments =
-            call.map_or_else(Arguments::default, |call| further_arguments(&mut probe, call, site));
-        let Ok(result) = probe.call(&decorator, arguments.after(stand_in)) else {
+        let Ok(result) = probe.call(decorator, further.after(stand_in)) else {
             return Decoration::Unknown;
         };
 
         let written = std::mem::take(&mut probe.host.seen).set_on_decorated;
         let changes_calls =
             written.iter().flatten().any(|name| CALL_ATTRIBUTES.contains(&name.as_str()));
-        match (describe(&mut probe, &result, MAX_LAYERS), subject) {
+        match (describe(probe, &result, MAX_LAYERS), subject) {
             (Decoration::Unchanged, Subject::Class) if !written.is_empty() => written
                 .into_iter()
                 .collect::<Option<_>>()

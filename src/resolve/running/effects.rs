@@ -41,6 +41,7 @@ impl<'a> Running<'a> {
             return Vec::new();
         };
         let callee = outermost_function(probe.defined(def)).unwrap_or(own.clone());
+        probe.host.subject = Some(own.code.identity());
 
         let receiver = self.receiver(&mut probe, def).filter(|_| function.has_receiver());
         let parameters = &function.parameters[usize::from(receiver.is_some())..];

@@ -3,6 +3,7 @@
 //! No module is run from its top for these. A name is looked up when the code comes to it, so a
 //! question reads only the files that it leads to. `project.rs` is that host.
 
+mod calls;
 mod decorations;
 mod effects;
 mod exports;
@@ -15,12 +16,19 @@ use crate::model::Name;
 use crate::model::expr::{Container, Expr};
 use crate::model::signature::Kind;
 use crate::model::types::Def;
+use crate::store::memo::Memo;
 use crate::store::revision::module_of;
 pub use decorations::{Application, Decoration, Passing, Subject, Wrapper};
 use project::{Probe, Project};
-pub use results::Returns;
+pub use results::{MAX_RELAYS, Returns};
 
-part!(Running, running);
+part!(Running, running: State<'a>);
+
+#[derive(Default)]
+pub(super) struct State<'a> {
+    /// Of the decorators that are used without arguments, and so do the same each time.
+    decorations: Memo<(Def, Subject), Decoration<'a>>,
+}
 
 /// What is known of the arguments of the calls that a question is about.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -52,6 +60,9 @@ impl<'a> Running<'a> {
     /// The outcome of a test in the body of a function, for some of its calls.
     pub fn truth_in_calls(&self, test: &'a Expr, function: Def, calls: &Calls) -> Option<bool> {
         let mut probe = Project::probe(self, World::ANY);
+        probe.allowance = calls::STEPS_FOR_AN_ASIDE;
+        probe.refill();
+
         let mut locals = Vec::new();
         for parameter in &self.binding(function).function()?.parameters {
             let (name, is_absent) = (&parameter.name, calls.absent.contains(&parameter.name));

@@ -12,7 +12,7 @@ use crate::model::program::{Imports, LazyRoutine, Routine};
 use crate::model::signature::Style;
 use crate::model::summary::{BindingKind, Import};
 use crate::model::types::{ClassRef, Def};
-use crate::model::{Name, last_segment, top_of};
+use crate::model::{Name, top_of};
 use crate::resolve::known::{self, backports, guesses, stdlib};
 use crate::resolve::names::Entity;
 use crate::resolve::{Api, ModuleId};
@@ -21,9 +21,6 @@ use crate::store::revision::{is_stub, module_of, source_of};
 
 /// Definitions are followed through one another this far.
 const MAX_DEFINITIONS: u32 = 16;
-
-/// Further down, a helper is about something else than the function in question.
-const MAX_HELPER_DEPTH: u32 = 2;
 
 pub type Probe<'p, 'a> = Evaluator<'a, Project<'p, 'a>>;
 
@@ -35,6 +32,10 @@ pub struct Project<'p, 'a> {
     pub lists_globals: bool,
     /// Of the function that is being decorated.
     pub decorated_style: Style,
+    /// The `Code::identity` of the function in question, where wrappers are called around it.
+    pub subject: Option<usize>,
+    /// How far a call is followed that has nothing to do with that.
+    pub steps_for_an_aside: u32,
     /// What the code has been seen to do since this was last taken.
     pub seen: Seen<'a>,
     /// The statement that is being evaluated, if it stands outside functions, and how many calls were open then.
@@ -66,6 +67,8 @@ impl<'p, 'a> Project<'p, 'a> {
             trusts_tables: false,
             lists_globals: false,
             decorated_style: Style::Unknown,
+            subject: None,
+            steps_for_an_aside: super::calls::STEPS_FOR_AN_ASIDE,
             seen,
             site: None,
             values,
@@ -165,29 +168,7 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
         callee: &Value<'a>,
         arguments: &Arguments<'a>,
     ) -> Option<Outcome<Value<'a>>> {
-        match callee {
-            Value::Decorated(_) => {
-                probe.host.seen.calls_of_decorated.push(arguments.clone());
-                probe.risks.has_unseen_code = true;
-                Some(Ok(Value::made(callee.clone(), Arguments::default())))
-            }
-            Value::Outside(dotted) if dotted == "builtins.globals" && probe.host.lists_globals => {
-                Some(Ok(probe.all_globals()))
-            }
-            Value::Function(helper) if guesses::warns_of_deprecation(helper.name) => {
-                Some(probe.call_helper(callee, arguments))
-            }
-            Value::Outside(dotted) if let Some(answer) = probe.host.inspect(dotted, arguments) => {
-                Some(Ok(answer))
-            }
-            Value::Outside(dotted) => {
-                probe.note_warning(dotted, arguments);
-                known::function_behind(dotted)
-                    .and_then(|position| arguments.positional.at(position).cloned())
-                    .map(Ok)
-            }
-            _ => None,
-        }
+        probe.answer_call(callee, arguments)
     }
 
     fn note_raise(probe: &mut Probe<'p, 'a>, class: &Value<'a>) {
@@ -201,24 +182,6 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
 }
 
 impl Project<'_, '_> {
-    /// What `inspect` says of the definition that is being decorated.
-    fn inspect<'a>(&self, function: &str, arguments: &Arguments<'a>) -> Option<Value<'a>> {
-        let Value::Decorated(class) = arguments.positional.at(0)? else { return None };
-        let has_style = |style| {
-            (self.decorated_style != Style::Unknown).then_some(self.decorated_style == style)
-        };
-        Some(Value::of_truth(match function {
-            "inspect.isclass" => Some(*class == "builtins.type"),
-            "inspect.isfunction" | "inspect.isroutine" => Some(*class != "builtins.type"),
-            "inspect.iscoroutinefunction" | "asyncio.iscoroutinefunction" => {
-                has_style(Style::Coroutine)
-            }
-            "inspect.isgeneratorfunction" => has_style(Style::Generator),
-            "inspect.isasyncgenfunction" => has_style(Style::AsyncGenerator),
-            _ => return None,
-        }))
-    }
-
     pub fn class_of(&self, class: &Value) -> Option<ClassRef> {
         match class {
             Value::HostClass(def) => Some(ClassRef::Project(*def)),
@@ -251,7 +214,7 @@ impl<'a> Probe<'_, 'a> {
         let starred =
             (site.scope == 0).then(|| names.through_stars(site.file, name, position, false));
         if let Some(entity) = starred.flatten() {
-            return Some(self.starred(&entity));
+            return Some(self.of_entity(&entity));
         }
 
         let is_rebound_unseen =
@@ -274,7 +237,7 @@ impl<'a> Probe<'_, 'a> {
     }
 
     /// As the module's statements leave them. Those that Python adds itself are missing.
-    fn all_globals(&mut self) -> Value<'a> {
+    pub(super) fn all_globals(&mut self) -> Value<'a> {
         let (api, module) = (self.host.api, self.module());
         let Some(summary) =
             api.files.summary(source_of(module)).filter(|_| api.names().why_open(module).is_none())
@@ -303,10 +266,13 @@ impl<'a> Probe<'_, 'a> {
             .files
             .main_file(module)
             .and_then(|file| self.before(name, api.def(file, 0, u32::MAX)));
-        bound.or_else(|| api.names().submodule(module, name).map(Value::Module))
+        bound
+            .or_else(|| api.names().submodule(module, name).map(Value::Module))
+            .or_else(|| Some(self.of_entity(&api.names().served_entity(module, name)?)))
     }
 
-    fn starred(&mut self, entity: &Entity) -> Value<'a> {
+    /// What a star import or a module's `__getattr__` gives.
+    fn of_entity(&mut self, entity: &Entity) -> Value<'a> {
         match entity {
             // Which of its bindings is in force depends on the world.
             Entity::Def(def) if def.scope == 0 => {
@@ -421,55 +387,5 @@ impl<'a> Probe<'_, 'a> {
             (None, _) if api.is_gap(&source) => Value::Unknown,
             (None, _) => self.outside(backports::standard_name(&dotted)).unwrap_or_default(),
         }
-    }
-
-    /// `warn_deprecated("1.2")` may come to its warning by ways that are too winding to be sure of.
-    /// It is taken at its word, unless it is there to look at its caller's arguments.
-    fn call_helper(&mut self, helper: &Value<'a>, arguments: &Arguments<'a>) -> Outcome<Value<'a>> {
-        let had_warning = std::mem::take(&mut self.host.seen.may_warn);
-        let outcome = self.call_unasked(helper, arguments.clone());
-
-        let takes_callers = arguments.values().any(|value| matches!(value, Value::Argument(_)));
-        let is_meant = !takes_callers && self.depth() <= MAX_HELPER_DEPTH && self.is_sure();
-        self.host.seen.warns |= is_meant && self.host.seen.may_warn;
-        self.host.seen.may_warn |= had_warning;
-        outcome
-    }
-
-    /// For a call of something from outside the project.
-    fn note_warning(&mut self, dotted: &str, arguments: &Arguments<'a>) {
-        let is_of_deprecation = if matches!(dotted, "warnings.warn" | "warnings.warn_explicit") {
-            let classes = [arguments.get(0, "message"), arguments.get(1, "category")];
-            classes.into_iter().flatten().any(|class| self.is_deprecation_warning(class))
-        } else if guesses::warns_of_deprecation(last_segment(dotted)) {
-            true
-        } else {
-            return;
-        };
-
-        self.host.seen.may_warn = true;
-        self.host.seen.warns |= is_of_deprecation && self.is_sure();
-    }
-
-    /// For a category, or a message that is an instance of one.
-    fn is_deprecation_warning(&self, warning: &Value<'a>) -> bool {
-        const BASES: [&str; 3] = [
-            "builtins.DeprecationWarning",
-            "builtins.PendingDeprecationWarning",
-            "builtins.FutureWarning",
-        ];
-        let classes = self.host.api.classes();
-
-        warning.alternatives().iter().all(|warning| {
-            let class = match warning {
-                Value::Instance(instance) => &instance.class,
-                Value::Made(made) => &made.callee,
-                class => class,
-            };
-            self.host.class_of(class).is_some_and(|class| {
-                BASES.into_iter().any(|base| classes.is_subclass(&class, &ClassRef::Standard(base)))
-                    || guesses::names_a_deprecation_warning(&classes.class_name(&class))
-            })
-        })
     }
 }

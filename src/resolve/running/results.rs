@@ -1,14 +1,14 @@
 //! What a function returns, found by calling it with unknown arguments.
 
 use super::decorations::any_call;
-use super::{Project, Running};
+use super::{Probe, Project, Running};
 use crate::evaluate::{Value, World};
 use crate::model::expr::Container;
 use crate::model::types::{ClassRef, Def};
 use crate::resolve::known::stdlib;
 
-/// A result that takes more steps than these is not evident.
-const ALLOWANCE: u32 = 150;
+/// A function that returns another's result is followed this far.
+pub const MAX_RELAYS: u32 = 3;
 
 /// The class of which every call gives an instance, if it does not give `None`.
 #[derive(Clone, PartialEq)]
@@ -18,22 +18,19 @@ pub struct Returns {
     pub length: Option<usize>,
 }
 
-impl Running<'_> {
+impl<'a> Running<'a> {
     /// That of a coroutine is what awaiting it gives.
     pub fn returns(&self, def: Def) -> Option<Returns> {
         let function = self.binding(def).function().filter(|function| !function.body.yields)?;
         let mut probe = Project::probe(self, World::ANY);
-        probe.allowance = ALLOWANCE;
-        probe.refill();
+        // Few calls make the result, so each waits until it is seen to.
+        probe.host.steps_for_an_aside = 0;
         let Value::Function(closure) = probe.undecorated(def) else { return None };
 
         // The receiver is unknown too, since a subclass may override what is called on it.
         let result = probe.run_function(&closure, &any_call(&function.parameters)).ok()??;
-        let mut each = result
-            .alternatives()
-            .iter()
-            .filter(|one| !matches!(one, Value::None))
-            .map(|one| self.describe(one));
+        let mut each =
+            settled(&mut probe, &result, MAX_RELAYS).into_iter().map(|one| self.describe(&one));
         let first = each.next()??;
         each.try_fold(first, |all, one| {
             let one = one.filter(|one| one.class == all.class)?;
@@ -80,4 +77,24 @@ impl Running<'_> {
         (!self.classes().delegates_new(&class) && class != ClassRef::Standard("builtins.type"))
             .then_some(class)
     }
+}
+
+/// What a result may be besides `None`, once the calls that it comes from are followed.
+fn settled<'a>(probe: &mut Probe<'_, 'a>, result: &Value<'a>, relays: u32) -> Vec<Value<'a>> {
+    // An inner function would by now see later values in the variables around it.
+    let can_wait =
+        |callee: &Value| matches!(callee, Value::Function(own) if own.enclosing.is_none());
+
+    let mut found = Vec::new();
+    for one in result.alternatives() {
+        match one {
+            Value::None => {}
+            Value::Made(call) if relays > 0 && can_wait(&call.callee) => {
+                let relayed = probe.call(&call.callee, call.arguments.clone()).unwrap_or_default();
+                found.extend(settled(probe, &relayed, relays - 1));
+            }
+            other => found.push(other.clone()),
+        }
+    }
+    found
 }

@@ -1,6 +1,6 @@
 //! The evaluator's host for imports: the modules of one interpreter, and how far each has run.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Installation;
 use super::globals::Star;
@@ -13,6 +13,10 @@ use crate::model::summary::Summary;
 use crate::model::{Name, is_within};
 use crate::resolve::ModuleId;
 use crate::store::revision::source_of;
+
+/// A function that has run so many steps without a fault is not followed again. Without this, a
+/// decorator would be followed through for each of thousands of definitions.
+const STEPS_FOR_A_FUNCTION: usize = 2_000;
 
 pub type Machine<'m, 'a> = Evaluator<'a, Interpreter<'m, 'a>>;
 
@@ -58,6 +62,8 @@ pub struct Interpreter<'m, 'a> {
     pub presumed: FxHashSet<Name>,
     /// Packages that a top-level `__init__` imports, which therefore come with it.
     pub evident_dependencies: FxHashSet<Name>,
+    /// By `Code::identity`, the steps of the calls that came to their end.
+    steps_spent: FxHashMap<usize, usize>,
 }
 
 impl<'m, 'a> Interpreter<'m, 'a> {
@@ -73,6 +79,7 @@ impl<'m, 'a> Interpreter<'m, 'a> {
             depends_on_importer: false,
             presumed: FxHashSet::default(),
             evident_dependencies: FxHashSet::default(),
+            steps_spent: FxHashMap::default(),
         };
         Evaluator::new(interpreter, World::on_linux(installation.environment.python))
     }
@@ -129,15 +136,25 @@ impl<'m, 'a> Host<'a> for Interpreter<'m, 'a> {
 
     fn call(
         machine: &mut Machine<'m, 'a>,
-        _: &Value<'a>,
-        _: &Arguments<'a>,
+        callee: &Value<'a>,
+        arguments: &Arguments<'a>,
     ) -> Option<evaluate::Outcome<Value<'a>>> {
         let module = *machine.host.running.last()?;
         machine.state(module).has_run_code = true;
         if machine.state(module).is_dynamic {
             machine.open(module);
         }
-        None
+
+        let Value::Function(function) = callee else { return None };
+        let (code, start) = (function.code.identity(), machine.steps_run);
+        let is_spent = machine.host.steps_spent.get(&code) > Some(&STEPS_FOR_A_FUNCTION);
+        let steps = if is_spent { 0 } else { machine.allowance };
+
+        let outcome = machine.call_within(steps, callee, arguments.clone());
+        if outcome.is_ok() {
+            *machine.host.steps_spent.entry(code).or_default() += machine.steps_run - start;
+        }
+        Some(outcome)
     }
 
     fn operate(
