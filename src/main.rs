@@ -1,8 +1,8 @@
 //! zvic tells the maintainer of a Python library what a change does to the people who use it.
 //!
 //! Data flows one way: `source`, `project`, `resolve`, `compare`, `policy`, `history`, `client`, `mend`,
-//! `report`. `extract` parses files for them, `model` holds what they hand on, and `cli` wires
-//! them together.
+//! `report`. `extract` parses files for them, `evaluate` works out what code would do, `model` holds
+//! what they hand on, and `cli` wires them together.
 
 mod cli;
 mod client;
