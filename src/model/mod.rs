@@ -6,6 +6,7 @@ pub mod change;
 pub mod code;
 pub mod doubt;
 pub mod expr;
+pub mod linearize;
 pub mod message;
 pub mod outline;
 pub mod predicate;

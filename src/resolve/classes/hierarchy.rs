@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Classes;
 use super::info::{ClassInfo, Family, Lineage, lineage};
-use super::linearize::linearize;
 use crate::model::expr::{Expr, keyword};
+use crate::model::linearize::linearize;
 use crate::model::summary::Class;
 use crate::model::types::{ClassRef, Def, Type, TypeVariable};
 use crate::model::{Name, last_segment, top_of};
@@ -92,7 +92,12 @@ impl Classes<'_> {
                 info.is_too_deep = true;
                 lineage(vec![ClassRef::OBJECT])
             }
-            several => lineage(linearize(several)),
+            several => {
+                let lists = several
+                    .iter()
+                    .map(|(base, info)| std::iter::once(base).chain(info.ancestors()).collect());
+                lineage(linearize(lists.collect()).into_iter().cloned().collect())
+            }
         };
         self.read_makers(&mut info, node, def);
         info

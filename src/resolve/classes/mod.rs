@@ -9,7 +9,6 @@ pub mod fields;
 mod hierarchy;
 mod info;
 mod instances;
-mod linearize;
 pub mod members;
 mod own_members;
 mod records;
