@@ -8,11 +8,16 @@ use crate::model::message::{Action, Edit, Fact, Remark, Successor};
 use crate::model::{Name, last_segment, parent_of, prefixes};
 use crate::store::revision::module_of;
 
-/// The search for a removed name's successor begins with both versions of its file.
+/// The search for the successor of a name or a parameter begins with both versions of its file.
 pub fn read_ahead(changes: &[Change], renames: &Renames) {
-    let removals = changes.iter().filter(|change| matches!(change.message.fact, Fact::Removed(_)));
-    let mut files: Vec<_> =
-        removals.filter_map(|change| Some(renames.old.locate(&change.symbol)?.file)).collect();
+    let file_of = |change: &Change| match &change.message.fact {
+        Fact::Removed(_) => Some(renames.old.locate(&change.symbol)?.file),
+        Fact::Parameters(edits) if edits.iter().any(is_paired) => {
+            Some(renames.old.locate_function(&change.symbol)?.file)
+        }
+        _ => None,
+    };
+    let mut files: Vec<_> = changes.iter().filter_map(file_of).collect();
     files.sort_unstable();
     files.dedup();
 
@@ -67,10 +72,7 @@ fn path_to(renames: &Renames, site: &Site, old_path: &str) -> String {
 
 /// The rules pair parameters by their places, and call each such pair a rename.
 fn tell_replaced(edits: &mut [Edit], symbol: &str, steps: &[Renames]) {
-    let is_paired = |edit: &&mut Edit| {
-        matches!(edit.action, Action::RenamedTo(_) | Action::RenamedUnderKwargs(_))
-    };
-    let mut paired = edits.iter_mut().filter(is_paired).peekable();
+    let mut paired = edits.iter_mut().filter(|edit| is_paired(edit)).peekable();
     if paired.peek().is_none() {
         return;
     }
@@ -94,6 +96,10 @@ fn tell_replaced(edits: &mut [Edit], symbol: &str, steps: &[Renames]) {
             _ => Action::ReplacedUnderKwargs(new),
         };
     }
+}
+
+fn is_paired(edit: &Edit) -> bool {
+    matches!(edit.action, Action::RenamedTo(_) | Action::RenamedUnderKwargs(_))
 }
 
 /// `None` if no `def` has the parameters.

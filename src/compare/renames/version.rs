@@ -4,6 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::extract::code;
 use crate::model::code::{Code, Definition, Sort, Token};
@@ -39,8 +40,23 @@ type Users = FxHashMap<Name, Vec<Site>>;
 /// What the files that differ on the other side define.
 #[derive(Default)]
 struct Edited<'a> {
-    by_name: FxHashMap<&'a str, Vec<Site>>,
-    by_parameter: FxHashMap<&'a str, Vec<Site>>,
+    by_name: FxHashMap<&'a str, Namesakes>,
+    by_parameter: FxHashMap<&'a str, Namesakes>,
+}
+
+/// Few names are ever asked for, so their sites are spelled out only then.
+#[derive(Default)]
+struct Namesakes {
+    origins: SmallVec<[Origin; 1]>,
+    sites: OnceCell<Vec<Site>>,
+}
+
+#[derive(Clone, Copy)]
+enum Origin {
+    Module(FileId),
+    Binding(Def),
+    /// Of the instances of this class.
+    Attribute(Def),
 }
 
 impl Site {
@@ -190,12 +206,28 @@ impl<'a> Version<'a> {
 
     /// The definitions and the modules of that name, in the edited files.
     pub fn named(&self, name: &str) -> &[Site] {
-        self.edited().by_name.get(name).map_or(&[], Vec::as_slice)
+        self.edited().by_name.get(name).map_or(&[], |found| self.sites_of(found, name))
     }
 
     /// The functions with a parameter of that name, in the edited files.
     pub fn taking(&self, parameter: &str) -> &[Site] {
-        self.edited().by_parameter.get(parameter).map_or(&[], Vec::as_slice)
+        self.edited()
+            .by_parameter
+            .get(parameter)
+            .map_or(&[], |found| self.sites_of(found, parameter))
+    }
+
+    fn sites_of<'n>(&self, namesakes: &'n Namesakes, name: &str) -> &'n [Site] {
+        namesakes.sites.get_or_init(|| {
+            let site_of = |origin: &Origin| match *origin {
+                Origin::Module(file) => Site::module(file),
+                Origin::Binding(def) => Site::of(&self.api, def),
+                Origin::Attribute(class) => Site::of(&self.api, class).inside(name),
+            };
+            let mut sites: Vec<Site> = namesakes.origins.iter().map(site_of).collect();
+            sites.dedup();
+            sites
+        })
     }
 
     pub fn edited_files_with(&self, word: &str) -> impl Iterator<Item = FileId> {
@@ -223,32 +255,31 @@ impl<'a> Version<'a> {
 
     fn add_file(&self, file: FileId, found: &mut Edited<'a>) {
         use crate::model::summary::BindingKind::{Class, Function, Import, Variable};
-        let add = |table: &mut FxHashMap<_, Vec<Site>>, name: &'a str, site: Site| {
-            let sites = table.entry(name).or_default();
-            sites.extend((sites.last() != Some(&site)).then_some(site));
+        let add = |table: &mut FxHashMap<_, Namesakes>, name: &'a str, origin| {
+            table.entry(name).or_default().origins.push(origin);
         };
 
         let module = &self.api.module(module_of(file)).name;
-        add(&mut found.by_name, last_segment(module), Site::module(file));
+        add(&mut found.by_name, last_segment(module), Origin::Module(file));
 
         let bindings = self.api.files.summary(file).into_iter().flat_map(|own| own.bindings());
         for ((scope, index), binding) in bindings {
-            let site = Site::of(&self.api, Def { side: self.api.files.side, file, scope, index });
+            let def = Def { side: self.api.files.side, file, scope, index };
             match &binding.kind {
                 Import(_) => continue,
                 Function(function) => {
                     for parameter in &function.parameters {
-                        add(&mut found.by_parameter, &parameter.name, site.clone());
+                        add(&mut found.by_parameter, &parameter.name, Origin::Binding(def));
                     }
                 }
                 Class(class) => {
                     for attribute in &class.attributes {
-                        add(&mut found.by_name, &attribute.name, site.inside(&attribute.name));
+                        add(&mut found.by_name, &attribute.name, Origin::Attribute(def));
                     }
                 }
                 Variable(_) => {}
             }
-            add(&mut found.by_name, &binding.name, site);
+            add(&mut found.by_name, &binding.name, Origin::Binding(def));
         }
     }
 }
