@@ -147,7 +147,11 @@ impl<'a> Names<'a> {
             while let Some(deletion) = deletions.next_if(|own| own.position > def.index) {
                 match self.reach(site.file, deletion.guard, world) {
                     Reach::Always => return found,
-                    Reach::Under(guard) => may_be_deleted |= replacing.insert(guard),
+                    // In a `try`, a later binding under the same guard may never be reached.
+                    Reach::Under(guard) => {
+                        replacing.insert(guard);
+                        may_be_deleted = true;
+                    }
                     Reach::Never => {}
                 }
             }
