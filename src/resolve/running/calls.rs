@@ -27,6 +27,9 @@ impl<'a> Probe<'_, 'a> {
                 Some(Ok(Value::made(callee.clone(), Arguments::default())))
             }
             Value::Outside(dotted) => self.call_outside(dotted, arguments).map(Ok),
+            _ if self.host.skips_unsure_calls && !self.is_sure() => {
+                Some(self.call_within(0, callee, arguments.clone()))
+            }
             Value::Function(helper) if guesses::warns_of_deprecation(helper.name) => {
                 Some(self.call_helper(callee, arguments))
             }
@@ -84,7 +87,9 @@ impl<'a> Probe<'_, 'a> {
     /// It is taken at its word, unless it is there to look at its caller's arguments.
     fn call_helper(&mut self, helper: &Value<'a>, arguments: &Arguments<'a>) -> Outcome<Value<'a>> {
         let had_warning = std::mem::take(&mut self.host.seen.may_warn);
+        let was_skipping = std::mem::take(&mut self.host.skips_unsure_calls);
         let outcome = self.call_within(self.allowance, helper, arguments.clone());
+        self.host.skips_unsure_calls = was_skipping;
 
         let takes_callers = arguments.values().any(|value| matches!(value, Value::Argument(_)));
         let is_meant = !takes_callers && self.depth() <= MAX_HELPER_DEPTH && self.is_sure();

@@ -13,6 +13,7 @@ impl<'a> Running<'a> {
     /// Whether the body of a function warns whatever it is given.
     pub fn warns_on_every_call(&self, def: Def) -> bool {
         let mut probe = self.probe_for_decorators();
+        probe.host.skips_unsure_calls = true;
         let (Value::Function(closure), Some(function)) =
             (probe.undecorated(def), self.binding(def).function())
         else {

@@ -36,6 +36,8 @@ pub struct Project<'p, 'a> {
     pub subject: Option<usize>,
     /// How far a call is followed that has nothing to do with that.
     pub steps_for_an_aside: u32,
+    /// Only what happens on every way is asked, so calls on the others are not followed.
+    pub skips_unsure_calls: bool,
     /// What the code has been seen to do since this was last taken.
     pub seen: Seen<'a>,
     /// The statement that is being evaluated, if it stands outside functions, and how many calls were open then.
@@ -69,6 +71,7 @@ impl<'p, 'a> Project<'p, 'a> {
             decorated_style: Style::Unknown,
             subject: None,
             steps_for_an_aside: super::calls::STEPS_FOR_AN_ASIDE,
+            skips_unsure_calls: false,
             seen,
             site: None,
             values,
