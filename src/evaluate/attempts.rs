@@ -10,9 +10,6 @@ use crate::resolve::known::stdlib;
 /// Context managers that let every exception through. Any other may be a guard.
 const TRANSPARENT_MANAGERS: [&str; 3] = ["builtins.open", "io.open", "warnings.catch_warnings"];
 
-/// Bases are looked at this far up.
-const MAX_LINEAGE: usize = 32;
-
 /// An exception on its way out.
 #[derive(Debug, Clone)]
 pub struct Failure {
@@ -96,13 +93,10 @@ impl Failure {
 
 /// The last names of a class and of all that it derives from.
 fn lineage_of(class: &Value) -> Option<Vec<Name>> {
-    let (mut names, mut pending) = (Vec::new(), vec![class]);
-    while let Some(class) = pending.pop() {
+    let mut names = Vec::new();
+    for class in class.lineage() {
         match class {
-            Value::Class(own) if names.len() < MAX_LINEAGE => {
-                names.push(own.name.into());
-                pending.extend(&own.bases);
-            }
+            Value::Class(own) => names.push(own.name.into()),
             Value::Outside(dotted) => {
                 let class = stdlib::class(dotted)?;
                 let all = [class].into_iter().chain(stdlib::ancestors(class));

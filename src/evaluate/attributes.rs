@@ -7,10 +7,6 @@ use super::value::Instance;
 use super::world::VERSION_FIELDS;
 use super::{Arguments, Evaluator, Host, Member, Outcome, Scope, Value};
 use crate::model::expr::Container;
-use crate::resolve::known::stdlib;
-
-/// Bases are searched this far up.
-const MAX_ANCESTORS: u32 = 12;
 
 impl<'a, H: Host<'a>> Evaluator<'a, H> {
     /// `owner.name`. Only a module is ever said to lack one.
@@ -105,46 +101,6 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
                 _,
             ) => Some(member),
             _ => member.is_inert().then_some(member),
-        })
-    }
-
-    /// What a class or an ancestor binds to a name. What only `object` has is absent.
-    pub(super) fn member(&mut self, class: &Value<'a>, name: &str) -> Member<'a> {
-        self.member_within(class, name, MAX_ANCESTORS)
-    }
-
-    fn member_within(&mut self, class: &Value<'a>, name: &str, ancestors: u32) -> Member<'a> {
-        let class = match class {
-            Value::HostClass(class) => return H::in_class(self, *class, name),
-            Value::Class(class) if class.is_plain && ancestors > 0 => class,
-            Value::Outside(dotted) if let Some(class) = stdlib::class(dotted) => {
-                let lineage = [class].into_iter().chain(stdlib::ancestors(class));
-                let mut lineage = lineage.filter(|class| *class != "builtins.object");
-                let has_it =
-                    lineage.any(|class| stdlib::members(class).any(|own| own.name == name));
-                return if has_it { Member::Unknown } else { Member::Absent };
-            }
-            _ => return Member::Unknown,
-        };
-
-        if let Some(own) = class.members.variable(name) {
-            let is_sure = own.presence == Presence::Sure;
-            return match self.value_of(&class.members, own) {
-                Ok(value) if is_sure => Member::Found(value),
-                _ => Member::Unknown,
-            };
-        }
-        if class.members.is_exposed() {
-            return Member::Unknown;
-        }
-
-        // Of several bases that have it, which comes first is not worked out.
-        let further = if class.bases.len() > 1 { ancestors / 3 } else { ancestors - 1 };
-        class.bases.iter().fold(Member::Absent, |found, base| {
-            match (found, self.member_within(base, name, further)) {
-                (Member::Absent, only) | (only, Member::Absent) => only,
-                _ => Member::Unknown,
-            }
         })
     }
 

@@ -2,9 +2,10 @@
 
 use super::operators::as_string;
 use super::{Arguments, Certainty, Contents, Evaluator, Host, Made, Member, Outcome, Rest, Value};
-use crate::model::Name;
 use crate::model::expr::Container;
-use crate::resolve::known::stdlib;
+use crate::model::{Name, last_segment, top_of};
+use crate::resolve::known::records::WrittenInit;
+use crate::resolve::known::{self, stdlib};
 
 /// These only keep their arguments, for a use that the evaluator follows.
 const ONLY_KEEP: [&str; 7] = [
@@ -31,7 +32,7 @@ const KEEP_DEFINITION: [&str; 6] = [
     "typing.runtime_checkable",
 ];
 
-/// Class decorators that give back the class with more members.
+/// Standard decorators that give back the class with more members.
 const EXTEND_CLASS: [&str; 3] =
     ["dataclasses.dataclass", "enum.unique", "functools.total_ordering"];
 
@@ -55,7 +56,7 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
                 definition.clone()
             }
             (name, _)
-                if EXTEND_CLASS.contains(&name)
+                if extends_class(name)
                     && let Some(class @ Value::Class(_)) = first =>
             {
                 class.expose();
@@ -186,12 +187,20 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             }
             ("functools.wraps", _) => Ok(arguments.positional.at(0).cloned()),
             // `@dataclass(frozen=True)`
-            (_, Some([])) if EXTEND_CLASS.contains(&maker) => {
+            (_, Some([])) if extends_class(maker) => {
                 self.call(&made.callee, made.arguments.clone().and(arguments)).map(Some)
             }
             _ => Ok(None),
         }
     }
+}
+
+/// Whether a decorator gives back the class with more members, and with those that it had.
+fn extends_class(decorator: &str) -> bool {
+    let style =
+        known::find(top_of(decorator), last_segment(decorator), |own| own.record_decorators);
+    EXTEND_CLASS.contains(&decorator)
+        || style.is_some_and(|style| style.written_init != WrittenInit::Replaced)
 }
 
 /// `isinstance(value, classes)`
@@ -210,9 +219,10 @@ fn is_instance<'a>(value: &Value<'a>, classes: &Value<'a>) -> Option<bool> {
             let is_concrete = wanted.starts_with("builtins.") || dotted.starts_with("types.");
             (derives || is_concrete).then_some(derives)
         }
-        (_, Value::Class(own)) => {
-            value.standard_class().filter(|_| own.is_plain && own.bases.is_empty()).map(|_| false)
-        }
+        (_, Value::Class(own)) => value
+            .standard_class()
+            .filter(|_| own.is_plain && own.ancestors.is_empty())
+            .map(|_| false),
         _ => None,
     };
 

@@ -77,6 +77,13 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             return self.call(&callee, arguments);
         };
 
+        if self.is_bare_super(owner)
+            && let Some((method, receiver)) = self.member_of_super(name)
+        {
+            let arguments = self.arguments(call)?;
+            return self.call(&method, arguments.after(receiver));
+        }
+
         let owner = self.evaluate(owner)?;
         let is_built_in = |one: &Value| matches!(one, Value::Text(_) | Value::Collection(_));
         if owner.alternatives().iter().all(is_built_in) {
@@ -89,6 +96,13 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             if let Expr::At(at, _) = call.callee { super::located(callee, at) } else { callee }?;
         let arguments = self.arguments(call)?;
         self.call(&callee, arguments)
+    }
+
+    /// `super()`
+    fn is_bare_super(&mut self, expr: &Expr) -> bool {
+        let call = expr.bare().as_call().filter(|call| call.arguments.is_empty());
+        call.is_some_and(|call| call.callee.as_name() == Some("super"))
+            && self.read("super").is_ok_and(|own| own.as_outside() == Some("builtins.super"))
     }
 
     fn arguments(&mut self, call: &'a Call) -> Outcome<Arguments<'a>> {
@@ -234,7 +248,9 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
         }
 
         let (depth, doubt) = (self.frame.depth.max(1), self.clock.doubt());
-        let frame = Frame { module: closure.module, scope, depth, volatile, ..Frame::default() };
+        let method = closure.class_body.upgrade().zip(parameters.first().map(|own| &*own.name));
+        let frame =
+            Frame { module: closure.module, scope, method, depth, volatile, ..Frame::default() };
         let (outcome, done) = self.in_frame(frame, |own| {
             own.count_step()?;
             let value = match (closure.code, routine) {

@@ -64,6 +64,7 @@ mod attempts;
 mod attributes;
 mod builtins;
 mod calls;
+mod classes;
 mod collection;
 mod definitions;
 mod expressions;
@@ -134,6 +135,8 @@ struct Frame<'a> {
     module: ModuleId,
     scope: Rc<Scope<'a>>,
     is_class: bool,
+    /// For `super()` in a method: the body of its class, and the name of its first parameter.
+    method: Option<(Rc<Scope<'a>>, &'a str)>,
     /// How many calls lie between the top of a module and this.
     depth: u32,
     open_loops: u32,
@@ -164,6 +167,11 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
     /// The module whose code is being run.
     pub fn module(&self) -> ModuleId {
         self.frame.module
+    }
+
+    /// Whether the running code stands outside every function and class.
+    pub fn is_at_top(&self) -> bool {
+        self.frame.scope.is_module
     }
 
     /// How many calls are open.

@@ -1,7 +1,7 @@
 //! What the evaluator knows of a Python value.
 
 use std::cell::Cell;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use super::collection::{Collection, Contents};
 use super::{Arguments, ModuleId, Scope};
@@ -62,6 +62,8 @@ pub struct Closure<'a> {
     pub module: ModuleId,
     /// Of the function that it is defined in.
     pub enclosing: Option<Rc<Scope<'a>>>,
+    /// Of the class that it is defined in.
+    pub class_body: Weak<Scope<'a>>,
     /// The defaults that were evaluated with its statement.
     pub defaults: Vec<(&'a str, Value<'a>)>,
 }
@@ -74,7 +76,10 @@ pub enum Code<'a> {
 
 pub struct Class<'a> {
     pub name: &'a str,
-    pub bases: Vec<Value<'a>>,
+    /// In the order in which members are searched for.
+    pub ancestors: Vec<Value<'a>>,
+    /// `None` for `type`, and for `ABCMeta`.
+    pub metaclass: Option<Value<'a>>,
     pub members: Rc<Scope<'a>>,
     /// Neither a metaclass nor an unknown base has had a hand in it.
     pub is_plain: bool,
@@ -304,6 +309,6 @@ impl Drop for Closure<'_> {
 
 impl Drop for Class<'_> {
     fn drop(&mut self) {
-        with_stack(|| self.bases.clear());
+        with_stack(|| drop((std::mem::take(&mut self.ancestors), self.metaclass.take())));
     }
 }

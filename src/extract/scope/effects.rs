@@ -123,7 +123,13 @@ impl Walker<'_> {
                     variable(None, Some(Expr::Ellipsis)),
                 ),
                 None => {
-                    self.summary.dynamic = true;
+                    // The owner may be this very module, unless it is a name that nothing has bound.
+                    let is_bound = |name| {
+                        [place.scope, 0]
+                            .iter()
+                            .any(|&scope| self.last_binding(scope, name).is_some())
+                    };
+                    self.summary.dynamic |= name_of(owner).is_none_or(is_bound);
                     self.summary.patched_classes.extend(tail_of(owner).map(Name::from));
                 }
             },

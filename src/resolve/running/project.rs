@@ -367,7 +367,8 @@ impl<'a> Probe<'_, 'a> {
 
         let (name, code, module) =
             (&binding.name, Code::Def(&function.routine.0), module_of(def.file));
-        Value::Function(Rc::new(Closure { name, code, module, enclosing: None, defaults }))
+        let (enclosing, class_body) = Default::default();
+        Value::Function(Rc::new(Closure { name, code, module, enclosing, class_body, defaults }))
     }
 
     fn imported(&mut self, import: &Import, file: FileId) -> Value<'a> {

@@ -63,7 +63,8 @@ impl<'a> Machine<'_, 'a> {
             || versions::since(&dotted)
                 .is_some_and(|since| since <= environment.python.max(TABLED_PYTHON));
         // gettext supplies `_`, and in a class, `__name` is another name.
-        let is_supplied = name == "_" || (name.starts_with("__") && !is_special(name));
+        let may_be_mangled = name.starts_with("__") && !is_special(name) && !self.is_at_top();
+        let is_supplied = name == "_" || may_be_mangled;
 
         if self.is_open(module) || is_supplied {
             Ok(Value::Unknown)

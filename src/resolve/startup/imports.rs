@@ -11,7 +11,7 @@ use crate::model::startup::{Fault, Installed};
 use crate::model::{Name, is_private, last_segment, prefixes, top_of};
 use crate::project::layout::Module;
 use crate::project::metadata::Metadata;
-use crate::resolve::known::{guesses, stdlib, versions};
+use crate::resolve::known::{self, guesses, stdlib, versions};
 use crate::resolve::{Api, ModuleId};
 use crate::store::revision::source_of;
 
@@ -252,7 +252,10 @@ impl<'a> Machine<'_, 'a> {
             return Ok(Value::Unknown);
         }
         if !is_own {
-            return self.dependency(missing, importer);
+            let found = self.dependency(missing, importer)?;
+            let is_known =
+                known::library(missing).is_some_and(|own| !own.record_decorators.is_empty());
+            return Ok(if is_known { Value::Outside(dotted.into()) } else { found });
         }
         let is_made = match package {
             Some(package) => self.may_be_made(missing, package),

@@ -12,6 +12,7 @@ use crate::model::startup::Fault;
 use crate::model::summary::Summary;
 use crate::model::{Name, is_within};
 use crate::resolve::ModuleId;
+use crate::resolve::known::stdlib;
 use crate::store::revision::source_of;
 
 /// A function that has run so many steps without a fault is not followed again. Without this, a
@@ -131,6 +132,7 @@ impl<'m, 'a> Host<'a> for Interpreter<'m, 'a> {
     }
 
     fn outside(machine: &mut Machine<'m, 'a>, dotted: Name) -> evaluate::Outcome<Value<'a>> {
+        machine.risks.may_lack_name |= !stdlib::contains(&dotted);
         machine.standard(dotted).map_err(Stop::Raise)
     }
 
