@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Write random modules, and what CPython makes of each, for the tests of the evaluator.
 
-A module has conditions, loops, helpers, closures, decorators and mutable collections. What zvic
-cannot know comes from the switches `A`, `B` and `C` in its environment, and CPython runs it with
-each setting of them. Prints one JSON list, with the text and the runs of each module.
+A module has conditions, loops, helpers, closures, decorators, classes and mutable collections. What
+zvic cannot know comes from the switches `A`, `B` and `C` in its environment, and CPython runs it
+with each setting of them. Prints one JSON list, with the text and the runs of each module.
 """
 
 import argparse
@@ -28,6 +28,17 @@ class Blue:
     size = 1
     def __init__(self, part=None): self.part = part
     def made(self): return Red()
+class Left(Blue):
+    def __init__(self, part=None): super().__init__([part])
+    def made(self): return super().made()
+class Right(Blue):
+    size = 2
+    def made(self): return (self.part,)
+class Both(Left, Right): pass
+class Meta(type):
+    def __init__(cls, *rest): table["a"] = cls.size
+class Hooked(Blue):
+    def __init_subclass__(cls): items.append(cls.size)
 class Fault(Exception): pass
 def keep(function): return function
 def wrap(function):
@@ -40,6 +51,7 @@ def box(function):
 def drop(function): pass
 def when(flag): return wrap if flag else box
 def unseen(function): return next(map(function, [0]))
+Own = Blue
 items, table, blue, fuel = [], {"a": 1}, Blue(), iter([1, 1, 0] * 5)
 """
 CONSTANTS = ["0", "1", "2", "None", "True", "False", "'a'", "''", "()", "(1, 2)"]
@@ -52,6 +64,8 @@ WORLD_TESTS = [
     "__name__ == '__main__'",
 ]
 CAUGHT = ["NameError", "Fault", "(KeyError, TypeError)", "Exception", "ImportError"]
+CLASSES = ["Blue", "Blue", "Left", "Both", "Own", "Own"]
+BASES = ["Blue", "Left", "Both", "Right, Left", "Own", "Hooked", "Blue, metaclass=Meta"]
 DECORATORS = ["keep", "wrap", "box", "drop", "when(0)", "when(1)", "when(os.getenv('A'))"]
 
 
@@ -88,7 +102,7 @@ class Writer:
             lambda: f"[{inner()}, {inner()}]",
             lambda: f"({inner()}, {inner()})",
             lambda: f"{{'k': {inner()}}}",
-            lambda: f"Blue({inner()}){self.pick('', '.part', '.made()')}",
+            lambda: f"{self.pick(*CLASSES)}({inner()}){self.pick('', '.part', '.made()', '.size')}",
             lambda: f"(lambda q={self.name()}: (q, {self.name()}))()[{self.pick('0', '1')}]",
             lambda: f"[e for e in {self.items()} if {self.pick('e', self.switch, 'True')}]",
             lambda: f"table.{self.pick('get', 'pop', 'setdefault')}('a', {inner()})",
@@ -171,9 +185,16 @@ class Writer:
         self.callable = outer
         return f"{decorator}def {name}(x={self.dice.choice(CONSTANTS)}):\n{body}"
 
+    def subclass(self) -> str:
+        made = self.pick("super().made()", "[super().made()]", "self.size", self.name)
+        members = [f"size = {self.value(0)}", f"def made(self): return {made}", "pass"]
+        body = textwrap.indent("\n".join(self.dice.sample(members, 2)), "    ")
+        return f"class Own({self.dice.choice(BASES)}):\n{body}"
+
     def module(self) -> str:
         lines = [f"{name} = {self.dice.choice(CONSTANTS)}" for name in NAMES[:-1]]
         lines += [self.function(name, 1) for name in FUNCTIONS]
+        lines += [self.subclass() for _ in range(self.dice.randint(0, 2))]
         lines += [self.statement(2, "") for _ in range(self.dice.randint(2, 5))]
         return PRELUDE + "\n".join(lines) + "\n"
 
