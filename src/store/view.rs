@@ -81,11 +81,14 @@ impl<'a> View<'a> {
         &self.revision.selection
     }
 
-    /// `None` if the file cannot be read.
+    /// `None` if the file cannot be read, or its module has none of that kind.
     pub fn summary(&self, file: FileId) -> Option<&'a Summary> {
         self.note_file(file);
         let summary = self.summaries.get(file as usize).copied().flatten();
-        summary.or_else(|| self.revision.outcome(file).as_ref().ok())
+        summary.or_else(|| {
+            self.revision.any_file(file)?;
+            self.revision.outcome(file).as_ref().ok()
+        })
     }
 
     /// What runs when a file is imported.
