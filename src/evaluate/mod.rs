@@ -87,7 +87,7 @@ use crate::model::expr::Expr;
 use crate::model::program::{Offset, Program};
 pub use attempts::{Failure, Risks};
 pub use calls::Arguments;
-pub use collection::{Certainty, Contents, Rest};
+pub use collection::{Certainty, Contents, Entry, Rest};
 pub use host::{Alone, Host, Member, Operation};
 pub use scope::Scope;
 pub use value::{Closure, Code, Made, Value};

@@ -111,15 +111,16 @@ impl<'a> Classes<'a> {
         Some(Recipe { style, options: options.into_iter().chain(frozen).collect() })
     }
 
-    /// Keywords with `**OPTIONS` expanded, where that is a constant.
-    fn written_out(&self, keywords: &[(Name, Expr)], site: Def) -> Vec<(Name, Expr)> {
+    /// Keywords with `**OPTIONS` expanded, where that is known.
+    fn written_out(&self, keywords: &'a [(Name, Expr)], site: Def) -> Vec<(Name, Expr)> {
         let mut options = Vec::new();
         for (name, value) in keywords {
             match self.types().constant(value, site) {
                 Some(Expr::Dict(entries)) if name.is_empty() => {
                     options.extend(string_keyed(&entries))
                 }
-                known => options.push((name.clone(), known.unwrap_or_else(|| value.clone()))),
+                Some(known) => options.push((name.clone(), known)),
+                None => options.extend(self.running().options(name, value, site)),
             }
         }
         options

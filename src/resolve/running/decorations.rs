@@ -11,7 +11,9 @@
 //! ```
 
 use super::{Probe, Project, Running};
-use crate::evaluate::{Arguments, Certainty, Closure, Contents, Made, Rest, Stop, Value, World};
+use crate::evaluate::{
+    Arguments, Certainty, Closure, Contents, Entry, Made, Rest, Stop, Value, World,
+};
 use crate::model::Name;
 use crate::model::expr::{Call, Expr};
 use crate::model::signature::{Kind, Style};
@@ -158,6 +160,21 @@ impl<'a> Running<'a> {
         }
     }
 
+    /// What a decorator's argument holds on the usual Python, as in `@dataclass(**SLOTS_IF_NEW)`.
+    /// The other Pythons are not asked, so that dropping one of them changes no class.
+    pub fn options(&self, keyword: &Name, value: &'a Expr, site: Def) -> Vec<(Name, Expr)> {
+        let mut probe = self.probe_for_decorators();
+        probe.world = World::on_linux(self.names().pythons_of(site.file).usual);
+
+        match probe.evaluate_before(value, site) {
+            Value::Bool(holds) => vec![(keyword.clone(), Expr::Bool(holds))],
+            Value::Collection(table) if keyword.is_empty() => {
+                table.as_written().entries.iter().filter_map(option).collect()
+            }
+            _ => vec![(keyword.clone(), value.clone())],
+        }
+    }
+
     /// What a call of a factory gives, if that is a function or a property.
     pub fn product(&self, call: &'a Expr, site: Def) -> Decoration<'a> {
         let mut probe = self.probe_for_decorators();
@@ -259,16 +276,18 @@ fn applied<'a>(probe: &mut Probe<'_, 'a>, made: &Made<'a>, layers: u32) -> Optio
 
     let keywords =
         configured.into_iter().chain([&made.arguments]).flat_map(|own| &own.keywords.entries);
-    let options = keywords.filter_map(|entry| {
-        let value = match entry.value {
-            Value::Bool(holds) if entry.certainty != Certainty::Possible => Expr::Bool(holds),
-            _ => Expr::UNKNOWN,
-        };
-        Some((entry.item.as_text()?.clone(), value))
-    });
-    let options = options.collect();
+    let options = keywords.filter_map(option).collect();
     let inner = Box::new(describe(probe, made.arguments.positional.at(0)?, layers));
     Some(Decoration::Applied { decorator, options, inner })
+}
+
+/// A keyword of a decorator. Only its truth values matter to anybody.
+fn option(entry: &Entry) -> Option<(Name, Expr)> {
+    let value = match entry.value {
+        Value::Bool(holds) if entry.certainty != Certainty::Possible => Expr::Bool(holds),
+        _ => Expr::UNKNOWN,
+    };
+    Some((entry.item.as_text()?.clone(), value))
 }
 
 fn wrapper<'a>(probe: &mut Probe<'_, 'a>, closure: &Closure<'a>) -> Option<Wrapper<'a>> {
