@@ -223,10 +223,12 @@ fn replaced<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Op
                 class.def().map(|_| subject.finding(Case::T13, Fact::NowPlainFunction))
             }
             (Calling::Fails, _) => {
-                // A placeholder such as `handler = None` may be filled with anything.
-                let is_placeholder = value
-                    .def
-                    .is_some_and(|def| sides.old.binding(def).value() == Some(&Expr::None));
+                // A placeholder such as `handler = None` may be filled with anything. So may a function
+                // that its decorator has lost.
+                let is_placeholder = value.is_none
+                    || value
+                        .def
+                        .is_some_and(|def| sides.old.binding(def).value() == Some(&Expr::None));
                 (!is_placeholder).then(changed)
             }
             (Calling::Unknown, Item::Function(_)) => {

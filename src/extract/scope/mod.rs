@@ -13,6 +13,7 @@ use super::{Unreadable, body, conditions, factories, program, type_comments};
 use crate::model::Name;
 use crate::model::expr::Expr;
 use crate::model::summary::*;
+use crate::resolve::known::versions;
 
 pub fn summarize(source: &Source, statements: &[Stmt]) -> Result<Summary, Unreadable> {
     let mut walker = Walker {
@@ -299,6 +300,11 @@ impl Walker<'_> {
     }
 
     fn attempt(&mut self, statement: &ast::StmtTry, place: Place) {
+        if let Some(handler) = self.branch_for_python_3(statement, place) {
+            self.block(handler, place);
+            return self.block(&statement.finalbody, place);
+        }
+
         let tried = self.under(place, Cause::Tried);
         self.block(&statement.body, tried);
         self.block(&statement.orelse, tried);
@@ -308,6 +314,32 @@ impl Walker<'_> {
             self.block(&handler.body, handled);
         }
         self.block(&statement.finalbody, place);
+    }
+
+    /// The handler, where a `try` begins by asking for a builtin of Python 2:
+    ///
+    /// ```python
+    /// try: text = unicode
+    /// except NameError: text = str
+    /// ```
+    fn branch_for_python_3<'s>(
+        &self,
+        statement: &'s ast::StmtTry,
+        place: Place,
+    ) -> Option<&'s [Stmt]> {
+        let asked = match statement.body.first()? {
+            Stmt::Expr(first) => name_of(&first.value)?,
+            Stmt::Assign(first) => name_of(&first.value)?,
+            _ => return None,
+        };
+        let may_be_bound = !self.summary.stars.is_empty()
+            || [place.scope, 0].iter().any(|&scope| self.last_binding(scope, asked).is_some());
+
+        let ast::ExceptHandler::ExceptHandler(handler) = statement.handlers.first()?;
+        let is_caught =
+            handler.type_.as_deref().is_none_or(|class| name_of(class) == Some("NameError"));
+        (versions::is_python_2_builtin(asked) && !may_be_bound && is_caught)
+            .then_some(&handler.body)
     }
 
     fn import(&mut self, statement: &Stmt, place: Place) {
