@@ -91,7 +91,10 @@ impl<'a> Probe<'_, 'a> {
         let outcome = self.call_within(self.allowance, helper, arguments.clone());
         self.host.skips_unsure_calls = was_skipping;
 
-        let takes_callers = arguments.values().any(|value| matches!(value, Value::Argument(_)));
+        let takes_callers = arguments.values().any(|value| match value {
+            Value::Collection(passed) => passed.as_written().rest == Rest::Callers,
+            other => matches!(other, Value::Argument(_)),
+        });
         let is_meant = !takes_callers && self.depth() <= MAX_HELPER_DEPTH && self.is_sure();
         self.host.seen.warns |= is_meant && self.host.seen.may_warn;
         self.host.seen.may_warn |= had_warning;
