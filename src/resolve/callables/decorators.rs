@@ -246,7 +246,7 @@ impl<'a> Callables<'a> {
 
         let constructor = self.classes().constructor(&ClassRef::Project(class));
         let mut function = constructor.map(Arc::unwrap_or_clone).unwrap_or_default();
-        (function.bound_to, function.receiver) = (None, Receiver::Static);
+        (function.def, function.bound_to, function.receiver) = (None, None, Receiver::Static);
         wrap(&mut function, &wrapper, &self.binding(maker).name, maker);
         wrapper.is_only.then(|| Item::Function(Arc::new(function)))
     }

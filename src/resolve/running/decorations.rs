@@ -100,6 +100,10 @@ pub struct Passing {
 }
 
 impl Wrapper<'_> {
+    fn takes_any_call(&self) -> bool {
+        self.parameters.iter().filter(|parameter| parameter.kind.is_variadic()).count() == 2
+    }
+
     pub fn is_variadic(&self) -> bool {
         self.parameters.iter().any(|parameter| parameter.kind.is_variadic())
     }
@@ -245,7 +249,9 @@ fn either<'a>(one: Decoration<'a>, other: Decoration<'a>) -> Decoration<'a> {
             kept
         }
         (Decoration::Wrapped(mut only), Decoration::Unchanged)
-        | (Decoration::Unchanged, Decoration::Wrapped(mut only)) => {
+        | (Decoration::Unchanged, Decoration::Wrapped(mut only))
+            if only.takes_any_call() =>
+        {
             only.warns = false;
             only
         }

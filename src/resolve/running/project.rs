@@ -220,12 +220,14 @@ impl<'a> Probe<'_, 'a> {
             return Some(self.of_entity(&entity));
         }
 
-        let is_rebound_unseen =
-            summary.startup.globals.iter().any(|own| own == name) || summary.is_dynamic();
+        let is_declared_global = summary.startup.globals.iter().any(|own| own == name);
         let values = in_force.bindings.iter().map(|&index| {
             let def = Def { index, ..site };
-            let may_differ = is_rebound_unseen && api.binding(def).variable().is_some();
-            if may_differ { Value::Unknown } else { self.defined(def) }
+            match api.binding(def).variable() {
+                Some(_) if is_declared_global => Value::Unknown,
+                Some(_) if summary.is_dynamic() => self.flag_of_the_world(def),
+                _ => self.defined(def),
+            }
         });
         let value = values.reduce(Value::either)?;
 
@@ -237,6 +239,17 @@ impl<'a> Probe<'_, 'a> {
         } else {
             value
         })
+    }
+
+    /// Unseen code may rebind any variable of its module, but leaves one like this alone:
+    /// `PY2 = sys.version_info[0] == 2`.
+    fn flag_of_the_world(&mut self, def: Def) -> Value<'a> {
+        let had_asked_world = std::mem::take(&mut self.has_asked_world);
+        let found = self.defined(def);
+
+        let is_flag = self.has_asked_world && matches!(found, Value::Bool(_));
+        self.has_asked_world = had_asked_world || is_flag;
+        if is_flag { found } else { Value::Unknown }
     }
 
     /// As the module's statements leave them. Those that Python adds itself are missing.
