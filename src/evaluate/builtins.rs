@@ -185,6 +185,13 @@ impl<'a, H: Host<'a>> Evaluator<'a, H> {
             ("builtins.staticmethod", Some([function])) => {
                 self.call(function, arguments.clone()).map(Some)
             }
+            // An earlier call may have done the work, and may share the result.
+            ("functools.cache" | "functools.lru_cache", Some([function @ Value::Function(_)])) => {
+                let doubt = self.clock.begin_doubt();
+                let result = self.call(function, arguments.clone());
+                self.clock.resume_doubt(doubt);
+                result.inspect(Value::expose).map(Some)
+            }
             ("functools.wraps", _) => Ok(arguments.positional.at(0).cloned()),
             // `@dataclass(frozen=True)`
             (_, Some([])) if extends_class(maker) => {

@@ -215,6 +215,8 @@ impl<'a> Callables<'a> {
                     self.names().origin_of(&decorator).1,
                 );
                 match self.decorate_by_name(inner, &decorator, &own) {
+                    // A descriptor that hands out the method, which is then called as it is written.
+                    Ok(Item::Property(made)) if made.opaque => return None,
                     Ok(item) => item,
                     Err(inner) if decorator.def().is_none() => {
                         under_unseen(inner, &own, &own, false)

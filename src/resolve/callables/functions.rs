@@ -167,7 +167,9 @@ impl<'a> Callables<'a> {
     /// A value that is a function or a property: a lambda, a bound method, or a decorator's result.
     fn computed_item(&self, value: &'a Expr, site: Def) -> Option<Item<'a>> {
         match value {
-            Expr::Lambda(parameters, _) => Some(function_taking(parameters, site)),
+            Expr::Lambda(parameters, _) => {
+                Some(Item::Function(Arc::new(function_taking(parameters, site))))
+            }
             Expr::Call(call) => self.call_item(value, call, site),
             Expr::Name(_) | Expr::Attribute(..) => {
                 match (self.names().entity(value, site, Time::Now), value) {
@@ -257,7 +259,11 @@ impl<'a> Callables<'a> {
         match self.running().product(call, site) {
             // One that takes anything says less than a stub may, unless it has replaced a class.
             Decoration::Wrapped(made) if !made.is_variadic() || replaces_class() => {
-                Some(function_taking(made.parameters, factory))
+                let mut made = function_taking(made.parameters, factory);
+                if let Some(twin) = self.names().stub_twin(site) {
+                    self.annotate_from_stub(&mut made, twin);
+                }
+                Some(Item::Function(Arc::new(made)))
             }
             Decoration::Property { writable, deletable } => {
                 Some(Item::Property(Arc::new(Property {
@@ -296,9 +302,9 @@ impl<'a> Callables<'a> {
 }
 
 /// A function of which only the parameters are known.
-fn function_taking(parameters: &[Parameter], site: Def) -> Item<'_> {
+fn function_taking(parameters: &[Parameter], site: Def) -> Callable<'_> {
     let signature = Some(Signature::of(parameters, None, site));
-    Item::Function(Arc::new(Callable { signature, style: Style::Unknown, ..Callable::default() }))
+    Callable { signature, style: Style::Unknown, ..Callable::default() }
 }
 
 fn is_overload(function: &Function) -> bool {

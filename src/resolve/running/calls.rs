@@ -1,9 +1,10 @@
 //! The calls that a question comes upon: which it is about, and how far the others are followed.
 
 use super::project::Probe;
-use crate::evaluate::{Arguments, Outcome, Rest, Value};
+use crate::evaluate::{Arguments, Outcome, Rest, Stop, Value};
 use crate::model::last_segment;
 use crate::model::signature::Style;
+use crate::model::startup::Fault;
 use crate::model::types::ClassRef;
 use crate::resolve::known::{self, guesses};
 
@@ -34,7 +35,7 @@ impl<'a> Probe<'_, 'a> {
                 Some(self.call_helper(callee, arguments))
             }
             Value::Function(_) if self.depth() > 0 && !self.is_about_subject(callee, arguments) => {
-                Some(self.call_within(self.host.steps_for_an_aside, callee, arguments.clone()))
+                Some(self.call_aside(callee, arguments))
             }
             _ => None,
         }
@@ -53,6 +54,16 @@ impl<'a> Probe<'_, 'a> {
         let passes_all =
             [arguments.positional.rest, arguments.keywords.rest].contains(&Rest::Callers);
         passes_all || arguments.values().chain([callee]).any(leads_to_it)
+    }
+
+    fn call_aside(&mut self, callee: &Value<'a>, arguments: &Arguments<'a>) -> Outcome<Value<'a>> {
+        match self.call_within(self.host.steps_for_an_aside, callee, arguments.clone()) {
+            // What really runs is a subclass's method.
+            Err(Stop::Raise(failure)) if is_not_implemented(&failure.fault) => {
+                self.call_within(0, callee, arguments.clone())
+            }
+            outcome => outcome,
+        }
     }
 
     fn call_outside(&mut self, dotted: &str, arguments: &Arguments<'a>) -> Option<Value<'a>> {
@@ -137,4 +148,8 @@ impl<'a> Probe<'_, 'a> {
             })
         })
     }
+}
+
+fn is_not_implemented(fault: &Fault) -> bool {
+    matches!(fault, Fault::Raises { class, .. } if class == "NotImplementedError")
 }

@@ -271,6 +271,12 @@ fn applied<'a>(probe: &mut Probe<'_, 'a>, made: &Made<'a>, layers: u32) -> Optio
     }
 
     let (callee, configured) = match &made.callee {
+        // What another decorator has made of the project's own is not that other decorator.
+        Value::Made(factory)
+            if matches!(factory.arguments.positional.at(0), Some(Value::Function(_))) =>
+        {
+            return None;
+        }
         Value::Made(factory) => (&factory.callee, Some(&factory.arguments)),
         callee => (callee, None),
     };

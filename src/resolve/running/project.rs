@@ -106,7 +106,11 @@ impl<'p, 'a> Host<'a> for Project<'p, 'a> {
             places.chain([api.def(file, 0, u32::MAX)]).find_map(|place| probe.before(name, place));
 
         probe.risks.may_raise |= found.is_none() && !stdlib::is_builtin(name);
-        let is_builtin = || stdlib::is_builtin(name) && api.names().why_open(module).is_none();
+        // `from numpy import *` hides `sum` and `any`, but nobody hides `DeprecationWarning`.
+        let may_be_hidden = || {
+            name.starts_with(char::is_lowercase) && api.names().star_names(file).unseen.is_some()
+        };
+        let is_builtin = || stdlib::is_builtin(name) && !may_be_hidden();
         Ok(found
             .or_else(|| is_builtin().then(|| Value::Outside(Name::from("builtins.") + name)))
             .unwrap_or_default())
