@@ -118,7 +118,7 @@ impl<'a> Machine<'_, 'a> {
         let fault = match self.submodule(module, name) {
             Some(inner) if self.is_running(inner) => Fault::NotYetBound(dotted),
             Some(_) => {
-                self.host.depends_on_importer = true;
+                self.host.depends_on_importer |= self.is_worth_other_orders();
                 Fault::NotLoaded(dotted)
             }
             None if self.may_be_made(&dotted, module) || self.has_helper(module) => {
@@ -179,12 +179,19 @@ impl<'a> Machine<'_, 'a> {
             || (name == "__annotate__" && installation.environment.python >= ANNOTATE_FUNCTION);
         // Another module asks too early, and in another order would have found it.
         self.host.has_order_mattered |= !is_implicit
+            && self.is_worth_other_orders()
             && self.is_running(module)
             && self.host.running.last() != Some(&module)
             && self.summary(module).is_some_and(|summary| {
                 summary.scopes[0].names.contains_key(name) || !summary.stars.is_empty()
             });
         Ok(is_implicit.then_some(Value::Unknown))
+    }
+
+    /// A function often imports late to avoid a cycle, on a way that no import takes. Trying other
+    /// orders for that would run most of a project again for each of its modules.
+    fn is_worth_other_orders(&self) -> bool {
+        self.depth() == 0 || self.is_sure()
     }
 
     fn starred(
