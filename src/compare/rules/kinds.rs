@@ -223,8 +223,8 @@ fn replaced<'a>(subject: &Subject<'_, 'a>, old: &Item<'a>, new: &Item<'a>) -> Op
                 class.def().map(|_| subject.finding(Case::T13, Fact::NowPlainFunction))
             }
             (Calling::Fails, _) => {
-                // A placeholder such as `handler = None` may be filled with anything. So may a function
-                // that its decorator has lost.
+                // A placeholder such as `handler = None` may be filled with anything. So may the name of a
+                // function whose decorator returns `None`.
                 let is_placeholder = value.is_none
                     || value
                         .def

@@ -63,7 +63,7 @@ fn wrapped_style(inner: Style, wrapper: &Wrapper) -> Style {
     let own = wrapper.style;
     match own {
         Style::Coroutine | Style::AsyncGenerator if wrapper.is_only && inner == Style::Plain => own,
-        // One that is not seen to call the function does so by ways that tell nothing.
+        // A wrapper that calls the function unseen, as through `eval`, is taken to keep its kind.
         Style::Plain if wrapper.relays || !wrapper.is_calling => inner,
         // A decorator with a wrapper for each kind of function keeps the kind.
         _ if own == inner => inner,

@@ -271,7 +271,7 @@ fn applied<'a>(probe: &mut Probe<'_, 'a>, made: &Made<'a>, layers: u32) -> Optio
     }
 
     let (callee, configured) = match &made.callee {
-        // What another decorator has made of the project's own is not that other decorator.
+        // In `wrap(own_decorator)(function)`, what decorates the function is not `wrap`.
         Value::Made(factory)
             if matches!(factory.arguments.positional.at(0), Some(Value::Function(_))) =>
         {
@@ -293,7 +293,7 @@ fn applied<'a>(probe: &mut Probe<'_, 'a>, made: &Made<'a>, layers: u32) -> Optio
     Some(Decoration::Applied { decorator, options, inner })
 }
 
-/// A keyword of a decorator. Only its truth values matter to anybody.
+/// A keyword of a decorator, such as `frozen=True`. Any value but a `bool` is given as unknown.
 fn option(entry: &Entry) -> Option<(Name, Expr)> {
     let value = match entry.value {
         Value::Bool(holds) if entry.certainty != Certainty::Possible => Expr::Bool(holds),

@@ -34,7 +34,7 @@ pub struct Project<'p, 'a> {
     pub decorated_style: Style,
     /// The `Code::identity` of the function in question, where wrappers are called around it.
     pub subject: Option<usize>,
-    /// How far a call is followed that has nothing to do with that.
+    /// How many steps a call gets that neither runs the function in question nor is handed it.
     pub steps_for_an_aside: u32,
     /// Only what happens on every way is asked, so calls on the others are not followed.
     pub skips_unsure_calls: bool,

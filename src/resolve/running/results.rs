@@ -23,7 +23,7 @@ impl<'a> Running<'a> {
     pub fn returns(&self, def: Def) -> Option<Returns> {
         let function = self.binding(def).function().filter(|function| !function.body.yields)?;
         let mut probe = Project::probe(self, World::ANY);
-        // Few calls make the result, so each waits until it is seen to.
+        // Most calls in a body do not make its result. `settled` follows those that are returned.
         probe.host.steps_for_an_aside = 0;
         let Value::Function(closure) = probe.undecorated(def) else { return None };
 

@@ -253,6 +253,7 @@ impl<'a> Machine<'_, 'a> {
         }
         if !is_own {
             let found = self.dependency(missing, importer)?;
+            // The evaluator knows `attrs.define` and its like by their dotted names.
             let is_known =
                 known::library(missing).is_some_and(|own| !own.record_decorators.is_empty());
             return Ok(if is_known { Value::Outside(dotted.into()) } else { found });
